@@ -1,0 +1,91 @@
+// Package result holds what a script prints. A number that does not apply is NA.
+package result
+
+// Result is a *Value, *Estimate, *Fit, *Optimum or *Table.
+type Result interface {
+	// Fields are the result's JSON fields, in order, beginning with its kind.
+	Fields() Record
+}
+
+// Warning says that a result may not be trusted, and what to do next.
+type Warning struct {
+	Code    string
+	Message string
+}
+
+// The codes of warnings.
+const (
+	LowESS        = "low_ess"
+	NotConverged  = "not_converged"
+	Divergences   = "divergences"
+	HeavyTails    = "heavy_tails"
+	BoundExceeded = "bound_exceeded"
+	RareEvent     = "rare_event"
+	Multimodal    = "multimodal"
+	Improper      = "improper"
+	Approximate   = "approximate"
+	Interrupted   = "interrupted"
+)
+
+// Diagnostic is a named figure about a run, such as "acceptance" or "pareto_k".
+type Diagnostic struct {
+	Name  string
+	Value float64
+}
+
+// Value is a number, text, array or record.
+type Value struct {
+	Value Datum
+	// Warnings are those of any fit that the value was computed from.
+	Warnings []Warning
+}
+
+// Estimate is a number, or an array of them, with its Monte Carlo error.
+type Estimate struct {
+	Shape       []int    // empty for a scalar
+	Names       []string // of the elements, for the text form; may be nil
+	Value, SE   []float64
+	Method      string
+	Diagnostics []Diagnostic
+	Warnings    []Warning
+}
+
+// Summary describes the distribution of one scalar.
+type Summary struct {
+	Name                   string
+	Mean, MCSE, SD         float64
+	Q5, Q50, Q95           float64
+	ESSBulk, ESSTail, RHat float64
+}
+
+// Fit summarises a posterior.
+type Fit struct {
+	Method      string
+	Reason      string
+	Seed        uint64
+	Draws       int
+	Variables   []Summary
+	Diagnostics []Diagnostic
+	Warnings    []Warning
+}
+
+// Parameter is one coordinate of an optimum.
+type Parameter struct {
+	Name      string
+	Value, SE float64
+}
+
+// Optimum is a posterior mode or a maximum of the likelihood.
+type Optimum struct {
+	Method        string
+	Variables     []Parameter
+	LogLikelihood float64
+	Iterations    int
+	Warnings      []Warning
+}
+
+// Table is rows that have the same fields.
+type Table struct {
+	Rows     []Record
+	Warnings []Warning
+}

@@ -1,0 +1,135 @@
+package result
+
+// Fields are kind and value, then warnings if there are any.
+func (v *Value) Fields() Record {
+	fields := Record{{"kind", Text("value")}, {"value", v.Value}}
+	if len(v.Warnings) > 0 {
+		fields = append(fields, warningsField(v.Warnings))
+	}
+	return fields
+}
+
+// Fields are kind, value, se, method, diagnostics and warnings.
+func (e *Estimate) Fields() Record {
+	return Record{
+		{"kind", Text("estimate")},
+		{"value", nest(e.Shape, e.Value)},
+		{"se", nest(e.Shape, e.SE)},
+		{"method", Text(e.Method)},
+		diagnosticsField(e.Diagnostics),
+		warningsField(e.Warnings),
+	}
+}
+
+// Fields are kind, method, reason, seed, draws, variables, diagnostics and warnings.
+func (f *Fit) Fields() Record {
+	variables := make(List, len(f.Variables))
+	for i, s := range f.Variables {
+		variables[i] = s.Record()
+	}
+	return Record{
+		{"kind", Text("fit")},
+		{"method", Text(f.Method)},
+		{"reason", Text(f.Reason)},
+		{"seed", Number(f.Seed)},
+		{"draws", Number(f.Draws)},
+		{"variables", variables},
+		diagnosticsField(f.Diagnostics),
+		warningsField(f.Warnings),
+	}
+}
+
+// Record is the summary as one of a fit's variables, or as a row of a table.
+func (s Summary) Record() Record {
+	return Record{
+		{"name", Text(s.Name)},
+		{"mean", Number(s.Mean)},
+		{"mcse", Number(s.MCSE)},
+		{"sd", Number(s.SD)},
+		{"q5", Number(s.Q5)},
+		{"q50", Number(s.Q50)},
+		{"q95", Number(s.Q95)},
+		{"ess_bulk", Number(s.ESSBulk)},
+		{"ess_tail", Number(s.ESSTail)},
+		{"rhat", Number(s.RHat)},
+	}
+}
+
+// Fields are kind, method, variables, log_likelihood, iterations and warnings.
+func (o *Optimum) Fields() Record {
+	variables := make(List, len(o.Variables))
+	for i, p := range o.Variables {
+		variables[i] = p.Record()
+	}
+	return Record{
+		{"kind", Text("optimum")},
+		{"method", Text(o.Method)},
+		{"variables", variables},
+		{"log_likelihood", Number(o.LogLikelihood)},
+		{"iterations", Number(o.Iterations)},
+		warningsField(o.Warnings),
+	}
+}
+
+// Record is the parameter as one of an optimum's variables.
+func (p Parameter) Record() Record {
+	return Record{{"name", Text(p.Name)}, {"value", Number(p.Value)}, {"se", Number(p.SE)}}
+}
+
+// Fields are kind, rows and warnings.
+func (t *Table) Fields() Record {
+	rows := make(List, len(t.Rows))
+	for i, row := range t.Rows {
+		rows[i] = row
+	}
+	return Record{{"kind", Text("table")}, {"rows", rows}, warningsField(t.Warnings)}
+}
+
+// WarningsOf returns the warnings that a result carries.
+func WarningsOf(r Result) []Warning {
+	switch r := r.(type) {
+	case *Value:
+		return r.Warnings
+	case *Estimate:
+		return r.Warnings
+	case *Fit:
+		return r.Warnings
+	case *Optimum:
+		return r.Warnings
+	case *Table:
+		return r.Warnings
+	}
+	return nil
+}
+
+func warningsField(warnings []Warning) Field {
+	list := make(List, len(warnings))
+	for i, w := range warnings {
+		list[i] = Record{{"code", Text(w.Code)}, {"message", Text(w.Message)}}
+	}
+	return Field{"warnings", list}
+}
+
+func diagnosticsField(diagnostics []Diagnostic) Field {
+	record := make(Record, len(diagnostics))
+	for i, d := range diagnostics {
+		record[i] = Field{d.Name, Number(d.Value)}
+	}
+	return Field{"diagnostics", record}
+}
+
+// nest arranges values, which are in row order, as lists of lists. Values that are not there are NA.
+func nest(shape []int, values []float64) Datum {
+	if len(shape) == 0 {
+		if len(values) == 0 {
+			return Number(NA())
+		}
+		return Number(values[0])
+	}
+	list := make(List, shape[0])
+	for i := range list {
+		stride := len(values) / len(list)
+		list[i] = nest(shape[1:], values[i*stride:(i+1)*stride])
+	}
+	return list
+}

@@ -1,0 +1,253 @@
+package data
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+// maxDimensions bounds the nesting of arrays.
+const maxDimensions = 32
+
+// jsonReader reads an object whose values are scalars or rectangular arrays, as Stan does.
+type jsonReader struct {
+	text    []byte
+	pos     int
+	threads int
+	value   jsonValue
+}
+
+// jsonValue is the value being read. Strings such as "NaN" are numbers unless other text stands beside them.
+type jsonValue struct {
+	name    string
+	index   []int // of the current element, from 1
+	shape   []int // -1 until the first array at that depth has ended
+	ranked  bool  // whether a scalar has fixed the number of dimensions
+	numbers []float64
+	strings []string // as far as the last string
+	nulls   []int
+
+	hasNumber, hasText bool
+}
+
+func parseJSON(text []byte, o Options) ([]Column, error) {
+	r := jsonReader{text: text, threads: o.Threads}
+	if !r.accept('{') {
+		return nil, r.expected(`an object of names and values, such as {"y": [1, 2]}`)
+	}
+	var columns []Column
+	seen := map[string]bool{}
+	for !r.accept('}') {
+		if len(columns) > 0 && !r.accept(',') {
+			return nil, r.expected(`"," or "}"`)
+		}
+		column, err := r.member(seen)
+		if err != nil {
+			return nil, err
+		}
+		columns = append(columns, column)
+	}
+	r.value = jsonValue{}
+	if r.pos = skipSpace(text, r.pos); r.pos < len(text) {
+		return nil, r.expected(`nothing after the closing "}"`)
+	}
+	return columns, nil
+}
+
+func (r *jsonReader) member(seen map[string]bool) (Column, error) {
+	r.value = jsonValue{}
+	if r.peek() != '"' {
+		return Column{}, r.expected("a name in double quotes")
+	}
+	name, err := r.quoted()
+	if err != nil {
+		return Column{}, err
+	}
+	r.value.name = name
+	if seen[name] {
+		return Column{}, r.errorf("this name appears twice; remove or rename one")
+	}
+	seen[name] = true
+	if !r.accept(':') {
+		return Column{}, r.expected(`":" after the name`)
+	}
+	if err := r.element(); err != nil {
+		return Column{}, err
+	}
+	return r.value.column(), nil
+}
+
+func (v *jsonValue) column() Column {
+	column := Column{Name: v.name, Shape: v.shape}
+	if !v.hasText {
+		column.Numbers = v.numbers
+		return column
+	}
+	column.Text = padded(v.strings, len(v.numbers))
+	if len(v.nulls) > 0 {
+		column.Missing = make([]bool, len(v.numbers))
+		for _, i := range v.nulls {
+			column.Missing[i] = true
+		}
+	}
+	return column
+}
+
+func padded(s []string, n int) []string { return append(s, make([]string, n-len(s))...) }
+
+func (r *jsonReader) element() error {
+	switch r.peek() {
+	case '[':
+		return r.array()
+	case '{':
+		return r.errorf("an object cannot be a value; give each of its fields a name at the top level")
+	}
+	v := &r.value
+	if err := r.scalar(); err != nil {
+		return err
+	}
+	v.ranked = true
+	switch {
+	case len(v.index) < len(v.shape):
+		return r.errorf("this is a single value, but those before it are arrays")
+	case v.hasNumber && v.hasText:
+		return r.errorf("the array mixes numbers and text; write null for a missing value")
+	}
+	return nil
+}
+
+func (r *jsonReader) array() error {
+	v := &r.value
+	depth := len(v.index)
+	if depth == len(v.shape) {
+		if v.ranked {
+			return r.errorf("this is an array, but those before it are single values")
+		}
+		if depth == maxDimensions {
+			return r.errorf("arrays are nested more than %d deep", maxDimensions)
+		}
+		v.shape = append(v.shape, -1)
+	}
+	r.pos++
+	v.index = append(v.index, 0)
+	for !r.accept(']') {
+		if v.index[depth] > 0 && !r.accept(',') {
+			return r.expected(`"," or "]" after this element`)
+		}
+		v.index[depth]++
+		if err := r.element(); err != nil {
+			return err
+		}
+		if depth == 0 && v.index[0] == 1 {
+			v.index[0] += r.readRest()
+		}
+	}
+	length := v.index[depth]
+	v.index = v.index[:depth]
+	if v.shape[depth] >= 0 && v.shape[depth] != length {
+		return r.errorf("its length is %d, but that of those before it is %d; arrays must be rectangular", length, v.shape[depth])
+	}
+	v.shape[depth] = length
+	return nil
+}
+
+func (r *jsonReader) scalar() error {
+	if r.peek() == '"' {
+		s, err := r.quoted()
+		r.value.addString(s)
+		return err
+	}
+	v, word := &r.value, r.word()
+	number, end := scanNumber(word, 0)
+	switch {
+	case string(word) == "null" || string(word) == "NA":
+		v.nulls = append(v.nulls, len(v.numbers))
+		number = result.NA()
+	case end > 0 && end == len(word):
+		if math.IsInf(number, 0) {
+			return r.errorf("%s is too large for a number", excerpt(word))
+		}
+		v.hasNumber = true
+	default:
+		var ok bool
+		if number, ok = logical(string(word)); !ok {
+			if number, ok = nonFinite(string(word)); !ok {
+				return r.expected("a number, text in double quotes or an array")
+			}
+		}
+		v.hasNumber = true
+	}
+	v.numbers = append(v.numbers, number)
+	r.pos += len(word)
+	return nil
+}
+
+func (v *jsonValue) addString(s string) {
+	number, ok := nonFinite(s)
+	if !ok {
+		number = result.NA()
+		v.hasText = v.hasText || s != "NA" // R's jsonlite writes a missing number so.
+	}
+	if !v.hasNumber {
+		v.strings = append(padded(v.strings, len(v.numbers)), s)
+	}
+	v.numbers = append(v.numbers, number)
+}
+
+func skipSpace(text []byte, i int) int {
+	for i < len(text) && text[i] <= ' ' && (text[i] == ' ' || text[i] == '\n' || text[i] == '\r' || text[i] == '\t') {
+		i++
+	}
+	return i
+}
+
+// peek skips white space and gives the next byte, or 0 at the end.
+func (r *jsonReader) peek() byte {
+	if r.pos = skipSpace(r.text, r.pos); r.pos < len(r.text) {
+		return r.text[r.pos]
+	}
+	return 0
+}
+
+func (r *jsonReader) accept(c byte) bool {
+	if r.peek() != c {
+		return false
+	}
+	r.pos++
+	return true
+}
+
+// word gives the text up to the next white space or punctuation.
+func (r *jsonReader) word() []byte {
+	rest := r.text[r.pos:]
+	for i, c := range rest {
+		switch c {
+		case ' ', '\t', '\r', '\n', ',', ':', '[', ']', '{', '}', '"':
+			return rest[:i]
+		}
+	}
+	return rest
+}
+
+func (r *jsonReader) expected(what string) error {
+	if r.pos == len(r.text) {
+		return r.errorf("expected %s, but the file ends", what)
+	}
+	return r.errorf("expected %s, found %s", what, excerpt(bytes.TrimSpace(r.text[r.pos:][:max(1, len(r.word()))])))
+}
+
+// errorf places an error by line and element.
+func (r *jsonReader) errorf(format string, args ...any) error {
+	var place strings.Builder
+	fmt.Fprintf(&place, "line %d", lineAt(r.text, r.pos))
+	if r.value.name != "" {
+		place.WriteString(", " + r.value.name)
+	}
+	for _, i := range r.value.index {
+		fmt.Fprintf(&place, "[%d]", i)
+	}
+	return fmt.Errorf("%s: %s", &place, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,171 @@
+package parser
+
+import (
+	"strconv"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// chain is what is left of a flat expression, and the next token of its first term.
+type chain struct {
+	terms []*term
+	token int
+}
+
+func (l *lowering) expression(e *expression) ast.Expr {
+	return l.climb(&chain{e.Terms, e.Terms[0].Pos.Offset}, levelOr)
+}
+
+func (l *lowering) expressions(matched []*expression) []ast.Expr {
+	list := make([]ast.Expr, len(matched))
+	for i, e := range matched {
+		list[i] = l.expression(e)
+	}
+	return list
+}
+
+// climb takes from c the longest expression whose operators are at the given level or tighter.
+func (l *lowering) climb(c *chain, level int) ast.Expr {
+	left := l.operand(c)
+	compared := false
+	for len(c.terms) > 0 && l.err == nil {
+		c.token = c.terms[0].Pos.Offset
+		pos, op := l.at(c.token-1), l.word(c.token-1)
+		own := precedence(op)
+		if own < level {
+			break
+		}
+		if own == levelCompare && compared {
+			l.fail(diag.Errorf(pos, "comparisons cannot be chained").Hintf(`join them with "and", as in a < b and b < c`))
+		}
+		compared = own == levelCompare
+		node := &ast.Binary{Pos: pos, Op: op, Left: left}
+		if own == levelPower {
+			node.Right = l.nested(c, own)
+		} else {
+			node.Right = l.climb(c, own+1)
+		}
+		left = node
+	}
+	return left
+}
+
+// nested is climb for the operand of a sign or a power, which can nest with no bracket for layout to count.
+func (l *lowering) nested(c *chain, level int) ast.Expr {
+	if l.depth == maxNesting {
+		l.fail(tooDeep(l.at(c.token)))
+		return nil
+	}
+	l.depth++
+	defer func() { l.depth-- }()
+	return l.climb(c, level)
+}
+
+func (l *lowering) operand(c *chain) ast.Expr {
+	t := c.token
+	if l.kind(t) == kindPrefix {
+		c.token++
+		switch op := l.word(t); op {
+		case "+":
+			return l.nested(c, levelSign)
+		case "-":
+			return &ast.Unary{Pos: l.at(t), Op: op, Operand: l.nested(c, levelSign)}
+		default:
+			return &ast.Unary{Pos: l.at(t), Op: op, Operand: l.nested(c, levelNot)}
+		}
+	}
+	matched := c.terms[0]
+	c.terms = c.terms[1:]
+	value := l.primary(t, matched.Parts)
+	for _, s := range matched.Suffixes {
+		value = l.suffix(l.at(t), value, s)
+	}
+	return value
+}
+
+func (l *lowering) primary(t int, parts []*expression) ast.Expr {
+	pos, first := l.at(t), int(l.tokens[t].first)
+	switch l.kind(t) {
+	case kindName:
+		return &ast.Name{Pos: pos, Name: l.name(first)}
+	case kindNumber:
+		return &ast.Number{Pos: pos, Value: l.number(first)}
+	case kindText:
+		return &ast.Text{Pos: pos, Value: unquote(l.spelling(first))}
+	case kindAll:
+		return &ast.All{Pos: pos}
+	case kindNumbers:
+		return &ast.Array{Pos: pos, Elements: l.numbers(l.tokens[t])}
+	case kindLambda:
+		return &ast.Lambda{Pos: pos, Params: l.lambdaParameters(l.tokens[t]), Body: l.expression(parts[0])}
+	}
+	list := l.expressions(parts)
+	switch l.word(t) {
+	case "if":
+		return &ast.If{Pos: pos, Condition: list[0], Then: list[1], Else: list[2]}
+	case "[":
+		return &ast.Array{Pos: pos, Elements: list}
+	default:
+		return list[0]
+	}
+}
+
+func (l *lowering) suffix(pos ast.Pos, value ast.Expr, s *suffix) ast.Expr {
+	t := s.Pos.Offset
+	if l.kind(t) == kindField {
+		name := int(l.tokens[t].last)
+		return &ast.Field{Pos: pos, Value: value, Name: l.name(name), NamePos: l.position(name)}
+	}
+	if l.is(t, "[") {
+		return &ast.Index{Pos: pos, Array: value, Index: l.expressions(s.Items)}
+	}
+	args := make([]ast.Arg, len(s.Items))
+	for i, item := range s.Items {
+		first := item.Pos.Offset
+		args[i] = ast.Arg{Pos: l.at(first), Value: l.expression(item)}
+		if l.kind(first) == kindLabel {
+			args[i].Name = l.name(int(l.tokens[first].first))
+		}
+	}
+	return &ast.Call{Pos: pos, Function: value, Args: args}
+}
+
+func (l *lowering) number(i int) float64 {
+	value, err := strconv.ParseFloat(l.spelling(i), 64)
+	if err != nil {
+		l.fail(diag.Errorf(l.position(i), "the number %s is too large", abridge(l.spelling(i))).
+			Hintf("the largest is about 1.8e308; work with logs, or write inf"))
+	}
+	return value
+}
+
+// numbers reads an array of plain numbers. A minus sign there is part of its number.
+func (l *lowering) numbers(t token) []ast.Expr {
+	most := (t.last - t.first) / 2
+	elements, numbers := make([]ast.Expr, 0, most), make([]ast.Number, 0, most)
+	for i := int(t.first) + 1; i < int(t.last); i++ {
+		switch l.lexemes[i].kind {
+		case kindName:
+			elements = append(elements, &ast.Name{Pos: l.position(i), Name: l.name(i)})
+		case kindNumber:
+			number := ast.Number{Pos: l.position(i), Value: l.number(i)}
+			if l.spelling(i-1) == "-" {
+				number = ast.Number{Pos: l.position(i - 1), Value: -number.Value}
+			}
+			numbers = append(numbers, number)
+			elements = append(elements, &numbers[len(numbers)-1])
+		}
+	}
+	return elements
+}
+
+func (l *lowering) lambdaParameters(t token) []string {
+	var names []*ast.Name
+	for i := int(t.first); i < int(t.last); i++ {
+		if l.lexemes[i].kind == kindName {
+			names = append(names, &ast.Name{Pos: l.position(i), Name: l.name(i)})
+		}
+	}
+	return l.distinct(names)
+}

@@ -1,0 +1,75 @@
+// Package parser turns the text of a script into a syntax tree.
+//
+// The scanner cuts the text into lexemes, comments and line ends among them. The layout pass settles
+// all that depends on context, so that the participle grammar never needs more than the next token.
+// Lowering then applies precedence and builds the tree.
+package parser
+
+import (
+	"math"
+
+	"github.com/alecthomas/participle/v2/lexer"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// These limits keep every recursive walk of a tree well within the stack.
+const (
+	maxNesting = 1000    // brackets, signs, powers, ifs and lambdas inside one another
+	maxChain   = 100_000 // operators, calls, indexes and fields applied one after another
+)
+
+// Parse parses a script. An error gives the line and column, the cause and a hint.
+func Parse(source *ast.Source) (*ast.File, error) {
+	statements, err := parse(source, false)
+	if err != nil {
+		return nil, err
+	}
+	return &ast.File{Source: source, Statements: statements}, nil
+}
+
+// ParseExpr parses a source that is exactly one expression.
+func ParseExpr(source *ast.Source) (ast.Expr, error) {
+	statements, err := parse(source, true)
+	if err != nil {
+		return nil, err
+	}
+	if len(statements) == 0 {
+		err := diag.Errorf(ast.Pos{Source: source, Line: 1, Column: 1}, "expected a value, but found nothing")
+		err.Incomplete = true
+		return nil, err.Hintf("write an expression, such as 3 or [1, 2]")
+	}
+	if len(statements) > 1 {
+		return nil, diag.Errorf(statements[1].Position(), "expected one expression, but found a second").
+			Hintf("several values go in an array, such as [1, 2]")
+	}
+	value, ok := statements[0].(*ast.Print)
+	if !ok {
+		return nil, diag.Errorf(statements[0].Position(), "expected an expression, but found a definition").
+			Hintf(`give only the value; to compare two values, write "=="`)
+	}
+	return value.Value, nil
+}
+
+func parse(source *ast.Source, expressionOnly bool) ([]ast.Stmt, error) {
+	if len(source.Text) >= math.MaxInt32 {
+		return nil, diag.Errorf(ast.Pos{Source: source, Line: 1, Column: 1}, "the script is larger than the limit of 2 GB").
+			Hintf(`keep data in a file of its own, and read it with data "file.csv"`)
+	}
+	s := layOut(scan(source), expressionOnly)
+	tokens, err := lexer.Upgrade(&tokenReader{stream: s})
+	if err != nil {
+		return nil, err
+	}
+	tree, err := grammar().ParseFromLexer(tokens)
+	if err != nil {
+		return nil, s.explain(tokens.Cursor(), err)
+	}
+	l := lowering{stream: s}
+	statements := l.statements(tree.Statements)
+	if l.err != nil {
+		return nil, l.err
+	}
+	return statements, nil
+}

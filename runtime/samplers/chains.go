@@ -1,0 +1,98 @@
+package samplers
+
+import (
+	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/rng"
+)
+
+// Chains is a Sampler that runs several Markov chains side by side.
+type Chains struct {
+	run     Run
+	dim     int
+	create  func(chain int) Kernel
+	kernels []Kernel
+	streams *parallel.Scratch[*rng.Stream]
+	// warmTogether, if set, follows the chains' own warm-up and may pool what they learn.
+	warmTogether func()
+	warm         bool
+	points       [][]float64 // of each chain
+	length       int         // the draws that every chain has
+}
+
+// NewChains prepares a run. The first Extend calls kernel once for each chain,
+// possibly from several goroutines at once, and warms the chains up.
+func NewChains(run Run, dim, chains int, kernel func(chain int) Kernel) *Chains {
+	chains = max(chains, 1)
+	return &Chains{
+		run: run, dim: dim, create: kernel, kernels: make([]Kernel, chains),
+		streams: newStreams(run), points: make([][]float64, chains),
+	}
+}
+
+// Extend lengthens all chains equally until there are at least that many draws in all.
+func (c *Chains) Extend(draws int) error {
+	ctx := c.run.Context
+	if !c.warm {
+		c.each(c.run.Key.Named("warmup"), func(chain int, r *rng.Stream) {
+			c.kernels[chain] = c.create(chain)
+			c.kernels[chain].Warmup(ctx, r)
+		})
+		if c.warmTogether != nil && ctx.Err() == nil {
+			c.warmTogether()
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		c.warm = true
+	}
+	length := ceilDiv(draws, len(c.kernels))
+	for c.length < length {
+		// Chains take turns, so that an interruption finds none of them far behind.
+		end := min(length, 3*c.length+128)
+		if c.advance(end, length); c.length < end {
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// each does some work for every chain, with a stream that depends on the key and the chain alone.
+func (c *Chains) each(key rng.Key, work func(chain int, r *rng.Stream)) {
+	parallel.For(c.run.Context, c.run.Threads, len(c.kernels), func(worker, chain int) {
+		r := c.streams.Of(worker)
+		r.Reset(key.Split(chain))
+		work(chain, r)
+	})
+}
+
+// advance runs every chain up to draw end, having made room for capacity draws.
+func (c *Chains) advance(end, capacity int) {
+	reached := make([]int, len(c.kernels))
+	c.each(c.run.Key, func(chain int, r *rng.Stream) {
+		key, kernel := c.run.Key.Split(chain), c.kernels[chain]
+		points := resize(c.points[chain], capacity*c.dim)
+		i := c.length
+		for ; i < end; i++ {
+			r.Reset(key.Split(i))
+			kernel.Step(r, points[i*c.dim:(i+1)*c.dim])
+			if c.run.Context.Err() != nil {
+				break // the step may have been cut short
+			}
+		}
+		c.points[chain], reached[chain] = points, i
+	})
+	for _, i := range reached {
+		end = min(end, i)
+	}
+	c.length = max(c.length, end)
+}
+
+// Sample returns a copy of the draws so far.
+func (c *Chains) Sample() Sample {
+	count := c.length * len(c.kernels)
+	points := make([]float64, 0, count*c.dim)
+	for _, chain := range c.points {
+		points = append(points, chain[:c.length*c.dim]...)
+	}
+	return Sample{Dim: c.dim, Count: count, Points: points, Chains: len(c.kernels)}
+}

@@ -1,0 +1,217 @@
+package samplers
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/optim"
+	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/stats"
+)
+
+// LaplaceOptions tunes the Laplace sampler.
+type LaplaceOptions struct {
+	// Plain asks for the normal approximation at the mode, with no weights to correct it.
+	Plain bool
+}
+
+// Laplace is a Sampler of independent weighted draws from a heavy-tailed proposal that starts as the
+// normal approximation at a mode, and is refined from pilot draws. The proposal is normalised,
+// so the mean of the weights estimates the integral of the target.
+type Laplace struct {
+	run       Run
+	dim       int
+	plain     bool
+	densities *parallel.Scratch[Density]
+	first     *skewT // nil if the mode has no covariance
+	chosen    *pilot
+	count     int
+	discarded int // evaluations other than the chosen pilot's
+}
+
+// pilot is a proposal with its first draws.
+type pilot struct {
+	proposal    *skewT
+	draws       *Importance
+	essFraction float64
+	spread      float64 // of the log weights, which shows progress while a few draws still hold all the weight
+}
+
+const (
+	pilotDraws     = 256
+	judgedDraws    = 1024 // of the final proposal, for its Pareto k
+	maxRefinements = 5
+	goodFraction   = 0.85 // an ESS fraction that is not worth refining
+	poorFraction   = 0.04 // one that the pilot is too small to measure
+	hopelessSpread = 6
+)
+
+var errNoCovariance = errors.New("the Laplace approximation needs a peak that curves downward in every direction, and none was found")
+
+// NewLaplace prepares a run. The first call of Pilot or Extend refines the proposal.
+func NewLaplace(run Run, target Target, mode Mode, o LaplaceOptions) *Laplace {
+	s := &Laplace{run: run, dim: target.Dim, plain: o.Plain, densities: parallel.NewScratch(run.Threads, target.New)}
+	if factor := mode.factor(); factor != nil {
+		s.first = &skewT{mode.Point, factor, slices.Repeat([]sides{newSides(0)}, s.dim), tails{usualDF(s.dim), 1}}
+		if o.Plain {
+			s.first.tails.df = math.Inf(1)
+		}
+	}
+	return s
+}
+
+// factor is the lower Cholesky factor of the covariance, or nil if there is none.
+func (m *Mode) factor() []float64 {
+	if m == nil || len(m.Covariance) == 0 {
+		return nil
+	}
+	factor := slices.Clone(m.Covariance)
+	if !optim.Cholesky(factor, len(m.Point)) {
+		return nil
+	}
+	return factor
+}
+
+// usualDF costs a normal target about the same few percent of efficiency in any dimension.
+func usualDF(dim int) float64 { return float64(8 + 4*dim) }
+
+// Pilot gives the ESS fraction and the Pareto k of the first weights under the final proposal.
+// They are 0 and +Inf if there are no weights to judge, and k is +Inf if the ESS is too low to go on.
+func (s *Laplace) Pilot() (essFraction, paretoK float64) {
+	if s.plain || s.prepare() != nil {
+		return 0, math.Inf(1)
+	}
+	if s.chosen.essFraction < poorFraction || s.chosen.draws.Extend(judgedDraws) != nil {
+		return s.chosen.essFraction, math.Inf(1)
+	}
+	logWeights := s.chosen.draws.logWeights[:judgedDraws]
+	return essFractionOf(logWeights), stats.ParetoK(logWeights)
+}
+
+// Extend goes on until there are exactly that many draws, unless there are more already.
+func (s *Laplace) Extend(draws int) error {
+	if err := s.prepare(); err != nil {
+		return err
+	}
+	err := s.chosen.draws.Extend(draws)
+	s.count = max(s.count, min(draws, s.chosen.draws.count))
+	return err
+}
+
+// Sample returns the draws so far. They share memory with the sampler, and must not be changed.
+func (s *Laplace) Sample() Sample {
+	sample := Sample{Dim: s.dim, Count: s.count}
+	if s.count > 0 {
+		sample.Points = slices.Clip(s.chosen.draws.points[:s.count*s.dim])
+		if !s.plain {
+			sample.LogWeights = slices.Clip(s.chosen.draws.logWeights[:s.count])
+		}
+	}
+	return sample
+}
+
+// Evaluations counts the densities and gradients computed, including those of the pilots.
+func (s *Laplace) Evaluations() int {
+	if s.chosen == nil || s.plain {
+		return s.discarded
+	}
+	return s.discarded + len(s.chosen.draws.logWeights)
+}
+
+// prepare refines the proposal for as long as that helps.
+func (s *Laplace) prepare() error {
+	switch {
+	case s.chosen != nil:
+		return nil
+	case s.first == nil:
+		return errNoCovariance
+	case s.plain:
+		s.chosen = &pilot{draws: s.newDraws(s.first, 0)}
+		return nil
+	}
+	best := s.try(s.first, 0)
+	for round := 1; round <= maxRefinements && best.essFraction < goodFraction && best.spread < hopelessSpread; round++ {
+		sample := best.draws.Sample()
+		proposal := refine(best.proposal, sample, s.gradients(sample))
+		if proposal == nil {
+			break
+		}
+		next := s.try(proposal, round)
+		s.discarded += sample.Count
+		closer := next.spread < 0.8*best.spread
+		if next.essFraction < best.essFraction && (!closer || best.essFraction > 0.25) && next.spread > 0.95*best.spread {
+			break
+		}
+		gained := next.essFraction > 1.25*max(best.essFraction, poorFraction) && next.essFraction < 0.7
+		if best = next; !gained && (!closer || next.essFraction > 0.7) {
+			break
+		}
+	}
+	if err := s.run.Context.Err(); err != nil {
+		return err
+	}
+	s.chosen = best
+	return nil
+}
+
+// newDraws gives each worker one of the sampler's own densities, which may be costly to make.
+func (s *Laplace) newDraws(p *skewT, round int) *Importance {
+	run := s.run
+	run.Key = run.Key.Split(round)
+	return newImportance(run, s.dim, laplaceBlock, func(worker int) Proposer {
+		if s.plain {
+			return newSkewProposer(p, nil)
+		}
+		return newSkewProposer(p, s.densities.Of(worker))
+	})
+}
+
+func (s *Laplace) try(p *skewT, round int) *pilot {
+	result := &pilot{proposal: p, draws: s.newDraws(p, round), spread: math.Inf(1)}
+	if result.draws.Extend(max(pilotDraws, 2*s.dim/laplaceBlock*laplaceBlock)) != nil {
+		return result
+	}
+	logWeights := result.draws.logWeights
+	result.essFraction = essFractionOf(logWeights)
+	possible := slices.DeleteFunc(slices.Clone(logWeights), func(w float64) bool { return !finite(w) })
+	if n := len(possible); n >= 16 {
+		slices.Sort(possible)
+		result.spread = (possible[n*5/6] - possible[n/6]) / 2
+	}
+	return result
+}
+
+func essFractionOf(logWeights []float64) float64 {
+	if ess := stats.KishESS(stats.Weights(logWeights)); ess > 0 {
+		return ess / float64(len(logWeights))
+	}
+	return 0
+}
+
+// gradients returns a column for each coordinate, with zeros where there is no gradient. It returns nil
+// if the support seems to have an edge, where the identities that make gradients useful do not hold.
+func (s *Laplace) gradients(sample Sample) [][]float64 {
+	impossible := 0
+	for _, w := range sample.LogWeights {
+		if !finite(w) {
+			impossible++
+		}
+	}
+	if impossible > sample.Count/100 {
+		return nil
+	}
+	const batch = 32
+	grads := make([]float64, len(sample.Points))
+	parallel.For(s.run.Context, s.run.Threads, sample.Count/batch, func(worker, b int) {
+		for i := b * batch; i < (b+1)*batch; i++ {
+			grad := grads[i*s.dim : (i+1)*s.dim]
+			logDensity := s.densities.Of(worker).Gradient(sample.Points[i*s.dim:(i+1)*s.dim], grad)
+			if !finite(logDensity) || slices.ContainsFunc(grad, func(g float64) bool { return !(math.Abs(g) < 1e100) }) {
+				clear(grad)
+			}
+		}
+	})
+	s.discarded += sample.Count
+	return toColumns(grads, s.dim)
+}

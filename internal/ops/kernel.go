@@ -1,0 +1,88 @@
+package ops
+
+// kernel is a Kernel made of two functions.
+type kernel struct {
+	forward  func(out []float64, args [][]float64)
+	backward func(grads [][]float64, adjoint, out []float64, args [][]float64)
+}
+
+func (k *kernel) Forward(out []float64, args [][]float64) { k.forward(out, args) }
+
+// Backward calls k.backward only if some gradient is wanted and some adjoint is not zero.
+func (k *kernel) Backward(grads [][]float64, adjoint, out []float64, args [][]float64) {
+	if k.backward != nil && wantedBits(grads) != 0 && !allZero(adjoint) {
+		k.backward(grads, adjoint, out, args)
+	}
+}
+
+// Kernel prepares one worker's kernel for arrays of any length, with the vector forms where there are any.
+// The result may not overlap an argument.
+func (e *Elementwise) Kernel() Kernel {
+	k := &kernel{e.Forward, e.Backward}
+	if k.forward != nil && k.backward != nil {
+		return k
+	}
+	loop := &scalarLoop{op: e, x: make([]float64, e.Arity), d: make([]float64, e.Arity)}
+	if k.forward == nil {
+		k.forward = loop.forward
+	}
+	if k.backward == nil && e.Partials != nil {
+		k.backward = loop.backward
+	}
+	return k
+}
+
+// scalarLoop applies an Elementwise's scalar form to each element in turn.
+type scalarLoop struct {
+	op   *Elementwise
+	x, d []float64
+}
+
+func (l *scalarLoop) load(args [][]float64, i int) {
+	for j := range l.x {
+		l.x[j] = args[j][i&mask(args[j])]
+	}
+}
+
+func (l *scalarLoop) forward(out []float64, args [][]float64) {
+	for i := range out {
+		l.load(args, i)
+		out[i] = l.op.Value(l.x)
+	}
+}
+
+func (l *scalarLoop) backward(grads [][]float64, adjoint, out []float64, args [][]float64) {
+	wanted := wantedBits(grads)
+	for i, a := range adjoint {
+		if a == 0 {
+			continue
+		}
+		l.load(args, i)
+		l.op.Partials(l.x, out[i], wanted, l.d)
+		for j, g := range grads {
+			// An argument without influence gets nothing, even from an infinite adjoint.
+			if g != nil && l.d[j] != 0 {
+				g[i&mask(g)] += a * l.d[j]
+			}
+		}
+	}
+}
+
+func wantedBits(grads [][]float64) uint64 {
+	var wanted uint64
+	for j, g := range grads {
+		if g != nil {
+			wanted |= 1 << j
+		}
+	}
+	return wanted
+}
+
+func allZero(x []float64) bool {
+	for _, v := range x {
+		if v != 0 {
+			return false
+		}
+	}
+	return true
+}

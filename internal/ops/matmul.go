@@ -1,0 +1,104 @@
+package ops
+
+// MatMul is the matrix product. A vector is a row on the left and a column on the right.
+var MatMul = &Array{
+	Name: "@",
+	Shape: shapeRule("@", 2, "matrices or vectors, with the last axis of the first as long as the first axis of the second",
+		func(args []Shape) (Shape, bool) {
+			a, b := args[0], args[1]
+			if len(a) < 1 || len(a) > 2 || len(b) < 1 || len(b) > 2 || a[len(a)-1] != b[0] {
+				return nil, false
+			}
+			return append(append(Shape(nil), a[:len(a)-1]...), b[1:]...), true
+		}),
+	New: func(shapes []Shape) Kernel {
+		a, b := shapes[0], shapes[1]
+		return matMul{rows: a[:len(a)-1].Size(), inner: b[0], columns: b.columns()}.kernel()
+	},
+}
+
+// matMul holds the sizes of a product of a rows×inner matrix and an inner×columns one.
+type matMul struct{ rows, inner, columns int }
+
+func row(matrix []float64, i, width int) []float64 { return matrix[i*width : (i+1)*width] }
+
+func (m matMul) kernel() Kernel { return &kernel{m.forward, m.backward} }
+
+func (m matMul) forward(out []float64, args [][]float64) {
+	a, b := args[0], args[1]
+	if m.columns == 1 {
+		for i := range out {
+			out[i] = dot(row(a, i, m.inner), b)
+		}
+		return
+	}
+	clear(out)
+	for i := range m.rows {
+		addRows(row(out, i, m.columns), 1, row(a, i, m.inner), b)
+	}
+}
+
+func (m matMul) backward(grads [][]float64, adjoint, _ []float64, args [][]float64) {
+	if grads[0] != nil {
+		m.leftGradient(grads[0], adjoint, args[1])
+	}
+	if grads[1] != nil {
+		m.rightGradient(grads[1], adjoint, args[0])
+	}
+}
+
+// leftGradient adds adjoint @ transpose(b) to grad.
+func (m matMul) leftGradient(grad, adjoint, b []float64) {
+	for i := range m.rows {
+		g, a := row(grad, i, m.inner), row(adjoint, i, m.columns)
+		switch {
+		case allZero(a):
+		case m.columns == 1:
+			axpy(g, a[0], b)
+		default:
+			for k := range g {
+				g[k] += chainDot(a, row(b, k, m.columns))
+			}
+		}
+	}
+}
+
+// rightGradient adds transpose(left) @ adjoint to grad.
+func (m matMul) rightGradient(grad, adjoint, left []float64) {
+	for i := range m.rows {
+		l, a := row(left, i, m.inner), row(adjoint, i, m.columns)
+		switch {
+		case allZero(a):
+		case m.columns == 1:
+			axpy(grad, a[0], l)
+		default:
+			for k, v := range l {
+				chainConstant(row(grad, k, m.columns), a, v)
+			}
+		}
+	}
+}
+
+// addRows adds to dst the leading rows of a matrix as wide as dst, each times sign and its weight.
+func addRows(dst []float64, sign float64, weights, matrix []float64) {
+	if len(dst) == 1 {
+		dst[0] += sign * dot(weights, matrix)
+		return
+	}
+	for k, w := range weights {
+		axpy(dst, sign*w, row(matrix, k, len(dst)))
+	}
+}
+
+// subtractFromRows takes src, times each weight, from the leading rows of a matrix as wide as src.
+func subtractFromRows(matrix, weights, src []float64) {
+	switch {
+	case allZero(src):
+	case len(src) == 1:
+		axpy(matrix, -src[0], weights)
+	default:
+		for k, w := range weights {
+			axpy(row(matrix, k, len(src)), -w, src)
+		}
+	}
+}

@@ -1,0 +1,178 @@
+package graph
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// Posterior is a model with its data in place. Passes return a new one and leave theirs unchanged.
+type Posterior struct {
+	// Unknowns are what is left to sample. The product of their distributions is the prior.
+	Unknowns []*Site
+	// Terms make the likelihood.
+	Terms []Term
+	// Removed says what stands for each leaf that is no longer an unknown: data, a function of other
+	// leaves, or a draw given them. It may mention other removed leaves; Recover resolves them all.
+	Removed map[*Node]*Node
+	// Notes say what the passes did, each as a clause such as "z is summed out".
+	Notes []string
+}
+
+// Term is one factor of the likelihood.
+type Term struct {
+	// Value is draws from Dist. If Dist has no family, Value is log densities to be summed.
+	Value *Node
+	Dist  Dist
+	// Weights says how many times each draw counts. Nil is once.
+	Weights []float64
+	// Site is the site that the term comes from, or nil.
+	Site *Site
+	// Event marks an `observe` statement, whose log density is 0 or -Inf.
+	Event bool
+	Pos   ast.Pos
+}
+
+// Count is the number of draws in the term.
+func (t Term) Count() int { return t.Dist.Count(t.Value.Size) }
+
+// Weight is how many times draw i counts.
+func (t Term) Weight(i int) float64 {
+	if t.Weights == nil {
+		return 1
+	}
+	return t.Weights[i]
+}
+
+// Nodes are the term's value and parameters.
+func (t Term) Nodes() []*Node { return append([]*Node{t.Value}, t.Dist.Params...) }
+
+// LogPDF has the unweighted log density of each draw.
+func (t Term) LogPDF() *Node {
+	if t.Dist.Family == nil {
+		return t.Value
+	}
+	return t.Dist.LogPDF(t.Value)
+}
+
+// LogDensity is the term's part of the log likelihood.
+func (t Term) LogDensity() *Node {
+	if t.Dist.Family == nil {
+		return weightedSum(t.Value, t.Value.Size, t.Weights)
+	}
+	return t.Dist.LogDensity(t.Value, t.Weights)
+}
+
+// Select is the term of only some of the draws.
+func (t Term) Select(draws []int32) Term {
+	t.Value = Select(t.Value, Expand(draws, t.Dist.Event.Size()))
+	if t.Dist.Family != nil {
+		t.Dist = t.Dist.Select(draws)
+	}
+	if t.Weights != nil {
+		t.Weights = take(t.Weights, draws)
+	}
+	return t
+}
+
+// Term is the site's own density.
+func (s *Site) Term() Term { return Term{Value: s.Leaf, Dist: s.Dist, Site: s, Pos: s.Pos} }
+
+// Select is a site, with a new leaf, for only some of the draws.
+func (s *Site) Select(draws []int32) *Site {
+	elements := Expand(draws, s.Dist.Event.Size())
+	part := *s
+	part.Elements, part.Leaf, part.Dist = take(s.Elements, elements), NewLeaf(len(elements)), s.Dist.Select(draws)
+	if s.Data != nil {
+		part.Data = take(s.Data, elements)
+	}
+	return &part
+}
+
+// LogPrior is the log density of the unknowns, for values within their supports' bounds.
+func (p *Posterior) LogPrior() *Node {
+	parts := make([]*Node, len(p.Unknowns))
+	for i, site := range p.Unknowns {
+		parts[i] = site.Dist.logDensityWithin(site.Leaf, nil)
+	}
+	return Sum(parts...)
+}
+
+// LogLikelihood is the sum of the terms.
+func (p *Posterior) LogLikelihood() *Node {
+	parts := make([]*Node, len(p.Terms))
+	for i, term := range p.Terms {
+		parts[i] = term.LogDensity()
+	}
+	return Sum(parts...)
+}
+
+// Leaves are the leaves of the unknowns, in order.
+func (p *Posterior) Leaves() []*Node {
+	leaves := make([]*Node, len(p.Unknowns))
+	for i, site := range p.Unknowns {
+		leaves[i] = site.Leaf
+	}
+	return leaves
+}
+
+// Dim is the number of unknown elements.
+func (p *Posterior) Dim() (dim int) {
+	for _, site := range p.Unknowns {
+		dim += site.Leaf.Size
+	}
+	return dim
+}
+
+// Improper returns an unknown whose prior is improper, or nil.
+func (p *Posterior) Improper() *Site {
+	return p.find(func(s *Site) bool { return !s.Dist.Proper() })
+}
+
+// Discrete returns a discrete unknown, or nil.
+func (p *Posterior) Discrete() *Site {
+	return p.find(func(s *Site) bool { return s.Dist.Family.Discrete })
+}
+
+func (p *Posterior) find(test func(*Site) bool) *Site {
+	if at := slices.IndexFunc(p.Unknowns, test); at >= 0 {
+		return p.Unknowns[at]
+	}
+	return nil
+}
+
+// Recover rewrites a node of the model as written in terms of the unknowns.
+func (p *Posterior) Recover() *Rewriter { return Substitute(p.Removed) }
+
+// Replace puts other nodes in the place of some leaves, everywhere. Unknowns with those leaves are dropped,
+// their densities with them. The caller adds any new unknowns beforehand.
+func (p *Posterior) Replace(replacements map[*Node]*Node) *Posterior {
+	changed := &Posterior{Removed: map[*Node]*Node{}, Notes: slices.Clip(p.Notes)}
+	maps.Copy(changed.Removed, p.Removed)
+	maps.Copy(changed.Removed, replacements)
+	rewriter := Substitute(replacements)
+	for _, site := range p.Unknowns {
+		if replacements[site.Leaf] == nil {
+			kept := *site
+			kept.Dist = rewriter.Dist(site.Dist)
+			changed.Unknowns = append(changed.Unknowns, &kept)
+		}
+	}
+	for _, term := range p.Terms {
+		term.Value, term.Dist = rewriter.Node(term.Value), rewriter.Dist(term.Dist)
+		changed.Terms = append(changed.Terms, term)
+	}
+	return changed
+}
+
+// Names lists the variables of some sites, each once.
+func Names(sites []*Site) []string {
+	var names []string
+	for _, site := range sites {
+		if !slices.Contains(names, site.Variable.Name) {
+			names = append(names, site.Variable.Name)
+		}
+	}
+	return names
+}

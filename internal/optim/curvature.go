@@ -20,8 +20,7 @@ type curvature struct {
 func newCurvature(hessian []float64, n int) *curvature {
 	c := &curvature{n: n, scale: make([]float64, n), factor: make([]float64, n*n), definite: true}
 	for i := range n {
-		c.scale[i] = 1 / math.Sqrt(math.Abs(hessian[i*n+i]))
-		if !finite(c.scale[i]) || c.scale[i] == 0 {
+		if c.scale[i] = max(1/math.Sqrt(math.Abs(hessian[i*n+i])), 1e-150); !finite(c.scale[i]) {
 			c.scale[i], c.definite = 1, false
 		}
 	}

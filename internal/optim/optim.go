@@ -134,6 +134,7 @@ func (s *search) run() (Status, []float64) {
 	if n > MaxHessianDim {
 		return s.climb(s.options.MaxIterations), nil
 	}
+	nudged := false
 	for round := 0; ; round++ {
 		before := s.value
 		status := s.climb(min(20+2*n, s.options.MaxIterations-s.iterations))
@@ -147,14 +148,17 @@ func (s *search) run() (Status, []float64) {
 		hessian := differentiate(s.evaluate, s.x, s.grad, s.steps)
 		c := newCurvature(hessian, n)
 		distance := c.newtonStep(s.direction, s.grad)
-		if distance < nearMode || stuck && distance < noisyMode {
-			return s.conclude(c, hessian, status)
-		}
+		level := distance < nearMode || stuck && distance < noisyMode
 		switch {
+		case level && !c.definite && !nudged:
+			nudged = true
+			s.nudge(c)
+		case level:
+			return s.conclude(c, hessian, status)
 		case s.ctx.Err() != nil:
 			return Stopped, nil
 		case stuck:
-			return s.explainStall(), nil
+			return s.explainStall(c), nil
 		case s.iterations >= s.options.MaxIterations:
 			return OutOfIterations, nil
 		}
@@ -169,7 +173,7 @@ func (s *search) noise() float64 { return 1e-13 * math.Abs(s.value) }
 func (s *search) conclude(c *curvature, hessian []float64, climbed Status) (Status, []float64) {
 	if !c.definite {
 		if climbed == Stalled {
-			return s.explainStall(), nil
+			return s.explainStall(c), nil
 		}
 		return Flat, nil
 	}
@@ -178,6 +182,16 @@ func (s *search) conclude(c *curvature, hessian []float64, climbed Status) (Stat
 		return status, nil
 	}
 	return Converged, hessian
+}
+
+// nudge steps off a stationary point that is no peak, such as a start on an axis of symmetry.
+func (s *search) nudge(c *curvature) {
+	for i := range s.direction {
+		s.direction[i] = c.scale[i] * math.Sin(float64(1+i*i))
+	}
+	if value := s.try(0.1); finite(value) {
+		s.accept(value)
+	}
 }
 
 // polish takes Newton steps for as long as they shrink the gradient, which is known more precisely than the value.
@@ -232,9 +246,9 @@ func (s *search) probe(c *curvature) Status {
 
 // explainStall tells a cliff or a kink from a climb that has outrun floating point,
 // as in a funnel whose neck is narrower than the spacing of numbers.
-func (s *search) explainStall() Status {
-	for _, g := range s.grad {
-		if math.Abs(g) > 1e14 {
+func (s *search) explainStall(c *curvature) Status {
+	for i, g := range s.grad {
+		if math.Abs(g) > 1e14 || c.scale[i] < max(1e-14*math.Abs(s.x[i]), 1e-30) {
 			return Unbounded
 		}
 	}

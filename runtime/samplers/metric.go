@@ -26,9 +26,8 @@ func (m *metric) stretch(v, scratch []float64) {
 	}
 	shares := scratch[:len(m.gains)]
 	vec.Dots(shares, m.directions, v)
-	for k, direction := range m.directions {
-		vec.Axpy(v, shares[k]*m.gains[k], direction)
-	}
+	vec.Mul(shares, shares, m.gains)
+	vec.Combine(v, m.directions, shares)
 }
 
 // distance is the largest log factor by which two metrics disagree about the width of a coordinate.
@@ -146,6 +145,7 @@ func misfitBasis(xs, grads [][]float64, rank int) [][]float64 {
 		for _, b := range basis {
 			vec.Dots(shares, both, b)
 			vec.Scale(shares[n:], shares[n:], -1)
+			clear(b)
 			vec.Combine(b, both, shares)
 		}
 		basis = orthonormalise(basis)

@@ -14,7 +14,8 @@ type NUTSOptions struct {
 	Chains int
 	// Mode, if it has a covariance, gives the starting points and the first metric. It may be nil.
 	Mode *Mode
-	// TargetAccept is the mean acceptance that the step size is tuned for. The default is 0.8.
+	// TargetAccept is the mean acceptance that the step size is tuned for. The default is 0.8, and more
+	// in few dimensions, where short steps cost little. Divergences late in warm-up raise it.
 	TargetAccept float64
 }
 
@@ -35,7 +36,7 @@ func NewNUTS(run Run, target Target, o NUTSOptions) *NUTS {
 		o.Chains = 4
 	}
 	if !(o.TargetAccept > 0 && o.TargetAccept < 1) {
-		o.TargetAccept = 0.8
+		o.TargetAccept = 0.8 + 0.12/(1+float64(target.Dim)/10)
 	}
 	s := &NUTS{target: target, options: o, modeFactor: o.Mode.factor(), chains: make([]*nutsChain, o.Chains)}
 	if s.modeFactor != nil {

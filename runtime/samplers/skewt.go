@@ -108,9 +108,10 @@ func (p *skewT) whiten(points []float64) [][]float64 {
 	u := toColumns(points, dim)
 	explained := make([]float64, len(u[0]))
 	for j, column := range u {
+		vec.Fill(explained, p.mean[j])
 		vec.Combine(explained, u[:j], p.factor[j*dim:][:j])
 		for i := range column {
-			column[i] = (column[i] - p.mean[j] - explained[i]) / p.factor[j*dim+j]
+			column[i] = (column[i] - explained[i]) / p.factor[j*dim+j]
 		}
 	}
 	return u
@@ -165,9 +166,10 @@ func (p *skewProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 		}
 		vec.MulAdd(p.squares, z, z)
 		p.sides[j].stretch(r, z)
+		vec.Fill(p.scratch, p.mean[j])
 		vec.Combine(p.scratch, p.u[:j+1], p.factor[j*dim:][:j+1])
-		for i, offset := range p.scratch {
-			points[i*dim+j] = p.mean[j] + offset
+		for i, x := range p.scratch {
+			points[i*dim+j] = x
 		}
 	}
 	if p.density == nil {

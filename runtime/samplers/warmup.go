@@ -14,6 +14,7 @@ type window struct {
 	xs, grads    [][]float64 // less their means, so that a chain that is elsewhere does not inflate the metric
 	logDensities []float64
 	steps        int
+	diverged     bool // at a possible point: no step size avoids the impossible ones
 }
 
 // warmTogether runs the chains through lengthening windows, and fits one metric to all their
@@ -45,8 +46,20 @@ func (s *NUTS) warmTogether() {
 			break
 		}
 	}
-	s.runWindow(-1, int(50*stretch), maxTreeDepth, fineTuning)
-	s.shareStep()
+	s.settleStep(int(50 * stretch))
+}
+
+// settleStep tunes the step size for the final metric, and again more cautiously if chains diverge.
+func (s *NUTS) settleStep(iterations int) {
+	const attempts = 3
+	for attempt := 1; ; attempt++ {
+		windows := s.runWindow(-attempt, iterations, maxTreeDepth, fineTuning)
+		s.shareStep()
+		if attempt == attempts || !slices.ContainsFunc(windows, func(w window) bool { return w.diverged }) {
+			return
+		}
+		s.options.TargetAccept = max(s.options.TargetAccept, min((1+s.options.TargetAccept)/2, 0.97))
+	}
 }
 
 func (s *NUTS) runWindow(round, iterations, maxDepth int, damping float64) []window {
@@ -122,6 +135,7 @@ func (c *nutsChain) tune(ctx context.Context, r *rng.Stream, iterations, maxDept
 		copy(w.grads[i], c.at.grad)
 		w.logDensities[i] = c.at.logDensity
 		w.steps += t.steps
+		w.diverged = w.diverged || t.divergent && finite(c.tree.moving.logDensity) && i >= iterations/5
 	}
 	c.step = min(max(math.Exp(average), minStep), maxStep)
 	centre(w.xs)

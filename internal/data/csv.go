@@ -3,6 +3,7 @@ package data
 import (
 	"bytes"
 	"fmt"
+	"slices"
 )
 
 func parseCSV(text []byte) ([]Column, error) {
@@ -11,15 +12,16 @@ func parseCSV(text []byte) ([]Column, error) {
 	}
 	text = bytes.TrimRight(text, "\r\n")
 	start := len(text) - len(bytes.TrimLeft(text, " \r\n"))
-	if other := otherSeparator(firstLine(text[start:])); other != "" {
+	if other := otherSeparator(text[start:]); other != "" {
 		return nil, fmt.Errorf("line %d: the columns are separated by %s; save the file with commas between "+
 			"columns and points in decimals", lineAt(text, start), other)
 	}
 	return readTable(&csvRows{text: text, separator: ',', start: start, pos: start})
 }
 
-// otherSeparator names the separator of a header, unless that is the comma.
-func otherSeparator(header []byte) string {
+// otherSeparator names the separator of a table, unless that is the comma.
+func otherSeparator(text []byte) string {
+	header := firstLine(text)
 	var counts [256]int
 	quoted := false
 	for i, c := range header {
@@ -37,8 +39,16 @@ func otherSeparator(header []byte) string {
 		return "tabs"
 	case counts['|'] >= enough:
 		return "vertical bars"
+	case counts[','] == 0 && counts[' '] > 0 && isSpacedRow(header, firstLine(bytes.TrimSpace(text[len(header):]))):
+		return "spaces"
 	}
 	return ""
+}
+
+// isSpacedRow reports whether the row has a word for each of the header's several, and a number among them.
+func isSpacedRow(header, row []byte) bool {
+	names, words := bytes.Fields(header), bytes.Fields(row)
+	return len(names) > 1 && len(words) >= len(names) && slices.ContainsFunc(words, isNumber)
 }
 
 // csvRows splits text into cells by RFC 4180. It also allows any line end, and padding around cells.

@@ -61,4 +61,4 @@ func parse(extension string, content []byte, o Options) ([]Column, error) {
 	return parseCSV(text)
 }
 
-var errRData = errors.New("R's own formats cannot be read; save the data with write.csv or as JSON")
+var errRData = errors.New("files in R's own formats cannot be read; save the data with write.csv or as JSON")

@@ -113,22 +113,20 @@ func readElements(text []byte, i int, shape []int, size int, out []float64) int 
 }
 
 func readNumbers(text []byte, i int, out []float64) int {
-	for k := range out {
-		if k > 0 {
-			if i+1 < len(text) && text[i] == ',' && text[i+1] == ' ' {
-				i += 2
-			} else if i = skipPast(text, i, ','); i < 0 {
-				return -1
-			}
-		}
-		i = skipSpace(text, i)
+	for k := 0; ; k++ {
+		count, next := scanCommonNumbers(text, skipSpace(text, i), out[k:len(out)-1])
+		k, i = k+count, skipSpace(text, next)
 		value, end := scanNumber(text, i)
 		if end == i || math.Abs(value) > math.MaxFloat64 {
 			return -1
 		}
-		out[k], i = value, end
+		if out[k] = value; k == len(out)-1 {
+			return end
+		}
+		if i = skipPast(text, end, ','); i < 0 {
+			return -1
+		}
 	}
-	return i
 }
 
 // skipPast skips white space and then c. It is -1 if c is not there, or if i is.

@@ -71,14 +71,57 @@ func scanNumber(text []byte, start int) (value float64, end int) {
 	return math.Float64frombits(math.Float64bits(value) | sign<<63), i
 }
 
+// scanCommonNumbers reads short numbers without an exponent, each with a comma and perhaps a space after it,
+// until out is full or something else comes. It is scanNumber cut down for the bulk of most files:
+// one loop that makes no call.
+func scanCommonNumbers(text []byte, start int, out []float64) (count, next int) {
+	const window = 32
+	for ; count < len(out) && start+window <= len(text); count++ {
+		w := (*[window]byte)(text[start:])
+		var sign uint
+		if w[0] == '-' {
+			sign = 1
+		}
+		mantissa, i := uint64(w[sign]-'0'), sign+1
+		if mantissa > 9 {
+			break
+		}
+		for ; i < 12 && w[i]-'0' <= 9; i++ {
+			mantissa = mantissa*10 + uint64(w[i]-'0')
+		}
+		value := float64(int64(mantissa))
+		if w[i] == '.' {
+			word, places := digitWord(w[i+1:]), uint(0)
+			if leadingDigits(word) == 8 {
+				mantissa, word, places = mantissa*1e8+eightDigits(word), digitWord(w[i+9:]), 8
+				if leadingDigits(word) == 8 {
+					mantissa, word, places = mantissa*1e8+eightDigits(word), digitWord(w[min(i, 7)+17:]), 16
+				}
+			}
+			more := leadingDigits(word)
+			mantissa, places = mantissa*wholeTens[more]+firstDigits(word, more), places+more
+			if i += places + 1; i-sign > maxDigits+1 || mantissa >= 1<<53 {
+				break
+			}
+			value = float64(int64(mantissa)) / exactTens[places]
+		}
+		if w[i] != ',' {
+			break
+		}
+		out[count] = math.Float64frombits(math.Float64bits(value) | uint64(sign)<<63)
+		if start += int(i) + 1; w[i+1] == ' ' {
+			start++
+		}
+	}
+	return count, start
+}
+
 // scanDigits appends the digits at text[i] to mantissa, eight at a time. The mantissa may wrap around.
 func scanDigits(text []byte, i int, mantissa uint64) (uint64, int) {
 	for i+8 <= len(text) {
-		word := binary.LittleEndian.Uint64(text[i:]) ^ 0x3030303030303030
-		others := (word + 0x7676767676767676 | word) & 0x8080808080808080 // marks the first byte above 9
-		if others != 0 {
-			count := bits.TrailingZeros64(others) / 8
-			return mantissa*wholeTens[count] + eightDigits(word<<8<<(uint(56-8*count)&63)), i + count
+		word := digitWord(text[i:])
+		if count := leadingDigits(word); count < 8 {
+			return mantissa*wholeTens[count] + firstDigits(word, count), i + int(count)
 		}
 		mantissa = mantissa*1e8 + eightDigits(word)
 		i += 8
@@ -87,6 +130,19 @@ func scanDigits(text []byte, i int, mantissa uint64) (uint64, int) {
 		mantissa = mantissa*10 + uint64(text[i]-'0')
 	}
 	return mantissa, i
+}
+
+// digitWord loads eight bytes so that each digit becomes its value.
+func digitWord(text []byte) uint64 { return binary.LittleEndian.Uint64(text) ^ 0x3030303030303030 }
+
+// leadingDigits counts the bytes of word before the first that is above 9.
+func leadingDigits(word uint64) uint {
+	return uint(bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080)) / 8
+}
+
+// firstDigits is the number that the first count bytes of word spell, for a count under 8.
+func firstDigits(word uint64, count uint) uint64 {
+	return eightDigits(word << 8 << ((56 - 8*count) & 63))
 }
 
 // eightDigits joins the digits in the bytes of word, lowest byte first, into pairs, fours and then one number.

@@ -94,9 +94,11 @@ func readHeader(rows rowSource) ([]columnBuilder, error) {
 	return builders, nil
 }
 
-func isName(c cell) bool {
-	_, end := scanNumber(c.text, 0)
-	return len(c.text) > 0 && (c.quoted || end < len(c.text))
+func isName(c cell) bool { return len(c.text) > 0 && (c.quoted || !isNumber(c.text)) }
+
+func isNumber(word []byte) bool {
+	_, end := scanNumber(word, 0)
+	return end > 0 && end == len(word)
 }
 
 // eachCell visits the cells of the remaining rows, and counts the rows. A blank line is no row,
@@ -150,7 +152,7 @@ func (b *columnBuilder) addNumber(c cell) error {
 		}
 	default:
 		value, ok := b.number(c)
-		if ok && !(b.hasNumber && b.hasLogical) {
+		if mixed := b.hasNumber && b.hasLogical; ok && !mixed {
 			b.Numbers = append(b.Numbers, value)
 		} else {
 			b.isText, b.Numbers = true, nil

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/vec"
 )
 
 const (
@@ -79,62 +78,6 @@ func fitWeights(logWeights []float64) weightTail {
 	fit := weightTail{cutoff: tail[0], logTop: logTop, indices: indices[1:]}
 	fit.k, fit.sigma = fitTail(tail, math.Exp(logTotal-logTop)/float64(n))
 	return fit
-}
-
-// TailK is the larger Pareto k of the two tails of weights*(x - mean). The variance of the estimate of
-// the mean is finite if k < 0.5, and the mean exists if k < 1. Weights may be nil. It is -Inf if x has
-// no tail, and NA for 20 or fewer draws that differ.
-func TailK(x, weights []float64) float64 {
-	if len(x) == 0 {
-		return math.Inf(-1)
-	}
-	terms, varies := integrand(x, weights)
-	size := 0.0
-	for _, v := range terms {
-		size += math.Abs(v) / float64(len(terms))
-	}
-	length := tailLength(len(x))
-	switch {
-	case !isFinite(size):
-		return hopelessK
-	case !varies:
-		return math.Inf(-1)
-	case length < minTail:
-		return result.NA()
-	}
-	k := math.Inf(-1)
-	for range 2 {
-		tail, _ := largest(terms, length+1)
-		side, _ := fitTail(tail, size)
-		k = max(k, side)
-		scale(terms, -1)
-	}
-	return k
-}
-
-// integrand gives weights*(x - mean), and whether x varies by more than rounding.
-func integrand(x, weights []float64) (terms []float64, varies bool) {
-	terms = slices.Clone(x)
-	mean := 0.0
-	if weights == nil {
-		scale(terms, 1/float64(len(x)))
-		mean = vec.Sum(terms)
-		copy(terms, x)
-	} else {
-		standIn := x[max(0, slices.Index(weights, vec.Max(weights)))]
-		for i, weight := range weights {
-			if weight == 0 {
-				terms[i] = standIn
-			}
-		}
-		mean = vec.Dot(weights, terms) / vec.Sum(weights)
-	}
-	low, high := bounds(terms)
-	vec.AddScalar(terms, terms, -mean)
-	if weights != nil {
-		vec.Mul(terms, terms, weights)
-	}
-	return terms, high-low > 1e-14*max(-low, high)
 }
 
 func tailLength(n int) int {

@@ -7,55 +7,93 @@ import (
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
-// ranker replaces sorted draws by the normal scores of their ranks.
+// ranker replaces sorted draws by the normal scores of their ranks. It serves one number of draws.
 type ranker struct {
-	// scores[a+b] is that of draws tied from rank a to rank b, counting from 0. Zero is not yet computed.
-	scores      []float64
+	whole       []float64 // the score of each rank
+	halfway     []float64 // the score between each rank and the next; 0 until needed
 	folded      []float64
 	foldedOrder []uint32
 }
 
-// score writes to out[order[i]] the normal score of sorted[i]. Ties share their mean rank.
-func (r *ranker) score(out, sorted []float64, order []uint32) {
-	n := len(sorted)
-	r.scores = resized(r.scores, 2*n-1)
-	scores, order := r.scores, order[:n]
-	for first := 0; first < n; {
-		end := first + 1
-		for end < n && sorted[end] == sorted[first] {
-			end++
-		}
-		score := scores[first+end-1]
-		if score == 0 {
-			score = r.compute(first + end - 1)
-		}
-		out[order[first]] = score
-		for first++; first < end; first++ {
-			out[order[first]] = score
-		}
+// blomScore is that of a rank among n, counted from 0.
+func blomScore(rank float64, n int) float64 {
+	return math.Sqrt2 * math.Erfinv((2*rank+1-float64(n))/(float64(n)+0.25))
+}
+
+func (r *ranker) prepare(n int) {
+	r.whole, r.halfway = make([]float64, n), make([]float64, n)
+	for i := range n / 2 {
+		r.whole[i] = blomScore(float64(i), n)
+		r.whole[n-1-i] = -r.whole[i]
 	}
 }
 
-// compute fills in Blom's score and its mirror image.
-func (r *ranker) compute(rankSum int) float64 {
-	n := (len(r.scores) + 1) / 2
-	score := math.Sqrt2 * math.Erfinv(float64(rankSum+1-n)/(float64(n)+0.25))
-	r.scores[rankSum], r.scores[len(r.scores)-1-rankSum] = score, -score
-	return score
+// score writes to out[order[i]] the normal score of sorted[i]. Ties share their mean rank.
+func (r *ranker) score(out, sorted []float64, order []uint32) {
+	if r.whole == nil {
+		r.prepare(len(sorted))
+	}
+	for i, score := range r.whole[:len(order)] {
+		out[order[i]] = score
+	}
+	for first := nextTie(sorted, 0); first < len(sorted); {
+		end := first + 2
+		for end < len(sorted) && sorted[end] == sorted[first] {
+			end++
+		}
+		score := r.tiedScore(first, end-1)
+		for _, i := range order[first:end] {
+			out[i] = score
+		}
+		first = nextTie(sorted, end)
+	}
 }
 
-// fold sorts the distances of sorted draws from the median, by merging inwards from both ends.
+// nextTie finds the first value from sorted[from] on that equals the next, or else the end.
+func nextTie(sorted []float64, from int) int {
+	for i := from + 1; i < len(sorted); i++ {
+		if sorted[i] <= sorted[i-1] {
+			return i - 1
+		}
+	}
+	return len(sorted)
+}
+
+func (r *ranker) tiedScore(first, last int) float64 {
+	middle := (first + last) / 2
+	if (first+last)%2 == 0 {
+		return r.whole[middle]
+	}
+	if r.halfway[middle] == 0 {
+		r.halfway[middle] = blomScore(float64(middle)+0.5, len(r.whole))
+	}
+	return r.halfway[middle]
+}
+
+// fold sorts the distances of sorted draws from the median. It merges the two sides inwards from
+// the ends and outwards from the median at once, since the processor can overlap the two merges.
 func (r *ranker) fold(sorted []float64, order []uint32, median float64) {
 	n := len(sorted)
 	r.folded, r.foldedOrder = resized(r.folded, n), resized(r.foldedOrder, n)
-	folded, foldedOrder := r.folded[:n], r.foldedOrder[:n]
-	left, right := 0, n-1
-	for k := n - 1; k >= 0; k-- {
+	folded, foldedOrder, order := r.folded[:n], r.foldedOrder[:n], order[:n]
+	above := sort.SearchFloat64s(sorted, median)
+	near, far := 0, n-1     // the next places to fill
+	left, inner := 0, above // the outer merge's left end, and the inner merge's right end
+	for ; near <= far; far-- {
+		right := left + far
 		takeLeft := bit(median-sorted[left] > sorted[right]-median)
-		from := right + (left-right)&-takeLeft
-		folded[k], foldedOrder[k] = math.Abs(sorted[from]-median), order[from]
+		from := right - far&-takeLeft
+		folded[far], foldedOrder[far] = math.Abs(sorted[from]-median), order[from]
 		left += takeLeft
-		right += takeLeft - 1
+
+		// The inner merge stops when it has used up one side.
+		if below := inner - near - 1; near < far && below >= 0 && inner < n {
+			takeRight := bit(median-sorted[below] > sorted[inner]-median)
+			from := below + (near+1)&-takeRight
+			folded[near], foldedOrder[near] = math.Abs(sorted[from]-median), order[from]
+			inner += takeRight
+			near++
+		}
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 func (s *search) climb(iterations int) Status {
 	for range iterations {
 		switch {
-		case s.value > hugeValue:
+		case s.value > hugeValue, s.inFunnel():
 			return Unbounded
 		case s.ctx.Err() != nil, s.options.Stop != nil && s.options.Stop(s.x, s.value):
 			return Stopped
@@ -35,6 +35,23 @@ func (s *search) climb(iterations int) Status {
 		}
 	}
 	return OutOfIterations
+}
+
+// inFunnel reports whether the climb has grown vastly steeper, to where the last digits of a coordinate matter.
+// That is how a hierarchical density behaves as its scale collapses, and there is no peak to be found that way.
+func (s *search) inFunnel() bool {
+	var steepest, leverage float64
+	for i, g := range s.grad {
+		g = math.Abs(g)
+		if g > steepest {
+			steepest = g
+		}
+		if l := g * math.Abs(s.x[i]); l > leverage {
+			leverage = l
+		}
+	}
+	s.gentlest = min(s.gentlest, steepest)
+	return leverage > 1e10+1e3*math.Abs(s.value) && steepest > 1e9*max(s.gentlest, 1)
 }
 
 // sweep climbs along each coordinate in turn, which slides past walls and kinks that stop a joint step.

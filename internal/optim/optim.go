@@ -65,9 +65,10 @@ type Result struct {
 const MaxHessianDim = 1000
 
 const (
-	hugeValue = 1e100 // a value or a coordinate beyond this has run away
-	nearMode  = 1e-5  // the distance, in standard deviations, within which a Hessian is that of the mode
-	noisyMode = 1e-2  // the distance that is accepted once rounding error stops all progress
+	maxSweepDim = 100   // beyond which a line search for each coordinate costs too much
+	hugeValue   = 1e100 // a value or a coordinate beyond this has run away
+	nearMode    = 1e-5  // the distance, in standard deviations, within which a Hessian is that of the mode
+	noisyMode   = 1e-2  // the distance that is accepted once rounding error stops all progress
 )
 
 // search is the state of one call of Maximize.
@@ -83,6 +84,8 @@ type search struct {
 	memory           *memory
 	steps            []float64 // the finite-difference step of each coordinate
 
+	gentlest float64 // the least that the steepest element of the gradient has been
+
 	iterations, evaluations int
 }
 
@@ -96,7 +99,7 @@ func Maximize(ctx context.Context, f Func, start []float64, o Options) Result {
 	s := &search{
 		ctx: ctx, f: f, options: o, x: slices.Clone(start), grad: make([]float64, n),
 		trial: make([]float64, n), trialGrad: make([]float64, n), direction: make([]float64, n),
-		memory: newMemory(n), steps: firstSteps(start),
+		memory: newMemory(n), steps: firstSteps(start), gentlest: math.Inf(1),
 	}
 	status, hessian := s.run()
 	if ctx.Err() != nil {
@@ -141,7 +144,7 @@ func (s *search) run() (Status, []float64) {
 		if status == Stopped || status == Unbounded || status == Flat {
 			return status, nil
 		}
-		if status == Stalled && round > 0 {
+		if status == Stalled && round > 0 && n <= maxSweepDim {
 			s.sweep()
 		}
 		stuck := round > 0 && s.value-before <= 1e-9+s.noise()

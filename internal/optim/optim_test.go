@@ -96,6 +96,11 @@ func TestMaximizeFindsModes(t *testing.T) {
 	}
 	f, mode, sd := yearTrend()
 	check("trend", f, mode, sd, []float64{0, 0, 0}, []float64{2, -2, -2}, []float64{-1, 1, 40})
+	check("tight data", func(x, grad []float64) float64 { // 50 values of mean 3 and sd 1e-6
+		e, precision := x[0]-3, math.Exp(-2*x[1])
+		grad[0], grad[1] = -50*e*precision, 50*(e*e+1e-12)*precision-50
+		return -50*x[1] - 25*(e*e+1e-12)*precision
+	}, []float64{3, math.Log(1e-6)}, []float64{1e-7, 0.1}, []float64{0, 0}, []float64{2.9, -1})
 	check("log gamma", scalar(func(x float64) (float64, float64) { return 0.01*x - math.Exp(x), 0.01 - math.Exp(x) }),
 		[]float64{math.Log(0.01)}, []float64{10}, []float64{-500}, []float64{100})
 	check("bounded", scalar(func(x float64) (float64, float64) { return math.Log(x) - 1e5*x, 1/x - 1e5 }),

@@ -42,7 +42,7 @@ const (
 	pilotDraws     = 256
 	judgedDraws    = 1024 // of the final proposal, for its Pareto k
 	maxRefinements = 5
-	goodFraction   = 0.85 // an ESS fraction that is not worth refining
+	goodFraction   = 0.82 // an ESS fraction that is not worth refining
 	poorFraction   = 0.04 // one that the pilot is too small to measure
 	hopelessSpread = 6
 )
@@ -140,7 +140,8 @@ func (s *Laplace) prepare() error {
 		next := s.try(proposal, round)
 		s.discarded += sample.Count
 		closer := next.spread < 0.8*best.spread
-		if next.essFraction < best.essFraction && (!closer || best.essFraction > 0.25) && next.spread > 0.95*best.spread {
+		// A pilot that misses a tail flatters its proposal, so the better informed one wins a close call.
+		if next.essFraction < 0.8*best.essFraction && next.spread > 0.95*best.spread {
 			break
 		}
 		gained := next.essFraction > 1.25*max(best.essFraction, poorFraction) && next.essFraction < 0.7

@@ -8,11 +8,9 @@ import (
 )
 
 // A small share of every proposal is a wide t, which bounds the weights unless the target's tails are heavier still.
-const (
-	defensiveShare = 0.06
-	defensiveDF    = 3
-	defensiveScale = 1.3
-)
+const defensiveShare = 0.15
+
+func defensiveTails(dim int) tails { return tails{3, 1.1 + 0.8/math.Sqrt(float64(dim))} }
 
 // skewT is the proposal mean + factor·u. Each element of u is that of a spherical t,
 // stretched by one scale to the left of its peak and by another to the right.
@@ -39,12 +37,12 @@ func newSides(skewness float64) sides {
 type tails struct{ df, scale float64 }
 
 // radius draws the factor that turns a standard normal vector into a draw from the mixture.
-func (t tails) radius(r *rng.Stream) float64 {
+func (t tails) radius(r *rng.Stream, dim int) float64 {
 	if math.IsInf(t.df, 1) {
 		return t.scale
 	}
 	if r.Uniform() < defensiveShare {
-		t = tails{defensiveDF, defensiveScale}
+		t = defensiveTails(dim)
 	}
 	return t.scale * math.Sqrt(t.df/2/r.Gamma(t.df/2))
 }
@@ -52,7 +50,7 @@ func (t tails) radius(r *rng.Stream) float64 {
 // logDensity gives the log density of the mixture at points of the given squared lengths.
 func (t tails) logDensity(dst, scratch, squares []float64, dim int) {
 	t.component(dst, squares, dim, 1-defensiveShare)
-	tails{defensiveDF, defensiveScale}.component(scratch, squares, dim, defensiveShare)
+	defensiveTails(dim).component(scratch, squares, dim, defensiveShare)
 	vec.LogAddExp(dst, dst, scratch)
 }
 
@@ -157,7 +155,7 @@ func newSkewProposer(p *skewT, density Density) *skewProposer {
 func (p *skewProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 	dim := len(p.mean)
 	for i := range p.radii {
-		p.radii[i] = p.tails.radius(r)
+		p.radii[i] = p.tails.radius(r, dim)
 	}
 	clear(p.squares)
 	for j, z := range p.u {

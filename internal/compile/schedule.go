@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -21,6 +22,26 @@ type Element struct {
 }
 
 func (e *CycleError) Error() string { return "the definitions form a cycle: a value depends on itself" }
+
+// FindCycle returns a cycle among the elements that the roots depend on, or nil.
+func FindCycle(roots ...*graph.Node) *CycleError {
+	for _, component := range graph.Components(roots...) {
+		if !graph.IsRecurrence(component) {
+			continue
+		}
+		wantAll := map[*graph.Node][]*graph.Node{}
+		for _, n := range component {
+			if n.Kind == graph.KindRef {
+				wantAll[n] = []*graph.Node{nil}
+			}
+		}
+		var cycle *CycleError
+		if _, err := newScan(component, wantAll); errors.As(err, &cycle) {
+			return cycle
+		}
+	}
+	return nil
+}
 
 // The register of an element that is yet to be scheduled, and of one that waits for what it needs.
 const (

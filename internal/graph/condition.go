@@ -18,7 +18,7 @@ func Condition(m *Model) (*Posterior, error) {
 		case site.Leaf.Size == 0:
 			data[site.Leaf] = Const(nil)
 		case site.Data == nil:
-			p.Unknowns = append(p.Unknowns, site)
+			p.addUnknown(site)
 		case !slices.ContainsFunc(site.Data, math.IsNaN):
 			data[site.Leaf] = Const(site.Data)
 			p.Terms = append(p.Terms, site.Term())
@@ -38,6 +38,20 @@ func Condition(m *Model) (*Posterior, error) {
 		p.Terms = append(p.Terms, term)
 	}
 	return p.Replace(data), nil
+}
+
+// addUnknown writes a flat density between finite bounds as a uniform one times its width,
+// so that every proper prior is normalised and can be drawn from.
+func (p *Posterior) addUnknown(site *Site) {
+	if site.Dist.Family.Improper && site.Dist.Proper() {
+		_, lower, upper := site.Dist.Untruncated()
+		uniform := *site
+		uniform.Dist = Dist{Family: dist.Uniform, Params: []*Node{lower, upper}}
+		site = &uniform
+		logWidth := weightedSum(Map(ops.Log, Sub(upper, lower)), site.Leaf.Size, nil)
+		p.Terms = append(p.Terms, Term{Value: logWidth, Site: site, Pos: site.Pos})
+	}
+	p.Unknowns = append(p.Unknowns, site)
 }
 
 // splitMissing adds an unknown for the missing draws of a site and a term for the others,
@@ -65,7 +79,8 @@ func (p *Posterior) splitMissing(site *Site) (*Node, error) {
 			index[element] = int32(start + i)
 		}
 		unknown.Data = nil
-		parts, p.Unknowns = append(parts, unknown.Leaf), append(p.Unknowns, unknown)
+		parts = append(parts, unknown.Leaf)
+		p.addUnknown(unknown)
 	}
 	if missing != nil {
 		add(site.Select(missing), Expand(missing, width))

@@ -34,6 +34,9 @@ type Term struct {
 	Pos   ast.Pos
 }
 
+// OfPrior reports whether the term is part of an unknown's density rather than of the data's.
+func (t Term) OfPrior() bool { return t.Site != nil && t.Site.Data == nil }
+
 // Count is the number of draws in the term.
 func (t Term) Count() int { return t.Dist.Count(t.Value.Size) }
 
@@ -106,6 +109,20 @@ func (p *Posterior) LogLikelihood() *Node {
 		parts[i] = term.LogDensity()
 	}
 	return Sum(parts...)
+}
+
+// LogDensity is the log prior plus the log likelihood.
+func (p *Posterior) LogDensity() *Node { return Sum(p.LogPrior(), p.LogLikelihood()) }
+
+// Nodes are the values and parameters of all the unknowns and terms.
+func (p *Posterior) Nodes() (nodes []*Node) {
+	for _, site := range p.Unknowns {
+		nodes = append(nodes, site.Term().Nodes()...)
+	}
+	for _, term := range p.Terms {
+		nodes = append(nodes, term.Nodes()...)
+	}
+	return nodes
 }
 
 // Leaves are the leaves of the unknowns, in order.

@@ -1,0 +1,197 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// Request is the arguments of infer.
+type Request struct {
+	Method string // "" or "auto" to choose
+	Draws  int    // 0 for the default, which is a minimum
+	Chains int
+	Plain  bool // leave the Laplace approximation uncorrected
+}
+
+// strategy is one way to make a fit.
+type strategy struct {
+	name string
+	// obstacle says why the model's structure rules the method out, or is nil.
+	obstacle func(s *search) *diag.Error
+	// run makes a fit. Unless the method is forced, it returns a *declined as soon as a check fails.
+	run func(s *search) (*Fit, error)
+	// reserve is why the chooser does not try the method. It is empty for those that it does try.
+	reserve string
+}
+
+func strategies() []strategy {
+	return []strategy{
+		{name: "prior", obstacle: priorObstacle, run: runPrior},
+		{name: "exact", obstacle: exactObstacle, run: runExact},
+		{name: "rejection", obstacle: proposalObstacle, run: runRejection},
+		{name: "importance", obstacle: proposalObstacle, run: runImportance,
+			reserve: "where the prior is a good proposal, rejection gives draws that need no weights"},
+		{name: "laplace", obstacle: smoothObstacle, run: runLaplace},
+		{name: "augmentation", obstacle: unknownsObstacle, run: runAugmentation},
+		{name: "gibbs", obstacle: unknownsObstacle, run: runGibbs, reserve: "augmentation runs the same sweeps"},
+		{name: "nuts", obstacle: smoothObstacle, run: runNUTS},
+	}
+}
+
+// itinerary is the order in which the chooser tries methods, cheapest first. Rejection comes twice:
+// a low acceptance rate is worth its cost only once Laplace has failed.
+var itinerary = []struct {
+	method  string
+	patient bool
+}{
+	{"prior", false}, {"exact", false}, {"rejection", false}, {"laplace", false}, {"rejection", true},
+	{"nuts", false}, {"augmentation", true},
+}
+
+// Methods are the names that Request.Method may take.
+func Methods() []string {
+	names := []string{"auto"}
+	for _, s := range strategies() {
+		names = append(names, s.name)
+	}
+	return names
+}
+
+func strategyNamed(name string) (strategy, bool) {
+	all := strategies()
+	if at := slices.IndexFunc(all, func(s strategy) bool { return s.name == name }); at >= 0 {
+		return all[at], true
+	}
+	return strategy{}, false
+}
+
+// declined says that a method's own check failed, so that the chooser moves on.
+type declined struct {
+	reason string
+	// fit, if not nil, is a finished run with warnings, to fall back on if no method does better.
+	fit *Fit
+}
+
+func (d *declined) Error() string { return d.reason }
+
+func decline(format string, args ...any) error {
+	return &declined{reason: fmt.Sprintf(format, args...)}
+}
+
+// refuse is an error that the evaluator places at the query.
+func refuse(format string, args ...any) *diag.Error { return diag.Errorf(ast.Pos{}, format, args...) }
+
+// Infer fits the model. After an interruption it returns what is complete, if anything is, with a warning.
+func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
+	s, err := p.newSearch(env, request)
+	if err != nil {
+		return nil, err
+	}
+	if !s.forced {
+		return s.choose()
+	}
+	chosen, ok := strategyNamed(request.Method)
+	if !ok {
+		return nil, refuse("there is no method %q", request.Method).Hintf("the methods are %s", strings.Join(Methods(), ", "))
+	}
+	if obstacle := chosen.obstacle(s); obstacle != nil {
+		return nil, refuse("method %q cannot fit this model: %s", chosen.name, obstacle.Message).
+			Hintf("%s", cmp.Or(obstacle.Hint, "leave out the method to let mcl choose"))
+	}
+	fit, err := chosen.run(s)
+	if failed := (*declined)(nil); errors.As(err, &failed) {
+		return nil, refuse("method %q cannot fit this model: %s", chosen.name, failed.reason).Hintf("leave out the method to let mcl choose")
+	}
+	return fit, err
+}
+
+// choose takes the first method whose own checks pass, or failing that the best of those that finished.
+func (s *search) choose() (*Fit, error) {
+	var fallback *Fit
+	for _, stop := range itinerary {
+		method, _ := strategyNamed(stop.method)
+		if method.obstacle(s) != nil {
+			continue
+		}
+		s.patient = stop.patient
+		fit, err := method.run(s)
+		var failed *declined
+		if !errors.As(err, &failed) {
+			return fit, err
+		}
+		if err := s.env.Context.Err(); err != nil {
+			return nil, err
+		}
+		s.verdicts[method.name] = failed.reason
+		if failed.fit != nil && (fallback == nil || failed.fit.trust() > fallback.trust()) {
+			fallback = failed.fit
+		}
+	}
+	if fallback == nil {
+		var reasons []string
+		for _, method := range strategies() {
+			if verdict, ok := s.verdicts[method.name]; ok {
+				reasons = append(reasons, fmt.Sprintf("%s: %s", method.name, verdict))
+			}
+		}
+		return nil, refuse("no method could fit this model (%s)", strings.Join(reasons, "; "))
+	}
+	fallback.reason = sentence("no method passed all its checks, and this one came closest", fallback.posterior.Notes)
+	return fallback, nil
+}
+
+// Explain runs the chooser, and says of each method whether it applies and why it was or was not picked.
+func (p *Problem) Explain(env Env) (*result.Table, error) {
+	s, err := p.newSearch(env, Request{})
+	if err != nil {
+		return nil, err
+	}
+	fit, err := s.choose()
+	if err != nil {
+		return nil, err
+	}
+	table := &result.Table{Warnings: fit.warnings}
+	for _, method := range strategies() {
+		obstacle := method.obstacle(s)
+		reason := cmp.Or(s.verdicts[method.name], method.reserve, fit.method+" is cheaper, and passed its checks")
+		if obstacle != nil {
+			reason = obstacle.Message
+		}
+		if reason = sentence(reason, nil); method.name == fit.method {
+			reason = fit.reason
+		}
+		table.Rows = append(table.Rows, result.Record{
+			{Name: "method", Value: result.Text(method.name)},
+			{Name: "applies", Value: result.Bool(obstacle == nil)},
+			{Name: "chosen", Value: result.Bool(method.name == fit.method)},
+			{Name: "reason", Value: result.Text(reason)},
+		})
+	}
+	return table, nil
+}
+
+// sentence joins a reason and what the passes did. It keeps its first letter, which may be a user's name.
+func sentence(reason string, notes []string) string {
+	return strings.Join(append([]string{reason}, notes...), "; ")
+}
+
+// list joins a few names as prose does.
+func list(sites []*graph.Site) string {
+	const shown = 4
+	names := graph.Names(sites)
+	if len(names) > shown {
+		names = append(names[:shown-1], fmt.Sprintf("%d others", len(names)-shown+1))
+	}
+	if len(names) < 2 {
+		return strings.Join(names, "")
+	}
+	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
+}

@@ -1,0 +1,194 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/stats"
+)
+
+// Summary has a row like a fit's for each element of the quantities.
+func (f *Fit) Summary(env Env, quantities []*graph.Quantity) (*result.Table, error) {
+	rows, warnings, err := f.summarize(env, f.reportsOf(quantities), f.design())
+	if err != nil {
+		return nil, err
+	}
+	table := &result.Table{Warnings: f.carry(warnings)}
+	for _, row := range rows {
+		table.Rows = append(table.Rows, row.Record())
+	}
+	return table, nil
+}
+
+// reportsOf takes no quantities to mean all that the fit lists.
+func (f *Fit) reportsOf(quantities []*graph.Quantity) []report {
+	if len(quantities) == 0 {
+		return f.problem.reports()
+	}
+	reports := make([]report, len(quantities))
+	for i, q := range quantities {
+		reports[i] = reportOf(q)
+	}
+	return reports
+}
+
+// carry adds a query's own warnings to those of the fit.
+func (f *Fit) carry(own []result.Warning) []result.Warning { return joinWarnings(f.warnings, own) }
+
+func joinWarnings(first, second []result.Warning) []result.Warning {
+	all := slices.Clone(first)
+	for _, w := range second {
+		if !slices.Contains(all, w) {
+			all = append(all, w)
+		}
+	}
+	return all
+}
+
+// Draws are the equally weighted draws of all that the fit lists.
+func (f *Fit) Draws() (result.Draws, error) {
+	return f.drawsOf(f.env.uninterrupted(), f.problem.reports())
+}
+
+// drawsOf resamples weighted draws. Repeats stay side by side, so that an ESS computed from them is honest.
+func (f *Fit) drawsOf(env Env, reports []report) (result.Draws, error) {
+	node := nodeOf(reports)
+	if float64(node.Size)*float64(f.sample.Count) > mostStored {
+		return result.Draws{}, refuse("%d draws of %d elements are more than the limit of %d stored numbers", f.sample.Count, node.Size, mostStored).
+			Hintf("ask for fewer elements")
+	}
+	columns, err := f.columns(env, node)
+	if err != nil {
+		return result.Draws{}, err
+	}
+	if f.weights != nil {
+		kept := stats.Resample(f.env.Key.Named("resample").Stream().Uniform(), f.weights, f.sample.Count)
+		original := make([]float64, f.sample.Count)
+		for _, column := range columns {
+			copy(original, column)
+			for i, from := range kept {
+				column[i] = original[from]
+			}
+		}
+	}
+	chains := f.sample.Chains
+	if chains == 0 {
+		if chains = cmp.Or(f.request.Chains, defaultChains); f.sample.Count%chains != 0 {
+			chains = 1
+		}
+	}
+	return result.Draws{Names: namesOf(reports), Chains: chains, Columns: columns}, nil
+}
+
+// DrawsTable has a row for each equally weighted draw of the quantities.
+func (f *Fit) DrawsTable(env Env, quantities []*graph.Quantity) (*result.Table, error) {
+	draws, err := f.drawsOf(env, f.reportsOf(quantities))
+	if err != nil {
+		return nil, err
+	}
+	table := &result.Table{Rows: make([]result.Record, f.sample.Count), Warnings: f.warnings}
+	for i := range table.Rows {
+		table.Rows[i] = make(result.Record, len(draws.Names))
+		for j, name := range draws.Names {
+			table.Rows[i][j] = result.Field{Name: name, Value: result.Number(draws.Columns[j][i])}
+		}
+	}
+	return table, nil
+}
+
+// ExpectOptions are the arguments of expect and prob.
+type ExpectOptions struct {
+	Probability bool
+	Draws       int // a new run of exactly that size, if not 0
+}
+
+// An event seen in fewer effective draws than this has an error that is itself too uncertain.
+const fewestHits = 10
+
+// Expect estimates the mean of each element of q.
+func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
+	if options.Draws > 0 {
+		request := f.request
+		request.Draws, options.Draws = options.Draws, 0
+		fresh, err := f.problem.Infer(env, request)
+		if err != nil {
+			return nil, err
+		}
+		return fresh.Expect(env, q, options)
+	}
+	size, names := q.Value.Size, namesOf([]report{reportOf(q)})
+	estimate := &result.Estimate{Shape: q.Shape, Names: names, Value: make([]float64, size), SE: make([]float64, size),
+		Method: f.method, Diagnostics: f.diagnostics}
+	sampled := f.expectExactly(q.Value, estimate)
+	troubles, hits, notEvent := make([]trouble, size), slices.Repeat([]float64{math.Inf(1)}, size), make([]bool, size)
+	err := f.eachColumn(env, graph.Gather(q.Value, sampled), f.design(), func(s *stats.Summarizer, j int, draws []float64) {
+		i := sampled[j]
+		mean, se, ess := s.Mean(draws)
+		estimate.Value[i], estimate.SE[i] = mean, se
+		if notEvent[i] = !f.isEvent(draws); !notEvent[i] {
+			hits[i], estimate.SE[i] = f.judgeEvent(mean, se)
+		} else {
+			troubles[i] = troubleWith(draws, f.weights, mean, se*math.Sqrt(ess))
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if at := slices.IndexFunc(estimate.Value, math.IsNaN); at >= 0 {
+		return nil, refuse("%s is undefined in some draws", names[at]).Hintf("look for a log, square root, division or index that goes out of range")
+	}
+	if at := slices.Index(notEvent, true); at >= 0 && options.Probability {
+		return nil, refuse("prob needs an event, but %s takes values other than true and false", names[at]).
+			Hintf("compare it with something, as in prob(x > 0), or use expect")
+	}
+	warnings := warnAbout(names, troubles)
+	if at := slices.IndexFunc(hits, func(h float64) bool { return h < fewestHits }); at >= 0 {
+		warnings = append(warnings, result.Warning{Code: result.RareEvent, Message: fmt.Sprintf(
+			"%s is the same in all but about %.0f effective draws, so the estimate is only a rough bound; ask for more draws",
+			names[at], hits[at])})
+	}
+	estimate.Warnings = f.carry(warnings)
+	return estimate, nil
+}
+
+// expectExactly fills in the elements that need no draws, and returns the positions of the others.
+func (f *Fit) expectExactly(n *graph.Node, estimate *result.Estimate) (left []int32) {
+	if known := f.resolve(n); known.IsConst() {
+		copy(estimate.Value, known.Values)
+		estimate.Method = "exact"
+		return nil
+	}
+	if f.closed == nil {
+		return graph.Range(0, n.Size)
+	}
+	rows := make([]result.Summary, n.Size)
+	if left = f.closed.summarize(n, rows); left != nil {
+		estimate.Method = "monte_carlo"
+	}
+	for i, row := range rows {
+		estimate.Value[i] = row.Mean
+	}
+	return left
+}
+
+func (f *Fit) isEvent(draws []float64) bool {
+	for i, x := range draws {
+		if x != 0 && x != 1 && (f.weights == nil || f.weights[i] > 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// judgeEvent counts the effective draws on an event's rarer side. With none, the error is that of one.
+func (f *Fit) judgeEvent(p, se float64) (hits, honestSE float64) {
+	rarer := max(0, min(p, 1-p))
+	if se == 0 || rarer == 0 {
+		return 0, 1 / min(f.leastESS.value, float64(f.sample.Count))
+	}
+	return rarer * rarer / (se * se), se
+}

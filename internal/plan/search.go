@@ -1,0 +1,123 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+)
+
+const (
+	defaultDraws  = 4000
+	defaultChains = 4
+	mostChains    = 1024
+	// mostStored bounds the numbers that a fit keeps: 8 bytes each.
+	mostStored = 400_000_000
+)
+
+// search is one call of the chooser. The methods that it tries share what has been worked out.
+type search struct {
+	problem *Problem
+	env     Env
+	request Request
+	// forced says that the user named the method, and patient that the cheap methods have failed.
+	forced, patient bool
+	verdicts        map[string]string
+
+	// written has the unknowns that must be sampled, as the model has them.
+	written *graph.Posterior
+	// simplified is written with a cheaper likelihood.
+	simplified func() *graph.Posterior
+	// collapsed is the form for methods that need a smooth density, and smooth is that density.
+	collapsed func() *graph.Posterior
+	smooth    func() (*surface, error)
+	trials    func() (*priorTrials, error)
+	closed    func() *closedForm
+}
+
+func (p *Problem) newSearch(env Env, request Request) (*search, error) {
+	s := &search{problem: p, env: env, request: request, verdicts: map[string]string{}}
+	s.forced = request.Method != "" && request.Method != "auto"
+	s.written = p.posterior.DrawAfterwards(func(*graph.Site) bool { return false })
+	if len(s.written.Unknowns) == 0 && s.forced && request.Method != "prior" {
+		smoothOnly := request.Method == "nuts" || request.Method == "laplace"
+		s.written = p.posterior.DrawAfterwards(func(site *graph.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
+	}
+	if err := s.checkRequest(); err != nil {
+		return nil, err
+	}
+	s.simplified = sync.OnceValue(s.written.Simplify)
+	s.collapsed = sync.OnceValue(s.collapse)
+	s.smooth = sync.OnceValues(func() (*surface, error) { return p.unconstrained(env, s.collapsed()) })
+	s.trials = sync.OnceValues(s.newPriorTrials)
+	s.closed = sync.OnceValue(s.findClosedForm)
+	return s, nil
+}
+
+func (s *search) collapse() *graph.Posterior { return s.simplified() }
+
+func (s *search) checkRequest() error {
+	if len(s.problem.posterior.Unknowns) == 0 {
+		return refuse("the model has no unknowns").Hintf("give a name a distribution and no value, as in mu ~ normal(0, 10)")
+	}
+	if s.chains() > mostChains {
+		return refuse("%d chains are more than the limit of %d", s.chains(), mostChains)
+	}
+	if float64(s.draws())*float64(s.written.Dim()+2) > mostStored {
+		return refuse("%d draws of %d unknowns are more than the limit of %d stored numbers", s.draws(), s.written.Dim(), mostStored).
+			Hintf("ask for fewer draws")
+	}
+	return uninformed(s.written)
+}
+
+// uninformed finds an improper prior that nothing else depends on, which leaves the posterior improper.
+func uninformed(p *graph.Posterior) error {
+	if p.Improper() == nil {
+		return nil
+	}
+	var uses []*graph.Node
+	for _, site := range p.Unknowns {
+		uses = append(uses, site.Dist.Params...)
+	}
+	for _, term := range p.Terms {
+		uses = append(uses, term.Nodes()...)
+	}
+	used := graph.Leaves(uses...)
+	for _, site := range p.Unknowns {
+		if !site.Dist.Proper() && !slices.Contains(used, site.Leaf) {
+			return diag.Errorf(site.Pos, "the posterior is improper: %s has an improper prior, and no data depend on it", site.Variable.Name).
+				Hintf("give it a proper prior, such as normal(0, 10)")
+		}
+	}
+	return nil
+}
+
+func (s *search) draws() int  { return cmp.Or(s.request.Draws, defaultDraws) }
+func (s *search) chains() int { return cmp.Or(s.request.Chains, defaultChains) }
+
+func unknownsObstacle(s *search) *diag.Error {
+	if len(s.written.Unknowns) == 0 {
+		return refuse("the data depend on no unknown that it could sample")
+	}
+	return nil
+}
+
+func smoothObstacle(s *search) *diag.Error {
+	if obstacle := unknownsObstacle(s); obstacle != nil {
+		return obstacle
+	}
+	if site := s.collapsed().Discrete(); site != nil {
+		return refuse("%s is discrete, so the density has no gradient", site.Variable.Name).Hintf("use method = \"gibbs\"")
+	}
+	return nil
+}
+
+func proposalObstacle(s *search) *diag.Error {
+	if site := s.written.Improper(); site != nil {
+		return refuse("the prior of %s is improper, so it cannot be the proposal", site.Variable.Name).
+			Hintf("give %s a proper prior, or leave out the method", site.Variable.Name)
+	}
+	return unknownsObstacle(s)
+}

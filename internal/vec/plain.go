@@ -20,10 +20,6 @@ func dotGo(x, y []float64) float64 {
 	return total
 }
 
-func sumSquaresGo(x []float64) float64 {
-	return dotGo(x, x)
-}
-
 func maxGo(x []float64) float64 {
 	best := math.Inf(-1)
 	for _, v := range x {
@@ -74,15 +70,9 @@ func scaleGo(dst, x []float64, c float64) {
 	}
 }
 
-func axpyGo(dst []float64, a float64, x []float64) {
+func axpyGo(dst, x []float64, a float64) {
 	for i := range dst {
 		dst[i] += a * x[i]
-	}
-}
-
-func accumulateGo(dst, x []float64) {
-	for i := range dst {
-		dst[i] += x[i]
 	}
 }
 
@@ -150,44 +140,11 @@ func logAddExpGo(dst, x, y []float64) {
 	}
 }
 
-func gatherGo(dst, src []float64, index []int32) {
-	for i := range dst {
-		dst[i] = src[index[i]]
+func withinGo(x []float64, low, high float64) bool {
+	for _, v := range x {
+		if inside := low <= v && v <= high; !inside {
+			return false
+		}
 	}
-}
-
-func gatherAddGo(dst, src []float64, index []int32) {
-	for i := range dst {
-		dst[i] += src[index[i]]
-	}
-}
-
-func gatherMulAddGo(dst, src []float64, index []int32, coef []float64) {
-	for i := range dst {
-		dst[i] += src[index[i]] * coef[i]
-	}
-}
-
-func scatterAddGo(dst, src []float64, index []int32) {
-	for i, v := range src {
-		dst[index[i]] += v
-	}
-}
-
-func scatterMulAddGo(dst, src []float64, index []int32, coef []float64) {
-	for i, v := range src {
-		dst[index[i]] += v * coef[i]
-	}
-}
-
-func combineGo(dst []float64, columns [][]float64, weights []float64) {
-	for j, c := range columns {
-		axpyGo(dst, weights[j], c)
-	}
-}
-
-func dotsGo(out []float64, columns [][]float64, x []float64) {
-	for j := range out {
-		out[j] = dotGo(x, columns[j])
-	}
+	return true
 }

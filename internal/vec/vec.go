@@ -1,66 +1,150 @@
-// Package vec holds loops over slices of floats.
+// Package vec holds loops over slices of floats, in AVX2 assembly where the processor has it and
+// in plain Go elsewhere, or with the build tag purego.
+//
+// Lengths follow dst, or else the first argument, and the other slices must be at least as long.
+// In the elementwise functions dst may be one of the inputs, but may not overlap one in part, and
+// an element's result does not depend on its position. Nothing here allocates.
 package vec
 
-func Sum(x []float64) float64 { return sumGo(x) }
+//go:generate go run -C asm . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec
 
-func Dot(x, y []float64) float64 { return dotGo(x, y) }
+// Below this length a plain loop is quicker than a call into assembly. Functions that round
+// differently in assembly use it at every length, unless they are sums.
+const short = 6
 
-func SumSquares(x []float64) float64 { return sumSquaresGo(x) }
-
-func Max(x []float64) float64 { return maxGo(x) }
-
-func Fill(dst []float64, c float64) { fillGo(dst, c) }
-
-func Add(dst, x, y []float64) { addGo(dst, x, y) }
-
-func Sub(dst, x, y []float64) { subGo(dst, x, y) }
-
-func Mul(dst, x, y []float64) { mulGo(dst, x, y) }
-
-func Div(dst, x, y []float64) { divGo(dst, x, y) }
-
-func AddScalar(dst, x []float64, c float64) { addScalarGo(dst, x, c) }
-
-func Scale(dst, x []float64, c float64) { scaleGo(dst, x, c) }
-
-func Axpy(dst []float64, a float64, x []float64) { axpyGo(dst, a, x) }
-
-func Accumulate(dst, x []float64) { accumulateGo(dst, x) }
-
-func MulAdd(dst, x, y []float64) { mulAddGo(dst, x, y) }
-
-func ChainMul(dst, adjoint, d []float64) { chainMulGo(dst, adjoint, d) }
-
-func ChainDiv(dst, adjoint, d []float64) { chainDivGo(dst, adjoint, d) }
-
-func Sqrt(dst, x []float64) { sqrtGo(dst, x) }
-
-func Exp(dst, x []float64) { expGo(dst, x) }
-
-func Log(dst, x []float64) { logGo(dst, x) }
-
-func Log1p(dst, x []float64) { log1pGo(dst, x) }
-
-func Softplus(dst, x []float64) { softplusGo(dst, x) }
-
-func InvLogit(dst, x []float64) { invLogitGo(dst, x) }
-
-func LogAddExp(dst, x, y []float64) { logAddExpGo(dst, x, y) }
-
-func Gather(dst, src []float64, index []int32) { gatherGo(dst, src, index) }
-
-func GatherAdd(dst, src []float64, index []int32) { gatherAddGo(dst, src, index) }
-
-func GatherMulAdd(dst, src []float64, index []int32, coef []float64) {
-	gatherMulAddGo(dst, src, index, coef)
+// Sum returns the sum of x.
+func Sum(x []float64) float64 {
+	if accelerated && len(x) >= short {
+		return sumAVX2(x)
+	}
+	return sumGo(x)
 }
 
-func ScatterAdd(dst, src []float64, index []int32) { scatterAddGo(dst, src, index) }
-
-func ScatterMulAdd(dst, src []float64, index []int32, coef []float64) {
-	scatterMulAddGo(dst, src, index, coef)
+// Dot returns the sum of x[i]*y[i].
+func Dot(x, y []float64) float64 {
+	if accelerated && len(x) >= short {
+		return dotAVX2(x, y[:len(x)])
+	}
+	return dotGo(x, y)
 }
 
-func Combine(dst []float64, columns [][]float64, weights []float64) { combineGo(dst, columns, weights) }
+// SumSquares returns the sum of x[i]*x[i].
+func SumSquares(x []float64) float64 { return Dot(x, x) }
 
-func Dots(out []float64, columns [][]float64, x []float64) { dotsGo(out, columns, x) }
+// Max returns the greatest of x: NaN if any is NaN, and -Inf if there are none.
+func Max(x []float64) float64 {
+	if accelerated && len(x) >= short {
+		return maxAVX2(x)
+	}
+	return maxGo(x)
+}
+
+// Within reports whether low <= x[i] <= high throughout, which is false for a NaN.
+func Within(x []float64, low, high float64) bool {
+	if accelerated && len(x) >= short {
+		return withinAVX2(x, low, high)
+	}
+	return withinGo(x, low, high)
+}
+
+// Fill sets dst[i] = c.
+func Fill(dst []float64, c float64) {
+	if accelerated && len(dst) >= short {
+		fillAVX2(dst, c)
+	} else {
+		fillGo(dst, c)
+	}
+}
+
+// Add sets dst[i] = x[i] + y[i].
+func Add(dst, x, y []float64) {
+	if accelerated && len(dst) >= short {
+		addAVX2(dst, x[:len(dst)], y[:len(dst)])
+	} else {
+		addGo(dst, x, y)
+	}
+}
+
+// Sub sets dst[i] = x[i] - y[i].
+func Sub(dst, x, y []float64) {
+	if accelerated && len(dst) >= short {
+		subAVX2(dst, x[:len(dst)], y[:len(dst)])
+	} else {
+		subGo(dst, x, y)
+	}
+}
+
+// Mul sets dst[i] = x[i] * y[i].
+func Mul(dst, x, y []float64) {
+	if accelerated && len(dst) >= short {
+		mulAVX2(dst, x[:len(dst)], y[:len(dst)])
+	} else {
+		mulGo(dst, x, y)
+	}
+}
+
+// Div sets dst[i] = x[i] / y[i].
+func Div(dst, x, y []float64) {
+	if accelerated && len(dst) >= short {
+		divAVX2(dst, x[:len(dst)], y[:len(dst)])
+	} else {
+		divGo(dst, x, y)
+	}
+}
+
+// AddScalar sets dst[i] = x[i] + c.
+func AddScalar(dst, x []float64, c float64) {
+	if accelerated && len(dst) >= short {
+		addScalarAVX2(dst, x[:len(dst)], c)
+	} else {
+		addScalarGo(dst, x, c)
+	}
+}
+
+// Scale sets dst[i] = x[i] * c.
+func Scale(dst, x []float64, c float64) {
+	if accelerated && len(dst) >= short {
+		scaleAVX2(dst, x[:len(dst)], c)
+	} else {
+		scaleGo(dst, x, c)
+	}
+}
+
+// Axpy adds a*x[i] to dst[i].
+func Axpy(dst []float64, a float64, x []float64) {
+	if accelerated {
+		axpyAVX2(dst, x[:len(dst)], a)
+	} else {
+		axpyGo(dst, x, a)
+	}
+}
+
+// Accumulate adds x[i] to dst[i].
+func Accumulate(dst, x []float64) { Add(dst, dst, x) }
+
+// MulAdd adds x[i]*y[i] to dst[i].
+func MulAdd(dst, x, y []float64) {
+	if accelerated {
+		mulAddAVX2(dst, x[:len(dst)], y[:len(dst)])
+	} else {
+		mulAddGo(dst, x, y)
+	}
+}
+
+// ChainMul adds adjoint[i]*d[i] to dst[i], but nothing where the adjoint is 0, whatever d is.
+func ChainMul(dst, adjoint, d []float64) {
+	if accelerated {
+		chainMulAVX2(dst, adjoint[:len(dst)], d[:len(dst)])
+	} else {
+		chainMulGo(dst, adjoint, d)
+	}
+}
+
+// ChainDiv adds adjoint[i]/d[i] to dst[i], but nothing where the adjoint is 0, whatever d is.
+func ChainDiv(dst, adjoint, d []float64) {
+	if accelerated && len(dst) >= short {
+		chainDivAVX2(dst, adjoint[:len(dst)], d[:len(dst)])
+	} else {
+		chainDivGo(dst, adjoint, d)
+	}
+}

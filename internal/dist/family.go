@@ -29,6 +29,8 @@ type Family struct {
 	// LogMass takes those parameters, and is the log of the Base's probability between the bounds.
 	Base    *Family
 	LogMass *ops.Elementwise
+
+	curve *curve // the formulas of a continuous scalar family
 }
 
 // Joint is a family whose draw, or one of whose parameters, is an array.

@@ -19,7 +19,7 @@ func MergeRows(term Term) Term {
 		sample := make([]int32, mergeSample)
 		for i := range sample {
 			stretch := count / mergeSample
-			sample[i] = int32(i*stretch + int(mix(uint64(i), 0)%uint64(stretch)))
+			sample[i] = int32(i*stretch + int(Mix(uint64(i), 0)%uint64(stretch)))
 		}
 		if first, _ := drawClasses(term.Select(sample)); len(first) == mergeSample && !hasRuns(term) {
 			return term
@@ -43,14 +43,7 @@ func hasRuns(term Term) bool {
 	return len(first) < mergeSample
 }
 
-func drawClasses(term Term) (first, class []int32) {
-	rows, keys := NewRowKeys(), make([]uint64, term.Count())
-	rows.MixItems(keys, term.Value, term.Dist.Event.Size())
-	for i, param := range term.Dist.Params {
-		rows.MixItems(keys, param, term.Dist.ParamShape(i).Size())
-	}
-	return Classes(keys)
-}
+func drawClasses(term Term) (first, class []int32) { return Classes(NewRowKeys().OfDraws(term)) }
 
 // Simplify does away with work that the likelihood need not do: it finds linear predictors, reduces
 // normal likelihoods to sufficient statistics, and merges identical rows. The density is unchanged.

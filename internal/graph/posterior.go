@@ -1,8 +1,10 @@
 package graph
 
 import (
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -192,4 +194,17 @@ func Names(sites []*Site) []string {
 		}
 	}
 	return names
+}
+
+// List joins the names of some sites as prose does, and counts those beyond the first few.
+func List(sites []*Site) string {
+	const shown = 4
+	names := Names(sites)
+	if len(names) > shown {
+		names = append(names[:shown-1], fmt.Sprintf("%d others", len(names)-shown+1))
+	}
+	if len(names) < 2 {
+		return strings.Join(names, "")
+	}
+	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
 }

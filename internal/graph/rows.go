@@ -16,7 +16,7 @@ func (r *RowKeys) Of(n *Node) []uint64 {
 	}
 	keys := make([]uint64, n.Size)
 	r.known[n] = keys
-	own := mix(uint64(len(r.known)), uint64(n.Kind))
+	own := Mix(uint64(len(r.known)), uint64(n.Kind))
 	for i := range keys {
 		keys[i] = own
 	}
@@ -45,8 +45,21 @@ func (r *RowKeys) Of(n *Node) []uint64 {
 		r.mixLinear(keys, n)
 	default:
 		for i := range keys {
-			keys[i] = mix(own, uint64(i))
+			keys[i] = Mix(own, uint64(i))
 		}
+	}
+	return keys
+}
+
+// Assume gives a node's elements their keys, before any node that depends on it is seen.
+func (r *RowKeys) Assume(n *Node, keys []uint64) { r.known[n] = keys }
+
+// OfDraws has a key for each draw of a term.
+func (r *RowKeys) OfDraws(term Term) []uint64 {
+	keys := make([]uint64, term.Count())
+	r.MixItems(keys, term.Value, term.Dist.Event.Size())
+	for i, param := range term.Dist.Params {
+		r.MixItems(keys, param, term.Dist.ParamShape(i).Size())
 	}
 	return keys
 }
@@ -59,7 +72,7 @@ func (r *RowKeys) MixItems(keys []uint64, n *Node, size int) {
 	elements := r.Of(n)
 	for i := range keys {
 		for _, key := range elements[i*size : (i+1)*size] {
-			keys[i] = mix(keys[i], key)
+			keys[i] = Mix(keys[i], key)
 		}
 	}
 }
@@ -67,7 +80,7 @@ func (r *RowKeys) MixItems(keys []uint64, n *Node, size int) {
 func (r *RowKeys) mixCandidates(keys []uint64, pick *Node) {
 	r.MixItems(keys, pick.Args[1], 1)
 	for i := range keys {
-		keys[i] = mix(keys[i], uint64(pick.Index[i]))
+		keys[i] = Mix(keys[i], uint64(pick.Index[i]))
 	}
 }
 
@@ -78,18 +91,18 @@ func (r *RowKeys) mixBatch(keys []uint64, apply *Node) {
 	}
 	width := apply.Size / apply.Batch
 	for i := range keys {
-		keys[i] = mix(mix(keys[i], items[i/width]), uint64(i%width))
+		keys[i] = Mix(Mix(keys[i], items[i/width]), uint64(i%width))
 	}
 }
 
 func (r *RowKeys) mixLinear(keys []uint64, n *Node) {
 	for i := range keys {
-		keys[i] = mix(keys[i], math.Float64bits(At(n.Linear.Offset, i)))
+		keys[i] = Mix(keys[i], math.Float64bits(At(n.Linear.Offset, i)))
 	}
 	for _, term := range n.Linear.Terms {
 		source := r.Of(n.Args[term.Arg])
 		for i := range keys {
-			keys[i] = mix(mix(keys[i], math.Float64bits(At(term.Coef, i))), source[At(term.Index, i)])
+			keys[i] = Mix(Mix(keys[i], math.Float64bits(At(term.Coef, i))), source[At(term.Index, i)])
 		}
 	}
 }
@@ -103,7 +116,7 @@ func Classes(keys []uint64) (first, class []int32) {
 	table := make([]int32, size) // open addressing: a class plus one, or 0 if empty
 	class = make([]int32, len(keys))
 	for i, key := range keys {
-		slot := int(mix(key, 0)) & (size - 1)
+		slot := int(Mix(key, 0)) & (size - 1)
 		for table[slot] != 0 && keys[first[table[slot]-1]] != key {
 			slot = (slot + 1) & (size - 1)
 		}

@@ -17,11 +17,11 @@ func Share(roots ...*Node) []*Node {
 		if n.Kind == KindLeaf || n.Kind == KindRef {
 			return n
 		}
-		key := mix(uint64(n.Kind), uint64(n.Size))
+		key := Mix(uint64(n.Kind), uint64(n.Size))
 		for _, a := range n.Args {
-			key = mix(key, identityKey(seed, a))
+			key = Mix(key, identityKey(seed, a))
 		}
-		key = mix(mix(key, maphash.Comparable(seed, n.Op)), sampleKey(n))
+		key = Mix(Mix(key, maphash.Comparable(seed, n.Op)), sampleKey(n))
 		for _, other := range table[key] {
 			if sameOperation(n, other) && slices.EqualFunc(n.Args, other.Args, sameArgument) {
 				return other
@@ -49,15 +49,16 @@ func sameArgument(a, b *Node) bool {
 func sampleKey(n *Node) (key uint64) {
 	const samples = 16
 	for i := 0; i < len(n.Values); i += 1 + len(n.Values)/samples {
-		key = mix(key, math.Float64bits(n.Values[i]))
+		key = Mix(key, math.Float64bits(n.Values[i]))
 	}
 	for i := 0; i < len(n.Index); i += 1 + len(n.Index)/samples {
-		key = mix(key, uint64(n.Index[i]))
+		key = Mix(key, uint64(n.Index[i]))
 	}
 	return key
 }
 
-func mix(key, next uint64) uint64 {
+// Mix folds one more number into a hash.
+func Mix(key, next uint64) uint64 {
 	z := (key ^ key>>29) * 0xbf58476d1ce4e5b9
 	z = (z + next + 0x9e3779b97f4a7c15) * 0x94d049bb133111eb
 	z = (z ^ z>>32) * 0xd6e8feb86659fd93

@@ -98,7 +98,7 @@ func reduceRows(form *Affine) *Affine {
 		}
 		indexed = append(indexed, term)
 		for i, at := range term.Index {
-			keys[i] = mix(keys[i], uint64(at))
+			keys[i] = Mix(keys[i], uint64(at))
 		}
 	}
 	var cells [][]int32

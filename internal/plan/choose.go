@@ -183,15 +183,4 @@ func sentence(reason string, notes []string) string {
 	return strings.Join(append([]string{reason}, notes...), "; ")
 }
 
-// list joins a few names as prose does.
-func list(sites []*graph.Site) string {
-	const shown = 4
-	names := graph.Names(sites)
-	if len(names) > shown {
-		names = append(names[:shown-1], fmt.Sprintf("%d others", len(names)-shown+1))
-	}
-	if len(names) < 2 {
-		return strings.Join(names, "")
-	}
-	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
-}
+func list(sites []*graph.Site) string { return graph.List(sites) }

@@ -58,7 +58,35 @@ func (s *search) findClosedForm() *closedForm {
 	if len(s.written.Unknowns) == 0 {
 		return nil
 	}
-	return s.conjugateForm()
+	if closed := s.conjugateForm(); closed != nil {
+		return closed
+	}
+	return s.linearForm()
+}
+
+// linearForm applies to a normal linear model whose variances are known, or known up to one conjugate factor.
+func (s *search) linearForm() *closedForm {
+	// The work grows as the cube of the dimension, so large models are left to the samplers unless asked for.
+	const mostChosen, mostForced = 100, 1000
+	p := s.simplified()
+	if p.Dim() > mostForced || p.Dim() > mostChosen && !s.forced {
+		return nil
+	}
+	linear := conjugate.FindLinear(p)
+	if linear == nil {
+		return nil
+	}
+	withData := s.problem.posterior.Recover()
+	return &closedForm{
+		posterior: p.Replace(linear.Draws()),
+		reason:    "the model is normal and linear, with conjugate priors for " + list(p.Unknowns) + ", so the posterior has a closed form",
+		summary: func(element *graph.Node) (result.Summary, bool) {
+			if d, ok := linear.MarginalOf(withData.Node(element)); ok {
+				return marginalSummary(d, 0)
+			}
+			return result.Summary{}, false
+		},
+	}
 }
 
 // conjugateForm applies where every full conditional is a known distribution with constant parameters.
@@ -103,6 +131,10 @@ func marginalSummary(d graph.Dist, i int) (result.Summary, bool) {
 		width := d.Event.Size()
 		alpha := graph.Item(d.Params[0].Values, width, i/width)
 		return familySummary(dist.Beta, alpha[i%width], vec.Sum(alpha)-alpha[i%width])
+	}
+	if width := d.Event.Size(); d.Family == dist.MVNormal && d.Params[1].Size == width*width {
+		at := i % width
+		return familySummary(dist.Normal, d.Params[0].Values[i%d.Params[0].Size], math.Sqrt(d.Params[1].Values[at*width+at]))
 	}
 	if d.Family.Joint != nil {
 		return result.Summary{}, false

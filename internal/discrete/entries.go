@@ -1,0 +1,92 @@
+package discrete
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/graph"
+)
+
+// entries evaluates each class of each group at every assignment, and notes where the results are.
+func (n *network) entries(groups []*group) *graph.Node {
+	var nodes []*graph.Node
+	size := int32(0)
+	for _, g := range groups {
+		node := n.evaluate(g)
+		g.start, size, nodes = size, size+int32(node.Size), append(nodes, node)
+	}
+	return graph.Concat(nodes...)
+}
+
+func (n *network) evaluate(g *group) *graph.Node {
+	rows := make([]int32, len(g.first))
+	for c, at := range g.first {
+		rows[c] = g.rows[at]
+	}
+	term := g.part.term.Select(rows)
+	terms := make([]graph.Term, g.assignments())
+	for a := range terms {
+		given := n.assign(g, a)
+		terms[a] = graph.Term{Value: given.Node(term.Value), Dist: given.Dist(term.Dist)}
+	}
+	// With a few states, each is one pass with scalar parameters. With many, as for a change point,
+	// the same draws recur from state to state.
+	const few = 8
+	if len(terms) > few && term.Dist.Family != nil {
+		all := join(terms)
+		first, class := graph.Classes(graph.NewRowKeys().OfDraws(all))
+		if 2*len(first) < len(class) || len(rows) < len(terms) {
+			g.moved = class
+			return graph.Broadcast(all.Select(first).LogPDF(), len(first))
+		}
+	}
+	nodes := make([]*graph.Node, len(terms))
+	for a, assigned := range terms {
+		nodes[a] = graph.Broadcast(assigned.LogPDF(), len(rows))
+	}
+	return graph.Concat(nodes...)
+}
+
+// assign puts each variable in the state that the assignment gives its colour.
+func (n *network) assign(g *group, assignment int) *graph.Rewriter {
+	states := make([]int32, len(g.states))
+	for i := len(states) - 1; i >= 0; i-- {
+		states[i], assignment = int32(assignment%int(g.states[i])), assignment/int(g.states[i])
+	}
+	return graph.NewRewriter(func(leaf *graph.Node) *graph.Node {
+		if leaf.Kind != graph.KindLeaf {
+			return nil
+		}
+		first, ok := n.vars.first[leaf]
+		if !ok {
+			return nil
+		}
+		values := slices.Clone(n.vars.lowest[first:][:leaf.Size])
+		for i := range values {
+			if at := slices.Index(g.colours, n.colours[int(first)+i]); at >= 0 {
+				values[i] += float64(min(states[at], n.vars.states[int(first)+i]-1))
+			}
+		}
+		return graph.Const(values)
+	})
+}
+
+// join puts terms of one family and one size end to end.
+func join(terms []graph.Term) graph.Term {
+	count := terms[0].Count()
+	column := func(size int, of func(graph.Term) *graph.Node) *graph.Node {
+		parts := make([]*graph.Node, len(terms))
+		for i, term := range terms {
+			if parts[i] = of(term); parts[i].Size == size {
+				parts[i] = graph.Tile(parts[i], count)
+			}
+		}
+		return graph.Concat(parts...)
+	}
+	all := terms[0]
+	all.Value = column(all.Dist.Event.Size(), func(t graph.Term) *graph.Node { return t.Value })
+	all.Dist.Params = make([]*graph.Node, len(all.Dist.Params))
+	for i := range all.Dist.Params {
+		all.Dist.Params[i] = column(all.Dist.ParamShape(i).Size(), func(t graph.Term) *graph.Node { return t.Dist.Params[i] })
+	}
+	return all
+}

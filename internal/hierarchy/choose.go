@@ -1,0 +1,203 @@
+package hierarchy
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/compile"
+	"github.com/mcl-lang/mcl/internal/dist"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/optim"
+	"github.com/mcl-lang/mcl/internal/rng"
+)
+
+// Form is a posterior whose effects are standardised.
+type Form struct {
+	Posterior *graph.Posterior
+	// Effects are the sites that were replaced.
+	Effects []*graph.Site
+}
+
+// Starter returns a point of the space at which a posterior's density, compiled as the program, is finite.
+type Starter func(p *graph.Posterior, space *graph.Space, density *compile.Program) ([]float64, error)
+
+// Standardize rewrites the effects of a posterior whose unknowns are all continuous. It measures the
+// data's information at the mode of the non-centred form, and again at the mode of the form that gives,
+// where the scales are near their marginal mode. If a search fails it keeps the form that it has.
+func Standardize(ctx context.Context, p *graph.Posterior, start Starter) Form {
+	const rounds = 2
+	effects := childrenFirst(p)
+	form := Form{Posterior: p, Effects: effects}
+	if effects == nil {
+		return form
+	}
+	for _, effect := range effects {
+		form.Posterior, _, _ = standardize(form.Posterior, siteOf(form.Posterior, effect.Leaf), noEvidence(effect.Leaf.Size))
+	}
+	var at values
+	for range rounds {
+		mode, ok := climb(ctx, form.Posterior, at, start)
+		if !ok {
+			break
+		}
+		if at, ok = mode.of(p.Leaves(), form.Posterior.Recover()); !ok {
+			break
+		}
+		informed, moved, ok := inform(p, effects, at)
+		if !ok {
+			break
+		}
+		form.Posterior, at = informed, moved
+	}
+	return form
+}
+
+func siteOf(p *graph.Posterior, leaf *graph.Node) *graph.Site {
+	return p.Unknowns[slices.Index(p.Leaves(), leaf)]
+}
+
+// childrenFirst lists the effects so that each comes before those that its distribution depends on.
+// An upper level is then informed by the data through the levels below it.
+func childrenFirst(p *graph.Posterior) (effects []*graph.Site) {
+	sites := map[*graph.Node]*graph.Site{}
+	for _, site := range p.Unknowns {
+		sites[site.Leaf] = site
+	}
+	var visit func(leaf *graph.Node)
+	visit = func(leaf *graph.Node) {
+		site := sites[leaf]
+		if site == nil {
+			return
+		}
+		delete(sites, leaf)
+		for _, parent := range graph.Leaves(site.Dist.Params...) {
+			visit(parent)
+		}
+		if isEffect(site) {
+			effects = append(effects, site)
+		}
+	}
+	for _, leaf := range p.Leaves() {
+		visit(leaf)
+	}
+	slices.Reverse(effects)
+	return effects
+}
+
+// values has a value for each of some leaves.
+type values map[*graph.Node][]float64
+
+// eval reports false if the node is not finite.
+func (v values) eval(n *graph.Node) ([]float64, bool) {
+	out, err := compile.Eval(n, v)
+	return out, err == nil && !slices.ContainsFunc(out, func(x float64) bool { return x-x != 0 })
+}
+
+// of works out other leaves, which rewriter expresses in terms of these.
+func (v values) of(leaves []*graph.Node, rewriter *graph.Rewriter) (values, bool) {
+	flat, ok := v.eval(graph.Concat(rewriter.Nodes(leaves)...))
+	if !ok {
+		return nil, false
+	}
+	found := values{}
+	for _, leaf := range leaves {
+		found[leaf], flat = flat[:leaf.Size], flat[leaf.Size:]
+	}
+	return found, true
+}
+
+// climb goes some way to the mode, from the given values if there are any.
+func climb(ctx context.Context, p *graph.Posterior, from values, start Starter) (values, bool) {
+	const steps = 60
+	space := graph.Unconstrain(p.Unknowns)
+	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(graph.Sum(p.LogDensity(), space.LogJacobian))})
+	if err != nil {
+		return nil, false
+	}
+	var point []float64
+	if from != nil {
+		point, _ = from.eval(space.Inverse)
+	} else if point, err = start(p, space, program); err != nil {
+		return nil, false
+	}
+	top := optim.Maximize(ctx, program.Density().Gradient, point, optim.Options{MaxIterations: steps})
+	if top.Status == optim.BadStart || top.Status == optim.Unbounded {
+		return nil, false
+	}
+	return values{space.Point: top.Point}.of(p.Leaves(), graph.Substitute(space.Values))
+}
+
+// inform standardises each effect by its evidence at the given values, which it carries over to the new leaves.
+func inform(p *graph.Posterior, effects []*graph.Site, at values) (*graph.Posterior, values, bool) {
+	at = maps.Clone(at)
+	for _, effect := range effects {
+		site := siteOf(p, effect.Leaf)
+		changed, leaf, inverse := standardize(p, site, measure(p, site, at))
+		var ok bool
+		if at[leaf], ok = at.eval(inverse); !ok {
+			return nil, nil, false
+		}
+		p = changed
+	}
+	return p, at, true
+}
+
+// measure finds the slope and the curvature, in each element of a site, of all the densities but its own.
+// Random signs give the diagonal of the Hessian in a few gradients, and exactly if nothing lies off it.
+func measure(p *graph.Posterior, site *graph.Site, at values) evidence {
+	const probes, relativeStep = 6, 1e-5
+	size, logScale := site.Leaf.Size, site.Dist.Family == dist.LogNormal
+	others := *p
+	others.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *graph.Site) bool { return s == site })
+	inputs := append([]*graph.Node{site.Leaf}, others.Leaves()...)
+	program, err := compile.New(compile.Spec{Inputs: inputs, Outputs: []*graph.Node{others.LogDensity()}, Varying: inputs[:1]})
+	if err != nil {
+		return noEvidence(size)
+	}
+	m := program.Machine()
+	for i, leaf := range inputs {
+		copy(m.Input(i), at[leaf])
+	}
+	m.Prepare()
+	x := slices.Clone(at[site.Leaf])
+	for i := range x {
+		if logScale {
+			x[i] = math.Log(x[i])
+		}
+	}
+	slopeAt := func(shift []float64) []float64 {
+		for i := range x {
+			if m.Input(0)[i] = x[i] + shift[i]; logScale {
+				m.Input(0)[i] = math.Exp(x[i] + shift[i])
+			}
+		}
+		m.Gradient()
+		slope := slices.Clone(m.Slope(0))
+		for i := 0; logScale && i < size; i++ {
+			slope[i] *= m.Input(0)[i]
+		}
+		return slope
+	}
+	step := relativeStep * (slices.Max(x) - slices.Min(x) + 1e-3*math.Abs(x[0]))
+	if step == 0 {
+		step = relativeStep
+	}
+	e, shift, r := noEvidence(size), make([]float64, size), rng.Key(0).Stream()
+	slope := slopeAt(shift)
+	for range probes {
+		for i := range shift {
+			shift[i] = math.Copysign(step, r.Uniform()-0.5)
+		}
+		for i, moved := range slopeAt(shift) {
+			e.precision[i] -= (moved - slope[i]) / shift[i] / probes
+		}
+	}
+	for i, precision := range e.precision {
+		if e.pull[i] = slope[i] + precision*x[i]; !(precision > 0) || e.pull[i]-e.pull[i] != 0 {
+			e.precision[i], e.pull[i] = 0, 0
+		}
+	}
+	return e
+}

@@ -1,0 +1,111 @@
+package render
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+// Text returns a result as lines for people to read, followed by its warnings.
+func Text(r result.Result) string {
+	var b strings.Builder
+	switch r := r.(type) {
+	case *result.Value:
+		b.WriteString(valueText(r.Value) + "\n")
+	case *result.Estimate:
+		writeEstimate(&b, r)
+	case *result.Fit:
+		writeFit(&b, r)
+	case *result.Optimum:
+		writeOptimum(&b, r)
+	case *result.Table:
+		writeLines(&b, table(r.Rows))
+	}
+	for _, w := range result.WarningsOf(r) {
+		paragraph(&b, "warning ("+w.Code+"): ", w.Message)
+	}
+	return b.String()
+}
+
+func writeFit(b *strings.Builder, fit *result.Fit) {
+	paragraph(b, "method "+fit.Method+": ", fit.Reason)
+	facts := []string{count(fit.Draws, "draw"), "seed " + strconv.FormatUint(fit.Seed, 10)}
+	paragraph(b, "", strings.Join(append(facts, diagnostics(fit.Diagnostics)...), ", "))
+	b.WriteByte('\n')
+	writeLines(b, fitTable(fit.Variables))
+}
+
+func writeOptimum(b *strings.Builder, optimum *result.Optimum) {
+	fmt.Fprintf(b, "method %s: %s", optimum.Method, count(optimum.Iterations, "iteration"))
+	if !result.IsNA(optimum.LogLikelihood) {
+		b.WriteString(", log likelihood " + plain(optimum.LogLikelihood))
+	}
+	b.WriteString("\n\n")
+	rows := make([]result.Record, len(optimum.Variables))
+	for i, p := range optimum.Variables {
+		rows[i] = p.Record()
+	}
+	writeLines(b, table(rows))
+}
+
+func writeEstimate(b *strings.Builder, e *result.Estimate) {
+	facts := strings.Join(append([]string{e.Method}, diagnostics(e.Diagnostics)...), ", ")
+	errorOf := func(i int) float64 {
+		if i < len(e.SE) {
+			return e.SE[i]
+		}
+		return result.NA()
+	}
+	if len(e.Shape) == 0 && len(e.Value) == 1 {
+		value, margin := withError(e.Value[0], errorOf(0))
+		if result.IsNA(errorOf(0)) {
+			value += ", error unknown"
+		} else if errorOf(0) != 0 {
+			value += " ± " + margin
+		}
+		fmt.Fprintf(b, "%s  (%s)\n", value, facts)
+		return
+	}
+	columns := []column{{heading: "element"}, {heading: "value", numeric: true}, {heading: "se", numeric: true}}
+	for i, x := range e.Value {
+		name := subscript(e.Shape, i)
+		if i < len(e.Names) {
+			name = e.Names[i]
+		}
+		value, margin := withError(x, errorOf(i))
+		for j, cell := range []string{name, value, margin} {
+			columns[j].cells = append(columns[j].cells, cell)
+		}
+	}
+	writeLines(b, grid(columns))
+	fmt.Fprintf(b, "(%s)\n", facts)
+}
+
+// subscript names the element at an offset in row order, as [2,1].
+func subscript(shape []int, offset int) string {
+	indexes := make([]string, len(shape))
+	for axis := len(shape) - 1; axis >= 0; axis-- {
+		indexes[axis] = strconv.Itoa(offset%shape[axis] + 1)
+		offset /= shape[axis]
+	}
+	return "[" + strings.Join(indexes, ",") + "]"
+}
+
+func diagnostics(all []result.Diagnostic) []string {
+	var facts []string
+	for _, d := range all {
+		if !result.IsNA(d.Value) {
+			facts = append(facts, d.Name+" "+significant(d.Value, 3))
+		}
+	}
+	return facts
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}

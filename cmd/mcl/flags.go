@@ -1,0 +1,146 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcl-lang/mcl/lang/eval"
+)
+
+// settings are what the flags set.
+type settings struct {
+	options      eval.Options
+	json, strict bool
+	output       string
+}
+
+// flag is an option of the command line. One with no placeholder takes no value.
+// An error from set says what the flag takes.
+type flag struct {
+	name, placeholder, summary string
+	set                        func(value string) error
+}
+
+const maxThreads = 4096
+
+func (s *settings) flags() []flag {
+	o := &s.options
+	return []flag{
+		{"data", "FILE", "take names from a CSV or JSON file, over the script's own (repeatable)", func(path string) error {
+			o.Data = append(o.Data, path)
+			return nil
+		}},
+		{"set", "NAME=EXPR", "replace a constant, over --data (repeatable)", func(setting string) error {
+			if name, value, _ := strings.Cut(setting, "="); strings.TrimSpace(name) == "" || strings.TrimSpace(value) == "" {
+				return usageError("NAME=EXPR")
+			}
+			o.Set = append(o.Set, setting)
+			return nil
+		}},
+		{"method", "NAME", "the default method of infer (auto)", func(method string) error {
+			if o.Method = method; !slices.Contains(eval.Methods(), method) {
+				return usageError("one of " + strings.Join(eval.Methods(), ", "))
+			}
+			return nil
+		}},
+		{"draws", "N", "the default number of draws, over all chains (at least 4000)", setCount(&o.Draws, math.MaxInt32)},
+		{"chains", "N", "the default number of chains (4)", setCount(&o.Chains, math.MaxInt32)},
+		{"seed", "N", "the seed of every random number (1)", func(seed string) (err error) {
+			if o.Seed, err = strconv.ParseUint(seed, 10, 64); err != nil {
+				return usageError("a whole number from 0 to 2^64 - 1")
+			}
+			return nil
+		}},
+		{"threads", "N", "how many cores to use (all); the results do not depend on it", setCount(&o.Threads, maxThreads)},
+		{"json", "", "print each result, and any error, as one line of JSON", setTrue(&s.json)},
+		{"output", "FILE", "write the draws of the last fit as CSV", func(path string) error {
+			s.output = path
+			return nil
+		}},
+		{"strict", "", "exit with status 3 if any result has a warning", setTrue(&s.strict)},
+	}
+}
+
+func setTrue(target *bool) func(string) error {
+	return func(string) error {
+		*target = true
+		return nil
+	}
+}
+
+// setCount reads a count, which may be written as 1e5.
+func setCount(target *int, limit float64) func(string) error {
+	return func(text string) error {
+		n, err := strconv.ParseFloat(text, 64)
+		if err != nil || n != math.Trunc(n) || n < 1 || n > limit {
+			return fmt.Errorf("a whole number from 1 to %.0f", limit)
+		}
+		*target = int(n)
+		return nil
+	}
+}
+
+// commandLine is the arguments, once the flags have been applied.
+type commandLine struct {
+	words         []string // that are not flags
+	flags         []string // the names of those given
+	help, version bool
+}
+
+// parse applies the flags, wherever they stand. It reads on after a fault, so that a later --json still counts.
+func (s *settings) parse(args []string) (line commandLine, fault error) {
+	known := s.flags()
+	for len(args) > 0 {
+		arg := args[0]
+		args = args[1:]
+		switch {
+		case arg == "--":
+			line.words, args = append(line.words, args...), nil
+		case arg == standardInput || !strings.HasPrefix(arg, "-"):
+			line.words = append(line.words, arg)
+		case arg == "-h" || arg == "-help" || arg == "--help":
+			line.help = true
+		case arg == "-version" || arg == "--version":
+			line.version = true
+		default:
+			spelling, value, attached := strings.Cut(arg, "=")
+			name := strings.TrimPrefix(spelling[1:], "-")
+			at := slices.IndexFunc(known, func(f flag) bool { return f.name == name })
+			if at < 0 {
+				fault = cmp.Or(fault, unknownFlag(spelling, known))
+				continue
+			}
+			if known[at].placeholder != "" && !attached && len(args) > 0 && !strings.HasPrefix(args[0], "--") {
+				value, args = args[0], args[1:]
+			}
+			line.flags = append(line.flags, name)
+			fault = cmp.Or(fault, known[at].apply(value))
+		}
+	}
+	return line, fault
+}
+
+func (f flag) apply(value string) error {
+	switch {
+	case f.placeholder == "" && value != "":
+		return usagef("--%s takes no value", f.name)
+	case f.placeholder != "" && value == "":
+		return usagef("--%s needs a value: --%s %s", f.name, f.name, f.placeholder)
+	}
+	if err := f.set(value); err != nil {
+		return usagef("--%s takes %v, but got %q", f.name, err, value)
+	}
+	return nil
+}
+
+func unknownFlag(spelling string, known []flag) error {
+	names := make([]string, len(known))
+	for i, f := range known {
+		names[i] = "--" + f.name
+	}
+	return usagef("there is no flag %s; the flags are %s", spelling, strings.Join(names, " "))
+}

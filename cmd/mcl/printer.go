@@ -1,0 +1,40 @@
+package main
+
+import (
+	"errors"
+	"strings"
+	"syscall"
+
+	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+// printer sends results to standard output, each in one write, as soon as it is known.
+type printer struct {
+	app           *app
+	started, tall bool // whether there was a result before, and whether it took several lines
+	warned        bool
+}
+
+func (p *printer) print(r result.Result) error {
+	p.warned = p.warned || len(result.WarningsOf(r)) > 0
+	err := p.app.write(p.format(r))
+	if errors.Is(err, syscall.EPIPE) && p.app.output != "" {
+		return nil // nobody is reading, but the draws are still wanted
+	}
+	return err
+}
+
+// format sets a result of several lines apart from its neighbours.
+func (p *printer) format(r result.Result) []byte {
+	if p.app.json {
+		return render.JSON(r)
+	}
+	text := render.Text(r)
+	tall := strings.Count(text, "\n") > 1
+	if p.started && (p.tall || tall) {
+		text = "\n" + text
+	}
+	p.started, p.tall = true, tall
+	return []byte(text)
+}

@@ -1,0 +1,132 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/lang/eval"
+)
+
+func runCommand() command {
+	return command{
+		name: "run", operands: "FILE…", summary: "run scripts; - is standard input, and `mcl FILE` is short for this",
+		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "json", "output", "strict"},
+		run:   (*app).run,
+	}
+}
+
+// run gives each script a session of its own, and stops at the first error.
+func (a *app) run(operands []string) error {
+	paths, err := a.scriptsOrInput("run", operands)
+	if err != nil {
+		return err
+	}
+	if err := a.checkOutput(paths); err != nil {
+		return err
+	}
+	ctx, stop := a.interruptible()
+	defer stop()
+	out := &printer{app: a}
+	var draws result.Draws
+	for _, path := range paths {
+		script, err := a.readScript(ctx, path)
+		if err != nil {
+			return err
+		}
+		session := eval.NewSession(a.options)
+		if err := session.Run(ctx, script, out.print); err != nil {
+			return firstError(ctx, err)
+		}
+		if a.output != "" {
+			if last, ok := session.LastDraws(); ok {
+				draws = last
+			}
+		}
+		if err := interrupted(ctx); err != nil {
+			return err
+		}
+	}
+	if err := a.writeDraws(ctx, draws); err != nil {
+		return firstError(ctx, err)
+	}
+	if a.strict && out.warned {
+		fmt.Fprintln(a.stderr, "mcl: a result has a warning, and --strict is set")
+		return exitStatus(exitWarning)
+	}
+	return nil
+}
+
+// firstError prefers an interruption to any error that came of it.
+func firstError(ctx context.Context, err error) error {
+	if stopped := interrupted(ctx); stopped != nil {
+		return stopped
+	}
+	return err
+}
+
+// checkOutput finds what is wrong with --output before the work is done, and guards the files that the run reads.
+func (a *app) checkOutput(scripts []string) error {
+	if a.output == "" || a.outputIsStdout() {
+		return nil
+	}
+	if output, err := os.Stat(a.output); err == nil && output.Mode().IsRegular() {
+		isOutput := func(path string) bool {
+			input, err := os.Stat(path)
+			return err == nil && os.SameFile(input, output)
+		}
+		if slices.ContainsFunc(slices.Concat(scripts, a.options.Data), isOutput) {
+			return usagef("--output would overwrite %s, which this run reads", a.output)
+		}
+		a.options.ReadFile = func(path string) ([]byte, error) {
+			if isOutput(path) {
+				return nil, usageError("--output would overwrite it")
+			}
+			return os.ReadFile(path)
+		}
+	}
+	return safefile.Check(a.output)
+}
+
+// outputIsStdout reports whether --output names standard output, where a new file would displace the results.
+func (a *app) outputIsStdout() bool {
+	file, isFile := a.stdout.(*os.File)
+	if !isFile || a.output == "-" {
+		return a.output == "-"
+	}
+	stdout, _ := file.Stat()
+	output, err := os.Stat(a.output)
+	return err == nil && os.SameFile(stdout, output)
+}
+
+func (a *app) writeDraws(ctx context.Context, draws result.Draws) error {
+	fill := func(w io.Writer) error { return render.DrawsCSV(stoppableWriter{ctx, w}, draws) }
+	switch {
+	case a.output == "":
+		return nil
+	case draws.Chains == 0:
+		return &diag.Error{Message: "there are no draws to write to " + a.output, Hint: "--output needs a fit: add infer() to the script"}
+	case a.outputIsStdout():
+		return fill(a.stdout)
+	}
+	return safefile.Write(a.output, fill)
+}
+
+// stoppableWriter fails once its context has ended.
+type stoppableWriter struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (s stoppableWriter) Write(p []byte) (int, error) {
+	if err := s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return s.w.Write(p)
+}

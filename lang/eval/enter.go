@@ -1,0 +1,200 @@
+package eval
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// Enter runs one entry of a REPL. A new definition replaces the old one, and drops only the results that
+// depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing.
+func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Result) error) error {
+	counts, queries := maps.Clone(s.callCounts), s.queries
+	accepted := false
+	err := s.guard(ctx, func() {
+		if s.file == nil {
+			s.redefine(withFlags(nil, s.readFlags()))
+			counts = maps.Clone(s.callCounts)
+		}
+		entry := s.load(script)
+		s.redefine(entry)
+		accepted = slices.ContainsFunc(entry, func(stmt ast.Stmt) bool { return len(defines(stmt)) > 0 })
+		s.print(entry, emit)
+	})
+	// A failed entry leaves no mark on the random streams, so that the others alone give the same numbers.
+	if err != nil && !accepted {
+		s.callCounts, s.queries = counts, queries
+	}
+	return err
+}
+
+// redefine adds an entry's definitions to the program, in place of those that they supersede.
+func (s *Session) redefine(entry []ast.Stmt) {
+	added := newNamespace(entry, nil)
+	if s.file != nil && len(added.definitions)+len(added.functions)+len(added.factors)+len(added.loops) == 0 {
+		return
+	}
+	kept := slices.DeleteFunc(s.withoutSuperseded(entry, added), func(stmt ast.Stmt) bool { return len(defines(stmt)) == 0 })
+	statements := slices.Concat(kept, entry)
+	space := newNamespace(statements, nil)
+	s.resolve(statements, space, true)
+	places := map[*ast.Source]bool{}
+	for _, stmt := range entry {
+		places[stmt.Position().Source] = true
+	}
+	for _, work := range s.newInstance(space, nil).chores(func(pos ast.Pos) bool { return places[pos.Source] }) {
+		if err := s.tentatively(work); err != nil && !errors.Is(err, errIncomplete) {
+			panic(err)
+		}
+	}
+	if s.file == nil {
+		s.file = s.newInstance(space, nil)
+	}
+	changed := nameSet{}
+	for _, stmt := range s.statements {
+		if !slices.Contains(kept, stmt) {
+			changed.addAll(defines(stmt))
+		}
+	}
+	for _, stmt := range entry {
+		changed.addAll(defines(stmt))
+	}
+	s.statements = statements
+	s.file.invalidate(space, changed, s.spread(changed))
+}
+
+// withoutSuperseded returns the program's statements that an entry does not replace.
+func (s *Session) withoutSuperseded(entry []ast.Stmt, added *namespace) []ast.Stmt {
+	replacesWhole := func(stmt ast.Stmt, inLoop bool) bool {
+		switch stmt := stmt.(type) {
+		case *ast.Function:
+			return !inLoop && added.functions[stmt.Name] != nil
+		case *ast.Model:
+			return added.variables[stmt.Name] != nil
+		}
+		old := clauseOf(stmt, nil)
+		if old == nil || inLoop && old.index == nil || added.variables[old.name] == nil {
+			return false
+		}
+		d := added.variables[old.name]
+		return d.model != nil || slices.ContainsFunc(d.clauses, func(c *clause) bool {
+			return c.isRandom() == old.isRandom() && (c.index == nil || old.index == nil)
+		})
+	}
+	kept := prune(s.statements, replacesWhole)
+	both := s.newInstance(newNamespace(slices.Concat(kept, entry), nil), nil)
+	overlapped := map[ast.Stmt]bool{}
+	for name, d := range added.variables {
+		clauses := both.space.variables[name].clauses
+		older, newer := clauses[:len(clauses)-len(d.clauses)], clauses[len(clauses)-len(d.clauses):]
+		for _, old := range older {
+			overlapped[old.Stmt] = slices.ContainsFunc(newer, func(c *clause) bool { return both.overlap(old, c) })
+		}
+	}
+	kept = prune(kept, func(stmt ast.Stmt, _ bool) bool { return overlapped[stmt] })
+	// A loop that has lost all its definitions takes its local names and its factors with it.
+	return slices.DeleteFunc(kept, func(stmt ast.Stmt) bool {
+		names := defines(stmt)
+		delete(names, ownModel)
+		return len(names) == 0 && !slices.Contains(s.statements, stmt)
+	})
+}
+
+// overlap reports whether two clauses define an element in common. If that cannot be worked out yet,
+// it reports whether their indexes are written alike.
+func (inst *instance) overlap(a, b *clause) bool {
+	if a.isRandom() != b.isRandom() {
+		return false
+	}
+	meet := sourcesOf(a.index, ",") == sourcesOf(b.index, ",")
+	_ = inst.session.tentatively(func() {
+		first, second := inst.piecesOf(a), inst.piecesOf(b)
+		meet = slices.ContainsFunc(first, func(p *piece) bool { return slices.ContainsFunc(second, p.meets) })
+	})
+	return meet
+}
+
+// meets reports whether two pieces have an element in common.
+func (p *piece) meets(other *piece) bool {
+	var axes []int
+	for axis := range p.indexes {
+		if p.indexOn(axis) != nil && other.indexOn(axis) != nil {
+			axes = append(axes, axis)
+		}
+	}
+	return p.addresses(axes).meets(other.addresses(axes))
+}
+
+// addresses spells out the indexes, along those axes, of each element that the piece defines.
+func (p *piece) addresses(axes []int) nameSet {
+	all := nameSet{}
+	for pass := range p.frame.passes.len() {
+		prefixes := []string{""}
+		for _, axis := range axes {
+			index := p.indexOn(axis)
+			var longer []string
+			for _, x := range index.node.Values[index.offset(pass):][:index.size()] {
+				for _, prefix := range prefixes {
+					longer = append(longer, prefix+"\x00"+index.word(x))
+				}
+			}
+			prefixes = longer
+		}
+		for _, address := range prefixes {
+			all[address] = true
+		}
+	}
+	return all
+}
+
+// spread adds to changed every name that depends on one in it, and returns the statements that do.
+func (s *Session) spread(changed nameSet) map[ast.Stmt]bool {
+	stale, uses := map[ast.Stmt]bool{}, map[ast.Stmt]nameSet{}
+	for _, stmt := range s.statements {
+		// The names of one loop share its local names, so they go together.
+		own := defines(stmt)
+		delete(own, ownModel)
+		uses[stmt] = s.uses(stmt)
+		uses[stmt].addAll(own)
+	}
+	for grew := true; grew; {
+		grew = false
+		for _, stmt := range s.statements {
+			if !stale[stmt] && uses[stmt].meets(changed) {
+				stale[stmt], grew = true, true
+				changed.addAll(defines(stmt))
+			}
+		}
+	}
+	return stale
+}
+
+// invalidate moves the file, and its variants, to new definitions, and forgets what is stale.
+func (inst *instance) invalidate(space *namespace, changed nameSet, stale map[ast.Stmt]bool) {
+	inst.space, inst.model, inst.problem = space, nil, nil
+	maps.DeleteFunc(inst.cells, func(name string, _ *cell) bool { return changed[name] })
+	maps.DeleteFunc(inst.scopes, func(_ *ast.For, s *scope) bool {
+		for s.parent != nil {
+			s = s.parent
+		}
+		return stale[s.body.loop] || !slices.Contains(inst.session.statements, ast.Stmt(s.body.loop))
+	})
+	if changed[ownModel] {
+		if s := inst.session; s.last != nil && s.last.inst == inst {
+			s.last = nil
+		}
+		inst.latest = nil
+	}
+	for _, variant := range inst.variants {
+		variant.invalidate(space, changed, stale)
+	}
+	for _, c := range inst.cells {
+		if model, ok := c.value.(*instance); ok && c.def.model != nil {
+			model.space.outer = space
+		}
+	}
+}

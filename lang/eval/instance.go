@@ -1,0 +1,203 @@
+package eval
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// instance is a model: the definitions of a file or of a named model, with any constants replaced.
+type instance struct {
+	session *Session
+	space   *namespace
+	outer   *instance // the file, for a named model
+
+	// settings replace constants. An instance that has them is one of the variants of its origin.
+	settings map[string]value
+	origin   *instance
+	variants map[string]*instance
+
+	cells  map[string]*cell
+	scopes map[*ast.For]*scope
+	traced map[*graph.Node]*graph.Quantity // see checkPresent
+
+	building bool
+	model    *graph.Model
+	rewriter *graph.Rewriter
+	problem  *plan.Problem
+	latest   *fit
+}
+
+func (*instance) kind() string { return "a model" }
+
+func (s *Session) newInstance(space *namespace, outer *instance) *instance {
+	inst := &instance{
+		session: s, space: space, outer: outer,
+		variants: map[string]*instance{}, cells: map[string]*cell{}, scopes: map[*ast.For]*scope{},
+	}
+	inst.origin = inst
+	return inst
+}
+
+// cell returns the cell of a definition, or nil if it is local to a loop that has no passes.
+func (inst *instance) cell(d *definition) *cell {
+	if d.space.loop != nil {
+		if s := inst.loopScope(d.space); s.passes.len() > 0 {
+			return s.cells[d.name]
+		}
+		return nil
+	}
+	if inst.cells[d.name] == nil {
+		inst.cells[d.name] = &cell{inst: inst, def: d}
+	}
+	return inst.cells[d.name]
+}
+
+// find gives the value of a name as a model sees it, or nil. Of another instance it sees only constants.
+func (inst *instance) find(name string, model *instance) value {
+	d := inst.space.variables[name]
+	switch {
+	case d == nil && inst.outer != nil:
+		return inst.outer.find(name, model)
+	case d == nil:
+		return nil
+	case inst == model:
+		return inst.cell(d).force()
+	}
+	return model.trace(name, inst.constantOf(d))
+}
+
+// constantOf gives the constant value of a name, or nil if it has none.
+func (inst *instance) constantOf(d *definition) value {
+	if d.model == nil && !d.isAssigned() && inst.outer == nil {
+		return nil
+	}
+	c := inst.cell(d)
+	v := c.force()
+	if c.observed != nil {
+		return c.observed
+	}
+	return inst.knownValue(d.pos, v)
+}
+
+// dataFor gives the file's data for a random variable of a named model, or nil.
+// An answer that happens to have the variable's name, as in `p = m.expect(p)`, is not data.
+func (inst *instance) dataFor(name string) value {
+	d := inst.space.variables[name]
+	if d == nil || d.model != nil || inst.cell(d).isWaitedFor() {
+		return nil
+	}
+	v := inst.constantOf(d)
+	if resultOf(v) != nil {
+		return nil
+	}
+	return v
+}
+
+// isDerived reports whether a name has a value that depends on unknowns.
+func (inst *instance) isDerived(d *definition) (derived bool) {
+	if d.isAssigned() {
+		_ = inst.session.tentatively(func() { derived = inst.constantOf(d) == nil }) // a faulty definition may be replaced
+	}
+	return derived
+}
+
+func (inst *instance) namedModels() []*instance {
+	var models []*instance
+	for _, d := range inst.space.definitions {
+		if d.model != nil {
+			models = append(models, inst.cell(d).force().(*instance))
+		}
+	}
+	return models
+}
+
+// with returns the instance in which the settings replace constants. The same settings give the same instance.
+func (inst *instance) with(settings map[string]value) *instance {
+	own, outer := maps.Clone(inst.settings), inst.outer
+	if own == nil {
+		own = map[string]value{}
+	}
+	inherited := map[string]value{}
+	for name, v := range settings {
+		if d := inst.space.variables[name]; outer == nil || d != nil && d.isAssigned() {
+			own[name] = v
+		} else {
+			inherited[name] = v
+		}
+	}
+	if len(inherited) > 0 {
+		outer = outer.with(inherited)
+	}
+	if len(own) == 0 && outer == inst.origin.outer {
+		return inst.origin
+	}
+	var key strings.Builder
+	fmt.Fprintf(&key, "%p", outer)
+	for _, name := range slices.Sorted(maps.Keys(own)) {
+		fmt.Fprintf(&key, " %q=%s", name, fingerprint(own[name]))
+	}
+	variant := inst.origin.variants[key.String()]
+	if variant == nil {
+		variant = inst.session.newInstance(inst.space, outer)
+		variant.settings, variant.origin = own, inst.origin
+		inst.origin.variants[key.String()] = variant
+	}
+	return variant
+}
+
+// fingerprint is the same for two constants only if they are the same.
+func fingerprint(v value) string {
+	var parts []string
+	switch v := v.(type) {
+	case *array:
+		return fmt.Sprintf("%v%q%v%q", []int(v.shape), v.words, v.node.Values, v.quantity("", ast.Pos{}).Labels)
+	case *distribution:
+		parts = append(parts, fmt.Sprintf("%p", v.family))
+		for _, param := range v.params {
+			parts = append(parts, fingerprint(param))
+		}
+	case list:
+		for _, item := range v {
+			parts = append(parts, fingerprint(item))
+		}
+	case record:
+		for _, column := range v {
+			parts = append(parts, column.name, fingerprint(column.value))
+		}
+	case outcome:
+		return fmt.Sprintf("%p", v.Result)
+	default:
+		return fmt.Sprintf("%p", v)
+	}
+	return fmt.Sprintf("%q", parts)
+}
+
+// checkReplaceable refuses a setting for anything but a constant.
+func (inst *instance) checkReplaceable(pos ast.Pos, name string) {
+	d := inst.space.variables[name]
+	switch {
+	case inst.outer != nil && (d == nil || !d.isAssigned() && inst.outer.dataFor(name) != nil):
+		if d == nil && inst.space.variable(name) == nil {
+			break
+		}
+		inst.outer.checkReplaceable(pos, name)
+		return
+	case d == nil:
+	case d.model != nil:
+		panic(diag.Errorf(pos, "%s is a model, not a constant, so it cannot be replaced", name))
+	case !d.isAssigned():
+		panic(diag.Errorf(pos, "%s is an unknown random variable, not a constant, so it cannot be replaced", name))
+	case inst.isDerived(d):
+		panic(diag.Errorf(pos, "%s is a derived quantity, not a constant, so it cannot be replaced", name))
+	default:
+		return
+	}
+	panic(suggest(diag.Errorf(pos, "the model has no constant called %s", name), name, inst.space.names()))
+}

@@ -1,0 +1,169 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// complete evaluates every definition, so that its errors surface, but for those that need inference.
+func (inst *instance) complete() {
+	for _, work := range inst.chores(func(ast.Pos) bool { return true }) {
+		inst.session.withoutInference(work)
+	}
+}
+
+// chores lists the evaluations that complete the statements whose place is wanted.
+func (inst *instance) chores(wanted func(ast.Pos) bool) []func() {
+	var chores []func()
+	for _, d := range inst.space.definitions {
+		if !wanted(d.pos) && !slices.ContainsFunc(d.clauses, func(c *clause) bool { return wanted(c.Position()) }) {
+			continue
+		}
+		chores = append(chores, func() {
+			switch c := inst.cell(d); {
+			case c == nil:
+			case d.model != nil:
+				c.force().(*instance).complete()
+			case d.isRandom():
+				c.makeSites()
+			default:
+				c.force()
+			}
+		})
+	}
+	for _, c := range inst.space.factors {
+		if wanted(c.Position()) {
+			chores = append(chores, func() { inst.factor(c) })
+		}
+	}
+	for _, body := range inst.space.loops {
+		if wanted(body.loop.Pos) {
+			chores = append(chores, func() { inst.loopScope(body) })
+		}
+	}
+	return chores
+}
+
+// factor evaluates a `factor` or an `observe` for all the passes of its loops.
+func (inst *instance) factor(c *clause) *graph.Factor {
+	_, observe := c.Stmt.(*ast.Observe)
+	role := "the factor"
+	if observe {
+		role = "the observed condition"
+	}
+	var nodes []*graph.Node
+	if f := inst.frame(c.space); f.passes.len() > 0 {
+		v := f.eval(c.right)
+		for _, group := range f.alike(v) {
+			inner := f.only(group)
+			nodes = append(nodes, f.asNumbers(c.right.Position(), inner.lift(v), role).spread(inner.passes))
+		}
+	}
+	node := graph.Concat(nodes...)
+	inst.checkPresent(c.Position(), role, node)
+	if observe && node.IsConst() && slices.Contains(node.Values, 0) {
+		panic(diag.Errorf(c.Position(), "the observed condition is false whatever the unknowns are, so it is impossible"))
+	}
+	return &graph.Factor{Value: node, Observe: observe, Pos: c.Position()}
+}
+
+// graph gives the model as it is written.
+func (inst *instance) graph(pos ast.Pos) *graph.Model {
+	if inst.model != nil {
+		return inst.model
+	}
+	if inst.building {
+		panic(diag.Errorf(pos, "the definitions form a cycle: the model depends on the answer to this query about itself").
+			Hintf("put the model that is asked about in model name { … }"))
+	}
+	inst.building = true
+	defer func() { inst.building = false }()
+	m := &graph.Model{}
+	for _, d := range inst.space.definitions {
+		if d.isRandom() {
+			if c := inst.cell(d); c != nil {
+				c.makeSites()
+				m.Variables, m.Sites = append(m.Variables, c.variables...), append(m.Sites, c.sites...)
+			}
+		} else if q := inst.derived(d); q != nil {
+			m.Variables = append(m.Variables, q)
+		}
+	}
+	for _, c := range inst.space.factors {
+		if factor := inst.factor(c); factor.Value.Size > 0 {
+			m.Factors = append(m.Factors, factor)
+		}
+	}
+	inst.model = inst.tidy(m)
+	return inst.model
+}
+
+// derived returns the quantity that a name stands for, or nil unless it is numbers that depend on a random variable.
+func (inst *instance) derived(d *definition) (q *graph.Quantity) {
+	if d.space.loop != nil || d.model != nil || inst.cell(d).isWaitedFor() {
+		return nil
+	}
+	inst.session.withoutInference(func() {
+		// A definition that waits for the query now running is an answer, and no part of the model.
+		postponing(func() {
+			if a, ok := inst.cell(d).force().(*array); ok && !a.isText() && !a.node.IsConst() {
+				q = a.quantity(d.name, d.pos)
+			}
+		})
+	})
+	return q
+}
+
+// tidy replaces the leaves that were split among several sites, and the Refs that turned out to close no cycle.
+func (inst *instance) tidy(m *graph.Model) *graph.Model {
+	s := inst.session
+	if inst.rewriter = nil; !s.hasRefs && len(s.splits) == 0 {
+		return m
+	}
+	inst.rewriter = graph.Substitute(s.splits)
+	copies := map[*graph.Quantity]*graph.Quantity{}
+	for i, q := range m.Variables {
+		copies[q] = inst.tidyQuantity(q)
+		m.Variables[i] = copies[q]
+	}
+	for i, site := range m.Sites {
+		tidied := *site
+		tidied.Variable, tidied.Dist = copies[site.Variable], inst.rewriter.Dist(site.Dist)
+		m.Sites[i] = &tidied
+	}
+	for _, factor := range m.Factors {
+		factor.Value = inst.rewriter.Node(factor.Value)
+	}
+	return m
+}
+
+func (inst *instance) tidyQuantity(q *graph.Quantity) *graph.Quantity {
+	if inst.rewriter == nil {
+		return q
+	}
+	tidied := *q
+	tidied.Value = inst.rewriter.Node(q.Value)
+	return &tidied
+}
+
+// prepare gives the model in the form that inference needs.
+func (inst *instance) prepare(pos ast.Pos) *plan.Problem {
+	if inst.problem == nil {
+		m := inst.graph(pos)
+		if len(m.Sites) == 0 {
+			err := diag.Errorf(pos, "the model has no random variables").Hintf("define one with ~")
+			if i := slices.IndexFunc(inst.space.definitions, func(d *definition) bool { return d.model != nil }); i >= 0 {
+				err.Hintf("to ask a named model, write its name and a dot first, as in %s.infer()", inst.space.definitions[i].name)
+			}
+			panic(err)
+		}
+		problem, err := plan.Prepare(m)
+		check(pos, err)
+		inst.problem = problem
+	}
+	return inst.problem
+}

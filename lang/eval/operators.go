@@ -1,0 +1,236 @@
+package eval
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+func (f frame) unary(e *ast.Unary, v value) value {
+	op := ops.Neg
+	if e.Op == "not" {
+		op = ops.Not
+	}
+	return f.elementwise(e.Pos, e.Op, op, f.asNumbers(e.Operand.Position(), v, "the operand of "+e.Op))
+}
+
+func comparison(operator string) *ops.Elementwise {
+	for _, op := range []*ops.Elementwise{ops.Equal, ops.NotEqual, ops.Less, ops.LessEqual, ops.Greater, ops.GreaterEqual} {
+		if op.Name == operator {
+			return op
+		}
+	}
+	return nil
+}
+
+func arithmetic(operator string) *ops.Elementwise {
+	switch operator {
+	case "+":
+		return ops.Add
+	case "-":
+		return ops.Sub
+	case "*":
+		return ops.Mul
+	case "/":
+		return ops.Div
+	case "%":
+		return ops.Mod
+	case "^":
+		return ops.Pow
+	case "and":
+		return ops.And
+	}
+	return ops.Or
+}
+
+func (f frame) binary(e *ast.Binary, left, right value) value {
+	leftRole, rightRole := "the left side of "+e.Op, "the right side of "+e.Op
+	if op := comparison(e.Op); op != nil {
+		sides, ok := shareWords([]*array{f.asArray(e.Pos, left, leftRole), f.asArray(e.Pos, right, rightRole)})
+		if !ok {
+			panic(diag.Errorf(e.Pos, "%s cannot compare text with a number", e.Op))
+		}
+		return f.elementwise(e.Pos, e.Op, op, sides...)
+	}
+	a, b := f.asNumbers(e.Pos, left, leftRole), f.asNumbers(e.Pos, right, rightRole)
+	switch e.Op {
+	case ":":
+		return f.span(e.Pos, a, b)
+	case "@":
+		return f.apply(e.Pos, ops.MatMul, a, b)
+	}
+	return f.elementwise(e.Pos, e.Op, arithmetic(e.Op), a, b)
+}
+
+// span makes the range from:to. Passes whose ranges have one length go together.
+func (f frame) span(pos ast.Pos, from, to *array) value {
+	from, to = f.rangeEnd(pos, from), f.rangeEnd(pos, to)
+	length := func(from, to *array, pass int) int {
+		n := math.Floor(graph.At(to.node.Values, pass)-graph.At(from.node.Values, pass)+1e-10) + 1
+		checkCount(pos, n)
+		return int(max(n, 0))
+	}
+	build := func(_ frame, ends []value) value {
+		from := ends[0].(*array)
+		n := length(from, ends[1].(*array), 0)
+		checkSize(pos, from.node.Size, n)
+		values := make([]float64, 0, from.node.Size*n)
+		for _, start := range from.node.Values {
+			for i := range n {
+				values = append(values, start+float64(i))
+			}
+		}
+		return &array{shape: ops.Shape{n}, node: graph.Const(values), over: from.over}
+	}
+	if from.over == nil && to.over == nil {
+		return build(f, []value{from, to})
+	}
+	total := 0
+	groups := groupBy(f.passes.len(), func(pass int) int {
+		n := length(from, to, pass)
+		total += n
+		return n
+	})
+	checkSize(pos, total)
+	return f.inGroups(groups, []value{from, to}, build)
+}
+
+func (f frame) rangeEnd(pos ast.Pos, end *array) *array {
+	if len(end.shape) > 0 {
+		panic(diag.Errorf(pos, "each end of a range must be a single number, but one has %s", describeShape(end.shape)))
+	}
+	end = f.constant(pos, end, "the end of a range")
+	for _, x := range end.node.Values {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			panic(diag.Errorf(pos, "each end of a range must be finite, but one is %s", number(x)))
+		}
+	}
+	return end
+}
+
+// commonShape returns the operand whose shape and labels the result has.
+func commonShape(pos ast.Pos, name string, operands []*array) *array {
+	widest := operands[0]
+	for _, a := range operands[1:] {
+		switch {
+		case len(a.shape) == 0:
+		case len(widest.shape) > 0 && !a.shape.Equal(widest.shape):
+			panic(diag.Errorf(pos, "the shapes in %s do not match: %s and %s", name, describeShape(widest.shape), describeShape(a.shape)).
+				Hintf("only a scalar broadcasts"))
+		case widest.axes == nil:
+			widest = a
+		}
+	}
+	return widest
+}
+
+// elementwise applies op element by element.
+func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operands ...*array) *array {
+	widest, over := commonShape(pos, name, operands), firstOver(operands)
+	size := widest.size()
+	checkSize(pos, over.len(), size)
+	nodes := make([]*graph.Node, len(operands))
+	for i, a := range operands {
+		if nodes[i] = a.node; a.node.Size != 1 {
+			nodes[i] = a.broadcast(over, size)
+		}
+	}
+	node := graph.Broadcast(graph.Map(op, nodes...), over.len()*size)
+	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
+		node = f.explainElements(pos, name, node.Values, nodes)
+	}
+	return &array{shape: widest.shape, axes: widest.axes, over: over, node: node}
+}
+
+func allConst(nodes []*graph.Node) bool {
+	return !slices.ContainsFunc(nodes, func(n *graph.Node) bool { return !n.IsConst() })
+}
+
+// explainElements makes each NaN that came from a missing value NA, and faults one that came from numbers.
+func (f frame) explainElements(pos ast.Pos, name string, values []float64, operands []*graph.Node) *graph.Node {
+	values = slices.Clone(values)
+	inputs, faulted := make([]float64, len(operands)), false
+	for i, x := range values {
+		if !isUndefined(x) {
+			continue
+		}
+		for j, operand := range operands {
+			inputs[j] = graph.At(operand.Values, i)
+		}
+		switch {
+		case slices.ContainsFunc(inputs, isUndefined):
+		case slices.ContainsFunc(inputs, result.IsNA):
+			values[i] = result.NA()
+		case !faulted:
+			faulted = true
+			err := diag.Errorf(pos, "%s is not a number (NaN)", application(name, inputs))
+			if len(values) > 1 && f.passes.len() == 1 {
+				err = diag.Errorf(pos, "%s, at element %d", err.Message, i+1)
+			}
+			f.fault(err)
+		}
+	}
+	return graph.Const(values)
+}
+
+// application writes an operator or a function with its operands.
+func application(name string, inputs []float64) string {
+	words := make([]string, len(inputs))
+	for i, x := range inputs {
+		words[i] = number(x)
+	}
+	if len(name) == 1 && len(words) == 2 {
+		return words[0] + " " + name + " " + words[1]
+	}
+	return name + "(" + strings.Join(words, ", ") + ")"
+}
+
+// apply calls a function of whole arrays, in each pass.
+func (f frame) apply(pos ast.Pos, op *ops.Array, operands ...*array) *array {
+	shapes, nodes := make([]ops.Shape, len(operands)), make([]*graph.Node, len(operands))
+	for i, a := range operands {
+		shapes[i], nodes[i] = a.shape, a.node
+	}
+	shape, err := op.Shape(shapes)
+	check(pos, err)
+	over := firstOver(operands)
+	checkSize(pos, over.len(), shape.Size())
+	node := graph.Apply(op, shapes, over.len(), nodes...)
+	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
+		node = f.explainItems(pos, op, node.Values, over.len(), operands)
+	}
+	return &array{shape: shape, over: over, node: node}
+}
+
+// explainItems is explainElements for a batch of calls of a function of whole arrays.
+func (f frame) explainItems(pos ast.Pos, op *ops.Array, values []float64, batch int, operands []*array) *graph.Node {
+	values = slices.Clone(values)
+	for b := range batch {
+		item := graph.Item(values, len(values)/batch, b)
+		given := func(test func(float64) bool) bool {
+			return slices.ContainsFunc(operands, func(a *array) bool {
+				return slices.ContainsFunc(graph.Item(a.node.Values, a.size(), b), test)
+			})
+		}
+		switch {
+		case !slices.ContainsFunc(item, isUndefined) || given(isUndefined):
+		case given(result.IsNA):
+			for i, x := range item {
+				if math.IsNaN(x) {
+					item[i] = result.NA()
+				}
+			}
+		case op.Undefined != "":
+			f.fault(diag.Errorf(pos, "%s is undefined here: %s", op.Name, op.Undefined))
+		default:
+			f.fault(diag.Errorf(pos, "%s of these values is not a number (NaN)", op.Name))
+		}
+	}
+	return graph.Const(values)
+}

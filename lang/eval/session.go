@@ -1,0 +1,212 @@
+// Package eval runs mcl scripts: it gives names their values, turns models into graphs, and answers queries.
+//
+// Evaluation is symbolic. A number is a node of a graph, which is a constant unless it depends on a random
+// variable. A statement in a loop is evaluated once, for all the passes together.
+package eval
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// Options adjust a session.
+type Options struct {
+	Seed    uint64
+	Threads int
+	// Method, Draws and Chains are the defaults of infer. Their zero values leave it to choose.
+	Method        string
+	Draws, Chains int
+	// Data are files whose names replace the script's constants.
+	Data []string
+	// Set are definitions, each NAME=EXPR, which replace those of Data and of the script.
+	Set []string
+	// ReadFile reads data and imports. Nil denies all access to files.
+	ReadFile func(path string) ([]byte, error)
+}
+
+// Script is source text.
+type Script struct {
+	Name string // as messages call it
+	Text string
+	Dir  string // that its relative paths start from
+}
+
+// Session holds definitions and fits. It belongs to one goroutine at a time.
+type Session struct {
+	options  Options
+	builtins map[string]*builtin
+	last     *fit
+	program
+
+	// These last for one call of Run, Enter or Check.
+	ctx     context.Context
+	at      ast.Pos // of the latest expression
+	depth   int
+	dry     bool             // inference is not allowed
+	carried []result.Warning // by the value that is being worked out
+	agenda
+}
+
+// program is the definitions so far, and all that has been worked out from them.
+type program struct {
+	statements []ast.Stmt
+	file       *instance
+	queries    int // run so far
+
+	dirs       map[*ast.Source]string
+	callKeys   map[*ast.Call]rng.Key
+	callCounts map[string]int
+
+	names   map[*graph.Node]string      // of the variable of each leaf
+	data    map[*graph.Node]*graph.Node // of each leaf that is observed
+	splits  map[*graph.Node]*graph.Node // for each leaf that several sites share, theirs
+	hasRefs bool
+}
+
+func newProgram() program {
+	return program{
+		dirs: map[*ast.Source]string{}, callKeys: map[*ast.Call]rng.Key{}, callCounts: map[string]int{},
+		names: map[*graph.Node]string{}, data: map[*graph.Node]*graph.Node{}, splits: map[*graph.Node]*graph.Node{},
+	}
+}
+
+// NewSession makes a session with no definitions.
+func NewSession(o Options) *Session {
+	return &Session{options: o, builtins: builtinTable(), program: newProgram()}
+}
+
+// Methods lists the methods of inference.
+func Methods() []string { return plan.Methods() }
+
+// Run runs a whole file, in place of any earlier definitions, and passes what it prints to emit.
+// An error from emit ends the run, and is returned as it is.
+func (s *Session) Run(ctx context.Context, script Script, emit func(result.Result) error) error {
+	return s.guard(ctx, func() {
+		statements := s.start(script)
+		s.print(statements, emit)
+		if s.file.space.hasRandomVariables() && !slices.ContainsFunc(statements, prints) {
+			d := s.file.space.definitions[slices.IndexFunc(s.file.space.definitions, (*definition).isRandom)]
+			pos := d.clauses[slices.IndexFunc(d.clauses, (*clause).isRandom)].Position()
+			send(emit, s.infer(pos, s.file, s.defaultRequest()).Result())
+		}
+	})
+}
+
+// Check finds the errors in a file that can be found without inference. It leaves the session as it was.
+func (s *Session) Check(ctx context.Context, script Script) error {
+	s = NewSession(s.options)
+	return s.guard(ctx, func() {
+		statements := s.start(script)
+		for _, inst := range append([]*instance{s.file}, s.file.namedModels()...) {
+			if inst.space.hasRandomVariables() {
+				s.withoutInference(func() { inst.prepare(inst.space.definitions[0].pos) })
+			}
+		}
+		for _, stmt := range statements {
+			s.withoutInference(func() { s.print([]ast.Stmt{stmt}, func(result.Result) error { return nil }) })
+		}
+	})
+}
+
+// LastDraws returns the equally weighted draws of the fit that was made last, if there is one.
+func (s *Session) LastDraws() (result.Draws, bool) {
+	if s.last == nil {
+		return result.Draws{}, false
+	}
+	draws, err := s.last.Draws()
+	return draws, err == nil
+}
+
+// start makes a file the session's program, evaluates its definitions, and returns its statements.
+func (s *Session) start(script Script) []ast.Stmt {
+	s.program = newProgram()
+	written, given := s.load(script), s.readFlags()
+	statements := withFlags(written, given)
+	space := newNamespace(statements, nil)
+	s.checkFlags(written, given)
+	s.resolve(statements, space, false)
+	s.statements, s.file = statements, s.newInstance(space, nil)
+	s.file.complete()
+	return statements
+}
+
+// outputFailure carries an error from the caller's emit.
+type outputFailure struct{ error }
+
+func send(emit func(result.Result) error, r result.Result) {
+	if err := emit(r); err != nil {
+		panic(outputFailure{err})
+	}
+}
+
+// guard runs work, and turns whatever stops it into an error.
+func (s *Session) guard(ctx context.Context, work func()) (err error) {
+	s.ctx = ctx
+	defer func() {
+		switch thrown := recover().(type) {
+		case nil:
+		case *diag.Error:
+			err = thrown
+		case *blockage:
+			err = thrown.cycle
+		case outputFailure:
+			err = thrown.error
+		case interruption:
+			err = &diag.Error{Pos: s.at, Message: "interrupted", Cause: ctx.Err()}
+		default:
+			err = diag.Errorf(s.at, "internal error: %s", fmt.Sprint(thrown)).Hintf("this is a fault in mcl: please report it")
+		}
+		s.abandon()
+		s.ctx, s.carried = nil, nil
+	}()
+	work()
+	return nil
+}
+
+// interruption is thrown when the context ends. It is no *diag.Error, so that no attempt swallows it.
+type interruption struct{}
+
+func (s *Session) poll() {
+	if s.ctx.Err() != nil {
+		panic(interruption{})
+	}
+}
+
+// refusal is thrown by a query where inference is not allowed.
+type refusal struct{ thrown bool }
+
+// withoutInference runs work as far as its first query.
+func (s *Session) withoutInference(work func()) {
+	defer func(dry bool) { s.dry = dry }(s.dry)
+	if s.dry = true; catching[refusal](work).thrown {
+		s.abandon()
+	}
+}
+
+// tentatively is withoutInference for work that may fail.
+func (s *Session) tentatively(work func()) (err *diag.Error) {
+	if blocked := catching[*blockage](func() { err = attempt(func() { s.withoutInference(work) }) }); blocked != nil {
+		err = blocked.cycle
+	}
+	if err != nil {
+		s.abandon()
+	}
+	return err
+}
+
+// carry notes warnings that the value being worked out inherits.
+func (s *Session) carry(warnings []result.Warning) {
+	for _, w := range warnings {
+		if !slices.Contains(s.carried, w) {
+			s.carried = append(s.carried, w)
+		}
+	}
+}

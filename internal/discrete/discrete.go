@@ -65,10 +65,7 @@ func SumOut(p *graph.Posterior) (*Sum, *Obstacle) {
 }
 
 func (s *Sum) note() string {
-	note := graph.List(s.Sites) + " is summed out"
-	if len(graph.Names(s.Sites)) > 1 {
-		note = graph.List(s.Sites) + " are summed out"
-	}
+	note := graph.Subject(s.Sites) + " summed out"
 	if s.Chained {
 		note += " by variable elimination"
 	}

@@ -149,6 +149,11 @@ func (p *Posterior) Improper() *Site {
 	return p.find(func(s *Site) bool { return !s.Dist.Proper() })
 }
 
+// ImproperPrior is Improper without the gaps, whose densities are among the terms.
+func (p *Posterior) ImproperPrior() *Site {
+	return p.find(func(s *Site) bool { return !s.Gap && !s.Dist.Proper() })
+}
+
 // Discrete returns a discrete unknown, or nil.
 func (p *Posterior) Discrete() *Site {
 	return p.find(func(s *Site) bool { return s.Dist.Family.Discrete })
@@ -194,6 +199,14 @@ func Names(sites []*Site) []string {
 		}
 	}
 	return names
+}
+
+// Subject is List with its verb: "a is", or "a and b are".
+func Subject(sites []*Site) string {
+	if len(Names(sites)) > 1 {
+		return List(sites) + " are"
+	}
+	return List(sites) + " is"
 }
 
 // List joins the names of some sites as prose does, and counts those beyond the first few.

@@ -20,7 +20,7 @@ func runNUTS(s *search) (*Fit, error) {
 		}
 	}
 	var fit *Fit
-	for _, options.TargetAccept = range []float64{0.8, 0.95} {
+	for _, options.TargetAccept = range []float64{0, 0.95} {
 		sampler := samplers.NewNUTS(s.env.run("nuts"), surface.target, options)
 		fit = s.newFit("nuts", surface.posterior, surface.space)
 		if err := s.sampleToTarget(fit, sampler); err != nil {
@@ -52,6 +52,9 @@ func runGibbs(s *search) (*Fit, error) { return s.sweep("gibbs") }
 
 // sweep draws each unknown in turn given the others.
 func (s *search) sweep(method string) (*Fit, error) {
+	if !s.forced && len(s.collapsed().Unknowns) == 0 {
+		return s.drawJointly("gibbs")
+	}
 	p := s.simplified()
 	space := graph.Flatten(p.Unknowns)
 	surface, err := s.problem.newSurface(s.env, p, space, p.LogDensity())
@@ -75,6 +78,10 @@ func (s *search) sweep(method string) (*Fit, error) {
 			fit.warnings = append(fit.warnings, smooth.multimodalWarning())
 		}
 	}
-	fit.explain("each unknown is drawn in turn given the others, with " + sweep.Describe())
+	reason := "each unknown is drawn in turn given the others, with " + sweep.Describe()
+	if !s.forced && s.summed().obstacle != nil {
+		reason = s.summed().obstacle.Reason + ", so " + reason
+	}
+	fit.explain(reason)
 	return s.settle(fit)
 }

@@ -93,7 +93,7 @@ func (f *Fit) checkMixing() {
 	if f.sample.Chains > 0 && f.worstRHat.value > mostRHat {
 		f.warn(result.NotConverged, "the chains disagree about %s (R-hat %.3f); ask for more draws, and look for unknowns that the data cannot tell apart",
 			f.worstRHat.name, f.worstRHat.value)
-		if site := f.posterior.Improper(); site != nil && f.worstRHat.value > 1.1 {
+		if site := f.problem.posterior.ImproperPrior(); site != nil && f.worstRHat.value > 1.1 {
 			f.warn(result.Improper, "the posterior may be improper, since the prior of %s is; give it a proper prior", site.Variable.Name)
 		}
 	}

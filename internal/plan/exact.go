@@ -18,10 +18,15 @@ type closedForm struct {
 	reason    string
 	// summary is the exact row of one element of the model as written, if it has one.
 	summary func(element *graph.Node) (result.Summary, bool)
+	// summaries, if set, does the work of summarize for all elements at once.
+	summaries func(n *graph.Node, rows []result.Summary) (left []int32)
 }
 
 // summarize fills the rows that it can, and returns the positions of the others.
 func (c *closedForm) summarize(n *graph.Node, rows []result.Summary) (left []int32) {
+	if c.summaries != nil {
+		return c.summaries(n, rows)
+	}
 	for i := range n.Size {
 		var ok bool
 		if rows[i], ok = c.summary(graph.Slice(n, i, 1)); !ok {
@@ -55,8 +60,8 @@ func runExact(s *search) (*Fit, error) {
 
 // findClosedForm returns nil if it finds none.
 func (s *search) findClosedForm() *closedForm {
-	if len(s.written.Unknowns) == 0 {
-		return nil
+	if closed := s.networkForm(); closed != nil || len(s.written.Unknowns) == 0 {
+		return closed
 	}
 	if closed := s.conjugateForm(); closed != nil {
 		return closed

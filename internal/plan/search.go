@@ -30,7 +30,8 @@ type search struct {
 	written *graph.Posterior
 	// simplified is written with a cheaper likelihood.
 	simplified func() *graph.Posterior
-	// collapsed is the form for methods that need a smooth density, and smooth is that density.
+	summed     func() summation
+	// collapsed lacks what can be summed or integrated out, and smooth is the density of what is left.
 	collapsed func() *graph.Posterior
 	smooth    func() (*surface, error)
 	trials    func() (*priorTrials, error)
@@ -50,13 +51,12 @@ func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 	}
 	s.simplified = sync.OnceValue(s.written.Simplify)
 	s.collapsed = sync.OnceValue(s.collapse)
-	s.smooth = sync.OnceValues(func() (*surface, error) { return p.unconstrained(env, s.collapsed()) })
+	s.summed = sync.OnceValue(s.sumOut)
+	s.smooth = sync.OnceValues(s.newSmooth)
 	s.trials = sync.OnceValues(s.newPriorTrials)
 	s.closed = sync.OnceValue(s.findClosedForm)
 	return s, nil
 }
-
-func (s *search) collapse() *graph.Posterior { return s.simplified() }
 
 func (s *search) checkRequest() error {
 	if len(s.problem.posterior.Unknowns) == 0 {
@@ -100,16 +100,6 @@ func (s *search) chains() int { return cmp.Or(s.request.Chains, defaultChains) }
 func unknownsObstacle(s *search) *diag.Error {
 	if len(s.written.Unknowns) == 0 {
 		return refuse("the data depend on no unknown that it could sample")
-	}
-	return nil
-}
-
-func smoothObstacle(s *search) *diag.Error {
-	if obstacle := unknownsObstacle(s); obstacle != nil {
-		return obstacle
-	}
-	if site := s.collapsed().Discrete(); site != nil {
-		return refuse("%s is discrete, so the density has no gradient", site.Variable.Name).Hintf("use method = \"gibbs\"")
 	}
 	return nil
 }

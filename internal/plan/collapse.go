@@ -1,0 +1,82 @@
+package plan
+
+import (
+	"fmt"
+
+	"github.com/mcl-lang/mcl/internal/compile"
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/discrete"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/hierarchy"
+)
+
+// summation is the attempt to sum out the discrete unknowns. Both fields are nil if there are none.
+type summation struct {
+	sum      *discrete.Sum
+	obstacle *discrete.Obstacle
+}
+
+func (s *search) sumOut() (attempt summation) {
+	if s.written.Discrete() != nil {
+		attempt.sum, attempt.obstacle = discrete.SumOut(s.written)
+	}
+	return attempt
+}
+
+// collapse removes every unknown that can be summed or integrated out exactly. The evidence is unchanged.
+func (s *search) collapse() *graph.Posterior {
+	if sum := s.summed().sum; sum != nil {
+		return sum.Posterior.Simplify()
+	}
+	return s.simplified()
+}
+
+// smoothForm is the collapsed posterior, unless that leaves a named method nothing to sample.
+func (s *search) smoothForm() *graph.Posterior {
+	if p := s.collapsed(); len(p.Unknowns) > 0 || !s.forced {
+		return p
+	}
+	return s.simplified()
+}
+
+// newSmooth compiles the smooth form with its group effects standardised.
+func (s *search) newSmooth() (*surface, error) {
+	form := hierarchy.Standardize(s.env.Context, s.smoothForm(), func(p *graph.Posterior, space *graph.Space, density *compile.Program) ([]float64, error) {
+		starts, err := findStarts(s.env, p, space, density, 1)
+		if err != nil {
+			return nil, err
+		}
+		return starts[0], nil
+	})
+	p := *form.Posterior
+	if form.Effects != nil {
+		p.Notes = append(p.Notes[:len(p.Notes):len(p.Notes)], fmt.Sprintf(
+			"%s reparameterised, between the centred and non-centred forms as the data warrant", graph.Subject(form.Effects)))
+	}
+	return s.problem.unconstrained(s.env, &p)
+}
+
+func smoothObstacle(s *search) *diag.Error {
+	if obstacle := unknownsObstacle(s); obstacle != nil {
+		return obstacle
+	}
+	p := s.smoothForm()
+	if site := p.Discrete(); site != nil {
+		reason := site.Variable.Name + " is discrete"
+		if obstacle := s.summed().obstacle; obstacle != nil {
+			reason += " and " + obstacle.Reason
+		}
+		return refuse("%s, so the density has no gradient", reason).Hintf("use method = \"gibbs\"")
+	}
+	if len(p.Unknowns) == 0 {
+		return refuse("every unknown can be summed or integrated out, so none is left to sample")
+	}
+	return nil
+}
+
+// drawJointly fits a model whose unknowns are all removed: a Gibbs sampler of one block, whose draws are independent.
+func (s *search) drawJointly(method string) (*Fit, error) {
+	fit := s.newFit(method, s.collapsed(), graph.Flatten(nil))
+	fit.explain("all the unknowns are drawn as one block from their exact joint distribution, so the draws are independent")
+	return fit, s.sampleToTarget(fit, &afterwards{})
+}

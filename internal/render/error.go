@@ -37,7 +37,8 @@ func sourceLine(pos ast.Pos) (string, bool) {
 		return "", false
 	}
 	number := 0
-	for line := range strings.SplitSeq(strings.TrimPrefix(pos.Source.Text, "\ufeff"), "\n") {
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimPrefix(pos.Source.Text, "\ufeff"))
+	for line := range strings.SplitSeq(text, "\n") {
 		if number++; number == pos.Line {
 			return line, true
 		}

@@ -171,7 +171,7 @@ func discreteDistributions() []*Distribution {
 		{
 			Name: "categorical", Params: required("p"), Family: dist.Categorical,
 			Alternatives: []Alternative{
-				{Name: "logit", Replaces: 0, Domain: dist.Real, Family: dist.CategoricalLogit},
+				{Name: "logit", Replaces: 0, Domain: dist.Extended, Family: dist.CategoricalLogit},
 			},
 			Doc:     "One of 1 to K, with the K probabilities p, which sum to 1. With logit= the probabilities are softmax(logit).",
 			Example: "logpdf(categorical([0.2, 0.3, 0.5]), 3)",
@@ -189,7 +189,7 @@ func arrayDistributions() []*Distribution {
 		{
 			Name: "multinomial", Params: required("n", "p"), Family: dist.Multinomial,
 			Alternatives: []Alternative{
-				{Name: "logit", Replaces: 1, Domain: dist.Real, Family: dist.MultinomialLogit},
+				{Name: "logit", Replaces: 1, Domain: dist.Extended, Family: dist.MultinomialLogit},
 			},
 			Doc:     "The count in each category after n independent draws from categorical(p). With logit= the probabilities are softmax(logit).",
 			Example: "logpdf(multinomial(4, [0.2, 0.3, 0.5]), [1, 1, 2])",

@@ -8,6 +8,9 @@ const stirlingFrom = 10
 // stirlingSeries holds the coefficients of 1/x, 1/x³, … in stirlingError.
 var stirlingSeries = [...]float64{1. / 12, -1. / 360, 1. / 1260, -1. / 1680, 1. / 1188, -691. / 360360, 1. / 156, -3617. / 122400}
 
+// digammaSeries holds the coefficients of 1/x², 1/x⁴, … in digammaDeficit.
+var digammaSeries = [...]float64{1. / 12, -1. / 120, 1. / 252, -1. / 240, 1. / 132, -691. / 32760, 1. / 12}
+
 // Lgamma is the log of the absolute value of the gamma function.
 func Lgamma(x float64) float64 {
 	if x > 0 && x < 0x1p-70 {
@@ -35,7 +38,7 @@ func Digamma(x float64) float64 {
 // digammaDeficit is log(x) - Digamma(x), for x >= stirlingFrom.
 func digammaDeficit(x float64) float64 {
 	r := 1 / (x * x)
-	return 0.5/x + r*polynomial(r, 1./12, -1./120, 1./252, -1./240, 1./132, -691./32760, 1./12)
+	return 0.5/x + r*polynomial(r, digammaSeries[:]...)
 }
 
 // DigammaDifference is Digamma(x + h) - Digamma(x), for positive x and x + h. It keeps its digits for huge x.
@@ -48,11 +51,15 @@ func DigammaDifference(x, h float64) float64 {
 	for ; min(x, y) < stirlingFrom; x, y = x+1, y+1 {
 		shift += h / y / x
 	}
-	rx, ry := 1/(x*x), 1/(y*y)
-	higher := func(r float64) float64 {
-		return r * r * polynomial(r, -1./120, 1./252, -1./240, 1./132, -691./32760, 1./12)
+	// quotient is (v^n - u^n) / (v - u), for n = 2, 4, 6, ….
+	u, v := 1/x, 1/y
+	sum, quotient, power := 0.5, u+v, u*u
+	for _, c := range digammaSeries {
+		sum += c * quotient
+		quotient = v*v*quotient + power*(u+v)
+		power *= u * u
 	}
-	return shift + logRatio(x, y, h) + h/y/x*(0.5+(1/x+1/y)/12) + (higher(rx) - higher(ry))
+	return shift + logRatio(x, y, h) + h/y/x*sum
 }
 
 // logRatio is log(y / x), given also h = y - x.

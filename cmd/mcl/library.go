@@ -22,7 +22,7 @@ func library() []section {
 	for _, f := range stdlib.Functions() {
 		functions = append(functions, topic{f.Name, signature(f.Name, f.Params, f.Variadic), f.Doc, f.Example})
 	}
-	return []section{{"Distributions", distributions}, {"Functions", functions}}
+	return []section{{"Queries", queries()}, {"Distributions", distributions}, {"Functions", functions}}
 }
 
 // signature marks a parameter that goes only by name with "=", and one that may be left out with "?".

@@ -20,6 +20,7 @@ type Factor struct {
 	l          matrix
 	work, ones []float64
 	small      []float64
+	row        []float64 // all zero between calls
 	inverse    *inverse
 }
 
@@ -28,7 +29,7 @@ func (p *Pattern) NewFactor() *Factor {
 	vector := func() []float64 { return make([]float64, p.Size()) }
 	f := &Factor{
 		Pattern: p, Values: make([]float64, p.Slots()), Diagonal: vector(), Pivots: vector(), Reciprocals: vector(),
-		work: vector(), ones: vector(), small: make([]float64, p.tail),
+		work: vector(), ones: vector(), row: vector(), small: make([]float64, p.tail),
 	}
 	f.l = p.view(f.Values)
 	vec.Fill(f.ones, 1)

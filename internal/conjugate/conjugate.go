@@ -12,9 +12,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/ops"
 )
 
-// Conditional is the distribution of a whole site given the data and the other unknowns, in terms of
-// their leaves. It reports false unless the site's draws are then independent and of a known family.
-func Conditional(p *graph.Posterior, site *graph.Site) (graph.Dist, bool) {
+// unshifted is the full conditional of a site, if that is a known family.
+func unshifted(p *graph.Posterior, site *graph.Site) (graph.Dist, bool) {
 	a := analyse(p, site)
 	switch {
 	case a == nil:

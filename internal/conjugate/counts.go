@@ -115,8 +115,7 @@ func (t *tally) isSimplex(p *graph.Node, classes int) bool {
 	}
 	value := graph.Const(point)
 	if t.prior.Family == dist.Dirichlet {
-		width := t.prior.Event.Size()
-		value = graph.Div(value, graph.Stretch(graph.SumRows(value, value.Size/width), width))
+		value = normalized(value, t.prior.Event.Size())
 	}
 	sums, err := compile.Eval(graph.SumRows(p, p.Size/classes), map[*graph.Node][]float64{t.leaf: value.Values})
 	return err == nil && !slices.ContainsFunc(sums, func(sum float64) bool { return !(math.Abs(sum-1) < 1e-8) })

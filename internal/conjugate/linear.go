@@ -15,9 +15,12 @@ import (
 
 // Linear is the whole posterior of a normal linear model, whose variances are known, or known up to one factor.
 type Linear struct {
-	// Scale, if not nil, is that factor or its reciprocal. Marginal is its inverse gamma or gamma distribution.
-	Scale    *graph.Site
-	Marginal graph.Dist
+	// LogEvidence is the log of the integral of the prior times the likelihood.
+	LogEvidence float64
+
+	// scale, if not nil, is that factor or its reciprocal. marginal is its inverse gamma or gamma distribution.
+	scale    *graph.Site
+	marginal graph.Dist
 
 	// Given a scale of 1, the other unknowns, end to end, are mean plus root times standard normals.
 	sites  []*graph.Site
@@ -36,8 +39,8 @@ func FindLinear(p *graph.Posterior) *Linear {
 		case isGaussian(site.Dist):
 			l.sites, l.starts[site.Leaf], leaves = append(l.sites, site), dim, append(leaves, site.Leaf)
 			dim += site.Leaf.Size
-		case l.Scale == nil && site.Leaf.Size == 1:
-			l.Scale = site
+		case l.scale == nil && site.Leaf.Size == 1:
+			l.scale = site
 		default:
 			return nil
 		}
@@ -51,27 +54,44 @@ func FindLinear(p *graph.Posterior) *Linear {
 	curved := func(t graph.Term) bool {
 		return !isGaussian(t.Dist) || dependence.Has(t.Dist.Params[1]) || l.sums.Of(t.Value) == nil || l.sums.Of(t.Dist.Params[0]) == nil
 	}
-	if len(terms) == 0 || slices.ContainsFunc(terms, curved) || l.Scale != nil && !l.findScale(p, terms) {
+	if len(terms) == 0 || slices.ContainsFunc(terms, curved) || l.scale != nil && !l.findScale(p, terms) {
 		return nil
 	}
-	if !l.solve(terms) || l.Scale != nil && !l.integrate() {
+	if !l.solve(terms) || l.scale != nil && !l.integrate() || !l.weigh(p) {
 		return nil
 	}
 	return l
+}
+
+// weigh sets LogEvidence from the densities at the mean, and reports whether it is finite.
+func (l *Linear) weigh(p *graph.Posterior) (ok bool) {
+	dim := float64(len(l.mean))
+	peak := -dim / 2 * math.Log(2*math.Pi)
+	for i := range l.mean {
+		peak -= math.Log(l.root.At(i, i)) // the root is triangular
+	}
+	point, own := l.split(graph.Const(l.mean)), graph.Scalar(peak)
+	if l.scale != nil {
+		centre := Full{Site: l.scale, Dist: l.marginal}.Centre()
+		point[l.scale.Leaf] = centre
+		own = graph.Add(l.marginal.LogDensity(centre, nil), graph.Scalar(peak-dim*l.sdPower()*math.Log(centre.Values[0])))
+	}
+	l.LogEvidence, ok = logEvidence(p, point, own)
+	return ok
 }
 
 func isGaussian(d graph.Dist) bool {
 	return d.Family == dist.Normal || d.Family == dist.Flat || isMVNormal(d.Family)
 }
 
-// findScale sets Marginal to the scale's conditional, and reports whether it multiplies every variance.
+// findScale sets marginal to the scale's conditional, and reports whether it multiplies every variance.
 func (l *Linear) findScale(p *graph.Posterior, terms []graph.Term) bool {
-	d, ok := Conditional(p, l.Scale)
+	d, ok := unshifted(p, l.scale)
 	if !ok || d.Family != dist.Gamma && d.Family != dist.InvGamma {
 		return false
 	}
-	l.Marginal = d
-	a := analyse(p, l.Scale)
+	l.marginal = d
+	a := analyse(p, l.scale)
 	return !slices.ContainsFunc(terms, func(t graph.Term) bool {
 		if t.Dist.Family != dist.Normal || a.freeExcept(t, 2) == nil {
 			return true
@@ -83,7 +103,7 @@ func (l *Linear) findScale(p *graph.Posterior, terms []graph.Term) bool {
 
 // sdPower is the power of the scale to which every sd is proportional.
 func (l *Linear) sdPower() float64 {
-	if l.Marginal.Family == dist.Gamma {
+	if l.marginal.Family == dist.Gamma {
 		return -0.5
 	}
 	return 0.5
@@ -94,8 +114,8 @@ func (l *Linear) solve(terms []graph.Term) bool {
 	// A long step loses none of the curvature to rounding.
 	const far = 0x1p100
 	space := graph.Flatten(l.sites)
-	if l.Scale != nil {
-		space.Values[l.Scale.Leaf] = graph.Scalar(1)
+	if l.scale != nil {
+		space.Values[l.scale.Leaf] = graph.Scalar(1)
 	}
 	density := space.At((&graph.Posterior{Terms: terms}).LogLikelihood())
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: density})
@@ -158,9 +178,9 @@ func covarianceRoot(precision *mat.SymDense) *mat.Dense {
 
 // integrate turns the scale's conditional into its marginal, and reports whether that is proper.
 func (l *Linear) integrate() bool {
-	params := graph.Substitute(l.split(graph.Const(l.mean))).Nodes(l.Marginal.Params)
+	params := graph.Substitute(l.split(graph.Const(l.mean))).Nodes(l.marginal.Params)
 	params[0] = graph.Sub(params[0], graph.Scalar(float64(len(l.mean))/2))
-	l.Marginal.Params = params
+	l.marginal.Params = params
 	return !slices.ContainsFunc(params, func(n *graph.Node) bool { return !n.IsConst() || !(n.Values[0] > 1e-20) })
 }
 
@@ -177,38 +197,37 @@ func (l *Linear) Draws() map[*graph.Node]*graph.Node {
 	dim := len(l.mean)
 	standard := graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
 	noise := square(dim).times(graph.Const(l.root.RawMatrix().Data), standard.Draw(l.sites[0].ElementName(0), dim))
-	if l.Scale == nil {
+	if l.scale == nil {
 		return l.split(graph.Add(graph.Const(l.mean), noise))
 	}
-	scale := l.Marginal.Draw(l.Scale.ElementName(0), 1)
+	scale := l.marginal.Draw(l.scale.ElementName(0), 1)
 	draws := l.split(graph.Add(graph.Const(l.mean), graph.Mul(noise, graph.Map(ops.Pow, scale, graph.Scalar(l.sdPower())))))
-	draws[l.Scale.Leaf] = scale
+	draws[l.scale.Leaf] = scale
 	return draws
 }
 
 // MarginalOf is the distribution of a scalar that is the scale, or is linear in the other unknowns.
-func (l *Linear) MarginalOf(n *graph.Node) (graph.Dist, bool) {
-	if l.Scale != nil && n == l.Scale.Leaf {
-		return l.Marginal, true
+func (l *Linear) MarginalOf(n *graph.Node) (Marginal, bool) {
+	if l.scale != nil && n == l.scale.Leaf {
+		return elementOf(l.marginal, 0, 0), true
 	}
 	form := l.sums.Of(n)
 	if form == nil || !form.Offset.IsConst() {
-		return graph.Dist{}, false
+		return Marginal{}, false
 	}
 	mean, loadings := form.Offset.Values[0], make([]float64, len(l.mean))
 	for _, term := range form.Terms {
 		if !term.Coef.IsConst() {
-			return graph.Dist{}, false
+			return Marginal{}, false
 		}
 		at := l.starts[term.Source] + int(term.Index[0])
 		mean += term.Coef.Values[0] * l.mean[at]
 		vec.Axpy(loadings, term.Coef.Values[0], l.root.RawRowView(at))
 	}
 	sd := math.Sqrt(vec.SumSquares(loadings))
-	if l.Scale == nil {
-		return graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(mean), graph.Scalar(sd)}}, sd > 0
+	if l.scale == nil {
+		return Marginal{Family: dist.Normal, Params: []float64{mean, sd}}, sd > 0
 	}
-	shape, rate := l.Marginal.Params[0].Values[0], l.Marginal.Params[1].Values[0]
-	params := []*graph.Node{graph.Scalar(2 * shape), graph.Scalar(mean), graph.Scalar(sd * math.Sqrt(rate/shape))}
-	return graph.Dist{Family: dist.StudentT, Params: params}, sd > 0
+	shape, rate := l.marginal.Params[0].Values[0], l.marginal.Params[1].Values[0]
+	return Marginal{Family: dist.StudentT, Params: []float64{2 * shape, mean, sd * math.Sqrt(rate/shape)}}, sd > 0
 }

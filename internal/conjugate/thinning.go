@@ -8,9 +8,9 @@ import (
 	"github.com/mcl-lang/mcl/internal/ops"
 )
 
-// Shifted is Conditional for a site that is shift plus draws from d. That is so of Poisson counts
+// thinned is the full conditional of a site that is shift plus draws from d. That is so of Poisson counts
 // that are each thinned by at most one binomial: the part that was not seen is Poisson too.
-func Shifted(p *graph.Posterior, site *graph.Site) (shift *graph.Node, d graph.Dist, ok bool) {
+func thinned(p *graph.Posterior, site *graph.Site) (shift *graph.Node, d graph.Dist, ok bool) {
 	var mean *graph.Node
 	switch site.Dist.Family {
 	case dist.Poisson:
@@ -25,7 +25,7 @@ func Shifted(p *graph.Posterior, site *graph.Site) (shift *graph.Node, d graph.D
 		return nil, d, false
 	}
 	shift, caught := graph.Scalar(0), graph.Scalar(0)
-	thinned := make([]bool, site.Leaf.Size)
+	taken := make([]bool, site.Leaf.Size)
 	for _, child := range a.children {
 		nodes := a.freeExcept(child, 1)
 		if nodes == nil || child.Dist.Family != dist.Binomial && child.Dist.Family != dist.BinomialLogit {
@@ -35,7 +35,7 @@ func Shifted(p *graph.Posterior, site *graph.Site) (shift *graph.Node, d graph.D
 			nodes[2] = graph.Map(ops.InvLogit, nodes[2])
 		}
 		index, c := a.monomial(nodes[1], 1)
-		if index == nil || !index.IsConst() || !claim(thinned, child, index, c) {
+		if index == nil || !index.IsConst() || !claim(taken, child, index, c) {
 			return nil, d, false
 		}
 		sum := a.over(child, index)
@@ -45,7 +45,7 @@ func Shifted(p *graph.Posterior, site *graph.Site) (shift *graph.Node, d graph.D
 }
 
 // claim marks the elements that are a child's numbers of trials. It reports false if one is scaled or thinned twice.
-func claim(thinned []bool, child graph.Term, index, c *graph.Node) bool {
+func claim(taken []bool, child graph.Term, index, c *graph.Node) bool {
 	if !c.IsConst() || slices.ContainsFunc(index.Values, func(at float64) bool { return !(at >= none) }) {
 		return false
 	}
@@ -54,10 +54,10 @@ func claim(thinned []bool, child graph.Term, index, c *graph.Node) bool {
 		if at == none {
 			continue
 		}
-		if thinned[at] || child.Weight(row) != 1 || graph.At(c.Values, row) != 1 {
+		if taken[at] || child.Weight(row) != 1 || graph.At(c.Values, row) != 1 {
 			return false
 		}
-		thinned[at] = true
+		taken[at] = true
 	}
 	return true
 }

@@ -23,22 +23,19 @@ type drawing struct {
 
 // conjugateDraw updates a whole site, or is nil.
 func (p *planner) conjugateDraw(site *graph.Site) update {
-	shift := graph.Scalar(0)
-	d, ok := conjugate.Conditional(p.Posterior, site)
+	full, ok := conjugate.Find(p.Posterior, site)
 	if !ok {
-		if shift, d, ok = conjugate.Shifted(p.Posterior, site); !ok {
-			return nil
-		}
+		return nil
 	}
-	p.conditionals, p.drawings[site] = append(p.conditionals, exact{site, shift, d}), p.drawing(d, shift, p.positions(site))
+	p.conditionals, p.drawings[site] = append(p.conditionals, full), p.drawing(full, p.positions(site))
 	return p.drawings[site]
 }
 
-func (p *planner) drawing(d graph.Dist, shift *graph.Node, positions []int32) *drawing {
+func (p *planner) drawing(full conjugate.Full, positions []int32) *drawing {
 	const tiny, huge = 1e-300, 1e300
-	value := graph.Add(shift, d.Draw("conditional", len(positions)))
+	value := graph.Add(full.Shift, full.Dist.Draw("conditional", len(positions)))
 	u := &drawing{p.compile([]*graph.Node{value}), positions, math.Inf(-1), math.Inf(1)}
-	switch base, _, _ := d.Untruncated(); base.Family {
+	switch base, _, _ := full.Dist.Untruncated(); base.Family {
 	case dist.Gamma, dist.InvGamma:
 		u.least, u.most = tiny, huge
 	case dist.Beta, dist.Dirichlet:
@@ -55,8 +52,7 @@ func (p *planner) conjugateColours(site *graph.Site, colours []colour) []update 
 	}
 	var updates []update
 	for _, c := range colours {
-		posterior, part := p.isolate(site, c.units)
-		d, ok := conjugate.Conditional(posterior, part)
+		full, ok := conjugate.Find(p.isolate(site, c.units))
 		if !ok {
 			return nil
 		}
@@ -64,7 +60,7 @@ func (p *planner) conjugateColours(site *graph.Site, colours []colour) []update 
 		for i := range positions {
 			positions[i] += int32(p.starts[site.Leaf])
 		}
-		updates = append(updates, p.drawing(d, graph.Scalar(0), positions))
+		updates = append(updates, p.drawing(full, positions))
 	}
 	return updates
 }

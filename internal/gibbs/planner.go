@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/compile"
+	"github.com/mcl-lang/mcl/internal/conjugate"
 	"github.com/mcl-lang/mcl/internal/graph"
 )
 
@@ -12,7 +13,7 @@ type planner struct {
 	*graph.Posterior
 	starts map[*graph.Node]int // where each leaf is in the state
 	// These are of the sites that are drawn whole.
-	conditionals []exact
+	conditionals []conjugate.Full
 	drawings     map[*graph.Site]*drawing
 	err          error
 }

@@ -29,8 +29,8 @@ type ridging struct {
 func (p *planner) ridgeUpdate(sites []*graph.Site, warmup int) update {
 	u, collapsed := &ridging{warmup: warmup}, collapsible(p.conditionals)
 	for _, e := range collapsed {
-		sites = slices.DeleteFunc(sites, func(site *graph.Site) bool { return site == e.site })
-		u.redraws = append(u.redraws, p.drawings[e.site])
+		sites = slices.DeleteFunc(sites, func(site *graph.Site) bool { return site == e.Site })
+		u.redraws = append(u.redraws, p.drawings[e.Site])
 	}
 	slices.SortStableFunc(sites, func(a, b *graph.Site) int { return cmp.Compare(a.Leaf.Size, b.Leaf.Size) })
 	var parts, leaves, jacobians, inverses []*graph.Node

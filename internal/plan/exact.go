@@ -1,14 +1,10 @@
 package plan
 
 import (
-	"math"
-
 	"github.com/mcl-lang/mcl/internal/conjugate"
 	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/vec"
 )
 
 // closedForm is a posterior that is known exactly.
@@ -16,6 +12,8 @@ type closedForm struct {
 	// posterior has no unknowns: each is replaced by a draw from its exact distribution.
 	posterior *graph.Posterior
 	reason    string
+	// logEvidence is the log of the integral of the prior times the likelihood, even if the prior is improper.
+	logEvidence float64
 	// summary is the exact row of one element of the model as written, if it has one.
 	summary func(element *graph.Node) (result.Summary, bool)
 	// summaries, if set, does the work of summarize for all elements at once.
@@ -81,83 +79,39 @@ func (s *search) linearForm() *closedForm {
 	if linear == nil {
 		return nil
 	}
-	withData := s.problem.posterior.Recover()
 	return &closedForm{
-		posterior: p.Replace(linear.Draws()),
-		reason:    "the model is normal and linear, with conjugate priors for " + list(p.Unknowns) + ", so the posterior has a closed form",
-		summary: func(element *graph.Node) (result.Summary, bool) {
-			if d, ok := linear.MarginalOf(withData.Node(element)); ok {
-				return marginalSummary(d, 0)
-			}
-			return result.Summary{}, false
-		},
+		posterior:   p.Replace(linear.Draws()),
+		reason:      "the model is normal and linear, with conjugate priors for " + list(p.Unknowns) + ", so the posterior has a closed form",
+		logEvidence: linear.LogEvidence,
+		summary:     s.summariesFrom(linear.MarginalOf),
 	}
 }
 
 // conjugateForm applies where every full conditional is a known distribution with constant parameters.
 func (s *search) conjugateForm() *closedForm {
 	p := s.simplified()
-	marginals, draws := map[*graph.Node]graph.Dist{}, map[*graph.Node]*graph.Node{}
-	for _, site := range p.Unknowns {
-		d, ok := conjugate.Conditional(p, site)
-		if !ok || !d.Proper() || !graph.Concat(d.Params...).IsConst() {
-			return nil
-		}
-		for i, param := range d.Params {
-			if _, ok := d.Family.Params[i].Domain.Holds(param.Values[:d.ParamShape(i).Size()]); !ok {
-				return nil
-			}
-			if _, ok := d.Family.Params[i].Domain.Holds(param.Values); !ok && d.Family.Joint == nil {
-				return nil
-			}
-		}
-		marginals[site.Leaf], draws[site.Leaf] = d, d.Draw(site.ElementName(0), site.Leaf.Size)
+	product := conjugate.FindProduct(p)
+	if product == nil {
+		return nil
 	}
-	withData := s.problem.posterior.Recover()
 	return &closedForm{
-		posterior: p.Replace(draws),
-		reason:    "the prior of " + list(p.Unknowns) + " is conjugate, so the posterior has a closed form",
-		summary: func(element *graph.Node) (result.Summary, bool) {
-			leaf, at := withData.Node(element), 0
-			if leaf.Kind == graph.KindGather {
-				leaf, at = leaf.Args[0], int(leaf.Index[0])
-			}
-			if d, ok := marginals[leaf]; ok {
-				return marginalSummary(d, at)
-			}
+		posterior:   p.Replace(product.Draws()),
+		reason:      "the prior of " + list(p.Unknowns) + " is conjugate, so the posterior has a closed form",
+		logEvidence: product.LogEvidence,
+		summary:     s.summariesFrom(product.MarginalOf),
+	}
+}
+
+func (s *search) summariesFrom(marginalOf func(*graph.Node) (conjugate.Marginal, bool)) func(*graph.Node) (result.Summary, bool) {
+	withData := s.problem.posterior.Recover()
+	return func(element *graph.Node) (result.Summary, bool) {
+		marginal, ok := marginalOf(withData.Node(element))
+		if !ok {
 			return result.Summary{}, false
-		},
+		}
+		mean, sd, ok := marginal.Moments()
+		return exactSummary(mean, sd, marginal.Quantile), ok
 	}
-}
-
-// marginalSummary describes element i of the draws from a distribution with constant parameters.
-func marginalSummary(d graph.Dist, i int) (result.Summary, bool) {
-	if d.Family == dist.Dirichlet {
-		width := d.Event.Size()
-		alpha := graph.Item(d.Params[0].Values, width, i/width)
-		return familySummary(dist.Beta, alpha[i%width], vec.Sum(alpha)-alpha[i%width])
-	}
-	if width := d.Event.Size(); d.Family == dist.MVNormal && d.Params[1].Size == width*width {
-		at := i % width
-		return familySummary(dist.Normal, d.Params[0].Values[i%d.Params[0].Size], math.Sqrt(d.Params[1].Values[at*width+at]))
-	}
-	if d.Family.Joint != nil {
-		return result.Summary{}, false
-	}
-	params := make([]float64, len(d.Params))
-	for j, param := range d.Params {
-		params[j] = graph.At(param.Values, i)
-	}
-	return familySummary(d.Family, params...)
-}
-
-func familySummary(family *dist.Family, params ...float64) (result.Summary, bool) {
-	mean, variance, ok := family.Moments(params)
-	if !ok || notFinite(mean+variance) {
-		return result.Summary{}, false
-	}
-	quantile := func(p float64) float64 { return family.Quantile.Value(append([]float64{p}, params...)) }
-	return exactSummary(mean, math.Sqrt(variance), quantile), true
 }
 
 func exactSummary(mean, sd float64, quantile func(p float64) float64) result.Summary {

@@ -10,6 +10,7 @@ import (
 )
 
 // The grammar is built by reflection in every process, so it has few rules and captures only structure.
+// Each alternative that is tried allocates, so the commonest comes first.
 // The Offset of a rule's Pos is the index of its first token, from which lowering reads the words.
 type (
 	script struct {
@@ -17,11 +18,9 @@ type (
 	}
 
 	statement struct {
-		Pos    lexer.Position
-		Values *expression   `parser:"( ('for' Name 'in' @@ | 'model' Name)"`
-		Body   []*statement  `parser:"  '{' @@* '}' | ('data' | 'import') Text"`
-		Clause *expression   `parser:"| ('observe' | 'factor') @@"`
-		Sides  []*expression `parser:"| @@ (('=' | '~') @@)? ) End"`
+		Pos   lexer.Position
+		Parts []*expression `parser:"( @@ (('=' | '~') @@)? | ('observe' | 'factor') @@ | ('data' | 'import') Atom | ('for' Atom 'in' @@ | 'model' Atom)"`
+		Body  []*statement  `parser:"'{' @@* '}' ) End"`
 	}
 
 	// An expression is flat: each term but the first follows its operator.
@@ -32,7 +31,7 @@ type (
 
 	term struct {
 		Pos      lexer.Position
-		Parts    []*expression `parser:"Prefix* ( Name | Literal | Text | '(' @@ ')' | '[' @@ (',' @@)* ']' | 'if' @@ 'then' @@ 'else' @@ | Lambda @@ )"`
+		Parts    []*expression `parser:"Prefix* ( Atom | '(' @@ ')' | '[' @@ (',' @@)* ']' | 'if' @@ 'then' @@ 'else' @@ | Lambda @@ )"`
 		Suffixes []*suffix     `parser:"@@*"`
 	}
 
@@ -48,15 +47,13 @@ var grammar = sync.OnceValue(buildGrammar)
 
 func buildGrammar() *participle.Parser[script] {
 	return participle.MustBuild[script](participle.Lexer(terminals{
+		"Atom":     lexer.TokenType(kindName),
 		"End":      lexer.TokenType(kindEnd),
 		"Field":    lexer.TokenType(kindField),
 		"Label":    lexer.TokenType(kindLabel),
 		"Lambda":   lexer.TokenType(kindLambda),
-		"Literal":  lexer.TokenType(kindNumber),
-		"Name":     lexer.TokenType(kindName),
 		"Operator": lexer.TokenType(kindOperator),
 		"Prefix":   lexer.TokenType(kindPrefix),
-		"Text":     lexer.TokenType(kindText),
 	}), participle.UseLookahead(0))
 }
 
@@ -83,8 +80,8 @@ func (r *tokenReader) Next() (lexer.Token, error) {
 	switch k {
 	case kindSymbol:
 		t.Value = r.stream.word(r.next) // only these have a value, so a name never matches a keyword
-	case kindNumbers, kindAll:
-		k = kindNumber
+	case kindNumber, kindText, kindNumbers, kindAll:
+		k = kindName // layout has seen to it that the right kind of atom follows a keyword
 	}
 	t.Type = lexer.TokenType(k)
 	r.next++

@@ -30,22 +30,22 @@ func (l *lowering) statement(s *statement) ast.Stmt {
 	t := s.Pos.Offset
 	pos, second := l.at(t), int(l.tokens[t+1].first)
 	switch {
-	case len(s.Sides) == 1:
-		return &ast.Print{Pos: pos, Value: l.expression(s.Sides[0])}
-	case len(s.Sides) == 2:
-		return l.definition(pos, s.Sides[0], s.Sides[1])
 	case l.is(t, "for"):
-		return &ast.For{Pos: pos, Name: l.name(second), Values: l.expression(s.Values), Body: l.statements(s.Body)}
+		return &ast.For{Pos: pos, Name: l.name(second), Values: l.expression(s.Parts[0]), Body: l.statements(s.Body)}
 	case l.is(t, "model"):
 		return &ast.Model{Pos: pos, Name: l.name(second), Body: l.statements(s.Body)}
 	case l.is(t, "observe"):
-		return &ast.Observe{Pos: pos, Condition: l.expression(s.Clause)}
+		return &ast.Observe{Pos: pos, Condition: l.expression(s.Parts[0])}
 	case l.is(t, "factor"):
-		return &ast.Factor{Pos: pos, Value: l.expression(s.Clause)}
+		return &ast.Factor{Pos: pos, Value: l.expression(s.Parts[0])}
 	case l.is(t, "data"):
 		return &ast.Data{Pos: pos, Path: unquote(l.spelling(second))}
-	default:
+	case l.is(t, "import"):
 		return &ast.Import{Pos: pos, Path: unquote(l.spelling(second))}
+	case len(s.Parts) == 2:
+		return l.definition(pos, s.Parts[0], s.Parts[1])
+	default:
+		return &ast.Print{Pos: pos, Value: l.expression(s.Parts[0])}
 	}
 }
 

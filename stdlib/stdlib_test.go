@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -81,5 +82,24 @@ func TestTranslation(t *testing.T) {
 	}
 	if got := Translation("mu"); got != "" {
 		t.Errorf("an ordinary name got the advice %q", got)
+	}
+}
+
+// Each power is checked by what its name promises of the distribution's moments.
+func TestPowersMeanWhatTheyAreCalled(t *testing.T) {
+	const value = 2.5
+	for _, d := range Distributions() {
+		for _, a := range d.Alternatives {
+			if a.Family != nil {
+				continue
+			}
+			params := slices.Repeat([]float64{1}, len(d.Params))
+			params[a.Replaces] = math.Pow(value, a.Power)
+			mean, variance, _ := d.Family.Moments(params)
+			got := map[string]float64{"var": variance, "precision": 1 / variance, "scale": mean}[a.Name]
+			if !(math.Abs(got-value) < 1e-12) {
+				t.Errorf("%s(%s = %v) has mean %v and variance %v", d.Name, a.Name, value, mean, variance)
+			}
+		}
 	}
 }

@@ -39,7 +39,7 @@ var BetaBinomial = (&countLaw{
 	spread: func(params []float64) (mean, sd float64) {
 		n, a, b := params[0], params[1], params[2]
 		mean = n * (a / (a + b))
-		return mean, math.Sqrt(mean * (b / (a + b)) * ((a + b + n) / (a + b + 1)))
+		return mean, math.Sqrt(mean*(b/(a+b))) * math.Sqrt((a+b+n)/(a+b+1))
 	},
 	draw: func(r *rng.Stream, params []float64) float64 {
 		n, a, b := params[0], params[1], params[2]
@@ -58,7 +58,12 @@ const betaBinomialMaxSum = 5000
 func betaBinomialLogPMF(successes, failures, a, b float64) float64 {
 	n := successes + failures
 	p, q := (a+successes)/(a+b+n), (b+failures)/(a+b+n)
-	if n < 200 || min(p, q) < countUnderflow {
+	underflows := min(p, q) < countUnderflow
+	if underflows && n > a+b {
+		ways := func(k, shape float64) float64 { return special.LogGammaRatio(k+1, shape) - special.XLogY(1, k+shape) }
+		return ways(successes, a) + ways(failures, b) - ways(n, a+b) - special.LogBeta(a, b)
+	}
+	if n < 200 || underflows {
 		return special.LogChoose(n, successes) + special.LogGammaRatio(a, successes) +
 			special.LogGammaRatio(b, failures) - special.LogGammaRatio(a+b, n)
 	}
@@ -74,13 +79,13 @@ func betaBinomialLogitDensity(a, b, p, q float64) float64 {
 
 func betaBinomialLogTail(k, n, a, b float64, upper bool) float64 {
 	inside, outside := k+1, n-k
-	if upper {
-		inside, outside, a, b = outside, inside, b, a
+	if outside < inside { // the shorter side costs less, and serves for both unless it holds nearly everything
+		inside, outside, a, b, upper = outside, inside, b, a, !upper
 	}
 	if tail := betaBinomialLogLowest(inside, outside, a, b); tail < -0.01 {
-		return tail
+		return tailOrRest(tail, !upper)
 	}
-	return special.Log1mExp(betaBinomialLogLowest(outside, inside, b, a))
+	return tailOrRest(betaBinomialLogLowest(outside, inside, b, a), upper)
 }
 
 // betaBinomialLogLowest is the log probability of the lowest inside values, of inside + outside in all.
@@ -106,7 +111,15 @@ func betaBinomialLogBelow(a, b, c, d float64) float64 {
 	if 1/a+1/b < 1/c+1/d { // integrate over the narrower, against which the other's cdf is smooth
 		a, b, c, d = d, c, b, a
 	}
-	return countLogIntegral(math.Log(c/d), math.Sqrt(1/c+1/d), func(logit float64) float64 {
+	width := math.Sqrt(1/c + 1/d)
+	if width < 1e-6 { // so narrow that it may count as a point, where the integral would lose digits
+		p, q := c/(c+d), d/(c+d)
+		below := special.LogBetaInc(a, b, p, q)
+		if width < 1e-12 || width*math.Exp(betaBinomialLogitDensity(a, b, p, q)-below) < 1e-6 {
+			return below
+		}
+	}
+	return countLogIntegral(math.Log(c)-math.Log(d), width, func(logit float64) float64 {
 		p, q := countByLogit.split(logit)
 		return betaBinomialLogitDensity(c, d, p, q) + special.LogBetaInc(a, b, p, q)
 	})

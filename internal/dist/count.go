@@ -133,21 +133,30 @@ func (c *countLaw) quantile(x []float64) float64 {
 	case u == 1:
 		return greatest
 	}
-	// The slack lets a rounded cdf(k) lead back to k.
-	const slack = 1e-14
-	below, above := special.XLogY(1+slack, u), (1-slack)*math.Log(1-u+0x1p-54)
-	reaches := func(k float64) bool {
-		if u > 0.5 {
-			return c.tailAt(k, params, true) <= above
-		}
-		return c.tailAt(k, params, false) >= below
-	}
 	mean, sd := c.spread(params)
 	start := math.Floor(mean + sd*special.NormalQuantile(u))
 	if !countFinite(start) {
 		start = least
 	}
-	return countSearch(min(max(start, least), greatest), least, greatest, reaches)
+	return countQuantile(u, min(max(start, least), greatest), least, greatest, func(k float64) float64 { return c.tailAt(k, params, false) })
+}
+
+// countQuantile is the least whole number whose cdf reaches u, or NaN if the cdf is NaN on the way.
+func countQuantile(u, start, least, greatest float64, logCDF func(k float64) float64) float64 {
+	// The slack lets a rounded cdf(k) lead back to k.
+	target, failed := special.XLogY(1+1e-14, u)-0x1p-53, false
+	k := countSearch(start, least, greatest, func(k float64) bool {
+		if failed {
+			return true
+		}
+		value := logCDF(k)
+		failed = math.IsNaN(value)
+		return value >= target
+	})
+	if failed {
+		return math.NaN()
+	}
+	return k
 }
 
 // countSearch finds the least whole number that reaches, by doubling steps from start and then bisection.

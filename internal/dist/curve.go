@@ -34,7 +34,9 @@ type curve struct {
 	drift func(x float64, p []float64, i int) float64
 	// shapes counts the leading parameters that drift has no formula for.
 	shapes int
-	draw   func(r *rng.Stream, p []float64) float64
+	// mildShapes says that a large shape changes the tails on its own scale, and not on that of its square root.
+	mildShapes bool
+	draw       func(r *rng.Stream, p []float64) float64
 }
 
 func positiveLine() Support { return Support{Lower: []Bound{{}}} }
@@ -174,6 +176,9 @@ func (c *curve) shapeSlope(x float64, p []float64, i int, upper bool) float64 {
 	defer s.release()
 	moved := append(s.args[:0], p...)
 	h := 0x1p-10 * min(p[i], max(math.Sqrt(p[i]), 0x1p-30*p[i]))
+	if c.mildShapes {
+		h = 0x1p-10 * p[i]
+	}
 	at := func(steps float64) float64 {
 		moved[i] = p[i] + steps*h
 		return c.logTail(x, moved, upper)

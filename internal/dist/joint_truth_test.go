@@ -8,9 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distmat"
-	"gonum.org/v1/gonum/stat/distmv"
 )
 
 func jointNear(t *testing.T, what string, got, want, tolerance float64) {
@@ -38,15 +37,16 @@ func jointLowerSquared() []float64 {
 
 func TestJointDensitiesMatchReferences(t *testing.T) {
 	x, matrix := jointV(0.2, 0.5, 0.3), jointLowerSquared()
+	logDet := func(a []float64) float64 { return math.Log(mat.Det(mat.NewDense(3, 3, a))) }
 	normal := func(cov []float64) float64 {
-		d, _ := distmv.NewNormal(jointMean, mat.NewSymDense(3, cov), nil)
-		return d.LogProb(x)
+		residual := mat.NewVecDense(3, jointV(x[0]-jointMean[0], x[1]-jointMean[1], x[2]-jointMean[2]))
+		return -(mat.Inner(residual, mat.NewDense(3, 3, jointInverse(t, cov)), residual) + logDet(cov) + 3*math.Log(2*math.Pi)) / 2
 	}
 	wishart := func(scale, x []float64) float64 {
-		d, _ := distmat.NewWishart(mat.NewSymDense(3, scale), 4.5, nil)
-		return d.LogProbSym(mat.NewSymDense(3, x))
+		const df = 4.5
+		return ((df-4)*logDet(x)-jointDot(jointInverse(t, scale), x)-df*logDet(scale)-3*df*math.Ln2)/2 - mathext.MvLgamma(df/2, 3)
 	}
-	inversionJacobian := -4 * math.Log(mat.Det(mat.NewDense(3, 3, matrix)))
+	inversionJacobian := -4 * logDet(matrix)
 	for _, test := range []struct {
 		jointCase
 		x    []float64
@@ -63,7 +63,7 @@ func TestJointDensitiesMatchReferences(t *testing.T) {
 		{jointOf(MVNormal, jointMean, jointCov), x, normal(jointCov)},
 		{jointOf(MVNormalChol, jointMean, jointLower), x, normal(matrix)},
 		{jointOf(MVNormalPrecision, jointMean, jointCov), x, normal(jointInverse(t, jointCov))},
-		{jointOf(Dirichlet, jointV(0.3, 2, 5)), x, distmv.NewDirichlet(jointV(0.3, 2, 5), nil).LogProb(x)},
+		{jointOf(Dirichlet, jointV(0.3, 2, 5)), x, math.Log(math.Pow(0.2, -0.7) * 0.5 * 0.0081 * math.Gamma(7.3) / (math.Gamma(0.3) * 24))},
 		{jointOf(Dirichlet, jointV(1, 1, 1)), jointV(0, 0, 1), math.Ln2},
 		{jointOf(LKJ, jointV(2), jointV(2)), jointV(1, 0.5, 0.5, 1), math.Log(0.75 * 0.75)},
 		// The correlation matrices of size 4 fill a volume of 32π²/27.
@@ -159,7 +159,7 @@ func TestJointDrawsMatchMoments(t *testing.T) {
 		shares(jointOf(Multinomial, jointV(n), p), n, n)
 		shares(jointOf(MultinomialLogit, jointV(n), jointV(math.Log(2), math.Log(5), math.Log(3))), n, n)
 	}
-	for _, total := range jointV(1e-315, 1e-6, 0.5, 20) {
+	for _, total := range jointV(1e-315, 1e-13, 0.01, 0.5, 20) {
 		shares(jointOf(Dirichlet, jointV(total*p[0], total*p[1], total*p[2])), 1, 1/(total+1))
 	}
 

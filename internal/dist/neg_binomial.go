@@ -85,7 +85,7 @@ func (t negBinomialTrials) logPMF(k float64) float64 {
 
 func (t negBinomialTrials) logTail(k float64, upper bool) float64 {
 	switch {
-	case t.q < countUnderflow:
+	case t.q < countUnderflow && t.q*k < 1e-17:
 		lower := t.size*t.logQ() + special.LogGammaRatio(k+1, t.size) - special.LogGammaRatio(1, t.size)
 		if upper {
 			return special.Log1mExp(lower)

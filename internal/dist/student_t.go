@@ -29,8 +29,8 @@ var StudentT = (&curve{
 			func(z float64) float64 { return studentLogPDF(z, df) },
 			func(z float64) float64 { return studentLogCDF(z, df) }), upper)
 	},
-	shapes: 1,
-	drift:  func(x float64, p []float64, i int) float64 { return shiftedDrift(x, p[1:], i-1) },
+	shapes: 1, mildShapes: true,
+	drift: func(x float64, p []float64, i int) float64 { return shiftedDrift(x, p[1:], i-1) },
 	draw: func(r *rng.Stream, p []float64) float64 {
 		return p[1] + p[2]*r.Normal()*math.Sqrt(p[0]/2/positiveDraw(r.Gamma(p[0]/2)))
 	},

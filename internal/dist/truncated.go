@@ -134,7 +134,11 @@ func (t truncation) side(x float64, p []float64, upper bool) (from, to float64) 
 }
 
 func (t truncation) logTail(x float64, p []float64, upper bool) float64 {
-	mass := t.logMass(p)
+	return t.logShare(x, p, upper, t.logMass(p))
+}
+
+// logShare is logTail, given the log mass between the bounds.
+func (t truncation) logShare(x float64, p []float64, upper bool, mass float64) float64 {
 	from, to := t.side(x, p, upper)
 	if share := t.between(from, to, p) - mass; !(share > -0.1) {
 		return share
@@ -180,40 +184,14 @@ func (t truncation) quantile(u float64, p []float64) float64 {
 	case 1:
 		return high
 	}
+	if t.base.Discrete {
+		return countQuantile(u, low, low, high, func(k float64) float64 { return t.logShare(k, p, false, mass) })
+	}
 	target, upper := special.LogAddExp(t.baseTail(from, p, false), math.Log(u)+mass), false
 	if target > -math.Ln2 {
 		target, upper = special.LogAddExp(t.baseTail(to, p, true), math.Log1p(-u)+mass), true
 	}
-	if t.base.Discrete {
-		return t.searchWhole(target, upper, low, high, p)
-	}
 	return min(max(t.base.curve.invert(target, p[:t.n], upper), low), high)
-}
-
-// searchWhole finds the least whole number from low to high whose log tail has reached the target.
-func (t truncation) searchWhole(target float64, upper bool, low, high float64, p []float64) float64 {
-	slack := 1e-14 * math.Abs(target) // so that rounding does not step past an exact tie
-	reached := func(k float64) bool { return mirrored(t.baseTail(k, p, upper)-target, upper) >= -slack }
-	for stride := 1.0; low+stride-1 < high; stride *= 2 {
-		k := low + stride - 1
-		if reached(k) {
-			high = k
-			break
-		}
-		low = k + 1
-	}
-	for low < high {
-		k := math.Floor(low/2 + high/2)
-		if k == high || k+1 == k {
-			break
-		}
-		if reached(k) {
-			high = k
-		} else {
-			low = k + 1
-		}
-	}
-	return high
 }
 
 // quantilePartials differentiates F(x) = (1-u) F(lower) + u F(upper), where F is the base's cdf.
@@ -249,5 +227,16 @@ func (t truncation) draw(r *rng.Stream, p []float64) float64 {
 			return x
 		}
 	}
-	return t.quantile(r.Uniform(), p)
+	x := t.quantile(r.Uniform(), p)
+	if t.base.Discrete {
+		return x
+	}
+	// Like the base's draws, it must not round to an end of the base's support, where the density may not be finite.
+	switch low, high := t.base.Support.scalarEnds(p); {
+	case x == 0 && low == 0:
+		return min(leastDraw, upper)
+	case x == high:
+		return math.Nextafter(x, lower)
+	}
+	return x
 }

@@ -45,9 +45,9 @@ func (t truncation) between(from, to float64, p []float64) float64 {
 	} else {
 		outer = t.baseTail(to, p, false)
 	}
-	if outer-inner < 1e-5 && !t.base.Discrete {
-		if mass, ok := t.sliver(from, to, p); ok {
-			return mass
+	if outer-inner < sliverShare {
+		if s, ok := t.sliver(from, to, p); ok {
+			return s.logMass
 		}
 	}
 	if inner >= outer {
@@ -56,17 +56,67 @@ func (t truncation) between(from, to float64, p []float64) float64 {
 	return special.LogSubExp(outer, inner)
 }
 
-// sliver integrates by Simpson's rule over an interval too narrow for its tails to be subtracted.
-// It declines unless the density is nearly level there.
-func (t truncation) sliver(from, to float64, p []float64) (logMass float64, ok bool) {
-	middle := t.baseValue(t.base.LogPDF, from/2+to/2, p)
-	left, right := t.baseValue(t.base.LogPDF, from, p)-middle, t.baseValue(t.base.LogPDF, to, p)-middle
-	return middle + math.Log((to-from)*(math.Exp(left)+4+math.Exp(right))/6), math.Abs(left)+math.Abs(right) < 1e-3
+// sliverShare is the share of a tail below which an interval is too narrow for tails to be subtracted.
+const sliverShare = 1e-5
+
+// sliver is Simpson's rule over such an interval.
+type sliver struct {
+	logMass            float64
+	points, logDensity [3]float64
+	shares             [3]float64 // of the mass
+}
+
+// sliver declines unless the density is nearly level from one end to the other.
+func (t truncation) sliver(from, to float64, p []float64) (s sliver, ok bool) {
+	s.points, s.shares = [3]float64{from, from/2 + to/2, to}, [3]float64{1, 4, 1}
+	if t.base.Discrete { // the middle of an even number of values is not one of them, so the ends serve alone
+		s.points, s.shares = [3]float64{from + 1, math.Ceil(from/2 + to/2), to}, [3]float64{3, 0, 3}
+	}
+	for i, x := range s.points {
+		s.logDensity[i] = t.baseValue(t.base.LogPDF, x, p)
+	}
+	total, unevenness := 0.0, 0.0
+	for i, value := range s.logDensity {
+		s.shares[i] *= math.Exp(value - s.logDensity[1])
+		total += s.shares[i]
+		unevenness += math.Abs(value - s.logDensity[1])
+	}
+	for i := range s.shares {
+		s.shares[i] /= total
+	}
+	s.logMass = s.logDensity[1] + math.Log((to-from)*total/6)
+	return s, unevenness < 1e-3
+}
+
+// addSliverPartials is addBetweenPartials for a sliver: the mean of the derivatives of the log density.
+func (t truncation) addSliverPartials(s sliver, p []float64, weight float64, wanted uint64, d []float64) (byFrom, byTo float64) {
+	scratch := borrowScratch()
+	defer scratch.release()
+	wanted &= 1<<t.n - 1
+	for j, x := range s.points {
+		partials := scratch.partials[:t.n+1]
+		t.base.LogPDF.Partials(append(append(scratch.args[:0], x), p[:t.n]...), s.logDensity[j], wanted<<1, partials)
+		for i := range t.n {
+			if wanted&(1<<i) != 0 {
+				d[i] += weight * s.shares[j] * partials[1+i]
+			}
+		}
+	}
+	if t.base.Discrete {
+		return 0, 0
+	}
+	return -math.Exp(s.logDensity[0] - s.logMass), math.Exp(s.logDensity[2] - s.logMass)
 }
 
 // addBetweenPartials adds weight times the derivatives of between, whose value is mass, by the base's
 // parameters to d. It returns the unweighted derivatives by the two ends.
 func (t truncation) addBetweenPartials(from, to float64, p []float64, mass, weight float64, wanted uint64, d []float64) (byFrom, byTo float64) {
+	// Near an end of the support a level density can have derivatives that are far from level.
+	if low, high := t.base.Support.scalarEnds(p); mass < math.Log(sliverShare) && to-from < 1e-3*min(from-low, high-to) {
+		if s, ok := t.sliver(from, to, p); ok {
+			return t.addSliverPartials(s, p, weight, wanted, d)
+		}
+	}
 	upper := math.IsInf(to, 1) || !math.IsInf(from, -1) && t.baseTail(from, p, false) > -math.Ln2
 	byFrom = t.addTailPartials(from, p, upper, mass, -weight, wanted, d) / weight
 	byTo = t.addTailPartials(to, p, upper, mass, weight, wanted, d) / weight

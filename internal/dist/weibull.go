@@ -14,7 +14,7 @@ var Weibull = (&curve{
 	support: positiveLine(),
 	logPDF: func(x float64, p []float64) float64 {
 		if x == 0 {
-			return math.Log(p[0]/p[1]) + special.XLogY(p[0]-1, 0)
+			return math.Log(p[0]) - math.Log(p[1]) + special.XLogY(p[0]-1, 0)
 		}
 		return logExponentialDensity(p[0]*math.Log(x/p[1])) + math.Log(p[0]) - math.Log(x)
 	},

@@ -1,7 +1,6 @@
 package gaussian
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -18,6 +17,8 @@ const (
 	pieceCost = 4
 	// Rotations leave a pivot under this share of its diagonal entry only if the matrix is singular.
 	singularPivot = 1e-24
+	// rotationSlack allows for rows that stop well short of the worst case.
+	rotationSlack = 4
 )
 
 // Block is the normal distribution that some Rows define, ready to be factored. It never changes.
@@ -57,7 +58,7 @@ func NewBlock(rows *Rows, size, weights, factors, limit int) *Block {
 	if b.pattern = sparse.Analyze(size+1, from, to, limit); b.pattern == nil || !b.summarise(rows, limit) {
 		return nil
 	}
-	origin := b.roughMean()
+	origin := b.roughMean(limit)
 	if origin == nil {
 		return nil
 	}
@@ -82,8 +83,9 @@ func (b *Block) Cost() int {
 	return cost
 }
 
-// roughMean is the mean with unit weights and factors near 1, or nil if there is none.
-func (b *Block) roughMean() []float64 {
+// roughMean is the mean with unit weights and factors near 1, or nil if there is none. Rows that need
+// rotations even there will need them at most calls, so that cost must then be near the limit too.
+func (b *Block) roughMean(limit int) []float64 {
 	w := b.NewWorker()
 	for i := range w.weights {
 		w.weights[i] = 1
@@ -92,6 +94,9 @@ func (b *Block) roughMean() []float64 {
 		w.factors[i] = 1 + float64(graph.Mix(uint64(i), 0)>>11)/(1<<55) // unequal, so that none cancel
 	}
 	if !w.decompose() {
+		if len(b.sequence)*b.pattern.RowCost()/rotationSlack > limit {
+			return nil
+		}
 		w.rotate()
 	}
 	if !w.pivotsExceed(singularPivot) {
@@ -119,12 +124,12 @@ func (b *Block) position(e Entry) int32 { return b.pattern.Position[b.variable(e
 // summarise adopts the rows and sums them into pieces. It reports whether the cost is within the limit.
 func (b *Block) summarise(rows *Rows, limit int) bool {
 	b.rows, b.pieces = rows, nil
+	b.sequence = b.order()
 	var (
 		members [][][2]span
 		runs    []span
 	)
 	known := map[pieceKey]int{}
-	first := make([]int32, len(rows.weights))
 	for i, weight := range rows.weights {
 		runs = rows.runs(runs[:0], i)
 		for at, left := range runs {
@@ -141,18 +146,33 @@ func (b *Block) summarise(rows *Rows, limit int) bool {
 		if len(members) > limit/pieceCost {
 			return false
 		}
-		first[i] = int32(b.size)
-		for _, e := range rows.row(i) {
-			first[i] = min(first[i], b.position(e))
-		}
 	}
 	sums, touched := make([]float64, b.pattern.Slots()), make([]bool, b.pattern.Slots())
 	for p := range b.pieces {
 		b.fill(&b.pieces[p], members[p], sums, touched)
 	}
-	b.sequence = graph.Range(0, len(first))
-	slices.SortFunc(b.sequence, func(i, j int32) int { return cmp.Or(cmp.Compare(first[i], first[j]), cmp.Compare(i, j)) })
 	return b.Cost() <= limit
+}
+
+// order is a counting sort of the rows by their first positions.
+func (b *Block) order() []int32 {
+	first, next := make([]int32, len(b.rows.weights)), make([]int32, b.size+2)
+	for i := range first {
+		first[i] = int32(b.size)
+		for _, e := range b.rows.row(i) {
+			first[i] = min(first[i], b.position(e))
+		}
+		next[first[i]+1]++
+	}
+	for at := range b.size {
+		next[at+1] += next[at]
+	}
+	sequence := make([]int32, len(first))
+	for i, at := range first {
+		sequence[next[at]] = int32(i)
+		next[at]++
+	}
+	return sequence
 }
 
 // fill sums the products of each pair of runs. It leaves sums and touched zero, as it finds them.

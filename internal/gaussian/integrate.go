@@ -59,7 +59,7 @@ func Integrate(p *graph.Posterior) (*graph.Posterior, bool) {
 	m := marginal{block: block, counts: system.counts, sds: system.sds.node(), factors: system.factors.node()}
 	logDensity := graph.Sum(append(system.constants, graph.Scalar(system.constant), m.logDensity())...)
 	rest.Terms = append(rest.Terms, graph.Term{Value: logDensity, Pos: sites[0].Pos})
-	rest.Notes = append(slices.Clip(p.Notes), note(sites))
+	rest.Notes = append(slices.Clip(p.Notes), graph.Subject(sites)+" integrated out")
 
 	draw := m.draw("given the rest: " + sites[0].ElementName(0))
 	draws := make(map[*graph.Node]*graph.Node, len(sites))
@@ -77,11 +77,4 @@ func allowedPasses(left int) int {
 		return passesIfFewLeft
 	}
 	return passesIfManyLeft
-}
-
-func note(sites []*graph.Site) string {
-	if len(graph.Names(sites)) == 1 {
-		return graph.List(sites) + " is integrated out"
-	}
-	return graph.List(sites) + " are integrated out"
 }

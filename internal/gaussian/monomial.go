@@ -30,8 +30,8 @@ func split(parts []monomial, n *graph.Node, i int) []monomial {
 }
 
 // scaleOf writes element i of an sd as one monomial, whose constant is positive if it has an element.
-func scaleOf(sd *graph.Node, i int) monomial {
-	if parts := split(nil, sd, i); len(parts) == 1 && (parts[0].value > 0 || parts[0].node == nil) {
+func scaleOf(scratch []monomial, sd *graph.Node, i int) monomial {
+	if parts := split(scratch, sd, i); len(parts) == 1 && (parts[0].value > 0 || parts[0].node == nil) {
 		return parts[0]
 	}
 	for i %= sd.Size; sd.Kind == graph.KindGather; {

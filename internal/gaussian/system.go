@@ -58,12 +58,10 @@ func (s *system) addRows(t graph.Term, residual *graph.Affine, sd *graph.Node) b
 	if residual == nil || len(s.rows.entries)+t.Value.Size*(len(residual.Terms)+1) > mostEntries {
 		return false
 	}
-	var (
-		entries []Entry
-		parts   []monomial
-	)
+	var entries []Entry
+	parts := make([]monomial, 0, mostParts)
 	for i := range t.Value.Size {
-		count, scale := t.Weight(i/t.Dist.Event.Size()), scaleOf(sd, i)
+		count, scale := t.Weight(i/t.Dist.Event.Size()), scaleOf(parts[:0], sd, i)
 		root := math.Sqrt(count) / scale.value
 		entries = entries[:0]
 		include := func(variable int32, coef *graph.Node) {

@@ -9,6 +9,16 @@ type Row struct {
 	Values    []float64
 }
 
+// RowCost is a rough count of the rotations' steps in one call of AddRow: those of the widest column.
+func (p *Pattern) RowCost() int {
+	widest := 0
+	for j := range p.Head {
+		widest = max(widest, int(p.start[j+1]-p.start[j]))
+	}
+	width := widest + p.tail + 1
+	return width * width / 2
+}
+
 // Reset makes the factor that of a zero matrix, for AddRow to build on.
 func (f *Factor) Reset() {
 	clear(f.Values)

@@ -226,7 +226,7 @@ func unknownName(e *ast.Name, names []string) *diag.Error {
 
 func (s *Session) unknownFunction(e *ast.Name, names []string) *diag.Error {
 	err := incomplete(diag.Errorf(e.Pos, "there is no function or distribution called %s", e.Name))
-	if advice, ok := stdlib.Translation(e.Name); ok {
+	if advice := stdlib.Translation(e.Name); advice != "" {
 		return err.Hintf("%s", advice)
 	}
 	return suggest(err, e.Name, append(names, s.builtinNames()...))

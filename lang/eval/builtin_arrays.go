@@ -1,0 +1,168 @@
+package eval
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+func arrayBuiltins() []*builtin {
+	return []*builtin{
+		{name: "length", run: runLength},
+		{name: "size", run: runSize},
+		{name: "rep", fixed: []string{"times"}, run: runRep},
+		{name: "seq", fixed: []string{"from", "to", "by", "length"}, run: runSeq},
+		{name: "concat", run: runConcat},
+		{name: "sort", run: runSort},
+		{name: "levels", fixed: []string{"x"}, run: runLevels},
+		{name: "is_na", run: runIsNA},
+	}
+}
+
+func (c *invocation) shapeOf(name string) ops.Shape {
+	if items, ok := c.value(name).(list); ok {
+		return ops.Shape{len(items)}
+	}
+	return c.array(name).shape
+}
+
+func runLength(c *invocation) value { return scalar(float64(c.shapeOf("x").Size())) }
+
+func runSize(c *invocation) value {
+	extents := []float64{}
+	for _, n := range c.shapeOf("x") {
+		extents = append(extents, float64(n))
+	}
+	return vector(extents)
+}
+
+// rearranged has, in each pass, the elements of a at those positions.
+func (a *array) rearranged(pos ast.Pos, shape ops.Shape, positions []int32) *array {
+	checkSize(pos, a.over.len(), len(positions))
+	all := positions
+	if a.over != nil {
+		all = make([]int32, 0, a.over.len()*len(positions))
+		for pass := range a.over.len() {
+			for _, at := range positions {
+				all = append(all, int32(a.offset(pass))+at)
+			}
+		}
+	}
+	return &array{shape: shape, node: graph.Gather(a.node, all), over: a.over, words: a.words}
+}
+
+func runRep(c *invocation) value {
+	if items, ok := c.value("x").(list); ok {
+		return list(pick(items, c.repetition(len(items))))
+	}
+	if d, ok := c.value("x").(*distribution); ok {
+		return list(pick(list{d}, c.repetition(1)))
+	}
+	x := c.array("x")
+	positions := c.repetition(x.size())
+	return x.rearranged(c.pos, ops.Shape{len(positions)}, positions)
+}
+
+// repetition gives the positions that rep takes from so many elements.
+func (c *invocation) repetition(size int) []int32 {
+	pos, role := c.arg("times").pos, c.role("times")
+	times := c.constant(pos, c.numbers("times"), role).node.Values
+	if len(times) == 1 {
+		n := wholeCount(pos, times[0], role, 0)
+		checkSize(pos, n, size)
+		return slices.Repeat(graph.Range(0, size), n)
+	}
+	if len(times) != size {
+		panic(diag.Errorf(pos, "rep takes one count, or one for each of the %d elements, but it is given %d", size, len(times)))
+	}
+	total := 0
+	for _, n := range times {
+		total += wholeCount(pos, n, role, 0)
+	}
+	checkSize(pos, total)
+	positions := make([]int32, 0, total)
+	for i, n := range times {
+		for range int(n) {
+			positions = append(positions, int32(i))
+		}
+	}
+	return positions
+}
+
+func runSeq(c *invocation) value {
+	from, to, by := c.number("from", 0), c.number("to", 0), c.number("by", 1)
+	for _, x := range []float64{from, to, by} {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			panic(diag.Errorf(c.pos, "the arguments of seq must be finite, but one is %s", number(x)))
+		}
+	}
+	n := c.count("length", 0, 0)
+	switch {
+	case c.has("length") && c.has("by"):
+		panic(diag.Errorf(c.pos, "seq takes by or length, but not both"))
+	case c.has("length"):
+		by = (to - from) / float64(max(n-1, 1))
+	case by == 0:
+		panic(diag.Errorf(c.arg("by").pos, "the step of seq cannot be 0"))
+	default:
+		steps := max(math.Floor((to-from)/by+1e-10)+1, 0)
+		checkCount(c.pos, steps)
+		n = int(steps)
+	}
+	values := make([]float64, n)
+	for i := range values {
+		values[i] = from + float64(float64(i)*by)
+	}
+	if n > 1 && math.Abs(values[n-1]-to) <= 1e-9*math.Abs(by) {
+		values[n-1] = to // rounding must not carry the last element past the end
+	}
+	return vector(values)
+}
+
+// runConcat joins vectors and scalars into a vector, or stacks the rows of arrays that have more axes.
+func runConcat(c *invocation) value {
+	if len(c.rest) == 0 {
+		return vector(nil)
+	}
+	parts, rows := make([]*array, len(c.rest)), 0
+	for i, arg := range c.rest {
+		parts[i] = c.asArray(arg.pos, arg.value, "an argument of concat")
+	}
+	row := func(a *array) ops.Shape { return a.shape[min(1, len(a.shape)):] }
+	for i, part := range parts {
+		if !row(part).Equal(row(parts[0])) {
+			panic(diag.Errorf(c.rest[i].pos, "concat joins rows of one shape, but it is given %s and %s", describeShape(parts[0].shape), describeShape(part.shape)))
+		}
+		rows += part.shape[:min(1, len(part.shape))].Size()
+	}
+	joined := c.join(c.pos, parts)
+	joined.shape = append(ops.Shape{rows}, row(parts[0])...)
+	return joined
+}
+
+func runSort(c *invocation) value {
+	x := c.array("x")
+	sorted := c.apply(c.pos, ops.Sort, x)
+	sorted.words = x.words
+	return sorted
+}
+
+func runLevels(c *invocation) value {
+	x := c.constants("x")
+	levels := vector(distinct(x.node.Values))
+	levels.words, levels.levels = x.words, true
+	return levels
+}
+
+func runIsNA(c *invocation) value {
+	x := c.constants("x")
+	flags := make([]float64, x.node.Size)
+	for i, element := range x.node.Values {
+		flags[i] = indicator(math.IsNaN(element))
+	}
+	return &array{shape: x.shape, axes: x.axes, over: x.over, node: graph.Const(flags)}
+}

@@ -1,0 +1,178 @@
+package eval
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/dist"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+func densityBuiltins() []*builtin {
+	return []*builtin{
+		{name: "logpdf", run: func(c *invocation) value { return c.logDensity(c.pos, c.distribution("d"), c.numbers("x")) }},
+		{name: "logcdf", run: func(c *invocation) value { return c.logTail(false) }},
+		{name: "logccdf", run: func(c *invocation) value { return c.logTail(true) }},
+		{name: "cdf", run: func(c *invocation) value { return c.elementwise(c.pos, "cdf", ops.Exp, c.logTail(false)) }},
+		{name: "quantile", run: runQuantile},
+		{name: "draw", fixed: []string{"n"}, run: runDraw},
+	}
+}
+
+// logDensity has the log density of each draw in x.
+func (f frame) logDensity(pos ast.Pos, d *distribution, x *array) *array {
+	if joint := d.family.Joint; joint != nil {
+		return f.atDraws(pos, "logpdf", joint.LogPDF, d, x)
+	}
+	return f.atScalars(pos, "logpdf", d.family.LogPDF, d, x)
+}
+
+func (c *invocation) logTail(upper bool) *array {
+	d := c.distribution("d")
+	joint := c.univariate(d)
+	if upper {
+		return c.alongSupport(d, d.family.LogCCDF, joint.LogCCDF, c.numbers("x"))
+	}
+	return c.alongSupport(d, d.family.LogCDF, joint.LogCDF, c.numbers("x"))
+}
+
+// univariate demands a proper distribution of one number. It gives its Joint, or an empty one.
+func (c *invocation) univariate(d *distribution) dist.Joint {
+	if c.checkProper(d); len(d.event) > 0 {
+		panic(diag.Errorf(c.pos, "%s takes a distribution of one number, but a draw from %s has %s", c.callee.name, d.family.Name, describeShape(d.event)))
+	}
+	if d.family.Joint == nil {
+		return dist.Joint{}
+	}
+	return *d.family.Joint
+}
+
+func (c *invocation) checkProper(d *distribution) {
+	if !d.spread(firstOver(d.params), d.batch.size()).Proper() {
+		panic(diag.Errorf(c.pos, "%s is improper, so it has no %s", d.family.Name, c.callee.name).Hintf("give it both a lower and an upper bound"))
+	}
+}
+
+// alongSupport applies whichever form of a function of one number the family has.
+func (c *invocation) alongSupport(d *distribution, scalarForm *ops.Elementwise, jointForm *ops.Array, x *array) *array {
+	switch {
+	case jointForm != nil:
+		return c.atDraws(c.pos, c.callee.name, jointForm, d, x)
+	case scalarForm != nil:
+		return c.atScalars(c.pos, c.callee.name, scalarForm, d, x)
+	}
+	panic(diag.Errorf(c.pos, "this %s distribution has no %s", d.family.Name, c.callee.name))
+}
+
+func (f frame) atScalars(pos ast.Pos, name string, op *ops.Elementwise, d *distribution, x *array) *array {
+	return f.elementwise(pos, name, op, append([]*array{x}, d.params...)...)
+}
+
+// atDraws applies a function of one draw and the parameters of a joint family to each draw in x.
+func (f frame) atDraws(pos ast.Pos, name string, op *ops.Array, d *distribution, x *array) *array {
+	leading := leadingAxes(x, len(d.event))
+	if !x.shape[len(leading.shape):].Equal(d.event) {
+		panic(diag.Errorf(pos, "a draw from this %s has %s, but %s is given %s", d.family.Name, describeShape(d.event), name, describeShape(x.shape)))
+	}
+	batch, over := commonShape(pos, name, []*array{leading, d.batch}), firstOver(append([]*array{x}, d.params...))
+	checkSize(pos, over.len(), batch.size(), d.event.Size())
+	spread, count := d.spread(over, batch.size()), over.len()*batch.size()
+	shapes := append([]ops.Shape{d.event}, spread.Shapes...)
+	nodes := append([]*graph.Node{x.items(over, d.event.Size(), batch.size())}, spread.Params...)
+	var node *graph.Node
+	if op == d.family.Joint.LogPDF && nodes[0].Size == count*d.event.Size() {
+		node = spread.LogPDF(nodes[0]) // which factors a shared covariance once
+	} else {
+		node = graph.Apply(op, shapes, count, nodes...)
+	}
+	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
+		items := make([]*array, len(nodes))
+		for i := range items {
+			items[i] = &array{shape: shapes[i], node: nodes[i]}
+		}
+		node = f.explainItems(pos, op, node.Values, count, items)
+	}
+	return &array{shape: batch.shape, axes: batch.axes, over: over, node: node}
+}
+
+func runQuantile(c *invocation) value {
+	p := c.numbers("p")
+	c.checkDomain(c.arg("p").pos, "quantile", dist.Param{Name: "probability p", Domain: dist.Probability}, p)
+	if d, ok := c.value("x").(*distribution); ok {
+		return c.alongSupport(d, d.family.Quantile, c.univariate(d).Quantile, p)
+	}
+	return c.apply(c.pos, ops.Quantile, c.numbers("x"), p)
+}
+
+// runDraw gives a batch of draws, or n batches along a new first axis.
+// A batch of n alone stands for n draws, as in draw(normal(a + b * x, 1), length(x)).
+func runDraw(c *invocation) value {
+	d := *c.distribution("d")
+	d.params = slices.Clone(d.params)
+	for i, param := range d.params {
+		role := "the " + d.family.Params[i].Name + " of a distribution given to draw"
+		if d.params[i] = c.constant(c.pos, param, role); !param.node.IsConst() {
+			c.checkDomain(c.pos, d.family.Name, d.family.Params[i], d.params[i])
+		}
+	}
+	c.checkProper(&d)
+	layout := d.layout()
+	drawn := &array{shape: layout.shape, axes: layout.axes, over: c.passes.orShared()}
+	if n := c.count("n", 0, 0); c.has("n") && !d.batch.shape.Equal(ops.Shape{n}) {
+		if drawn.shape = append(ops.Shape{n}, layout.shape...); drawn.axes != nil {
+			drawn.axes = append([]*labels{nil}, layout.axes...)
+		}
+	}
+	checkSize(c.pos, append([]int{c.passes.len()}, drawn.shape...)...)
+	draws, _ := (&distribution{batch: &array{}, event: d.event}).drawsIn(drawn.shape)
+	return drawn.with(graph.Const(c.sample(d.spread(c.passes, draws), draws)))
+}
+
+// sample makes so many draws for each pass, from that pass's own stream.
+func (c *invocation) sample(d graph.Dist, draws int) []float64 {
+	size, stream := d.Event.Size(), c.path.Stream()
+	values := make([]float64, c.passes.len()*draws*size)
+	scalars, items := make([]float64, len(d.Params)), make([][]float64, len(d.Params))
+	draw := func(i int) {
+		for j, param := range d.Params {
+			scalars[j] = graph.At(param.Values, i)
+		}
+		values[i] = d.Family.Draw(stream, scalars)
+	}
+	if joint := d.Family.Joint; joint != nil {
+		drawJoint := joint.NewDraw(d.Shapes)
+		draw = func(i int) {
+			for j, param := range d.Params {
+				items[j] = graph.Item(param.Values, d.Shapes[j].Size(), i)
+			}
+			drawJoint(stream, values[i*size:(i+1)*size], items)
+		}
+	} else if d.Family.Draw == nil {
+		panic(diag.Errorf(c.pos, "this %s distribution has no way to draw", d.Family.Name))
+	}
+	for pass, key := range c.passes.streams() {
+		stream.Reset(c.path.Split(int(key >> 1)))
+		for i := pass * draws; i < (pass+1)*draws; i++ {
+			if draw(i); i%4096 == 0 {
+				c.session().poll()
+			}
+		}
+	}
+	if slices.ContainsFunc(values, math.IsNaN) {
+		c.fault(undefinedDraw(c.pos, d))
+	}
+	return values
+}
+
+func undefinedDraw(pos ast.Pos, d graph.Dist) *diag.Error {
+	for i, param := range d.Params {
+		if slices.ContainsFunc(param.Values, result.IsNA) {
+			return diag.Errorf(pos, "cannot draw from %s, because its %s is missing (NA)", d.Family.Name, d.Family.Params[i].Name)
+		}
+	}
+	return diag.Errorf(pos, "a draw from %s is not a number (NaN) for these parameters", d.Family.Name)
+}

@@ -1,0 +1,92 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+)
+
+func matrixBuiltins() []*builtin {
+	return []*builtin{
+		{name: "transpose", run: runTranspose},
+		{name: "diag", run: runDiag},
+		{name: "identity", fixed: []string{"n"}, run: runIdentity},
+		{name: "outer", run: runOuter},
+	}
+}
+
+// gridPositions has a position for each cell of a matrix, by row.
+func gridPositions(rows, columns int, at func(i, j int) int) []int32 {
+	positions := make([]int32, 0, rows*columns)
+	for i := range rows {
+		for j := range columns {
+			positions = append(positions, int32(at(i, j)))
+		}
+	}
+	return positions
+}
+
+func runTranspose(c *invocation) value {
+	x := c.array("x")
+	if len(x.shape) != 2 {
+		panic(diag.Errorf(c.pos, "transpose takes a matrix, but this has %s", describeShape(x.shape)).
+			Hintf("a vector needs no transpose: v @ A and A @ v both work, and outer(a, b) makes a matrix"))
+	}
+	rows, columns := x.shape[0], x.shape[1]
+	turned := x.rearranged(c.pos, ops.Shape{columns, rows}, gridPositions(columns, rows, func(i, j int) int { return j*columns + i }))
+	if x.axes != nil {
+		turned.axes = []*labels{x.axes[1], x.axes[0]}
+	}
+	return turned
+}
+
+func runDiag(c *invocation) value {
+	x := c.numbers("x")
+	switch len(x.shape) {
+	case 1:
+		return c.diagonalMatrix(x)
+	case 2:
+		n := slices.Min(x.shape)
+		return x.rearranged(c.pos, ops.Shape{n}, gridPositions(n, 1, func(i, _ int) int { return i*x.shape[1] + i }))
+	}
+	panic(diag.Errorf(c.pos, "diag takes a vector or a matrix, but this has %s", describeShape(x.shape)).Hintf("identity(n) is the identity matrix"))
+}
+
+func (c *invocation) diagonalMatrix(diagonal *array) *array {
+	n := diagonal.size()
+	checkSize(c.pos, n, n)
+	return c.join(c.pos, []*array{diagonal, scalar(0)}).rearranged(c.pos, ops.Shape{n, n}, gridPositions(n, n, func(i, j int) int {
+		if i == j {
+			return i
+		}
+		return n
+	}))
+}
+
+func runIdentity(c *invocation) value {
+	n := c.count("n", 0, 0)
+	checkSize(c.pos, n, n)
+	values := make([]float64, n*n)
+	for i := range n {
+		values[i*n+i] = 1
+	}
+	return &array{shape: ops.Shape{n, n}, node: graph.Const(values)}
+}
+
+func runOuter(c *invocation) value {
+	a, b := c.numbers("a"), c.numbers("b")
+	if len(a.shape) != 1 || len(b.shape) != 1 {
+		panic(diag.Errorf(c.pos, "outer takes two vectors, but it is given %s and %s", describeShape(a.shape), describeShape(b.shape)))
+	}
+	shape := ops.Shape{a.size(), b.size()}
+	checkSize(c.pos, shape...)
+	products := c.elementwise(c.pos, "*", ops.Mul,
+		a.rearranged(c.pos, shape, gridPositions(shape[0], shape[1], func(i, _ int) int { return i })),
+		b.rearranged(c.pos, shape, gridPositions(shape[0], shape[1], func(_, j int) int { return j })))
+	if a.axes != nil || b.axes != nil {
+		products.axes = []*labels{a.axis(0), b.axis(0)}
+	}
+	return products
+}

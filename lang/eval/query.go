@@ -1,0 +1,140 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// A query first reads its arguments, so that their errors are found without inference. It then calls
+// problem or posterior, which end a dry run, and gives what it asks of them to answer.
+
+// fit is draws from a model.
+type fit struct {
+	*plan.Fit
+	inst *instance
+	key  rng.Key // of the run that made it
+}
+
+func (*fit) kind() string { return "a fit" }
+
+// ask runs a query on a model or a fit.
+func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
+	f.excused = nil
+	return f.within(e).inGroups(f.singly(), nil, func(f frame, _ []value) value {
+		c := &invocation{frame: f, binding: b.bind(e.Pos, b.name, argumentsOf(e)), pos: e.Pos, callee: b}
+		if c.asked, _ = receiver.(*fit); c.asked != nil {
+			c.inst = c.asked.inst
+		} else {
+			c.inst = receiver.(*instance)
+		}
+		c.model = c.inst
+		return b.run(c)
+	})
+}
+
+// needInference ends a dry run.
+func (s *Session) needInference() {
+	if s.dry {
+		panic(refusal{true})
+	}
+}
+
+// nextEnv is what the next query will run with.
+func (s *Session) nextEnv() plan.Env {
+	s.needInference()
+	key := rng.Key(s.options.Seed).Named("query").Split(s.queries)
+	return plan.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads}
+}
+
+// env gives a query a random stream of its own.
+func (s *Session) env() plan.Env {
+	env := s.nextEnv()
+	s.queries++
+	return env
+}
+
+// checkRun is check for the error of a run that may have been interrupted.
+func (s *Session) checkRun(pos ast.Pos, err error) {
+	if err != nil {
+		s.poll()
+		check(pos, err)
+	}
+}
+
+// problem is the model that is asked about, ready for inference.
+func (c *invocation) problem() *plan.Problem {
+	c.session().needInference()
+	return c.inst.prepare(c.pos)
+}
+
+// posterior is the fit that is asked about, or else the model's latest, which is made now if there is none.
+func (c *invocation) posterior() *fit {
+	s := c.session()
+	switch s.needInference(); {
+	case c.asked != nil:
+		return c.asked
+	case c.inst.latest != nil:
+		return c.inst.latest
+	}
+	return s.infer(c.pos, c.inst, s.defaultRequest())
+}
+
+// answer makes a value of an estimate, an optimum or a table.
+func (c *invocation) answer(r result.Result, err error) value {
+	c.session().checkRun(c.pos, err)
+	return outcome{r}
+}
+
+// askedModel demands a model, or a fit that stands for its model.
+func (c *invocation) askedModel(arg *argument) *instance {
+	switch v := c.evaluated(arg).(type) {
+	case *instance:
+		return v
+	case *fit:
+		return v.inst
+	default:
+		panic(diag.Errorf(arg.pos, "%s takes a model here, but this is %s", c.callee.name, v.kind()).Hintf("define one with model name { … }"))
+	}
+}
+
+// quantities evaluates arguments as quantities of the model that is asked about. It ends a dry run.
+func (c *invocation) quantities(args ...*argument) []*graph.Quantity {
+	quantities := make([]*graph.Quantity, len(args))
+	for i, arg := range args {
+		a := c.asNumbers(arg.pos, c.evaluated(arg), "what "+c.callee.name+" is asked about")
+		name := "value"
+		switch {
+		case arg.name != "" && c.callee.indexOf(arg.name) < 0:
+			name = arg.name
+		case arg.expr != nil && len(a.shape) > 0:
+			name = operandSource(arg.expr, levelPostfix)
+		case arg.expr != nil:
+			name = sourceOf(arg.expr)
+		}
+		quantities[i] = a.quantity(name, arg.pos)
+		c.inst.checkPresent(arg.pos, name, a.node)
+	}
+	c.problem()
+	for i, q := range quantities {
+		quantities[i] = c.inst.tidyQuantity(q)
+		c.checkOwn(quantities[i])
+	}
+	return quantities
+}
+
+// checkOwn refuses a quantity that a function's parameter has brought in from another model.
+func (c *invocation) checkOwn(q *graph.Quantity) {
+	sites := c.inst.graph(c.pos).Sites
+	for _, leaf := range graph.Leaves(q.Value) {
+		if !slices.ContainsFunc(sites, func(site *graph.Site) bool { return site.Leaf == leaf }) {
+			panic(diag.Errorf(q.Pos, "%s depends on the %s of another model than the one that is asked", q.Name, c.session().names[leaf]).
+				Hintf("write the expression inside the query's own brackets"))
+		}
+	}
+}

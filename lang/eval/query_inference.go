@@ -1,0 +1,76 @@
+package eval
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+func inferenceQueries() []*builtin {
+	return []*builtin{
+		{
+			signature: `infer(method = "auto", draws = 4000, chains = 4, correct=)`, query: true, run: runInfer,
+			doc:     "Fits the model, by a method that it picks and checks unless one is named. draws counts all chains together; left out, it is a minimum.",
+			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); infer()",
+		},
+		{
+			signature: "explain()", query: true, run: runExplain,
+			doc:     "A table of the methods: whether each applies to the model, and why it was or was not picked.",
+			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); explain()",
+		},
+		{
+			signature: "mode()", query: true, run: runMode,
+			doc:     "The joint posterior mode, on the scale that the model is written in.",
+			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); mode()",
+		},
+	}
+}
+
+func (s *Session) defaultRequest() plan.Request {
+	return plan.Request{Method: s.options.Method, Draws: s.options.Draws, Chains: s.options.Chains}
+}
+
+// infer fits a model, and makes that its latest fit.
+func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fit {
+	s.needInference()
+	problem, env := inst.prepare(pos), s.env()
+	made, err := problem.Infer(env, request)
+	s.checkRun(pos, err)
+	inst.latest = &fit{Fit: made, inst: inst, key: env.Key}
+	s.last = inst.latest
+	return inst.latest
+}
+
+func runInfer(c *invocation) value {
+	request := c.session().defaultRequest()
+	if c.has("method") {
+		methods := slices.DeleteFunc(plan.Methods(), func(method string) bool { return method == "auto" })
+		request.Method = c.option("method", append([]string{"auto"}, methods...)...)
+	}
+	request.Draws, request.Chains = c.count("draws", 1, request.Draws), c.count("chains", 1, request.Chains)
+	c.onlyWith("correct", request.Method, "laplace")
+	request.Plain = !c.flag("correct", true)
+	return c.session().infer(c.pos, c.inst, request)
+}
+
+// onlyWith refuses an argument that the chosen method would ignore.
+func (c *invocation) onlyWith(name, method string, methods ...string) {
+	if c.has(name) && !slices.Contains(methods, method) {
+		panic(diag.Errorf(c.arg(name).pos, "%s is not an argument of the method %s", name, cmp.Or(method, "auto")).
+			Hintf("it belongs to %s: add method = %q", listing(methods), methods[0]))
+	}
+}
+
+// runExplain uses the stream of the fit that it explains, or else that of the next, so that they agree.
+func runExplain(c *invocation) value {
+	problem, env := c.problem(), c.session().nextEnv()
+	if made := cmp.Or(c.asked, c.inst.latest); made != nil {
+		env.Key = made.key
+	}
+	return c.answer(problem.Explain(env))
+}
+
+func runMode(c *invocation) value { return c.answer(c.problem().Mode(c.session().env())) }

@@ -1,0 +1,49 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/plan"
+)
+
+func posteriorQueries() []*builtin {
+	return []*builtin{
+		{
+			signature: "expect(expr, draws=)", query: true, run: func(c *invocation) value { return c.estimate("expr", false) },
+			doc:     "The posterior mean of each element of expr, with its Monte Carlo error. draws asks for a new run of exactly that size.",
+			example: "x ~ normal(0, 1); expect(x^2)",
+		},
+		{
+			signature: "prob(event, draws=)", query: true, run: func(c *invocation) value { return c.estimate("event", true) },
+			doc:     "The posterior probability of an event, with its Monte Carlo error. draws asks for a new run of exactly that size.",
+			example: "x ~ normal(0, 1); prob(x > 1)",
+		},
+		{
+			signature: "summary(x…, NAME=…)", query: true, run: runSummary,
+			doc:     "A table with a row like a fit's for each element of any quantities. NAME = expr names its row.",
+			example: "x ~ normal(0, 1); summary(x, square = x^2)",
+		},
+		{
+			signature: "draws(x…, NAME=…)", query: true, run: runDraws,
+			doc:     "A table of equally weighted draws of any quantities, one to a row. NAME = expr names its column.",
+			example: "x ~ normal(0, 1); mean(draws(x).rows.x)",
+		},
+	}
+}
+
+func (c *invocation) estimate(name string, isProbability bool) value {
+	options := plan.ExpectOptions{Probability: isProbability, Draws: c.count("draws", 1, 0)}
+	q := c.quantities(c.arg(name))[0]
+	made := c.posterior()
+	return c.answer(made.Expect(c.session().env(), q, options))
+}
+
+func runSummary(c *invocation) value {
+	quantities, made := c.quantities(slices.Concat(c.rest, c.settings)...), c.posterior()
+	return c.answer(made.Summary(c.session().env(), quantities))
+}
+
+func runDraws(c *invocation) value {
+	quantities, made := c.quantities(slices.Concat(c.rest, c.settings)...), c.posterior()
+	return c.answer(made.DrawsTable(c.session().env(), quantities))
+}

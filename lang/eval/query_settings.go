@@ -1,0 +1,101 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+// maxSettings caps the grid of sensitivity, each point of which is a model of its own.
+const maxSettings = 10_000
+
+func settingQueries() []*builtin {
+	return []*builtin{
+		{
+			signature: "with(NAME=…)", query: true, run: func(c *invocation) value { return c.variant() },
+			doc:     "The model with some of its constants replaced.",
+			example: "B = 10; mu ~ normal(0, B); with(B = 1).prob(mu > 1)",
+		},
+		{
+			signature: "sensitivity(NAME=…)", query: true, run: runSensitivity,
+			doc:     "A table of each unknown under each value of a constant, by reweighting the draws or, where the weights fail, by a new fit. Several names give their grid.",
+			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, B); B = 10; sensitivity(B = [3, 30])",
+		},
+	}
+}
+
+// replacement gives the value of an argument that replaces a constant of the model.
+func (c *invocation) replacement(arg *argument) value {
+	c.inst.checkReplaceable(arg.pos, arg.name)
+	known := c.inst.knownValue(arg.pos, c.evaluated(arg))
+	if known == nil {
+		panic(diag.Errorf(arg.pos, "the new value of %s must be a constant, but it depends on unknowns", arg.name))
+	}
+	return known
+}
+
+// variant is the model with the call's settings in place of its constants.
+func (c *invocation) variant() *instance {
+	settings := map[string]value{}
+	for _, arg := range c.settings {
+		settings[arg.name] = c.replacement(arg)
+	}
+	return c.inst.with(settings)
+}
+
+func runSensitivity(c *invocation) value {
+	if len(c.settings) == 0 {
+		panic(diag.Errorf(c.pos, "sensitivity needs the values of a constant to try").Hintf("write sensitivity(B = [1, 10])"))
+	}
+	grid := c.settingGrid()
+	c.problem()
+	settings := make([]plan.Setting, len(grid))
+	for i, point := range grid {
+		values := map[string]value{}
+		for _, item := range point {
+			values[item.name] = item.value
+		}
+		settings[i] = plan.Setting{Values: c.datum(c.pos, point, "a setting").(result.Record), Problem: c.inst.with(values).prepare(c.pos)}
+	}
+	made := c.posterior()
+	return c.answer(made.Sensitivity(c.session().env(), settings))
+}
+
+// settingGrid has every combination of the values to try. The last name varies fastest.
+func (c *invocation) settingGrid() []record {
+	grid := []record{nil}
+	for _, arg := range c.settings {
+		values := c.alternatives(arg)
+		if n := len(grid) * len(values); n == 0 || n > maxSettings {
+			panic(diag.Errorf(arg.pos, "sensitivity takes from 1 to %d settings, but this makes %d", maxSettings, n))
+		}
+		var wider []record
+		for _, point := range grid {
+			for _, v := range values {
+				wider = append(wider, append(slices.Clone(point), field{arg.name, v}))
+			}
+		}
+		grid = wider
+	}
+	return grid
+}
+
+// alternatives are the items of a list, the rows of an array, or a single value.
+func (c *invocation) alternatives(arg *argument) list {
+	v := c.replacement(arg)
+	if items, ok := v.(list); ok {
+		return items
+	}
+	a, ok := v.(*array)
+	if !ok || len(a.shape) == 0 {
+		return list{v}
+	}
+	rows, width := make(list, a.shape[0]), a.shape[1:].Size()
+	for i := range rows {
+		rows[i] = a.rearranged(arg.pos, a.shape[1:], graph.Range(i*width, width))
+	}
+	return rows
+}

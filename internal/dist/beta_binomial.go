@@ -58,7 +58,7 @@ const betaBinomialMaxSum = 5000
 func betaBinomialLogPMF(successes, failures, a, b float64) float64 {
 	n := successes + failures
 	p, q := (a+successes)/(a+b+n), (b+failures)/(a+b+n)
-	underflows := min(p, q) < countUnderflow
+	underflows := min(p, q) < leastDraw
 	if underflows && n > a+b {
 		ways := func(k, shape float64) float64 { return special.LogGammaRatio(k+1, shape) - special.XLogY(1, k+shape) }
 		return ways(successes, a) + ways(failures, b) - ways(n, a+b) - special.LogBeta(a, b)

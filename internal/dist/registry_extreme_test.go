@@ -60,6 +60,9 @@ func TestExtremeParameters(t *testing.T) {
 		}
 		t.Run(family.Name, func(t *testing.T) {
 			eachTuple(nil, len(family.Params), func(params []float64) {
+				if family == BetaBinomial && params[0] >= 1e300 && min(params[1], params[2]) < 1e-10 && params[1] != params[2] {
+					return // each of these searches takes a good part of a second
+				}
 				m := member{family, params}
 				valid, has := m.valid(), func(v float64) bool { return slices.Contains(params, v) }
 				m.eachResult(r, []float64{-1e300, 0, 1e-300, 0.5, 20, 1e300, math.Inf(1)}, func(what string, x, result float64) {

@@ -9,7 +9,7 @@ import (
 // The Bernoulli families, by the probability of a 1, its log odds, and its normal quantile.
 var (
 	Bernoulli       = bernoulliFamily(countByProbability)
-	BernoulliLogit  = bernoulliFamily(countByLogit)
+	BernoulliLogit  = withQuickBernoulliLogit(bernoulliFamily(countByLogit))
 	BernoulliProbit = bernoulliFamily(countByProbit)
 )
 

@@ -10,7 +10,7 @@ import (
 // The Poisson families, by the mean and by its log.
 var (
 	Poisson    = poissonFamily(countMean{})
-	PoissonLog = poissonFamily(countMean{logged: true})
+	PoissonLog = withQuickPoissonLog(poissonFamily(countMean{logged: true}))
 )
 
 const (

@@ -66,6 +66,8 @@ var Div = &Elementwise{
 	Value:    func(x []float64) float64 { return x[0] / x[1] },
 	Partials: func(x []float64, value float64, _ uint64, d []float64) { d[0], d[1] = 1/x[1], -value/x[1] },
 	Forward:  func(out []float64, args [][]float64) { mapBinary(vec.Div, out, args[0], args[1]) },
+
+	QuickBackward: quickDivBackward,
 	Backward: func(grads [][]float64, adjoint, out []float64, args [][]float64) {
 		y := args[1]
 		chainQuotient(grads[0], adjoint, y)

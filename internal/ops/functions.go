@@ -107,6 +107,8 @@ var Log1p = &Elementwise{
 	Value:    func(x []float64) float64 { return keepNaN(x[0], math.Log1p(x[0])) },
 	Partials: func(x []float64, _ float64, _ uint64, d []float64) { d[0] = 1 / (1 + x[0]) },
 	Forward:  mapUnary(vec.Log1p),
+
+	QuickBackward: bySlope(log1pSlopes),
 	Backward: func(grads [][]float64, adjoint, _ []float64, args [][]float64) {
 		if x, m := args[0], mask(args[0]); grads[0] != nil {
 			chain(grads[0], adjoint, func(i int) float64 { return 1 / (1 + x[i&m]) })
@@ -120,6 +122,8 @@ var Sqrt = &Elementwise{
 	Value:    func(x []float64) float64 { return keepNaN(x[0], math.Sqrt(x[0])) },
 	Partials: func(_ []float64, value float64, _ uint64, d []float64) { d[0] = 0.5 / value },
 	Forward:  mapUnary(vec.Sqrt),
+
+	QuickBackward: bySlope(sqrtSlopes),
 	Backward: func(grads [][]float64, adjoint, out []float64, _ [][]float64) {
 		if grads[0] != nil {
 			chain(grads[0], adjoint, func(i int) float64 { return 0.5 / out[i] })
@@ -133,6 +137,8 @@ var InvLogit = &Elementwise{
 	Value:    func(x []float64) float64 { return keepNaN(x[0], invLogit(x[0])) },
 	Partials: func(x []float64, value float64, _ uint64, d []float64) { d[0] = invLogitSlope(x[0], value) },
 	Forward:  mapUnary(vec.InvLogit),
+
+	QuickBackward: bySlope(invLogitSlopes),
 	Backward: func(grads [][]float64, adjoint, out []float64, args [][]float64) {
 		if x, m := args[0], mask(args[0]); grads[0] != nil {
 			chain(grads[0], adjoint, func(i int) float64 { return invLogitSlope(x[i&m], out[i]) })
@@ -146,6 +152,8 @@ var Softplus = &Elementwise{
 	Value:    func(x []float64) float64 { return keepNaN(x[0], softplus(x[0])) },
 	Partials: func(x []float64, _ float64, _ uint64, d []float64) { d[0] = invLogit(x[0]) },
 	Forward:  mapUnary(vec.Softplus),
+
+	QuickBackward: bySlope(softplusSlopes),
 	Backward: func(grads [][]float64, adjoint, _ []float64, args [][]float64) {
 		if x, m := args[0], mask(args[0]); grads[0] != nil {
 			chain(grads[0], adjoint, func(i int) float64 { return invLogit(x[i&m]) })
@@ -167,6 +175,8 @@ var LogAddExp = &Elementwise{
 	},
 	Partials: func(x []float64, _ float64, _ uint64, d []float64) { d[0], d[1] = shares(x[0], x[1]) },
 	Forward:  func(out []float64, args [][]float64) { mapBinary(vec.LogAddExp, out, args[0], args[1]) },
+
+	QuickBackward: quickLogAddExpBackward,
 	Backward: func(grads [][]float64, adjoint, _ []float64, args [][]float64) {
 		x, y := args[0], args[1]
 		mx, my := mask(x), mask(y)

@@ -19,9 +19,16 @@ func (k *kernel) Backward(grads [][]float64, adjoint, out []float64, args [][]fl
 // The result may not overlap an argument.
 func (e *Elementwise) Kernel() Kernel {
 	k := &kernel{e.Forward, e.Backward}
-	if k.forward != nil && k.backward != nil {
-		return k
+	if k.forward == nil || k.backward == nil {
+		k.fillWithLoops(e)
 	}
+	if e.QuickForward != nil || e.QuickBackward != nil {
+		k.tryQuick(e)
+	}
+	return k
+}
+
+func (k *kernel) fillWithLoops(e *Elementwise) {
 	loop := &scalarLoop{op: e, x: make([]float64, e.Arity), d: make([]float64, e.Arity)}
 	if k.forward == nil {
 		k.forward = loop.forward
@@ -29,7 +36,6 @@ func (e *Elementwise) Kernel() Kernel {
 	if k.backward == nil && e.Partials != nil {
 		k.backward = loop.backward
 	}
-	return k
 }
 
 // scalarLoop applies an Elementwise's scalar form to each element in turn.

@@ -1,5 +1,11 @@
 package ops
 
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/vec"
+)
+
 // MatMul is the matrix product. A vector is a row on the left and a column on the right.
 var MatMul = &Array{
 	Name: "@",
@@ -22,7 +28,15 @@ type matMul struct{ rows, inner, columns int }
 
 func row(matrix []float64, i, width int) []float64 { return matrix[i*width : (i+1)*width] }
 
-func (m matMul) kernel() Kernel { return &kernel{m.forward, m.backward} }
+func (m matMul) kernel() Kernel {
+	var transposed []float64
+	if m.columns > 1 {
+		transposed = make([]float64, m.inner*max(m.rows, m.columns))
+	}
+	return &kernel{m.forward, func(grads [][]float64, adjoint, _ []float64, args [][]float64) {
+		m.backward(grads, adjoint, args[0], args[1], transposed)
+	}}
+}
 
 func (m matMul) forward(out []float64, args [][]float64) {
 	a, b := args[0], args[1]
@@ -38,12 +52,38 @@ func (m matMul) forward(out []float64, args [][]float64) {
 	}
 }
 
-func (m matMul) backward(grads [][]float64, adjoint, _ []float64, args [][]float64) {
-	if grads[0] != nil {
-		m.leftGradient(grads[0], adjoint, args[1])
+// backward takes whole products where the other factor is finite, so that a zero adjoint needs no care.
+func (m matMul) backward(grads [][]float64, adjoint, a, b, transposed []float64) {
+	finite := func(x []float64) bool { return vec.Within(x, -math.MaxFloat64, math.MaxFloat64) }
+	switch {
+	case grads[0] == nil:
+	case m.columns > 1 && finite(b):
+		transposeInto(transposed, b, m.inner, m.columns)
+		for i := range m.rows {
+			addRows(row(grads[0], i, m.inner), 1, row(adjoint, i, m.columns), transposed)
+		}
+	default:
+		m.leftGradient(grads[0], adjoint, b)
 	}
-	if grads[1] != nil {
-		m.rightGradient(grads[1], adjoint, args[0])
+	switch {
+	case grads[1] == nil:
+	case m.columns == 0 || !finite(a):
+		m.rightGradient(grads[1], adjoint, a)
+	case m.columns == 1:
+		addRows(grads[1], 1, adjoint, a)
+	default:
+		transposeInto(transposed, a, m.rows, m.inner)
+		for k := range m.inner {
+			addRows(row(grads[1], k, m.columns), 1, row(transposed, k, m.rows), adjoint)
+		}
+	}
+}
+
+func transposeInto(dst, matrix []float64, rows, columns int) {
+	for i := range rows {
+		for j, v := range row(matrix, i, columns) {
+			dst[j*rows+i] = v
+		}
 	}
 }
 
@@ -85,9 +125,7 @@ func addRows(dst []float64, sign float64, weights, matrix []float64) {
 		dst[0] += sign * dot(weights, matrix)
 		return
 	}
-	for k, w := range weights {
-		axpy(dst, sign*w, row(matrix, k, len(dst)))
-	}
+	vec.AddRows(dst, sign, weights, matrix, len(dst))
 }
 
 // subtractFromRows takes src, times each weight, from the leading rows of a matrix as wide as src.

@@ -1,7 +1,7 @@
 // Package ops holds the differentiable operations that a model's graph is made of.
 //
-// Arrays are flat and row-major. No operation panics or allocates while it evaluates: outside its
-// domain it gives NaN. Gradients are added to the caller's buffers, a nil buffer is not wanted, and an
+// Arrays are flat and row-major. No operation panics, or allocates once it has its scratch space: outside
+// its domain it gives NaN. Gradients are added to the caller's buffers, a nil buffer is not wanted, and an
 // element whose adjoint is zero adds nothing, even where its derivative is NaN or infinite.
 package ops
 
@@ -30,6 +30,11 @@ type Elementwise struct {
 	// Forward and Backward are optional, faster forms of Value and Partials over whole arrays.
 	Forward  func(out []float64, args [][]float64)
 	Backward func(grads [][]float64, adjoint, out []float64, args [][]float64)
+
+	// These are optional too. A Kernel tries them first on arrays that are not short, and they report
+	// whether they took the arguments. If QuickBackward does not, it has left grads alone.
+	QuickForward  func(out []float64, args [][]float64, s *Scratch) bool
+	QuickBackward func(grads [][]float64, adjoint, out []float64, args [][]float64, s *Scratch) bool
 }
 
 // Total returns a weighted sum of an Elementwise over whole arrays, and adds the gradient of that sum

@@ -56,6 +56,9 @@ func combineAVX2(dst []float64, columns [][]float64, weights []float64, start in
 func dotsAVX2(out []float64, columns [][]float64, x []float64, start int)
 
 //go:noescape
+func addRowsAVX2(dst []float64, weights []float64, matrix []float64, stride int, c float64)
+
+//go:noescape
 func sqrtAVX2(dst []float64, x []float64)
 
 //go:noescape

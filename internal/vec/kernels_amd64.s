@@ -1725,6 +1725,104 @@ columns1TailDone:
 columns1Skip:
 	RET
 
+// func addRowsAVX2(dst []float64, weights []float64, matrix []float64, stride int, c float64)
+// Requires: AVX, FMA3
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         weights_base+24(FP), CX
+	MOVQ         matrix_base+48(FP), DX
+	VBROADCASTSD c+80(FP), Y0
+	MOVQ         weights_len+32(FP), BX
+	MOVQ         stride+72(FP), SI
+	MOVQ         dst_len+8(FP), R8
+	XORQ         DI, DI
+	CMPQ         R8, $0x10
+	JLT          eachWideDone
+
+eachWide:
+	VMOVUPD all0000000000000000<>+0(SB), Y1
+	VMOVUPD all0000000000000000<>+0(SB), Y2
+	VMOVUPD all0000000000000000<>+0(SB), Y3
+	VMOVUPD all0000000000000000<>+0(SB), Y4
+	MOVQ    DX, R9
+	XORQ    R10, R10
+
+strip1:
+	VBROADCASTSD (CX)(R10*8), Y5
+	VFMADD231PD  (R9)(DI*8), Y5, Y1
+	VFMADD231PD  32(R9)(DI*8), Y5, Y2
+	VFMADD231PD  64(R9)(DI*8), Y5, Y3
+	VFMADD231PD  96(R9)(DI*8), Y5, Y4
+	LEAQ         (R9)(SI*8), R9
+	INCQ         R10
+	CMPQ         R10, BX
+	JLT          strip1
+	VMOVUPD      (AX)(DI*8), Y5
+	VMOVUPD      32(AX)(DI*8), Y6
+	VMOVUPD      64(AX)(DI*8), Y7
+	VMOVUPD      96(AX)(DI*8), Y8
+	VFMADD231PD  Y1, Y0, Y5
+	VFMADD231PD  Y2, Y0, Y6
+	VFMADD231PD  Y3, Y0, Y7
+	VFMADD231PD  Y4, Y0, Y8
+	VMOVUPD      Y5, (AX)(DI*8)
+	VMOVUPD      Y6, 32(AX)(DI*8)
+	VMOVUPD      Y7, 64(AX)(DI*8)
+	VMOVUPD      Y8, 96(AX)(DI*8)
+	ADDQ         $0x10, DI
+	SUBQ         $0x10, R8
+	CMPQ         R8, $0x10
+	JGE          eachWide
+
+eachWideDone:
+	CMPQ R8, $0x04
+	JLT  eachNarrowDone
+
+eachNarrow:
+	VMOVUPD all0000000000000000<>+0(SB), Y1
+	MOVQ    DX, R9
+	XORQ    R10, R10
+
+strip2:
+	VBROADCASTSD (CX)(R10*8), Y2
+	VFMADD231PD  (R9)(DI*8), Y2, Y1
+	LEAQ         (R9)(SI*8), R9
+	INCQ         R10
+	CMPQ         R10, BX
+	JLT          strip2
+	VMOVUPD      (AX)(DI*8), Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VMOVUPD      Y2, (AX)(DI*8)
+	ADDQ         $0x04, DI
+	SUBQ         $0x04, R8
+	CMPQ         R8, $0x04
+	JGE          eachNarrow
+
+eachNarrowDone:
+	TESTQ   R8, R8
+	JZ      eachDone
+	LEAQ    window<>+0(SB), R9
+	NEGQ    R8
+	VMOVUPD 32(R9)(R8*8), Y1
+	VMOVUPD all0000000000000000<>+0(SB), Y2
+	XORQ    R8, R8
+
+strip3:
+	VBROADCASTSD (CX)(R8*8), Y3
+	VMASKMOVPD   (DX)(DI*8), Y1, Y4
+	VFMADD231PD  Y4, Y3, Y2
+	LEAQ         (DX)(SI*8), DX
+	INCQ         R8
+	CMPQ         R8, BX
+	JLT          strip3
+	VMASKMOVPD   (AX)(DI*8), Y1, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	VMASKMOVPD   Y3, Y1, (AX)(DI*8)
+
+eachDone:
+	VZEROUPPER
+	RET
+
 // func sqrtAVX2(dst []float64, x []float64)
 // Requires: AVX
 TEXT ·sqrtAVX2(SB), NOSPLIT, $0-48

@@ -24,6 +24,7 @@ var (
 	withinAVX2         = withinGo
 	combineAVX2        = combineGo
 	dotsAVX2           = dotsGo
+	addRowsAVX2        = addRowsGo
 	sqrtAVX2           = sqrtGo
 	expAVX2            = expGo
 	logAVX2            = logGo

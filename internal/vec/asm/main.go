@@ -19,6 +19,7 @@ func main() {
 	arithmetic()
 	reductions()
 	matrices()
+	rows()
 	elementary()
 	likelihoods()
 	build.Generate()

@@ -1,220 +1,125 @@
 package stdlib
 
-import "cmp"
+import (
+	"slices"
+	"strings"
+)
+
+// advice is what to write in place of any of some names, which are separated by spaces.
+type advice struct{ names, text string }
 
 // Translation gives advice for a name that comes from JAGS, Stan, R or Python, or "" if it has none.
 func Translation(name string) string {
-	return cmp.Or(distributionAdvice(name), functionAdvice(name), constantAdvice(name))
-}
-
-func distributionAdvice(name string) string {
-	switch name {
-	case "dnorm":
-		return "write normal(mean, sd); JAGS's second argument is a precision, so use normal(mean, precision = …)"
-	case "dlnorm":
-		return "write lognormal(meanlog, sdlog); JAGS's second argument is a precision, so use 1 / sqrt(precision)"
-	case "dt":
-		return "write student_t(df, location, scale); JAGS's dt(mu, tau, k) is student_t(k, mu, 1 / sqrt(tau))"
-	case "dlogis":
-		return "write logistic(location, scale); JAGS's second argument is 1 / scale"
-	case "ddexp":
-		return "write laplace(location, scale); JAGS's second argument is 1 / scale"
-	case "dweib":
-		return "write weibull(shape, scale); JAGS's dweib(v, lambda) is weibull(v, lambda^(-1 / v))"
-	case "dpar":
-		return "write pareto(minimum, shape); JAGS puts the shape first"
-	case "dbin", "dbinom", "binom":
-		return "write binomial(n, p); JAGS's dbin puts p first"
-	case "dnegbin", "dnbinom", "nbinom":
-		return "write neg_binomial(mean, dispersion); JAGS's dnegbin(p, r) is neg_binomial(r * (1 - p) / p, r)"
-	case "dmulti", "dmultinom":
-		return "write multinomial(n, p); JAGS puts p first"
-	case "dmnorm":
-		return "write mvnormal(mean, cov); JAGS's second argument is a precision, so use mvnormal(mean, precision = …)"
-	case "dwish":
-		return "write wishart(df, scale); JAGS's dwish(R, k) has df = k, and the inverse of R for its scale"
-	case "dinterval":
-		return "write censored(d, lower = …, upper = …) or censored(d, right = flags)"
-	case "T", "truncated":
-		return "to truncate a distribution, give it lower = … or upper = …"
-	case "dgamma":
-		return "write gamma(shape, rate)"
-	case "dbeta":
-		return "write beta(a, b)"
-	case "dunif":
-		return "write uniform(lower, upper)"
-	case "dexp", "expon":
-		return "write exponential(rate)"
-	case "dbern":
-		return "write bernoulli(p)"
-	case "dpois":
-		return "write poisson(mean)"
-	case "dcat":
-		return "write categorical(p)"
-	case "ddirch", "ddirich":
-		return "write dirichlet(alpha)"
-	case "dchisq", "dchisqr", "chi2":
-		return "write chi_square(df)"
-	case "dcauchy":
-		return "write cauchy(location, scale)"
-	case "dweibull":
-		return "write weibull(shape, scale)"
-	case "dgeom":
-		return "write geometric(p)"
-	case "dflat":
-		return "write flat()"
-	case "gaussian":
-		return "write normal(mean, sd)"
-	case "std_normal":
-		return "write normal(0, 1)"
-	case "double_exponential":
-		return "write laplace(location, scale)"
-	case "bernoulli_logit":
-		return "write bernoulli(logit = …)"
-	case "binomial_logit":
-		return "write binomial(n, logit = …)"
-	case "categorical_logit":
-		return "write categorical(logit = …)"
-	case "poisson_log":
-		return "write poisson(log = …)"
-	case "neg_binomial_2", "negative_binomial":
-		return "write neg_binomial(mean, dispersion)"
-	case "neg_binomial_2_log":
-		return "write neg_binomial(log = …, dispersion = …)"
-	case "multi_normal", "multivariate_normal", "dmvnorm":
-		return "write mvnormal(mean, cov)"
-	case "multi_normal_cholesky":
-		return "write mvnormal(mean, chol = …)"
-	case "multi_normal_prec":
-		return "write mvnormal(mean, precision = …)"
-	case "lkj_corr", "lkj_corr_cholesky":
-		return "write lkj(size, eta), which gives the correlation matrix; cholesky(…) gives its factor"
-	case "rnorm", "normal_rng", "randn":
-		return "write draw(normal(mean, sd), n)"
-	case "runif", "uniform_rng", "rand":
-		return "write draw(uniform(lower, upper), n)"
-	case "rbinom", "rpois", "rgamma", "rbeta", "rexp", "sample":
-		return "write draw(d, n) for a distribution d, as in draw(poisson(3), 10)"
-	case "pnorm", "Phi", "phi", "normal_cdf":
-		return "the normal cdf is cdf(normal(0, 1), x)"
-	case "qnorm", "inv_Phi", "probit":
-		return "the normal quantile is quantile(normal(0, 1), p)"
-	case "pbinom", "ppois", "pgamma", "pbeta", "pexp", "pchisq", "pt":
-		return "write cdf(d, x) for a distribution d, as in cdf(poisson(3), 2)"
-	case "qbinom", "qpois", "qgamma", "qbeta", "qexp", "qchisq", "qt":
-		return "write quantile(d, p) for a distribution d, as in quantile(beta(2, 2), 0.9)"
-	case "normal_lpdf":
-		return "write logpdf(normal(mean, sd), x)"
-	case "pdf", "pmf":
-		return "write exp(logpdf(d, x))"
-	case "target":
-		return "to add to the log likelihood, write: factor expr"
+	for _, a := range slices.Concat(distributionAdvice, functionAdvice, constantAdvice) {
+		if slices.Contains(strings.Fields(a.names), name) {
+			return a.text
+		}
 	}
 	return ""
 }
 
-func functionAdvice(name string) string {
-	switch name {
-	case "c", "append", "append_row", "concatenate":
-		return "write an array as [1, 2, 3], and join arrays with concat(a, b)"
-	case "ifelse", "where", "if_else":
-		return "write: if condition then a else b"
-	case "pow", "power":
-		return "write x ^ y"
-	case "square":
-		return "write x ^ 2"
-	case "mod", "fmod":
-		return "write x % y"
-	case "plogis", "ilogit", "expit", "sigmoid", "invlogit":
-		return "write inv_logit(x)"
-	case "qlogis":
-		return "write logit(p)"
-	case "ln":
-		return "write log(x)"
-	case "log2":
-		return "write log(x) / log(2)"
-	case "fabs":
-		return "write abs(x)"
-	case "ceiling":
-		return "write ceil(x)"
-	case "pmin", "fmin", "minimum":
-		return "write min(x, y)"
-	case "pmax", "fmax", "maximum":
-		return "write max(x, y)"
-	case "step":
-		return "write x >= 0"
-	case "equals":
-		return "write x == y"
-	case "loggam", "gammaln":
-		return "write lgamma(x)"
-	case "logfact", "lfactorial":
-		return "write lgamma(n + 1)"
-	case "factorial":
-		return "write exp(lgamma(n + 1))"
-	case "logsumexp", "logSumExp":
-		return "write log_sum_exp(x)"
-	case "cumulative_sum":
-		return "write cumsum(x)"
-	case "std", "stdev":
-		return "write sd(x), which divides by n - 1"
-	case "variance":
-		return "write var(x)"
-	case "nrow", "rows":
-		return "write size(x)[1]"
-	case "ncol", "cols":
-		return "write size(x)[2]"
-	case "dim", "dims":
-		return "write size(x)"
-	case "len", "num_elements", "numel":
-		return "write length(x)"
-	case "unique":
-		return "write levels(x), which also sorts"
-	case "isna", "isnan":
-		return "write is_na(x)"
-	case "range", "arange", "seq_len":
-		return "write a:b or seq(from, to, by); both ends are included"
-	case "linspace":
-		return "write seq(from, to, length = n)"
-	case "rep_vector", "rep_array", "zeros", "ones":
-		return "write rep(value, n)"
-	case "t":
-		return "write transpose(x) for a matrix, or student_t(df, location, scale) for the distribution"
-	case "inprod", "dot_product":
-		return "write dot(x, y)"
-	case "matmul":
-		return "write a @ b"
-	case "inverse", "inv":
-		return "write solve(a, identity(n)), or solve(a, b) for the inverse times b"
-	case "chol", "cholesky_decompose":
-		return "write cholesky(x), which is the lower factor; R's chol is the upper one"
-	case "logdet", "log_determinant":
-		return "write log_det(x)"
-	case "eye":
-		return "write identity(n)"
-	case "diag_matrix", "diagonal":
-		return "write diag(x)"
-	case "gp_exp_quad_cov":
-		return "write cov_exp_quad(x, amplitude, length_scale)"
-	case "print", "cat":
-		return "an expression on a line of its own prints its value"
-	case "stopifnot":
-		return "write assert(condition, message)"
-	case "read_csv":
-		return `write data "file.csv", or read("file.csv")`
-	}
-	return ""
+var distributionAdvice = []advice{
+	{"dnorm", "write normal(mean, sd); JAGS's second argument is a precision, so use normal(mean, precision = …)"},
+	{"dlnorm", "write lognormal(meanlog, sdlog); JAGS's second argument is a precision, so use 1 / sqrt(precision)"},
+	{"dt", "write student_t(df, location, scale); JAGS's dt(mu, tau, k) is student_t(k, mu, 1 / sqrt(tau))"},
+	{"dlogis", "write logistic(location, scale); JAGS's second argument is 1 / scale"},
+	{"ddexp", "write laplace(location, scale); JAGS's second argument is 1 / scale"},
+	{"dweib", "write weibull(shape, scale); JAGS's dweib(v, lambda) is weibull(v, lambda^(-1 / v))"},
+	{"dpar", "write pareto(minimum, shape); JAGS puts the shape first"},
+	{"dbin dbinom binom", "write binomial(n, p); JAGS's dbin puts p first"},
+	{"dnegbin dnbinom nbinom", "write neg_binomial(mean, dispersion); JAGS's dnegbin(p, r) is neg_binomial(r * (1 - p) / p, r)"},
+	{"dmulti dmultinom", "write multinomial(n, p); JAGS puts p first"},
+	{"dmnorm", "write mvnormal(mean, cov); JAGS's second argument is a precision, so use mvnormal(mean, precision = …)"},
+	{"dwish", "write wishart(df, scale); JAGS's dwish(R, k) has df = k, and the inverse of R for its scale"},
+	{"dinterval", "write censored(d, lower = …, upper = …) or censored(d, right = flags)"},
+	{"T truncated", "to truncate a distribution, give it lower = … or upper = …"},
+	{"dgamma", "write gamma(shape, rate)"},
+	{"dbeta", "write beta(a, b)"},
+	{"dunif", "write uniform(lower, upper)"},
+	{"dexp expon", "write exponential(rate)"},
+	{"dbern", "write bernoulli(p)"},
+	{"dpois", "write poisson(mean)"},
+	{"dcat", "write categorical(p)"},
+	{"ddirch ddirich", "write dirichlet(alpha)"},
+	{"dchisq dchisqr chi2", "write chi_square(df)"},
+	{"dcauchy", "write cauchy(location, scale)"},
+	{"dweibull", "write weibull(shape, scale)"},
+	{"dgeom", "write geometric(p)"},
+	{"dflat", "write flat()"},
+	{"gaussian", "write normal(mean, sd)"},
+	{"std_normal", "write normal(0, 1)"},
+	{"double_exponential", "write laplace(location, scale)"},
+	{"bernoulli_logit", "write bernoulli(logit = …)"},
+	{"binomial_logit", "write binomial(n, logit = …)"},
+	{"categorical_logit", "write categorical(logit = …)"},
+	{"poisson_log", "write poisson(log = …)"},
+	{"neg_binomial_2 negative_binomial", "write neg_binomial(mean, dispersion)"},
+	{"neg_binomial_2_log", "write neg_binomial(log = …, dispersion = …)"},
+	{"multi_normal multivariate_normal dmvnorm", "write mvnormal(mean, cov)"},
+	{"multi_normal_cholesky", "write mvnormal(mean, chol = …)"},
+	{"multi_normal_prec", "write mvnormal(mean, precision = …)"},
+	{"lkj_corr lkj_corr_cholesky", "write lkj(size, eta), which gives the correlation matrix; cholesky(…) gives its factor"},
+	{"rnorm normal_rng randn", "write draw(normal(mean, sd), n)"},
+	{"runif uniform_rng rand", "write draw(uniform(lower, upper), n)"},
+	{"rbinom rpois rgamma rbeta rexp sample", "write draw(d, n) for a distribution d, as in draw(poisson(3), 10)"},
+	{"pnorm Phi phi normal_cdf", "the normal cdf is cdf(normal(0, 1), x)"},
+	{"qnorm inv_Phi probit", "the normal quantile is quantile(normal(0, 1), p)"},
+	{"pbinom ppois pgamma pbeta pexp pchisq pt", "write cdf(d, x) for a distribution d, as in cdf(poisson(3), 2)"},
+	{"qbinom qpois qgamma qbeta qexp qchisq qt", "write quantile(d, p) for a distribution d, as in quantile(beta(2, 2), 0.9)"},
+	{"normal_lpdf", "write logpdf(normal(mean, sd), x)"},
+	{"pdf pmf", "write exp(logpdf(d, x))"},
+	{"target", "to add to the log likelihood, write: factor expr"},
 }
 
-func constantAdvice(name string) string {
-	switch name {
-	case "TRUE", "True":
-		return "write true"
-	case "FALSE", "False":
-		return "write false"
-	case "Inf", "Infinity":
-		return "write inf"
-	case "NULL", "None", "null", "NaN", "nan":
-		return "a missing value is written NA"
-	}
-	return ""
+var functionAdvice = []advice{
+	{"c append append_row concatenate", "write an array as [1, 2, 3], and join arrays with concat(a, b)"},
+	{"ifelse where if_else", "write: if condition then a else b"},
+	{"pow power", "write x ^ y"},
+	{"square", "write x ^ 2"},
+	{"mod fmod", "write x % y"},
+	{"plogis ilogit expit sigmoid invlogit", "write inv_logit(x)"},
+	{"qlogis", "write logit(p)"},
+	{"ln", "write log(x)"},
+	{"log2", "write log(x) / log(2)"},
+	{"fabs", "write abs(x)"},
+	{"ceiling", "write ceil(x)"},
+	{"pmin fmin minimum", "write min(x, y)"},
+	{"pmax fmax maximum", "write max(x, y)"},
+	{"step", "write x >= 0"},
+	{"equals", "write x == y"},
+	{"loggam gammaln", "write lgamma(x)"},
+	{"logfact lfactorial", "write lgamma(n + 1)"},
+	{"factorial", "write exp(lgamma(n + 1))"},
+	{"logsumexp logSumExp", "write log_sum_exp(x)"},
+	{"cumulative_sum", "write cumsum(x)"},
+	{"std stdev", "write sd(x), which divides by n - 1"},
+	{"variance", "write var(x)"},
+	{"nrow rows", "write size(x)[1]"},
+	{"ncol cols", "write size(x)[2]"},
+	{"dim dims", "write size(x)"},
+	{"len num_elements numel", "write length(x)"},
+	{"unique", "write levels(x), which also sorts"},
+	{"isna isnan", "write is_na(x)"},
+	{"range arange seq_len", "write a:b or seq(from, to, by); both ends are included"},
+	{"linspace", "write seq(from, to, length = n)"},
+	{"rep_vector rep_array zeros ones", "write rep(value, n)"},
+	{"t", "write transpose(x) for a matrix, or student_t(df, location, scale) for the distribution"},
+	{"inprod dot_product", "write dot(x, y)"},
+	{"matmul", "write a @ b"},
+	{"inverse inv", "write solve(a, identity(n)), or solve(a, b) for the inverse times b"},
+	{"chol cholesky_decompose", "write cholesky(x), which is the lower factor; R's chol is the upper one"},
+	{"logdet log_determinant", "write log_det(x)"},
+	{"eye", "write identity(n)"},
+	{"diag_matrix diagonal", "write diag(x)"},
+	{"gp_exp_quad_cov", "write cov_exp_quad(x, amplitude, length_scale)"},
+	{"print cat", "an expression on a line of its own prints its value"},
+	{"stopifnot", "write assert(condition, message)"},
+	{"read_csv", `write data "file.csv", or read("file.csv")`},
+}
+
+var constantAdvice = []advice{
+	{"TRUE True", "write true"},
+	{"FALSE False", "write false"},
+	{"Inf Infinity", "write inf"},
+	{"NULL None null NaN nan", "a missing value is written NA"},
 }

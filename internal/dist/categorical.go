@@ -16,7 +16,7 @@ var CategoricalLogit = categoricalFamily(true)
 func categoricalFamily(logit bool) *Family {
 	const name = "categorical"
 	param := jointWeightsParam(logit)
-	shape := func(params []ops.Shape, _ [][]float64) (ops.Shape, error) {
+	shape := func(params []ops.Shape, _ [][]float64) (ops.Shape, error) { //nolint:unparam // a draw is a scalar, whose shape is nil
 		return nil, jointNeeds(name, param.Name, 1, params[0])
 	}
 	array := func(function string, prepare func(*jointWeights) jointFunction) *ops.Array {

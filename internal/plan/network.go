@@ -3,6 +3,7 @@ package plan
 import (
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/discrete"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -24,13 +25,15 @@ func (s *search) networkForm() *closedForm {
 	if obstacle != nil || len(sum.Posterior.Unknowns) > 0 {
 		return nil
 	}
-	if total := sum.Posterior.LogLikelihood(); total.IsConst() && notFinite(total.Values[0]) {
+	total, err := compile.Eval(sum.Posterior.LogLikelihood(), nil)
+	if err != nil || notFinite(total[0]) {
 		return nil // the data are impossible, which the search for a start explains
 	}
 	before := network.Recover()
 	return &closedForm{
-		posterior: sum.Posterior,
-		reason:    "the unknowns take finitely many values, so their posterior is worked out exactly",
+		posterior:   sum.Posterior,
+		reason:      "the unknowns take finitely many values, so their posterior is worked out exactly",
+		logEvidence: total[0],
 		summaries: func(n *graph.Node, rows []result.Summary) (left []int32) {
 			for i, atoms := range sum.Distributions(before.Node(n)) {
 				if atoms == nil {

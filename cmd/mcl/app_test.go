@@ -100,7 +100,7 @@ func TestCommandLines(t *testing.T) {
 		{"run sub/a.mcl --output o.csv", "", exitError, "30", "no draws"},
 		{"run model.mcl --output absent/o.csv", "", exitError, "", "cannot write absent/o.csv"},
 		{"run model.mcl --output model.mcl", "", exitUsage, "", "would overwrite"},
-		{"run sub/a.mcl --output sub/d.csv", "", exitError, "", "would overwrite"},
+		{"run sub/a.mcl --output sub/d.csv", "", exitUsage, "", "would overwrite"},
 		{"run model.mcl --sed 1", "", exitUsage, "", "no flag --sed"},
 		{"run model.mcl --seed", "", exitUsage, "", "needs a value"},
 		{"run model.mcl --seed -1", "", exitUsage, "", "whole number"},

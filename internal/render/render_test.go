@@ -62,15 +62,16 @@ func TestFit(t *testing.T) {
 			{Name: "μ", Mean: -12.3456, MCSE: 0.052, SD: 3.21, Q5: -17.61, Q50: -12.3, Q95: -7.07, ESSBulk: 3811.4, ESSTail: 2900, RHat: 1.0012},
 			{Name: "a[東京]", Mean: 0.51234, MCSE: 0.004, SD: 0.1, Q5: 0.35, Q50: 0.51, Q95: 0.68, ESSBulk: 312, ESSTail: 400, RHat: 1.02},
 		},
-		Diagnostics: []result.Diagnostic{{Name: "divergences"}},
+		Diagnostics: []result.Diagnostic{{Name: "divergences"}, {Name: "pareto_k", Value: math.Inf(-1)}},
 		Warnings:    []result.Warning{{Code: result.LowESS, Message: "ask for more draws"}},
 	}), `
 method nuts: the posterior is far from normal
-4000 draws, seed 1, divergences 0
+4000 draws, seed 1, 0 divergences, Pareto k <0
 
 name        mean   mcse     sd       q5      q50     q95  ess_bulk  ess_tail   rhat
 μ        -12.35   0.05   3.21   -17.61   -12.30   -7.07       3811      2900  1.001
 a[東京]    0.512  0.004  0.100    0.350    0.510   0.680       312       400  1.020
+
 warning (low_ess): ask for more draws
 `)
 }

@@ -69,6 +69,8 @@ func statistic(name string, x float64, row result.Record) string {
 	switch {
 	case result.IsNA(x):
 		return absent
+	case name == "pareto_k":
+		return paretoK(x)
 	case !isFinite(x):
 		return plain(x)
 	}
@@ -86,8 +88,6 @@ func statistic(name string, x float64, row result.Record) string {
 		return rounded(x, 0)
 	case "rhat":
 		return rounded(x, -3)
-	case "pareto_k":
-		return rounded(x, -2)
 	}
 	return significant(x, 4)
 }

@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -23,7 +24,11 @@ func Text(r result.Result) string {
 	case *result.Table:
 		writeLines(&b, table(r.Rows))
 	}
-	for _, w := range result.WarningsOf(r) {
+	warnings := result.WarningsOf(r)
+	if len(warnings) > 0 && strings.Count(b.String(), "\n") > 1 {
+		b.WriteByte('\n')
+	}
+	for _, w := range warnings {
 		paragraph(&b, "warning ("+w.Code+"): ", w.Message)
 	}
 	return b.String()
@@ -38,7 +43,11 @@ func writeFit(b *strings.Builder, fit *result.Fit) {
 }
 
 func writeOptimum(b *strings.Builder, optimum *result.Optimum) {
-	fmt.Fprintf(b, "method %s: %s", optimum.Method, count(optimum.Iterations, "iteration"))
+	title := "method " + optimum.Method
+	if optimum.Method == "mode" {
+		title = "posterior mode"
+	}
+	fmt.Fprintf(b, "%s: %s", title, count(optimum.Iterations, "iteration"))
 	if !result.IsNA(optimum.LogLikelihood) {
 		b.WriteString(", log likelihood " + plain(optimum.LogLikelihood))
 	}
@@ -96,11 +105,29 @@ func subscript(shape []int, offset int) string {
 func diagnostics(all []result.Diagnostic) []string {
 	var facts []string
 	for _, d := range all {
-		if !result.IsNA(d.Value) {
+		switch {
+		case result.IsNA(d.Value), d.Name == "evaluations": // a cost, which says nothing of the answer
+		case d.Name == "pareto_k":
+			facts = append(facts, "Pareto k "+paretoK(d.Value))
+		case d.Name == "ess_fraction":
+			facts = append(facts, "weight efficiency "+significant(100*d.Value, 3)+"%")
+		case d.Name == "acceptance":
+			facts = append(facts, "acceptance "+significant(100*d.Value, 3)+"%")
+		case d.Name == "trials" || d.Name == "divergences":
+			facts = append(facts, count(int(d.Value), strings.TrimSuffix(d.Name, "s")))
+		default:
 			facts = append(facts, d.Name+" "+significant(d.Value, 3))
 		}
 	}
 	return facts
+}
+
+// paretoK writes a tail's shape. -Inf stands for weights that have no tail at all.
+func paretoK(k float64) string {
+	if math.IsInf(k, -1) {
+		return "<0"
+	}
+	return rounded(k, -2)
 }
 
 func count(n int, noun string) string {

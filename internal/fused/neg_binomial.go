@@ -42,17 +42,15 @@ func negBinomialByLog(b *block) form {
 	}
 }
 
-// sharedFactors is how many leading factors of the rising factorials are taken one by one.
-const sharedFactors = 256
-
 // risingFactorials is the weighted product over the counts k of size (size+1) … (size+k-1).
+// The leading factors, which the rows share, are taken one by one.
 type risingFactorials struct {
 	steps, powers, work []float64 // the factor size+steps[j] occurs powers[j] times
-	beyond, weights     []float64 // the distinct counts above sharedFactors, less that, and their weights
+	beyond, weights     []float64 // the distinct counts above len(steps), less that, and their weights
 }
 
 func newRisingFactorials(b *block) *risingFactorials {
-	shared := int(min(vec.Max(b.fixed[0]), sharedFactors))
+	shared := min(int(vec.Max(b.fixed[0])), 16+4*b.rows) // a factor costs far less than a log gamma
 	r := &risingFactorials{steps: make([]float64, shared), powers: make([]float64, shared), work: make([]float64, shared)}
 	large := map[float64]float64{}
 	for i := range b.rows {
@@ -60,8 +58,8 @@ func newRisingFactorials(b *block) *risingFactorials {
 		if k > 0 {
 			r.powers[min(int(k), shared)-1] += weight
 		}
-		if k > sharedFactors {
-			large[k-sharedFactors] += weight
+		if rest := k - float64(shared); rest > 0 {
+			large[rest] += weight
 		}
 	}
 	for j := shared - 1; j > 0; j-- {
@@ -79,7 +77,7 @@ func (r *risingFactorials) log(size float64) float64 {
 	vec.Log(r.work, shifted(r.work, r.steps, size))
 	total := vec.Dot(r.work, r.powers)
 	for i, k := range r.beyond {
-		total += r.weights[i] * special.LogGammaRatio(size+sharedFactors, k)
+		total += r.weights[i] * special.LogGammaRatio(size+float64(len(r.steps)), k)
 	}
 	return total
 }
@@ -89,7 +87,7 @@ func (r *risingFactorials) slope(size float64) float64 {
 	vec.Div(r.work, r.powers, shifted(r.work, r.steps, size))
 	total := vec.Sum(r.work)
 	for i, k := range r.beyond {
-		total += r.weights[i] * special.DigammaDifference(size+sharedFactors, k)
+		total += r.weights[i] * special.DigammaDifference(size+float64(len(r.steps)), k)
 	}
 	return total
 }

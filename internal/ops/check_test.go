@@ -25,7 +25,9 @@ func near(got, want float64) bool {
 }
 
 func within(tolerance float64) func(got, want float64) bool {
-	return func(got, want float64) bool { return math.Abs(got-want) <= tolerance*(1+math.Abs(want)) }
+	return func(got, want float64) bool {
+		return got == want || isFinite(want) && math.Abs(got-want) <= tolerance*(1+math.Abs(want))
+	}
 }
 
 // wiggle gives n distinct numbers between -1 and 1.

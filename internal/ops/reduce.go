@@ -89,6 +89,11 @@ func least(x []float64) float64 {
 }
 
 func greatest(x []float64) float64 {
+	if len(x) >= shortVector {
+		if best := vec.Max(x); !math.IsNaN(best) { // which would lose its payload
+			return best
+		}
+	}
 	best := math.Inf(-1)
 	for _, v := range x {
 		if v > best || math.IsNaN(v) {

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
+	"github.com/mcl-lang/mcl/lang/eval"
 	"github.com/mcl-lang/mcl/stdlib"
 )
 
@@ -22,7 +24,18 @@ func library() []section {
 	for _, f := range stdlib.Functions() {
 		functions = append(functions, topic{f.Name, signature(f.Name, f.Params, f.Variadic), f.Doc, f.Example})
 	}
-	return []section{{"Queries", queries()}, {"Distributions", distributions}, {"Functions", functions}}
+	sections := []section{{"Queries", nil}, {"Distributions", distributions}, {"Functions", functions}}
+	for _, t := range eval.Topics() {
+		at := slices.IndexFunc(sections, func(s section) bool { return s.title == t.Heading })
+		if at < 0 {
+			at, sections = len(sections), append(sections, section{title: t.Heading})
+		}
+		sections[at].topics = append(sections[at].topics, topic{t.Name, t.Signature, t.Doc, t.Example})
+	}
+	for _, s := range sections {
+		slices.SortStableFunc(s.topics, func(a, b topic) int { return strings.Compare(a.name, b.name) })
+	}
+	return sections
 }
 
 // signature marks a parameter that goes only by name with "=", and one that may be left out with "?".

@@ -127,9 +127,24 @@ func checkAgainst(t *testing.T, point, output *graph.Node, plain func([]float64)
 			t.Fatalf("gradient %d is %v, want %v", j, grad[j], slope)
 		}
 	}
+	if len(graph.Components(program.outputs...)) == countNodes(program.outputs) {
+		lanes := program.Lanes()
+		for j, row := range lanes.Inputs[0] {
+			row[Width-3] = x[j]
+		}
+		lanes.Run(nil)
+		if got := graph.At(lanes.Outputs[0][0], Width-3); !(math.Abs(got-want) <= 1e-9*(1+math.Abs(want))) {
+			t.Fatalf("lanes give %v, want %v", got, want)
+		}
+	}
 	if allocations := testing.AllocsPerRun(2, func() { density.LogDensity(x); density.Gradient(x, grad) }); allocations > 0 {
 		t.Fatalf("an evaluation makes %v allocations", allocations)
 	}
+}
+
+func countNodes(roots []*graph.Node) (count int) {
+	graph.Walk(func(*graph.Node) { count++ }, roots...)
+	return count
 }
 
 func TestGeneratedExpressions(t *testing.T) {

@@ -2,19 +2,29 @@ package compile
 
 import (
 	"math"
+	"sync"
 
+	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/vec"
 )
 
 // Density evaluates a program whose first input is a point and whose first output is its log density.
 // It alone sets the policy for values that are not finite: each makes the point impossible.
-type Density struct{ *Machine }
+type Density struct {
+	*Machine
+	lanes func() *Lanes // nil if they do not suit the program
+}
 
 // Density makes one worker's Density.
 func (p *Program) Density() Density {
 	m := p.Machine()
 	m.Prepare()
-	return Density{m}
+	return Density{m, sync.OnceValue(func() *Lanes {
+		if len(p.inputs) == 1 && p.SuitsLanes() {
+			return p.Lanes()
+		}
+		return nil
+	})}
 }
 
 // LogDensity is the log density at x, or -Inf.
@@ -22,6 +32,25 @@ func (d Density) LogDensity(x []float64) float64 {
 	copy(d.inputs[0], x)
 	d.Rerun()
 	return Possible(d.outputs[0][0])
+}
+
+// LogDensities is LogDensity at each of len(out) rows of points.
+func (d Density) LogDensities(points, out []float64) {
+	dim := len(d.inputs[0])
+	for lanes := d.lanes(); lanes != nil && len(out) >= Width; points, out = points[Width*dim:], out[Width:] {
+		for j, row := range lanes.Inputs[0] {
+			for lane := range row {
+				row[lane] = points[lane*dim+j]
+			}
+		}
+		lanes.Run(nil)
+		for lane := range Width {
+			out[lane] = Possible(graph.At(lanes.Outputs[0][0], lane))
+		}
+	}
+	for i := range out {
+		out[i] = d.LogDensity(points[i*dim:][:dim])
+	}
 }
 
 // Gradient is LogDensity, and also overwrites grad.

@@ -3,6 +3,7 @@ package graph
 import (
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
@@ -16,6 +17,8 @@ var (
 type Sampler struct {
 	// Name selects the node's random stream, so that it takes the same values in every program that holds it.
 	Name string
+	// Family is set if the items are draws from a scalar family, with the arguments as its parameters.
+	Family *dist.Family
 	// Scalar is set if the item and every argument are scalars. Else New prepares one worker's sampler.
 	Scalar func(r *rng.Stream, args []float64) float64
 	New    func() func(r *rng.Stream, out []float64, args [][]float64)
@@ -36,7 +39,7 @@ func (d Dist) Draw(name string, size int) *Node {
 		sampler := &Sampler{Name: name, New: func() func(*rng.Stream, []float64, [][]float64) { return joint.NewDraw(d.Shapes) }}
 		return Random(sampler, size, d.Shapes, d.Count(size), d.Params...)
 	}
-	return Random(&Sampler{Name: name, Scalar: d.Family.Draw}, size, make([]ops.Shape, len(d.Params)), size, d.Params...)
+	return Random(&Sampler{Name: name, Family: d.Family, Scalar: d.Family.Draw}, size, make([]ops.Shape, len(d.Params)), size, d.Params...)
 }
 
 // Draw is a random value of the site, given the leaves that its distribution depends on.

@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/discrete"
+	"github.com/mcl-lang/mcl/internal/gaussian"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/hierarchy"
 )
@@ -25,16 +26,29 @@ func (s *search) sumOut() (attempt summation) {
 
 // collapse removes every unknown that can be summed or integrated out exactly. The evidence is unchanged.
 func (s *search) collapse() *graph.Posterior {
+	var p *graph.Posterior
 	if sum := s.summed().sum; sum != nil {
-		return sum.Posterior.Simplify()
+		p = sum.Posterior.Simplify()
+	} else {
+		p = s.simplified()
 	}
-	return s.simplified()
+	if p.Discrete() != nil {
+		return p
+	}
+	if integrated, ok := gaussian.Integrate(p); ok {
+		return integrated
+	}
+	return p
 }
 
-// smoothForm is the collapsed posterior, unless that leaves a named method nothing to sample.
+// smoothForm is the collapsed posterior, unless that leaves a named method nothing to sample,
+// or the plain normal approximation to the whole posterior is wanted.
 func (s *search) smoothForm() *graph.Posterior {
-	if p := s.collapsed(); len(p.Unknowns) > 0 || !s.forced {
+	if p := s.collapsed(); !s.forced || len(p.Unknowns) > 0 && !s.request.Plain {
 		return p
+	}
+	if sum := s.summed().sum; sum != nil && len(sum.Posterior.Unknowns) > 0 {
+		return sum.Posterior.Simplify()
 	}
 	return s.simplified()
 }

@@ -27,12 +27,34 @@ func (s *search) newPriorTrials() (*priorTrials, error) {
 	if err != nil {
 		return nil, err
 	}
-	proposal := samplers.Proposal{Dim: space.Point.Size, New: func() samplers.Proposer { return proposer{program.Machine()} }}
+	proposal := proposalOf(program, space.Point.Size)
 	return &priorTrials{posterior: p, space: space, proposal: proposal, cost: program.Cost(), logBound: math.NaN(),
 		pilot: samplers.NewImportance(s.env.run("pilot"), proposal)}, nil
 }
 
-// proposer runs a program whose outputs are a log ratio and a point.
+// proposalOf makes trials from a program without inputs, whose outputs are a log ratio and a point.
+func proposalOf(program *compile.Program, dim int) samplers.Proposal {
+	if program.SuitsLanes() {
+		return samplers.Proposal{Dim: dim, New: func() samplers.Proposer { return laneProposer{program.Lanes()} }}
+	}
+	return samplers.Proposal{Dim: dim, New: func() samplers.Proposer { return proposer{program.Machine()} }}
+}
+
+type laneProposer struct{ lanes *compile.Lanes }
+
+func (p laneProposer) Propose(r *rng.Stream, points, logRatio []float64) {
+	ratio, point := p.lanes.Outputs[0][0], p.lanes.Outputs[1]
+	for start := 0; start < len(logRatio); start += compile.Width {
+		p.lanes.Run(r)
+		for lane := range min(compile.Width, len(logRatio)-start) {
+			logRatio[start+lane] = compile.Possible(graph.At(ratio, lane))
+			for j, row := range point {
+				points[(start+lane)*len(point)+j] = graph.At(row, lane)
+			}
+		}
+	}
+}
+
 type proposer struct{ machine *compile.Machine }
 
 func (p proposer) Propose(r *rng.Stream, points, logRatio []float64) {

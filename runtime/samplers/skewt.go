@@ -174,7 +174,8 @@ func (p *skewProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 		return
 	}
 	p.tails.logDensity(logRatio, p.scratch, p.squares, dim)
+	logDensities(p.density, points, p.scratch)
 	for i, logProposal := range logRatio {
-		logRatio[i] = p.density.LogDensity(points[i*dim:(i+1)*dim]) - logProposal + p.logVolume
+		logRatio[i] = p.scratch[i] - logProposal + p.logVolume
 	}
 }

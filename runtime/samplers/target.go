@@ -74,3 +74,20 @@ type Sampler interface {
 	Extend(draws int) error
 	Sample() Sample
 }
+
+// batchDensity is a Density that is quicker over many points at once.
+type batchDensity interface {
+	LogDensities(points, out []float64)
+}
+
+// logDensities evaluates d at each of len(out) rows of points.
+func logDensities(d Density, points, out []float64) {
+	if batch, ok := d.(batchDensity); ok {
+		batch.LogDensities(points, out)
+		return
+	}
+	dim := len(points) / len(out)
+	for i := range out {
+		out[i] = d.LogDensity(points[i*dim : (i+1)*dim])
+	}
+}

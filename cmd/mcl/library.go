@@ -59,12 +59,13 @@ func signature(name string, params []stdlib.Param, variadic bool) string {
 	return name + "(" + strings.Join(parts, ", ") + ")"
 }
 
+// alternatives names those that the description leaves out.
 func alternatives(d *stdlib.Distribution) string {
 	var text string
 	for position, p := range d.Params {
 		var names []string
 		for _, alternative := range d.Alternatives {
-			if alternative.Replaces == position {
+			if alternative.Replaces == position && !strings.Contains(d.Doc, alternative.Name+"=") {
 				names = append(names, alternative.Name+"=")
 			}
 		}

@@ -43,7 +43,8 @@ func (c *expQuad) measure(x []float64) {
 		for j := range i + 1 {
 			distance := math.Abs(x[i*c.dimension] - x[j*c.dimension])
 			for k := 1; k < c.dimension; k++ {
-				distance = math.Hypot(distance, x[i*c.dimension+k]-x[j*c.dimension+k])
+				side := x[i*c.dimension+k] - x[j*c.dimension+k]
+				distance = keepNaN(distance, keepNaN(side, math.Hypot(distance, side)))
 			}
 			c.distances[at] = distance
 			at++

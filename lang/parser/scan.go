@@ -166,7 +166,7 @@ func (s *scanner) text() (kind, int, *diag.Error) {
 
 // unescape reads the escape that text begins with. The size is 0 if it is not one.
 func unescape(text string) (r rune, size int) {
-	if len(text) < 2 || !strings.Contains(`\"nrtuU`, text[1:2]) {
+	if len(text) < 2 || strings.IndexByte(`\"nrtuU`, text[1]) < 0 {
 		return 0, 0
 	}
 	r, _, tail, err := strconv.UnquoteChar(text, '"')

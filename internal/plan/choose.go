@@ -113,10 +113,22 @@ func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
 	return fit, err
 }
 
+// sweepsFirst reports whether sweeps should come before a long run of rejection. Latent counts leave no
+// gradient by which to find its bound. An event bounds the likelihood by itself, and may trap a chain.
+func (s *search) sweepsFirst() bool {
+	p := s.collapsed()
+	return p.Discrete() != nil && !slices.ContainsFunc(p.Terms, func(t graph.Term) bool { return t.Event })
+}
+
 // choose takes the first method whose own checks pass, or failing that the best of those that finished.
 func (s *search) choose() (*Fit, error) {
 	var fallback *Fit
 	for _, stop := range itinerary {
+		if stop.method == "rejection" && stop.patient && s.sweepsFirst() {
+			stop.method = "augmentation"
+		} else if stop.method == "augmentation" && s.sweepsFirst() {
+			stop.method = "rejection"
+		}
 		method, _ := strategyNamed(stop.method)
 		if method.obstacle(s) != nil {
 			continue

@@ -216,11 +216,12 @@ func (as *assembly) provisionalValue() *array {
 			if p.node == nil && p.right != nil {
 				as.fit(p)
 			}
-			if p.node == nil || p.words != nil {
+			switch {
+			case p.node == nil || p.words != nil:
 				pending = append(pending, &piece{elements: p.elements, node: graph.Gather(node, p.elements)})
-			} else if p.isRandom() {
+			case p.isRandom():
 				ready = append(ready, p)
-			} else {
+			default:
 				pending = append(pending, p)
 			}
 		}

@@ -44,6 +44,7 @@ func groups() []group {
 		{"Functions", matrixBuiltins()},
 		{"Functions", densityBuiltins()},
 		{"Functions", scriptBuiltins()},
+		{"Functions", replicateBuiltins()},
 		{"Queries", inferenceQueries()},
 		{"Queries", posteriorQueries()},
 		{"Queries", settingQueries()},

@@ -26,10 +26,10 @@ func runAssert(c *invocation) value {
 	}
 	err := diag.Errorf(c.pos, "assertion failed: %s", message)
 	if condition.size() > 1 {
-		err.Hintf("element %d is the first that does not hold", failed%condition.size()+1)
+		err = err.Hintf("element %d is the first that does not hold", failed%condition.size()+1)
 	}
 	if math.IsNaN(condition.node.Values[failed]) {
-		err.Hintf("the condition is missing (NA)")
+		err = err.Hintf("the condition is missing (NA)")
 	}
 	panic(err)
 }

@@ -100,7 +100,7 @@ func (f frame) callValue(e *ast.Call, function value) value {
 	if !isFunction(function) {
 		err := diag.Errorf(e.Pos, "%s is %s, not a function, so it cannot be called", subject(e.Function, "this"), function.kind())
 		if _, ok := function.(*array); ok {
-			err.Hintf("index with square brackets, and multiply with *")
+			err = err.Hintf("index with square brackets, and multiply with *")
 		}
 		panic(err)
 	}

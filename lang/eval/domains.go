@@ -30,7 +30,7 @@ func (f frame) checkDomain(pos ast.Pos, family string, param dist.Param, a *arra
 		switch {
 		case bad < 0 && param.Domain == dist.Simplex:
 			err.Message += ", but they sum to " + number(graph.Sum(graph.Const(item)).Values[0])
-			err.Hintf("divide them by their sum")
+			err = err.Hintf("divide them by their sum")
 		case bad < 0:
 		case len(a.shape) == 0:
 			err.Message += ", but it is " + number(item[bad])

@@ -133,7 +133,7 @@ func (s *Session) readFile(pos ast.Pos, path string) []byte {
 	}
 	failure := diag.Errorf(pos, "cannot read %s: %v", path, reason)
 	if failure.Cause = err; errors.Is(err, fs.ErrNotExist) && pos.Source != nil && !filepath.IsAbs(path) {
-		failure.Hintf("a path is relative to the script that names it")
+		failure = failure.Hintf("a path is relative to the script that names it")
 	}
 	panic(failure)
 }

@@ -157,7 +157,7 @@ func (inst *instance) prepare(pos ast.Pos) *plan.Problem {
 		if len(m.Sites) == 0 {
 			err := diag.Errorf(pos, "the model has no random variables").Hintf("define one with ~")
 			if i := slices.IndexFunc(inst.space.definitions, func(d *definition) bool { return d.model != nil }); i >= 0 {
-				err.Hintf("to ask a named model, write its name and a dot first, as in %s.infer()", inst.space.definitions[i].name)
+				err = err.Hintf("to ask a named model, write its name and a dot first, as in %s.infer()", inst.space.definitions[i].name)
 			}
 			panic(err)
 		}

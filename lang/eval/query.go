@@ -91,18 +91,6 @@ func (c *invocation) answer(r result.Result, err error) value {
 	return outcome{r}
 }
 
-// askedModel demands a model, or a fit that stands for its model.
-func (c *invocation) askedModel(arg *argument) *instance {
-	switch v := c.evaluated(arg).(type) {
-	case *instance:
-		return v
-	case *fit:
-		return v.inst
-	default:
-		panic(diag.Errorf(arg.pos, "%s takes a model here, but this is %s", c.callee.name, v.kind()).Hintf("define one with model name { … }"))
-	}
-}
-
 // quantities evaluates arguments as quantities of the model that is asked about. It ends a dry run.
 func (c *invocation) quantities(args ...*argument) []*graph.Quantity {
 	quantities := make([]*graph.Quantity, len(args))

@@ -185,7 +185,7 @@ func (r *resolver) reference(use reference, space *namespace, bound []string) {
 	err := unknownName(use.Name, names)
 	for _, body := range r.file.loops {
 		if body.variables[name] != nil {
-			err.Hintf("a plain name defined inside a loop is local to one pass: define %s[%s] to use it outside", name, body.loop.Name)
+			err = err.Hintf("a plain name defined inside a loop is local to one pass: define %s[%s] to use it outside", name, body.loop.Name)
 		}
 	}
 	panic(err)

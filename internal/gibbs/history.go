@@ -115,3 +115,13 @@ func (h history) directions() (directions []direction) {
 	}
 	return directions
 }
+
+// coordinateAxes are directions that move one coordinate each. They are nil if there would be too many.
+func coordinateAxes(dim int) (directions []direction) {
+	for j := 0; j < dim && dim <= maxAxes; j++ {
+		step := make([]float64, dim)
+		step[j] = 1
+		directions = append(directions, direction{step, 1})
+	}
+	return directions
+}

@@ -15,7 +15,7 @@ const maxRidgeDim = 4096
 
 // ridging moves unknowns that are too tightly coupled to move one at a time. It takes slice steps along
 // directions learnt in the warm-up, with the largest conjugate sites integrated out, and then draws those afresh.
-// A chain that mixes well without it never uses it.
+// A chain that mixes well without it drops it early in the warm-up.
 type ridging struct {
 	// density takes the coordinates, and gives the log density and then the values for those positions of the state.
 	density, inverse program
@@ -119,7 +119,15 @@ func (m *ridger) learn() {
 	const tenths = 10
 	m.sweeps++
 	reached := func(tenth int) bool { return m.sweeps == m.plan.warmup*tenth/tenths }
-	if m.sweeps > m.plan.warmup/tenths {
+	if m.sweeps <= m.plan.warmup/tenths {
+		// Moves along the axes bring a chain in from a distant start, before its history is used.
+		if m.sweeps == 1 && m.redraws != nil {
+			m.directions = coordinateAxes(len(m.point))
+		}
+		if reached(1) {
+			m.directions = nil
+		}
+	} else {
 		m.window = append(m.window, slices.Clone(m.point))
 	}
 	if !reached(3) && !reached(5) && !reached(7) && !reached(9) {

@@ -58,6 +58,12 @@ func discreteModels() []model {
 				return math.Pow(x[3], 2+stays) * math.Pow(1-x[3], 2-stays) *
 					each([]float64{0.8, 2.1, 1.6}, func(i int, y float64) float64 { return normal(y, x[i], 0.6) })
 			}},
+		{"labels that no guess gets right",
+			"cell = rep(1:3, [40, 12, 10]); shows = [[1, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]; t ~ uniform(0, 1)\n" +
+				"for i in 1:62 { z[i] ~ categorical([1/2, t/4, (1 - t)/2, t/4]); cell[i] ~ categorical(shows[z[i]]) }",
+			"conjugate draws for t; enumeration for z",
+			[]axis{between("t", 0, 1)},
+			func(x []float64) float64 { return math.Pow(2+x[0], 40) * math.Pow(1-x[0], 12) * math.Pow(x[0], 10) }},
 		{"counts with a known sum",
 			"a ~ poisson(3); b ~ binomial(9, 0.3); observe a + b == 7",
 			"enumeration for b",

@@ -46,14 +46,15 @@ const (
 
 // Sweep is a plan that updates every unknown once. It never changes, and makes a Kernel for each chain.
 type Sweep struct {
-	updates []update
-	sites   map[string][]*graph.Site // by the way that they are updated
-	warmup  int
+	posterior *graph.Posterior
+	updates   []update
+	sites     map[string][]*graph.Site // by the way that they are updated
+	warmup    int
 }
 
 // New plans the sweep of a posterior.
 func New(p *graph.Posterior, o Options) (*Sweep, error) {
-	s := &Sweep{sites: map[string][]*graph.Site{}, warmup: o.Warmup}
+	s := &Sweep{posterior: p, sites: map[string][]*graph.Site{}, warmup: o.Warmup}
 	if s.warmup <= 0 {
 		s.warmup = defaultWarmup
 	}

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/mcl-lang/mcl/internal/gibbs"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -50,6 +52,28 @@ func runAugmentation(s *search) (*Fit, error) { return s.sweep("augmentation") }
 
 func runGibbs(s *search) (*Fit, error) { return s.sweep("gibbs") }
 
+// sweepStarts are states of finite density. If no guess is one, the sweep tries to mend some.
+func (s *search) sweepStarts(p *graph.Posterior, space *graph.Space, sweep *gibbs.Sweep) ([][]float64, error) {
+	const tries = 8
+	surface, failure := s.problem.newSurface(s.env, p, space, p.LogDensity())
+	if failure == nil {
+		return surface.target.Starts, nil
+	}
+	g, err := newGuesser(p, space.Inverse)
+	if err != nil || p.Discrete() == nil {
+		return nil, failure
+	}
+	key, guesses := s.env.Key.Named("mend"), make([][]float64, tries)
+	for i := range guesses {
+		guesses[i] = slices.Clone(g.guess(key, i))
+	}
+	starts, err := sweep.Mend(s.env.Context, key.Stream(), guesses)
+	if err == nil && starts == nil {
+		return nil, failure
+	}
+	return starts, err
+}
+
 // sweep draws each unknown in turn given the others.
 func (s *search) sweep(method string) (*Fit, error) {
 	if !s.forced && len(s.collapsed().Unknowns) == 0 {
@@ -57,15 +81,14 @@ func (s *search) sweep(method string) (*Fit, error) {
 	}
 	p := s.simplified()
 	space := graph.Flatten(p.Unknowns)
-	surface, err := s.problem.newSurface(s.env, p, space, p.LogDensity())
-	if err != nil {
-		return nil, err
-	}
 	sweep, err := gibbs.New(p, gibbs.Options{})
 	if err != nil {
 		return nil, err
 	}
-	starts := surface.target.Starts
+	starts, err := s.sweepStarts(p, space, sweep)
+	if err != nil {
+		return nil, err
+	}
 	sampler := samplers.NewChains(s.env.run("gibbs"), space.Point.Size, s.chains(), func(chain int) samplers.Kernel {
 		return sweep.Kernel(starts[chain%len(starts)])
 	})

@@ -9,6 +9,7 @@
 package hierarchy
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/dist"
@@ -56,7 +57,35 @@ func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *gra
 	if difference := graph.Sub(c.logDensity, standard.Term().LogDensity()); !e.isNone() || !isNormal(site.Dist.Family) {
 		extended.Terms = append(slices.Clip(p.Terms), graph.Term{Value: difference, Site: &standard, Pos: site.Pos})
 	}
+	if guard := validScale(site); guard != nil {
+		extended.Terms = append(slices.Clip(extended.Terms), graph.Term{Value: guard, Site: &standard, Pos: site.Pos})
+	}
 	return extended.Replace(map[*graph.Node]*graph.Node{site.Leaf: c.value}), standard.Leaf, c.inverse
+}
+
+// validScale is -Inf where a scale is negative, or a Cholesky factor is not one. The effect's own density
+// rules those out, but a standardised effect would take them for a reflection. Other matrices fail to factor.
+func validScale(site *graph.Site) *graph.Node {
+	d, infinity := site.Dist, math.Inf(1)
+	switch d.Family {
+	case dist.MVNormal, dist.MVNormalPrecision:
+		return nil
+	case dist.MVNormalChol:
+		k, factor := d.Event.Size(), d.Params[1]
+		lower, upper := make([]float64, factor.Size), make([]float64, factor.Size)
+		for at := range lower {
+			if i, j := at/k%k, at%k; j < i {
+				lower[at], upper[at] = -infinity, infinity
+			} else if j == i {
+				upper[at] = infinity
+			}
+		}
+		return graph.Map(ops.Within, factor, graph.Const(lower), graph.Const(upper))
+	case dist.LogNormal:
+		d.Family = dist.Normal
+	}
+	_, scale, _ := d.Family.LocationScale()
+	return graph.Map(ops.Within, d.Params[scale], graph.Scalar(0), graph.Scalar(infinity))
 }
 
 func (e evidence) isNone() bool { return graph.Const(e.precision).Is(0) }

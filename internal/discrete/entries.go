@@ -52,18 +52,25 @@ func (n *network) assign(g *group, assignment int) *graph.Rewriter {
 	for i := len(states) - 1; i >= 0; i-- {
 		states[i], assignment = int32(assignment%int(g.states[i])), assignment/int(g.states[i])
 	}
-	return graph.NewRewriter(func(leaf *graph.Node) *graph.Node {
-		if leaf.Kind != graph.KindLeaf {
-			return nil
+	return graph.NewRewriter(func(node *graph.Node) *graph.Node {
+		// Only the elements that are read get values, lest many small groups each pay for a whole leaf.
+		leaf := node
+		if node.Kind == graph.KindGather {
+			leaf = node.Args[0]
 		}
 		first, ok := n.vars.first[leaf]
 		if !ok {
 			return nil
 		}
-		values := slices.Clone(n.vars.lowest[first:][:leaf.Size])
+		values := make([]float64, node.Size)
 		for i := range values {
-			if at := slices.Index(g.colours, n.colours[int(first)+i]); at >= 0 {
-				values[i] += float64(min(states[at], n.vars.states[int(first)+i]-1))
+			v := first + int32(i)
+			if node != leaf {
+				v = first + node.Index[i]
+			}
+			values[i] = n.vars.lowest[v]
+			if at := slices.Index(g.colours, n.colours[v]); at >= 0 {
+				values[i] += float64(min(states[at], n.vars.states[v]-1))
 			}
 		}
 		return graph.Const(values)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
 )
 
@@ -33,16 +34,21 @@ func (s *Sum) Distributions(node *graph.Node) [][]Atom {
 	}
 	n.parts = append(n.parts, part{term: term, scopes: scopes, probe: true})
 	p, tables, obstacle := n.eliminate()
-	if obstacle != nil || !p.entries.IsConst() {
+	if obstacle != nil {
 		return all
 	}
+	entries, err := compile.Fold(p.entries)
+	if err != nil || !entries.IsConst() {
+		return all
+	}
+	tables = graph.Substitute(map[*graph.Node]*graph.Node{p.entries: entries}).Node(tables)
 	counts := p.newWorker().counts(tables.Values)
 	for _, g := range p.groups {
 		for i := 0; g.part.probe && i < len(g.rows); i++ {
 			f := p.byScope[scopes[g.rows[i]]]
 			atoms := make([]Atom, f.size)
 			for a := range atoms {
-				atoms[a] = Atom{p.entries.Values[g.entry(a, g.class[i])], counts[f.offset+int32(a)*f.stride]}
+				atoms[a] = Atom{entries.Values[g.entry(a, g.class[i])], counts[f.offset+int32(a)*f.stride]}
 			}
 			all[elements[g.rows[i]]] = mergeAtoms(atoms)
 		}

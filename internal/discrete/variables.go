@@ -107,6 +107,16 @@ func (r *ranges) of(n *graph.Node) span {
 	case n.Op == ops.Sub:
 		a, b := r.of(n.Args[0]), r.of(n.Args[1])
 		s = span{combine(n.Op, a.low, b.high), combine(n.Op, a.high, b.low)}
+	case n.Op == ops.Mul:
+		if a, b := r.of(n.Args[0]), r.of(n.Args[1]); slices.Min(a.low) >= 0 && slices.Min(b.low) >= 0 {
+			s = span{combine(n.Op, a.low, b.low), combine(n.Op, a.high, b.high)}
+		}
+	case n.Op == ops.Where:
+		a, b := r.of(n.Args[1]), r.of(n.Args[2])
+		s = span{combine(ops.Min, a.low, b.low), combine(ops.Max, a.high, b.high)}
+	case n.Kind == graph.KindPick:
+		choices := r.of(n.Args[0])
+		s = span{[]float64{slices.Min(choices.low)}, []float64{slices.Max(choices.high)}}
 	}
 	r.known[n] = s
 	return s

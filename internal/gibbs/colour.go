@@ -23,7 +23,7 @@ func oneByOne(units int) []colour {
 func colourUnits(units int, rows [][]int32) []colour {
 	rowsOf, work := make([][]int32, units), 0
 	for _, set := range rows {
-		if work += len(set) * len(set); len(set) == units || work > 16*maxReachWork {
+		if work += len(set) * len(set); len(set) == units || work > 1<<30 {
 			return nil
 		}
 	}

@@ -108,7 +108,7 @@ func scaledSummands(n, factor *graph.Node) []*graph.Node {
 // colourRows joins the rows that depend on the units, and colours the units. Both are nil if nothing is gained.
 func colourRows(units *graph.Node, pieces []*graph.Node) (*graph.Node, []colour) {
 	pieces = graph.Linearize(graph.Share(pieces...)...) // as they will be compiled
-	reach := reachOf(units, pieces)
+	reach := graph.Reach(units, pieces)
 	if reach == nil {
 		return nil, nil
 	}

@@ -43,11 +43,13 @@ func groups() []group {
 		{"Functions", arrayBuiltins()},
 		{"Functions", matrixBuiltins()},
 		{"Functions", densityBuiltins()},
+		{"Distributions", derivedBuiltins()},
 		{"Functions", scriptBuiltins()},
 		{"Functions", replicateBuiltins()},
 		{"Queries", inferenceQueries()},
 		{"Queries", posteriorQueries()},
 		{"Queries", settingQueries()},
+		{"Queries", likelihoodQueries()},
 	}
 }
 

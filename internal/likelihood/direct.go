@@ -1,0 +1,138 @@
+package likelihood
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/optim"
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+const (
+	// Log likelihoods closer than this are taken to be of one peak, or of its mirror images.
+	sameHeight = 1e-4
+	// A lower peak matters if it is within this of the highest, and so inside a 95% interval.
+	rivalHeight = 1.92
+)
+
+// surface is a log likelihood that is worked out without draws.
+type surface struct {
+	f optim.Func
+	// effects is set unless f is in closed form, and rule is set if they are integrated by quadrature.
+	effects *effects
+	rule    *quadrature
+}
+
+func (m *model) newSurface() (*surface, error) {
+	if m.isExact() {
+		f, err := m.exact()
+		return &surface{f: f}, err
+	}
+	e, err := m.newEffects(m.summed)
+	if err == nil && !e.separate() && m.collapsed.Dim() < m.summed.Dim() {
+		e, err = m.newEffects(m.collapsed)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !e.separate() {
+		return &surface{f: e.laplace, effects: e}, e.analyze()
+	}
+	rule, err := newQuadrature(e)
+	if err != nil {
+		return nil, err
+	}
+	return &surface{f: rule.logLikelihood, effects: e, rule: rule}, nil
+}
+
+// accurate reports whether f can stand for the likelihood at theta.
+func (s *surface) accurate(theta []float64) bool {
+	return s.effects == nil || s.rule != nil && s.rule.accurate(theta)
+}
+
+// ascend climbs from one start, with as fine a rule as the integrals need.
+func (m *model) ascend(s *surface, start []float64) optim.Result {
+	top := optim.Maximize(m.Context, s.f, start, optim.Options{})
+	for s.rule != nil && !s.rule.accurate(top.Point) && s.rule.refine() {
+		before := top.Iterations
+		top = optim.Maximize(m.Context, s.f, top.Point, optim.Options{})
+		top.Iterations += before
+	}
+	return top
+}
+
+// climb finds the highest peak, and the start that led to it. Where the likelihood is dear it stops at the first.
+func (m *model) climb(s *surface) (*estimate, []float64, error) {
+	wanted := 3
+	if s.effects == nil && (m.sum != nil || m.complete.Dim() < 1000) {
+		wanted = 12
+	}
+	starts, err := m.starts(s.f, wanted)
+	if err != nil {
+		return nil, nil, err
+	}
+	var tops []optim.Result
+	best, highest := -1, 0
+	for i := 0; i < len(starts) && (best < 0 || s.effects == nil); i++ {
+		top := m.ascend(s, starts[i])
+		if tops = append(tops, top); top.Value > tops[highest].Value {
+			highest = i
+		}
+		if top.Status == optim.Converged && (best < 0 || top.Value > tops[best].Value+sameHeight) {
+			best = i
+		}
+	}
+	if best < 0 {
+		return nil, nil, m.noMaximum(s, tops[highest])
+	}
+	e := m.atPeak(s, tops[best])
+	if other := tops[highest]; other.Value > e.logLikelihood+sameHeight {
+		e.warn(result.Multimodal, "this is only a local maximum: the likelihood is higher toward %s, where it has no peak; "+
+			"bound the parameters if such values make no sense", m.describe(other.Point))
+	} else if at := slices.IndexFunc(tops, func(top optim.Result) bool {
+		gap := e.logLikelihood - top.Value
+		return top.Status == optim.Converged && gap > sameHeight && gap < rivalHeight
+	}); at >= 0 {
+		e.warn(result.Multimodal, "the likelihood has another peak nearly as high, at %s, which the standard errors ignore; "+
+			"use infer() to weigh them", m.describe(tops[at].Point))
+	}
+	return e, starts[best], nil
+}
+
+// atPeak is the estimate of a search that converged.
+func (m *model) atPeak(s *surface, top optim.Result) *estimate {
+	e := &estimate{theta: top.Point, logLikelihood: top.Value, iterations: top.Iterations}
+	if top.Hessian != nil {
+		e.covariance, _ = optim.Covariance(top.Hessian, len(top.Point))
+	} else {
+		e.warn(result.Approximate, "with over %d parameters the curvature is not measured, so the peak is unconfirmed "+
+			"and has no standard errors; name fewer", optim.MaxHessianDim)
+	}
+	if !s.accurate(top.Point) {
+		how := "is Laplace's approximation"
+		if s.rule != nil {
+			how = "did not settle as quadrature points were added"
+		}
+		e.warn(result.Approximate, `the integral over %s %s, so its error is unknown; check it with method = "mcem"`,
+			graph.List(s.effects.sites), how)
+	}
+	return e
+}
+
+func (m *model) noMaximum(s *surface, top optim.Result) error {
+	const atBound = "a parameter may be heading for a bound or for infinity, or the data may not determine it; fix it at a value, or use infer()"
+	where := m.describe(top.Point)
+	switch {
+	case top.Status == optim.Unbounded || math.IsInf(top.Value, 1):
+		return refuse("the likelihood has no interior maximum: it grows without limit toward %s", where).Hintf("bound the parameters, or use infer()")
+	case top.Status == optim.Flat:
+		return refuse("the likelihood has no interior maximum: it levels off near %s", where).Hintf(atBound)
+	case top.Status == optim.Stalled && s.effects != nil && !s.accurate(top.Point):
+		return refuse("no interior maximum was found: the search stalled at %s, where the integral over %s is only approximate",
+			where, graph.List(s.effects.sites)).Hintf(`try method = "mcem"; or else ` + atBound)
+	case top.Status == optim.Stalled:
+		return refuse("the likelihood has no smooth interior maximum: the search met an edge or a kink at %s", where).Hintf(atBound)
+	}
+	return refuse("the search for the maximum did not converge, and ended at %s", where).Hintf("try another start; or else " + atBound)
+}

@@ -1,0 +1,117 @@
+package likelihood
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcl-lang/mcl/internal/optim"
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+// What a Monte Carlo search aims for, in standard errors. It warns beyond lenience times the two errors.
+const (
+	arrivedWithin    = 0.15 // the distance from the last draws to the maximum
+	valueError       = 0.02 // the Monte Carlo error of an estimate
+	spreadError      = 0.03 // that of a standard error
+	lenience         = 2.5
+	firstSettleDraws = 2000
+)
+
+// louis is what draws at one point say of the likelihood there, by Louis's identity (1982):
+// the information is the mean complete information less the variance of the complete score.
+type louis struct {
+	score, covariance []float64
+	distance          float64 // to the maximum, in standard errors
+	// noise is the largest Monte Carlo error of an estimate or a standard error, as a multiple of its aim.
+	noise float64
+}
+
+// louis is nil if the information is not positive definite.
+func (s *sampler) louis(theta []float64) *louis {
+	dim, count := len(theta), len(s.draws)
+	scores := make([][]float64, count)
+	l := &louis{score: make([]float64, dim)}
+	for k, draw := range s.draws {
+		_, score := slope(s.density, theta, draw)
+		scores[k] = slices.Clone(score)
+		floats.AddScaled(l.score, 1/float64(count), score)
+	}
+	hessian := s.completeHessian(theta, l.score)
+	for _, score := range scores {
+		floats.Sub(score, l.score)
+		for j, v := range score {
+			floats.AddScaled(hessian[j*dim:][:dim], v/float64(count), score)
+		}
+	}
+	if l.covariance, _ = optim.Covariance(hessian, dim); l.covariance == nil {
+		return nil
+	}
+	l.distance = math.Sqrt(floats.Dot(l.score, times(l.covariance, l.score)))
+	moves, squares := make([]float64, count), make([]float64, count)
+	for j := range dim {
+		row := l.covariance[j*dim:][:dim]
+		for k, score := range scores {
+			moves[k] = floats.Dot(row, score) / math.Sqrt(row[j])
+			squares[k] = moves[k] * moves[k]
+		}
+		_, ofValue := meanAndError(moves)
+		_, ofVariance := meanAndError(squares)
+		l.noise = max(l.noise, ofValue/valueError, ofVariance/2/spreadError)
+	}
+	return l
+}
+
+// completeHessian is the Hessian of Q, by forward differences from its gradient at theta.
+func (s *sampler) completeHessian(theta, score []float64) []float64 {
+	dim := len(theta)
+	rough, q := optim.Hessian(s.meanOver(s.thinned(20)), theta), s.meanOver(s.draws)
+	hessian, grad := make([]float64, dim*dim), make([]float64, dim)
+	for j := 0; j < dim && s.Context.Err() == nil; j++ {
+		moved := slices.Clone(theta)
+		moved[j] += 1e-5 / math.Sqrt(math.Abs(rough[j*dim+j]))
+		q(moved, grad)
+		for i := range dim {
+			half := (grad[i] - score[i]) / (moved[j] - theta[j]) / 2
+			hessian[i*dim+j] += half
+			hessian[j*dim+i] += half
+		}
+	}
+	return hessian
+}
+
+// settle steps and adds draws until the maximum is near, and it and its standard errors are precise.
+func (s *sampler) settle(theta []float64, step func(*sampler, []float64, *louis) []float64) (*estimate, error) {
+	const mostRounds, mostAtLimit = 40, 3
+	var l *louis
+	count, atLimit := min(firstSettleDraws, s.limit), 0
+	for round := 0; round < mostRounds && atLimit < mostAtLimit; round++ {
+		if err := s.drawAt(theta, count); err != nil {
+			return nil, err
+		}
+		if count == s.limit {
+			atLimit++
+		}
+		if l = s.louis(theta); l == nil {
+			theta, count = s.mStep(theta), min(2*count, s.limit)
+			continue
+		}
+		theta = step(s, theta, l)
+		if l.distance < arrivedWithin && (l.noise < 1 || count == s.limit && l.noise < lenience) {
+			return &estimate{theta: theta, covariance: l.covariance, logLikelihood: result.NA(), iterations: s.steps}, nil
+		}
+		// More draws are of use only once noise is a good part of the distance.
+		if l.distance < max(arrivedWithin, 3*l.noise*valueError*math.Sqrt(float64(len(theta)))) {
+			count = min(int(float64(count)*min(max(1.3*l.noise*l.noise, 1.5), 6)), s.limit)
+		}
+	}
+	e := &estimate{theta: theta, logLikelihood: result.NA(), iterations: s.steps}
+	why := "the draws show no peak here"
+	if l != nil {
+		why = "the draws are too noisy to place the peak"
+	}
+	e.warn(result.NotConverged, "%s did not converge: %s. The maximum may be on a boundary, or the data may say little "+
+		"about a parameter; try another start, or use infer()", s.Method, why)
+	return e, nil
+}

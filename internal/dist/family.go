@@ -30,8 +30,24 @@ type Family struct {
 	Base    *Family
 	LogMass *ops.Elementwise
 
+	// Parts are the families that an ordered, censored or mixture family is made of.
+	Parts     []*Family
+	Censoring Censoring
+	// Undrawable marks a proper family that has a density and no sampler. Its Draw gives NaN.
+	Undrawable bool
+
 	curve *curve // the formulas of a continuous scalar family
 }
+
+// Censoring says what the last two parameters of a censored family are.
+type Censoring uint8
+
+// The kinds of censoring.
+const (
+	Uncensored Censoring = iota
+	AtLimits             // lower and upper
+	ByFlags              // left and right
+)
 
 // Joint is a family whose draw, or one of whose parameters, is an array.
 type Joint struct {
@@ -89,6 +105,7 @@ const (
 	Correlations
 	Covariances
 	Compositions // counts with a fixed total
+	Ascending    // increasing vectors
 )
 
 // Bound is one end of an Interval: Value, plus a parameter or its length if From says so.

@@ -86,12 +86,12 @@ func (p *Posterior) splitMissing(site *Site) (*Node, error) {
 		add(site.Select(missing), Expand(missing, width))
 	}
 	if gaps != nil {
-		if support := site.Dist.Family.Support; support.Kind != dist.Interval || site.Dist.Family.Discrete {
+		if support := site.Dist.Family.Support; support.Kind != dist.Interval && support.Kind != dist.Ascending || site.Dist.Family.Discrete {
 			return nil, diag.Errorf(site.Pos, "%s is missing, but other elements of the same %s draw are not",
 				site.ElementName(int(gaps[0])), site.Dist.Family.Name).Hintf("make the whole draw NA, or fill it in")
 		}
 		add(&Site{Variable: site.Variable, Elements: take(site.Elements, gaps), Leaf: NewLeaf(len(gaps)),
-			Dist: Dist{Family: dist.Flat}, Gap: true, Pos: site.Pos}, gaps)
+			Dist: site.gapDist(gaps), Gap: true, Pos: site.Pos}, gaps)
 	}
 	if seen != nil {
 		observed := site.Select(seen)

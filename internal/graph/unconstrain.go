@@ -40,6 +40,8 @@ func (s *Site) Constrain(free *Node) Transform {
 		return s.constrainJoint(free, ops.ToCorrelation, ops.FromCorrelation)
 	case dist.Covariances:
 		return s.constrainJoint(free, ops.ToCovariance, ops.FromCovariance)
+	case dist.Ascending:
+		return s.constrainOrdered(free)
 	default:
 		return s.constrainInterval(free)
 	}

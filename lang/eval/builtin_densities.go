@@ -26,7 +26,7 @@ func densityBuiltins() []*builtin {
 // logDensity has the log density of each draw in x.
 func (f frame) logDensity(pos ast.Pos, d *distribution, x *array) *array {
 	if joint := d.family.Joint; joint != nil {
-		return f.atDraws(pos, "logpdf", joint.LogPDF, d, x)
+		return f.atDraws(pos, "logpdf", joint.LogPDF, f.fitted(pos, d, x.shape), x)
 	}
 	return f.atScalars(pos, "logpdf", d.family.LogPDF, d, x)
 }
@@ -42,6 +42,9 @@ func (c *invocation) logTail(upper bool) *array {
 
 // univariate demands a proper distribution of one number. It gives its Joint, or an empty one.
 func (c *invocation) univariate(d *distribution) dist.Joint {
+	if d.lacksLength() {
+		panic(diag.Errorf(c.pos, "%s takes a distribution of one number, but a draw from %s is a vector", c.callee.name, d.family.Name))
+	}
 	if c.checkProper(d); len(d.event) > 0 {
 		panic(diag.Errorf(c.pos, "%s takes a distribution of one number, but a draw from %s has %s", c.callee.name, d.family.Name, describeShape(d.event)))
 	}
@@ -112,6 +115,11 @@ func runQuantile(c *invocation) value {
 // A batch of n alone stands for n draws, as in draw(normal(a + b * x, 1), length(x)).
 func runDraw(c *invocation) value {
 	d := *c.distribution("d")
+	repeated := c.has("n") && !d.lacksLength()
+	if c.has("n") && !repeated {
+		d = *c.fitted(c.pos, &d, ops.Shape{c.count("n", 1, 0)})
+	}
+	d = *c.fitted(c.pos, &d, nil)
 	d.params = slices.Clone(d.params)
 	for i, param := range d.params {
 		role := "the " + d.family.Params[i].Name + " of a distribution given to draw"
@@ -122,7 +130,7 @@ func runDraw(c *invocation) value {
 	c.checkProper(&d)
 	layout := d.layout()
 	drawn := &array{shape: layout.shape, axes: layout.axes, over: c.passes.orShared()}
-	if n := c.count("n", 0, 0); c.has("n") && !d.batch.shape.Equal(ops.Shape{n}) {
+	if n := c.count("n", 0, 0); repeated && !d.batch.shape.Equal(ops.Shape{n}) {
 		if drawn.shape = append(ops.Shape{n}, layout.shape...); drawn.axes != nil {
 			drawn.axes = append([]*labels{nil}, layout.axes...)
 		}
@@ -173,6 +181,9 @@ func undefinedDraw(pos ast.Pos, d graph.Dist) *diag.Error {
 		if slices.ContainsFunc(param.Values, result.IsNA) {
 			return diag.Errorf(pos, "cannot draw from %s, because its %s is missing (NA)", d.Family.Name, d.Family.Params[i].Name)
 		}
+	}
+	if d.Family.Support.Kind == dist.Ascending {
+		return diag.Errorf(pos, "cannot draw from %s, because its elements are too seldom in order", d.Family.Name)
 	}
 	return diag.Errorf(pos, "a draw from %s is not a number (NaN) for these parameters", d.Family.Name)
 }

@@ -135,7 +135,7 @@ func (l *Lanes) bind(n *graph.Node) (rows [][]float64) {
 		l.bindLinear(n, rows)
 	case n.Kind == graph.KindTotal && n.Family == dist.Normal:
 		l.bindNormalTotal(n, rows[0])
-	case n.Kind == graph.KindTotal:
+	case n.Kind == graph.KindTotal && (countOf(n) == 1 || n.Family.LogPDF.QuickForward != nil):
 		l.bindTotal(n, rows[0])
 	case n.Kind == graph.KindDraw && n.Sampler.Scalar != nil:
 		l.bindDraws(n, rows)

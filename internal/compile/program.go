@@ -146,7 +146,7 @@ func binderOf(n *graph.Node, users map[*graph.Node][]*graph.Node) func(*Machine)
 
 // Cost is a rough count of the arithmetic in one evaluation, for choices that may not look at the clock.
 func (p *Program) Cost() (cost int) {
-	const perStage = 8
+	const perStage, perScalarCall = 8, 20
 	work := func(n *graph.Node) int {
 		size := n.Size
 		if n.Kind == graph.KindLinear {
@@ -154,6 +154,9 @@ func (p *Program) Cost() (cost int) {
 		}
 		for _, a := range n.Args {
 			size = max(size, a.Size)
+		}
+		if n.Kind == graph.KindDraw || n.Kind == graph.KindMap && n.Op.Forward == nil && n.Op.QuickForward == nil {
+			return size * perScalarCall
 		}
 		return size
 	}

@@ -19,6 +19,7 @@ const (
 	targetESS  = 1000
 	leastESS   = 400
 	mostRHat   = 1.015 // chance alone takes the worst of hundreds of R-hats past 1.01 at the target ESS
+	adrift     = 2.0   // an R-hat
 	mostK      = 0.7
 	doubtfulK  = 0.5
 	drawsCap   = 128_000
@@ -46,6 +47,8 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 			shortfall = max(shortfall, 1.3)
 		}
 		hopeless := draws > defaultDraws && float64(draws)*leastESS/fit.leastESS.value > 2*float64(limit)
+		// Chains that wander apart under an improper prior are seldom brought together by more draws.
+		hopeless = hopeless || fit.worstRHat.value > adrift && s.problem.posterior.ImproperPrior() != nil
 		if s.request.Draws > 0 || shortfall <= 1 || draws >= limit || hopeless {
 			fit.checkMixing()
 			return nil

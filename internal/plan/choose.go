@@ -46,14 +46,32 @@ func strategies() []strategy {
 	}
 }
 
-// itinerary is the order in which the chooser tries methods, cheapest first. Rejection comes twice:
-// a low acceptance rate is worth its cost only once Laplace has failed.
-var itinerary = []struct {
-	method  string
-	patient bool
-}{
-	{"prior", false}, {"exact", false}, {"rejection", false}, {"laplace", false}, {"rejection", true},
-	{"nuts", false}, {"augmentation", true},
+// stop is one try of a method, which is passed over if it has a condition that does not hold.
+type stop struct {
+	method    string
+	patient   bool
+	condition func(*search) bool
+}
+
+// itinerary is the order in which the chooser tries methods, cheapest first. Rejection comes twice. A low
+// acceptance rate is worth its cost before NUTS if the posterior has no single peak, and else only after it.
+func itinerary() []stop {
+	return []stop{
+		{method: "prior"}, {method: "exact"}, {method: "rejection"}, {method: "laplace"},
+		{method: "rejection", patient: true, condition: func(s *search) bool { return !s.hasOnePeak() }},
+		{method: "nuts"},
+		{method: "rejection", patient: true, condition: (*search).hasOnePeak},
+		{method: "augmentation", patient: true},
+	}
+}
+
+// hasOnePeak also holds in too many dimensions to tell, where rejection has no hope.
+func (s *search) hasOnePeak() bool {
+	if smoothObstacle(s) != nil {
+		return false
+	}
+	surface, err := s.smooth()
+	return err == nil && (surface.target.Dim > mostLaplaceDim || surface.mode(s.env).Failure == "" && surface.rivals() == 0)
 }
 
 // Methods are the names that Request.Method may take.
@@ -123,14 +141,14 @@ func (s *search) sweepsFirst() bool {
 // choose takes the first method whose own checks pass, or failing that the best of those that finished.
 func (s *search) choose() (*Fit, error) {
 	var fallback *Fit
-	for _, stop := range itinerary {
+	for _, stop := range itinerary() {
 		if stop.method == "rejection" && stop.patient && s.sweepsFirst() {
 			stop.method = "augmentation"
 		} else if stop.method == "augmentation" && s.sweepsFirst() {
 			stop.method = "rejection"
 		}
 		method, _ := strategyNamed(stop.method)
-		if method.obstacle(s) != nil {
+		if method.obstacle(s) != nil || stop.condition != nil && !stop.condition(s) {
 			continue
 		}
 		s.patient = stop.patient

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -12,6 +13,9 @@ const (
 	mostLaplaceDim = 200
 	// Below this share of effective draws, NUTS is usually cheaper.
 	leastESSFraction = 0.08
+	// A second proposal, fitted to a whole run, often mends the weights in a few dimensions.
+	laplaceRetries = 1
+	mostRetriedDim = 16
 )
 
 func runLaplace(s *search) (*Fit, error) {
@@ -40,16 +44,14 @@ func runLaplace(s *search) (*Fit, error) {
 		}
 	}
 	fit := s.newFit("laplace", surface.posterior, surface.space)
-	if err := s.sampleToTarget(fit, sampler); err != nil {
+	if err := s.sampleToTarget(fit, &vettedLaplace{Laplace: sampler, forced: s.forced, retries: laplaceRetries}); err != nil {
 		return nil, err
 	}
 	if s.request.Plain {
 		fit.explain("the draws come from the normal approximation at the mode")
 		fit.warn(result.Approximate, "the errors leave out that of the normal approximation, which is unknown; use correct = true to remove it")
 	} else {
-		if !fit.checkWeights() && !s.forced && !fit.warns(result.Interrupted) {
-			return nil, notNormal(fit.diagnostics[0].Value, fit.diagnostics[1].Value)
-		}
+		fit.checkWeights()
 		fit.explain("draws around the posterior's mode are corrected by importance weights, which keep " +
 			rate(fit.diagnostics[0].Value) + " of their worth")
 	}
@@ -58,6 +60,36 @@ func runLaplace(s *search) (*Fit, error) {
 		fit.warnings = append(fit.warnings, surface.multimodalWarning())
 	}
 	return s.settle(fit)
+}
+
+// vettedLaplace judges the weights before any work is spent on summaries. If they fail it learns from them and
+// starts afresh, and if that fails too it declines.
+type vettedLaplace struct {
+	*samplers.Laplace
+	forced  bool
+	retries int
+}
+
+func (v *vettedLaplace) Extend(draws int) error {
+	for ; ; v.retries-- {
+		if err := v.Laplace.Extend(draws); err != nil {
+			return err
+		}
+		sample := v.Sample()
+		if sample.LogWeights == nil {
+			return nil
+		}
+		fraction, k := stats.KishESS(stats.Weights(sample.LogWeights))/float64(sample.Count), stats.ParetoK(sample.LogWeights)
+		switch {
+		case weightsHold(fraction, k) && fraction >= leastESSFraction:
+			return nil
+		case v.retries > 0 && sample.Dim <= mostRetriedDim && v.Refit():
+		case v.forced:
+			return nil
+		default:
+			return notNormal(fraction, k)
+		}
+	}
 }
 
 func notNormal(essFraction, k float64) error {

@@ -19,12 +19,6 @@ type Env struct {
 	Threads int
 }
 
-// part is the Env of a named part of the work, which has its own random streams.
-func (e Env) part(name string) Env {
-	e.Key = e.Key.Named(name)
-	return e
-}
-
 func (e Env) run(name string) samplers.Run {
 	return samplers.Run{Context: e.Context, Key: e.Key.Named(name), Threads: e.Threads}
 }

@@ -102,8 +102,9 @@ func (f *Fit) DrawsTable(env Env, quantities []*graph.Quantity) (*result.Table, 
 
 // ExpectOptions are the arguments of expect and prob.
 type ExpectOptions struct {
-	Probability bool
-	Draws       int // a new run of exactly that size, if not 0
+	Probability  bool
+	RaoBlackwell bool
+	Draws        int // a new run of exactly that size, if not 0
 }
 
 // An event seen in fewer effective draws than this has an error that is itself too uncertain.
@@ -132,7 +133,7 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		if notEvent[i] = !f.isEvent(draws); !notEvent[i] {
 			hits[i], estimate.SE[i] = f.judgeEvent(mean, se)
 		} else {
-			troubles[i] = troubleWith(draws, f.weights, mean, se*math.Sqrt(ess))
+			troubles[i] = troubleOfMean(draws, f.weights, mean, se, ess)
 		}
 	})
 	if err != nil {
@@ -144,6 +145,17 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 	if at := slices.Index(notEvent, true); at >= 0 && options.Probability {
 		return nil, refuse("prob needs an event, but %s takes values other than true and false", names[at]).
 			Hintf("compare it with something, as in prob(x > 0), or use expect")
+	}
+	if options.RaoBlackwell {
+		replaced, err := f.raoBlackwellize(env, q.Value, sampled, estimate, troubles)
+		if err != nil {
+			return nil, err
+		}
+		for _, i := range replaced {
+			if estimate.SE[i] < min(estimate.Value[i], 1-estimate.Value[i])/math.Sqrt(fewestHits) {
+				hits[i] = math.Inf(1)
+			}
+		}
 	}
 	warnings := warnAbout(names, troubles)
 	if at := slices.IndexFunc(hits, func(h float64) bool { return h < fewestHits }); at >= 0 {
@@ -173,6 +185,10 @@ func (f *Fit) expectExactly(n *graph.Node, estimate *result.Estimate) (left []in
 		estimate.Value[i] = row.Mean
 	}
 	return left
+}
+
+func troubleOfMean(draws, weights []float64, mean, se, ess float64) trouble {
+	return troubleWith(draws, weights, mean, se*math.Sqrt(ess))
 }
 
 func (f *Fit) isEvent(draws []float64) bool {

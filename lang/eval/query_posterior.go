@@ -9,12 +9,12 @@ import (
 func posteriorQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "expect(expr, draws=)", query: true, run: func(c *invocation) value { return c.estimate("expr", false) },
-			doc:     "The posterior mean of each element of expr, with its Monte Carlo error. draws asks for a new run of exactly that size.",
+			signature: "expect(expr, draws=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("expr", false) },
+			doc:     "The posterior mean of each element of expr, with its Monte Carlo error. draws asks for a new run of exactly that size. rao_blackwell = true averages the mean given the other unknowns, where that has a closed form.",
 			example: "x ~ normal(0, 1); expect(x^2)",
 		},
 		{
-			signature: "prob(event, draws=)", query: true, run: func(c *invocation) value { return c.estimate("event", true) },
+			signature: "prob(event, draws=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("event", true) },
 			doc:     "The posterior probability of an event, with its Monte Carlo error. draws asks for a new run of exactly that size.",
 			example: "x ~ normal(0, 1); prob(x > 1)",
 		},
@@ -32,7 +32,7 @@ func posteriorQueries() []*builtin {
 }
 
 func (c *invocation) estimate(name string, isProbability bool) value {
-	options := plan.ExpectOptions{Probability: isProbability, Draws: c.count("draws", 1, 0)}
+	options := plan.ExpectOptions{Probability: isProbability, Draws: c.count("draws", 1, 0), RaoBlackwell: c.flag("rao_blackwell", false)}
 	q := c.quantities(c.arg(name))[0]
 	made := c.posterior()
 	return c.answer(made.Expect(c.session().env(), q, options))

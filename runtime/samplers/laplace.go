@@ -27,6 +27,7 @@ type Laplace struct {
 	first     *skewT // nil if the mode has no covariance
 	chosen    *pilot
 	count     int
+	refits    int
 	discarded int // evaluations other than the chosen pilot's
 }
 
@@ -117,6 +118,21 @@ func (s *Laplace) Evaluations() int {
 		return s.discarded
 	}
 	return s.discarded + len(s.chosen.draws.logWeights)
+}
+
+// Refit fits a new proposal to all the draws so far, and discards them. It reports false if it cannot.
+func (s *Laplace) Refit() bool {
+	if s.plain || s.chosen == nil || s.count < pilotDraws {
+		return false
+	}
+	proposal := refine(s.chosen.proposal, s.Sample(), nil)
+	if proposal == nil {
+		return false
+	}
+	s.refits++
+	s.discarded += len(s.chosen.draws.logWeights)
+	s.chosen, s.count = s.try(proposal, maxRefinements+s.refits), 0
+	return true
 }
 
 // prepare refines the proposal for as long as that helps.

@@ -19,7 +19,7 @@ func unshifted(p *graph.Posterior, site *graph.Site) (graph.Dist, bool) {
 	case a == nil:
 		return graph.Dist{}, false
 	case len(a.children) == 0:
-		return site.Dist, site.Dist.Proper()
+		return site.Dist, site.Dist.Drawable()
 	}
 	for _, rule := range []func() (graph.Dist, bool){a.normal, a.beta, a.gamma, a.inverseGamma, a.dirichlet, a.wishart, a.mvNormal} {
 		if d, ok := rule(); ok {

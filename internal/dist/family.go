@@ -36,7 +36,8 @@ type Family struct {
 	// Undrawable marks a proper family that has a density and no sampler. Its Draw gives NaN.
 	Undrawable bool
 
-	curve *curve // the formulas of a continuous scalar family
+	starts []int  // of the parameters of each part of a mixture, and then their end
+	curve  *curve // the formulas of a continuous scalar family
 }
 
 // Censoring says what the last two parameters of a censored family are.

@@ -191,6 +191,12 @@ func (t truncation) quantile(u float64, p []float64) float64 {
 	if target > -math.Ln2 {
 		target, upper = special.LogAddExp(t.baseTail(to, p, true), math.Log1p(-u)+mass), true
 	}
+	if t.base.curve == nil {
+		if u = math.Exp(target); upper {
+			u = -math.Expm1(target)
+		}
+		return min(max(t.baseValue(t.base.Quantile, u, p), low), high)
+	}
 	return min(max(t.base.curve.invert(target, p[:t.n], upper), low), high)
 }
 

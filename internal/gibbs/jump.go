@@ -40,7 +40,7 @@ func (p *planner) jointUpdates(conjugate []*graph.Site) (updates []update) {
 		}
 	}
 	constrained = constrained || slices.ContainsFunc(p.Terms, func(t graph.Term) bool { return t.Event })
-	if constrained && p.Dim() > 1 && p.Dim() <= maxRestartDim && p.Improper() == nil {
+	if constrained && p.Dim() > 1 && p.Dim() <= maxRestartDim && p.Undrawable() == nil {
 		draw := graph.Concat(graph.Ancestral(p.Unknowns).Nodes(p.Leaves())...)
 		density := graph.Add(p.LogLikelihood(), graph.Mul(graph.Scalar(0), p.LogPrior())) // NaN if a draw rounds onto a bound
 		updates = append(updates, &restarting{p.compile([]*graph.Node{draw}), p.compile([]*graph.Node{density})})

@@ -37,7 +37,9 @@ func Condition(m *Model) (*Posterior, error) {
 		}
 		p.Terms = append(p.Terms, term)
 	}
-	return p.Replace(data), nil
+	p = p.uncensorUnknowns().Replace(data)
+	p.Terms = splitCensored(p.Terms)
+	return p, nil
 }
 
 // addUnknown writes a flat density between finite bounds as a uniform one times its width,
@@ -109,7 +111,7 @@ func (p *Posterior) DrawAfterwards(keep func(*Site) bool) *Posterior {
 	siteOf := make(map[*Node]*Site, len(p.Unknowns))
 	var roots []*Node
 	for _, site := range p.Unknowns {
-		if siteOf[site.Leaf] = site; !site.Dist.Proper() || keep(site) {
+		if siteOf[site.Leaf] = site; !site.Dist.Drawable() || keep(site) {
 			roots = append(roots, site.Leaf)
 		}
 	}

@@ -38,6 +38,9 @@ func (d Dist) Untruncated() (base Dist, lower, upper *Node) {
 
 // LogPDF has the log density of each draw in x.
 func (d Dist) LogPDF(x *Node) *Node {
+	if d.Family.IsMixture() {
+		return d.mixtureLogPDF(x)
+	}
 	args := append([]*Node{x}, d.Params...)
 	if joint := d.Family.Joint; joint != nil {
 		if d.Family == dist.MVNormal && d.Count(x.Size) > 1 && d.Params[1].Size == d.Shapes[1].Size() {
@@ -76,7 +79,7 @@ func (d Dist) logDensityWithin(x *Node, weights []float64) *Node {
 		return Sub(base.logDensityWithin(x, weights), mass)
 	case d.Family == dist.MVNormal && d.Params[1].IsConst():
 		return d.Factored().logDensityWithin(x, weights)
-	case d.Family.Joint != nil:
+	case d.Family.Joint != nil || d.Family.IsMixture():
 		return weightedSum(d.LogPDF(x), count, weights)
 	}
 	return total(d.Family, weights, append([]*Node{x}, d.Params...))
@@ -143,6 +146,9 @@ func (d Dist) Proper() bool {
 	_, lower, upper := d.Untruncated()
 	return lower != nil && !hasInfinity(lower) && !hasInfinity(upper)
 }
+
+// Drawable reports whether the distribution is proper and has a sampler.
+func (d Dist) Drawable() bool { return d.Proper() && !d.Family.Undrawable && !d.seldomInOrder() }
 
 func hasInfinity(n *Node) bool {
 	return slices.ContainsFunc(n.Values, func(v float64) bool { return n.IsConst() && (v == infinity || v == negativeInfinity) })

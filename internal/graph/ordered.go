@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/ops"
@@ -21,6 +22,15 @@ func (d Dist) unordered(count int) Dist {
 		base.Params = append(base.Params, param)
 	}
 	return base
+}
+
+// seldomInOrder reports whether d is ordered, and rejection would take too long to draw from it.
+func (d Dist) seldomInOrder() bool {
+	if d.Family.Support.Kind != dist.Ascending || d.Family.Parts[0] == dist.Normal && d.Event.Size() == 2 {
+		return false
+	}
+	unlike := slices.ContainsFunc(d.Shapes[dist.OrderedExtras:], func(s ops.Shape) bool { return s.Size() > 1 })
+	return unlike && d.Params[1].IsConst() && slices.Min(d.Params[1].Values) < dist.LeastOrderLogProbability
 }
 
 func (s *Site) constrainOrdered(free *Node) Transform {

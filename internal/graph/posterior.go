@@ -149,6 +149,11 @@ func (p *Posterior) Improper() *Site {
 	return p.find(func(s *Site) bool { return !s.Dist.Proper() })
 }
 
+// Undrawable returns an unknown whose prior is improper or has no sampler, or nil.
+func (p *Posterior) Undrawable() *Site {
+	return p.find(func(s *Site) bool { return !s.Dist.Drawable() })
+}
+
 // ImproperPrior is Improper without the gaps, whose densities are among the terms.
 func (p *Posterior) ImproperPrior() *Site {
 	return p.find(func(s *Site) bool { return !s.Gap && !s.Dist.Proper() })

@@ -80,6 +80,11 @@ func (s *search) sweep(method string) (*Fit, error) {
 		return s.drawJointly("gibbs")
 	}
 	p := s.simplified()
+	if method == "augmentation" {
+		if augmented, latents := s.written.Augment(); latents != nil && s.draws()*augmented.Dim() <= mostStored {
+			p = augmented.Simplify()
+		}
+	}
 	space := graph.Flatten(p.Unknowns)
 	sweep, err := gibbs.New(p, gibbs.Options{})
 	if err != nil {

@@ -10,6 +10,9 @@ func priorObstacle(s *search) *diag.Error {
 	if site := s.written.Improper(); site != nil {
 		return refuse("the prior of %s is improper, so it has no draws", site.Variable.Name)
 	}
+	if obstacle := samplerObstacle(s); obstacle != nil {
+		return obstacle
+	}
 	if len(s.written.Unknowns) > 0 {
 		return refuse("the data depend on %s, so the posterior is not the prior", list(s.written.Unknowns))
 	}

@@ -109,5 +109,17 @@ func proposalObstacle(s *search) *diag.Error {
 		return refuse("the prior of %s is improper, so it cannot be the proposal", site.Variable.Name).
 			Hintf("give %s a proper prior, or leave out the method", site.Variable.Name)
 	}
+	if obstacle := samplerObstacle(s); obstacle != nil {
+		return obstacle
+	}
 	return unknownsObstacle(s)
+}
+
+// samplerObstacle finds a proper prior that has no draws.
+func samplerObstacle(s *search) *diag.Error {
+	if site := s.written.Undrawable(); site != nil {
+		return refuse("there is no way to draw from the %s prior of %s", site.Dist.Family.Name, site.Variable.Name).
+			Hintf("leave out the method; a distribution() of your own needs draw= or quantile= to be drawn from")
+	}
+	return nil
 }

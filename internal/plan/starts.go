@@ -33,7 +33,7 @@ func newGuesser(p *graph.Posterior, output *graph.Node) (*guesser, error) {
 	fromPrior, fromBox := map[*graph.Node]*graph.Node{}, map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
 		fromBox[site.Leaf] = boxGuess(site, spread)
-		if fromPrior[site.Leaf] = fromBox[site.Leaf]; site.Dist.Proper() {
+		if fromPrior[site.Leaf] = fromBox[site.Leaf]; site.Dist.Drawable() {
 			fromPrior[site.Leaf] = site.Draw()
 		}
 	}

@@ -122,12 +122,17 @@ func runDraw(c *invocation) value {
 	d = *c.fitted(c.pos, &d, nil)
 	d.params = slices.Clone(d.params)
 	for i, param := range d.params {
+		if c.tracing {
+			break
+		}
 		role := "the " + d.family.Params[i].Name + " of a distribution given to draw"
 		if d.params[i] = c.constant(c.pos, param, role); !param.node.IsConst() {
 			c.checkDomain(c.pos, d.family.Name, d.family.Params[i], d.params[i])
 		}
 	}
-	c.checkProper(&d)
+	if c.checkProper(&d); d.family.Undrawable {
+		panic(diag.Errorf(c.pos, "this %s distribution has no way to draw", d.family.Name).Hintf("give distribution its draw= or quantile="))
+	}
 	layout := d.layout()
 	drawn := &array{shape: layout.shape, axes: layout.axes, over: c.passes.orShared()}
 	if n := c.count("n", 0, 0); repeated && !d.batch.shape.Equal(ops.Shape{n}) {
@@ -137,6 +142,9 @@ func runDraw(c *invocation) value {
 	}
 	checkSize(c.pos, append([]int{c.passes.len()}, drawn.shape...)...)
 	draws, _ := (&distribution{batch: &array{}, event: d.event}).drawsIn(drawn.shape)
+	if c.tracing {
+		return drawn.with(d.spread(c.passes, draws).Draw("", c.passes.len()*drawn.size()))
+	}
 	return drawn.with(graph.Const(c.sample(d.spread(c.passes, draws), draws)))
 }
 
@@ -159,8 +167,6 @@ func (c *invocation) sample(d graph.Dist, draws int) []float64 {
 			}
 			drawJoint(stream, values[i*size:(i+1)*size], items)
 		}
-	} else if d.Family.Draw == nil {
-		panic(diag.Errorf(c.pos, "this %s distribution has no way to draw", d.Family.Name))
 	}
 	for pass, key := range c.passes.streams() {
 		stream.Reset(c.path.Split(int(key >> 1)))

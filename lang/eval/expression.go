@@ -23,6 +23,8 @@ type frame struct {
 	path   rng.Key // of the calls that led here
 	// excused, under an `if` that may not choose an element, keeps the first fault that made one NaN.
 	excused **diag.Error
+	// tracing is set within the functions of distribution(), where draw gives a random node and not a constant.
+	tracing bool
 }
 
 func (f frame) session() *Session { return f.inst.session }

@@ -59,12 +59,14 @@ func (it *iteration) squarem(x, first []float64) (next, nextImage []float64) {
 			}
 		}
 	}
-	it.longest = max(1, length/growth)
+	if length == it.longest {
+		it.longest = max(1, length/growth)
+	}
 	return second, it.apply(second)
 }
 
 // try returns the image of a trial point, or nil if the trial is worse than its rival or, without a Merit,
-// is moved further than residual.
+// is not moved clearly less than residual.
 func (it *iteration) try(trial, rival []float64, residual float64) []float64 {
 	if !finite(trial) {
 		return nil
@@ -76,7 +78,7 @@ func (it *iteration) try(trial, rival []float64, residual float64) []float64 {
 		}
 	}
 	image := it.apply(trial)
-	if !finite(image) || it.Merit == nil && floats.Distance(image, trial, 2) > residual {
+	if !finite(image) || it.Merit == nil && floats.Distance(image, trial, 2) > (1-1e-6)*residual {
 		return nil
 	}
 	return image

@@ -13,9 +13,9 @@ import (
 // What a Monte Carlo search aims for, in standard errors. It warns beyond lenience times the two errors.
 const (
 	arrivedWithin    = 0.15 // the distance from the last draws to the maximum
-	valueError       = 0.02 // the Monte Carlo error of an estimate
-	spreadError      = 0.03 // that of a standard error
-	lenience         = 2.5
+	valueError       = 0.03 // the Monte Carlo error of an estimate
+	spreadError      = 0.05 // that of a standard error
+	lenience         = 2
 	firstSettleDraws = 2000
 )
 

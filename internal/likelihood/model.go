@@ -52,6 +52,9 @@ func (m *model) split(p *graph.Posterior) error {
 			latent = append(latent, site)
 		}
 	}
+	if len(m.parameters) < len(named) {
+		return refuse("maximize cannot estimate an unknown that is itself censored").Hintf("give it a range with lower= and upper=")
+	}
 	terms := slices.DeleteFunc(slices.Clone(p.Terms), func(t graph.Term) bool {
 		return t.OfPrior() && !t.Event && slices.ContainsFunc(m.parameters, func(s *graph.Site) bool { return s.Variable == t.Site.Variable })
 	})

@@ -94,6 +94,7 @@ func newNetwork(p *graph.Posterior) (*network, *graph.Posterior, *Obstacle) {
 		}
 	}
 	for _, term := range append(terms, p.Terms...) {
+		term = n.accumulate(term)
 		if free, ok := n.add(term); !ok {
 			return nil, nil, tooLarge(vars.sites)
 		} else if len(free) == term.Count() {

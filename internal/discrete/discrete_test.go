@@ -51,6 +51,8 @@ func (c *trial) enumerate(t *testing.T) {
 		highest := float64(top)
 		if site.Dist.Family == dist.BernoulliLogit {
 			highest = 1
+		} else if site.Dist.Params[0].Is(latest) {
+			highest = latest
 		}
 		tops = append(tops, slices.Repeat([]float64{highest}, site.Leaf.Size)...)
 	}
@@ -186,8 +188,8 @@ func TestDistributionsMatchEnumeration(t *testing.T) {
 		z := leavesOf(c.labels)
 		question := g.Concat(z, g.Sub(z, g.Mul(g.Scalar(2), c.scatter(z, z.Size))), g.Sum(z))
 		m := compiled(t, c.labels, question).Machine()
-		want := make([][4 * top * 4]float64, question.Size)
-		const shift = 2 * top
+		want := make([][4 * latest]float64, question.Size)
+		const shift = 2 * latest
 		for state, probability := range c.probabilities {
 			copy(m.Input(0), c.states[state])
 			m.Run()
@@ -233,6 +235,18 @@ func TestLongChainMatchesTheForwardAlgorithm(t *testing.T) {
 	}
 	got := compiled(t, reals, mustSum(t, &m.Posterior).Posterior.LogLikelihood()).Density().LogDensity(at)
 	near(t, "the log likelihood", got, logSum(forward), 1e-7)
+}
+
+func TestChangePointTakesOneCellForEachState(t *testing.T) {
+	const n = 20000
+	m := newModel(1)
+	at := m.unknown(1, categorical(n, g.Const(make([]float64, n))))
+	m.observe(g.Add(m.counts(n, 1<<20), g.Scalar(0.5)), law(dist.Normal, g.Mul(g.Map(ops.Less, m.counts(n, n), at), m.real(1)), g.Scalar(1)))
+	size := 0
+	g.Walk(func(node *g.Node) { size = max(size, node.Size) }, mustSum(t, &m.Posterior).Tables)
+	if size > 3*n {
+		t.Errorf("the sum has an array of %d numbers", size)
+	}
 }
 
 func TestObstacles(t *testing.T) {

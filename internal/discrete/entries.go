@@ -6,6 +6,10 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 )
 
+// Up to fewStates, each state is one pass with scalar parameters. With more, the same draws tend to recur
+// from state to state, and it pays to look for them.
+const fewStates = 8
+
 // entries evaluates each class of each group at every assignment, and notes where the results are.
 func (n *network) entries(groups []*group) *graph.Node {
 	var nodes []*graph.Node
@@ -28,10 +32,7 @@ func (n *network) evaluate(g *group) *graph.Node {
 		given := n.assign(g, a)
 		terms[a] = graph.Term{Value: given.Node(term.Value), Dist: given.Dist(term.Dist)}
 	}
-	// With a few states, each is one pass with scalar parameters. With many, as for a change point,
-	// the same draws recur from state to state.
-	const few = 8
-	if len(terms) > few && term.Dist.Family != nil {
+	if len(terms) > fewStates && term.Dist.Family != nil {
 		all := join(terms)
 		first, class := graph.Classes(graph.NewRowKeys().OfDraws(all))
 		if 2*len(first) < len(class) || len(rows) < len(terms) {
@@ -93,7 +94,11 @@ func join(terms []graph.Term) graph.Term {
 	all.Value = column(all.Dist.Event.Size(), func(t graph.Term) *graph.Node { return t.Value })
 	all.Dist.Params = make([]*graph.Node, len(all.Dist.Params))
 	for i := range all.Dist.Params {
-		all.Dist.Params[i] = column(all.Dist.ParamShape(i).Size(), func(t graph.Term) *graph.Node { return t.Dist.Params[i] })
+		param, size := terms[0].Dist.Params[i], all.Dist.ParamShape(i).Size()
+		if param.Size != size || slices.ContainsFunc(terms, func(t graph.Term) bool { return t.Dist.Params[i] != param }) {
+			param = column(size, func(t graph.Term) *graph.Node { return t.Dist.Params[i] })
+		}
+		all.Dist.Params[i] = param
 	}
 	return all
 }

@@ -10,13 +10,13 @@ import (
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
-// model builds a random posterior. Every discrete unknown stays within 0 to top.
+// model builds a random posterior. Every discrete unknown stays within 0 to top, but for a moment.
 type model struct {
 	g.Posterior
 	r *rng.Stream
 }
 
-const top = 3
+const top, latest = 3, 12
 
 func newModel(seed int) *model { return &model{r: rng.Key(seed).Stream()} }
 
@@ -43,6 +43,10 @@ func (m *model) real(size int) *g.Node {
 }
 
 func (m *model) flags(size int) *g.Node { return m.unknown(size, law(dist.BernoulliLogit, m.real(1))) }
+
+func (m *model) moment() *g.Node {
+	return m.unknown(1, law(dist.BinomialLogit, g.Scalar(latest), m.real(1)))
+}
 
 func (m *model) observe(y *g.Node, d g.Dist) { m.Terms = append(m.Terms, g.Term{Value: y, Dist: d}) }
 
@@ -107,6 +111,24 @@ var examples = map[string]func(m *model){
 		times := m.counts(20, top+1)
 		between := g.Map(ops.And, g.Map(ops.Less, g.Slice(at, 0, 1), times), g.Map(ops.LessEqual, times, g.Slice(at, 1, 1)))
 		m.observe(m.counts(20, 2), law(dist.PoissonLog, g.Map(ops.Where, between, m.real(1), m.real(1))))
+	},
+	"a change point": func(m *model) {
+		at, times := m.moment(), m.counts(20, latest+3)
+		mean := choose(m.real(2), g.Add(g.Scalar(1), g.Map(ops.GreaterEqual, g.Sub(times, at), g.Scalar(0))))
+		sd := g.Map(ops.Where, g.Map(ops.Less, times, at), g.Scalar(2), g.Map(ops.Exp, m.real(1)))
+		m.observe(m.counts(20, 3), law(dist.Normal, mean, sd))
+		m.Terms[0].Weights = g.Add(m.counts(20, 3), g.Scalar(0.5)).Values
+	},
+	"a change point with impossible states": func(m *model) {
+		started := g.Map(ops.LessEqual, m.moment(), g.Add(m.counts(4, latest), g.Scalar(2)))
+		m.observe(m.counts(4, 2), law(dist.Poisson, g.Mul(started, g.Map(ops.Exp, m.real(1)))))
+	},
+	"a change point that draws see twice": func(m *model) {
+		at, times := m.moment(), m.counts(9, latest)
+		early := g.Map(ops.Less, times, at)
+		m.measure(g.Mul(m.real(1), g.Add(early, g.Map(ops.Less, g.Add(times, g.Scalar(2)), at))), 1)
+		m.measure(g.Mul(m.real(1), m.scatter(early, 9)), 1)
+		m.measure(g.Mul(m.real(1), g.Mul(early, g.Div(at, g.Scalar(latest)))), 1)
 	},
 	"unequal ranges": func(m *model) {
 		k := m.unknown(5, law(dist.BinomialLogit, m.counts(5, top+1), m.real(1)))

@@ -57,6 +57,7 @@ func BenchmarkSummingOut(b *testing.B) {
 		{"chain", `for k in 1:2 { P[k, :] ~ dirichlet([1, 1]) }
 			z[1] ~ categorical([0.5, 0.5]); for t in 2:n { z[t] ~ categorical(P[z[t - 1], :]) }
 			y ~ normal(mu[z], sigma)`},
+		{"change point", "k ~ discrete_uniform(1, n); y ~ normal(if 1:n < k then mu[1] else mu[2], sigma)"},
 	} {
 		for _, n := range []int{10_000, 100_000} {
 			text := fmt.Sprintf("n = %d\n%s%s\n", n, shared, model.text)

@@ -6,11 +6,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/optim"
 	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/vec"
 )
 
 // Form is a posterior whose effects are standardised.
@@ -146,8 +149,9 @@ func inform(p *graph.Posterior, effects []*graph.Site, at values) (*graph.Poster
 
 // measure finds the slope and the curvature, in each element of a site, of all the densities but its own.
 // Random signs give the diagonal of the Hessian in a few gradients, and exactly if nothing lies off it.
+// A short multivariate draw, such as a group's intercept and slope, gets its whole block.
 func measure(p *graph.Posterior, site *graph.Site, at values) evidence {
-	const probes, relativeStep = 6, 1e-5
+	const probes, relativeStep, widestBlock = 6, 1e-5, 8
 	size, logScale := site.Leaf.Size, site.Dist.Family == dist.LogNormal
 	others := *p
 	others.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *graph.Site) bool { return s == site })
@@ -184,20 +188,52 @@ func measure(p *graph.Posterior, site *graph.Site, at values) evidence {
 	if step == 0 {
 		step = relativeStep
 	}
-	e, shift, r := noEvidence(size), make([]float64, size), rng.Key(0).Stream()
-	slope := slopeAt(shift)
-	for range probes {
-		for i := range shift {
+	width := 1
+	if k := site.Dist.Event.Size(); k > 1 && k <= widestBlock {
+		width = k
+	}
+	e := evidence{precision: make([]float64, size*width), pull: slopeAt(make([]float64, size))}
+	r := rng.Key(0).Stream()
+	for probe := range probes * width {
+		column, shift := probe%width, make([]float64, size)
+		for i := column; i < size; i += width {
 			shift[i] = math.Copysign(step, r.Uniform()-0.5)
 		}
 		for i, moved := range slopeAt(shift) {
-			e.precision[i] -= (moved - slope[i]) / shift[i] / probes
+			e.precision[i*width+column] -= (moved - e.pull[i]) / shift[i-i%width+column] / probes
 		}
 	}
-	for i, precision := range e.precision {
-		if e.pull[i] = slope[i] + precision*x[i]; !(precision > 0) || e.pull[i]-e.pull[i] != 0 {
-			e.precision[i], e.pull[i] = 0, 0
-		}
+	for i := 0; i < size; i += width {
+		completeBlock(e.precision[i*width:][:width*width], e.pull[i:][:width], x[i:][:width])
 	}
 	return e
+}
+
+// completeBlock turns a measured curvature and slope at x into a precision and a pull,
+// or clears both if no normal likelihood has them.
+func completeBlock(precision, pull, x []float64) {
+	// A group with one row has a singular block, which rounding must not make indefinite.
+	const shrinkage = 0.999
+	k := len(x)
+	for i := range k {
+		for j := range i {
+			mean := shrinkage * (precision[i*k+j] + precision[j*k+i]) / 2
+			precision[i*k+j], precision[j*k+i] = mean, mean
+		}
+	}
+	for i := range pull {
+		pull[i] += vec.Dot(precision[i*k:][:k], x)
+	}
+	positive := precision[0] > 0
+	if k > 1 {
+		padded := mat.NewSymDense(k, slices.Clone(precision))
+		for i := range k { // an element that the data never see has a row of zeros
+			padded.SetSym(i, i, padded.At(i, i)+1e-12*mat.Trace(padded))
+		}
+		positive = new(mat.Cholesky).Factorize(padded)
+	}
+	if total := vec.Sum(pull); !positive || total-total != 0 {
+		clear(precision)
+		clear(pull)
+	}
 }

@@ -18,7 +18,8 @@ import (
 )
 
 // evidence is what the rest of a model says about each element of an effect, as a normal likelihood:
-// its precision, and the precision times the value that it favours.
+// its precision, and the precision times the value that it favours. The precision has a number for each
+// element or, for short multivariate draws, a matrix for each draw.
 type evidence struct{ precision, pull []float64 }
 
 func noEvidence(size int) evidence { return evidence{make([]float64, size), make([]float64, size)} }
@@ -190,10 +191,15 @@ func multivariateChange(site *graph.Site, z *graph.Node, e evidence) change {
 	v, inverse, logJacobian := z, m.onVector(ops.Solve, root, graph.Sub(site.Leaf, mean)), graph.Scalar(0)
 	if !e.isNone() {
 		precision, rootT := graph.Const(e.precision), m.transpose(root)
-		weighted := graph.Mul(m.rearrange(precision, k, func(i, _ int) int { return i }), m.spread(root, k*k))
+		var weighted, atMean *graph.Node
+		if precision.Size == z.Size {
+			weighted, atMean = graph.Mul(graph.Stretch(precision, k), m.spread(root, k*k)), graph.Mul(precision, mean)
+		} else {
+			weighted, atMean = m.apply(ops.MatMul, precision, root, ops.Shape{k, k}), m.onVector(ops.MatMul, precision, mean)
+		}
 		gain := graph.Add(m.spread(m.identity(), k*k), m.apply(ops.MatMul, rootT, weighted, ops.Shape{k, k}))
 		narrowing := m.cholesky(gain)
-		pull := m.onVector(ops.MatMul, rootT, graph.Sub(graph.Const(e.pull), graph.Mul(precision, mean)))
+		pull := m.onVector(ops.MatMul, rootT, graph.Sub(graph.Const(e.pull), atMean))
 		centre := m.onVector(ops.SolveLower, narrowing, pull)
 		v = m.solveTransposed(narrowing, graph.Add(centre, z))
 		inverse = graph.Sub(m.onVector(ops.MatMul, m.transpose(narrowing), inverse), centre)

@@ -213,6 +213,22 @@ func TestNormalEffectsLoseTheirFunnel(t *testing.T) {
 	}
 }
 
+// The data see the sum of each group's first two effects, so a diagonal precision would not do.
+func TestCoupledEffectsBecomeIndependent(t *testing.T) {
+	m := newModel(1)
+	u := m.unknown(6, mvnormal(dist.MVNormalChol, 3, m.real(3), m.factors(1)))
+	first, second := g.Gather(u, []int32{0, 3}), g.Gather(u, []int32{1, 4})
+	m.measure(g.Concat(g.Add(first, second), second), 0.3)
+	p := Standardize(t.Context(), &m.Posterior, fromZero).Posterior
+	density, point := function(t, p, p.LogDensity()), m.noise(p.Dim())
+	z := point[p.Dim()-u.Size:]
+	got, want := density(point)[0], 0.0
+	for i := range z {
+		want, z[i] = want-z[i]*z[i]/2, 0
+	}
+	near(t, "the fall in log density", got-density(point)[0], want, 0.02)
+}
+
 func TestInvalidScalesStayImpossible(t *testing.T) {
 	entry := func(s *g.Node, index ...int32) g.Dist {
 		return mvnormal(dist.MVNormalChol, 2, g.Const([]float64{0, 0}), g.Gather(g.Concat(g.Const([]float64{0, 1}), s), index))

@@ -230,7 +230,8 @@ func TestLongChainMatchesTheForwardAlgorithm(t *testing.T) {
 				}
 				forward[to] = logSum(paths)
 			}
-			forward[to] -= math.Pow((y-means[to])/0.3, 2)/2 + math.Log(0.3*math.Sqrt(2*math.Pi))
+			z := (y - means[to]) / 0.3
+			forward[to] -= z*z/2 + math.Log(0.3*math.Sqrt(2*math.Pi))
 		}
 	}
 	got := compiled(t, reals, mustSum(t, &m.Posterior).Posterior.LogLikelihood()).Density().LogDensity(at)

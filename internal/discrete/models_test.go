@@ -92,6 +92,14 @@ var examples = map[string]func(m *model){
 	"labels of groups": func(m *model) {
 		m.measure(g.Mul(m.scatter(m.flags(5), 14), m.real(1)), 1)
 	},
+	"labels that choose among labels": func(m *model) {
+		kinds, owners := m.flags(2), m.unknown(3, categorical(2, m.real(2)))
+		m.measure(g.Mul(choose(kinds, owners), m.real(1)), 1)
+	},
+	"a linear predictor": func(m *model) {
+		z := m.flags(5)
+		m.measure(g.Linearize(g.Add(g.Mul(m.counts(8, 3), m.scatter(z, 8)), g.Add(m.scatter(z, 8), m.real(1))))[0], 1)
+	},
 	"impossible states": func(m *model) {
 		rate := g.Mul(m.flags(5), g.Map(ops.Exp, m.real(5)))
 		m.observe(m.counts(5, 2), law(dist.Poisson, rate))

@@ -42,10 +42,10 @@ func (s *scopes) members(of scope) []int32 {
 
 func (s *scopes) union(a, b scope) scope {
 	a, b = min(a, b), max(a, b)
-	switch {
-	case a == tooMany:
+	switch a {
+	case tooMany:
 		return tooMany
-	case a == nothing || a == b:
+	case nothing, b:
 		return b
 	}
 	joined, ok := s.unions[[2]scope{a, b}]

@@ -27,9 +27,8 @@ func (p *Posterior) Augment() (*Posterior, []Latent) {
 			latent, term = term.trueValues()
 			augmented.Notes = append(augmented.Notes, latent.Site.Variable.Name+" is imputed where it is censored")
 		case term.Dist.Family.IsMixture():
-			var ok bool
-			if latent.Site, term, ok = term.labelled(); ok {
-				augmented.Notes = append(augmented.Notes, latent.Site.Variable.Name+" is imputed")
+			if latent.Site, term = term.labelled(); latent.Site != nil {
+				augmented.Notes = append(augmented.Notes, "the mixture is written with labels")
 			}
 		}
 		if augmented.Terms = append(augmented.Terms, term); latent.Site != nil {

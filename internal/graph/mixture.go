@@ -54,12 +54,13 @@ func (d Dist) mixtureLogPDF(x *Node) (total *Node) {
 }
 
 // labelled writes a mixture of components of one family as that family, with parameters chosen by hidden labels.
-func (t Term) labelled() (label *Site, given Term, ok bool) {
+// Any other mixture stays as it is, and has no label.
+func (t Term) labelled() (label *Site, given Term) {
 	d, count := t.Dist, t.Count()
 	first, parts := d.part(0), len(d.Family.Parts)
 	for k := range parts {
 		if part := d.part(k); part.Family != first.Family || !slices.EqualFunc(part.Shapes, first.Shapes, ops.Shape.Equal) {
-			return nil, t, false
+			return nil, t
 		}
 	}
 	labels, _ := d.labels()
@@ -81,5 +82,5 @@ func (t Term) labelled() (label *Site, given Term, ok bool) {
 		}
 		t.Dist.Params[j] = Pick(source, Stretch(label.Leaf, size), base, size, parts)
 	}
-	return label, t, true
+	return label, t
 }

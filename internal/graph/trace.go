@@ -57,6 +57,8 @@ func mapIndex(index []int32, f func(i int) int) []int32 {
 func (t *Tracer) scalar(n *Node, index []int32) *Node {
 	if n.Size == 1 {
 		index = []int32{0}
+	} else if slices.Min(index) == slices.Max(index) {
+		index = index[:1] // one spelling, so that a draw is not made twice
 	}
 	return remember(t.done, n, index, func() *Node {
 		if !t.varying.Has(n) {

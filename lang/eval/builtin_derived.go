@@ -3,11 +3,13 @@ package eval
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // derivedBuiltins make distributions from other distributions, or from functions.
@@ -174,4 +176,28 @@ func (c *invocation) supportEnd(d *distribution, bounds []dist.Bound, none float
 		end = c.elementwise(c.pos, "mixture", tighter, end, next)
 	}
 	return end
+}
+
+// describeDerived writes an ordered, censored or mixture distribution as a call.
+func (f frame) describeDerived(pos ast.Pos, d *distribution) string {
+	family, n := d.family, len(d.params)
+	part := func(k, from, to int) string {
+		return f.describeDistribution(pos, &distribution{family: family.Parts[k], params: d.params[from:to]})
+	}
+	param := func(i int) string {
+		known := f.constant(pos, d.params[i], "the "+family.Params[i].Name+" of a distribution that is printed")
+		return writeNumbers(known.shape, known.node.Values)
+	}
+	switch {
+	case family.Censoring != dist.Uncensored:
+		return "censored(" + part(0, 0, n-2) + ", " + family.Params[n-2].Name + " = " + param(n-2) + ", " + family.Params[n-1].Name + " = " + param(n-1) + ")"
+	case !family.IsMixture():
+		return "ordered(" + part(0, dist.OrderedExtras, n) + ")"
+	}
+	var weights, parts []string
+	for k := range family.Parts {
+		from, to := family.PartParams(k)
+		weights, parts = append(weights, param(k)), append(parts, part(k, from, to))
+	}
+	return "mixture([" + strings.Join(weights, ", ") + "], [" + strings.Join(parts, ", ") + "])"
 }

@@ -149,6 +149,9 @@ func (a *array) items(p *passes, size, count int) *graph.Node {
 
 // describeDistribution writes d as a call.
 func (f frame) describeDistribution(pos ast.Pos, d *distribution) string {
+	if d.family.Parts != nil {
+		return f.describeDerived(pos, d)
+	}
 	parts := make([]string, len(d.params))
 	for i, param := range d.params {
 		name := d.family.Params[i].Name

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/optim"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -14,11 +17,15 @@ const (
 	sameHeight = 1e-4
 	// A lower peak matters if it is within this of the highest, and so inside a 95% interval.
 	rivalHeight = 1.92
+
+	fewestStarts, mostStarts = 4, 32
+	startsBudget             = 4e6 // shared among them, in the cost of one evaluation
 )
 
 // surface is a log likelihood that is worked out without draws.
 type surface struct {
-	f optim.Func
+	f      optim.Func
+	starts int // how many the search for its peak can afford
 	// effects is set unless f is in closed form, and rule is set if they are integrated by quadrature.
 	effects *effects
 	rule    *quadrature
@@ -26,8 +33,7 @@ type surface struct {
 
 func (m *model) newSurface() (*surface, error) {
 	if m.isExact() {
-		f, err := m.exact()
-		return &surface{f: f}, err
+		return m.exactSurface()
 	}
 	e, err := m.newEffects(m.summed)
 	if err == nil && !e.separate() && m.collapsed.Dim() < m.summed.Dim() {
@@ -37,13 +43,22 @@ func (m *model) newSurface() (*surface, error) {
 		return nil, err
 	}
 	if !e.separate() {
-		return &surface{f: e.laplace, effects: e}, e.analyze()
+		return &surface{f: e.laplace, starts: fewestStarts, effects: e}, e.analyze()
 	}
 	rule, err := newQuadrature(e)
 	if err != nil {
 		return nil, err
 	}
-	return &surface{f: rule.logLikelihood, effects: e, rule: rule}, nil
+	return &surface{f: rule.logLikelihood, starts: fewestStarts, effects: e, rule: rule}, nil
+}
+
+func (m *model) exactSurface() (*surface, error) {
+	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{m.space.Point}, Outputs: m.space.At(m.collapsed.LogDensity())})
+	if err != nil {
+		return nil, err
+	}
+	affordable := startsBudget / ((program.Cost() + 1) * m.space.Point.Size)
+	return &surface{f: program.Density().Gradient, starts: min(max(affordable, fewestStarts), mostStarts)}, nil
 }
 
 // accurate reports whether f can stand for the likelihood at theta.
@@ -62,15 +77,11 @@ func (m *model) ascend(s *surface, start []float64) optim.Result {
 	return top
 }
 
-// climb finds the highest peak, and the start that led to it. Where the likelihood is dear it stops at the first.
-func (m *model) climb(s *surface) (*estimate, []float64, error) {
-	wanted := 3
-	if s.effects == nil && (m.sum != nil || m.complete.Dim() < 1000) {
-		wanted = 12
-	}
-	starts, err := m.starts(s.f, wanted)
+// climb finds the highest peak. Where the likelihood is an integral it stops at the first.
+func (m *model) climb(s *surface) (*estimate, error) {
+	starts, err := m.starts(s.f, s.starts)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	var tops []optim.Result
 	best, highest := -1, 0
@@ -84,7 +95,7 @@ func (m *model) climb(s *surface) (*estimate, []float64, error) {
 		}
 	}
 	if best < 0 {
-		return nil, nil, m.noMaximum(s, tops[highest])
+		return nil, m.noMaximum(s, tops[highest])
 	}
 	e := m.atPeak(s, tops[best])
 	if other := tops[highest]; other.Value > e.logLikelihood+sameHeight {
@@ -97,7 +108,34 @@ func (m *model) climb(s *surface) (*estimate, []float64, error) {
 		e.warn(result.Multimodal, "the likelihood has another peak nearly as high, at %s, which the standard errors ignore; "+
 			"use infer() to weigh them", m.describe(tops[at].Point))
 	}
-	return e, starts[best], nil
+	return e, nil
+}
+
+// startNear is where EM and the Monte Carlo methods begin: at the user's start, or else a standard error from
+// a peak. From a blind guess they may sit for ever where a variance is far too small.
+func (m *model) startNear(s *surface, peak *estimate) ([]float64, error) {
+	if m.Start != nil {
+		starts, err := m.starts(s.f, 1)
+		if err != nil {
+			return nil, err
+		}
+		return starts[0], nil
+	}
+	dim := len(peak.theta)
+	if peak.covariance == nil {
+		return peak.theta, nil
+	}
+	slope, start := make([]float64, dim), make([]float64, dim)
+	for j := range slope {
+		slope[j] = 1 / math.Sqrt(peak.covariance[j*dim+j])
+	}
+	step := times(peak.covariance, slope)
+	for length := 1 / math.Sqrt(floats.Dot(step, slope)); m.Context.Err() == nil; length /= 2 {
+		if s.f(floats.AddScaledTo(start, peak.theta, length, step), slope) > peak.logLikelihood-1 || !(length > 1e-9) {
+			break
+		}
+	}
+	return start, nil
 }
 
 // atPeak is the estimate of a search that converged.
@@ -129,8 +167,8 @@ func (m *model) noMaximum(s *surface, top optim.Result) error {
 	case top.Status == optim.Flat:
 		return refuse("the likelihood has no interior maximum: it levels off near %s", where).Hintf(atBound)
 	case top.Status == optim.Stalled && s.effects != nil && !s.accurate(top.Point):
-		return refuse("no interior maximum was found: the search stalled at %s, where the integral over %s is only approximate",
-			where, graph.List(s.effects.sites)).Hintf(`try method = "mcem"; or else ` + atBound)
+		return needsDraws("no interior maximum was found: the search stalled at %s, where the integral over %s is only approximate",
+			where, graph.List(s.effects.sites))
 	case top.Status == optim.Stalled:
 		return refuse("the likelihood has no smooth interior maximum: the search met an edge or a kink at %s", where).Hintf(atBound)
 	}

@@ -72,7 +72,7 @@ func addends(n *graph.Node) []*graph.Node {
 // analyze prepares the sparse Hessian, which findMode needs.
 func (e *effects) analyze() error {
 	if !e.findPattern() {
-		return refuse("%s too many and too entangled for %s", graph.Subject(e.sites), e.model.Method).Hintf(`use method = "mcem"`)
+		return needsDraws("%s too many and too entangled for %s", graph.Subject(e.sites), e.model.Method)
 	}
 	e.factor, e.hessian = e.pattern.NewFactor(), make([]float64, e.pattern.Slots())
 	return nil

@@ -30,9 +30,16 @@ func (m *model) em() (*estimate, error) {
 	}
 	// A direct search is cheap beside EM. It picks the start and the quadrature rule, and finds out
 	// a maximum on a boundary, toward which EM would crawl for ever.
-	found, start, err := m.climb(s)
+	found, err := m.climb(s)
 	if err != nil {
 		return nil, err
+	}
+	start, err := m.startNear(s, found)
+	if err != nil {
+		return nil, err
+	}
+	if wider := m.augmentedEStep(found.theta); wider != nil {
+		expect = wider
 	}
 	grad := make([]float64, len(start))
 	method := map[string]fixedpoint.Method{"em": fixedpoint.Plain, "aitken": fixedpoint.Aitken, "squarem": fixedpoint.Squarem}[m.Method]
@@ -81,6 +88,29 @@ func (m *model) newEStep(s *surface) (eStep, error) {
 	}
 	return nil, refuse("%s needs an exact E-step, but %s not normal given the data, nor in separate groups of at most %d",
 		m.Method, graph.Subject(s.effects.sites), widestBlock).Hintf(`use method = "mcem" or "laplace"`)
+}
+
+// augmentedEStep also averages over mixtures' labels and censored values. It is nil if there are none,
+// or if that cannot be done accurately at theta, and they then stay summed out in Q.
+func (m *model) augmentedEStep(theta []float64) eStep {
+	wider := m.augmented()
+	if wider == nil || wider.obstacle != nil {
+		return nil
+	}
+	s, err := wider.newSurface()
+	if err != nil {
+		return nil
+	}
+	for !s.accurate(theta) {
+		if s.rule == nil || !s.rule.refine() {
+			return nil
+		}
+	}
+	expect, err := wider.newEStep(s)
+	if err != nil {
+		return nil
+	}
+	return expect
 }
 
 // discreteEStep weights each state of the discrete unknowns by its expected count.

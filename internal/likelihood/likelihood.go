@@ -6,6 +6,7 @@ package likelihood
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -52,6 +53,15 @@ func (e *estimate) warn(code, format string, args ...any) {
 
 func refuse(format string, args ...any) *diag.Error { return diag.Errorf(ast.Pos{}, format, args...) }
 
+var errNeedsDraws = errors.New("a Monte Carlo method may do better")
+
+// needsDraws is a refusal after which auto goes on to mcem.
+func needsDraws(format string, args ...any) error {
+	err := refuse(format, args...).Hintf(`try method = "mcem"`)
+	err.Cause = errNeedsDraws
+	return err
+}
+
 // Maximize finds the maximum likelihood estimate and its standard errors.
 func Maximize(p *graph.Posterior, r Request) (*result.Optimum, error) {
 	m, err := newModel(p, r)
@@ -62,15 +72,21 @@ func Maximize(p *graph.Posterior, r Request) (*result.Optimum, error) {
 		m.Method = m.choose()
 	}
 	e, err := m.search()
+	if r.Method == "auto" && errors.Is(err, errNeedsDraws) {
+		m.Method = "mcem"
+		if drawn, failure := m.search(); failure == nil {
+			e, err = drawn, nil
+		}
+	}
 	if interruption := r.Context.Err(); interruption != nil {
 		return nil, interruption
 	} else if err != nil {
 		return nil, err
 	}
 	optimum := &result.Optimum{Method: m.Method, LogLikelihood: e.logLikelihood, Iterations: e.iterations, Warnings: e.warnings}
-	errors := m.standardErrors(e)
+	spreads := m.standardErrors(e)
 	for i, value := range run(m.written, e.theta) {
-		optimum.Variables = append(optimum.Variables, result.Parameter{Name: r.Names[i], Value: value, SE: errors[i]})
+		optimum.Variables = append(optimum.Variables, result.Parameter{Name: r.Names[i], Value: value, SE: spreads[i]})
 	}
 	return optimum, nil
 }
@@ -99,8 +115,7 @@ func (m *model) search() (*estimate, error) {
 		if err != nil {
 			return nil, err
 		}
-		e, _, err := m.climb(s)
-		return e, err
+		return m.climb(s)
 	}
 	return m.em()
 }
@@ -108,9 +123,9 @@ func (m *model) search() (*estimate, error) {
 // standardErrors carries the covariance of θ over to the written scale, by the delta method.
 func (m *model) standardErrors(e *estimate) []float64 {
 	dim, size := len(e.theta), len(m.Names)
-	errors := slices.Repeat([]float64{result.NA()}, size)
+	spreads := slices.Repeat([]float64{result.NA()}, size)
 	if e.covariance == nil {
-		return errors
+		return spreads
 	}
 	slopes := make([]float64, size*dim)
 	for j := range dim {
@@ -123,11 +138,11 @@ func (m *model) standardErrors(e *estimate) []float64 {
 			}
 		}
 	}
-	for i := range errors {
+	for i := range spreads {
 		row := slopes[i*dim:][:dim]
-		errors[i] = math.Sqrt(vec.Dot(row, times(e.covariance, row)))
+		spreads[i] = math.Sqrt(vec.Dot(row, times(e.covariance, row)))
 	}
-	return errors
+	return spreads
 }
 
 // describe words a point, as in "mu = 5.7, tau = 1e-09".

@@ -9,7 +9,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/gaussian"
 	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/optim"
 )
 
 // model is a posterior split into parameters and latent values. Searches move over the space's point, θ.
@@ -121,13 +120,17 @@ func (m *model) collapse() {
 // isExact reports whether the likelihood has a closed form.
 func (m *model) isExact() bool { return m.collapsed != nil && len(m.collapsed.Unknowns) == 0 }
 
-// exact is the log likelihood of a model that isExact.
-func (m *model) exact() (optim.Func, error) {
-	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{m.space.Point}, Outputs: m.space.At(m.collapsed.LogDensity())})
-	if err != nil {
-		return nil, err
+// augmented is the model with the labels of its mixtures and the true values of its censored data
+// as latent values too, or nil if it has neither.
+func (m *model) augmented() *model {
+	p, added := m.complete.Augment()
+	if added == nil {
+		return nil
 	}
-	return program.Density().Gradient, nil
+	wider := *m
+	wider.complete, wider.collapsed, wider.sum, wider.obstacle = p, nil, nil, nil
+	wider.collapse()
+	return &wider
 }
 
 // machine compiles outputs. Its first input is θ, by which alone it has a gradient, and the others follow.

@@ -1,6 +1,7 @@
 package likelihood
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -13,10 +14,14 @@ import (
 // monteCarlo runs mcem or mcmle. Where the likelihood can be had without draws, it picks the start,
 // finds out a maximum on a boundary, and gives the log likelihood of the estimate.
 func (m *model) monteCarlo() (*estimate, error) {
+	drawn := m
 	if len(m.complete.Unknowns) == 0 {
+		drawn = m.augmented()
+	}
+	if drawn == nil {
 		return nil, refuse("%s draws latent values, but the model has none", m.Method).Hintf(`use method = "direct"`)
 	}
-	s, err := m.newSampler()
+	s, err := drawn.newSampler()
 	if err != nil {
 		return nil, err
 	}
@@ -60,8 +65,12 @@ func (m *model) knownSurface() *surface {
 // begin chooses the start, and gives the maximum of the known surface if it has one.
 func (s *sampler) begin(known *surface) (*estimate, []float64, error) {
 	if known != nil {
-		if found, start, err := s.climb(known); err == nil || known.effects == nil {
+		found, err := s.climb(known)
+		if err == nil {
+			start, err := s.startNear(known, found)
 			return found, start, err
+		} else if !errors.Is(err, errNeedsDraws) {
+			return nil, nil, err
 		}
 	}
 	const mostTries = 8

@@ -13,7 +13,8 @@ import (
 // guesser proposes values of θ without looking at the parameters' priors.
 type guesser struct {
 	*model
-	inverse *compile.Machine // from the written values to θ
+	inverse *compile.Machine        // from the written values to θ
+	places  map[*graph.Node][]int32 // where each leaf's elements stand among those values
 	data    [][]float64
 }
 
@@ -34,15 +35,17 @@ func (m *model) newGuesser() (*guesser, error) {
 	for place, position := range order {
 		places[int(position)] = int32(place)
 	}
+	g := &guesser{model: m, places: map[*graph.Node][]int32{}}
 	values, parts := graph.NewLeaf(count), map[*graph.Node]*graph.Node{}
 	for _, leaf := range leaves {
-		parts[leaf], places = graph.Gather(values, places[:leaf.Size]), places[leaf.Size:]
+		g.places[leaf], places = places[:leaf.Size], places[leaf.Size:]
+		parts[leaf] = graph.Gather(values, g.places[leaf])
 	}
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{values}, Outputs: []*graph.Node{graph.Substitute(parts).Node(m.space.Inverse)}})
 	if err != nil {
 		return nil, err
 	}
-	g := &guesser{model: m, inverse: program.Machine()}
+	g.inverse = program.Machine()
 	for _, term := range m.complete.Terms {
 		if term.Site != nil && len(term.Site.Data) > 0 {
 			g.data = append(g.data, term.Site.Data)
@@ -70,10 +73,10 @@ func (g *guesser) given() ([]float64, error) {
 	return theta, nil
 }
 
-// guess makes try number i: the origin, and then by turns a point in a box, which widens in time,
-// and one in which some parameters take values from the data, as the means of a mixture should.
+// guess makes try number i: the origin, and then points in a box, which widens in time.
+// In most of them some parameters take values from the data, as the means of a mixture should.
 func (g *guesser) guess(i int) []float64 {
-	const plainTries = 32
+	const plainTries = 64
 	theta := make([]float64, g.space.Point.Size)
 	if i == 0 {
 		return theta
@@ -85,17 +88,23 @@ func (g *guesser) guess(i int) []float64 {
 	for j := range theta {
 		theta[j] = spread * (2*r.Uniform() - 1)
 	}
-	if i%2 == 1 || g.data == nil {
+	if i%4 == 1 || g.data == nil {
 		return theta
 	}
 	values := make([]float64, len(g.Names))
-	for j := range values {
-		column := g.data[r.IntN(len(g.data))]
-		values[j] = column[r.IntN(len(column))] * (1 + 0.01*r.Normal())
+	for _, site := range g.parameters {
+		column, picked := g.data[r.IntN(len(g.data))], make([]float64, site.Leaf.Size)
+		for j := range picked {
+			picked[j] = column[r.IntN(len(column))] * (1 + 1e-3*r.Normal())
+		}
+		slices.Sort(picked) // as an ordered parameter needs
+		for j, place := range g.places[site.Leaf] {
+			values[place] = picked[j]
+		}
 	}
 	free, at := run(g.inverse, values), 0
 	for _, site := range g.parameters {
-		fromData := r.Uniform() < 0.7
+		fromData := r.Uniform() < 0.6
 		for range site.FreeSize() {
 			if fromData && finite(free[at]) {
 				theta[at] = free[at]

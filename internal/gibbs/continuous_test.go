@@ -6,7 +6,7 @@ func continuousModels() []model {
 	return []model{
 		{"hierarchical normal",
 			"y = [2.8, 0.8, -0.3, 4.7, -1.1]; y ~ normal(theta, 1.5); theta[1:5] ~ normal(mu, tau); mu ~ normal(0, 5); tau ~ half_normal(2)",
-			"conjugate draws for theta and mu; slice steps for tau",
+			"a block draw for theta and mu; slice steps for tau with that block integrated out",
 			[]axis{between("mu", -10, 12), between("tau", 0, 10)},
 			func(x []float64) float64 {
 				return normal(x[0], 0, 5) * normal(x[1], 0, 2) * each([]float64{2.8, 0.8, -0.3, 4.7, -1.1},
@@ -33,7 +33,7 @@ func continuousModels() []model {
 			}},
 		{"regression on a predictor far from zero",
 			"y = [1.2, 1.9, 3.4, 3.6, 5.3]; y ~ normal(b[1] + b[2] * (4:8), var = v); b[1:2] ~ normal(0, 3); v ~ inv_gamma(8, 4)",
-			"conjugate draws for b and v",
+			"a block draw for b; slice steps for v",
 			[]axis{between("b[1]", -11, 6), between("b[2]", -0.5, 2.5), between("v", 0, 5)},
 			func(x []float64) float64 {
 				return normal(x[0], 0, 3) * normal(x[1], 0, 3) * invGamma(x[2], 8, 4) * each([]float64{1.2, 1.9, 3.4, 3.6, 5.3},
@@ -41,7 +41,7 @@ func continuousModels() []model {
 			}},
 		{"random walk",
 			"y = [1, 3, 2]; y ~ normal(x, 1); x[1] ~ normal(0, 2); for t in 2:3 { x[t] ~ normal(0.8 * x[t - 1], 0.7) }",
-			"conjugate draws for x",
+			"a block draw for x",
 			[]axis{between("x[1]", -3, 7), between("x[2]", -3, 7), between("x[3]", -3, 7)},
 			func(x []float64) float64 {
 				return normal(x[0], 0, 2) * normal(x[1], 0.8*x[0], 0.7) * normal(x[2], 0.8*x[1], 0.7) *

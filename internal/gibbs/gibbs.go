@@ -46,10 +46,11 @@ const (
 
 // Sweep is a plan that updates every unknown once. It never changes, and makes a Kernel for each chain.
 type Sweep struct {
-	posterior *graph.Posterior
-	updates   []update
-	sites     map[string][]*graph.Site // by the way that they are updated
-	warmup    int
+	posterior    *graph.Posterior
+	updates      []update
+	sites        map[string][]*graph.Site // by the way that they are updated
+	blocks       []string                 // described
+	warmup, size int
 }
 
 // New plans the sweep of a posterior.
@@ -60,7 +61,18 @@ func New(p *graph.Posterior, o Options) (*Sweep, error) {
 	}
 	planner := newPlanner(p)
 	var ordered []*graph.Site // those whose values lie along a line, unlike labels
+	blocks, blocked := planner.findBlocks(), map[*graph.Site]bool{}
+	for _, b := range blocks {
+		s.updates, s.blocks = append(s.updates, planner.blockUpdates(b)...), append(s.blocks, b.describe())
+		for _, site := range slices.Concat(b.sites, b.hyperparameters) {
+			blocked[site] = true
+		}
+	}
 	for _, site := range p.Unknowns {
+		if blocked[site] {
+			ordered = append(ordered, site)
+			continue
+		}
 		updates, way := planner.updatesOf(site)
 		s.updates, s.sites[way] = append(s.updates, updates...), append(s.sites[way], site)
 		if way == byConjugacy || way == bySlice {
@@ -74,6 +86,7 @@ func New(p *graph.Posterior, o Options) (*Sweep, error) {
 	if planner.err != nil {
 		return nil, planner.err
 	}
+	s.size = planner.size
 	return s, nil
 }
 
@@ -98,7 +111,7 @@ func (p *planner) updatesOf(site *graph.Site) (updates []update, way string) {
 
 // Describe says how each unknown is updated, as in "conjugate draws for rate, p and n; slice steps for tau".
 func (s *Sweep) Describe() string {
-	var clauses []string
+	clauses := slices.Clone(s.blocks)
 	for _, way := range []string{byConjugacy, byEnumeration, bySlice, byMetropolis} {
 		if names := graph.Names(s.sites[way]); names != nil {
 			clauses = append(clauses, way+" for "+list(names))
@@ -124,8 +137,11 @@ func (s *Sweep) Cost() (cost int) {
 }
 
 // Kernel makes a chain that begins at a state of finite density.
-func (s *Sweep) Kernel(start []float64) samplers.Kernel {
-	c := &chain{state: slices.Clone(start), warmup: s.warmup}
+func (s *Sweep) Kernel(start []float64) samplers.Kernel { return s.newChain(start) }
+
+func (s *Sweep) newChain(start []float64) *chain {
+	c := &chain{state: make([]float64, s.size), warmup: s.warmup}
+	copy(c.state, start)
 	for _, u := range s.updates {
 		c.movers = append(c.movers, u.bind(c.state))
 	}

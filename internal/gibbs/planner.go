@@ -12,6 +12,7 @@ import (
 type planner struct {
 	*graph.Posterior
 	starts map[*graph.Node]int // where each leaf is in the state
+	size   int                 // of the state, with its latent values
 	// These are of the sites that are drawn whole.
 	conditionals []conjugate.Full
 	drawings     map[*graph.Site]*drawing
@@ -24,7 +25,7 @@ func newPlanner(p *graph.Posterior) *planner {
 		starts[site.Leaf] = next
 		next += site.Leaf.Size
 	}
-	return &planner{Posterior: p, starts: starts, drawings: map[*graph.Site]*drawing{}}
+	return &planner{Posterior: p, starts: starts, size: next, drawings: map[*graph.Site]*drawing{}}
 }
 
 // allTerms make the joint density, with the bounds of every unknown.

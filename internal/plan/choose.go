@@ -19,6 +19,8 @@ type Request struct {
 	Draws  int    // 0 for the default, which is a minimum
 	Chains int
 	Plain  bool // leave the Laplace approximation uncorrected
+	// Imputations is the size of augmentation's population, or 0 for one.
+	Imputations int
 }
 
 // strategy is one way to make a fit.

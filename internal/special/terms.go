@@ -1,9 +1,23 @@
 package special
 
-import "math"
+import (
+	"math"
+	"sync"
+)
 
 // The terms here take the saddle-point form of Loader (2000), "Fast and accurate computation of
 // binomial probabilities", in which nothing large cancels.
+
+// Whole counts below this take their factorials from a table, whose entries are small enough to keep 13 decimal places.
+const smallFactorials = 128
+
+var logFactorials = sync.OnceValue(func() *[smallFactorials]float64 {
+	var logs [smallFactorials]float64
+	for k := range logs {
+		logs[k] = Lgamma(float64(k + 1))
+	}
+	return &logs
+})
 
 // deviance is k log(k / mean) + mean - k, for positive k.
 func deviance(k, mean float64) float64 {
@@ -25,6 +39,8 @@ func LogPoissonTerm(k, mean float64) float64 {
 		return math.NaN()
 	case math.IsInf(mean, 1) || math.IsInf(k, 1):
 		return math.Inf(-1)
+	case k < smallFactorials && k == math.Floor(k):
+		return XLogY(k, mean) - mean - logFactorials()[int(k)]
 	case k < stirlingFrom:
 		return XLogY(k, mean) - mean - Lgamma(k+1)
 	}
@@ -38,6 +54,10 @@ func LogBinomialTerm(a, b, p, q float64) float64 {
 	}
 	if a > b {
 		a, b, p, q = b, a, q, p
+	}
+	if whole := int(min(a+b, smallFactorials)); whole < smallFactorials && a+b == float64(whole) && a == math.Floor(a) {
+		logs := logFactorials()
+		return xLogP(a, p, q) + xLogP(b, q, p) + (logs[whole] - logs[whole-int(a)] - logs[int(a)])
 	}
 	if a < stirlingFrom {
 		return xLogP(a, p, q) + xLogP(b, q, p) + LogGammaRatio(b+1, a) - Lgamma(a+1)

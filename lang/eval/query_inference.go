@@ -12,8 +12,8 @@ import (
 func inferenceQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: `infer(method = "auto", draws = 4000, chains = 4, correct=)`, query: true, run: runInfer,
-			doc:     "Fits the model, by a method that it picks and checks unless one is named. draws counts all chains together; left out, it is a minimum.",
+			signature: `infer(method = "auto", draws = 4000, chains = 4, imputations = 1, correct=)`, query: true, run: runInfer,
+			doc:     "Fits the model, by a method that it picks and checks unless one is named. draws counts all chains together; left out, it is a minimum. imputations is the size of each population of the method augmentation.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); infer()",
 		},
 		{
@@ -51,6 +51,8 @@ func runInfer(c *invocation) value {
 		request.Method = c.option("method", append([]string{"auto"}, methods...)...)
 	}
 	request.Draws, request.Chains = c.count("draws", 1, request.Draws), c.count("chains", 1, request.Chains)
+	c.onlyWith("imputations", request.Method, "augmentation")
+	request.Imputations = c.count("imputations", 1, 1)
 	c.onlyWith("correct", request.Method, "laplace")
 	request.Plain = !c.flag("correct", true)
 	return c.session().infer(c.pos, c.inst, request)

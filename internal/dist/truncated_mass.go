@@ -2,6 +2,7 @@ package dist
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/special"
@@ -94,7 +95,7 @@ func (t truncation) addSliverPartials(s sliver, p []float64, weight float64, wan
 	defer scratch.release()
 	wanted &= 1<<t.n - 1
 	for j, x := range s.points {
-		partials := scratch.partials[:t.n+1]
+		partials := t.room(scratch.partials[:0])
 		t.base.LogPDF.Partials(append(append(scratch.args[:0], x), p[:t.n]...), s.logDensity[j], wanted<<1, partials)
 		for i := range t.n {
 			if wanted&(1<<i) != 0 {
@@ -131,7 +132,7 @@ func (t truncation) addTailPartials(x float64, p []float64, upper bool, logUnit,
 	}
 	s := borrowScratch()
 	defer s.release()
-	op, args, partials := t.tailOp(upper), append(append(s.args[:0], x), p[:t.n]...), s.partials[:t.n+1]
+	op, args, partials := t.tailOp(upper), append(append(s.args[:0], x), p[:t.n]...), t.room(s.partials[:0])
 	value := op.Value(args)
 	factor := mirrored(weight, upper) * math.Exp(value-logUnit)
 	if factor == 0 {
@@ -150,3 +151,6 @@ func (t truncation) addTailPartials(x float64, p []float64, upper bool, logUnit,
 	}
 	return factor * partials[0]
 }
+
+// room has space for a value and the base's parameters, of which a mixture has more than a scratch buffer holds.
+func (t truncation) room(buffer []float64) []float64 { return slices.Grow(buffer, t.n+1)[:t.n+1] }

@@ -190,6 +190,13 @@ func (m *Machine) Seed(key rng.Key) {
 	}
 }
 
+// Mirror switches the streams that Seed restarts to their antithetic twins.
+func (m *Machine) Mirror() {
+	for _, s := range m.sources {
+		s.own.Mirror()
+	}
+}
+
 // Use makes every Draw node draw from r.
 func (m *Machine) Use(r *rng.Stream) {
 	for _, s := range m.sources {

@@ -26,6 +26,7 @@ type Fit struct {
 	sample    samplers.Sample
 	weights   []float64 // nil if equal
 	closed    *closedForm
+	mirrored  bool // its draws are the antithetic twins of the usual ones
 
 	method, reason string
 	summaries      []result.Summary
@@ -85,7 +86,13 @@ func (f *Fit) columns(env Env, n *graph.Node) ([][]float64, error) {
 	}
 	count, dim, key := f.sample.Count, f.sample.Dim, f.env.Key.Named("afterwards")
 	flat := make([]float64, n.Size*count)
-	machines := parallel.NewScratch(env.Threads, program.Machine)
+	machines := parallel.NewScratch(env.Threads, func() *compile.Machine {
+		m := program.Machine()
+		if f.mirrored {
+			m.Mirror()
+		}
+		return m
+	})
 	parallel.For(env.Context, env.Threads, (count+block-1)/block, func(worker, b int) {
 		m := machines.Of(worker)
 		for i := b * block; i < min(count, (b+1)*block) && env.Context.Err() == nil; i++ {

@@ -102,9 +102,9 @@ func (f *Fit) DrawsTable(env Env, quantities []*graph.Quantity) (*result.Table, 
 
 // ExpectOptions are the arguments of expect and prob.
 type ExpectOptions struct {
-	Probability  bool
-	RaoBlackwell bool
-	Draws        int // a new run of exactly that size, if not 0
+	Probability bool
+	Reduction
+	Draws int // a new run of exactly that size, if not 0
 }
 
 // An event seen in fewer effective draws than this has an error that is itself too uncertain.
@@ -112,7 +112,7 @@ const fewestHits = 10
 
 // Expect estimates the mean of each element of q.
 func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
-	if options.Draws > 0 {
+	if options.Draws > 0 && !options.Antithetic {
 		request := f.request
 		request.Draws, options.Draws = options.Draws, 0
 		fresh, err := f.problem.Infer(env, request)
@@ -120,6 +120,9 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 			return nil, err
 		}
 		return fresh.Expect(env, q, options)
+	}
+	if options.Reduction != (Reduction{}) {
+		return f.expectReduced(env, q, options)
 	}
 	size, names := q.Value.Size, namesOf([]report{reportOf(q)})
 	estimate := &result.Estimate{Shape: q.Shape, Names: names, Value: make([]float64, size), SE: make([]float64, size),
@@ -145,17 +148,6 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 	if at := slices.Index(notEvent, true); at >= 0 && options.Probability {
 		return nil, refuse("prob needs an event, but %s takes values other than true and false", names[at]).
 			Hintf("compare it with something, as in prob(x > 0), or use expect")
-	}
-	if options.RaoBlackwell {
-		replaced, err := f.raoBlackwellize(env, q.Value, sampled, estimate, troubles)
-		if err != nil {
-			return nil, err
-		}
-		for _, i := range replaced {
-			if estimate.SE[i] < min(estimate.Value[i], 1-estimate.Value[i])/math.Sqrt(fewestHits) {
-				hits[i] = math.Inf(1)
-			}
-		}
 	}
 	warnings := warnAbout(names, troubles)
 	if at := slices.IndexFunc(hits, func(h float64) bool { return h < fewestHits }); at >= 0 {

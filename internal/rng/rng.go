@@ -42,17 +42,32 @@ func mix(z uint64) uint64 {
 // Stream is a sequence of random numbers. It belongs to one goroutine.
 type Stream struct {
 	*rand.Rand
-	source rand.PCG
+	source   rand.PCG
+	mirrored bool
 }
 
 // Reset moves the stream to the start of k's sequence without allocating.
 func (s *Stream) Reset(k Key) { s.source.Seed(mix(uint64(k)), mix(^uint64(k))) }
 
 // Uniform draws from the open interval (0, 1). Both u and 1 - u are exact.
-func (s *Stream) Uniform() float64 { return (float64(s.source.Uint64()>>12) + 0.5) * 0x1p-52 }
+func (s *Stream) Uniform() float64 {
+	bits := s.source.Uint64()
+	if s.mirrored {
+		bits = ^bits
+	}
+	return (float64(bits>>12) + 0.5) * 0x1p-52
+}
+
+// Mirror switches the stream to its antithetic twin, or back: Uniform gives 1 - u for u, and Normal -z for z.
+func (s *Stream) Mirror() { s.mirrored = !s.mirrored }
 
 // Normal draws from the standard normal distribution.
-func (s *Stream) Normal() float64 { return s.NormFloat64() }
+func (s *Stream) Normal() float64 {
+	if s.mirrored {
+		return -s.NormFloat64()
+	}
+	return s.NormFloat64()
+}
 
 // Exponential draws from the exponential distribution of rate 1.
 func (s *Stream) Exponential() float64 { return s.ExpFloat64() }

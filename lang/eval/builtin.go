@@ -49,6 +49,7 @@ func groups() []group {
 		{"Queries", inferenceQueries()},
 		{"Queries", posteriorQueries()},
 		{"Queries", settingQueries()},
+		{"Queries", differenceQueries()},
 		{"Queries", likelihoodQueries()},
 	}
 }

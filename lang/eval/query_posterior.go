@@ -1,20 +1,22 @@
 package eval
 
 import (
+	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/plan"
 )
 
 func posteriorQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "expect(expr, draws=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("expr", false) },
-			doc:     "The posterior mean of each element of expr, with its Monte Carlo error. draws asks for a new run of exactly that size. rao_blackwell = true averages the mean given the other unknowns, where that has a closed form.",
+			signature: "expect(expr, draws=, antithetic=, control=, control_mean=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("expr", false) },
+			doc:     "The posterior mean of each element of expr, with its Monte Carlo error. draws asks for a new run of exactly that size. To lower the error: antithetic = true pairs each draw with its mirror image, control is a quantity whose mean is known to be control_mean, and rao_blackwell = true averages the mean given the other unknowns.",
 			example: "x ~ normal(0, 1); expect(x^2)",
 		},
 		{
-			signature: "prob(event, draws=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("event", true) },
+			signature: "prob(event, draws=, antithetic=, control=, control_mean=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("event", true) },
 			doc:     "The posterior probability of an event, with its Monte Carlo error. draws asks for a new run of exactly that size.",
 			example: "x ~ normal(0, 1); prob(x > 1)",
 		},
@@ -32,7 +34,17 @@ func posteriorQueries() []*builtin {
 }
 
 func (c *invocation) estimate(name string, isProbability bool) value {
-	options := plan.ExpectOptions{Probability: isProbability, Draws: c.count("draws", 1, 0), RaoBlackwell: c.flag("rao_blackwell", false)}
+	options := plan.ExpectOptions{Probability: isProbability, Draws: c.count("draws", 1, 0)}
+	options.RaoBlackwell, options.Antithetic = c.flag("rao_blackwell", false), c.flag("antithetic", false)
+	if c.has("control") != c.has("control_mean") {
+		panic(diag.Errorf(c.pos, "control and control_mean go together").Hintf("write control = u, control_mean = 0.5"))
+	}
+	if c.has("control") {
+		options.ControlMean, options.Control = c.number("control_mean", 0), c.quantities(c.arg("control"))[0]
+		if len(options.Control.Shape) > 0 || math.IsNaN(options.ControlMean) || math.IsInf(options.ControlMean, 0) {
+			panic(diag.Errorf(options.Control.Pos, "the control must be a single number, and control_mean a finite one"))
+		}
+	}
 	q := c.quantities(c.arg(name))[0]
 	made := c.posterior()
 	return c.answer(made.Expect(c.session().env(), q, options))

@@ -60,6 +60,7 @@ func references(e ast.Expr, bound []string, asked bool, visit func(reference)) {
 		case *ast.Name:
 			if within = within[1:]; !slices.Contains(bound, function.Name) {
 				visit(reference{function, e, asked})
+				asked = asked || function.Name == "difference" // the one query that names its models as arguments
 			}
 		case *ast.Field:
 			references(function, bound, asked, visit)

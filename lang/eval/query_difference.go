@@ -1,0 +1,32 @@
+package eval
+
+import (
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/plan"
+)
+
+func differenceQueries() []*builtin {
+	return []*builtin{{
+		signature: "difference(m1, m2, expr, common = true, draws = 4000)", query: true, run: runDifference,
+		doc:     "The mean of expr under m1 less that under m2. With common, both use the same random numbers, which lowers the error.",
+		example: "model a { x ~ normal(0, 1) }; model b { x ~ normal(0.1, 1) }; difference(b, a, exp(x))",
+	}}
+}
+
+func runDifference(c *invocation) value {
+	common, draws := c.flag("common", true), c.count("draws", 2, 0)
+	var sides [2]plan.Side
+	for i, name := range []string{"m1", "m2"} {
+		pos, v, role := c.described(name)
+		inst, ok := v.(*instance)
+		if made, isFit := v.(*fit); isFit {
+			inst = made.inst
+		} else if !ok {
+			panic(diag.Errorf(pos, "%s must be a model, but it is %s", role, v.kind()).Hintf("name one with model m { … }, or make one with with(…)"))
+		}
+		asked, expr := *c, *c.arg("expr")
+		asked.inst, asked.model = inst, inst
+		sides[i] = plan.Side{Quantity: asked.quantities(&expr)[0], Problem: asked.problem()}
+	}
+	return c.answer(plan.Difference(c.session().env(), sides, common, draws))
+}

@@ -32,9 +32,11 @@ func run(t *testing.T, text string, options eval.Options) (results []result.Resu
 	return results
 }
 
-func (m model) check(t *testing.T) {
+func (m model) check(t *testing.T) { m.checkBy(t, "gibbs") }
+
+func (m model) checkBy(t *testing.T, method string) {
 	const draws, leastESS, mostErrors = 12000, 400, 4
-	script := fmt.Sprintf("%s\ninfer(method = \"gibbs\", draws = %d)\n", m.text, draws)
+	script := fmt.Sprintf("%s\ninfer(method = %q, draws = %d)\n", m.text, method, draws)
 	for _, a := range m.axes {
 		script += fmt.Sprintf("expect([%s, %[1]s^2])\n", a.name)
 	}

@@ -66,12 +66,21 @@ func (s *surface) accurate(theta []float64) bool {
 	return s.effects == nil || s.rule != nil && s.rule.accurate(theta)
 }
 
+// pinned reports whether a search failed where some effect has almost no variance left.
+func (s *surface) pinned(top optim.Result) bool {
+	return top.Status != optim.Converged && s.effects != nil && s.effects.findMode(top.Point) && s.effects.narrowerThan(1e-4, 1)
+}
+
 // ascend climbs from one start, with as fine a rule as the integrals need.
 func (m *model) ascend(s *surface, start []float64) optim.Result {
-	top := optim.Maximize(m.Context, s.f, start, optim.Options{})
-	for s.rule != nil && !s.rule.accurate(top.Point) && s.rule.refine() {
+	var options optim.Options
+	if s.effects != nil {
+		options.MaxIterations = 100 + 10*len(start)
+	}
+	top := optim.Maximize(m.Context, s.f, start, options)
+	for s.rule != nil && !s.pinned(top) && !s.rule.accurate(top.Point) && s.rule.refine() {
 		before := top.Iterations
-		top = optim.Maximize(m.Context, s.f, top.Point, optim.Options{})
+		top = optim.Maximize(m.Context, s.f, top.Point, options)
 		top.Iterations += before
 	}
 	return top
@@ -92,6 +101,9 @@ func (m *model) climb(s *surface) (*estimate, error) {
 		}
 		if top.Status == optim.Converged && (best < 0 || top.Value > tops[best].Value+sameHeight) {
 			best = i
+		}
+		if best < 0 && s.rule != nil && !s.pinned(top) && !s.accurate(top.Point) {
+			break // no start will mend the quadrature
 		}
 	}
 	if best < 0 {
@@ -164,10 +176,10 @@ func (m *model) noMaximum(s *surface, top optim.Result) error {
 	switch {
 	case top.Status == optim.Unbounded || math.IsInf(top.Value, 1):
 		return refuse("the likelihood has no interior maximum: it grows without limit toward %s", where).Hintf("bound the parameters, or use infer()")
-	case top.Status == optim.Flat:
+	case top.Status == optim.Flat || s.pinned(top):
 		return refuse("the likelihood has no interior maximum: it levels off near %s", where).Hintf(atBound)
-	case top.Status == optim.Stalled && s.effects != nil && !s.accurate(top.Point):
-		return needsDraws("no interior maximum was found: the search stalled at %s, where the integral over %s is only approximate",
+	case !s.accurate(top.Point):
+		return needsDraws("no interior maximum was found: the search ended at %s, where the integral over %s is only approximate",
 			where, graph.List(s.effects.sites))
 	case top.Status == optim.Stalled:
 		return refuse("the likelihood has no smooth interior maximum: the search met an edge or a kink at %s", where).Hintf(atBound)

@@ -102,6 +102,17 @@ func (e *effects) findMode(theta []float64) bool {
 	return false
 }
 
+// narrowerThan reports whether some effect's scale is under that share of its size, or of floor.
+// Toward a variance of 0, rounding error swamps the density.
+func (e *effects) narrowerThan(share, floor float64) bool {
+	for i, s := range e.scale {
+		if s < share*max(math.Abs(e.mode[i]), floor) {
+			return true
+		}
+	}
+	return false
+}
+
 func (e *effects) newton(theta []float64) bool {
 	const mostSteps, arrived, near = 100, 1e-16, 1e-6
 	trial, last := make([]float64, len(e.mode)), math.Inf(1)
@@ -119,7 +130,7 @@ func (e *effects) newton(theta []float64) bool {
 		decrement := vec.Dot(step, grad)
 		// Near the mode a step that gains little on the last has met rounding error.
 		if steps > 0 && (decrement < arrived || decrement < near && decrement > last/4) {
-			return damping == 0
+			return damping == 0 && !e.narrowerThan(1e-9, 0)
 		}
 		last = decrement
 		for length := 1.0; ; length /= 2 {

@@ -73,7 +73,7 @@ func Maximize(p *graph.Posterior, r Request) (*result.Optimum, error) {
 	}
 	e, err := m.search()
 	if r.Method == "auto" && errors.Is(err, errNeedsDraws) {
-		m.Method = "mcem"
+		m.Method, m.onlyDraws = "mcem", true
 		if drawn, failure := m.search(); failure == nil {
 			e, err = drawn, nil
 		}

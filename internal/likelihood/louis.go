@@ -31,51 +31,79 @@ type louis struct {
 // louis is nil if the information is not positive definite.
 func (s *sampler) louis(theta []float64) *louis {
 	dim, count := len(theta), len(s.draws)
-	scores := make([][]float64, count)
+	scores, variances := make([][]float64, count), make([]float64, dim)
 	l := &louis{score: make([]float64, dim)}
 	for k, draw := range s.draws {
 		_, score := slope(s.density, theta, draw)
 		scores[k] = slices.Clone(score)
 		floats.AddScaled(l.score, 1/float64(count), score)
 	}
-	hessian := s.completeHessian(theta, l.score)
 	for _, score := range scores {
 		floats.Sub(score, l.score)
 		for j, v := range score {
-			floats.AddScaled(hessian[j*dim:][:dim], v/float64(count), score)
+			variances[j] += v * v / float64(count)
 		}
+	}
+	steps := s.differenceSteps(theta, variances)
+	hessian, parts := make([]float64, dim*dim), make([][]float64, batches)
+	for b := range parts {
+		from, to := b*count/batches, (b+1)*count/batches
+		parts[b] = s.completeHessian(s.draws[from:to], theta, steps)
+		for _, score := range scores[from:to] {
+			for j, v := range score {
+				floats.AddScaled(parts[b][j*dim:][:dim], v/float64(to-from), score)
+			}
+		}
+		floats.AddScaled(hessian, float64(to-from)/float64(count), parts[b])
 	}
 	if l.covariance, _ = optim.Covariance(hessian, dim); l.covariance == nil {
 		return nil
 	}
 	l.distance = math.Sqrt(floats.Dot(l.score, times(l.covariance, l.score)))
-	moves, squares := make([]float64, count), make([]float64, count)
+	moves, curvatures := make([]float64, count), make([]float64, batches)
 	for j := range dim {
 		row := l.covariance[j*dim:][:dim]
 		for k, score := range scores {
 			moves[k] = floats.Dot(row, score) / math.Sqrt(row[j])
-			squares[k] = moves[k] * moves[k]
+		}
+		for b, part := range parts {
+			curvatures[b] = floats.Dot(row, times(part, row)) / row[j]
 		}
 		_, ofValue := meanAndError(moves)
-		_, ofVariance := meanAndError(squares)
+		_, ofVariance := meanAndError(curvatures)
 		l.noise = max(l.noise, ofValue/valueError, ofVariance/2/spreadError)
 	}
 	return l
 }
 
-// completeHessian is the Hessian of Q, by forward differences from its gradient at theta.
-func (s *sampler) completeHessian(theta, score []float64) []float64 {
-	dim := len(theta)
-	rough, q := optim.Hessian(s.meanOver(s.thinned(20)), theta), s.meanOver(s.draws)
+// differenceSteps are a tenth of each standard deviation given complete data, whose information is at least the
+// variance of the score. Shorter steps would miss the curvature in a kink, such as a Laplace density has.
+func (s *sampler) differenceSteps(theta, variances []float64) []float64 {
+	const length, few = 0.1, 50
+	dim, steps := len(theta), make([]float64, len(theta))
+	fit := func(hessian []float64) {
+		for j := range steps {
+			steps[j] = length / math.Sqrt(max(math.Abs(hessian[j*dim+j]), variances[j]))
+		}
+	}
+	fit(optim.Hessian(s.meanOver(s.thinned(few)), theta))
+	fit(s.completeHessian(s.thinned(few), theta, steps))
+	return steps
+}
+
+// completeHessian is the mean Hessian of the complete log likelihood over some draws, by central differences.
+func (s *sampler) completeHessian(draws [][]float64, theta, steps []float64) []float64 {
+	dim, q := len(theta), s.meanOver(draws)
 	hessian, grad := make([]float64, dim*dim), make([]float64, dim)
 	for j := 0; j < dim && s.Context.Err() == nil; j++ {
-		moved := slices.Clone(theta)
-		moved[j] += 1e-5 / math.Sqrt(math.Abs(rough[j*dim+j]))
-		q(moved, grad)
-		for i := range dim {
-			half := (grad[i] - score[i]) / (moved[j] - theta[j]) / 2
-			hessian[i*dim+j] += half
-			hessian[j*dim+i] += half
+		for _, side := range []float64{-1, 1} {
+			moved := slices.Clone(theta)
+			moved[j] += side * steps[j]
+			q(moved, grad)
+			for i, g := range grad {
+				hessian[i*dim+j] += side * g / (4 * steps[j])
+				hessian[j*dim+i] += side * g / (4 * steps[j])
+			}
 		}
 	}
 	return hessian

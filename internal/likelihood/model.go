@@ -23,6 +23,7 @@ type model struct {
 	summed, collapsed *graph.Posterior
 	sum               *discrete.Sum
 	obstacle          *discrete.Obstacle
+	onlyDraws         bool             // is set once quadrature or Laplace's approximation has failed
 	written           *compile.Machine // from θ to the values that are reported
 }
 

@@ -53,7 +53,7 @@ func (m *model) monteCarlo() (*estimate, error) {
 
 // knownSurface is the likelihood in closed form or by quadrature, or nil.
 func (m *model) knownSurface() *surface {
-	if m.obstacle != nil {
+	if m.obstacle != nil || m.onlyDraws {
 		return nil
 	}
 	if s, err := m.newSurface(); err == nil && (s.effects == nil || s.rule != nil) {

@@ -125,9 +125,10 @@ func (s *sampler) thinned(count int) [][]float64 {
 	return few
 }
 
+const batches = 25
+
 // meanAndError allows for autocorrelation, by batch means.
 func meanAndError(series []float64) (mean, se float64) {
-	const batches = 25
 	means := make([]float64, batches)
 	for b := range means {
 		means[b] = stat.Mean(series[b*len(series)/batches:(b+1)*len(series)/batches], nil)

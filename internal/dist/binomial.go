@@ -3,6 +3,7 @@ package dist
 import (
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/internal/special"
 )
@@ -43,7 +44,36 @@ func binomialFamily(chance countChance) *Family {
 			return binomialDraw(r, params[0], p, q)
 		},
 	}
-	return law.family()
+	f := law.family()
+	f.LogPDF.QuickForward = binomialForward(chance, law.logPDF)
+	return f
+}
+
+// binomialForward serves rows that share one chance, whose logs it takes once. Small counts then need only a table.
+func binomialForward(chance countChance, general func([]float64) float64) func([]float64, [][]float64, *ops.Scratch) bool {
+	return func(out []float64, args [][]float64, s *ops.Scratch) bool {
+		const row = 3
+		if len(args[2]) != 1 || len(out) < row || !chance.valid(args[2][0]) {
+			return false
+		}
+		x, logs := args[2][0], special.SmallLogFactorials()
+		logP, logQ := chance.logOf(true, x), chance.logOf(false, x)
+		if !countFinite(logP + logQ) {
+			return false
+		}
+		spare, one := s.Pair(len(out))
+		successes, trials := ops.Spread(out, args[0]), ops.Spread(spare, args[1])
+		for i, k := range successes {
+			n := trials[i]
+			if j, m := int(k), int(n); float64(j) == k && float64(m) == n && 0 <= j && j <= m && m < len(logs) {
+				out[i] = k*logP + (n-k)*logQ + (logs[m] - logs[m-j] - logs[j])
+			} else {
+				one[0], one[1], one[2] = k, n, x
+				out[i] = general(one[:row])
+			}
+		}
+		return true
+	}
 }
 
 func binomialLogPMF(chance countChance, k, n, x float64) float64 {

@@ -20,6 +20,8 @@ func TestQuickFormsMatchScalarForms(t *testing.T) {
 		{Normal.LogPDF, []func() float64{signed, signed, positive}},
 		{PoissonLog.LogPDF, []func() float64{below(30), signed}},
 		{BernoulliLogit.LogPDF, []func() float64{below(2), signed}},
+		{Binomial.LogPDF, []func() float64{below(30), below(600), r.Float64}},
+		{BinomialLogit.LogPDF, []func() float64{below(30), below(40), signed}},
 		{ops.Div, []func() float64{signed, positive}},
 		{ops.LogAddExp, []func() float64{signed, signed}},
 		{ops.Log1p, []func() float64{positive}},

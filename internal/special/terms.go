@@ -8,8 +8,8 @@ import (
 // The terms here take the saddle-point form of Loader (2000), "Fast and accurate computation of
 // binomial probabilities", in which nothing large cancels.
 
-// Whole counts below this take their factorials from a table, whose entries are small enough to keep 13 decimal places.
-const smallFactorials = 128
+// Whole counts below this take their factorials from a table, whose entries are small enough to keep 12 decimal places.
+const smallFactorials = 512
 
 var logFactorials = sync.OnceValue(func() *[smallFactorials]float64 {
 	var logs [smallFactorials]float64
@@ -18,6 +18,9 @@ var logFactorials = sync.OnceValue(func() *[smallFactorials]float64 {
 	}
 	return &logs
 })
+
+// SmallLogFactorials has log(k!) for the first few hundred k. The caller may not change it.
+func SmallLogFactorials() []float64 { return logFactorials()[:] }
 
 // deviance is k log(k / mean) + mean - k, for positive k.
 func deviance(k, mean float64) float64 {

@@ -16,12 +16,19 @@ type Design struct {
 	Chains int
 	// Weights sum to 1. They are nil if equal.
 	Weights []float64
+	// IslandSize, if not 0, is the length of the consecutive groups of weighted draws that are independent of each other.
+	IslandSize int
+	// MeanWeight, if not 0, is the mean of the weights before they were normalised. A mean is then the
+	// plain importance estimate. Sds and quantiles stay self-normalised.
+	MeanWeight float64
 }
 
 // Summarizer summarises any number of variables that share a design. It serves one goroutine.
 type Summarizer struct {
 	chains     int
+	islandSize int
 	weighting  *weighting // nil if the weights are equal
+	plain      *plainMean // nil unless the design has a MeanWeight
 	deviations []float64
 	selector   selector
 	halves     halves
@@ -30,7 +37,7 @@ type Summarizer struct {
 
 // NewSummarizer prepares for variables of n draws. Draws that do not divide into d.Chains count as one chain.
 func NewSummarizer(n int, d Design) *Summarizer {
-	s := &Summarizer{chains: d.Chains, deviations: make([]float64, n)}
+	s := &Summarizer{chains: d.Chains, islandSize: d.IslandSize, deviations: make([]float64, n)}
 	if s.chains > 0 {
 		if n%s.chains != 0 {
 			s.chains = 1
@@ -38,7 +45,7 @@ func NewSummarizer(n int, d Design) *Summarizer {
 		s.halves = newHalves(n, s.chains)
 	}
 	if len(d.Weights) > 0 {
-		s.weighting = newWeighting(d.Weights, s.parts())
+		s.weighting, s.plain = newWeighting(d.Weights, s.parts()), newPlainMean(d)
 	}
 	return s
 }
@@ -53,6 +60,9 @@ func (s *Summarizer) parts() int {
 // Mean gives the mean of x, its Monte Carlo error and its effective sample size, without sorting.
 // The ESS of a constant is NA.
 func (s *Summarizer) Mean(x []float64) (mean, se, ess float64) {
+	if s.plain != nil {
+		return s.plain.of(s.weighting.masked(x))
+	}
 	m := s.moments(s.weighting.masked(x))
 	return m.mean, m.se, m.ess
 }
@@ -80,6 +90,9 @@ func (s *Summarizer) Summarize(x []float64) result.Summary {
 	default:
 		out.Q5, out.Q50, out.Q95 = s.quantiles(x)
 		out.ESSBulk, out.ESSTail, out.RHat = m.ess, m.ess, m.rHat
+	}
+	if s.plain != nil {
+		out.Mean, out.MCSE, _ = s.plain.of(x)
 	}
 	return out
 }

@@ -79,6 +79,9 @@ func (s *Summarizer) weightedMoments(x []float64) moments {
 
 // inflation is the factor by which autocorrelation raises the variance of the sum of terms.
 func (s *Summarizer) inflation(terms []float64) float64 {
+	if s.islandSize > 1 {
+		return s.islandInflation(terms)
+	}
 	if s.chains == 0 {
 		return 1
 	}
@@ -112,7 +115,7 @@ func (s *Summarizer) indicatorESS(x []float64, q float64, below mass) float64 {
 		return result.NA()
 	}
 	variance := (1-p)*(1-p)*below.squares + p*p*max(0, w.total.squares-below.squares)
-	if s.chains > 0 {
+	if s.chains > 0 || s.islandSize > 1 {
 		for i, v := range x {
 			s.deviations[i] = w.weights[i] * (float64(bit(v <= q)) - p)
 		}

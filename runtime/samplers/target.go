@@ -65,6 +65,8 @@ type Sample struct {
 	Chains int
 	// LogWeights is nil for draws of equal weight.
 	LogWeights []float64
+	// IslandSize, if not 0, is the length of the consecutive groups of draws that come from independent runs.
+	IslandSize int
 }
 
 // Sampler is a run that can be continued.

@@ -1,0 +1,176 @@
+package samplers
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/stats"
+	"github.com/mcl-lang/mcl/internal/vec"
+)
+
+const (
+	// IslandUnit divides the number of particles of every island, and is the most draws that one keeps.
+	IslandUnit = 64
+	// Islands grow until the variance of their log evidence is below this, so that they weigh about the same.
+	calmVariance = 0.25
+	trialIslands = 10
+	// mostIslandValues bounds the numbers that one island holds.
+	mostIslandValues = 1 << 23
+)
+
+// SMCOptions adjust a run of sequential Monte Carlo. The zero value gives the defaults.
+type SMCOptions struct {
+	// Keep is the number of draws kept from each island, up to IslandUnit.
+	Keep int
+	// Budget is the number of evaluations beyond which an island does not grow.
+	Budget float64
+}
+
+// islandRunner is one worker's means of making an independent run, with no tuning of its own.
+type islandRunner interface {
+	// runIsland fills the rows of kept with exchangeable draws. The evidence is an unbiased estimate, and so is
+	// its product with any mean of the draws. It returns early once the context is done.
+	runIsland(r *rng.Stream, particles int, kept []float64) (logEvidence float64, evaluations int)
+}
+
+// SMC pools independent runs, or islands. Each is weighted by its estimate of the evidence, which removes the
+// bias that a plain average of small runs would keep however many there were.
+type SMC struct {
+	run     Run
+	dim     int
+	options SMCOptions
+	// prepare tunes what the islands share. It is nil once it has done so.
+	prepare func() error
+	runners *parallel.Scratch[islandRunner]
+
+	particles, steps, evaluations, wanted int
+	logEvidences, points                  []float64
+	islandCost                            float64
+}
+
+func newSMC(run Run, dim int, options SMCOptions) *SMC {
+	if options.Keep <= 0 || options.Keep > IslandUnit {
+		options.Keep = IslandUnit
+	}
+	if options.Budget <= 0 {
+		options.Budget = 1e6
+	}
+	return &SMC{run: run, dim: dim, options: options, particles: IslandUnit}
+}
+
+// Prepare tunes the run, unless that has been done. Its errors are the context's, ErrImpossible and ErrStalled.
+func (s *SMC) Prepare() error {
+	if s.prepare == nil {
+		return nil
+	}
+	if err := s.prepare(); err != nil {
+		return err
+	}
+	for round := 0; ; round++ {
+		before := s.evaluations
+		logs, _ := s.runIslands(s.run.Key.Named("trial").Split(round), 0, trialIslands)
+		if err := s.run.Context.Err(); err != nil {
+			return err
+		}
+		s.islandCost = float64(s.evaluations-before) / trialIslands
+		_, sd := meanAndSD(logs)
+		needed := sd * sd / calmVariance
+		if math.IsNaN(needed) { // Some island lost all its particles.
+			needed = math.Inf(1)
+		}
+		allowed := min(s.options.Budget/s.islandCost, mostIslandValues/float64(s.particles*s.dim))
+		growth := int(min(math.Ceil(needed), 8, allowed))
+		if growth >= 2 {
+			s.particles, s.islandCost = s.particles*growth, s.islandCost*float64(growth)
+		}
+		if growth < 2 || needed <= 3 {
+			s.prepare = nil
+			return nil
+		}
+	}
+}
+
+// runIslands returns the results of the leading islands that finish.
+func (s *SMC) runIslands(key rng.Key, first, count int) (logEvidences, points []float64) {
+	size := s.options.Keep * s.dim
+	logEvidences, points = make([]float64, count), make([]float64, count*size)
+	evaluations, finished := make([]int, count), make([]bool, count)
+	parallel.For(s.run.Context, s.run.Threads, count, func(worker, i int) {
+		logEvidences[i], evaluations[i] = s.runners.Of(worker).runIsland(key.Split(first+i).Stream(), s.particles, points[i*size:][:size])
+		finished[i] = s.run.Context.Err() == nil
+	})
+	done := 0
+	for ; done < count && finished[done]; done++ {
+		s.evaluations += evaluations[done]
+	}
+	return logEvidences[:done], points[:done*size]
+}
+
+// Extend adds islands until they have kept that many draws.
+func (s *SMC) Extend(draws int) error {
+	if err := s.Prepare(); err != nil {
+		return err
+	}
+	s.wanted = max(s.wanted, draws)
+	have := len(s.logEvidences)
+	if more := (draws+s.options.Keep-1)/s.options.Keep - have; more > 0 {
+		logs, points := s.runIslands(s.run.Key.Named("islands"), have, more)
+		s.logEvidences, s.points = append(s.logEvidences, logs...), append(s.points, points...)
+	}
+	return s.run.Context.Err()
+}
+
+// Sample gives each draw the evidence of its island as its weight.
+func (s *SMC) Sample() Sample {
+	count := min(s.wanted, len(s.logEvidences)*s.options.Keep)
+	logWeights := make([]float64, count)
+	for i := range logWeights {
+		logWeights[i] = s.logEvidences[i/s.options.Keep]
+	}
+	return Sample{Dim: s.dim, Count: count, Points: s.points[:count*s.dim], LogWeights: logWeights, IslandSize: s.options.Keep}
+}
+
+// LogEvidence is the log of the islands' mean evidence, with its standard error.
+func (s *SMC) LogEvidence() (value, se float64) {
+	islands := float64(len(s.logEvidences))
+	_, sd := meanAndSD(stats.Weights(s.logEvidences))
+	return stats.LogSumExp(s.logEvidences) - math.Log(islands), sd * math.Sqrt(islands) * stats.StudentWidening(s.EffectiveIslands())
+}
+
+// Islands is the number of independent runs so far.
+func (s *SMC) Islands() int { return len(s.logEvidences) }
+
+// EffectiveIslands is the number of islands of equal weight that they are worth.
+func (s *SMC) EffectiveIslands() float64 { return stats.KishESS(stats.Weights(s.logEvidences)) }
+
+// Particles is the size of an island.
+func (s *SMC) Particles() int { return s.particles }
+
+// Steps counts the temperatures or the times.
+func (s *SMC) Steps() int { return s.steps }
+
+// Evaluations counts those of the density, or of one particle's step, tuning included.
+func (s *SMC) Evaluations() int { return s.evaluations }
+
+// IslandCost is about the number of evaluations that one more island takes.
+func (s *SMC) IslandCost() float64 { return s.islandCost }
+
+func meanAndSD(x []float64) (mean, sd float64) {
+	mean = vec.Sum(x) / float64(len(x))
+	for _, v := range x {
+		sd += (v - mean) * (v - mean)
+	}
+	return mean, math.Sqrt(sd / float64(len(x)-1))
+}
+
+// reweigh turns log weights into weights, in place, and returns the log of their mean.
+func reweigh(weights []float64) float64 {
+	top := vec.Max(weights)
+	if math.IsInf(top, -1) {
+		return top
+	}
+	vec.AddScalar(weights, weights, -top)
+	vec.Exp(weights, weights)
+	return top + math.Log(vec.Sum(weights)/float64(len(weights)))
+}

@@ -1,0 +1,70 @@
+package samplers
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/vec"
+)
+
+// PathFromModes leads to a target from a broad reference: a heavy-tailed t around each mode, and a much wider one
+// that reaches modes which the search missed. A mode with no covariance is given unit scales.
+func PathFromModes(target Target, modes []Mode) Path {
+	const df, wideShare = 3, 0.25
+	dim := target.Dim
+	modes = modes[:min(len(modes), mostClusters/2)]
+	var reference clusters
+	for _, mode := range modes {
+		for _, part := range []struct{ share, inflation float64 }{{1 - wideShare, 2}, {wideShare, 100}} {
+			covariance := make([][]float64, dim)
+			for i := range covariance {
+				if covariance[i] = []float64{1}; mode.Covariance != nil {
+					covariance[i] = slices.Clone(mode.Covariance[i*dim:][:i+1])
+				}
+				vec.Scale(covariance[i], covariance[i], part.inflation)
+			}
+			reference = append(reference, newCluster(part.share/float64(len(modes)), df, mode.Point, covariance))
+		}
+	}
+	return Path{Dim: dim, New: func() Tempered {
+		return &fromModes{target.New(), reference, make([]float64, dim), make([]float64, len(reference))}
+	}}
+}
+
+type fromModes struct {
+	density       Density
+	reference     clusters
+	white, shares []float64
+}
+
+func (f *fromModes) Draw(r *rng.Stream, x []float64) { f.reference.draw(r, x, f.white) }
+
+func (f *fromModes) Level(x []float64) Level { return f.levelOf(x, f.density.LogDensity(x)) }
+
+func (f *fromModes) levelOf(x []float64, logDensity float64) Level {
+	reference := f.reference.logDensity(x, f.white, f.shares)
+	if math.IsNaN(0 * reference) {
+		return Level{math.Inf(-1), math.Inf(-1)}
+	}
+	return Level{reference, logDensity - reference}
+}
+
+func (f *fromModes) Gradient(x []float64, power float64, grad []float64) Level {
+	level := f.levelOf(x, f.density.Gradient(x, grad))
+	vec.Scale(grad, grad, power)
+	for k, c := range f.reference {
+		if f.shares[k] < 1e-6 || power == 1 {
+			continue
+		}
+		z := f.white
+		pull := (c.df + float64(len(x))) / (c.df + c.whiten(x, z))
+		for i, row := range slices.Backward(c.factor) { // Solve Lᵀ u = z in place.
+			last := len(row) - 1
+			z[i] /= row[last]
+			vec.Axpy(z[:last], -z[i], row[:last])
+		}
+		vec.Axpy(grad, -(1-power)*f.shares[k]*pull, z)
+	}
+	return level
+}

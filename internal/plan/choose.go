@@ -45,6 +45,7 @@ func strategies() []strategy {
 		{name: "augmentation", obstacle: unknownsObstacle, run: runAugmentation},
 		{name: "gibbs", obstacle: unknownsObstacle, run: runGibbs, reserve: "augmentation runs the same sweeps"},
 		{name: "nuts", obstacle: smoothObstacle, run: runNUTS},
+		{name: "smc", obstacle: smcObstacle, run: runSMC},
 	}
 }
 
@@ -60,10 +61,12 @@ type stop struct {
 func itinerary() []stop {
 	return []stop{
 		{method: "prior"}, {method: "exact"}, {method: "rejection"}, {method: "laplace"},
+		{method: "smc", condition: (*search).hasSeveralModes},
 		{method: "rejection", patient: true, condition: func(s *search) bool { return !s.hasOnePeak() }},
 		{method: "nuts"},
 		{method: "rejection", patient: true, condition: (*search).hasOnePeak},
 		{method: "augmentation", patient: true},
+		{method: "smc", patient: true, condition: (*search).chainsDisagree},
 	}
 }
 
@@ -163,6 +166,7 @@ func (s *search) choose() (*Fit, error) {
 			return nil, err
 		}
 		s.verdicts[method.name] = failed.reason
+		s.disagreed = s.disagreed || failed.fit != nil && failed.fit.warns(result.NotConverged)
 		if failed.fit != nil && (fallback == nil || failed.fit.trust() > fallback.trust()) {
 			fallback = failed.fit
 		}

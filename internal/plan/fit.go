@@ -68,7 +68,9 @@ func (f *Fit) note(name string, value float64) {
 	f.diagnostics = append(f.diagnostics, result.Diagnostic{Name: name, Value: value})
 }
 
-func (f *Fit) design() stats.Design { return stats.Design{Chains: f.sample.Chains, Weights: f.weights} }
+func (f *Fit) design() stats.Design {
+	return stats.Design{Chains: f.sample.Chains, Weights: f.weights, IslandSize: f.sample.IslandSize}
+}
 
 // resolve rewrites a node of the model as written in terms of the sample's points.
 func (f *Fit) resolve(n *graph.Node) *graph.Node {

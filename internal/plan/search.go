@@ -24,7 +24,9 @@ type search struct {
 	request Request
 	// forced says that the user named the method, and patient that the cheap methods have failed.
 	forced, patient bool
-	verdicts        map[string]string
+	// disagreed says that some method's chains did not meet.
+	disagreed bool
+	verdicts  map[string]string
 
 	// written has the unknowns that must be sampled, as the model has them.
 	written *graph.Posterior

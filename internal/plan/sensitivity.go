@@ -29,7 +29,7 @@ func (f *Fit) Sensitivity(env Env, settings []Setting) (*result.Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		fit, method, design := f, "reweighting", stats.Design{Chains: f.sample.Chains, Weights: weights}
+		fit, method, design := f, "reweighting", stats.Design{Chains: f.sample.Chains, Weights: weights, IslandSize: f.sample.IslandSize}
 		if weights == nil {
 			if fit, err = setting.Problem.Infer(own, Request{Draws: f.request.Draws, Chains: f.request.Chains}); err != nil {
 				return nil, err
@@ -86,7 +86,7 @@ func (f *Fit) reweight(env Env, other *Problem) (weights []float64, k float64, e
 	}
 	weights, k = stats.Weights(logWeights), stats.ParetoK(logWeights)
 	ess := stats.KishESS(weights)
-	if f.sample.Chains > 0 {
+	if f.sample.Chains > 0 || f.sample.IslandSize > 0 {
 		ess *= min(1, f.leastESS.value/float64(f.sample.Count))
 	}
 	if k > mostK || k > doubtfulK && ess < targetESS || ess < min(leastESS, f.leastESS.value/2, float64(f.sample.Count)/2) {

@@ -1,8 +1,187 @@
 package plan
 
-import "github.com/mcl-lang/mcl/internal/result"
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/statespace"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+const (
+	// wantedIslands is enough for their spread to give an error to within a tenth.
+	wantedIslands = 60
+	// Below this many effective islands, the errors are not to be trusted.
+	fewestIslands = 20
+	// Budgets for a whole run, in units of Program.Cost.
+	smcForcedBudget = 1e11
+	smcChosenBudget = 3e10
+	smcLastBudget   = 5e9
+)
+
+// smcRun is a tuned sampler, and what its points mean.
+type smcRun struct {
+	*samplers.SMC
+	posterior *graph.Posterior
+	space     *graph.Space
+	cost      int // of one evaluation
+	reason    string
+}
+
+func smcObstacle(s *search) *diag.Error {
+	if obstacle := unknownsObstacle(s); obstacle != nil {
+		return obstacle
+	}
+	if site := s.written.Undrawable(); site != nil && s.temperedForm() == nil && smoothObstacle(s) != nil {
+		return refuse("the prior of %s cannot be drawn from, and there is no mode to start from instead", site.Variable.Name).
+			Hintf("give %s a proper prior, or leave out the method", site.Variable.Name)
+	}
+	return nil
+}
+
+// hasSeveralModes is false in too many dimensions to tell.
+func (s *search) hasSeveralModes() bool {
+	if smoothObstacle(s) != nil {
+		return false
+	}
+	surface, err := s.smooth()
+	if err != nil || surface.target.Dim > mostLaplaceDim {
+		return false
+	}
+	surface.mode(s.env)
+	return surface.rivals() > 0
+}
+
+// chainsDisagree holds if smc is yet to be tried, and chains have failed to meet. That may be for modes that no
+// search found, but under an improper prior it more likely means that there is no posterior.
+func (s *search) chainsDisagree() bool {
+	return s.disagreed && s.verdicts["smc"] == "" && s.written.ImproperPrior() == nil
+}
+
+func (s *search) smcBudget() float64 {
+	switch {
+	case s.forced:
+		return smcForcedBudget
+	case s.patient:
+		return smcLastBudget
+	}
+	return smcChosenBudget
+}
+
+func (s *search) smcOptions(cost int) samplers.SMCOptions {
+	return samplers.SMCOptions{Keep: max(1, s.draws()/wantedIslands), Budget: s.smcBudget() / wantedIslands / float64(cost)}
+}
+
+// startSMC runs islands for the draws requested. It filters a state-space model, and tempers any other, or one
+// whose data are too sharp for the filter.
+func (s *search) startSMC() (*smcRun, error) {
+	if obstacle := smcObstacle(s); obstacle != nil {
+		return nil, decline("%s", obstacle.Message)
+	}
+	if run, err := s.filter(); run != nil || err != nil {
+		return run, err
+	}
+	run, err := (*smcRun)(nil), samplers.ErrImpossible
+	if p := s.temperedForm(); p != nil {
+		run, err = s.temperFromPrior(p)
+	}
+	if errors.Is(err, samplers.ErrImpossible) && s.env.Context.Err() == nil && smoothObstacle(s) == nil {
+		run, err = s.temperFromModes()
+	}
+	switch {
+	case s.env.Context.Err() != nil:
+		return nil, s.env.Context.Err()
+	case errors.Is(err, samplers.ErrImpossible):
+		return nil, decline("nearly all its starting draws make the data impossible")
+	case errors.Is(err, samplers.ErrStalled):
+		return nil, decline("tempering had not reached the posterior after %d steps, which is all that it can afford", run.Steps())
+	}
+	return run, err
+}
+
+// filter returns nil if the model is not a chain of states, or if the particles do not follow the data.
+func (s *search) filter() (*smcRun, error) {
+	chain := statespace.Find(s.written)
+	if chain == nil {
+		return nil, nil
+	}
+	model, cost, err := chain.Compile()
+	if err != nil {
+		return nil, err
+	}
+	const overhead = 20 // of resampling
+	run := &smcRun{SMC: samplers.NewFilter(s.env.run("filter"), model, s.smcOptions(cost+overhead)),
+		posterior: s.written, space: chain.Space, cost: cost + overhead}
+	if err := run.Prepare(); err != nil || !run.Steady() {
+		return nil, err
+	}
+	run.reason = fmt.Sprintf("a particle filter follows the states through %d times, and their paths are drawn backwards", run.Steps())
+	return run, nil
+}
+
+func runSMC(s *search) (*Fit, error) {
+	run, err := s.startSMC()
+	if err != nil {
+		return nil, err
+	}
+	fit, sized := s.newFit("smc", run.posterior, run.space), *s
+	affordable := s.smcBudget() / (run.IslandCost() * float64(run.cost)) * samplers.IslandUnit
+	limit := int(min(affordable, drawsCap, storageCap/float64(run.space.Point.Size+1)))
+	for sized.request.Draws = s.draws(); ; {
+		if err := sized.sampleToTarget(fit, run); err != nil {
+			return nil, err
+		}
+		draws, shortfall := sized.request.Draws, max(targetESS/fit.leastESS.value, 1.5*fewestIslands/run.EffectiveIslands())
+		if s.request.Draws > 0 || !(shortfall > 1) || draws >= limit || fit.warns(result.Interrupted) {
+			break
+		}
+		sized.request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/defaultDraws))*defaultDraws)
+	}
+	fit.warnings = append(fit.warnings, run.check()...)
+	if s.written.Improper() == nil {
+		logEvidence, se := run.LogEvidence()
+		fit.note("log_evidence", logEvidence)
+		fit.note("log_evidence_se", se)
+	}
+	fit.note("islands", float64(run.Islands()))
+	fit.note("particles", float64(run.Particles()))
+	fit.note("steps", float64(run.Steps()))
+	fit.note("evaluations", float64(run.Evaluations()))
+	switch {
+	case s.forced:
+		fit.explain(run.reason)
+	case s.patient:
+		fit.explain("chains disagreed, so " + run.reason)
+	default:
+		fit.explain("the posterior has several modes, so " + run.reason)
+	}
+	return s.settle(fit)
+}
+
+// check asks that the islands agree on the evidence, which sets their weights. Where they disagree about an
+// unknown, its effective sample size is low.
+func (r *smcRun) check() []result.Warning {
+	if worth := r.EffectiveIslands(); !(worth >= min(fewestIslands, float64(r.Islands())/3)) {
+		return []result.Warning{{Code: result.NotConverged, Message: fmt.Sprintf(
+			"%d independent runs of particles disagree so much that they are worth only %.0f, and the errors may be too small; "+
+				"ask for more draws, or try another method", r.Islands(), worth)}}
+	}
+	return nil
+}
 
 // smcEvidence is the log evidence by sequential Monte Carlo, with its standard error.
 func (s *search) smcEvidence() (logEvidence, se float64, warnings []result.Warning, err error) {
-	return 0, 0, nil, refuse("the evidence by smc is not available for this model")
+	run, err := s.startSMC()
+	if err != nil {
+		return 0, 0, nil, err
+	}
+	if err := run.Extend(max(s.draws(), wantedIslands)); err != nil {
+		return 0, 0, nil, err
+	}
+	logEvidence, se = run.LogEvidence()
+	return logEvidence, se, run.check(), nil
 }

@@ -83,5 +83,5 @@ func (s *surface) rivals() int {
 func (s *surface) multimodalWarning() result.Warning {
 	return result.Warning{Code: result.Multimodal, Message: fmt.Sprintf(
 		"the posterior has at least %d modes, which this method may weigh wrongly; "+
-			"constrain the model so that it has one, or use method = \"rejection\"", s.rivals()+1)}
+			"use method = \"smc\", or constrain the model so that it has one", s.rivals()+1)}
 }

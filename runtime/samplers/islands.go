@@ -47,6 +47,7 @@ type SMC struct {
 	particles, steps, evaluations, wanted int
 	logEvidences, points                  []float64
 	islandCost                            float64
+	steady                                bool
 }
 
 func newSMC(run Run, dim int, options SMCOptions) *SMC {
@@ -85,7 +86,7 @@ func (s *SMC) Prepare() error {
 			s.particles, s.islandCost = s.particles*growth, s.islandCost*float64(growth)
 		}
 		if growth < 2 || needed <= 3 {
-			s.prepare = nil
+			s.prepare, s.steady = nil, needed <= 8
 			return nil
 		}
 	}
@@ -137,6 +138,9 @@ func (s *SMC) LogEvidence() (value, se float64) {
 	_, sd := meanAndSD(stats.Weights(s.logEvidences))
 	return stats.LogSumExp(s.logEvidences) - math.Log(islands), sd * math.Sqrt(islands) * stats.StudentWidening(s.EffectiveIslands())
 }
+
+// Steady reports whether islands of the size that Prepare settled on roughly agree on the evidence.
+func (s *SMC) Steady() bool { return s.steady }
 
 // Islands is the number of independent runs so far.
 func (s *SMC) Islands() int { return len(s.logEvidences) }

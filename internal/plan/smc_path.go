@@ -1,0 +1,142 @@
+package plan
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/compile"
+	"github.com/mcl-lang/mcl/internal/dist"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// temperedForm is the most collapsed posterior that has unknowns, and a prior that can be drawn from. It may be nil.
+func (s *search) temperedForm() *graph.Posterior {
+	forms := []*graph.Posterior{s.collapsed()}
+	if sum := s.summed().sum; sum != nil {
+		forms = append(forms, sum.Posterior.Simplify())
+	}
+	for _, p := range append(forms, s.simplified()) {
+		if len(p.Unknowns) > 0 && p.Undrawable() == nil {
+			return p
+		}
+	}
+	return nil
+}
+
+// nonCentred writes normal group effects as mean + sd * z. While the likelihood is faint they would else form a
+// funnel with their scale, which particles cross slowly.
+func nonCentred(p *graph.Posterior) *graph.Posterior {
+	const fewestEffects = 3
+	var effects []*graph.Site
+	changed, replacements := *p, map[*graph.Node]*graph.Node{}
+	changed.Unknowns = nil
+	for _, site := range p.Unknowns {
+		d := site.Dist
+		if changed.Unknowns = append(changed.Unknowns, site); d.Family != dist.Normal || site.Leaf.Size < fewestEffects ||
+			graph.Leaves(d.Params[1]) == nil || graph.DependenceOn(site.Leaf).Has(d.Params...) {
+			continue
+		}
+		z := *site
+		z.Leaf, z.Dist = graph.NewLeaf(site.Leaf.Size), graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
+		// A scale that is out of range makes the effects undefined, as it made them impossible.
+		sd := graph.Map(ops.Exp, graph.Map(ops.Log, d.Params[1]))
+		replacements[site.Leaf] = graph.Add(d.Params[0], graph.Mul(sd, z.Leaf))
+		changed.Unknowns, effects = append(changed.Unknowns, &z), append(effects, site)
+	}
+	if effects == nil {
+		return p
+	}
+	changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
+	return changed.Replace(replacements)
+}
+
+// temperFromPrior raises the power of the likelihood from 0 to 1.
+func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
+	p = nonCentred(p)
+	space, integers := graph.UnconstrainContinuous(p.Unknowns)
+	priors := []*graph.Node{space.LogJacobian}
+	for _, site := range p.Unknowns {
+		if site.Dist.Family.Discrete {
+			priors = append(priors, site.Term().LogDensity())
+		} else {
+			priors = append(priors, (&graph.Posterior{Unknowns: []*graph.Site{site}}).LogPrior())
+		}
+	}
+	power, prior, likelihood := graph.NewLeaf(1), graph.Sum(priors...), p.LogLikelihood()
+	density, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point, power},
+		Outputs: space.At(graph.Add(prior, graph.Mul(power, likelihood)), prior, likelihood)})
+	if err != nil {
+		return nil, err
+	}
+	draw, err := compile.New(compile.Spec{Outputs: []*graph.Node{graph.Ancestral(p.Unknowns).Node(space.Inverse)}})
+	if err != nil {
+		return nil, err
+	}
+	path := samplers.Path{Dim: space.Point.Size, Integers: integers,
+		New: func() samplers.Tempered { return priorPath{draw.Machine(), density.Density().Machine} }}
+	return s.temper(path, p, space, density.Cost(), "the prior")
+}
+
+// temperFromModes serves where the prior cannot be drawn from, or almost never meets the model's constraints.
+func (s *search) temperFromModes() (*smcRun, error) {
+	surface, err := s.smooth()
+	if err != nil {
+		return nil, err
+	}
+	highest := surface.mode(s.env)
+	modes := slices.DeleteFunc(slices.Clone(surface.modes), func(m samplers.Mode) bool { return m.Failure != "" })
+	if len(modes) == 0 {
+		if site := s.written.ImproperPrior(); site != nil && !slices.ContainsFunc(surface.posterior.Terms, func(t graph.Term) bool { return t.Event }) {
+			return nil, decline("the prior of %s is improper and %s, so the particles have nowhere to start", site.Variable.Name, highest.Failure)
+		}
+		modes = []samplers.Mode{highest}
+	}
+	from := "a broad distribution around the mode"
+	if len(modes) > 1 {
+		from = fmt.Sprintf("a broad distribution around the %d modes that were found", len(modes))
+	}
+	return s.temper(samplers.PathFromModes(surface.target, modes), surface.posterior, surface.space, surface.program.Cost(), from)
+}
+
+func (s *search) temper(path samplers.Path, p *graph.Posterior, space *graph.Space, cost int, from string) (*smcRun, error) {
+	const overhead, eachCoordinate = 200, 20 // of a move, beside the density
+	cost += overhead + eachCoordinate*path.Dim
+	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost}
+	err := run.Prepare()
+	run.reason = fmt.Sprintf("particles are tempered from %s to the posterior in %d steps", from, run.Steps())
+	return run, err
+}
+
+// priorPath has a program that draws a point, and one whose outputs are the tempered density, the prior and the likelihood.
+type priorPath struct{ draw, density *compile.Machine }
+
+func (p priorPath) Draw(r *rng.Stream, x []float64) {
+	p.draw.Use(r)
+	p.draw.Run()
+	copy(x, p.draw.Output(0))
+}
+
+func (p priorPath) Level(x []float64) samplers.Level {
+	copy(p.density.Input(0), x)
+	p.density.Rerun()
+	return p.level(x)
+}
+
+func (p priorPath) Gradient(x []float64, power float64, grad []float64) samplers.Level {
+	copy(p.density.Input(0), x)
+	p.density.Input(1)[0] = power
+	p.density.Gradient()
+	copy(grad, p.density.Slope(0))
+	return p.level(x)
+}
+
+func (p priorPath) level(x []float64) samplers.Level {
+	if slices.ContainsFunc(x, notFinite) {
+		return samplers.Level{Reference: math.Inf(-1), Ratio: math.Inf(-1)}
+	}
+	return samplers.Level{Reference: compile.Possible(p.density.Output(1)[0]), Ratio: compile.Possible(p.density.Output(2)[0])}
+}

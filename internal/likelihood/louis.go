@@ -113,25 +113,36 @@ func (s *sampler) completeHessian(draws [][]float64, theta, steps []float64) []f
 func (s *sampler) settle(theta []float64, step func(*sampler, []float64, *louis) []float64) (*estimate, error) {
 	const mostRounds, mostAtLimit = 40, 3
 	var l *louis
-	count, atLimit := min(firstSettleDraws, s.limit), 0
+	count, atLimit, moved := min(firstSettleDraws, s.limit), 0, true
 	for round := 0; round < mostRounds && atLimit < mostAtLimit; round++ {
-		if err := s.drawAt(theta, count); err != nil {
+		var err error
+		if moved {
+			err = s.drawAt(theta, count)
+		} else {
+			err = s.extend(count)
+		}
+		if err != nil {
 			return nil, err
 		}
-		if count == s.limit {
+		full := count == s.limit
+		if full {
 			atLimit++
 		}
 		if l = s.louis(theta); l == nil {
-			theta, count = s.mStep(theta), min(2*count, s.limit)
+			theta, count, moved = s.mStep(theta), min(2*count, s.limit), true
 			continue
 		}
-		theta = step(s, theta, l)
-		if l.distance < arrivedWithin && (l.noise < 1 || count == s.limit && l.noise < lenience) {
-			return &estimate{theta: theta, covariance: l.covariance, logLikelihood: result.NA(), iterations: s.steps}, nil
+		near := l.distance < arrivedWithin
+		if near && (l.noise < 1 || full && l.noise < lenience) {
+			return &estimate{theta: step(s, theta, l), covariance: l.covariance, logLikelihood: result.NA(), iterations: s.steps}, nil
+		}
+		// Near the maximum the draws are kept, and added to.
+		if moved = !near || full; moved {
+			theta = step(s, theta, l)
 		}
 		// More draws are of use only once noise is a good part of the distance.
-		if l.distance < max(arrivedWithin, 3*l.noise*valueError*math.Sqrt(float64(len(theta)))) {
-			count = min(int(float64(count)*min(max(1.3*l.noise*l.noise, 1.5), 6)), s.limit)
+		if l.noise >= 1 && (near || l.distance < 3*l.noise*valueError*math.Sqrt(float64(len(theta)))) {
+			count = min(int(float64(count)*min(max(1.2*l.noise*l.noise, 1.5), 8)), s.limit)
 		}
 	}
 	e := &estimate{theta: theta, logLikelihood: result.NA(), iterations: s.steps}

@@ -62,6 +62,12 @@ func augmentedModels() []model {
 				return normal(v[0], 1, 1) * normal(v[1], 0, 1) * each([]float64{1, 4, 6},
 					func(i int, y float64) float64 { return binomial(y, 6, invLogit(v[0]*(float64(i-1)+v[1]))) })
 			}},
+		{"rare successes, which latent values alone would crawl over",
+			"y = 2; y ~ binomial(900, logit = a); a ~ normal(0, 5)", "Pólya-gamma values for y",
+			[]axis{between("a", -14, -3)},
+			func(v []float64) float64 {
+				return normal(v[0], 0, 5) * math.Pow(invLogit(v[0]), 2) * math.Pow(invLogit(-v[0]), 898)
+			}},
 		{"a missing binary outcome",
 			"y = [1, NA, 0, 1]; y ~ bernoulli(logit = a); a ~ normal(0, 2); w = 0.9; w ~ normal(y[2], 0.6)",
 			"Pólya-gamma values for y",

@@ -86,10 +86,10 @@ func principalAxes(traces []trace) (variances []float64, axes *mat.Dense) {
 }
 
 // needsRidges reports whether the chain is slow in a way that ridge moves can cure.
-func (h history) needsRidges(collapsed bool) bool {
+func (h history) needsRidges(freer bool) bool {
 	traces := h.traces()
 	variances, _ := principalAxes(traces)
-	return variances != nil && traces[0].stickiness > slowCorrelation && (collapsed || variances[0] < coupledVariance)
+	return variances != nil && traces[0].stickiness > slowCorrelation && (freer || variances[0] < coupledVariance)
 }
 
 // directions are the principal axes of the history, each a step of one standard deviation.

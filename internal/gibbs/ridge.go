@@ -23,6 +23,8 @@ type ridging struct {
 	isCount          []bool // of each coordinate
 	redraws          []*drawing
 	warmup           int
+	// freer says that the density lacks unknowns or latent values that hold the other updates back.
+	freer bool
 }
 
 // ridgeUpdate moves the sites given, but for those that it integrates out. It is nil if it could not help.
@@ -32,6 +34,7 @@ func (p *planner) ridgeUpdate(sites []*graph.Site, warmup int) update {
 		sites = slices.DeleteFunc(sites, func(site *graph.Site) bool { return site == e.Site })
 		u.redraws = append(u.redraws, p.drawings[e.Site])
 	}
+	u.freer = collapsed != nil || p.size > p.Dim()
 	slices.SortStableFunc(sites, func(a, b *graph.Site) int { return cmp.Compare(a.Leaf.Size, b.Leaf.Size) })
 	var parts, leaves, jacobians, inverses []*graph.Node
 	replacements := map[*graph.Node]*graph.Node{}
@@ -45,7 +48,7 @@ func (p *planner) ridgeUpdate(sites []*graph.Site, warmup int) update {
 		u.positions = append(u.positions, p.positions(site)...)
 		u.isCount = append(u.isCount, slices.Repeat([]bool{site.Dist.Family.Discrete}, units.Size)...)
 	}
-	if len(u.isCount) == 0 || len(u.isCount) == 1 && collapsed == nil {
+	if len(u.isCount) == 0 || len(u.isCount) == 1 && !u.freer {
 		return nil
 	}
 	point, start := graph.NewLeaf(len(u.isCount)), 0
@@ -121,7 +124,7 @@ func (m *ridger) learn() {
 	reached := func(tenth int) bool { return m.sweeps == m.plan.warmup*tenth/tenths }
 	if m.sweeps <= m.plan.warmup/tenths {
 		// Moves along the axes bring a chain in from a distant start, before its history is used.
-		if m.sweeps == 1 && m.redraws != nil {
+		if m.sweeps == 1 && m.plan.freer {
 			m.directions = coordinateAxes(len(m.point))
 		}
 		if reached(1) {
@@ -133,7 +136,7 @@ func (m *ridger) learn() {
 	if !reached(3) && !reached(5) && !reached(7) && !reached(9) {
 		return
 	}
-	if m.directions == nil && !m.window.needsRidges(m.redraws != nil) {
+	if m.directions == nil && !m.window.needsRidges(m.plan.freer) {
 		m.idle = true
 	} else if directions := m.window.directions(); directions != nil {
 		m.directions = directions

@@ -51,6 +51,7 @@ func groups() []group {
 		{"Queries", settingQueries()},
 		{"Queries", differenceQueries()},
 		{"Queries", likelihoodQueries()},
+		{"Queries", evidenceQueries()},
 	}
 }
 

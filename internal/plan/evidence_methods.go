@@ -1,0 +1,173 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/compile"
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/stats"
+	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// With fewer effective draws than this, the error of an evidence is itself unreliable.
+const leastEvidenceESS = 50
+
+func (s evidenceSearch) exact() (*logEstimate, error) {
+	if closed := s.closed(); closed != nil {
+		return &logEstimate{value: closed.logEvidence, method: "exact"}, nil
+	}
+	if p := s.collapsed(); len(p.Unknowns) > 0 {
+		return nil, decline("the integral over %s has no closed form that mcl knows", list(p.Unknowns))
+	}
+	return s.problem.constantEvidence(s.env, s.collapsed())
+}
+
+// meanWeight is the log of the mean of importance weights, with the delta-method error.
+func meanWeight(method string, logWeights []float64) (*logEstimate, error) {
+	n := float64(len(logWeights))
+	if math.IsInf(vec.Max(logWeights), -1) {
+		return nil, decline("all %d draws make the data impossible", len(logWeights))
+	}
+	ess, k := stats.KishESS(stats.Weights(logWeights)), stats.ParetoK(logWeights)
+	e := &logEstimate{value: stats.LogSumExp(logWeights) - math.Log(n), se: math.Sqrt(max(n/ess-1, 0) / (n - 1)), method: method}
+	e.note("draws", n)
+	e.note("ess_fraction", ess/n)
+	e.note("pareto_k", k)
+	if k > mostK {
+		e.warn(result.HeavyTails, fmt.Sprintf("a few draws carry most of the weight (Pareto k %.2f), "+
+			"so the value is likely too low and its error too small; use method = \"bridge\" or \"smc\"", k))
+	}
+	if ess < leastEvidenceESS {
+		e.warn(result.LowESS, fmt.Sprintf("the weights are worth only %.0f of the %.0f draws, so the error is itself uncertain; "+
+			"ask for more draws, or try another method", ess, n))
+	}
+	return e, nil
+}
+
+// priorMean averages the likelihood over draws from the prior, which it does not keep.
+func (s evidenceSearch) priorMean() (*logEstimate, error) {
+	p := s.simplified()
+	if !s.forced && s.collapsed().Undrawable() == nil {
+		p = s.collapsed()
+	}
+	program, err := compile.New(compile.Spec{Outputs: graph.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), graph.Const(nil)})})
+	if err != nil {
+		return nil, err
+	}
+	sampler := samplers.NewImportance(s.env.run("prior"), proposalOf(program, 0))
+	return s.grow(affordable(program.Cost(), 1), func(draws int) (*logEstimate, error) {
+		if err := sampler.Extend(draws); err != nil {
+			return nil, err
+		}
+		return meanWeight("prior", sampler.Sample().LogWeights)
+	})
+}
+
+// rejection is the acceptance rate of draws from the prior, times the bound on the likelihood.
+func (s evidenceSearch) rejection() (*logEstimate, error) {
+	trials, err := s.trials()
+	if err != nil {
+		return nil, err
+	}
+	draws := float64(s.draws())
+	budget := max(draws/goodAcceptance, forcedBudget/float64(trials.cost))
+	if _, err := s.pilotAcceptance(trials, draws/budget); err != nil {
+		return nil, err
+	}
+	sampler := samplers.NewRejection(s.env.run("rejection"), trials.proposal,
+		samplers.RejectionOptions{LogBound: trials.logBound, MaxTrials: int(3 * budget)})
+	if err := sampler.Extend(s.draws()); errors.Is(err, samplers.ErrTrials) {
+		return nil, decline("it accepted only %d of %d draws from the prior", sampler.Sample().Count, sampler.Trials())
+	} else if err != nil {
+		return nil, err
+	}
+	acceptance := sampler.Acceptance()
+	// Even if no trial was rejected, the next might have been.
+	e := &logEstimate{value: math.Log(acceptance) + sampler.LogBound(), se: math.Sqrt(max(1-acceptance, 1/draws) / draws), method: "rejection"}
+	e.note("acceptance", acceptance)
+	e.note("trials", float64(sampler.Trials()))
+	return e, nil
+}
+
+// peak is the smooth posterior with its highest mode. Unless the method is forced, there must be no other.
+func (s evidenceSearch) peak() (*surface, samplers.Mode, error) {
+	surface, err := s.smooth()
+	if err != nil {
+		return nil, samplers.Mode{}, err
+	}
+	if dim := surface.target.Dim; dim > mostLaplaceDim && !s.forced {
+		return nil, samplers.Mode{}, decline("importance weights seldom hold in %d dimensions", dim)
+	}
+	mode := surface.mode(s.env)
+	switch {
+	case mode.Failure != "":
+		err = decline("%s", mode.Failure)
+	case mode.Covariance == nil:
+		err = decline("%d dimensions are too many for a full covariance", surface.target.Dim)
+	case surface.rivals() > 0 && !s.forced:
+		err = decline("the posterior has at least %d modes", surface.rivals()+1)
+	}
+	return surface, mode, err
+}
+
+func (e *logEstimate) checkModes(s *surface) {
+	if s.rivals() > 0 {
+		e.warn(result.Multimodal, fmt.Sprintf("the posterior has at least %d modes, and this method may miss the mass of some; use method = \"smc\"", s.rivals()+1))
+	}
+}
+
+func (s evidenceSearch) laplace() (*logEstimate, error) {
+	surface, mode, err := s.peak()
+	if err != nil {
+		return nil, err
+	}
+	e := &logEstimate{value: mode.LogMass, se: result.NA(), method: "laplace"}
+	e.warn(result.Approximate, "the error of Laplace's approximation is unknown; use method = \"importance\" to remove it")
+	e.checkModes(surface)
+	return e, nil
+}
+
+func (s evidenceSearch) importance() (*logEstimate, error) {
+	surface, mode, err := s.peak()
+	if err != nil {
+		return nil, err
+	}
+	sampler := &vettedLaplace{Laplace: samplers.NewLaplace(s.env.run("laplace"), surface.target, mode, samplers.LaplaceOptions{}),
+		forced: s.forced, retries: laplaceRetries}
+	dim := surface.target.Dim
+	return s.grow(affordable(surface.program.Cost()+dim*dim/4, dim+1), func(draws int) (*logEstimate, error) {
+		if err := sampler.Extend(draws); err != nil {
+			return nil, err
+		}
+		e, err := meanWeight("importance", sampler.Sample().LogWeights)
+		if err == nil {
+			e.checkModes(surface)
+		}
+		return e, err
+	})
+}
+
+func (s evidenceSearch) smc() (*logEstimate, error) {
+	const evaluationsPerDraw = 100 // over all the steps of a typical run
+	p := s.simplified()
+	density, err := compile.New(compile.Spec{Inputs: p.Leaves(), Outputs: []*graph.Node{p.LogDensity()}})
+	if err != nil {
+		return nil, err
+	}
+	return s.grow(min(drawsCap, affordable(evaluationsPerDraw*density.Cost(), p.Dim()+1)), func(draws int) (*logEstimate, error) {
+		sized := *s.search
+		sized.request.Draws = draws
+		value, se, warnings, err := sized.smcEvidence()
+		if refusal := (*diag.Error)(nil); errors.As(err, &refusal) && !s.forced {
+			err = decline("%s", refusal.Message)
+		}
+		e := &logEstimate{value: value, se: se, method: "smc", warnings: warnings}
+		e.note("draws", float64(draws))
+		return e, err
+	})
+}

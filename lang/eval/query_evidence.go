@@ -1,0 +1,51 @@
+package eval
+
+import (
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/plan"
+)
+
+func evidenceQueries() []*builtin {
+	return []*builtin{
+		{
+			signature: `evidence(method = "auto", draws = 4000)`, query: true, run: runEvidence,
+			doc: "The natural log of the marginal likelihood, with its Monte Carlo error. Every prior must be proper. " +
+				"The methods are exact, prior, rejection, importance, laplace, bridge and smc. auto adds draws, up to a cap, until the error is at most 0.005.",
+			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); evidence()",
+		},
+		{
+			signature: `bayes_factor(m1, m2, method = "auto", draws = 4000)`, query: true, run: runBayesFactor,
+			doc: "The natural log of the evidence of m1 over that of m2. The methods are those of evidence, " +
+				"but rejection runs between the two posteriors, which must differ only in their priors.",
+			example: "y = 1; model null { y ~ normal(0, 1) }; model free { y ~ normal(mu, 1); mu ~ normal(0, 1) }; bayes_factor(null, free)",
+		},
+	}
+}
+
+func (c *invocation) evidenceOptions() (method string, draws int) {
+	return c.option("method", plan.EvidenceMethods()...), c.count("draws", plan.FewestEvidenceDraws, 0)
+}
+
+func runEvidence(c *invocation) value {
+	method, draws := c.evidenceOptions()
+	return c.answer(c.problem().Evidence(c.session().env(), method, draws))
+}
+
+func runBayesFactor(c *invocation) value {
+	method, draws := c.evidenceOptions()
+	first, second := c.comparedModel("m1"), c.comparedModel("m2")
+	env := c.session().env()
+	return c.answer(plan.BayesFactor(env, first.prepare(c.pos), second.prepare(c.pos), method, draws))
+}
+
+// comparedModel demands a model, or a fit, which stands for its model.
+func (c *invocation) comparedModel(name string) *instance {
+	pos, v, role := c.described(name)
+	switch v := v.(type) {
+	case *instance:
+		return v
+	case *fit:
+		return v.inst
+	}
+	panic(diag.Errorf(pos, "%s must be a model, but it is %s", role, v.kind()).Hintf("name one with model m { … }, or vary one with m.with(B = 1)"))
+}

@@ -107,15 +107,16 @@ func (s *sampler) ascend(theta []float64, tolerance float64) ([]float64, error) 
 			floats.Sub(gains, s.logs(theta))
 			gain, se := meanAndError(gains)
 			count = len(s.draws)
-			if !finite(gain) {
-				return theta, nil
-			} else if gain+zStop*se < tolerance {
+			if finite(gain) && gain+zStop*se < tolerance {
 				return next, nil
-			} else if gain-zAccept*se > 0 {
-				needed := float64(count) * math.Pow(se*(zAccept+zPower)/gain, 2)
-				theta, spent, count = next, spent+count, min(max(count, int(needed)), most)
+			}
+			if gain-zAccept*se > 0 {
+				shortfall := se * (zAccept + zPower) / gain
+				needed := int(float64(count) * shortfall * shortfall)
+				theta, spent, count = next, spent+count, min(max(count, needed), most)
 				break
-			} else if count >= most {
+			}
+			if !finite(gain) || count >= most {
 				return theta, nil
 			}
 			if err := s.extend(min(count+count/2, most)); err != nil {

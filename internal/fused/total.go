@@ -110,6 +110,7 @@ func window(x []float64, start, end int) []float64 {
 // orPlain makes a Total that tries fast, if there is one, before it takes the rows one by one.
 func (b *block) orPlain(fast form, logPDF *ops.Elementwise) ops.Total {
 	x, d := make([]float64, logPDF.Arity), make([]float64, logPDF.Arity)
+	quick := b.quickTotal(logPDF)
 	return func(args, grads [][]float64) float64 {
 		if fast != nil {
 			if total, ok := fast(args, grads); ok {
@@ -120,6 +121,11 @@ func (b *block) orPlain(fast form, logPDF *ops.Elementwise) ops.Total {
 		for j, grad := range grads {
 			if grad != nil {
 				wanted |= 1 << j
+			}
+		}
+		if wanted == 0 && quick != nil {
+			if total, ok := quick(args, nil); ok {
+				return total
 			}
 		}
 		total := 0.0
@@ -143,6 +149,30 @@ func (b *block) orPlain(fast form, logPDF *ops.Elementwise) ops.Total {
 			}
 		}
 		return total
+	}
+}
+
+// quickTotal sums a density's vector form, and gives no gradient. It is nil if there is none, or few rows.
+func (b *block) quickTotal(logPDF *ops.Elementwise) form {
+	const fewRows = 8
+	if logPDF.QuickForward == nil || b.rows < fewRows {
+		return nil
+	}
+	var rows []float64 // most blocks never need them
+	var scratch ops.Scratch
+	return func(args, _ [][]float64) (total float64, ok bool) {
+		if rows == nil {
+			rows = make([]float64, b.rows)
+		}
+		if !logPDF.QuickForward(rows, args, &scratch) {
+			return 0, false
+		}
+		for i, value := range rows {
+			if weight := at(b.weights, i); weight != 0 {
+				total += weight * value
+			}
+		}
+		return total, true
 	}
 }
 

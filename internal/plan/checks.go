@@ -108,7 +108,10 @@ func (f *Fit) checkMixing() {
 
 // checkWeights records the diagnostics of importance weights, and reports whether they can be trusted.
 func (f *Fit) checkWeights() bool {
-	k, fraction := stats.ParetoK(f.sample.LogWeights), stats.KishESS(f.weights)/float64(f.sample.Count)
+	return f.noteWeights(stats.KishESS(f.weights)/float64(f.sample.Count), stats.ParetoK(f.sample.LogWeights))
+}
+
+func (f *Fit) noteWeights(fraction, k float64) bool {
 	f.note("ess_fraction", fraction)
 	f.note("pareto_k", k)
 	if k > mostK {

@@ -19,6 +19,7 @@ type Request struct {
 	Draws  int    // 0 for the default, which is a minimum
 	Chains int
 	Plain  bool // leave the Laplace approximation uncorrected
+	Tuning
 	// Imputations is the size of augmentation's population, or 0 for one.
 	Imputations int
 }
@@ -41,9 +42,12 @@ func strategies() []strategy {
 		{name: "rejection", obstacle: proposalObstacle, run: runRejection},
 		{name: "importance", obstacle: proposalObstacle, run: runImportance,
 			reserve: "where the prior is a good proposal, rejection gives draws that need no weights"},
+		{name: "sir", obstacle: proposalObstacle, run: runSIR, reserve: "resampling adds noise to the weighted draws"},
+		{name: "grid", obstacle: gridObstacle, run: runGrid, reserve: "a grid costs more evaluations than draws around the mode"},
 		{name: "laplace", obstacle: smoothObstacle, run: runLaplace},
 		{name: "augmentation", obstacle: unknownsObstacle, run: runAugmentation},
 		{name: "gibbs", obstacle: unknownsObstacle, run: runGibbs, reserve: "augmentation runs the same sweeps"},
+		{name: "metropolis", obstacle: walkObstacle, run: runMetropolis, reserve: "nuts moves further for the same work"},
 		{name: "nuts", obstacle: smoothObstacle, run: runNUTS},
 		{name: "smc", obstacle: smcObstacle, run: runSMC},
 	}

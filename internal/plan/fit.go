@@ -21,12 +21,13 @@ type Fit struct {
 	env     Env
 	request Request
 	// posterior is the form that was sampled, and space is what the sample's points mean.
-	posterior *graph.Posterior
-	space     *graph.Space
-	sample    samplers.Sample
-	weights   []float64 // nil if equal
-	closed    *closedForm
-	mirrored  bool // its draws are the antithetic twins of the usual ones
+	posterior  *graph.Posterior
+	space      *graph.Space
+	sample     samplers.Sample
+	weights    []float64 // nil if equal
+	closed     *closedForm
+	meanWeight float64 // 0 unless means are plain importance estimates
+	mirrored   bool    // its draws are the antithetic twins of the usual ones
 
 	method, reason string
 	summaries      []result.Summary
@@ -69,7 +70,7 @@ func (f *Fit) note(name string, value float64) {
 }
 
 func (f *Fit) design() stats.Design {
-	return stats.Design{Chains: f.sample.Chains, Weights: f.weights, IslandSize: f.sample.IslandSize}
+	return stats.Design{Chains: f.sample.Chains, Weights: f.weights, IslandSize: f.sample.IslandSize, MeanWeight: f.meanWeight}
 }
 
 // resolve rewrites a node of the model as written in terms of the sample's points.
@@ -146,6 +147,9 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 // take makes sample the fit's own, and summarises it.
 func (f *Fit) take(env Env, sample samplers.Sample) (err error) {
 	f.sample, f.weights = sample, stats.Weights(sample.LogWeights)
+	if f.request.Unnormalized {
+		f.meanWeight = max(math.Exp(logMeanWeight(sample.LogWeights)), math.SmallestNonzeroFloat64)
+	}
 	reports := f.problem.reports()
 	if f.summaries, f.warnings, err = f.summarize(env, reports, f.design()); err != nil {
 		return err

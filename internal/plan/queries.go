@@ -195,6 +195,9 @@ func (f *Fit) isEvent(draws []float64) bool {
 // judgeEvent counts the effective draws on an event's rarer side. With none, the error is that of one.
 func (f *Fit) judgeEvent(p, se float64) (hits, honestSE float64) {
 	rarer := max(0, min(p, 1-p))
+	if f.meanWeight != 0 {
+		rarer = p // a plain estimate rests on the hits alone, and may pass 1
+	}
 	if se == 0 || rarer == 0 {
 		return 0, 1 / min(f.leastESS.value, float64(f.sample.Count))
 	}

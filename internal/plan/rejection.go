@@ -10,7 +10,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/optim"
-	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/internal/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -22,6 +21,7 @@ const (
 	pilotTrials    = 256
 	patientBudget  = 2e8
 	forcedBudget   = 2e10
+	trialOverhead  = 10 // of the uniform that judges a trial
 	pilotShare     = 50 // a pilot may spend one part in this many of a budget
 )
 
@@ -30,10 +30,11 @@ func runRejection(s *search) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	budget := float64(s.draws()) / goodAcceptance
 	if s.forced {
-		budget = max(budget, forcedBudget/float64(trials.cost))
-	} else if s.patient {
+		return s.rejectAsAsked(trials)
+	}
+	budget := float64(s.draws()) / goodAcceptance
+	if s.patient {
 		budget = max(budget, patientBudget/float64(trials.cost))
 	}
 	acceptance, err := s.pilotAcceptance(trials, float64(s.draws())/budget)
@@ -56,7 +57,7 @@ func runRejection(s *search) (*Fit, error) {
 }
 
 // pilotAcceptance finds the bound, and estimates the acceptance rate. It declines below the rate needed.
-func (s *search) pilotAcceptance(trials *priorTrials, needed float64) (float64, error) {
+func (s *search) pilotAcceptance(trials *trialSource, needed float64) (float64, error) {
 	most := max(pilotTrials, int(float64(s.draws())/needed/pilotShare))
 	if !s.forced && !s.patient {
 		most = pilotTrials
@@ -94,9 +95,9 @@ func (s *search) pilotAcceptance(trials *priorTrials, needed float64) (float64, 
 	}
 }
 
-// findBound maximises the likelihood from the best draws of the pilot. Where there is no gradient to
+// findBound maximises the ratio of target to proposal from the best draws of the pilot. Where there is no gradient to
 // follow, the bound starts at the pilot's best, and the sampler raises it as it goes.
-func (s *search) findBound(trials *priorTrials, pilot samplers.Sample) error {
+func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
 	const searches = 4
 	p := trials.posterior
 	trials.logBound = vec.Max(pilot.LogWeights)
@@ -104,14 +105,15 @@ func (s *search) findBound(trials *priorTrials, pilot samplers.Sample) error {
 		return nil
 	}
 	free := graph.Unconstrain(p.Unknowns)
-	likelihood, err := compile.New(compile.Spec{Inputs: []*graph.Node{free.Point}, Outputs: free.At(p.LogLikelihood())})
+	inLeaves := graph.Substitute(map[*graph.Node]*graph.Node{trials.space.Point: trials.space.Inverse}).Node(trials.logRatio)
+	ratio, err := compile.New(compile.Spec{Inputs: []*graph.Node{free.Point}, Outputs: free.At(inLeaves)})
 	if err != nil {
 		return err
 	}
-	toFree, density := trials.space.At(free.Inverse)[0], likelihood.Density()
+	toFree, density := trials.space.At(free.Inverse)[0], ratio.Density()
 	ranked := graph.Range(0, pilot.Count)
 	slices.SortStableFunc(ranked, func(a, b int32) int { return cmp.Compare(pilot.LogWeights[b], pilot.LogWeights[a]) })
-	for _, i := range ranked[:searches] {
+	for _, i := range ranked[:min(searches, len(ranked))] {
 		start, err := compile.Eval(toFree, map[*graph.Node][]float64{trials.space.Point: pilot.Points[int(i)*pilot.Dim:][:pilot.Dim]})
 		if err != nil {
 			return err
@@ -119,6 +121,9 @@ func (s *search) findBound(trials *priorTrials, pilot samplers.Sample) error {
 		top := optim.Maximize(s.env.Context, density.Gradient, start, optim.Options{MaxIterations: 200})
 		if top.Status == optim.Unbounded {
 			trials.logBound = math.Inf(1)
+			if s.request.Proposal != nil {
+				return refuse("the ratio of target to proposal has no upper bound: the proposal's tails are too light").Hintf(lightTailsHint)
+			}
 			return decline("the likelihood has no upper bound, so no draw could be accepted")
 		}
 		if top.Value > trials.logBound {
@@ -138,25 +143,4 @@ func rate(share float64) string {
 		return fmt.Sprintf("about 1 in %.0f", 1/share)
 	}
 	return "under 1 in a billion"
-}
-
-func runImportance(s *search) (*Fit, error) {
-	trials, err := s.trials()
-	if err != nil {
-		return nil, err
-	}
-	sampler := samplers.NewImportance(s.env.run("importance"), trials.proposal)
-	if err := sampler.Extend(s.draws()); err == nil && math.IsInf(vec.Max(sampler.Sample().LogWeights), -1) {
-		return nil, decline("all %d draws from the prior make the data impossible", s.draws())
-	}
-	fit := s.newFit("importance", trials.posterior, trials.space)
-	if err := s.sampleToTarget(fit, sampler); err != nil {
-		return nil, err
-	}
-	if fit.checkWeights(); fit.warns(result.HeavyTails, result.LowESS) {
-		fit.explain("draws from the prior are weighted by their likelihood, though few of them come near the posterior")
-	} else {
-		fit.explain("draws from the prior are weighted by their likelihood")
-	}
-	return fit, nil
 }

@@ -36,16 +36,16 @@ type search struct {
 	// collapsed lacks what can be summed or integrated out, and smooth is the density of what is left.
 	collapsed func() *graph.Posterior
 	smooth    func() (*surface, error)
-	trials    func() (*priorTrials, error)
+	trials    func() (*trialSource, error)
 	closed    func() *closedForm
 }
 
 func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 	s := &search{problem: p, env: env, request: request, verdicts: map[string]string{}}
 	s.forced = request.Method != "" && request.Method != "auto"
-	s.written = p.posterior.DrawAfterwards(func(*graph.Site) bool { return false })
+	s.written = p.posterior.DrawAfterwards(request.Proposal.names)
 	if len(s.written.Unknowns) == 0 && s.forced && request.Method != "prior" {
-		smoothOnly := request.Method == "nuts" || request.Method == "laplace"
+		smoothOnly := request.Method == "nuts" || request.Method == "metropolis" || request.Method == "grid" || request.Method == "laplace"
 		s.written = p.posterior.DrawAfterwards(func(site *graph.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
 	}
 	if err := s.checkRequest(); err != nil {
@@ -55,7 +55,7 @@ func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 	s.collapsed = sync.OnceValue(s.collapse)
 	s.summed = sync.OnceValue(s.sumOut)
 	s.smooth = sync.OnceValues(s.newSmooth)
-	s.trials = sync.OnceValues(s.newPriorTrials)
+	s.trials = sync.OnceValues(s.newTrials)
 	s.closed = sync.OnceValue(s.findClosedForm)
 	return s, nil
 }
@@ -107,9 +107,12 @@ func unknownsObstacle(s *search) *diag.Error {
 }
 
 func proposalObstacle(s *search) *diag.Error {
+	if s.request.Proposal != nil {
+		return unknownsObstacle(s)
+	}
 	if site := s.written.Improper(); site != nil {
 		return refuse("the prior of %s is improper, so it cannot be the proposal", site.Variable.Name).
-			Hintf("give %s a proper prior, or leave out the method", site.Variable.Name)
+			Hintf("give %s a proper prior, name a proposal, or leave out the method", site.Variable.Name)
 	}
 	if obstacle := samplerObstacle(s); obstacle != nil {
 		return obstacle

@@ -9,27 +9,73 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// priorTrials proposes from the prior, so that the ratio of target to proposal is the likelihood.
-type priorTrials struct {
+// trialSource makes the trials of rejection, importance sampling and SIR.
+type trialSource struct {
 	posterior *graph.Posterior
 	space     *graph.Space
-	proposal  samplers.Proposal
-	cost      int // of one trial
+	origin    string // what a message calls the proposal
+	// logRatio is log f/g at the space's point. The two densities are nil if the proposal is the prior.
+	logRatio, logTarget, logProposal *graph.Node
+	// proposal has no New if the trials are the recycled draws of a fit. proposed is then a point in its terms.
+	proposal samplers.Proposal
+	proposed *graph.Node
+	cost     int // of one trial
 	// pilot and logBound are filled in as they are needed.
 	pilot    *samplers.Importance
 	logBound float64
 }
 
-func (s *search) newPriorTrials() (*priorTrials, error) {
+func (s *search) newTrials() (*trialSource, error) {
 	p := s.simplified()
-	space := graph.Flatten(p.Unknowns)
-	program, err := compile.New(compile.Spec{Outputs: graph.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), space.Inverse})})
-	if err != nil {
-		return nil, err
+	t := &trialSource{posterior: p, space: graph.Flatten(p.Unknowns), origin: "the prior", logBound: math.NaN()}
+	if s.request.Proposal != nil {
+		return t, s.propose(t, s.request.Proposal)
 	}
-	proposal := proposalOf(program, space.Point.Size)
-	return &priorTrials{posterior: p, space: space, proposal: proposal, cost: program.Cost(), logBound: math.NaN(),
-		pilot: samplers.NewImportance(s.env.run("pilot"), proposal)}, nil
+	t.logRatio = t.space.At(p.LogLikelihood())[0]
+	return t, t.compile(s.env, graph.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), t.space.Inverse}))
+}
+
+// compile takes a random log ratio, and the point that it belongs to.
+func (t *trialSource) compile(env Env, outputs []*graph.Node) error {
+	program, err := compile.New(compile.Spec{Outputs: outputs})
+	if err != nil {
+		return err
+	}
+	t.proposal, t.cost = proposalOf(program, t.space.Point.Size), program.Cost()
+	t.pilot = samplers.NewImportance(env.run("pilot"), t.proposal)
+	return nil
+}
+
+// propose sets up trials from the user's proposal. A model with data stands for its posterior.
+func (s *search) propose(t *trialSource, proposal *Proposal) error {
+	g, err := proposal.density(t.posterior)
+	if err != nil {
+		return err
+	}
+	inProposal, inTarget, err := pairElements(t.posterior, g)
+	if err != nil {
+		return err
+	}
+	t.origin, t.proposed = "the proposal", graph.Gather(graph.Concat(g.Leaves()...), inProposal)
+	t.logTarget = t.space.At(logDensityAnywhere(t.posterior))[0]
+	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(g.Simplify()))
+	t.logRatio = graph.Sub(t.logTarget, t.logProposal)
+	// Rejection needs more draws than a fit has, so it takes fresh ones where that is as cheap.
+	if len(g.Terms) > 0 || g.Undrawable() != nil || proposal.Fit != nil && s.request.Method != "rejection" {
+		if proposal.Fit != nil {
+			t.origin = "the proposal's fit"
+		}
+		return nil
+	}
+	point := graph.Ancestral(g.Unknowns).Node(t.proposed)
+	atDraw := graph.Substitute(map[*graph.Node]*graph.Node{t.space.Point: point})
+	if err := t.compile(s.env, atDraw.Nodes([]*graph.Node{t.logRatio, t.space.Point})); err != nil {
+		return err
+	}
+	if err := t.pilot.Extend(pilotTrials); err != nil {
+		return err
+	}
+	return t.checkSupport(s.env, t.pilot.Sample())
 }
 
 // proposalOf makes trials from a program without inputs, whose outputs are a log ratio and a point.

@@ -16,6 +16,8 @@ type invocation struct {
 	callee *builtin
 	// asked is the fit before the dot of a query, if there is one. The model asked about is the frame's inst.
 	asked *fit
+	// caller is the frame in which a query is written.
+	caller frame
 }
 
 func (c *invocation) arg(name string) *argument { return c.given[c.callee.indexOf(name)] }

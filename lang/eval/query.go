@@ -27,11 +27,14 @@ func (*fit) kind() string { return "a fit" }
 func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 	f.excused = nil
 	return f.within(e).inGroups(f.singly(), nil, func(f frame, _ []value) value {
-		c := &invocation{frame: f, binding: b.bind(e.Pos, b.name, argumentsOf(e)), pos: e.Pos, callee: b}
+		c := &invocation{frame: f, binding: b.bind(e.Pos, b.name, argumentsOf(e)), pos: e.Pos, callee: b, caller: f}
 		if c.asked, _ = receiver.(*fit); c.asked != nil {
 			c.inst = c.asked.inst
 		} else {
 			c.inst = receiver.(*instance)
+		}
+		if k := f.session().fork; k != nil && b.name != "with" {
+			k.inheritLatest(c.inst)
 		}
 		c.model = c.inst
 		return b.run(c)
@@ -106,6 +109,9 @@ func (c *invocation) quantities(args ...*argument) []*graph.Quantity {
 			name = sourceOf(arg.expr)
 		}
 		quantities[i] = a.quantity(name, arg.pos)
+		if e, ok := arg.expr.(*ast.Index); ok && len(a.shape) > 0 && name != arg.name {
+			c.nameSelection(quantities[i], e)
+		}
 		c.inst.checkPresent(arg.pos, name, a.node)
 	}
 	c.problem()

@@ -12,8 +12,8 @@ import (
 func inferenceQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: `infer(method = "auto", draws = 4000, chains = 4, imputations = 1, correct=)`, query: true, run: runInfer,
-			doc:     "Fits the model, by a method that it picks and checks unless one is named. draws counts all chains together; left out, it is a minimum. imputations is the size of each population of the method augmentation.",
+			signature: `infer(method = "auto", draws = 4000, chains = 4, imputations = 1, proposal=, bound=, trials=, normalize=, pool=, replace=, points=, correct=)`, query: true, run: runInfer,
+			doc:     "Fits the model, by a method that it picks and checks unless one is named. draws counts all chains together; left out, it is a minimum. rejection, importance and sir take a proposal: a distribution, a model or a fit, and by default the prior. rejection takes a bound on target/proposal, or \"empirical\", and trials in place of draws. normalize = false gives the plain importance estimate. sir resamples a pool, with replacement unless replace = false. grid takes the points on each axis. imputations is the size of each population of the method augmentation.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); infer()",
 		},
 		{
@@ -55,6 +55,7 @@ func runInfer(c *invocation) value {
 	request.Imputations = c.count("imputations", 1, 1)
 	c.onlyWith("correct", request.Method, "laplace")
 	request.Plain = !c.flag("correct", true)
+	c.readTuning(&request)
 	return c.session().infer(c.pos, c.inst, request)
 }
 

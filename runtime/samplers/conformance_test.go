@@ -28,6 +28,13 @@ func methods() []method {
 			return NewRejection(run, k.proposal(), RejectionOptions{LogBound: math.Inf(-1)})
 		}},
 		{"slice", 3, func(run Run, k known) Sampler { return NewChains(run, len(k.mean), 4, k.sweep) }},
+		{"metropolis", 10, func(run Run, k known) Sampler { return NewMetropolis(run, k.target(), MetropolisOptions{}) }},
+		{"metropolis from mode", 10, func(run Run, k known) Sampler {
+			return NewMetropolis(run, k.target(), MetropolisOptions{Mode: modeOf(k)})
+		}},
+		{"smc", 25, func(run Run, k known) Sampler {
+			return NewTempering(run, PathFromModes(k.target(), []Mode{*modeOf(k)}), SMCOptions{})
+		}},
 		{"nuts", 100, func(run Run, k known) Sampler { return NewNUTS(run, k.target(), NUTSOptions{}) }},
 		{"nuts from mode", 100, func(run Run, k known) Sampler { return NewNUTS(run, k.target(), NUTSOptions{Mode: modeOf(k)}) }},
 	}
@@ -50,6 +57,10 @@ func estimate(s Sample, values []float64) (mean, se float64) {
 	weights := filled(s.Count, 1/float64(s.Count))
 	if s.LogWeights != nil {
 		weights = stats.Weights(s.LogWeights)
+	}
+	if s.IslandSize > 0 {
+		mean, se, _ = stats.NewSummarizer(s.Count, stats.Design{Weights: weights, IslandSize: s.IslandSize}).Mean(values)
+		return mean, se
 	}
 	for i, w := range weights {
 		mean += w * values[i]
@@ -85,7 +96,7 @@ func checkMass(t *testing.T, k known, s Sample) {
 	for i, w := range s.LogWeights {
 		ratios[i] = math.Exp(w - k.logMass)
 	}
-	if got, se := estimate(Sample{Count: s.Count}, ratios); !(math.Abs(got-1) < 4.5*se) {
+	if got, se := estimate(Sample{Count: s.Count, IslandSize: s.IslandSize}, ratios); !(math.Abs(got-1) < 4.5*se) {
 		t.Errorf("the mean weight is %.4f ± %.4f times the integral", got, se)
 	}
 }

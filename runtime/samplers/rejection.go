@@ -20,6 +20,8 @@ type RejectionOptions struct {
 	LogBound float64
 	// MaxTrials bounds the work. The default is a hundred million.
 	MaxTrials int
+	// GiveUp ends a run with ErrTrials as soon as its acceptance rate shows that MaxTrials will not do.
+	GiveUp bool
 }
 
 // Rejection is a Sampler of independent draws of equal weight. If a trial exceeds the bound, it
@@ -28,12 +30,15 @@ type Rejection struct {
 	run       Run
 	dim       int
 	maxTrials int
+	giveUp    bool
+	found     [][]candidate // of each block of a round
 	workers   *parallel.Scratch[*rejectionWorker]
 
 	logBound float64
 	exceeded int
 	points   []float64
 	levels   []float64   // of the accepted draws
+	ratios   []float64   // their log ratios
 	pending  []candidate // proposed, and not yet judged
 	blocks   int         // proposed
 	trials   int         // judged
@@ -64,7 +69,7 @@ func NewRejection(run Run, p Proposal, o RejectionOptions) *Rejection {
 	workers := parallel.NewScratch(run.Threads, func() *rejectionWorker {
 		return &rejectionWorker{p.New(), run.Key.Stream(), make([]float64, trialBlock*p.Dim), make([]float64, trialBlock)}
 	})
-	return &Rejection{run: run, dim: p.Dim, maxTrials: o.MaxTrials, workers: workers, logBound: o.LogBound}
+	return &Rejection{run: run, dim: p.Dim, maxTrials: o.MaxTrials, giveUp: o.GiveUp, workers: workers, logBound: o.LogBound}
 }
 
 // Extend goes on until exactly that many draws are accepted, unless there are more already.
@@ -78,7 +83,7 @@ func (s *Rejection) Extend(draws int) error {
 			continue
 		}
 		s.trials = min(s.blocks*trialBlock, s.maxTrials)
-		if s.trials == s.maxTrials {
+		if s.trials == s.maxTrials || s.giveUp && s.hopeless(draws) {
 			return ErrTrials
 		}
 		if err := s.run.Context.Err(); err != nil {
@@ -87,6 +92,12 @@ func (s *Rejection) Extend(draws int) error {
 		s.propose(s.blocksFor(draws))
 	}
 	return nil
+}
+
+// hopeless gives the acceptance rate the benefit of three standard errors.
+func (s *Rejection) hopeless(draws int) bool {
+	accepted := float64(len(s.levels))
+	return (accepted+3*math.Sqrt(accepted)+7)*float64(s.maxTrials) < float64(draws)*float64(s.trials)
 }
 
 // blocksFor guesses how many blocks to propose next. The guess affects the speed, and never the result.
@@ -99,7 +110,8 @@ func (s *Rejection) blocksFor(draws int) int {
 }
 
 func (s *Rejection) propose(blocks int) {
-	found := make([][]candidate, blocks)
+	s.found = slices.Grow(s.found[:0], blocks)
+	found := s.found[:blocks]
 	done := parallel.For(s.run.Context, s.run.Threads, blocks, func(worker, i int) {
 		found[i] = s.screen(s.workers.Of(worker), s.blocks+i)
 	})
@@ -136,6 +148,7 @@ func (s *Rejection) judge(c candidate) error {
 	}
 	if c.level >= s.logBound {
 		s.points, s.levels = append(s.points, c.point...), append(s.levels, c.level)
+		s.ratios = append(s.ratios, c.logRatio)
 	}
 	return nil
 }
@@ -148,12 +161,12 @@ func (s *Rejection) raise(logBound float64) {
 	kept := 0
 	for i, level := range s.levels {
 		if level >= logBound {
-			s.levels[kept] = level
+			s.levels[kept], s.ratios[kept] = level, s.ratios[i]
 			copy(s.points[kept*s.dim:], s.points[i*s.dim:][:s.dim])
 			kept++
 		}
 	}
-	s.points, s.levels = s.points[:kept*s.dim], s.levels[:kept]
+	s.points, s.levels, s.ratios = s.points[:kept*s.dim], s.levels[:kept], s.ratios[:kept]
 }
 
 // Sample returns a copy of the draws accepted so far.
@@ -169,6 +182,9 @@ func (s *Rejection) LogBound() float64 { return s.logBound }
 
 // Exceeded counts the times that the bound was raised by more than rounding error.
 func (s *Rejection) Exceeded() int { return s.exceeded }
+
+// LogRatios are those of the accepted draws. They may not be changed.
+func (s *Rejection) LogRatios() []float64 { return s.ratios }
 
 // Acceptance is the share of the trials that were accepted.
 func (s *Rejection) Acceptance() float64 { return float64(len(s.levels)) / float64(max(s.trials, 1)) }

@@ -157,7 +157,7 @@ func runSMC(s *search) (*Fit, error) {
 	case s.patient:
 		fit.explain("chains disagreed, so " + run.reason)
 	default:
-		fit.explain("the posterior has several modes, so " + run.reason)
+		fit.explain("there are several modes, so " + run.reason)
 	}
 	return s.settle(fit)
 }

@@ -107,7 +107,9 @@ func (s *search) temper(path samplers.Path, p *graph.Posterior, space *graph.Spa
 	cost += overhead + eachCoordinate*path.Dim
 	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost}
 	err := run.Prepare()
-	run.reason = fmt.Sprintf("particles are tempered from %s to the posterior in %d steps", from, run.Steps())
+	if run.reason = "particles are tempered from " + from + " to the posterior"; run.Modes() > 0 {
+		run.reason += fmt.Sprintf(", and then afresh from around its %d modes", run.Modes())
+	}
 	return run, err
 }
 

@@ -44,10 +44,10 @@ type SMC struct {
 	prepare func() error
 	runners *parallel.Scratch[islandRunner]
 
-	particles, steps, evaluations, wanted int
-	logEvidences, points                  []float64
-	islandCost                            float64
-	steady                                bool
+	particles, steps, modes, evaluations, wanted int
+	logEvidences, points                         []float64
+	islandCost                                   float64
+	steady                                       bool
 }
 
 func newSMC(run Run, dim int, options SMCOptions) *SMC {
@@ -150,6 +150,9 @@ func (s *SMC) EffectiveIslands() float64 { return stats.KishESS(stats.Weights(s.
 
 // Particles is the size of an island.
 func (s *SMC) Particles() int { return s.particles }
+
+// Modes is the number of modes that the islands start around, or 0 if they start from the path's own reference.
+func (s *SMC) Modes() int { return s.modes }
 
 // Steps counts the temperatures or the times.
 func (s *SMC) Steps() int { return s.steps }

@@ -10,7 +10,10 @@ import (
 
 // PathFromModes leads to a target from a broad reference: a heavy-tailed t around each mode, and a much wider one
 // that reaches modes which the search missed. A mode with no covariance is given unit scales.
-func PathFromModes(target Target, modes []Mode) Path {
+func PathFromModes(target Target, modes []Mode) Path { return pathFromModes(target, modes, nil) }
+
+// pathFromModes gives half the weight to clusters of particles, if there are any, which cover mass that has no peak.
+func pathFromModes(target Target, modes []Mode, particles clusters) Path {
 	const df, wideShare = 3, 0.25
 	dim := target.Dim
 	modes = modes[:min(len(modes), mostClusters/2)]
@@ -25,6 +28,13 @@ func PathFromModes(target Target, modes []Mode) Path {
 				vec.Scale(covariance[i], covariance[i], part.inflation)
 			}
 			reference = append(reference, newCluster(part.share/float64(len(modes)), df, mode.Point, covariance))
+		}
+	}
+	if particles != nil {
+		reference = append(reference, particles...)
+		for k, c := range reference {
+			half := *c
+			half.weight, half.logScale, reference[k] = c.weight/2, c.logScale-math.Ln2, &half
 		}
 	}
 	return Path{Dim: dim, New: func() Tempered {

@@ -48,13 +48,22 @@ type Path struct {
 }
 
 // NewTempering samples a path's target. A pilot run chooses the temperatures and tunes the moves, and is
-// then thrown away: islands that tuned themselves would be biased.
+// then thrown away: islands that tuned themselves would be biased. If the target proves to have a few modes,
+// the islands start from a reference that covers those and the pilot's particles.
 func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 	s := newSMC(run, path.Dim, options)
 	s.prepare = func() error {
 		pilot := newSwarm(run.Context, path)
 		err := pilot.plan(run.Key.Named("pilot").Stream(), s.options.Budget)
-		s.steps, s.evaluations = len(pilot.stages), pilot.evaluations
+		if err == nil && run.Context.Err() == nil {
+			if target, modes := pilot.survey(run, path); modes != nil {
+				s.modes, s.evaluations = len(modes), pilot.evaluations
+				path = pathFromModes(target, modes, pilot.stages[len(pilot.stages)-1].clusters)
+				pilot = newSwarm(run.Context, path)
+				err = pilot.plan(run.Key.Named("second pilot").Stream(), s.options.Budget)
+			}
+		}
+		s.steps, s.evaluations = len(pilot.stages), s.evaluations+pilot.evaluations
 		s.runners = parallel.NewScratch(run.Threads, func() islandRunner {
 			w := newSwarm(run.Context, path)
 			w.stages = pilot.stages

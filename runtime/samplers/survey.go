@@ -1,0 +1,56 @@
+package samplers
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/vec"
+)
+
+const (
+	surveyStarts  = 64 // from the reference, and as many from the pilot's particles
+	mostSurveyDim = 200
+	// With more modes than this, the survey has likely missed some.
+	mostSurveyed = 12
+	leastShare   = 1e-4
+)
+
+// survey climbs from a finished pilot's particles and from fresh draws, and returns the modes that hold mass,
+// if they are several and yet few.
+//
+// Tempering can starve a narrow mode, whose mass is small until the last steps, and every island would then
+// agree on the wrong answer. A climb finds a mode by its basin, whatever its width.
+func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
+	if path.Integers > 0 || path.Dim > mostSurveyDim {
+		return target, nil
+	}
+	target = Target{Dim: path.Dim, New: func() Density { return fullPower{path.New()} }}
+	r := run.Key.Named("survey").Stream()
+	for _, i := range r.Perm(len(w.levels))[:surveyStarts] {
+		target.Starts = append(target.Starts, slices.Clone(w.point(i)))
+		if w.target.Draw(r, w.proposal); w.level(w.proposal).possible() {
+			target.Starts = append(target.Starts, slices.Clone(w.proposal))
+		}
+	}
+	modes, most := FindModes(run, target), math.Inf(-1)
+	for _, mode := range modes {
+		most, w.evaluations = max(most, mode.LogMass), w.evaluations+mode.Evaluations
+	}
+	modes = slices.DeleteFunc(modes, func(m Mode) bool { return !(m.LogMass-most > math.Log(leastShare)) })
+	if len(modes) < 2 || len(modes) > mostSurveyed {
+		return target, nil
+	}
+	return target, modes
+}
+
+// fullPower is the target of a path.
+type fullPower struct{ path Tempered }
+
+func (f fullPower) LogDensity(x []float64) float64 { return f.path.Level(x).at(1) }
+
+func (f fullPower) Gradient(x, grad []float64) float64 {
+	if level := f.path.Gradient(x, 1, grad); !math.IsNaN(0 * vec.Sum(grad)) {
+		return level.at(1)
+	}
+	return math.Inf(-1)
+}

@@ -46,6 +46,8 @@ func groups() []group {
 		{"Distributions", derivedBuiltins()},
 		{"Functions", scriptBuiltins()},
 		{"Functions", replicateBuiltins()},
+		{"Functions", numericalBuiltins()},
+		{"Functions", generatorBuiltins()},
 		{"Queries", inferenceQueries()},
 		{"Queries", posteriorQueries()},
 		{"Queries", settingQueries()},

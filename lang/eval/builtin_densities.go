@@ -121,13 +121,14 @@ func runDraw(c *invocation) value {
 	}
 	d = *c.fitted(c.pos, &d, nil)
 	d.params = slices.Clone(d.params)
+	s, recurrent := c.session(), false
 	for i, param := range d.params {
-		if c.tracing {
-			break
-		}
-		role := "the " + d.family.Params[i].Name + " of a distribution given to draw"
-		if d.params[i] = c.constant(c.pos, param, role); !param.node.IsConst() {
-			c.checkDomain(c.pos, d.family.Name, d.family.Params[i], d.params[i])
+		switch {
+		case c.tracing:
+		case s.awaitsRecurrence(param):
+			recurrent, s.afterwards = true, append(s.afterwards, func() { c.drawParameter(d.family, i, param) })
+		default:
+			d.params[i] = c.drawParameter(d.family, i, param)
 		}
 	}
 	if c.checkProper(&d); d.family.Undrawable {
@@ -145,6 +146,9 @@ func runDraw(c *invocation) value {
 	if c.tracing {
 		return drawn.with(d.spread(c.passes, draws).Draw("", c.passes.len()*drawn.size()))
 	}
+	if recurrent {
+		return drawn.with(c.sampleLater(d.spread(c.passes, draws), draws))
+	}
 	return drawn.with(graph.Const(c.sample(d.spread(c.passes, draws), draws)))
 }
 
@@ -152,6 +156,7 @@ func runDraw(c *invocation) value {
 func (c *invocation) sample(d graph.Dist, draws int) []float64 {
 	size, stream := d.Event.Size(), c.path.Stream()
 	values := make([]float64, c.passes.len()*draws*size)
+	c.session().drawn += len(values)
 	scalars, items := make([]float64, len(d.Params)), make([][]float64, len(d.Params))
 	draw := func(i int) {
 		for j, param := range d.Params {

@@ -1,20 +1,29 @@
 package eval
 
 import (
+	"context"
 	"slices"
+	"sync"
 
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// replicatesAtOnce is how many replicates are evaluated together, as the passes of a loop.
-// It spreads the cost of interpreting the function, and bounds the memory that its body takes.
-const replicatesAtOnce = 256
+// A block of replicates is evaluated together, as the passes of a loop, which spreads the cost of
+// interpreting the function. These bound the memory that its body takes.
+const (
+	replicatesAtOnce = 256
+	drawnAtOnce      = 1 << 16
+)
 
 func replicateBuiltins() []*builtin {
 	return []*builtin{{
 		signature: "replicate(n, f)", fixed: []string{"n"}, run: runReplicate,
-		doc:     "An array of n results of the function f, which takes no arguments. Each has its own random stream.",
+		doc:     "An array of n results of the function f, which takes no arguments and may run queries. Each has its own random stream, and they share out the cores.",
 		example: "sd(replicate(1000, () -> mean(draw(normal(0, 1), 25))))",
 	}}
 }
@@ -27,8 +36,12 @@ func runReplicate(c *invocation) value {
 	return c.inGroups(c.singly(), nil, func(f frame, _ []value) value {
 		inner := f
 		inner.passes = &passes{parent: f.passes, from: make([]int32, n), isLoop: true}
-		blocks := slices.Collect(slices.Chunk(graph.Range(0, n), replicatesAtOnce))
-		results := inner.inGroups(blocks, nil, func(f frame, _ []value) value { return f.invoke(c.pos, function) })
+		st := &study{frame: inner, pos: c.pos, function: function}
+		results := st.inForks()
+		if results == nil {
+			blocks := slices.Collect(slices.Chunk(graph.Range(0, n), replicatesAtOnce))
+			results = inner.inGroups(blocks, nil, func(f frame, _ []value) value { return f.invoke(c.pos, function) })
+		}
 		if a, ok := results.(*array); ok {
 			checkSize(c.pos, n, a.size())
 			stacked := &array{shape: append(ops.Shape{n}, a.shape...), node: a.spread(inner.passes), words: a.words}
@@ -43,4 +56,141 @@ func runReplicate(c *invocation) value {
 		}
 		return f.stack(c.pos, items)
 	})
+}
+
+// study is the replicates of one call. Its frame has a pass for each.
+type study struct {
+	frame
+	pos      ast.Pos
+	function value
+	fits     sync.Mutex
+	// asks is set once a replicate has run a query. Each is then a block of its own, with its own fits.
+	asks bool
+}
+
+// block is the outcome of some consecutive replicates. It depends on their numbers alone.
+type block struct {
+	value    value
+	warnings []result.Warning
+	drawn    int
+	// thrown is what stopped the block, if anything did.
+	thrown any
+}
+
+// inForks spreads the replicates over the threads. It gives nil if they must run in the session itself:
+// within another study or an unfinished definition, or if their results are not plain data.
+func (st *study) inForks() value {
+	s, n := st.session(), st.passes.len()
+	if s.fork != nil || st.tracing || st.excused != nil || len(s.unbound) > 0 || st.model.traced != nil {
+		return nil
+	}
+	var groups [][]int32
+	var parts []value
+	var warnings []result.Warning
+	for done, size, elements := 0, 1, 0; done < n; {
+		end := n
+		if done == 0 {
+			end = 1 // the first replicate shows how large a block may be
+		}
+		planned := slices.Collect(slices.Chunk(graph.Range(done, end-done), size))
+		for i, b := range st.run(planned) {
+			if b.thrown != nil || !isPlainData(b.value) {
+				if !st.mend(b.thrown) {
+					return nil
+				}
+				break
+			}
+			if done == 0 {
+				size = min(max(drawnAtOnce/(b.drawn+1), 1), replicatesAtOnce)
+				if a, ok := b.value.(*array); ok {
+					elements = a.size()
+				}
+				checkSize(st.pos, n, elements)
+			}
+			groups, parts, done = append(groups, planned[i]), append(parts, b.value), done+len(planned[i])
+			warnings = firstOfEachCode(append(warnings, b.warnings...))
+		}
+		if s.poll(); st.asks {
+			size = 1
+		}
+	}
+	s.carry(warnings)
+	if n == 1 {
+		return parts[0]
+	}
+	return st.merge(groups, parts)
+}
+
+// mend deals with what stopped a block, and reports whether it is worth running again.
+func (st *study) mend(thrown any) bool {
+	switch thrown := thrown.(type) {
+	case nil, *blockage:
+		return false
+	case refusal:
+		st.session().needInference()
+		st.asks = true
+	case *demand:
+		thrown.cell.force()
+	default:
+		panic(thrown)
+	}
+	return true
+}
+
+// run gives the outcomes of the leading blocks, up to at least the first that fails.
+func (st *study) run(planned [][]int32) []block {
+	s := st.session()
+	ctx, stop := context.WithCancel(s.ctx)
+	defer stop()
+	blocks, threads := make([]block, len(planned)), max(s.options.Threads, 1)
+	return blocks[:parallel.For(ctx, threads, len(planned), func(_, i int) {
+		if blocks[i] = st.evaluate(planned[i], max(threads/len(planned), 1)); blocks[i].thrown != nil {
+			stop()
+		}
+	})]
+}
+
+func (st *study) evaluate(replicates []int32, threads int) (b block) {
+	own := &passes{parent: st.passes.parent, from: make([]int32, len(replicates)), keys: make([]rng.Key, len(replicates))}
+	for i, number := range replicates {
+		own.keys[i] = st.passes.parent.streams()[0].Split(int(number))
+	}
+	k := st.session().newFork(st.path.Split(int(own.keys[0]>>1)), threads, &st.fits)
+	defer k.close()
+	defer func() { b.thrown = recover() }()
+	f := k.frame(st.frame)
+	f.passes, k.session.dry = own, !st.asks
+	v := f.invoke(st.pos, k.value(st.function))
+	if isArrayLike(v) {
+		v = f.asArray(st.pos, v, "a replicate")
+	}
+	return block{value: v, warnings: k.session.carried, drawn: k.session.drawn}
+}
+
+// isPlainData reports whether a value means the same outside the fork that made it.
+func isPlainData(v value) bool {
+	isBound := func(v value) bool { return !isPlainData(v) }
+	switch v := v.(type) {
+	case *array:
+		return v.node.IsConst()
+	case outcome, nothing:
+		return true
+	case list:
+		return !slices.ContainsFunc(v, isBound)
+	case *ragged:
+		return !slices.ContainsFunc(v.parts, isBound)
+	case record:
+		return !slices.ContainsFunc(v, func(item field) bool { return isBound(item.value) })
+	}
+	return false
+}
+
+// firstOfEachCode keeps a thousand runs from giving a thousand warnings.
+func firstOfEachCode(warnings []result.Warning) (kept []result.Warning) {
+	for _, w := range warnings {
+		if !slices.ContainsFunc(kept, func(other result.Warning) bool { return other.Code == w.Code }) {
+			kept = append(kept, w)
+		}
+	}
+	return kept
 }

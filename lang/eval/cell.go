@@ -72,7 +72,11 @@ func (c *cell) force() value {
 	}
 	switch c.state {
 	case fresh:
-		c.evaluate()
+		if s.fork != nil {
+			s.fork.evaluate(c)
+		} else {
+			c.evaluate()
+		}
 		s.resumeDeferred()
 	case started, probing:
 		panic(&blockage{c, s.cycleThrough(c)})

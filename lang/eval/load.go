@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
+	"github.com/mcl-lang/mcl/stdlib"
 )
 
 // literal is an expression whose value came from a file. Embedding All makes it an ast.Expr.
@@ -67,6 +68,10 @@ func assignment(pos ast.Pos, column field) *ast.Assign {
 
 func (l *loader) importFile(s *ast.Import) []ast.Stmt {
 	path := l.session.locate(s.Pos, s.Path)
+	text, isLibrary := l.libraryFile(s.Path, path)
+	if isLibrary {
+		path = "<library>/" + s.Path
+	}
 	switch {
 	case slices.Contains(l.importing, path):
 		panic(diag.Errorf(s.Pos, "%s imports itself, in a cycle: %s", s.Path, strings.Join(append(l.importing, path), " imports ")))
@@ -76,9 +81,22 @@ func (l *loader) importFile(s *ast.Import) []ast.Stmt {
 		return nil
 	}
 	l.imported[path], l.importing = true, append(l.importing, path)
-	statements := l.script(Script{Name: path, Text: string(l.session.readFile(s.Pos, path)), Dir: filepath.Dir(path)})
+	if !isLibrary {
+		text = string(l.session.readFile(s.Pos, path))
+	}
+	statements := l.script(Script{Name: path, Text: text, Dir: filepath.Dir(path)})
 	l.importing = l.importing[:len(l.importing)-1]
 	return l.session.exported(statements)
+}
+
+// libraryFile gives the library's file of that name, unless the user has another at path.
+func (l *loader) libraryFile(name, path string) (text string, found bool) {
+	text, found = stdlib.Source(name)
+	if read := l.session.options.ReadFile; found && read != nil && path != l.importing[len(l.importing)-1] {
+		_, err := read(path)
+		found = err != nil
+	}
+	return text, found
 }
 
 // exported keeps a file's constants, functions and named models, and drops its own model and its output.

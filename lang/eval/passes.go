@@ -2,6 +2,7 @@ package eval
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/rng"
@@ -16,6 +17,7 @@ type passes struct {
 	// isLoop tells the passes of a loop from a selection of the parent's.
 	isLoop bool
 	keys   []rng.Key
+	keyed  sync.Once // forks share passes
 }
 
 func (p *passes) len() int {
@@ -55,7 +57,10 @@ func (p *passes) streams() []rng.Key {
 	if p == nil {
 		return []rng.Key{0}
 	}
-	if p.keys == nil {
+	p.keyed.Do(func() {
+		if p.keys != nil {
+			return
+		}
 		p.keys = pick(p.parent.streams(), p.from)
 		for i, turn := 0, 0; p.isLoop && i < len(p.keys); i, turn = i+1, turn+1 {
 			if i > 0 && p.from[i] != p.from[i-1] {
@@ -63,7 +68,7 @@ func (p *passes) streams() []rng.Key {
 			}
 			p.keys[i] = p.keys[i].Split(turn)
 		}
-	}
+	})
 	return p.keys
 }
 

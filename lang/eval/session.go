@@ -45,6 +45,9 @@ type Session struct {
 	builtins map[string]*builtin
 	last     *fit
 	program
+	// fork is set in a session that runs some replicates for another, and drawn counts the numbers that it draws.
+	fork  *fork
+	drawn int
 
 	// These last for one call of Run, Enter or Check.
 	ctx     context.Context

@@ -1,0 +1,164 @@
+package eval
+
+import (
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/generator"
+	"github.com/mcl-lang/mcl/internal/goodness"
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+// teachingGenerator is the value of lcg, polynomial_generator and lfsr.
+type teachingGenerator struct{ generator.Generator }
+
+func (*teachingGenerator) kind() string { return "a generator" }
+
+func generatorBuiltins() []*builtin {
+	return []*builtin{
+		{
+			signature: "lcg(a, b, m, seed)", run: eachPass(func(c *invocation) value { return c.polynomial(c.integer("b"), c.integer("a")) }),
+			doc:     "The linear congruential generator x -> (a * x + b) % m, in exact integers. Write an integer above 2^53 in quotes.",
+			example: "uniforms(lcg(106, 1283, 6075, 1), 3)",
+		},
+		{
+			signature: "polynomial_generator(coefficients, m, seed)", run: eachPass(func(c *invocation) value { return c.polynomial(c.integers("coefficients")...) }),
+			doc:     "The generator x -> (c0 + c1 * x + c2 * x^2 + …) % m, in exact integers.",
+			example: "period(polynomial_generator([1, 3, 2], 1024, 0))",
+		},
+		{
+			signature: "lfsr(taps, seed)", run: eachPass(runShiftRegister),
+			doc:     "A Fibonacci shift register, as wide as its largest tap, which moves one bit at each step.",
+			example: "period(lfsr([16, 14, 13, 11], 1))",
+		},
+		{
+			signature: "period(g)", run: eachPass(runPeriod),
+			doc:     "The length of the cycle that a generator reaches. One that no number holds exactly is given as text.",
+			example: "period(lcg(16807, 0, 2^31 - 1, 1))",
+		},
+		{
+			signature: "uniforms(g, n)", run: eachPass(func(c *invocation) value { return vector(c.generator().Uniforms(c.count("n", 0, 0))) }),
+			doc:     "The n states of a generator that follow its seed, scaled to lie from 0 to 1.",
+			example: "uniforms(lcg(65539, 0, 2^31, 1), 5)",
+		},
+		{
+			signature: "ks_test(x, d)", run: eachPass(runKolmogorovSmirnov),
+			doc:     "The two-sided Kolmogorov–Smirnov test that x is a sample from the continuous distribution d: a record of statistic and p_value, which is exact for up to 5,000 values.",
+			example: "ks_test(draw(normal(0, 1), 50), normal(0, 1))",
+		},
+		{
+			signature: "chisq_test(u, bins = 10)", run: eachPass(func(c *invocation) value { return c.cellTest(1) }),
+			doc:     "The chi-square test that u falls evenly into equal bins from 0 to 1: a record of statistic and p_value. Aim at 5 or more values for each bin.",
+			example: "chisq_test(draw(uniform(0, 1), 1000), bins = 20)",
+		},
+		{
+			signature: "serial_test(u, dimension = 2, bins = 10)", run: eachPass(func(c *invocation) value { return c.cellTest(c.count("dimension", 1, 2)) }),
+			doc:     "chisq_test for the non-overlapping tuples of u, with so many bins along each axis.",
+			example: "serial_test(uniforms(lcg(65539, 0, 2^31, 1), 150000), dimension = 3, bins = 20)",
+		},
+	}
+}
+
+// integers reads whole numbers exactly. Above 2^53 a number has probably been rounded, unless it is a power of two.
+func (c *invocation) integers(name string) []*big.Int {
+	a, pos := c.constants(name), c.arg(name).pos
+	integers := make([]*big.Int, a.size())
+	for i, x := range a.node.Values {
+		fraction, _ := math.Frexp(math.Abs(x))
+		switch {
+		case !isWhole(x):
+		case a.isText():
+			integers[i], _ = new(big.Int).SetString(a.word(x), 10)
+		case math.Abs(x) > 1<<53 && fraction != 0.5:
+			panic(diag.Errorf(pos, "%s is above 2^53, where a number is not exact", c.role(name)).Hintf(`write its digits in quotes, as in "6364136223846793005"`))
+		default:
+			integers[i], _ = big.NewFloat(x).Int(nil)
+		}
+		if integers[i] == nil {
+			panic(diag.Errorf(pos, "%s must be a whole number, but it is %s", c.role(name), a.word(x)))
+		}
+	}
+	return integers
+}
+
+func (c *invocation) integer(name string) *big.Int {
+	if shape := c.array(name).shape; len(shape) > 0 {
+		panic(diag.Errorf(c.arg(name).pos, "%s must be a single number, but it has %s", c.role(name), describeShape(shape)))
+	}
+	return c.integers(name)[0]
+}
+
+func (c *invocation) polynomial(coefficients ...*big.Int) value {
+	g, err := generator.Polynomial(coefficients, c.integer("m"), c.integer("seed"))
+	check(c.pos, err)
+	return &teachingGenerator{g}
+}
+
+func runShiftRegister(c *invocation) value {
+	var taps []int
+	for _, tap := range c.observations("taps") {
+		taps = append(taps, wholeCount(c.arg("taps").pos, tap, "a tap", 1))
+	}
+	g, err := generator.ShiftRegister(taps, c.integer("seed"))
+	check(c.pos, err)
+	return &teachingGenerator{g}
+}
+
+func (c *invocation) generator() generator.Generator {
+	pos, v, role := c.described("g")
+	g, ok := v.(*teachingGenerator)
+	if !ok {
+		panic(diag.Errorf(pos, "%s must be a generator, such as lcg(106, 1283, 6075, 1), but it is %s", role, v.kind()))
+	}
+	return g
+}
+
+func runPeriod(c *invocation) value {
+	period, err := c.generator().Period(c.session().ctx)
+	c.session().checkRun(c.pos, err)
+	if x, accuracy := period.Float64(); accuracy == big.Exact {
+		return scalar(x)
+	}
+	return text(period.String())
+}
+
+// observations demands one or more constant numbers, with none missing.
+func (c *invocation) observations(name string) []float64 {
+	values := c.constant(c.arg(name).pos, c.numbers(name), c.role(name)).node.Values
+	if len(values) == 0 || slices.ContainsFunc(values, math.IsNaN) {
+		panic(diag.Errorf(c.arg(name).pos, "%s must have one or more values, with none missing", c.role(name)))
+	}
+	return values
+}
+
+func testRecord(test goodness.Test) record {
+	return record{{"statistic", scalar(test.Statistic)}, {"p_value", scalar(test.PValue)}}
+}
+
+func runKolmogorovSmirnov(c *invocation) value {
+	x, d := c.observations("x"), c.distribution("d")
+	if c.univariate(d); d.family.Discrete {
+		panic(diag.Errorf(c.arg("d").pos, "ks_test needs a continuous distribution, but %s is discrete", d.family.Name))
+	}
+	u := c.constant(c.arg("d").pos, c.invoke(c.pos, c.session().builtin("cdf"), d, c.numbers("x")).(*array), c.role("d"))
+	if u.size() != len(x) || slices.ContainsFunc(u.node.Values, math.IsNaN) {
+		panic(diag.Errorf(c.arg("d").pos, "%s must give one probability for each value of x", c.role("d")))
+	}
+	if len(distinct(x)) < len(x) {
+		c.session().carry([]result.Warning{{Code: result.Approximate, Message: "x has ties, which a continuous distribution never gives, so the p-value is rough; use values that are not rounded"}})
+	}
+	return testRecord(goodness.KolmogorovSmirnov(u.node.Values))
+}
+
+func (c *invocation) cellTest(dimension int) value {
+	u := c.observations("u")
+	if low, high := slices.Min(u), slices.Max(u); low < 0 || high > 1 {
+		panic(diag.Errorf(c.arg("u").pos, "%s must lie from 0 to 1, but it runs from %s to %s", c.role("u"), number(low), number(high)).
+			Hintf("to test x against a distribution d, pass cdf(d, x)"))
+	}
+	test, err := goodness.Serial(u, dimension, c.count("bins", 2, 10))
+	check(c.pos, err)
+	return testRecord(test)
+}

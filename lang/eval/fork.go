@@ -1,0 +1,160 @@
+package eval
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/mcl-lang/mcl/internal/rng"
+)
+
+// fork is what a session needs to work on another goroutine for its parent, which waits meanwhile.
+// It reads what the parent has finished, and keeps whatever else it works out to itself.
+type fork struct {
+	session   *Session
+	instances map[*instance]*instance // its own for each of the parent's
+	sources   map[*instance]*instance // the parent's for each of those
+	scopes    map[*scope]*scope
+	cells     map[*cell]*cell // the parent's for each of its own
+
+	// fits is held from the first use of a fit of the parent, since a fit belongs to one goroutine at a time.
+	fits     *sync.Mutex
+	usesFits bool
+}
+
+// demand is thrown by a fork that needs a name whose value takes inference. The parent works it out once for all.
+type demand struct{ cell *cell }
+
+// newFork makes a session whose queries take their streams from key.
+func (s *Session) newFork(key rng.Key, threads int, fits *sync.Mutex) *fork {
+	own := &Session{options: s.options, builtins: s.builtins, program: s.program, ctx: s.ctx, at: s.at, depth: s.depth, dry: s.dry}
+	own.names, own.data, own.splits = maps.Clone(s.names), maps.Clone(s.data), maps.Clone(s.splits)
+	own.options.Threads, own.queries = threads, int(key>>2)
+	own.fork = &fork{
+		session: own, fits: fits,
+		instances: map[*instance]*instance{}, sources: map[*instance]*instance{}, scopes: map[*scope]*scope{}, cells: map[*cell]*cell{},
+	}
+	own.file = own.fork.instance(s.file)
+	return own.fork
+}
+
+func (k *fork) close() {
+	if k.usesFits {
+		k.fits.Unlock()
+	}
+}
+
+func (k *fork) frame(f frame) frame {
+	f.scope, f.inst, f.model = k.scope(f.scope), k.instance(f.inst), k.instance(f.model)
+	return f
+}
+
+func (k *fork) instance(source *instance) *instance {
+	if source == nil || k.instances[source] != nil {
+		return k.instances[source]
+	}
+	own := k.session.newInstance(source.space, nil)
+	k.instances[source], k.sources[own] = own, source
+	own.outer, own.origin, own.building = k.instance(source.outer), k.instance(source.origin), source.building
+	own.settings = k.values(source.settings)
+	for name, c := range source.cells {
+		own.cells[name] = k.cell(c)
+	}
+	for loop, s := range source.scopes {
+		own.scopes[loop] = k.scope(s)
+	}
+	return own
+}
+
+func (k *fork) scope(source *scope) *scope {
+	if source == nil || k.scopes[source] != nil {
+		return k.scopes[source]
+	}
+	own := &scope{body: source.body, passes: source.passes, cells: map[string]*cell{}}
+	k.scopes[source] = own
+	own.parent, own.inst, own.values = k.scope(source.parent), k.instance(source.inst), k.values(source.values)
+	for name, c := range source.cells {
+		own.cells[name] = k.cell(c)
+	}
+	return own
+}
+
+func (k *fork) cell(source *cell) *cell {
+	own := &cell{inst: k.instance(source.inst), def: source.def}
+	if k.cells[own] = source; source.state != fresh && source.state != done {
+		own.state = started
+	}
+	return own
+}
+
+func (k *fork) values(sources map[string]value) map[string]value {
+	own := maps.Clone(sources)
+	for name, v := range sources {
+		own[name] = k.value(v)
+	}
+	return own
+}
+
+func (k *fork) value(v value) value {
+	switch v := v.(type) {
+	case *instance:
+		return k.instance(v)
+	case *closure:
+		own := *v
+		own.scope, own.inst = k.scope(v.scope), k.instance(v.inst)
+		return &own
+	case *fit:
+		if !k.usesFits {
+			k.fits.Lock()
+			k.usesFits = true
+		}
+		own := *v
+		own.inst = k.instance(v.inst)
+		return &own
+	case list:
+		return k.list(v)
+	case *ragged:
+		own := *v
+		own.parts = k.list(v.parts)
+		return &own
+	case record:
+		own := slices.Clone(v)
+		for i := range own {
+			own[i].value = k.value(v[i].value)
+		}
+		return own
+	}
+	return v
+}
+
+func (k *fork) list(items list) list {
+	own := make(list, len(items))
+	for i, item := range items {
+		own[i] = k.value(item)
+	}
+	return own
+}
+
+// evaluate works out a fresh cell, or takes it from the parent.
+func (k *fork) evaluate(c *cell) {
+	s, source := k.session, k.cells[c]
+	switch {
+	case source != nil && source.state == done && (source.checked || !c.def.isRandom()):
+		inst := c.inst
+		*c = *source
+		c.inst, c.value = inst, k.value(source.value)
+	case source == nil || source.state == done || s.dry:
+		c.evaluate()
+	default:
+		if s.withoutInference(c.evaluate); c.state == fresh {
+			panic(&demand{source})
+		}
+	}
+}
+
+// inheritLatest gives a model the latest fit that it has in the parent.
+func (k *fork) inheritLatest(inst *instance) {
+	if source := k.sources[inst]; inst.latest == nil && source != nil && source.latest != nil {
+		inst.latest = k.value(source.latest).(*fit)
+	}
+}

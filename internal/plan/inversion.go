@@ -2,7 +2,6 @@ package plan
 
 import (
 	"math"
-	"slices"
 
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/graph"
@@ -10,11 +9,12 @@ import (
 	"github.com/mcl-lang/mcl/internal/optim"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/internal/stats"
+	"github.com/mcl-lang/mcl/internal/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // transport writes a posterior as a function of independent draws, so that two runs can be coupled through
-// the uniforms behind them. Where the posterior has no exact draws, a weight corrects a t around its mode.
+// the uniforms behind them. Where the posterior has no exact draws, a weight corrects a t fitted to it.
 type transport struct {
 	method    string
 	recovery  *graph.Rewriter
@@ -42,13 +42,17 @@ func (s *search) transport() *transport {
 		return nil
 	}
 	mode := surface.mode(s.env)
-	factor := slices.Clone(mode.Covariance)
-	if factor == nil || !optim.Cholesky(factor, dim) {
+	pilot := samplers.NewLaplace(s.env.run("transport"), surface.target, mode, samplers.LaplaceOptions{})
+	if pilot.Extend(max(1024, 100*dim)) != nil {
+		return nil
+	}
+	centre, factor := meanAndCovariance(pilot.Sample())
+	if !optim.Cholesky(factor, dim) {
 		return nil
 	}
 	t := graph.Dist{Family: dist.StudentT, Params: []*graph.Node{graph.Scalar(float64(3 + dim)), graph.Scalar(0), graph.Scalar(1)}}
 	z := t.Draw("the point", dim)
-	point := graph.Add(graph.Const(mode.Point), graph.Apply(ops.MatMul, []ops.Shape{{dim, dim}, {dim}}, 1, graph.Const(factor), z))
+	point := graph.Add(graph.Const(centre), graph.Apply(ops.MatMul, []ops.Shape{{dim, dim}, {dim}}, 1, graph.Const(factor), z))
 	recovery := graph.NewRewriter(func(n *graph.Node) *graph.Node {
 		if n == surface.space.Point {
 			return point
@@ -59,6 +63,22 @@ func (s *search) transport() *transport {
 	})
 	logTarget := recovery.Node(graph.Sum(surface.posterior.LogDensity(), surface.space.LogJacobian))
 	return &transport{"importance", recovery, graph.Sub(logTarget, graph.Sum(t.LogDensity(z, nil), graph.Scalar(mode.LogDensity)))}
+}
+
+func meanAndCovariance(sample samplers.Sample) (mean, covariance []float64) {
+	dim, weights := sample.Dim, stats.Weights(sample.LogWeights)
+	mean, covariance = make([]float64, dim), make([]float64, dim*dim)
+	for i, w := range weights {
+		vec.Axpy(mean, w, sample.Points[i*dim:][:dim])
+	}
+	offset := make([]float64, dim)
+	for i, w := range weights {
+		vec.Sub(offset, sample.Points[i*dim:][:dim], mean)
+		for j, d := range offset {
+			vec.Axpy(covariance[j*dim:][:dim], w*d, offset)
+		}
+	}
+	return mean, covariance
 }
 
 // inverted is the log weight and then a node of the model as written, with each scalar draw made by inversion.

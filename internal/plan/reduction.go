@@ -26,6 +26,9 @@ const wrongControl = "control_mean"
 // expectReduced improves on the plain estimate, which finds the errors in the query and the elements that are exact.
 func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
 	r := options.Reduction
+	if f.request.Unnormalized {
+		return nil, refuse("variance reduction needs weights that sum to 1").Hintf("leave out normalize = false")
+	}
 	estimate, err := f.Expect(env, q, ExpectOptions{Probability: options.Probability})
 	if err != nil {
 		return nil, err

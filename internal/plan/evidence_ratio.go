@@ -90,7 +90,7 @@ func rejectionBetween(env Env, first, second *Problem, draws int) (*logEstimate,
 	if direct == nil {
 		e.note("swapped", 0)
 		return e, nil
-	} else if direct != errUnboundedRatio && !errors.As(direct, &failed) {
+	} else if !errors.Is(direct, errUnboundedRatio) && !errors.As(direct, &failed) {
 		return nil, direct
 	}
 	e, swapped := rejectInto(env, second, first, draws)
@@ -99,7 +99,7 @@ func rejectionBetween(env Env, first, second *Problem, draws int) (*logEstimate,
 		e.value = -e.value
 		e.note("swapped", 1)
 		return e, nil
-	case swapped != errUnboundedRatio && !errors.As(swapped, &failed):
+	case !errors.Is(swapped, errUnboundedRatio) && !errors.As(swapped, &failed):
 		return nil, swapped
 	case failed == nil:
 		return nil, refuse("the ratio of the two priors is unbounded both ways, so neither posterior can be the proposal for the other").Hintf(hint)

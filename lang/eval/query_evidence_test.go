@@ -30,7 +30,7 @@ func logisticEvidence(x, y []float64, sd float64) float64 {
 func TestEvidenceErrorsAreHonest(t *testing.T) {
 	x, y := []float64{-2, -1, -0.3, 0.2, 0.9, 1.8}, []float64{0, 0, 1, 0, 1, 1}
 	// A count of 1 under a gamma(2, rate) prior is negative binomial.
-	count := func(rate float64) float64 { return math.Log(2 * rate * rate / math.Pow(1+rate, 3)) }
+	count := func(rate float64) float64 { return math.Log(2*rate*rate) - 3*math.Log1p(rate) }
 	for _, m := range []struct {
 		name, model  string
 		truth, other float64 // the log evidence with S = 1 and with S = 2

@@ -1,6 +1,7 @@
 package integral
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,6 +13,9 @@ import (
 func (t *task) cubature() (area, error) {
 	d, peak := len(t.Lower), t.peak()
 	widths := t.widths(peak)
+	if err := t.checkDecay(peak, widths); err != nil {
+		return area{}, err
+	}
 	t.checkLonePeak(peak, widths)
 	whole := cell{centre: make([]float64, d), half: make([]float64, d), points: make([]float64, d)}
 	for i := range d {
@@ -39,11 +43,37 @@ func (t *task) cubature() (area, error) {
 		for i, c := range cells {
 			c.roughest = axis
 			left, right := c.halves()
-			cells[i], cells = left, append(cells, right)
+			cells[i] = left
+			cells = append(cells, right)
 		}
 	}
 	t.budget /= 4
 	return refine(t, cells, precision{1e-7, 100_000})
+}
+
+// checkDecay follows each set of k axes from the peak to their infinite limits, where f must fall faster than 1/r^k.
+func (t *task) checkDecay(peak, widths []float64) error {
+	for _, limits := range [][]float64{t.Lower, t.Upper} {
+		for axes := 1; axes < 1<<len(peak); axes++ {
+			shell := func(r float64) float64 {
+				x, volume := slices.Clone(peak), 1.0
+				for i, limit := range limits {
+					if axes>>i&1 == 1 && !isFinite(limit) {
+						// The slopes differ, since the diagonal itself may be a ridge.
+						x[i], volume = x[i]+math.Copysign(r*max(widths[i], 1)*math.Sqrt(float64(i+2)), limit), volume*r
+					}
+				}
+				if volume == 1 {
+					return 0
+				}
+				return math.Abs(t.at(x)) * volume
+			}
+			if far := shell(1e12); far > 0 && far > 0.99*shell(1e9) {
+				return fmt.Errorf("%w: the function's size falls too slowly, if at all, toward an infinite limit", errDiverges)
+			}
+		}
+	}
+	return nil
 }
 
 // hugsLimit reports whether the peak is a singularity at a limit, whose width means nothing.

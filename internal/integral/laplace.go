@@ -37,7 +37,7 @@ func Laplace(ctx context.Context, f Integrand, box Box) (*result.Estimate, error
 	for i, width := range widths {
 		mode, sd := peak[i]+width*found.Point[i], width*math.Sqrt(covariance[i*d+i])
 		// A smooth mode's curvature agrees with the width of its peak. That of a kink or a flat top does not.
-		if sd < width/100 || sd > width*100 && isFinite(sd) && !isFinite(box.Upper[i]-box.Lower[i]) {
+		if sd < width/50 || sd > width*50 && !isFinite(box.Upper[i]-box.Lower[i]) {
 			return nil, fmt.Errorf("the Laplace method needs a smooth mode, but the function has a kink or a flat top at %.4g: use quadrature", peak)
 		}
 		logValue += math.Log(width) + special.LogSubExp(special.NormalLogCDF((box.Upper[i]-mode)/sd), special.NormalLogCDF((box.Lower[i]-mode)/sd))

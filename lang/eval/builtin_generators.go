@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/generator"
 	"github.com/mcl-lang/mcl/internal/goodness"
 	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // teachingGenerator is the value of lcg, polynomial_generator and lfsr.
@@ -87,7 +88,43 @@ func (c *invocation) integer(name string) *big.Int {
 	if shape := c.array(name).shape; len(shape) > 0 {
 		panic(diag.Errorf(c.arg(name).pos, "%s must be a single number, but it has %s", c.role(name), describeShape(shape)))
 	}
+	if a := c.constants(name); !a.isText() && math.Abs(a.node.Values[0]) >= 1<<53 {
+		if exact := c.exactly(c.arg(name).expr); exact != nil {
+			return exact
+		}
+	}
 	return c.integers(name)[0]
+}
+
+// exactly works out sums, products and powers of whole numbers without rounding, so that 2^61 - 1 is not 2^61.
+// It gives nil for any other expression.
+func (f frame) exactly(e ast.Expr) *big.Int {
+	if name, ok := e.(*ast.Name); ok && f.scope.find(name.Name) == nil && f.inst.settings[name.Name] == nil {
+		if d := f.inst.space.variables[name.Name]; d != nil && d.whole(false) != nil {
+			return f.inst.frame(d.space).exactly(d.whole(false).right)
+		}
+	}
+	switch e := e.(type) {
+	case *ast.Number, *ast.Name:
+		if a, ok := f.eval(e).(*array); ok && !a.isText() && a.node.IsConst() && a.node.Size == 1 {
+			if x := a.node.Values[0]; isWhole(x) && math.Abs(x) < 1<<53 {
+				return big.NewInt(int64(x))
+			}
+		}
+	case *ast.Binary:
+		switch a, b := f.exactly(e.Left), f.exactly(e.Right); {
+		case a == nil || b == nil || a.BitLen() > 1024:
+		case e.Op == "+":
+			return a.Add(a, b)
+		case e.Op == "-":
+			return a.Sub(a, b)
+		case e.Op == "*":
+			return a.Mul(a, b)
+		case e.Op == "^" && b.Sign() >= 0 && b.BitLen() <= 10:
+			return a.Exp(a, b, nil)
+		}
+	}
+	return nil
 }
 
 func (c *invocation) polynomial(coefficients ...*big.Int) value {

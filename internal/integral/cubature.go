@@ -69,7 +69,7 @@ func (t *task) checkDecay(peak, widths []float64) error {
 				return math.Abs(t.at(x)) * volume
 			}
 			if far := shell(1e12); far > 0 && far > 0.99*shell(1e9) {
-				return fmt.Errorf("%w: the function's size falls too slowly, if at all, toward an infinite limit", errDiverges)
+				return fmt.Errorf("%w, at least in absolute value: the function falls too slowly, if at all, toward an infinite limit", errDiverges)
 			}
 		}
 	}

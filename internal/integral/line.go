@@ -155,7 +155,7 @@ func (r *ray) extrapolate(s, inward, end float64) (area, error) {
 		if isFinite(end) {
 			return area{}, fmt.Errorf("%w: the function grows too fast near %.6g", errDiverges, end)
 		}
-		return area{}, fmt.Errorf("%w: the function's size falls too slowly, if at all, toward an infinite limit", errDiverges)
+		return area{}, fmt.Errorf("%w, at least in absolute value: the function falls too slowly, if at all, toward an infinite limit", errDiverges)
 	}
 	value := a * reach / (1 - drift)
 	return area{value, math.Abs(value * drift), math.Abs(value)}, nil

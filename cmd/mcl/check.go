@@ -1,7 +1,7 @@
 package main
 
 import (
-	"github.com/mcl-lang/mcl/lang/eval"
+	"github.com/mcl-lang/mcl"
 )
 
 func checkCommand() command {
@@ -24,7 +24,7 @@ func (a *app) check(operands []string) error {
 	for _, path := range paths {
 		script, err := a.readScript(ctx, path)
 		if err == nil {
-			err = eval.NewSession(a.options).Check(ctx, script)
+			err = mcl.NewSession(a.options).Check(ctx, script)
 		}
 		if ctx.Err() != nil {
 			return interrupted(ctx)

@@ -8,12 +8,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcl-lang/mcl/lang/eval"
+	"github.com/mcl-lang/mcl"
 )
 
 // settings are what the flags set.
 type settings struct {
-	options      eval.Options
+	options      mcl.Options
 	json, strict bool
 	output       string
 }
@@ -42,8 +42,8 @@ func (s *settings) flags() []flag {
 			return nil
 		}},
 		{"method", "NAME", "the default method of infer (auto)", func(method string) error {
-			if o.Method = method; !slices.Contains(eval.Methods(), method) {
-				return usageError("one of " + strings.Join(eval.Methods(), ", "))
+			if o.Method = method; !slices.Contains(mcl.Methods(), method) {
+				return usageError("one of " + strings.Join(mcl.Methods(), ", "))
 			}
 			return nil
 		}},

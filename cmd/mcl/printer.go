@@ -5,8 +5,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/mcl-lang/mcl/internal/render"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl"
 )
 
 // printer sends results to standard output, each in one write, as soon as it is known.
@@ -16,8 +15,8 @@ type printer struct {
 	warned        bool
 }
 
-func (p *printer) print(r result.Result) error {
-	p.warned = p.warned || len(result.WarningsOf(r)) > 0
+func (p *printer) print(r mcl.Result) error {
+	p.warned = p.warned || len(r.Warnings()) > 0
 	err := p.app.write(p.format(r))
 	if errors.Is(err, syscall.EPIPE) && p.app.output != "" {
 		return nil // nobody is reading, but the draws are still wanted
@@ -26,11 +25,12 @@ func (p *printer) print(r result.Result) error {
 }
 
 // format sets a result of several lines apart from its neighbours.
-func (p *printer) format(r result.Result) []byte {
+func (p *printer) format(r mcl.Result) []byte {
 	if p.app.json {
-		return render.JSON(r)
+		line, _ := r.MarshalJSON() // it never fails
+		return append(line, '\n')
 	}
-	text := render.Text(r)
+	text := r.String()
 	tall := strings.Count(text, "\n") > 1
 	if p.started && (p.tall || tall) {
 		text = "\n" + text

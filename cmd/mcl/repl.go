@@ -10,10 +10,7 @@ import (
 
 	"github.com/chzyer/readline"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/lang/ast"
-	"github.com/mcl-lang/mcl/lang/eval"
-	"github.com/mcl-lang/mcl/lang/parser"
+	"github.com/mcl-lang/mcl"
 )
 
 const (
@@ -76,7 +73,7 @@ func historyFile() string {
 
 // converse runs entries until the input ends. An error ends only its own entry.
 func (a *app) converse(lines lineReader) error {
-	session := eval.NewSession(a.options)
+	session := mcl.NewSession(a.options)
 	for number := 1; ; number++ {
 		text, err := readEntry(lines)
 		if errors.Is(err, io.EOF) {
@@ -93,7 +90,7 @@ func (a *app) converse(lines lineReader) error {
 			err = a.help(words[1:])
 		default:
 			ctx, stop := a.interruptible()
-			script := eval.Script{Name: fmt.Sprintf("<entry %d>", number), Text: text, Dir: "."}
+			script := mcl.Script{Name: fmt.Sprintf("<entry %d>", number), Text: text, Dir: "."}
 			if err = session.Enter(ctx, script, (&printer{app: a}).print); err != nil {
 				err = firstError(ctx, err)
 			}
@@ -122,15 +119,9 @@ func readEntry(lines lineReader) (string, error) {
 			return "", err
 		case len(entry) > 0 || strings.TrimSpace(line) != "":
 			entry = append(entry, line)
-			if text := strings.Join(entry, "\n"); !isIncomplete(text) {
+			if text := strings.Join(entry, "\n"); !mcl.Incomplete(text) {
 				return text, nil
 			}
 		}
 	}
-}
-
-func isIncomplete(text string) bool {
-	_, err := parser.Parse(&ast.Source{Text: text})
-	e, ok := errors.AsType[*diag.Error](err)
-	return ok && e.Incomplete
 }

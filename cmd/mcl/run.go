@@ -7,11 +7,11 @@ import (
 	"os"
 	"slices"
 
+	"github.com/mcl-lang/mcl"
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/render"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/safefile"
-	"github.com/mcl-lang/mcl/lang/eval"
 )
 
 func runCommand() command {
@@ -34,13 +34,13 @@ func (a *app) run(operands []string) error {
 	ctx, stop := a.interruptible()
 	defer stop()
 	out := &printer{app: a}
-	var draws result.Draws
+	var draws mcl.Draws
 	for _, path := range paths {
 		script, err := a.readScript(ctx, path)
 		if err != nil {
 			return err
 		}
-		session := eval.NewSession(a.options)
+		session := mcl.NewSession(a.options)
 		if err := session.Run(ctx, script, out.print); err != nil {
 			return firstError(ctx, err)
 		}
@@ -105,8 +105,8 @@ func (a *app) outputIsStdout() bool {
 	return err == nil && os.SameFile(stdout, output)
 }
 
-func (a *app) writeDraws(ctx context.Context, draws result.Draws) error {
-	fill := func(w io.Writer) error { return render.DrawsCSV(stoppableWriter{ctx, w}, draws) }
+func (a *app) writeDraws(ctx context.Context, draws mcl.Draws) error {
+	fill := func(w io.Writer) error { return render.DrawsCSV(stoppableWriter{ctx, w}, result.Draws(draws)) }
 	switch {
 	case a.output == "":
 		return nil

@@ -7,8 +7,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/mcl-lang/mcl"
 	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/lang/eval"
 )
 
 const standardInput = "-"
@@ -25,8 +25,8 @@ func (a *app) scriptsOrInput(name string, paths []string) ([]string, error) {
 }
 
 // readScript gives up when the context ends, since a pipe or a terminal can keep it waiting for ever.
-func (a *app) readScript(ctx context.Context, path string) (eval.Script, error) {
-	script := eval.Script{Name: path, Dir: filepath.Dir(path)}
+func (a *app) readScript(ctx context.Context, path string) (mcl.Script, error) {
+	script := mcl.Script{Name: path, Dir: filepath.Dir(path)}
 	read := func() ([]byte, error) { return os.ReadFile(path) }
 	if path == standardInput {
 		script.Name, read = "<stdin>", func() ([]byte, error) { return io.ReadAll(a.stdin) }

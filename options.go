@@ -1,0 +1,31 @@
+package mcl
+
+import "github.com/mcl-lang/mcl/lang/eval"
+
+// Options adjust a model or a session. The zero value is ready to use, and gives no access to files.
+type Options struct {
+	// Seed fixes every random number. The command's default is 1.
+	Seed uint64
+	// Threads is the most cores that one inference uses, and 0 means all. The results do not depend on it.
+	Threads int
+	// Method, Draws and Chains are the defaults of infer. Their zero values leave it to choose.
+	Method        string
+	Draws, Chains int
+	// Data are files whose names replace the script's constants.
+	Data []string
+	// Set are definitions, each NAME=EXPR, which replace those of Data and of the script.
+	Set []string
+	// ReadFile reads data, imports and saved fits; os.ReadFile grants every file. Nil denies all reading.
+	ReadFile func(path string) ([]byte, error)
+}
+
+func (o Options) internal() eval.Options {
+	return eval.Options{
+		Seed: o.Seed, Threads: o.Threads, Method: o.Method, Draws: o.Draws, Chains: o.Chains,
+		Data: o.Data, Set: o.Set,
+		ReadFile: o.ReadFile,
+	}
+}
+
+// Methods lists the methods of inference.
+func Methods() []string { return eval.Methods() }

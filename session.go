@@ -1,0 +1,77 @@
+package mcl
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+	"github.com/mcl-lang/mcl/lang/eval"
+	"github.com/mcl-lang/mcl/lang/parser"
+)
+
+// Script is source text.
+type Script struct {
+	Name string // as messages call it
+	Text string
+	Dir  string // that its relative paths start from
+}
+
+// Session holds definitions and fits, as the command and the REPL do.
+// Calls from several goroutines take turns, so an emit function must not call its own session.
+type Session struct {
+	turn  sync.Mutex
+	inner *eval.Session
+}
+
+// NewSession makes a session with no definitions.
+func NewSession(o Options) *Session { return &Session{inner: eval.NewSession(o.internal())} }
+
+// Run runs a whole file, in place of any earlier definitions, and passes each result to emit, which may be nil.
+// An error from emit ends the run, and is returned as it is.
+func (s *Session) Run(ctx context.Context, script Script, emit func(Result) error) error {
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	return publicError(s.inner.Run(ctx, eval.Script(script), receiver(emit)))
+}
+
+// Enter is Run for one entry of a REPL. A new definition replaces the old one, and drops only the results that
+// depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing.
+func (s *Session) Enter(ctx context.Context, script Script, emit func(Result) error) error {
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	return publicError(s.inner.Enter(ctx, eval.Script(script), receiver(emit)))
+}
+
+// Check finds the errors in a file that can be found without inference. It leaves the session as it was.
+func (s *Session) Check(ctx context.Context, script Script) error {
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	return publicError(s.inner.Check(ctx, eval.Script(script)))
+}
+
+// LastDraws returns the draws of the fit that was made last, if there is one.
+func (s *Session) LastDraws() (Draws, bool) {
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	draws, ok := s.inner.LastDraws()
+	return Draws(draws), ok
+}
+
+func receiver(emit func(Result) error) func(result.Result) error {
+	return func(r result.Result) error {
+		if emit == nil {
+			return nil
+		}
+		return emit(Result{r})
+	}
+}
+
+// Incomplete reports whether text stops in the middle of a statement, so that a REPL should read on.
+func Incomplete(text string) bool {
+	_, err := parser.Parse(&ast.Source{Text: text})
+	e, ok := errors.AsType[*diag.Error](err)
+	return ok && e.Incomplete
+}

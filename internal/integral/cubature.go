@@ -5,32 +5,87 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/optim"
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
-// cubature integrates in three or more dimensions. Each coordinate is peak + width·tan(angle),
-// which brings infinite limits in and spreads the peak over the box of angles.
+// cubature integrates in three or more dimensions. A rule's own error can be far too small beside a ridge or a
+// singularity, so the work is done twice, on different charts, and their difference counts as error.
 func (t *task) cubature() (area, error) {
-	d, peak := len(t.Lower), t.peak()
+	peak := t.peak()
 	widths := t.widths(peak)
 	if err := t.checkDecay(peak, widths); err != nil {
 		return area{}, err
 	}
 	t.checkLonePeak(peak, widths)
+	ch, share := t.chartAround(peak, widths), t.budget/8
+	t.budget = t.evaluations + share
+	first, err := t.overChart(ch)
+	if err != nil {
+		return area{}, err
+	}
+	for i := range ch.widths {
+		ch.widths[i] *= 1.37
+	}
+	t.budget = t.evaluations + share
+	second, err := t.overChart(ch)
+	second.bound = max(first.bound, second.bound) + 2*math.Abs(first.value-second.value)
+	return second, err
+}
+
+// chart makes each coordinate centre + width·tan(angle), which brings infinite limits in and spreads out the peak.
+type chart struct {
+	centre, widths []float64
+	// shear, if set, is a strictly lower triangle that follows the peak's correlations.
+	shear []float64
+}
+
+func (t *task) chartAround(peak, widths []float64) chart {
+	d := len(peak)
+	ch := chart{centre: slices.Clone(peak), widths: slices.Clone(widths)}
+	found := optim.Maximize(t.ctx, t.standardLog(peak, widths), make([]float64, d), optim.Options{MaxIterations: 200})
+	var covariance []float64
+	if found.Hessian != nil {
+		covariance, _ = optim.Covariance(found.Hessian, d)
+	}
+	for i := range d {
+		if covariance != nil {
+			ch.centre[i] += widths[i] * found.Point[i]
+			ch.widths[i] *= max(1, 2*math.Sqrt(covariance[i*d+i]*min(1, -found.Hessian[i*d+i])))
+		}
+		if span := t.Upper[i] - t.Lower[i]; isFinite(span) && (ch.widths[i] > span/20 || t.hugsLimit(peak, widths, i)) {
+			ch.widths[i] = span
+		}
+	}
+	if covariance != nil && !slices.ContainsFunc(slices.Concat(t.Lower, t.Upper), isFinite) && optim.Cholesky(covariance, d) {
+		ch.shear = make([]float64, d*d)
+		for i := range d {
+			ch.widths[i] = widths[i] * max(1, 2*covariance[i*d+i]*math.Sqrt(min(1, -found.Hessian[i*d+i])))
+			for j := range i {
+				ch.shear[i*d+j] = widths[i] * covariance[i*d+j] / (widths[j] * covariance[j*d+j])
+			}
+		}
+	}
+	return ch
+}
+
+func (t *task) overChart(ch chart) (area, error) {
+	d := len(ch.centre)
 	whole := cell{centre: make([]float64, d), half: make([]float64, d), points: make([]float64, d)}
 	for i := range d {
-		if span := t.Upper[i] - t.Lower[i]; isFinite(span) && (widths[i] > span/20 || t.hugsLimit(peak, widths, i)) {
-			widths[i] = 1e3 * span // nearly a straight map
-		}
-		from, to := math.Atan((t.Lower[i]-peak[i])/widths[i]), math.Atan((t.Upper[i]-peak[i])/widths[i])
+		from, to := math.Atan((t.Lower[i]-ch.centre[i])/ch.widths[i]), math.Atan((t.Upper[i]-ch.centre[i])/ch.widths[i])
 		whole.centre[i], whole.half[i] = (from+to)/2, (to-from)/2
 	}
-	x := make([]float64, d)
+	x, offsets := make([]float64, d), make([]float64, d)
 	whole.f = func(angles []float64) (float64, error) {
 		jacobian := 1.0
 		for i, angle := range angles {
 			slope := math.Tan(angle)
-			x[i], jacobian = peak[i]+widths[i]*slope, jacobian*widths[i]*(1+slope*slope)
+			offsets[i], jacobian = ch.widths[i]*slope, jacobian*ch.widths[i]*(1+slope*slope)
+			x[i] = ch.centre[i] + offsets[i]
+			for j := 0; j < i && ch.shear != nil; j++ {
+				x[i] += ch.shear[i*d+j] * offsets[j]
+			}
 		}
 		value := t.at(x)
 		if !isFinite(value) {
@@ -47,7 +102,6 @@ func (t *task) cubature() (area, error) {
 			cells = append(cells, right)
 		}
 	}
-	t.budget /= 4
 	return refine(t, cells, precision{1e-7, 100_000})
 }
 
@@ -106,66 +160,4 @@ func (t *task) checkLonePeak(peak, widths []float64) {
 			return
 		}
 	}
-}
-
-// cell is a box, with the rule of Genz and Malik (1980) applied: degree 7, checked against degree 5.
-type cell struct {
-	area
-	f                    func([]float64) (float64, error)
-	centre, half, points []float64 // points is scratch
-	roughest             int
-	err                  error
-}
-
-func (c cell) measured() (area, error) { return c.area, c.err }
-
-func (c cell) halves() (cell, cell) {
-	side := func(direction float64) cell {
-		part := cell{f: c.f, centre: slices.Clone(c.centre), half: slices.Clone(c.half), points: c.points}
-		part.half[c.roughest] /= 2
-		part.centre[c.roughest] += direction * part.half[c.roughest]
-		part.apply()
-		return part
-	}
-	return side(-1), side(1)
-}
-
-// corners adds the values at the points that lie ±reach half-widths from the centre along the given axes.
-func (c *cell) corners(reach float64, axes ...int) (sum float64) {
-	copy(c.points, c.centre)
-	for signs := range 1 << len(axes) {
-		for bit, axis := range axes {
-			c.points[axis] = c.centre[axis] + float64(signs>>bit&1*2-1)*reach*c.half[axis]
-		}
-		value, err := c.f(c.points)
-		if sum += value; err != nil {
-			c.err = err
-		}
-		c.mass += math.Abs(value)
-	}
-	return sum
-}
-
-func (c *cell) apply() {
-	near, far := math.Sqrt(9.0/70), math.Sqrt(0.9)
-	middle, volume, roughness := c.corners(0), 1.0, -1.0
-	var inner, outer, pairs float64
-	axes := make([]int, len(c.centre))
-	for i := range axes {
-		a, b := c.corners(near, i), c.corners(far, i)
-		if fourth := math.Abs(a - 2*middle - (b-2*middle)/7); fourth > roughness {
-			c.roughest, roughness = i, fourth
-		}
-		for j := range i {
-			pairs += c.corners(far, i, j)
-		}
-		axes[i], inner, outer, volume = i, inner+a, outer+b, volume*2*c.half[i]
-	}
-	if roughness <= 1e-12*c.mass { // no axis stands out, so none may be starved
-		c.roughest = slices.Index(c.half, slices.Max(c.half))
-	}
-	d, vertices := float64(len(axes)), c.corners(math.Sqrt(9.0/19), axes...)
-	seventh := ((12824-9120*d+400*d*d)*middle + 2940*inner + (1820-400*d)*outer + 200*pairs + 6859*vertices/math.Exp2(d)) / 19683
-	fifth := ((729-950*d+50*d*d)*middle + 367.5*inner + (132.5-50*d)*outer + 25*pairs) / 729
-	c.area = area{volume * seventh, volume * math.Abs(seventh-fifth), volume * c.mass / (math.Exp2(d) + 2*d*d + 2*d + 1)}
 }

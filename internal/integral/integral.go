@@ -125,6 +125,7 @@ func (t *task) iterated() (area, error) {
 	for _, across := range t.sampleOf(1, t.landmarks(x, 1)) {
 		marks = append(marks, t.landmarks([]float64{0, across}, 0)...)
 	}
+	cuts := t.cuts(0, marks)
 	var failure error
 	var largest area // of the inner integrals, part by part
 	total, err := t.line(func(at float64) float64 {
@@ -137,10 +138,13 @@ func (t *task) iterated() (area, error) {
 			failure = err
 			return math.NaN()
 		}
-		weight := min(math.Abs(at-t.Lower[0]), math.Abs(t.Upper[0]-at), 1)
+		weight := math.Inf(1) // about the length over which this value counts
+		for _, cut := range cuts {
+			weight = min(weight, math.Abs(at-cut))
+		}
 		largest = area{bound: max(largest.bound, weight*inner.bound), mass: max(largest.mass, weight*inner.mass)}
 		return inner.value
-	}, t.cuts(0, marks), precision{1e-8, 200})
+	}, cuts, precision{1e-8, 200})
 	if errors.Is(err, ErrUndefined) || t.evaluations > 2*t.budget && failure != nil {
 		return area{}, failure
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/internal/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -117,6 +118,8 @@ func (s *search) tooFewAccepted(t *trialSource, run rejectionRun) error {
 		return failure.Hintf("ask for more trials")
 	case s.request.Bound > 0 && run.logBound == t.logBound:
 		return failure.Hintf("the bound may be far too high: leave it out, or use a proposal that is nearer to the posterior")
+	case s.request.Proposal != nil && t.pilot != nil && stats.KishESS(stats.Weights(t.pilot.Sample().LogWeights)) > pilotTrials/10:
+		return failure.Hintf("the ratio of target to proposal reaches %s in a tail or at an edge, and may have no bound; %s", expText(run.logBound), lightTailsHint)
 	case math.IsInf(run.logBound, -1):
 		failure.Message += ", since they make the data impossible"
 	default:

@@ -106,18 +106,17 @@ func (f *Fit) checkMixing() {
 	}
 }
 
-// checkWeights records the diagnostics of importance weights, and reports whether they can be trusted.
-func (f *Fit) checkWeights() bool {
-	return f.noteWeights(stats.KishESS(f.weights)/float64(f.sample.Count), stats.ParetoK(f.sample.LogWeights))
+// checkWeights records the diagnostics of importance weights, and warns if they cannot be trusted.
+func (f *Fit) checkWeights() {
+	f.noteWeights(stats.KishESS(f.weights)/float64(f.sample.Count), stats.ParetoK(f.sample.LogWeights))
 }
 
-func (f *Fit) noteWeights(fraction, k float64) bool {
+func (f *Fit) noteWeights(fraction, k float64) {
 	f.note("ess_fraction", fraction)
 	f.note("pareto_k", k)
 	if k > mostK {
 		f.warn(result.HeavyTails, "a few draws carry most of the weight (Pareto k %.2f), so the errors are too small; use a wider proposal, or another method", k)
 	}
-	return weightsHold(fraction, k)
 }
 
 // weightsHold allows a doubtful tail only where the weights are otherwise even: the estimate of k is noisy.

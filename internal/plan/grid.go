@@ -23,7 +23,7 @@ func (s *search) gridForm() *graph.Posterior {
 }
 
 func gridObstacle(s *search) *diag.Error {
-	if obstacle := unknownsObstacle(s); obstacle != nil {
+	if obstacle := unknownsObstacle(s); obstacle != nil && !s.forced {
 		return obstacle
 	}
 	p, dim := s.gridForm(), 0
@@ -57,11 +57,12 @@ func runGrid(s *search) (*Fit, error) {
 	}
 	surface.mode(s.env)
 	sampler, err := samplers.NewGrid(s.env.run("grid"), surface.target, surface.modes, points)
-	if errors.Is(err, samplers.ErrNoRange) {
+	switch {
+	case errors.Is(err, samplers.ErrNoRange):
 		return nil, decline("%s, so the posterior may be improper", err)
-	} else if errors.Is(err, samplers.ErrEmptyGrid) {
+	case errors.Is(err, samplers.ErrEmptyGrid):
 		return nil, decline("%s", err)
-	} else if err != nil {
+	case err != nil:
 		return nil, err
 	}
 	fit := s.newFit("grid", surface.posterior, surface.space)

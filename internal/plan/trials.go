@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -92,9 +93,21 @@ func (p laneProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 	ratio, point := p.lanes.Outputs[0][0], p.lanes.Outputs[1]
 	for start := 0; start < len(logRatio); start += compile.Width {
 		p.lanes.Run(r)
-		for lane := range min(compile.Width, len(logRatio)-start) {
-			logRatio[start+lane] = compile.Possible(graph.At(ratio, lane))
-			for j, row := range point {
+		out := logRatio[start:min(start+compile.Width, len(logRatio))]
+		if copy(out, ratio); len(ratio) == 1 {
+			vec.Fill(out, ratio[0])
+		}
+		if !vec.Within(out, math.Inf(-1), math.MaxFloat64) {
+			for lane, v := range out {
+				out[lane] = compile.Possible(v)
+			}
+		}
+		if len(point) == 1 && len(point[0]) > 1 {
+			copy(points[start:], point[0][:len(out)])
+			continue
+		}
+		for j, row := range point {
+			for lane := range out {
 				points[(start+lane)*len(point)+j] = graph.At(row, lane)
 			}
 		}

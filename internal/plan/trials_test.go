@@ -51,7 +51,7 @@ func reject(t testing.TB, run samplers.Run, p samplers.Proposal, logBound float6
 
 // BenchmarkTrial sets the engine beside loops that keep the same results, with the same generator.
 func BenchmarkTrial(b *testing.B) {
-	const trials = 1 << 18
+	const trials = 1 << 16
 	run, prior := normalTrials(b, nil)
 	_, named := normalTrials(b, &Proposal{Dist: &graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(priorSD)}}})
 	r := rand.New(rand.NewPCG(1, 2))

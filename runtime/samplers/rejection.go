@@ -56,6 +56,7 @@ type rejectionWorker struct {
 	proposer         Proposer
 	stream           *rng.Stream
 	points, logRatio []float64
+	found            []candidate
 }
 
 // NewRejection prepares a run. It draws nothing until Extend.
@@ -67,7 +68,7 @@ func NewRejection(run Run, p Proposal, o RejectionOptions) *Rejection {
 		o.LogBound = math.Inf(-1)
 	}
 	workers := parallel.NewScratch(run.Threads, func() *rejectionWorker {
-		return &rejectionWorker{p.New(), run.Key.Stream(), make([]float64, trialBlock*p.Dim), make([]float64, trialBlock)}
+		return &rejectionWorker{p.New(), run.Key.Stream(), make([]float64, trialBlock*p.Dim), make([]float64, trialBlock), nil}
 	})
 	return &Rejection{run: run, dim: p.Dim, maxTrials: o.MaxTrials, giveUp: o.GiveUp, workers: workers, logBound: o.LogBound}
 }
@@ -123,19 +124,24 @@ func (s *Rejection) propose(blocks int) {
 func (s *Rejection) screen(w *rejectionWorker, block int) []candidate {
 	w.stream.Reset(s.run.Key.Split(block))
 	w.proposer.Propose(w.stream, w.points, w.logRatio)
-	var found []candidate
-	var points []float64
-	first := block * trialBlock
+	found, first, logBound := w.found[:0], block*trialBlock, s.logBound
 	for i, logRatio := range w.logRatio[:min(trialBlock, s.maxTrials-first)] {
-		if level := logRatio + w.stream.Exponential(); level >= s.logBound && !math.IsInf(level, -1) {
+		// The first terms of exp(gap) reject most trials without a logarithm.
+		u, gap := w.stream.Uniform(), logBound-logRatio
+		if u*(1+gap*(1+gap*(0.5+gap*(1.0/6)))) > 1+1e-9 {
+			continue
+		}
+		if level := logRatio - math.Log(u); level >= logBound && !math.IsInf(level, -1) {
 			found = append(found, candidate{trial: first + i, logRatio: logRatio, level: level})
-			points = append(points, w.points[i*s.dim:][:s.dim]...)
 		}
 	}
-	for i := range found {
+	points := make([]float64, len(found)*s.dim)
+	for i, c := range found {
 		found[i].point = points[i*s.dim:][:s.dim]
+		copy(found[i].point, w.points[(c.trial-first)*s.dim:])
 	}
-	return found
+	w.found = found
+	return slices.Clone(found)
 }
 
 func (s *Rejection) judge(c candidate) error {

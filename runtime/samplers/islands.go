@@ -82,6 +82,9 @@ func (s *SMC) Prepare() error {
 		}
 		allowed := min(s.options.Budget/s.islandCost, mostIslandValues/float64(s.particles*s.dim))
 		growth := int(min(math.Ceil(needed), 8, allowed))
+		if round > 0 && needed > 8*allowed && !math.IsInf(needed, 1) { // No size within the budget would do.
+			growth = 1
+		}
 		if growth >= 2 {
 			s.particles, s.islandCost = s.particles*growth, s.islandCost*float64(growth)
 		}

@@ -29,6 +29,9 @@ type Fit struct {
 	meanWeight float64 // 0 unless means are plain importance estimates
 	mirrored   bool    // its draws are the antithetic twins of the usual ones
 
+	// generator is "simulate" or "predict" for the fits that those give, and else empty.
+	generator string
+
 	method, reason string
 	summaries      []result.Summary
 	diagnostics    []result.Diagnostic

@@ -112,6 +112,10 @@ const fewestHits = 10
 
 // Expect estimates the mean of each element of q.
 func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
+	if f.generator == "predict" && (options.Draws > 0 || options.RaoBlackwell || options.Antithetic) {
+		return nil, refuse("a prediction has the draws of its fit, so it takes no draws, antithetic or rao_blackwell").
+			Hintf("for more draws, write infer(draws = 20000).predict(…)")
+	}
 	if options.Draws > 0 && !options.Antithetic {
 		request := f.request
 		request.Draws, options.Draws = options.Draws, 0

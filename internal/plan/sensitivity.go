@@ -21,6 +21,9 @@ type Setting struct {
 // Sensitivity summarises each unknown under each setting, by reweighting the fit's draws where the
 // weights hold, and by a new fit where they do not.
 func (f *Fit) Sensitivity(env Env, settings []Setting) (*result.Table, error) {
+	if err := f.needPosterior("sensitivity"); err != nil {
+		return nil, err
+	}
 	table := &result.Table{Warnings: f.warnings}
 	for i, setting := range settings {
 		own := env

@@ -46,6 +46,9 @@ func (f frame) result(e ast.Expr) result.Result {
 	if _, silent := v.(nothing); silent {
 		return nil
 	}
+	if made, ok := v.(*fit); ok && made.Generated() {
+		s.last = made // so that its draws can be written out, though it is no model's latest fit
+	}
 	if r := resultOf(v); r != nil {
 		return r
 	}

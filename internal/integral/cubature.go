@@ -18,7 +18,7 @@ func (t *task) cubature() (area, error) {
 		return area{}, err
 	}
 	t.checkLonePeak(peak, widths)
-	ch, share := t.chartAround(peak, widths), t.budget/8
+	ch, share := t.chartAround(peak, widths), t.budget/12
 	t.budget = t.evaluations + share
 	first, err := t.overChart(ch)
 	if err != nil {
@@ -54,7 +54,7 @@ func (t *task) chartAround(peak, widths []float64) chart {
 			ch.widths[i] *= max(1, 2*math.Sqrt(covariance[i*d+i]*min(1, -found.Hessian[i*d+i])))
 		}
 		if span := t.Upper[i] - t.Lower[i]; isFinite(span) && (ch.widths[i] > span/20 || t.hugsLimit(peak, widths, i)) {
-			ch.widths[i] = span
+			ch.centre[i], ch.widths[i] = t.Lower[i], span
 		}
 	}
 	if covariance != nil && !slices.ContainsFunc(slices.Concat(t.Lower, t.Upper), isFinite) && optim.Cholesky(covariance, d) {
@@ -88,6 +88,9 @@ func (t *task) overChart(ch chart) (area, error) {
 			}
 		}
 		value := t.at(x)
+		if !t.holds(x) { // by rounding, beside a limit
+			return 0, nil
+		}
 		if !isFinite(value) {
 			return 0, notFinite(value, x...)
 		}

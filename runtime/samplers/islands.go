@@ -75,7 +75,7 @@ func (s *SMC) Prepare() error {
 			return err
 		}
 		s.islandCost = float64(s.evaluations-before) / trialIslands
-		_, sd := meanAndSD(logs)
+		sd := sampleSD(logs)
 		needed := sd * sd / calmVariance
 		if math.IsNaN(needed) { // Some island lost all its particles.
 			needed = math.Inf(1)
@@ -138,7 +138,7 @@ func (s *SMC) Sample() Sample {
 // LogEvidence is the log of the islands' mean evidence, with its standard error.
 func (s *SMC) LogEvidence() (value, se float64) {
 	islands := float64(len(s.logEvidences))
-	_, sd := meanAndSD(stats.Weights(s.logEvidences))
+	sd := sampleSD(stats.Weights(s.logEvidences))
 	return stats.LogSumExp(s.logEvidences) - math.Log(islands), sd * math.Sqrt(islands) * stats.StudentWidening(s.EffectiveIslands())
 }
 
@@ -166,12 +166,12 @@ func (s *SMC) Evaluations() int { return s.evaluations }
 // IslandCost is about the number of evaluations that one more island takes.
 func (s *SMC) IslandCost() float64 { return s.islandCost }
 
-func meanAndSD(x []float64) (mean, sd float64) {
-	mean = vec.Sum(x) / float64(len(x))
+func sampleSD(x []float64) float64 {
+	mean, squares := vec.Sum(x)/float64(len(x)), 0.0
 	for _, v := range x {
-		sd += (v - mean) * (v - mean)
+		squares += (v - mean) * (v - mean)
 	}
-	return mean, math.Sqrt(sd / float64(len(x)-1))
+	return math.Sqrt(squares / float64(len(x)-1))
 }
 
 // reweigh turns log weights into weights, in place, and returns the log of their mean.

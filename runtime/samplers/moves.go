@@ -37,7 +37,7 @@ func (w *swarm) newStage(power, stepSize float64) *stage {
 		for i := range column {
 			column[i] = w.point(i)[j]
 		}
-		_, sd := meanAndSD(column)
+		sd := sampleSD(column)
 		s.spreads = append(s.spreads, sd)
 	}
 	return s

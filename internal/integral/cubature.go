@@ -17,6 +17,9 @@ func (t *task) cubature() (area, error) {
 	if err := t.checkDecay(peak, widths); err != nil {
 		return area{}, err
 	}
+	if t.isPole(peak) {
+		return area{}, fmt.Errorf("%w: the function grows too fast near %.4g", errDiverges, peak)
+	}
 	t.checkLonePeak(peak, widths)
 	ch, share := t.chartAround(peak, widths), t.budget/12
 	t.budget = t.evaluations + share
@@ -131,6 +134,22 @@ func (t *task) checkDecay(peak, widths []float64) error {
 		}
 	}
 	return nil
+}
+
+// isPole reports whether f grows at least as fast as 1/r^d on the way in to the peak.
+func (t *task) isPole(peak []float64) bool {
+	shell := func(r float64) float64 {
+		x := slices.Clone(peak)
+		for i := range x {
+			step := r * min(1, t.Upper[i]-t.Lower[i]) * math.Sqrt(float64(i+2))
+			if x[i] += step; x[i] >= t.Upper[i] {
+				x[i] -= 2 * step
+			}
+		}
+		return math.Abs(t.at(x)) * math.Pow(r, float64(len(x)))
+	}
+	outer, middle := shell(1e-3), shell(1e-5)
+	return outer > 0 && middle > 0.9*outer && shell(1e-7) > 0.9*middle
 }
 
 // hugsLimit reports whether the peak is a singularity at a limit, whose width means nothing.

@@ -30,8 +30,14 @@ func ParetoK(logWeights []float64) float64 { return fitWeights(logWeights).k }
 func SmoothWeights(logWeights []float64) (smoothed []float64, k float64) {
 	fit := fitWeights(logWeights)
 	smoothed = slices.Clone(logWeights)
+	fit.smooth(smoothed)
+	return smoothed, fit.k
+}
+
+// smooth changes the tail of the log weights that were fitted.
+func (fit weightTail) smooth(logWeights []float64) {
 	if !(fit.sigma > 0) {
-		return smoothed, fit.k
+		return
 	}
 	for rank, i := range fit.indices {
 		logSurvival := math.Log1p(-(float64(rank) + 0.5) / float64(len(fit.indices)))
@@ -39,9 +45,8 @@ func SmoothWeights(logWeights []float64) (smoothed []float64, k float64) {
 		if fit.k != 0 {
 			excess = fit.sigma * math.Expm1(-fit.k*logSurvival) / fit.k
 		}
-		smoothed[i] = fit.logTop + min(0, math.Log(fit.cutoff+excess))
+		logWeights[i] = fit.logTop + min(0, math.Log(fit.cutoff+excess))
 	}
-	return smoothed, fit.k
 }
 
 // weightTail is a fit to weights relative to the largest. Sigma is 0 if it is of no use for smoothing.

@@ -55,6 +55,7 @@ func groups() []group {
 		{"Queries", likelihoodQueries()},
 		{"Queries", evidenceQueries()},
 		{"Queries", predictiveQueries()},
+		{"Queries", looQueries()},
 	}
 }
 

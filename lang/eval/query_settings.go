@@ -21,7 +21,7 @@ func settingQueries() []*builtin {
 		},
 		{
 			signature: "sensitivity(NAME=…)", query: true, run: runSensitivity,
-			doc:     "A table of each unknown under each value of a constant, by reweighting the draws or, where the weights fail, by a new fit. Several names give their grid.",
+			doc:     "A table of each unknown under each value of a constant, by reweighting the draws or, where the weights fail, by a new fit. Several names give their grid. With no arguments, how far each unknown moves when the top-level priors, or the likelihood, are raised to a power near 1: over 0.05 for both suggests that prior and data conflict.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, B); B = 10; sensitivity(B = [3, 30])",
 		},
 	}
@@ -48,7 +48,8 @@ func (c *invocation) variant() *instance {
 
 func runSensitivity(c *invocation) value {
 	if len(c.settings) == 0 {
-		panic(diag.Errorf(c.pos, "sensitivity needs the values of a constant to try").Hintf("write sensitivity(B = [1, 10])"))
+		made := c.posterior()
+		return c.answer(made.PowerScaling(c.session().env()))
 	}
 	grid := c.settingGrid()
 	c.problem()

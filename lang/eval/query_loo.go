@@ -1,0 +1,69 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/plan"
+)
+
+func looQueries() []*builtin {
+	return []*builtin{
+		{
+			signature: "loo(pointwise = false)", query: true, run: runLoo,
+			doc: "The expected log predictive density (elpd) of each observation given the others, summed, by Pareto-smoothed importance sampling. " +
+				"se is its sampling error. With pointwise = true, a table of each observation's elpd and Pareto k.",
+			example: "y = [4.9, 5.6, 3.2, 7.1, 5.0]; y ~ normal(mu, 2); mu ~ normal(0, 10); loo()",
+		},
+		{
+			signature: "compare(models…, NAME=…)", query: true, run: runCompare,
+			doc:     "A table of models or fits of the same data, best first by loo, each with its difference from the best and the error of that. NAME = model names its row.",
+			example: "y = [4.9, 5.6, 3.2, 7.1, 5.0]; B = 10; y ~ normal(mu, 2); mu ~ normal(0, B); compare(wide = with(B = 10), narrow = with(B = 1))",
+		},
+	}
+}
+
+func (c *invocation) loo(made *fit) *plan.Loo {
+	loo, err := made.Loo(c.session().env())
+	c.session().checkRun(c.pos, err)
+	return loo
+}
+
+func runLoo(c *invocation) value {
+	pointwise := c.flag("pointwise", false)
+	loo := c.loo(c.posterior())
+	if pointwise {
+		return outcome{loo.Pointwise()}
+	}
+	return outcome{loo.Estimate()}
+}
+
+func runCompare(c *invocation) value {
+	args := slices.Concat(c.rest, c.settings)
+	if len(args) < 2 {
+		panic(diag.Errorf(c.pos, "compare needs two models or more").Hintf("write compare(m1, m2), or loo() for one model"))
+	}
+	names, asks := make([]string, len(args)), make([]invocation, len(args))
+	for i, arg := range args {
+		asks[i] = *c
+		switch v := c.evaluated(arg).(type) {
+		case *instance:
+			asks[i].inst, asks[i].asked = v, nil
+		case *fit:
+			asks[i].inst, asks[i].asked = v.inst, v
+		default:
+			panic(diag.Errorf(arg.pos, "compare takes models or fits, but this is %s", v.kind()).Hintf("name one with model m { … }, or vary one with with(B = 1)"))
+		}
+		if names[i] = arg.name; arg.name == "" {
+			names[i] = sourceOf(arg.expr)
+		}
+	}
+	loos := make([]*plan.Loo, len(args))
+	for i := range asks {
+		if k := c.session().fork; k != nil {
+			k.inheritLatest(asks[i].inst)
+		}
+		loos[i] = c.loo(asks[i].posterior())
+	}
+	return c.answer(plan.Compare(names, loos))
+}

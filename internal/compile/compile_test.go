@@ -261,3 +261,45 @@ func TestRandomWalkHasTheSameValuesInEveryProgram(t *testing.T) {
 		t.Errorf("the last step has variance %v, want %v", variance, steps)
 	}
 }
+
+// Large predictors take the paths that small ones do not: runs, tables of cells, sorted rows and binomial counts.
+func TestLargeGroupedPredictors(t *testing.T) {
+	const dim = 60
+	for seed := range 30 {
+		g := generator{rng.Key(seed).Stream(), graph.NewLeaf(dim)}
+		rows := 300 + g.r.IntN(3000)
+		point := twin{g.point, func(x []float64) []float64 { return x }}
+		var parts []twin
+		var coefs [][]float64
+		sum := graph.Scalar(0)
+		for range 1 + g.r.IntN(5) {
+			groups, levels, layout := 1+g.r.IntN(1+g.r.IntN(dim)), g.normals(1+g.r.IntN(2)), g.r.IntN(4)
+			index, coef := g.positions(rows, groups), make([]float64, rows)
+			for i := range index {
+				index[i] = []int32{index[i], index[i], int32(i % groups), int32(i * groups / rows)}[layout]
+				coef[i] = levels[g.r.IntN(len(levels))]
+			}
+			part := gathered(point, index, graph.Gather)
+			parts, coefs, sum = append(parts, part), append(coefs, coef), graph.Add(sum, graph.Mul(part.node, graph.Const(coef)))
+		}
+		y := make([]float64, rows)
+		for i := range y {
+			y[i] = float64(g.r.IntN(2))
+		}
+		plain := func(x []float64) (total float64) {
+			eta := make([]float64, rows)
+			for j, part := range parts {
+				for i, v := range part.plain(x) {
+					eta[i] += coefs[j][i] * v
+				}
+			}
+			for i, e := range eta {
+				total += y[i]*e - math.Log1p(math.Exp(e))
+			}
+			return total
+		}
+		p := &graph.Posterior{Terms: []graph.Term{{Value: graph.Const(y), Dist: graph.Dist{Family: dist.BernoulliLogit, Params: []*graph.Node{sum}}}}}
+		checkAgainst(t, g.point, p.LogLikelihood(), plain, g.normals(dim))
+		checkAgainst(t, g.point, p.Simplify().LogLikelihood(), plain, g.normals(dim))
+	}
+}

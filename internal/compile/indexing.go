@@ -13,10 +13,8 @@ func bindGather(m *Machine, n *graph.Node) step {
 	if len(source) == 1 {
 		return step{forward: func() { vec.Fill(out, source[0]) }, backward: func() { grad[0] += vec.Sum(adjoint) }}
 	}
-	return step{
-		forward:  func() { vec.Gather(out, source, n.Index) },
-		backward: func() { vec.ScatterAdd(grad, adjoint, n.Index) },
-	}
+	x := newIndexing(n.Index)
+	return step{forward: func() { x.gather(out, source) }, backward: func() { x.scatterAdd(grad, adjoint, one) }}
 }
 
 func bindConcat(m *Machine, n *graph.Node) step {

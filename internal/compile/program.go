@@ -135,7 +135,7 @@ func binderOf(n *graph.Node, users map[*graph.Node][]*graph.Node) func(*Machine)
 	case graph.KindDraw:
 		return bind(bindDraw)
 	case graph.KindLinear:
-		return newLinear(n).bind
+		return linearBinder(n)
 	default:
 		if len(n.Args) == 2 && isFusedPredictor(n.Args[1], users) {
 			return logisticBinder(n)

@@ -8,6 +8,23 @@ import (
 
 // Simulate draws every variable from the prior, observed ones too. With 0 draws it takes the default number.
 func (p *Problem) Simulate(env Env, draws int) (*Fit, error) {
+	prior, err := p.withoutData()
+	if err != nil {
+		return nil, err
+	}
+	fit, err := prior.Infer(env, Request{Method: "prior", Draws: draws})
+	if err != nil {
+		return nil, err
+	}
+	fit.generator, fit.reason = "simulate", "every variable is drawn from its own distribution, without the data"
+	if len(p.model.Factors) > 0 {
+		fit.reason += "; factor and observe belong to the likelihood, so they are left out"
+	}
+	return fit, nil
+}
+
+// withoutData is the problem in which every variable is unknown.
+func (p *Problem) withoutData() (*Problem, error) {
 	blank := &graph.Model{Variables: p.model.Variables}
 	var observed []*graph.Site
 	for _, site := range p.model.Sites {
@@ -30,15 +47,7 @@ func (p *Problem) Simulate(env Env, draws int) (*Fit, error) {
 			prior.unknowns = append(prior.unknowns, r)
 		}
 	}
-	fit, err := prior.Infer(env, Request{Method: "prior", Draws: draws})
-	if err != nil {
-		return nil, err
-	}
-	fit.generator, fit.reason = "simulate", "every variable is drawn from its own distribution, without the data"
-	if len(p.model.Factors) > 0 {
-		fit.reason += "; factor and observe belong to the likelihood, so they are left out"
-	}
-	return fit, nil
+	return prior, nil
 }
 
 func checkDrawable(site *graph.Site) error {

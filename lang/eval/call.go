@@ -55,7 +55,7 @@ func (f frame) callee(e *ast.Name) value {
 	if _, written := function.(*closure); written || function != nil && (d == nil || !d.isLambda()) {
 		return function
 	}
-	if d == nil && f.scope.find(e.Name) == nil {
+	if d == nil && f.scope.find(e.Name) == nil && f.scriptName(e) == nil {
 		panic(f.session().unknownFunction(e, append(f.scope.names(), f.inst.space.names()...)))
 	}
 	return f.lookup(e)

@@ -118,10 +118,14 @@ func (f frame) lookup(e *ast.Name) value {
 		return scalar(x)
 	}
 	if function := f.function(e.Name); function != nil {
+		f.session().checkHandedOn(e.Pos, function)
 		return function
 	}
 	if f.inst.space.variable(e.Name) != nil {
 		panic(unseenVariable(e.Pos, e.Name))
+	}
+	if v := f.scriptName(e); v != nil {
+		return v
 	}
 	panic(unknownName(e, append(f.scope.names(), f.inst.space.names()...)))
 }

@@ -181,6 +181,7 @@ func fingerprint(v value) string {
 
 // checkReplaceable refuses a setting for anything but a constant.
 func (inst *instance) checkReplaceable(pos ast.Pos, name string) {
+	inst.checkStillFollows(pos, name)
 	d := inst.space.variables[name]
 	switch {
 	case inst.outer != nil && (d == nil || !d.isAssigned() && inst.outer.dataFor(name) != nil):

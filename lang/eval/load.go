@@ -131,6 +131,7 @@ func (s *Session) exported(statements []ast.Stmt) []ast.Stmt {
 
 // locate makes a path relative to the script that names it.
 func (s *Session) locate(pos ast.Pos, path string) string {
+	s.checkUnsealed(pos)
 	if filepath.IsAbs(path) {
 		return filepath.Clean(path)
 	}

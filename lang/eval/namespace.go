@@ -21,6 +21,8 @@ type namespace struct {
 	definitions []*definition
 	factors     []*clause
 	loops       []*namespace
+
+	loaded *loadedProgram // set for the file of a loaded fit
 }
 
 // definition is all the statements that define one name.

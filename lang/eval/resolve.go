@@ -3,6 +3,7 @@ package eval
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -112,13 +113,16 @@ type resolver struct {
 	file    *namespace
 	// partial allows names that are not defined yet.
 	partial bool
-	bodies  map[*ast.For]*namespace
-	calls   map[*ast.Function][]*ast.Function
-	order   []*ast.Function
+	// loads reports whether the script loads a fit, whose names are not known until then.
+	loads  func() bool
+	bodies map[*ast.For]*namespace
+	calls  map[*ast.Function][]*ast.Function
+	order  []*ast.Function
 }
 
 func (s *Session) resolve(statements []ast.Stmt, file *namespace, partial bool) {
 	r := &resolver{session: s, file: file, partial: partial, bodies: map[*ast.For]*namespace{}, calls: map[*ast.Function][]*ast.Function{}}
+	r.loads = sync.OnceValue(func() bool { return s.loads(statements) })
 	r.enter(file)
 	r.statements(statements, file)
 	finished := map[*ast.Function]bool{}
@@ -164,7 +168,7 @@ func (r *resolver) statements(statements []ast.Stmt, space *namespace) {
 func (r *resolver) reference(use reference, space *namespace, bound []string) {
 	name := use.Name.Name
 	_, constant := builtinConstant(name)
-	if r.partial || r.defines(space, name) || r.session.builtin(name) != nil || constant && use.call == nil {
+	if r.partial || r.defines(space, name) || r.session.builtin(name) != nil || constant && use.call == nil || use.asked && r.loads() {
 		return
 	}
 	names := append(space.names(), bound...)

@@ -7,10 +7,12 @@ package eval
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/host"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
@@ -28,8 +30,13 @@ type Options struct {
 	Data []string
 	// Set are definitions, each NAME=EXPR, which replace those of Data and of the script.
 	Set []string
+	// Functions and Distributions are written in Go by an embedding program, and have passed their Check.
+	Functions     []host.Function
+	Distributions []host.Distribution
 	// ReadFile reads data and imports. Nil denies all access to files.
 	ReadFile func(path string) ([]byte, error)
+	// WriteFile writes a file, whole or not at all, with what fill gives it. Nil denies all writing.
+	WriteFile func(path string, fill func(io.Writer) error) error
 }
 
 // Script is source text.
@@ -67,6 +74,7 @@ type program struct {
 	dirs       map[*ast.Source]string
 	callKeys   map[*ast.Call]rng.Key
 	callCounts map[string]int
+	sealed     []*ast.Source // the programs of loaded fits
 
 	names   map[*graph.Node]string      // of the variable of each leaf
 	data    map[*graph.Node]*graph.Node // of each leaf that is observed
@@ -83,7 +91,7 @@ func newProgram() program {
 
 // NewSession makes a session with no definitions.
 func NewSession(o Options) *Session {
-	return &Session{options: o, builtins: builtinTable(), program: newProgram()}
+	return &Session{options: o, builtins: withHost(builtinTable(), o), program: newProgram()}
 }
 
 // Methods lists the methods of inference.
@@ -106,17 +114,19 @@ func (s *Session) Run(ctx context.Context, script Script, emit func(result.Resul
 // Check finds the errors in a file that can be found without inference. It leaves the session as it was.
 func (s *Session) Check(ctx context.Context, script Script) error {
 	s = NewSession(s.options)
-	return s.guard(ctx, func() {
-		statements := s.start(script)
-		for _, inst := range append([]*instance{s.file}, s.file.namedModels()...) {
-			if inst.space.hasRandomVariables() {
-				s.withoutInference(func() { inst.prepare(inst.space.definitions[0].pos) })
-			}
+	return s.guard(ctx, func() { s.checkScript(script) })
+}
+
+func (s *Session) checkScript(script Script) {
+	statements := s.start(script)
+	for _, inst := range append([]*instance{s.file}, s.file.namedModels()...) {
+		if inst.space.hasRandomVariables() {
+			s.withoutInference(func() { inst.prepare(inst.space.definitions[0].pos) })
 		}
-		for _, stmt := range statements {
-			s.withoutInference(func() { s.print([]ast.Stmt{stmt}, func(result.Result) error { return nil }) })
-		}
-	})
+	}
+	for _, stmt := range statements {
+		s.withoutInference(func() { s.print([]ast.Stmt{stmt}, func(result.Result) error { return nil }) })
+	}
 }
 
 // LastDraws returns the equally weighted draws of the fit that was made last, if there is one.
@@ -124,14 +134,18 @@ func (s *Session) LastDraws() (result.Draws, bool) {
 	if s.last == nil {
 		return result.Draws{}, false
 	}
-	draws, err := s.last.Draws()
+	draws, err := s.Draws()
 	return draws, err == nil
 }
 
 // start makes a file the session's program, evaluates its definitions, and returns its statements.
 func (s *Session) start(script Script) []ast.Stmt {
 	s.program = newProgram()
-	written, given := s.load(script), s.readFlags()
+	return s.define(s.load(script), s.readFlags())
+}
+
+// define is start for statements that are already loaded.
+func (s *Session) define(written []ast.Stmt, given []*ast.Assign) []ast.Stmt {
 	statements := withFlags(written, given)
 	space := newNamespace(statements, nil)
 	s.checkFlags(written, given)
@@ -162,6 +176,8 @@ func (s *Session) guard(ctx context.Context, work func()) (err error) {
 			err = thrown.cycle
 		case outputFailure:
 			err = thrown.error
+		case *host.Panic:
+			err = &diag.Error{Message: thrown.Error(), Cause: thrown}
 		case interruption:
 			err = &diag.Error{Pos: s.at, Message: "interrupted", Cause: ctx.Err()}
 		default:

@@ -1,0 +1,259 @@
+// Package unparse writes a syntax tree as text that parses to the same tree.
+package unparse
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// The levels of precedence, from the loosest.
+const (
+	levelLambda = iota
+	levelOr
+	levelAnd
+	levelNot
+	levelComparison
+	levelRange
+	levelSum
+	levelProduct
+	levelSign
+	levelPower
+	levelPostfix
+)
+
+type writer struct{ strings.Builder }
+
+// Statements writes one statement to a line.
+func Statements(statements []ast.Stmt) string {
+	var w writer
+	w.block(statements, "")
+	return w.String()
+}
+
+func (w *writer) put(parts ...string) {
+	for _, part := range parts {
+		w.WriteString(part)
+	}
+}
+
+func (w *writer) block(statements []ast.Stmt, indent string) {
+	for _, stmt := range statements {
+		w.put(indent)
+		w.statement(stmt, indent)
+		w.put("\n")
+	}
+}
+
+func (w *writer) statement(stmt ast.Stmt, indent string) {
+	body := func(statements []ast.Stmt) {
+		w.put(" {\n")
+		w.block(statements, indent+"  ")
+		w.put(indent, "}")
+	}
+	switch s := stmt.(type) {
+	case *ast.Assign:
+		w.definition(s.Name, s.Index, " = ", s.Value)
+	case *ast.Sample:
+		w.definition(s.Name, s.Index, " ~ ", s.Dist)
+	case *ast.Function:
+		w.put(name(s.Name), parameters(s.Params), " = ")
+		w.expression(s.Body, levelLambda)
+	case *ast.For:
+		w.put("for ", name(s.Name), " in ")
+		w.expression(s.Values, levelLambda)
+		body(s.Body)
+	case *ast.Model:
+		w.put("model ", name(s.Name))
+		body(s.Body)
+	case *ast.Observe:
+		w.put("observe ")
+		w.expression(s.Condition, levelLambda)
+	case *ast.Factor:
+		w.put("factor ")
+		w.expression(s.Value, levelLambda)
+	case *ast.Data:
+		w.put("data ", text(s.Path))
+	case *ast.Import:
+		w.put("import ", text(s.Path))
+	case *ast.Print:
+		w.expression(s.Value, levelLambda)
+	}
+}
+
+func (w *writer) definition(target string, index []ast.Expr, sign string, right ast.Expr) {
+	if w.put(name(target)); index != nil {
+		w.list(index)
+	}
+	w.put(sign)
+	w.expression(right, levelLambda)
+}
+
+func (w *writer) list(items []ast.Expr) {
+	w.put("[")
+	for i, item := range items {
+		if i > 0 {
+			w.put(", ")
+		}
+		w.expression(item, levelLambda)
+	}
+	w.put("]")
+}
+
+// expression puts brackets round e if it binds more loosely than least.
+func (w *writer) expression(e ast.Expr, least int) {
+	level := precedence(e)
+	if level < least {
+		w.put("(")
+		defer w.put(")")
+	}
+	switch e := e.(type) {
+	case *ast.Number:
+		w.put(number(e.Value))
+	case *ast.Text:
+		w.put(text(e.Value))
+	case *ast.Name:
+		w.put(name(e.Name))
+	case *ast.Array:
+		w.list(e.Elements)
+	case *ast.Unary:
+		w.put(strings.Replace(e.Op, "not", "not ", 1))
+		w.expression(e.Operand, level)
+	case *ast.Binary:
+		w.binary(e, level)
+	case *ast.If:
+		w.put("if ")
+		w.expression(e.Condition, levelLambda)
+		w.put(" then ")
+		w.expression(e.Then, levelLambda)
+		w.put(" else ")
+		w.expression(e.Else, levelLambda)
+	case *ast.Lambda:
+		w.put(parameters(e.Params), " -> ")
+		w.expression(e.Body, levelLambda)
+	case *ast.Call:
+		w.call(e)
+	case *ast.Index:
+		w.expression(e.Array, levelPostfix)
+		w.list(e.Index)
+	case *ast.Field:
+		if _, isNumber := e.Value.(*ast.Number); isNumber {
+			level++ // or the dot would be a decimal point
+		}
+		w.expression(e.Value, level)
+		w.put(".", name(e.Name))
+	case *ast.All:
+		w.put(":")
+	}
+}
+
+func (w *writer) binary(e *ast.Binary, level int) {
+	left, right, op := level, level+1, " "+e.Op+" "
+	switch level {
+	case levelPower:
+		left, right, op = level+1, levelSign, e.Op
+	case levelRange:
+		left, op = level+1, e.Op
+	case levelComparison:
+		left = level + 1
+	}
+	w.expression(e.Left, left)
+	w.put(op)
+	w.expression(e.Right, right)
+}
+
+func (w *writer) call(e *ast.Call) {
+	w.expression(e.Function, levelPostfix)
+	w.put("(")
+	for i, arg := range e.Args {
+		if i > 0 {
+			w.put(", ")
+		}
+		if arg.Name != "" {
+			w.put(name(arg.Name), " = ")
+		}
+		w.expression(arg.Value, levelLambda)
+	}
+	w.put(")")
+}
+
+func precedence(e ast.Expr) int {
+	switch e := e.(type) {
+	case *ast.Lambda, *ast.If:
+		return levelLambda
+	case *ast.Number:
+		if math.Signbit(e.Value) {
+			return levelSign
+		}
+	case *ast.Unary:
+		if e.Op == "not" {
+			return levelNot
+		}
+		return levelSign
+	case *ast.Binary:
+		switch e.Op {
+		case "or":
+			return levelOr
+		case "and":
+			return levelAnd
+		case ":":
+			return levelRange
+		case "+", "-":
+			return levelSum
+		case "*", "/", "%", "@":
+			return levelProduct
+		case "^":
+			return levelPower
+		}
+		return levelComparison
+	}
+	return levelPostfix
+}
+
+func number(x float64) string {
+	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+func parameters(names []string) string {
+	quoted := make([]string, len(names))
+	for i, n := range names {
+		quoted[i] = name(n)
+	}
+	return "(" + strings.Join(quoted, ", ") + ")"
+}
+
+// name adds backticks unless the word can only be read as a name.
+func name(word string) string {
+	switch word {
+	case "if", "then", "else", "and", "or", "not", "for", "in", "model", "observe", "factor":
+		return "`" + word + "`"
+	}
+	for i, r := range word {
+		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !unicode.IsDigit(r)) {
+			return "`" + word + "`"
+		}
+	}
+	return word
+}
+
+func text(value string) string {
+	quoted := []byte{'"'}
+	for _, b := range []byte(value) {
+		switch {
+		case b == '"' || b == '\\':
+			quoted = append(quoted, '\\', b)
+		case b < ' ':
+			quoted = fmt.Appendf(quoted, `\u%04x`, b)
+		default:
+			quoted = append(quoted, b)
+		}
+	}
+	return string(append(quoted, '"'))
+}

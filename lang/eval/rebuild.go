@@ -1,0 +1,101 @@
+package eval
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/fitfile"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/lang/ast"
+	"github.com/mcl-lang/mcl/lang/parser"
+)
+
+// loadedProgram is where the model of a loaded fit came from.
+type loadedProgram struct {
+	statements []ast.Stmt
+	sources    []fitfile.Source
+	constants  []fitfile.Constant
+}
+
+// loadedFrom is nil unless the model is that of a loaded fit.
+func (inst *instance) loadedFrom() *loadedProgram {
+	if inst.outer != nil {
+		inst = inst.outer
+	}
+	return inst.space.loaded
+}
+
+// from lists what a stored constant was worked out from.
+func (p *loadedProgram) from(model, name string) []string {
+	if p != nil {
+		if i := slices.IndexFunc(p.constants, func(c fitfile.Constant) bool { return c.Model == model && c.Name == name }); i >= 0 {
+			return p.constants[i].From
+		}
+	}
+	return nil
+}
+
+// checkStillFollows refuses a new value for a constant whose consequences were stored, and so could not follow it.
+func (inst *instance) checkStillFollows(pos ast.Pos, name string) {
+	if p := inst.loadedFrom(); p != nil {
+		if i := slices.IndexFunc(p.constants, func(c fitfile.Constant) bool { return slices.Contains(c.From, name) }); i >= 0 {
+			panic(diag.Errorf(pos, "%s cannot be replaced in a loaded fit: %s was worked out from it, and only its value was saved", name, p.constants[i].Name).
+				Hintf("run the script that made the fit"))
+		}
+	}
+}
+
+// rebuild makes the model of a saved fit, beside the session's own. It runs no inference and reaches no file.
+func (s *Session) rebuild(pos ast.Pos, name string, file *fitfile.File) (inst *instance, problem *plan.Problem) {
+	source := &ast.Source{Name: name, Text: file.Program}
+	parsed, err := parser.Parse(source)
+	check(pos, err)
+	s.sealed = append(slices.Clip(s.sealed), source)
+	statements := withConstants(parsed.Statements, "", file.Constants)
+	for i, stmt := range statements {
+		if m, ok := stmt.(*ast.Model); ok {
+			statements[i] = &ast.Model{Pos: m.Pos, Name: m.Name, Body: withConstants(m.Body, m.Name, file.Constants)}
+		}
+	}
+	// The script's own calls keep their numbers, and forks share the map of keys.
+	counts := s.callCounts
+	s.callKeys, s.callCounts = maps.Clone(s.callKeys), map[string]int{}
+	s.numberCalls(statements)
+	s.callCounts = counts
+
+	space := newNamespace(statements, nil)
+	space.loaded = &loadedProgram{statements: statements, sources: file.Sources, constants: file.Constants}
+	s.resolve(statements, space, true)
+	inst = s.newInstance(space, nil)
+	if file.Model != "" {
+		d := space.variables[file.Model]
+		if d == nil || d.model == nil {
+			panic(diag.Errorf(pos, "it has no model called %q", file.Model))
+		}
+		inst = inst.cell(d).force().(*instance)
+	}
+	if s.withoutInference(func() { problem = inst.prepare(pos) }); problem == nil {
+		panic(diag.Errorf(pos, "its model depends on the answer to a query"))
+	}
+	return inst, problem
+}
+
+func withConstants(statements []ast.Stmt, model string, constants []fitfile.Constant) []ast.Stmt {
+	stored := map[string]fitfile.Value{}
+	for _, c := range constants {
+		if c.Model == model {
+			stored[c.Name] = c.Value
+		}
+	}
+	changed := slices.Clone(statements)
+	for i, stmt := range statements {
+		if s, ok := stmt.(*ast.Assign); ok {
+			if v, ok := stored[s.Name]; ok {
+				changed[i] = assignment(s.Pos, field{s.Name, loadedValue(v)})
+				delete(stored, s.Name)
+			}
+		}
+	}
+	return changed
+}

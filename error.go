@@ -1,6 +1,9 @@
 package mcl
 
-import "github.com/mcl-lang/mcl/internal/diag"
+import (
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
 
 // Error says where a script or its data went wrong, why, and what to do.
 // errors.Is finds its cause, such as context.Canceled or fs.ErrNotExist.
@@ -14,10 +17,11 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	if e.cause == nil {
-		return e.Message
+	placed := diag.Error{Message: e.Message, Hint: e.Hint}
+	if e.Line > 0 {
+		placed.Pos = ast.Pos{Source: &ast.Source{Name: e.File}, Line: e.Line, Column: e.Column}
 	}
-	return e.cause.Error()
+	return placed.Error()
 }
 
 func (e *Error) Unwrap() error { return e.cause }

@@ -1,6 +1,12 @@
 package mcl
 
-import "github.com/mcl-lang/mcl/lang/eval"
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+
+	"github.com/mcl-lang/mcl/lang/eval"
+)
 
 // Options adjust a model or a session. The zero value is ready to use, and gives no access to files.
 type Options struct {
@@ -15,16 +21,29 @@ type Options struct {
 	Data []string
 	// Set are definitions, each NAME=EXPR, which replace those of Data and of the script.
 	Set []string
+	// Functions and Distributions add to those that scripts can use.
+	Functions     []Function
+	Distributions []Distribution
 	// ReadFile reads data, imports and saved fits; os.ReadFile grants every file. Nil denies all reading.
 	ReadFile func(path string) ([]byte, error)
 }
 
 func (o Options) internal() eval.Options {
 	return eval.Options{
-		Seed: o.Seed, Threads: o.Threads, Method: o.Method, Draws: o.Draws, Chains: o.Chains,
+		Seed: o.Seed, Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Method: o.Method, Draws: o.Draws, Chains: o.Chains,
 		Data: o.Data, Set: o.Set,
 		ReadFile: o.ReadFile,
 	}
+}
+
+// checked gives the evaluator's options, or says what is wrong with these.
+func (o Options) checked() (eval.Options, error) {
+	inner := o.internal()
+	if o.Threads < 0 {
+		return inner, &Error{Message: fmt.Sprintf("Threads may not be negative, but it is %d", o.Threads)}
+	}
+	err := cmp.Or(InferOptions{Method: o.Method, Draws: o.Draws, Chains: o.Chains}.check(), o.register(&inner))
+	return inner, err
 }
 
 // Methods lists the methods of inference.

@@ -24,32 +24,40 @@ type Script struct {
 type Session struct {
 	turn  sync.Mutex
 	inner *eval.Session
+	fault error // in the options
 }
 
-// NewSession makes a session with no definitions.
-func NewSession(o Options) *Session { return &Session{inner: eval.NewSession(o.internal())} }
+// NewSession makes a session with no definitions. A fault in the options is the error of every script that it is given.
+func NewSession(o Options) *Session {
+	inner, fault := o.checked()
+	return &Session{inner: eval.NewSession(inner), fault: fault}
+}
+
+// do runs work in its turn.
+func (s *Session) do(work func() error) error {
+	if s.fault != nil {
+		return s.fault
+	}
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	return publicError(work())
+}
 
 // Run runs a whole file, in place of any earlier definitions, and passes each result to emit, which may be nil.
 // An error from emit ends the run, and is returned as it is.
 func (s *Session) Run(ctx context.Context, script Script, emit func(Result) error) error {
-	s.turn.Lock()
-	defer s.turn.Unlock()
-	return publicError(s.inner.Run(ctx, eval.Script(script), receiver(emit)))
+	return s.do(func() error { return s.inner.Run(ctx, eval.Script(script), receiver(emit)) })
 }
 
 // Enter is Run for one entry of a REPL. A new definition replaces the old one, and drops only the results that
 // depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing.
 func (s *Session) Enter(ctx context.Context, script Script, emit func(Result) error) error {
-	s.turn.Lock()
-	defer s.turn.Unlock()
-	return publicError(s.inner.Enter(ctx, eval.Script(script), receiver(emit)))
+	return s.do(func() error { return s.inner.Enter(ctx, eval.Script(script), receiver(emit)) })
 }
 
 // Check finds the errors in a file that can be found without inference. It leaves the session as it was.
 func (s *Session) Check(ctx context.Context, script Script) error {
-	s.turn.Lock()
-	defer s.turn.Unlock()
-	return publicError(s.inner.Check(ctx, eval.Script(script)))
+	return s.do(func() error { return s.inner.Check(ctx, eval.Script(script)) })
 }
 
 // LastDraws returns the draws of the fit that was made last, if there is one.

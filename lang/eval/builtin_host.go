@@ -1,0 +1,38 @@
+package eval
+
+import (
+	"github.com/mcl-lang/mcl/internal/dist"
+	"github.com/mcl-lang/mcl/internal/host"
+	"github.com/mcl-lang/mcl/stdlib"
+)
+
+// withHost adds an embedding program's functions and distributions to a table of builtins.
+// They hide those of the same name, so that a later builtin breaks no program.
+func withHost(table map[string]*builtin, o Options) map[string]*builtin {
+	for _, f := range o.Functions {
+		table[f.Name] = numericBuiltin(&stdlib.Function{Name: f.Name, Params: hostParams(f.Params), Elementwise: f.Op()})
+	}
+	for _, d := range o.Distributions {
+		table[d.Name] = hostDistribution(d, d.Family())
+	}
+	return table
+}
+
+// hostDistribution takes no bounds, since it has no cdf to renormalise with.
+func hostDistribution(d host.Distribution, family *dist.Family) *builtin {
+	return &builtin{name: d.Name, parameters: parameters{params: hostParams(d.Params)}, run: func(c *invocation) value {
+		params := make([]*array, len(d.Params))
+		for i, name := range d.Params {
+			params[i] = c.parameter(name)
+		}
+		return c.newDistribution(c.pos, family, params)
+	}}
+}
+
+func hostParams(names []string) []stdlib.Param {
+	params := make([]stdlib.Param, len(names))
+	for i, name := range names {
+		params[i].Name = name
+	}
+	return params
+}

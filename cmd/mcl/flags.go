@@ -61,7 +61,7 @@ func (s *settings) flags() []flag {
 			s.output = path
 			return nil
 		}},
-		{"strict", "", "exit with status 3 if any result has a warning", setTrue(&s.strict)},
+		{"strict", "", "exit with status 3 if there is a warning", setTrue(&s.strict)},
 	}
 }
 

@@ -26,19 +26,21 @@ func JSON(r result.Result) []byte {
 }
 
 // ErrorJSON returns an error as one line of JSON. Its file, line and column are null if it has no place.
-func ErrorJSON(err error) []byte {
+func ErrorJSON(err error) []byte { return append(appendJSON(nil, placedFields("error", err)), '\n') }
+
+func placedFields(kind string, err error) result.Record {
 	e := diag.Place(ast.Pos{}, err)
 	var file, line, column result.Datum
 	if e.Pos.Source != nil {
 		file, line, column = result.Text(e.Pos.Source.Name), result.Number(e.Pos.Line), result.Number(e.Pos.Column)
 	}
-	return append(appendJSON(nil, result.Record{
-		{Name: "kind", Value: result.Text("error")},
+	return result.Record{
+		{Name: "kind", Value: result.Text(kind)},
 		{Name: "file", Value: file},
 		{Name: "line", Value: line},
 		{Name: "column", Value: column},
 		{Name: "message", Value: result.Text(e.Text())},
-	}), '\n')
+	}
 }
 
 func appendJSON(b []byte, d result.Datum) []byte {

@@ -17,6 +17,8 @@ type Prediction struct {
 	Rows int
 	// NewRows says that the rows are now other ones, so that an unknown with a value for each row starts afresh.
 	NewRows bool
+	// Draws, if not 0, is the most draws to make.
+	Draws int
 }
 
 // predictor says what stands for each leaf of a prediction's model, in terms of a fit's points.
@@ -61,7 +63,7 @@ func (f *Fit) Predict(env Env, what Prediction) (*Fit, error) {
 	if f.closed != nil {
 		made.method = "monte_carlo"
 	}
-	if err := made.take(env, f.sample); err != nil {
+	if err := made.take(env, f.thinned(what.Draws)); err != nil {
 		return nil, err
 	}
 	made.warnings = f.carry(made.warnings)

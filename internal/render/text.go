@@ -14,7 +14,11 @@ func Text(r result.Result) string {
 	var b strings.Builder
 	switch r := r.(type) {
 	case *result.Value:
-		b.WriteString(valueText(r.Value) + "\n")
+		if drawing, ok := r.Value.(result.Text); ok && r.Picture {
+			b.WriteString(string(drawing) + "\n")
+		} else {
+			b.WriteString(valueText(r.Value) + "\n")
+		}
 	case *result.Estimate:
 		writeEstimate(&b, r)
 	case *result.Fit:

@@ -36,6 +36,8 @@ type Diagnostic struct {
 // Value is a number, text, array or record.
 type Value struct {
 	Value Datum
+	// Picture marks a Text that is a drawing, whose lines are shown as they are.
+	Picture bool
 	// Warnings are those of any fit that the value was computed from.
 	Warnings []Warning
 }

@@ -54,6 +54,7 @@ func groups() []group {
 		{"Queries", differenceQueries()},
 		{"Queries", likelihoodQueries()},
 		{"Queries", evidenceQueries()},
+		{"Queries", pictureQueries()},
 		{"Queries", fileQueries()},
 		{"Queries", predictiveQueries()},
 		{"Queries", looQueries()},

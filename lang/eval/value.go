@@ -79,6 +79,8 @@ func (o outcome) kind() string {
 		return "an estimate"
 	case *result.Optimum:
 		return "an optimum"
+	case *result.Value:
+		return "a picture"
 	}
 	return "a table"
 }

@@ -1,0 +1,186 @@
+package eval
+
+import (
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/chart"
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/picture"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+const (
+	mostPanels    = 36
+	mostDensities = 6 // that kind = "auto" draws before it turns to intervals
+	mostScattered = 6
+)
+
+func pictureQueries() []*builtin {
+	return []*builtin{
+		{
+			signature: `plot(x…, kind = "auto", file=, NAME=…)`, query: true, run: runPlot,
+			doc: "Draws quantities, a fit, or a table of sensitivity or summary: in the terminal, or to a file whose name ends in .svg or .png. " +
+				"The kinds are density, trace, intervals, scatter, weights and predictive. By default a few elements get densities, " +
+				"many get intervals, and an observed variable gets a predictive check. NAME = expr names a quantity.",
+			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); plot(mu)",
+		},
+		{
+			signature: "report(file)", query: true, run: runReport,
+			doc:     "Writes one HTML page that works offline: the model, the method and why, the table, warnings and plots. Its value is the path.",
+			example: `y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); report("fit.html")`,
+		},
+	}
+}
+
+func runPlot(c *invocation) value {
+	kind := c.option("kind", "auto", "density", "trace", "intervals", "scatter", "weights", "predictive")
+	path := c.text("file", "")
+	format := strings.ToLower(filepath.Ext(path))
+	if c.has("file") && format != ".svg" && format != ".png" {
+		panic(diag.Errorf(c.arg("file").pos, "plot cannot tell a format from the name %q", path).Hintf("end it in .svg or .png"))
+	}
+	s := c.session()
+	figure, warnings := c.figure(kind)
+	if len(figure.Panels) > mostPanels {
+		panic(c.tooManyPanels(len(figure.Panels)))
+	}
+	if path == "" {
+		return outcome{&result.Value{Value: result.Text(picture.Text(figure)), Picture: true, Warnings: warnings}}
+	}
+	s.writeFile(c.pos, s.locate(c.pos, path), func(w io.Writer) error {
+		if format == ".png" {
+			return picture.PNG(w, figure)
+		}
+		_, err := io.WriteString(w, picture.SVG(figure))
+		return err
+	})
+	s.carry(warnings)
+	return text(path)
+}
+
+func (c *invocation) tooManyPanels(count int) *diag.Error {
+	return diag.Errorf(c.pos, "this plot would have %d panels, but the most is %d", count, mostPanels).
+		Hintf(`pick some elements, as in plot(x[1:4]), or use kind = "intervals"`)
+}
+
+// pictureEnv takes no stream from the session, so that a picture changes no result after it.
+func (s *Session) pictureEnv(made *fit) plan.Env {
+	env := s.nextEnv()
+	env.Key = made.key.Named("picture")
+	return env
+}
+
+// figure reads what plot is asked to draw.
+func (c *invocation) figure(kind string) (chart.Figure, []result.Warning) {
+	args := slices.Concat(c.rest, c.settings)
+	for _, arg := range args {
+		if a, ok := c.evaluated(arg).(*array); ok && a.isText() {
+			panic(diag.Errorf(arg.pos, "plot draws numbers, but this is text").Hintf(`a kind or a file goes by name: kind = "trace", file = "plot.svg"`))
+		}
+	}
+	if len(args) == 1 {
+		switch v := args[0].value.(type) {
+		case *fit:
+			c.asked, c.inst, args = v, v.inst, nil
+		case *instance:
+			c.asked, c.inst, args = nil, v, nil
+		case outcome:
+			if table, ok := v.Result.(*result.Table); ok {
+				return c.tableFigure(table, kind), table.Warnings
+			}
+		}
+	}
+	quantities, made := c.quantities(args...), c.posterior()
+	warnings := made.Result().Warnings
+	isPosteriorData := len(args) > 0 && !made.Generated() && !slices.ContainsFunc(args, func(arg *argument) bool { return !c.namesData(arg) })
+	switch elements := made.Elements(quantities); {
+	case kind == "predictive" || kind == "auto" && isPosteriorData:
+		return c.predictiveFigure(made, args), warnings
+	case kind == "weights":
+		return c.weightsFigure(made, args), warnings
+	case elements == 0:
+		panic(diag.Errorf(c.pos, "there is nothing to plot").Hintf("name a quantity, as in plot(x)"))
+	case kind == "intervals" || kind == "auto" && elements > mostDensities:
+		table := c.answer(made.Summary(c.session().pictureEnv(made), quantities)).(outcome).Result.(*result.Table)
+		return c.tableFigure(table, "auto"), table.Warnings
+	case kind == "scatter" && (elements < 2 || elements > mostScattered):
+		panic(diag.Errorf(c.pos, "a scatter plot takes from 2 to %d elements, but this has %d", mostScattered, elements).
+			Hintf(`write plot(a, b, kind = "scatter")`))
+	case elements > mostPanels:
+		panic(c.tooManyPanels(elements))
+	}
+	return c.drawsFigure(made, quantities, kind), warnings
+}
+
+func (c *invocation) drawsFigure(made *fit, quantities []*graph.Quantity, kind string) chart.Figure {
+	draws, err := made.DrawsAt(c.session().pictureEnv(made), quantities, graph.Range(0, made.Elements(quantities)))
+	c.session().checkRun(c.pos, err)
+	switch kind {
+	case "trace":
+		return chart.Trace(draws, !c.has("file")) // a terminal has no colours to tell chains apart
+	case "scatter":
+		return chart.Scatter(draws)
+	}
+	return chart.Density(draws)
+}
+
+func (c *invocation) tableFigure(table *result.Table, kind string) chart.Figure {
+	figure, ok := chart.Table(table.Rows)
+	if !ok {
+		panic(diag.Errorf(c.pos, "plot cannot draw this table").Hintf("it draws those of sensitivity and summary"))
+	}
+	if kind != "auto" {
+		panic(diag.Errorf(c.arg("kind").pos, "a table is drawn in one way only").Hintf("leave out kind"))
+	}
+	if len(figure.Panels) > mostPanels {
+		panic(c.tooManyPanels(len(figure.Panels)).Hintf("try fewer settings, or read the table"))
+	}
+	return figure
+}
+
+func (c *invocation) weightsFigure(made *fit, args []*argument) chart.Figure {
+	if len(args) > 0 {
+		panic(diag.Errorf(args[0].pos, "the weights belong to the fit, and not to a quantity").Hintf(`write plot(kind = "weights")`))
+	}
+	if made.LogWeights() == nil {
+		panic(diag.Errorf(c.pos, "the draws of this fit, by the method %s, have equal weights", made.Result().Method).
+			Hintf("the methods importance and laplace weight their draws"))
+	}
+	return chart.Weights(made.LogWeights())
+}
+
+// namesData reports whether an argument names an observed variable.
+func (c *invocation) namesData(arg *argument) bool {
+	name, ok := arg.expr.(*ast.Name)
+	return ok && slices.Contains(graph.Names(observedSites(c.inst.graph(c.pos))), name.Name)
+}
+
+// predictiveFigure checks the variables that are named, or else all that are observed.
+func (c *invocation) predictiveFigure(made *fit, args []*argument) (figure chart.Figure) {
+	var names []string
+	for _, arg := range args {
+		if !c.namesData(arg) {
+			panic(diag.Errorf(arg.pos, "a predictive check takes the name of an observed variable").Hintf("for any other quantity, leave out kind"))
+		}
+		names = append(names, arg.expr.(*ast.Name).Name)
+	}
+	if names == nil {
+		names = graph.Names(observedSites(c.inst.graph(c.pos)))
+	}
+	if len(names) == 0 {
+		panic(diag.Errorf(c.pos, "the model has no observed variable to check"))
+	}
+	for _, name := range names {
+		data, replicates, err := made.Replicates(c.session().pictureEnv(made), name)
+		c.session().checkRun(c.pos, err)
+		one := chart.Predictive(name, data, replicates)
+		figure.Caption, figure.Panels = one.Caption, append(figure.Panels, one.Panels...)
+	}
+	return figure
+}

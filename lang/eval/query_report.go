@@ -1,0 +1,107 @@
+package eval
+
+import (
+	"context"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/chart"
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/report"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+func runReport(c *invocation) value {
+	path := c.text("file", "")
+	if ending := strings.ToLower(filepath.Ext(path)); ending != ".html" && ending != ".htm" {
+		panic(diag.Errorf(c.arg("file").pos, "a report is a web page, but %q is not the name of one", path).Hintf("end it in .html"))
+	}
+	s, made := c.session(), c.posterior()
+	page := c.page(c.pos, made)
+	s.writeFile(c.pos, s.locate(c.pos, path), func(w io.Writer) error {
+		_, err := io.WriteString(w, page)
+		return err
+	})
+	s.carry(made.Result().Warnings)
+	return text(path)
+}
+
+// LastReport returns the HTML page of the fit that was made last, or "" if there is none.
+func (s *Session) LastReport(ctx context.Context) (page string, err error) {
+	if s.last != nil {
+		err = s.guard(ctx, func() { page = s.last.inst.frame(s.last.inst.space).page(ast.Pos{}, s.last) })
+	}
+	return page, err
+}
+
+func (f frame) page(pos ast.Pos, made *fit) string {
+	const mostChecks = 6
+	s := f.session()
+	env := s.pictureEnv(made)
+	page := report.Page{Title: "Report", Fit: made.Result(), LogWeights: made.LogWeights()}
+	page.Sources, page.Notes = made.inst.sources(), f.departures(pos, made.inst)
+	if sites := made.inst.graph(pos).Sites; len(sites) > 0 && sites[0].Pos.Source != nil {
+		page.Title = filepath.Base(sites[0].Pos.Source.Name)
+	}
+	var err error
+	page.Draws, err = made.DrawsAt(env, nil, report.Featured(page.Fit.Variables))
+	s.checkRun(pos, err)
+	observed := graph.Names(observedSites(made.inst.graph(pos)))
+	for _, name := range observed[:min(len(observed), mostChecks)] {
+		if made.Generated() {
+			break
+		}
+		data, replicates, err := made.Replicates(env, name)
+		if s.poll(); err != nil {
+			page.Checks = append(page.Checks, chart.Figure{Caption: "There is no check of " + name + ": " + diag.Place(pos, err).Message + "."})
+		} else {
+			page.Checks = append(page.Checks, chart.Predictive(name, data, replicates))
+		}
+	}
+	return report.HTML(page)
+}
+
+// sources are the texts that the program's statements come from.
+func (inst *instance) sources() (sources []report.Source) {
+	seen := map[*ast.Source]bool{nil: true}
+	for _, stmt := range inst.session.statements {
+		if source := stmt.Position().Source; !seen[source] {
+			seen[source], sources = true, append(sources, report.Source{Name: source.Name, Text: source.Text})
+		}
+	}
+	return sources
+}
+
+// departures say how a model differs from what a reader of its source would take it for.
+func (f frame) departures(pos ast.Pos, inst *instance) (notes []string) {
+	const longest = 200
+	s := f.session()
+	for _, d := range s.file.space.definitions {
+		if d.model != nil && d.model == inst.space {
+			notes = append(notes, "The fit is of the model "+d.name+".")
+		}
+	}
+	for _, path := range s.options.Data {
+		notes = append(notes, "Names from "+filepath.Base(path)+" replace the constants below.")
+	}
+	replaced := slices.Clone(s.options.Set)
+	for _, name := range slices.Sorted(maps.Keys(inst.settings)) {
+		shown := "another value"
+		_ = attempt(func() { // a function has no value to print
+			if text := render.Text(&result.Value{Value: f.datum(pos, inst.settings[name], name)}); len(text) <= longest {
+				shown = strings.TrimSpace(text)
+			}
+		})
+		replaced = append(replaced, name+" = "+shown)
+	}
+	if replaced != nil {
+		notes = append(notes, "Replaced for this fit: "+strings.Join(replaced, "; ")+".")
+	}
+	return notes
+}

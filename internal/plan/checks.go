@@ -74,6 +74,9 @@ func (f *Fit) judge(rows []result.Summary, variable *graph.Quantity) error {
 			return diag.Errorf(variable.Pos, "%s cannot be drawn, because a parameter of its distribution is sometimes out of range", row.Name).
 				Hintf("give that parameter a prior that keeps it in range, such as half_normal for an sd")
 		}
+		if f.sample.Chains == 0 && f.weights == nil && !math.IsNaN(row.ESSBulk) {
+			row.ESSBulk = float64(f.sample.Count) // known, where the row has only an estimate
+		}
 		if row.ESSBulk < f.leastESS.value {
 			f.leastESS = extreme{row.ESSBulk, row.Name}
 		}

@@ -73,7 +73,7 @@ func (f *Fit) note(name string, value float64) {
 }
 
 func (f *Fit) design() stats.Design {
-	return stats.Design{Chains: f.sample.Chains, Weights: f.weights, IslandSize: f.sample.IslandSize, MeanWeight: f.meanWeight}
+	return stats.Design{Chains: f.sample.Chains, WrittenChains: f.writtenChains(), Weights: f.weights, IslandSize: f.sample.IslandSize, MeanWeight: f.meanWeight}
 }
 
 // resolve rewrites a node of the model as written in terms of the sample's points.

@@ -75,13 +75,15 @@ func (f *Fit) drawsOf(env Env, reports []report) (result.Draws, error) {
 			}
 		}
 	}
-	chains := f.sample.Chains
-	if chains == 0 {
-		if chains = cmp.Or(f.request.Chains, defaultChains); f.sample.Count%chains != 0 {
-			chains = 1
-		}
+	return result.Draws{Names: namesOf(reports), Chains: f.writtenChains(), Columns: columns}, nil
+}
+
+// writtenChains is the number of chains in the fit's equally weighted draws, even if they are independent.
+func (f *Fit) writtenChains() int {
+	if chains := cmp.Or(f.sample.Chains, f.request.Chains, defaultChains); f.sample.Count%chains == 0 {
+		return chains
 	}
-	return result.Draws{Names: namesOf(reports), Chains: chains, Columns: columns}, nil
+	return 1
 }
 
 // DrawsTable has a row for each equally weighted draw of the quantities.

@@ -14,6 +14,9 @@ const independentParts = 4
 type Design struct {
 	// Chains is 0 for independent draws, or else the number of chains of equal length, one after another.
 	Chains int
+	// WrittenChains, if not 0, is the number of chains that independent draws of equal weight are written out as.
+	// Their R-hat and bulk and tail ESS are then measured as those of chains are, as another program would.
+	WrittenChains int
 	// Weights sum to 1. They are nil if equal.
 	Weights []float64
 	// IslandSize, if not 0, is the length of the consecutive groups of weighted draws that are independent of each other.
@@ -43,6 +46,8 @@ func NewSummarizer(n int, d Design) *Summarizer {
 			s.chains = 1
 		}
 		s.halves = newHalves(n, s.chains)
+	} else if d.WrittenChains > 0 && len(d.Weights) == 0 {
+		s.halves = newHalves(n, d.WrittenChains)
 	}
 	if len(d.Weights) > 0 {
 		s.weighting, s.plain = newWeighting(d.Weights, s.parts()), newPlainMean(d)
@@ -85,7 +90,7 @@ func (s *Summarizer) Summarize(x []float64) result.Summary {
 		}
 	case s.weighting != nil:
 		s.describeWeighted(x, m, &out)
-	case s.chains > 0:
+	case s.halves.count > 0:
 		s.describeChains(x, &out)
 	default:
 		out.Q5, out.Q50, out.Q95 = s.quantiles(x)

@@ -3,6 +3,7 @@ package mcl
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"runtime"
 
 	"github.com/mcl-lang/mcl/lang/eval"
@@ -26,13 +27,15 @@ type Options struct {
 	Distributions []Distribution
 	// ReadFile reads data, imports and saved fits; os.ReadFile grants every file. Nil denies all reading.
 	ReadFile func(path string) ([]byte, error)
+	// WriteFile writes a file, whole or not at all, with what fill gives it. Nil denies all writing.
+	WriteFile func(path string, fill func(io.Writer) error) error
 }
 
 func (o Options) internal() eval.Options {
 	return eval.Options{
 		Seed: o.Seed, Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Method: o.Method, Draws: o.Draws, Chains: o.Chains,
 		Data: o.Data, Set: o.Set,
-		ReadFile: o.ReadFile,
+		ReadFile: o.ReadFile, WriteFile: o.WriteFile,
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"syscall"
 
 	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/safefile"
 )
 
 // The exit statuses.
@@ -65,7 +66,7 @@ func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)
 
 // main carries out a command line, and returns the exit status.
 func (a *app) main(args []string) int {
-	a.options.Seed, a.options.ReadFile = 1, os.ReadFile
+	a.options.Seed, a.options.ReadFile, a.options.WriteFile = 1, os.ReadFile, safefile.Write
 	err := a.dispatch(args)
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)

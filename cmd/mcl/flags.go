@@ -16,6 +16,7 @@ type settings struct {
 	options      mcl.Options
 	json, strict bool
 	output       string
+	reportPath   string
 }
 
 // flag is an option of the command line. One with no placeholder takes no value.
@@ -61,6 +62,7 @@ func (s *settings) flags() []flag {
 			s.output = path
 			return nil
 		}},
+		{"report", "FILE", "write the last fit as one HTML page", s.setReport},
 		{"strict", "", "exit with status 3 if there is a warning", setTrue(&s.strict)},
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -17,7 +18,7 @@ import (
 func runCommand() command {
 	return command{
 		name: "run", operands: "FILE…", summary: "run scripts; - is standard input, and `mcl FILE` is short for this",
-		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "json", "output", "strict"},
+		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "json", "output", "report", "strict"},
 		run:   (*app).run,
 	}
 }
@@ -31,10 +32,14 @@ func (a *app) run(operands []string) error {
 	if err := a.checkOutput(paths); err != nil {
 		return err
 	}
+	if err := a.checkReport(); err != nil {
+		return err
+	}
 	ctx, stop := a.interruptible()
 	defer stop()
 	out := &printer{app: a}
 	var draws mcl.Draws
+	var page string
 	for _, path := range paths {
 		script, err := a.readScript(ctx, path)
 		if err != nil {
@@ -49,9 +54,18 @@ func (a *app) run(operands []string) error {
 				draws = last
 			}
 		}
+		if a.reportPath != "" {
+			last, err := session.LastReport(ctx)
+			if page = cmp.Or(last, page); err != nil {
+				return firstError(ctx, err)
+			}
+		}
 		if err := interrupted(ctx); err != nil {
 			return err
 		}
+	}
+	if err := a.writeReport(page); err != nil {
+		return err
 	}
 	if err := a.writeDraws(ctx, draws); err != nil {
 		return firstError(ctx, err)

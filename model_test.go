@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -149,6 +150,20 @@ func TestFilesAreDeniedUnlessGranted(t *testing.T) {
 	if err := failure(mcl.Compile(mcl.Script{Text: `data "e.csv"`}, granted)); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("got %v for a missing file", err)
 	}
+}
+
+func TestAFitWithBoundDataIsSavedOnlyWhereGranted(t *testing.T) {
+	dir := t.TempDir()
+	infer := func(o mcl.Options) *mcl.Fit {
+		model := must(must(mcl.Compile(mcl.Script{Text: robust, Dir: dir}, o)).Bind(mcl.Data{"y": []int{1, 2}}))
+		return must(model.Infer(t.Context(), mcl.InferOptions{Draws: 400}))
+	}
+	wantError(t, failure(infer(mcl.Options{ReadFile: os.ReadFile}).Query(t.Context(), `save("a.fit")`)), "cannot write")
+	fit := infer(mcl.Options{WriteFile: mcl.WriteFile})
+	must(fit.Query(t.Context(), `save("a.fit")`))
+	reader := must(mcl.Compile(mcl.Script{Dir: dir}, mcl.Options{ReadFile: os.ReadFile}))
+	loaded := must(must(reader.Query(t.Context(), `load("a.fit").expect(mu)`)).Estimate())
+	wantNear(t, "the loaded mean", loaded.Value, fit.Variables[0].Mean, 1e-12)
 }
 
 func TestAnEndedContextIsAnError(t *testing.T) {

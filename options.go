@@ -6,6 +6,7 @@ import (
 	"io"
 	"runtime"
 
+	"github.com/mcl-lang/mcl/internal/safefile"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 
@@ -48,6 +49,9 @@ func (o Options) checked() (eval.Options, error) {
 	err := cmp.Or(InferOptions{Method: o.Method, Draws: o.Draws, Chains: o.Chains}.check(), o.register(&inner))
 	return inner, err
 }
+
+// WriteFile gives path the content that fill writes, whole or not at all. It suits [Options.WriteFile].
+func WriteFile(path string, fill func(io.Writer) error) error { return safefile.Write(path, fill) }
 
 // Methods lists the methods of inference.
 func Methods() []string { return eval.Methods() }

@@ -3,24 +3,18 @@ package dist
 import (
 	"math"
 	"slices"
-	"sync"
+	"strconv"
 
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
-
-var censoredFamilies sync.Map // from a censor to its *Family
 
 // Censored returns the scalar family f with two further parameters. AtLimits, they are lower and upper, to
 // which a draw beyond them is moved. ByFlags, they are left and right: where one is true, the "density" is the
 // probability of lying beyond the value, and the cdf, quantiles and draws are those of the true value.
 func (f *Family) Censored(how Censoring) *Family {
 	c := censor{f, len(f.Params), how}
-	known, ok := censoredFamilies.Load(c)
-	if !ok {
-		known, _ = censoredFamilies.LoadOrStore(c, c.family())
-	}
-	return known.(*Family)
+	return f.derive("censored "+strconv.Itoa(int(how)), c.family)
 }
 
 // Beyond says what a recorded value x tells of the true one, given the last two parameters of a censored family.

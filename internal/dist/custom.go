@@ -13,7 +13,7 @@ import (
 func Custom(n int, logPDF, quantile *ops.Elementwise, draw func(*rng.Stream, []float64) float64) *Family {
 	c := &custom{n: n, density: logPDF, inverse: quantile}
 	f := &Family{
-		Name: "custom", Undrawable: quantile == nil && draw == nil,
+		Name: "custom", Transient: true, Undrawable: quantile == nil && draw == nil,
 		Params: append(slices.Repeat([]Param{{Name: "parameter", Domain: Extended}}, n),
 			Param{Name: "lower", Domain: Extended}, Param{Name: "upper", Domain: Extended}),
 		Support: Support{Lower: []Bound{{From: ParamValue, Param: n}}, Upper: []Bound{{From: ParamValue, Param: n + 1}}},

@@ -5,6 +5,9 @@
 package dist
 
 import (
+	"slices"
+	"sync"
+
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
@@ -35,9 +38,26 @@ type Family struct {
 	Censoring Censoring
 	// Undrawable marks a proper family that has a density and no sampler. Its Draw gives NaN.
 	Undrawable bool
+	// Transient marks a family that a script or an embedding program made, and that must not outlive it.
+	Transient bool
+
+	derived sync.Map // from a key to a truncated, censored, ordered or mixture form of this family
 
 	starts []int  // of the parameters of each part of a mixture, and then their end
 	curve  *curve // the formulas of a continuous scalar family
+}
+
+// derive makes each form of a family once, so that equal families are one pointer.
+func (f *Family) derive(key string, create func() *Family) *Family {
+	known, ok := f.derived.Load(key)
+	if !ok {
+		known, _ = f.derived.LoadOrStore(key, create())
+	}
+	return known.(*Family)
+}
+
+func (f *Family) isTransient() bool {
+	return f.Transient || f.Base != nil && f.Base.isTransient() || slices.ContainsFunc(f.Parts, (*Family).isTransient)
 }
 
 // Censoring says what the last two parameters of a censored family are.

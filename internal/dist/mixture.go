@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/rng"
@@ -14,8 +13,6 @@ import (
 // MostParams is the most parameters that a scalar family may have, leaving room to truncate and censor it.
 const MostParams = 59
 
-var mixtureFamilies sync.Map // from the addresses of the parts, which the family keeps alive
-
 // Mixture returns the mixture of families that are all scalar or all Joint, and all discrete or all continuous.
 // Its parameters are a weight for each, the two ends of its support, and then those of each part in turn.
 func Mixture(parts []*Family) *Family {
@@ -23,11 +20,9 @@ func Mixture(parts []*Family) *Family {
 	for _, part := range parts {
 		key += fmt.Sprintf("%p", part)
 	}
-	known, ok := mixtureFamilies.Load(key)
-	if !ok {
-		known, _ = mixtureFamilies.LoadOrStore(key, newMixture(parts))
-	}
-	return known.(*Family)
+	// The mixture keeps its parts alive, so their addresses stay theirs, and a built-in part must not keep it.
+	keeper := parts[max(slices.IndexFunc(parts, (*Family).isTransient), 0)]
+	return keeper.derive(key, func() *Family { return newMixture(parts) })
 }
 
 // IsMixture reports whether Mixture made the family.

@@ -3,7 +3,6 @@ package dist
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/rng"
@@ -15,17 +14,11 @@ const OrderedExtras = 2
 // LeastOrderLogProbability is the rarest order of unlike elements that is drawn, which is done by rejection.
 const LeastOrderLogProbability = -9.0
 
-var orderedFamilies sync.Map // from a *Family to its ordered form
-
 // Ordered returns the family of increasing vectors of draws from f, a continuous scalar family.
 // Its parameters are any vector as long as a draw, the value of OrderLogProbability, and then those of f,
 // each a scalar or a vector.
 func (f *Family) Ordered() *Family {
-	known, ok := orderedFamilies.Load(f)
-	if !ok {
-		known, _ = orderedFamilies.LoadOrStore(f, orderedFamily(f))
-	}
-	return known.(*Family)
+	return f.derive("ordered", func() *Family { return orderedFamily(f) })
 }
 
 func orderedFamily(base *Family) *Family {

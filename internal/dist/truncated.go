@@ -3,14 +3,11 @@ package dist
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/internal/special"
 )
-
-var truncatedFamilies sync.Map // from a *Family to its truncation
 
 // Truncated returns the family restricted to lie between two further parameters, lower and upper, and
 // renormalised. Bounds that hold no probability give NaN. It is nil for a Joint family.
@@ -18,11 +15,7 @@ func (f *Family) Truncated() *Family {
 	if f.Joint != nil {
 		return nil
 	}
-	known, ok := truncatedFamilies.Load(f)
-	if !ok {
-		known, _ = truncatedFamilies.LoadOrStore(f, truncation{base: f, n: len(f.Params)}.family())
-	}
-	return known.(*Family)
+	return f.derive("truncated", func() *Family { return truncation{base: f, n: len(f.Params)}.family() })
 }
 
 // truncation derives a truncated family. In its methods p is the base's n parameters, then lower and upper.

@@ -50,7 +50,9 @@ func (d Distribution) Family() *dist.Family {
 	if d.Gradient != nil {
 		density.Gradient = func(x, grad []float64) { d.Gradient(x[0], x[1:], grad) }
 	}
-	family := &dist.Family{Name: d.Name, Discrete: d.Discrete, Undrawable: d.Draw == nil, LogPDF: density.Op(), Draw: d.draw}
+	family := &dist.Family{
+		Name: d.Name, Discrete: d.Discrete, Undrawable: d.Draw == nil, Transient: true, LogPDF: density.Op(), Draw: d.draw,
+	}
 	for _, name := range d.Params {
 		family.Params = append(family.Params, dist.Param{Name: name, Domain: dist.Extended})
 	}

@@ -15,7 +15,7 @@ import (
 
 // Loo is a leave-one-out cross-validation.
 type Loo struct {
-	observations []observation
+	observations []heldOut
 	points       []stats.LeftOut
 	highK        int
 	warnings     []result.Warning
@@ -125,7 +125,7 @@ func (l *Loo) alignedWith(other *Loo) (elpds []float64, mismatch string) {
 	for i, o := range l.observations {
 		positions[o.name] = i
 	}
-	byName := !slices.ContainsFunc(other.observations, func(o observation) bool { _, ok := positions[o.name]; return !ok })
+	byName := !slices.ContainsFunc(other.observations, func(o heldOut) bool { _, ok := positions[o.name]; return !ok })
 	for i, o := range other.observations {
 		if byName {
 			i = positions[o.name]

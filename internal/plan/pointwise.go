@@ -10,8 +10,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/ops"
 )
 
-// observation is one draw of an observed variable.
-type observation struct {
+// heldOut is one draw of an observed variable.
+type heldOut struct {
 	name    string
 	value   float64 // of its first element
 	site    int     // of its variable in the source
@@ -20,7 +20,7 @@ type observation struct {
 
 // pointwise has the log likelihood of each observation in the model as it is written. Where no variable is
 // observed, the elements of its factors stand for observations.
-func (p *Problem) pointwise() (logLikelihood *graph.Node, observations []observation) {
+func (p *Problem) pointwise() (logLikelihood *graph.Node, observations []heldOut) {
 	isData := func(t graph.Term) bool { return t.Site != nil && !t.OfPrior() }
 	counts := isData
 	if !slices.ContainsFunc(p.posterior.Terms, isData) {
@@ -45,20 +45,20 @@ func (p *Problem) pointwise() (logLikelihood *graph.Node, observations []observa
 	}
 	order := graph.Range(0, len(observations))
 	slices.SortStableFunc(order, func(i, j int32) int { return observations[i].compare(observations[j]) })
-	slices.SortStableFunc(observations, observation.compare)
+	slices.SortStableFunc(observations, heldOut.compare)
 	return graph.Gather(logLikelihood, order), observations
 }
 
-func (o observation) compare(other observation) int {
+func (o heldOut) compare(other heldOut) int {
 	return cmp.Or(cmp.Compare(o.site, other.site), cmp.Compare(o.element, other.element))
 }
 
-func (p *Problem) observationOf(term graph.Term, draw, position int) observation {
+func (p *Problem) observationOf(term graph.Term, draw, position int) heldOut {
 	if term.Site == nil {
-		return observation{name: fmt.Sprintf("factor[%d]", position+1), value: math.NaN()}
+		return heldOut{name: fmt.Sprintf("factor[%d]", position+1), value: math.NaN()}
 	}
 	at := draw * term.Dist.Event.Size()
-	return observation{term.Site.ElementName(at), term.Site.Data[at], slices.Index(p.model.Variables, term.Site.Variable), term.Site.Elements[at]}
+	return heldOut{term.Site.ElementName(at), term.Site.Data[at], slices.Index(p.model.Variables, term.Site.Variable), term.Site.Elements[at]}
 }
 
 // sumOwnLabels sums out each element of a discrete site on which one observation depends, and nothing else.

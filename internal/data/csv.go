@@ -6,64 +6,112 @@ import (
 	"slices"
 )
 
-func parseCSV(text []byte) ([]Column, error) {
-	if err := checkUTF8(text, 0, len(text)); err != nil {
-		return nil, err
-	}
-	text = bytes.TrimRight(text, "\r\n")
-	start := len(text) - len(bytes.TrimLeft(text, " \r\n"))
-	if other := otherSeparator(text[start:]); other != "" {
-		return nil, fmt.Errorf("line %d: the columns are separated by %s; save the file with commas between "+
-			"columns and points in decimals", lineAt(text, start), other)
-	}
-	return readTable(&csvRows{text: text, separator: ',', start: start, pos: start})
-}
+// noSeparator makes each line one cell. Decoded text holds no such byte.
+const noSeparator = 0xff
 
-// otherSeparator names the separator of a table, unless that is the comma.
-func otherSeparator(text []byte) string {
-	header := firstLine(text)
-	var counts [256]int
-	quoted := false
-	for i, c := range header {
-		quoted = quoted != (c == '"')
-		padding := c == '\t' && i > 0 && (header[i-1] == ',' || header[i-1] == '\t')
-		if !quoted && !padding {
-			counts[c]++
+const noBreakSpace = "\u00a0"
+
+func parseCSV(text []byte, o Options) ([]Column, error) {
+	rows := &csvRows{text: text, separator: o.Separator}
+	if isCommentedHeader(text) {
+		rows.start = len("# ")
+	}
+	if line := bytes.Trim(firstLine(text), `"`); len(line) == 5 && bytes.EqualFold(line[:4], []byte("sep=")) {
+		if rows.start = len(firstLine(text)); o.Separator == 0 {
+			rows.separator = line[4]
 		}
 	}
-	enough := max(1, counts[','])
-	switch {
-	case counts[';'] >= enough:
-		return "semicolons"
-	case counts['\t'] >= enough:
-		return "tabs"
-	case counts['|'] >= enough:
-		return "vertical bars"
-	case counts[','] == 0 && counts[' '] > 0 && isSpacedRow(header, firstLine(bytes.TrimSpace(text[len(header):]))):
-		return "spaces"
+	if rows.separator == 0 {
+		rows.separator = findSeparator(*rows, o)
 	}
-	return ""
+	t := table{rows: rows, Options: o, unit: "line"}
+	t.Separator = rows.separator
+	return t.read()
 }
 
-// isSpacedRow reports whether the row has a word for each of the header's several, and a number among them.
-func isSpacedRow(header, row []byte) bool {
-	names, words := bytes.Fields(header), bytes.Fields(row)
-	return len(names) > 1 && len(words) >= len(names) && slices.ContainsFunc(words, isNumber)
+// isCommentedHeader reports whether one comment stands above bare numbers, as NumPy writes a header.
+func isCommentedHeader(text []byte) bool {
+	row := firstLine(bytes.TrimSpace(text[len(firstLine(text)):]))
+	return bytes.HasPrefix(text, []byte("# ")) && len(row) > 0 && len(bytes.Trim(row, "0123456789+-.e,; \t")) == 0
+}
+
+// findSeparator picks the separator under which most rows agree on a width. The comma loses a tie,
+// since it is also a decimal mark.
+func findSeparator(rows csvRows, o Options) byte {
+	sampleWith := func(separator byte) sample {
+		rows.separator = separator
+		s, _ := takeSample(&rows, o) // a wrong separator may end the sample early
+		return s
+	}
+	best, most := byte(noSeparator), 0
+	for _, separator := range []byte("\t;|,") {
+		s := sampleWith(separator)
+		width, agreeing := s.usualWidth()
+		if width > 1 && agreeing > most && (separator != '\t' || !s.padsCommas()) {
+			best, most = separator, agreeing
+		}
+	}
+	switch {
+	case best != noSeparator && best != ',':
+		return best
+	case sampleWith(noSeparator).isColumnOfNumbers():
+		return noSeparator
+	}
+	words := sampleWith(' ')
+	width, agreeing := words.usualWidth()
+	if width > 1 && agreeing > most && words.hasSpacedHeader(width) {
+		return ' '
+	}
+	return ','
+}
+
+// padsCommas reports whether the tabs that split the rows only follow other separators.
+func (s sample) padsCommas() bool {
+	first := s[len(s)-1].cells[0].text
+	return bytes.HasSuffix(first, []byte(",")) || bytes.HasSuffix(first, []byte(";"))
+}
+
+// isColumnOfNumbers reports whether whole lines are one name above numbers, which may hold commas or spaces.
+func (s sample) isColumnOfNumbers() bool {
+	if len(s) < 2 || bytes.ContainsAny(s[0].cells[0].text, ", ") && !s[0].cells[0].quoted {
+		return false
+	}
+	return s[1:].hasNumber() && !slices.ContainsFunc(s[1:], func(r row) bool {
+		return !r.hasNumber() && !isMissingNumber(r.cells[0].text)
+	})
+}
+
+// hasSpacedHeader reports whether a row of about that many words stands above numbers.
+func (s sample) hasSpacedHeader(width int) bool {
+	first := slices.IndexFunc(s, func(r row) bool { return len(r.cells) == width && r.hasNumber() })
+	for _, r := range s[:max(first, 0)] {
+		if len(r.cells) == width || len(r.cells) == width-1 && (width > 2 || r.cells[0].quoted) {
+			return true
+		}
+	}
+	return first == 0 && len(s[0].cells) == width && !slices.ContainsFunc(s[0].cells, isName)
 }
 
 // csvRows splits text into cells by RFC 4180. It also allows any line end, and padding around cells.
+// A space as the separator stands for any run of spaces and tabs.
 type csvRows struct {
 	text      []byte
 	separator byte
 	start     int // of the first row
-	rowStart  int
 	pos       int
+	rowLine   int
+	nextLine  int
 	cells     []cell
+	stops     [256]bool // the bytes that end a cell
 }
 
-func (r *csvRows) rewind() { r.pos = r.start }
+func (r *csvRows) rewind() {
+	r.pos, r.nextLine = r.start, 1
+	r.stops = [256]bool{'\n': true, '\r': true, '\t': r.separator == ' '}
+	r.stops[r.separator] = true
+}
 
-func (r *csvRows) line() int { return lineAt(r.text, r.rowStart) }
+func (r *csvRows) line() int { return r.rowLine }
 
 func (r *csvRows) maxRows(columns int) int {
 	return min(lineAt(r.text, len(r.text)), len(r.text)/columns+1)
@@ -73,7 +121,7 @@ func (r *csvRows) next() ([]cell, error) {
 	if r.pos >= len(r.text) {
 		return nil, nil
 	}
-	r.rowStart, r.cells = r.pos, r.cells[:0]
+	r.rowLine, r.cells = r.nextLine, r.cells[:0]
 	for {
 		if r.skipPadding(); r.pos < len(r.text) && r.text[r.pos] == '"' {
 			if err := r.quotedCell(); err != nil {
@@ -82,21 +130,43 @@ func (r *csvRows) next() ([]cell, error) {
 		} else {
 			r.plainCell()
 		}
-		if r.pos++; r.pos > len(r.text) {
+		if r.separator == ' ' {
+			r.skipPadding()
+		}
+		if r.pos == len(r.text) {
 			return r.cells, nil
 		}
-		if end := r.text[r.pos-1]; end != r.separator {
-			if end == '\r' && r.pos < len(r.text) && r.text[r.pos] == '\n' {
-				r.pos++
-			}
+		switch end := r.text[r.pos]; {
+		case end == '\n' || end == '\r':
+			r.endLine()
 			return r.cells, nil
+		case r.separator != ' ':
+			r.pos++
 		}
 	}
 }
 
-func (r *csvRows) isPadding(c byte) bool { return c == ' ' || c == '\t' && r.separator != '\t' }
+func (r *csvRows) endLine() {
+	if r.pos++; r.text[r.pos-1] == '\r' && r.pos < len(r.text) && r.text[r.pos] == '\n' {
+		r.pos++
+	}
+	r.nextLine++
+}
 
-func (r *csvRows) endsCell(c byte) bool { return c == r.separator || c == '\n' || c == '\r' }
+// skipLine passes a line without splitting it, whatever quotes it holds.
+func (r *csvRows) skipLine() {
+	if r.pos += len(firstLine(r.text[r.pos:])); r.pos < len(r.text) {
+		r.endLine()
+	}
+}
+
+func (r *csvRows) seek(line int) {
+	for r.rewind(); r.nextLine < line && r.pos < len(r.text); {
+		r.skipLine()
+	}
+}
+
+func (r *csvRows) isPadding(c byte) bool { return c == ' ' || c == '\t' && r.separator != '\t' }
 
 func (r *csvRows) skipPadding() {
 	for r.pos < len(r.text) && r.isPadding(r.text[r.pos]) {
@@ -107,14 +177,11 @@ func (r *csvRows) skipPadding() {
 func (r *csvRows) plainCell() {
 	text, start := r.text, r.pos
 	end := start
-	for end < len(text) && !r.endsCell(text[end]) {
+	for end < len(text) && !r.stops[text[end]] {
 		end++
 	}
 	r.pos = end
-	for end > start && r.isPadding(text[end-1]) {
-		end--
-	}
-	r.cells = append(r.cells, cell{text: text[start:end]})
+	r.cells = append(r.cells, cell{text: trimmed(text[start:end])})
 }
 
 func (r *csvRows) quotedCell() error {
@@ -133,10 +200,19 @@ func (r *csvRows) quotedCell() error {
 	if escaped {
 		text = bytes.ReplaceAll(text, []byte(`""`), []byte(`"`))
 	}
-	if r.skipPadding(); r.pos < len(r.text) && !r.endsCell(r.text[r.pos]) {
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	}
+	r.nextLine += bytes.Count(text, []byte("\n"))
+	if r.separator != ' ' {
+		for r.skipPadding(); bytes.HasPrefix(r.text[r.pos:], []byte(noBreakSpace)); r.skipPadding() {
+			r.pos += len(noBreakSpace)
+		}
+	}
+	if r.pos < len(r.text) && !r.stops[r.text[r.pos]] {
 		return r.errorAt(open, `text follows the closing quote; write a quote within a cell as ""`)
 	}
-	r.cells = append(r.cells, cell{text: text, quoted: true})
+	r.cells = append(r.cells, cell{text: trimmed(text), quoted: true})
 	return nil
 }
 

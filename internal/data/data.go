@@ -1,4 +1,5 @@
-// Package data reads the files that hold a model's data.
+// Package data reads the files that hold a model's data. A file that can be read in two ways gives an
+// error that names the place, and the argument of read that settles it.
 package data
 
 import (
@@ -16,12 +17,26 @@ type Column struct {
 	Numbers []float64 // by row; result.NA() where missing
 	Text    []string  // not nil for text
 	Missing []bool    // for text; nil if nothing is missing
+	// WhyText names the cell that kept a table's column from being numbers.
+	WhyText string
 }
 
-// Options adjust how a file is read.
+// Options adjust how a file is read. What is left at zero is found from the file.
 type Options struct {
 	// Threads is the most that may be used. The result does not depend on it.
 	Threads int
+	// MaxWorkbookBytes bounds a workbook's unpacked size. Zero means DefaultMaxWorkbookBytes.
+	MaxWorkbookBytes int64
+
+	Encoding  string
+	Separator byte
+	Decimal   byte     // '.' or ','
+	Sheet     string   // a name, or else a position from 1
+	Header    int      // the line of the column names, from 1
+	Omit      []int    // lines to leave out; if not nil, the last row is never taken for totals or a note
+	Missing   []string // if not nil, replaces the usual spellings
+	Text      []string // columns to keep as text
+	Order     string   // of the arrays in an R dump: "column" or "row"
 }
 
 // Parse reads the content of the named file, in the format that its extension or else its content shows.
@@ -31,17 +46,33 @@ func Parse(name string, content []byte, o Options) ([]Column, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	for i := range columns {
+		if c := &columns[i]; c.WhyText != "" {
+			c.WhyText = name + ": " + c.WhyText
+		}
+	}
 	return columns, nil
 }
 
+// The formats, as messages name them.
+const (
+	textTable = "a text table"
+	workbook  = "a workbook"
+	jsonFile  = "JSON"
+	rDump     = "an R dump"
+)
+
 func parse(extension string, content []byte, o Options) ([]Column, error) {
-	switch extension {
-	case ".xlsx", ".xls", ".ods":
-		return nil, errors.New("workbooks cannot be read; save the sheet as CSV")
-	case ".r", ".rdump", ".rds", ".rda", ".rdata":
-		return nil, errRData
+	if bytes.HasPrefix(content, []byte("PK\x03\x04")) {
+		if err := o.checkFor(workbook); err != nil {
+			return nil, err
+		}
+		return parseWorkbook(content, o)
 	}
-	text, err := decode(content)
+	if err := refuseBinary(extension, content); err != nil {
+		return nil, err
+	}
+	text, err := decode(content, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
@@ -49,16 +80,73 @@ func parse(extension string, content []byte, o Options) ([]Column, error) {
 	switch {
 	case len(start) == 0:
 		return nil, errors.New("the file is empty")
-	case extension == ".json":
-		return parseJSON(text, o)
-	case extension == ".csv":
-		return parseCSV(text)
-	case start[0] == '{' || start[0] == '[':
-		return parseJSON(text, o)
-	case bytes.Contains(firstLine(start), []byte("<-")):
-		return nil, errRData
+	case bytes.HasPrefix(start, []byte("```")):
+		return nil, errors.New("the text is inside a Markdown code fence; remove the lines that begin with ```")
 	}
-	return parseCSV(text)
+	format := formatOf(extension, start)
+	if err := o.checkFor(format); err != nil {
+		return nil, err
+	}
+	switch format {
+	case jsonFile:
+		return parseJSON(text, o)
+	case rDump:
+		return parseDump(text, o)
+	}
+	return parseCSV(text, o)
 }
 
-var errRData = errors.New("files in R's own formats cannot be read; save the data with write.csv or as JSON")
+func formatOf(extension string, start []byte) string {
+	switch extension {
+	case ".csv", ".tsv":
+		return textTable
+	case ".json", ".jsonl", ".ndjson":
+		return jsonFile
+	case ".r", ".rdump", ".dump":
+		return rDump
+	}
+	switch {
+	case start[0] == '{' || start[0] == '[':
+		return jsonFile
+	case isDump(start):
+		return rDump
+	}
+	return textTable
+}
+
+func refuseBinary(extension string, content []byte) error {
+	begins := func(mark string) bool { return bytes.HasPrefix(content, []byte(mark)) }
+	switch {
+	case begins("\xd0\xcf\x11\xe0"):
+		return errors.New("this is an old .xls workbook, or one with a password; save it as .xlsx without a password")
+	case extension == ".rds" || extension == ".rda" || extension == ".rdata":
+		return errors.New("binary files of R cannot be read; save the data with dump or write.csv")
+	case begins("\x1f\x8b"), begins("\xfd7zXZ"), begins("\x28\xb5\x2f\xfd"):
+		return errors.New("the file is compressed; unpack it first")
+	}
+	return nil
+}
+
+// checkFor refuses an option that the format would ignore.
+func (o Options) checkFor(format string) error {
+	isTable := format == textTable || format == workbook
+	for _, option := range []struct {
+		name           string
+		given, applies bool
+	}{
+		{"encoding", o.Encoding != "", format != workbook},
+		{"separator", o.Separator != 0, format == textTable},
+		{"decimal", o.Decimal != 0, isTable},
+		{"sheet", o.Sheet != "", format == workbook},
+		{"header", o.Header != 0, isTable},
+		{"omit", o.Omit != nil, isTable},
+		{"missing", o.Missing != nil, isTable},
+		{"text", o.Text != nil, isTable},
+		{"order", o.Order != "", format == rDump},
+	} {
+		if option.given && !option.applies {
+			return fmt.Errorf("%s= does not apply to %s", option.name, format)
+		}
+	}
+	return nil
+}

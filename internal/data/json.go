@@ -18,6 +18,7 @@ type jsonReader struct {
 	pos     int
 	threads int
 	value   jsonValue
+	rowKeys []int // of the latest column that numbers its rows
 }
 
 // jsonValue is the value being read. Strings such as "NaN" are numbers unless other text stands beside them.
@@ -33,51 +34,83 @@ type jsonValue struct {
 	hasNumber, hasText bool
 }
 
+const objectAsValue = "an object cannot be a value; give each of its fields a name at the top level"
+
 func parseJSON(text []byte, o Options) ([]Column, error) {
 	r := jsonReader{text: text, threads: o.Threads}
+	read := r.object
+	if r.startsRecords() {
+		read = r.recordArray
+	}
+	columns, err := read()
+	if err != nil {
+		return nil, err
+	}
+	r.value = jsonValue{}
+	switch end := r.pos; {
+	case r.peek() == 0:
+		return columns, nil
+	case r.peek() == '{' && lineAt(text, r.pos) > lineAt(text, end):
+		r.pos = 0
+		return r.recordLines()
+	}
+	return nil, r.expected("nothing after the closing bracket")
+}
+
+func (r *jsonReader) object() ([]Column, error) {
 	if !r.accept('{') {
-		return nil, r.expected(`an object of names and values, such as {"y": [1, 2]}`)
+		return nil, r.expected(`an object of names and values, such as {"y": [1, 2]}, or an array of records`)
 	}
 	var columns []Column
 	seen := map[string]bool{}
-	for !r.accept('}') {
-		if len(columns) > 0 && !r.accept(',') {
+	for first := true; !r.accept('}'); first = false {
+		if !first && !r.accept(',') {
 			return nil, r.expected(`"," or "}"`)
 		}
-		column, err := r.member(seen)
+		more, err := r.member()
 		if err != nil {
 			return nil, err
 		}
-		columns = append(columns, column)
-	}
-	r.value = jsonValue{}
-	if r.pos = skipSpace(text, r.pos); r.pos < len(text) {
-		return nil, r.expected(`nothing after the closing "}"`)
+		for _, column := range more {
+			if r.value.name = column.Name; seen[column.Name] {
+				return nil, r.errorf("this name appears twice; remove or rename one")
+			}
+			columns, seen[column.Name] = append(columns, column), true
+		}
 	}
 	return columns, nil
 }
 
-func (r *jsonReader) member(seen map[string]bool) (Column, error) {
+// member reads a name and its value. An array of records gives its own columns.
+func (r *jsonReader) member() (columns []Column, err error) {
 	r.value = jsonValue{}
+	if r.value.name, err = r.key(); err != nil {
+		return nil, err
+	}
+	switch {
+	case r.startsRecords():
+		return r.recordArray()
+	case r.peek() == '{':
+		err = r.indexedColumn()
+	default:
+		err = r.element()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return []Column{r.value.column()}, nil
+}
+
+// key reads a name and its colon.
+func (r *jsonReader) key() (string, error) {
 	if r.peek() != '"' {
-		return Column{}, r.expected("a name in double quotes")
+		return "", r.expected("a name in double quotes")
 	}
 	name, err := r.quoted()
-	if err != nil {
-		return Column{}, err
+	if err == nil && !r.accept(':') {
+		err = r.expected(`":" after the name`)
 	}
-	r.value.name = name
-	if seen[name] {
-		return Column{}, r.errorf("this name appears twice; remove or rename one")
-	}
-	seen[name] = true
-	if !r.accept(':') {
-		return Column{}, r.expected(`":" after the name`)
-	}
-	if err := r.element(); err != nil {
-		return Column{}, err
-	}
-	return r.value.column(), nil
+	return name, err
 }
 
 func (v *jsonValue) column() Column {
@@ -87,6 +120,7 @@ func (v *jsonValue) column() Column {
 		return column
 	}
 	column.Text = padded(v.strings, len(v.numbers))
+	column.WhyText = v.whyText()
 	if len(v.nulls) > 0 {
 		column.Missing = make([]bool, len(v.numbers))
 		for _, i := range v.nulls {
@@ -103,7 +137,7 @@ func (r *jsonReader) element() error {
 	case '[':
 		return r.array()
 	case '{':
-		return r.errorf("an object cannot be a value; give each of its fields a name at the top level")
+		return r.errorf("%s", objectAsValue)
 	}
 	v := &r.value
 	if err := r.scalar(); err != nil {
@@ -157,7 +191,7 @@ func (r *jsonReader) array() error {
 func (r *jsonReader) scalar() error {
 	if r.peek() == '"' {
 		s, err := r.quoted()
-		r.value.addString(s)
+		r.value.addString(strings.TrimSpace(s))
 		return err
 	}
 	v, word := &r.value, r.word()

@@ -21,9 +21,6 @@ func (r *jsonReader) quoted() (string, error) {
 	if end >= len(r.text) || r.text[end] != '"' {
 		return "", r.errorf("the text has no closing quote")
 	}
-	if err := checkUTF8(r.text, start, end); err != nil {
-		return "", err
-	}
 	r.pos = end + 1
 	return r.unescape(r.text[start:end])
 }
@@ -33,7 +30,7 @@ func (r *jsonReader) unescape(raw []byte) (string, error) {
 	for {
 		at := bytes.IndexByte(raw, '\\')
 		if at < 0 {
-			return string(out) + string(raw), nil
+			return composed(string(out) + string(raw)), nil
 		}
 		char, size := escape(raw[at:])
 		if size == 0 {

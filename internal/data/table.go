@@ -1,208 +1,193 @@
 package data
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-
-	"github.com/mcl-lang/mcl/internal/result"
 )
-
-// maxLabels is how many distinct texts of a column are stored once each.
-const maxLabels = 1 << 14
 
 // rowSource is a table in any format, as rows of cells.
 type rowSource interface {
+	// seek goes to the first row that begins on that line or later.
+	seek(line int)
 	// next gives the cells of the next row, which last until the next call, or nil at the end.
 	next() ([]cell, error)
 	// line is where the latest row began.
 	line() int
 	// maxRows is at least the number of rows that have that many columns.
 	maxRows(columns int) int
-	rewind()
 }
 
-type cell struct {
-	text   []byte
-	quoted bool
+// table reads columns from rows. A first pass takes every column for numbers. Later ones, if needed,
+// try decimal commas and collect text, so that the cells are never all held at once.
+type table struct {
+	Options
+	rows rowSource
+	unit string // what a message calls a line
+
+	names      []string // empty for a column that has none
+	headerLine int
+	width      int // of a row, with any empty cells that follow the last name
+	firstUsed  int // the column that may hold row names
+	named      int
+	count      int
+	last       row
 }
 
-func (c cell) isMissing() bool { return len(c.text) == 0 || string(c.text) == "NA" }
-
-// readTable reads a header and its rows. The first pass takes every column for numbers, and a second
-// collects those that proved to be text, so that cells are never all held at once.
-func readTable(rows rowSource) ([]Column, error) {
-	builders, err := readHeader(rows)
+func (t *table) read() ([]Column, error) {
+	if err := t.readHeader(); err != nil {
+		return nil, err
+	}
+	numbers, err := t.readNumbers()
 	if err != nil {
 		return nil, err
 	}
-	count, err := eachCell(rows, builders, (*columnBuilder).addNumber)
+	if err := t.checkLastRow(numbers); err != nil {
+		return nil, err
+	}
+	texts, err := t.readTexts(numbers)
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(builders, func(b columnBuilder) bool { return b.isText }) {
-		rows.rewind()
-		if _, err := rows.next(); err != nil {
-			return nil, err
+	columns := make([]Column, 0, t.named)
+	for j, name := range t.names {
+		if name == "" {
+			continue
 		}
-		addText := func(b *columnBuilder, c cell) error {
-			b.addText(c, count)
-			return nil
+		column := Column{Name: name, Shape: []int{t.count}}
+		switch n := numbers[j]; {
+		case texts[j] != nil:
+			column.Text, column.Missing, column.WhyText = texts[j].text, texts[j].missing, t.whyText(j, n, texts[j].text)
+		case n.tooLarge.line > 0:
+			return nil, fmt.Errorf("%s is too large for a number", t.describe(j, n.tooLarge))
+		default:
+			column.Numbers = n.values
 		}
-		if _, err := eachCell(rows, builders, addText); err != nil {
-			return nil, err
-		}
-	}
-	var columns []Column
-	for i := range builders {
-		b := &builders[i]
-		if b.tooLarge != "" && !b.isText {
-			return nil, fmt.Errorf("column %q, %s is too large for a number", b.Name, b.tooLarge)
-		}
-		if b.Name != "" {
-			b.Shape = []int{count}
-			columns = append(columns, b.Column)
-		}
+		columns = append(columns, column)
 	}
 	return columns, nil
 }
 
-func readHeader(rows rowSource) ([]columnBuilder, error) {
-	header, err := rows.next()
-	if err != nil {
-		return nil, err
+func (t *table) readHeader() error {
+	s, err := takeSample(t.rows, t.Options)
+	switch {
+	case err != nil:
+		return err
+	case t.Header > 0 && (len(s) == 0 || s[0].line != t.Header):
+		return fmt.Errorf("header=%d, but no names begin on that %s", t.Header, t.unit)
+	case len(s) == 0:
+		return errors.New("every cell is empty")
+	case t.Header == 0:
+		s = s[s.findHeader():]
 	}
-	if !slices.ContainsFunc(header, isName) {
-		return nil, fmt.Errorf("line %d: the first row must name the columns; add a header, or quote names that are numbers", rows.line())
+	header := s[0].cells
+	t.headerLine, t.width = s[0].line, len(header)
+	if t.Header == 0 && !slices.ContainsFunc(header, isName) {
+		return fmt.Errorf("%s %d: the first row must name the columns; add a header, or give read header=%[2]d if these numbers are names",
+			t.unit, t.headerLine)
 	}
-	builders, capacity := make([]columnBuilder, len(header)), rows.maxRows(len(header))
+	if s.hasRowNames(t.Separator) {
+		header = append([]cell{{}}, header...)
+	}
+	if len(s) > 1 {
+		t.width = len(s[1].cells)
+	}
+	t.firstUsed = max(slices.IndexFunc(header, isFilled)-1, 0)
+	return t.setNames(header)
+}
+
+func (t *table) setNames(header []cell) error {
 	seen := map[string]int{}
-	for i, c := range header {
-		b := &builders[i]
-		b.Name, b.isRowNames = string(c.text), i == 0 && len(c.text) == 0
-		if b.Name == "" {
+	for j, c := range header {
+		name := composed(string(c.text))
+		if t.names = append(t.names, name); name == "" {
 			continue
 		}
-		if earlier, ok := seen[b.Name]; ok {
-			return nil, fmt.Errorf("line %d: columns %d and %d are both named %q; rename one", rows.line(), earlier+1, i+1, b.Name)
+		if earlier, ok := seen[name]; ok {
+			return fmt.Errorf("%s %d: columns %d and %d are both named %q; rename one", t.unit, t.headerLine, earlier+1, j+1, name)
 		}
-		seen[b.Name] = i
-		b.Numbers = make([]float64, 0, capacity)
+		seen[name] = j
 	}
-	return builders, nil
-}
-
-func isName(c cell) bool { return len(c.text) > 0 && (c.quoted || !isNumber(c.text)) }
-
-func isNumber(word []byte) bool {
-	_, end := scanNumber(word, 0)
-	return end > 0 && end == len(word)
-}
-
-// eachCell visits the cells of the remaining rows, and counts the rows. A blank line is no row,
-// except in a table of one column, where it is a missing cell.
-func eachCell(rows rowSource, builders []columnBuilder, visit func(*columnBuilder, cell) error) (int, error) {
-	for count := 0; ; {
-		cells, err := rows.next()
-		if cells == nil {
-			return count, err
-		}
-		if len(cells) != len(builders) {
-			if len(cells) == 1 && len(cells[0].text) == 0 {
-				continue
-			}
-			return 0, raggedRow(rows.line(), len(cells), builders)
-		}
-		for i, c := range cells {
-			if err := visit(&builders[i], c); err != nil {
-				return 0, fmt.Errorf("line %d, column %d: %w", rows.line(), i+1, err)
-			}
-		}
-		count++
+	t.named = len(seen)
+	for t.names[len(t.names)-1] == "" && len(t.names) > 1 {
+		t.names = t.names[:len(t.names)-1]
 	}
-}
-
-func raggedRow(line, cells int, builders []columnBuilder) error {
-	if cells < len(builders) {
-		return fmt.Errorf("line %d: the row ends before column %q, with %d of the header's %d cells; write NA for a missing value",
-			line, builders[cells].Name, cells, len(builders))
-	}
-	return fmt.Errorf("line %d: the row has %d cells, but the header has %d; name every column, and quote text that holds a comma",
-		line, cells, len(builders))
-}
-
-// columnBuilder types a column: numbers if all its cells are numbers, or all are true or false; else text.
-type columnBuilder struct {
-	Column
-	isRowNames            bool // R writes row names in an unnamed first column, which is dropped
-	hasNumber, hasLogical bool
-	isText                bool
-	tooLarge              string // the first cell that overflows, with its row
-	labels                map[string]string
-}
-
-func (b *columnBuilder) addNumber(c cell) error {
-	switch {
-	case b.isText || b.isRowNames:
-	case b.Name == "":
-		if len(c.text) > 0 {
-			return errors.New("this column holds data but has no name in the header")
-		}
-	default:
-		value, ok := b.number(c)
-		if mixed := b.hasNumber && b.hasLogical; ok && !mixed {
-			b.Numbers = append(b.Numbers, value)
-		} else {
-			b.isText, b.Numbers = true, nil
+	for _, name := range t.Text {
+		if _, ok := seen[name]; !ok {
+			return fmt.Errorf("text= names %q, but there is no such column", name)
 		}
 	}
 	return nil
 }
 
-func (b *columnBuilder) number(c cell) (value float64, ok bool) {
-	if c.quoted {
-		c.text = bytes.TrimSpace(c.text)
+// eachRow visits the rows below the header, with a cell for each name, and counts them.
+func (t *table) eachRow(visit func(line int, cells []cell)) error {
+	t.rows.seek(t.headerLine)
+	if _, err := t.rows.next(); err != nil {
+		return err
 	}
-	if c.isMissing() {
-		return result.NA(), true
-	}
-	value, end := scanNumber(c.text, 0)
-	if end == len(c.text) {
-		if math.IsInf(value, 0) && b.tooLarge == "" {
-			b.tooLarge = fmt.Sprintf("row %d: %s", len(b.Numbers)+1, excerpt(c.text))
+	t.count = 0
+	for blank := 0; ; {
+		cells, err := t.rows.next()
+		if cells == nil {
+			return err
 		}
-		b.hasNumber = true
-		return value, true
+		line := t.rows.line()
+		if slices.Contains(t.Omit, line) {
+			continue
+		}
+		if !slices.ContainsFunc(cells, isFilled) && !t.isMissingCell(cells) {
+			if blank == 0 {
+				blank = line
+			}
+			continue
+		}
+		if blank > 0 && len(t.names) == 1 && t.Omit == nil {
+			return fmt.Errorf(`%s %d, column %q: in a single column, an empty row may or may not be a missing value; `+
+				`write NA, or give read missing="" to count such rows or omit=[] to drop them`, t.unit, blank, t.names[0])
+		}
+		if err := t.checkRow(line, cells); err != nil {
+			return err
+		}
+		cells = cells[:len(t.names)]
+		visit(line, cells)
+		t.last = row{line, append(t.last.cells[:0], cells...), blank > 0}
+		t.count, blank = t.count+1, 0
 	}
-	if value, ok = logical(string(c.text)); ok {
-		b.hasLogical = true
-		return value, true
-	}
-	b.hasNumber = true
-	return nonFinite(string(c.text))
 }
 
-func (b *columnBuilder) addText(c cell, rows int) {
-	if !b.isText {
-		return
+// isMissingCell reports whether an empty row is the missing value of a table of one column.
+func (t *table) isMissingCell(cells []cell) bool {
+	return len(t.names) == 1 && (cells[0].quoted || slices.Contains(t.Missing, ""))
+}
+
+func (t *table) checkRow(line int, cells []cell) error {
+	names := len(t.names)
+	switch {
+	case len(cells) < names:
+		return fmt.Errorf("%s %d: the row ends before column %q, with %d of the header's %d cells; "+
+			"write NA for a missing value, or give read omit=%[2]d to leave the row out", t.unit, line, t.names[len(cells)], len(cells), names)
+	case len(cells) > names && (len(cells) != t.width || slices.ContainsFunc(cells[names:], isFilled)):
+		return fmt.Errorf("%s %d: the row has %d cells, but the header on %[1]s %[4]d has %d; name every column and "+
+			"quote a cell that holds the separator, or give read separator= or header=", t.unit, line, len(cells), t.headerLine, names)
+	case t.named == names:
+		return nil
 	}
-	if b.Text == nil {
-		b.Text, b.labels = make([]string, 0, rows), map[string]string{}
-	}
-	if c.isMissing() {
-		if b.Missing == nil {
-			b.Missing = make([]bool, rows)
+	for j, name := range t.names {
+		if name == "" && j != t.firstUsed && isFilled(cells[j]) {
+			return fmt.Errorf("%s %d, column %d: this column holds data but has no name in the header on %[1]s %[4]d; "+
+				"name it, or give read header=", t.unit, line, j+1, t.headerLine)
 		}
-		b.Missing[len(b.Text)] = true
-		c.text = nil
 	}
-	label, known := b.labels[string(c.text)]
-	if !known {
-		if label = string(c.text); len(b.labels) < maxLabels {
-			b.labels[label] = label
-		}
-	}
-	b.Text = append(b.Text, label)
+	return nil
+}
+
+// spot is a cell that a message may quote. Its line is 0 if there is none.
+type spot struct {
+	line int
+	text []byte
+}
+
+func (t *table) describe(column int, s spot) string {
+	return fmt.Sprintf("%s %d, column %q: %s", t.unit, s.line, t.names[column], excerpt(s.text))
 }

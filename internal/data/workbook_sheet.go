@@ -1,0 +1,236 @@
+package data
+
+import (
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// The size of a sheet in Excel.
+const maxSheetRows, maxSheetColumns = 1 << 20, 1 << 14
+
+// sheet holds the filled cells of a worksheet, and gives them as rows of equal width.
+type sheet struct {
+	name  string
+	cells []placedCell // by row, then column
+	width int
+
+	pos, row int
+	buffer   []cell
+}
+
+type placedCell struct {
+	row, column int32 // from 1
+	cell
+}
+
+func byPlace(a, b placedCell) int {
+	return cmp.Or(cmp.Compare(a.row, b.row), cmp.Compare(a.column, b.column))
+}
+
+func (s *sheet) seek(line int) {
+	s.row = max(line, 1) - 1
+	s.pos, _ = slices.BinarySearchFunc(s.cells, placedCell{row: int32(min(line, maxSheetRows+1))}, byPlace)
+}
+
+func (s *sheet) line() int { return s.row }
+
+func (s *sheet) maxRows(int) int { return int(s.cells[len(s.cells)-1].row) }
+
+func (s *sheet) next() ([]cell, error) {
+	if s.pos == len(s.cells) {
+		return nil, nil
+	}
+	s.row, s.buffer = s.row+1, append(s.buffer[:0], make([]cell, s.width)...)
+	for ; s.pos < len(s.cells) && int(s.cells[s.pos].row) == s.row; s.pos++ {
+		s.buffer[s.cells[s.pos].column-1] = s.cells[s.pos].cell
+	}
+	return s.buffer, nil
+}
+
+// How likely a sheet is to be the data.
+const (
+	holdsNothing = iota
+	holdsText
+	holdsNumbers
+)
+
+func (s *sheet) rank() int {
+	switch {
+	case s == nil || len(s.cells) == 0:
+		return holdsNothing
+	case slices.ContainsFunc(s.cells, func(c placedCell) bool { return isNumeric(c.cell) }):
+		return holdsNumbers
+	}
+	return holdsText
+}
+
+type xmlRow struct {
+	Number int32     `xml:"r,attr"`
+	Cells  []xmlCell `xml:"c"`
+}
+
+type xmlCell struct {
+	Place   string    `xml:"r,attr"`
+	Type    string    `xml:"t,attr"`
+	Style   uint      `xml:"s,attr"`
+	Value   string    `xml:"v"`
+	Formula *struct{} `xml:"f"`
+	Inline  richText  `xml:"is"`
+}
+
+func (b *book) readSheet(entry sheetEntry) (*sheet, error) {
+	if b.parts[entry.part] == nil {
+		return nil, damaged(fmt.Errorf("the sheet %q is missing", entry.Name))
+	}
+	r, err := b.parts[entry.part].Open()
+	if err != nil {
+		return nil, damaged(err)
+	}
+	s := &sheet{name: entry.Name}
+	if err := errors.Join(b.readCells(s, xml.NewDecoder(r)), r.Close()); err != nil {
+		return nil, fmt.Errorf("sheet %q, %w", s.name, err)
+	}
+	return s, nil
+}
+
+func (b *book) readCells(s *sheet, d *xml.Decoder) error {
+	var merged []string
+	for {
+		token, err := d.Token()
+		if errors.Is(err, io.EOF) {
+			return b.finish(s, merged)
+		}
+		if err != nil {
+			return damaged(err)
+		}
+		switch start, _ := token.(xml.StartElement); start.Name.Local {
+		case "row":
+			r := xmlRow{Number: int32(s.row + 1)}
+			if err := d.DecodeElement(&r, &start); err != nil {
+				return damaged(err)
+			}
+			if err := b.addRow(s, r); err != nil {
+				return err
+			}
+		case "mergeCell":
+			for _, attribute := range start.Attr {
+				merged = append(merged, attribute.Value)
+			}
+		}
+	}
+}
+
+func (b *book) addRow(s *sheet, r xmlRow) error {
+	s.row = int(r.Number)
+	var column int32
+	for _, c := range r.Cells {
+		if column++; c.Place != "" {
+			column = placeOf(c.Place).column
+		}
+		if r.Number < 1 || r.Number > maxSheetRows || column < 1 || column > maxSheetColumns {
+			return damaged(fmt.Errorf("the cell %q is outside the sheet", c.Place))
+		}
+		value, err := b.cell(c)
+		if err != nil {
+			return fmt.Errorf("row %d, column %d: %w", r.Number, column, err)
+		}
+		if isFilled(value) {
+			s.cells, s.width = append(s.cells, placedCell{r.Number, column, value}), max(s.width, int(column))
+		}
+	}
+	return nil
+}
+
+// placeOf reads a reference such as AB12.
+func placeOf(reference string) (p placedCell) {
+	for _, c := range reference {
+		if c >= 'A' && c <= 'Z' {
+			p.column = min(p.column*26+c-'A'+1, maxSheetColumns+1)
+		} else if c >= '0' && c <= '9' {
+			p.row = min(p.row*10+c-'0', maxSheetRows+1)
+		}
+	}
+	return p
+}
+
+// cell gives the stored value, not the rounded one that is shown.
+func (b *book) cell(c xmlCell) (cell, error) {
+	switch {
+	case c.Type == "inlineStr":
+		return cell{text: c.Inline.bytes()}, nil
+	case c.Value == "" && c.Formula != nil && c.Type != "str":
+		return cell{}, errors.New("the formula has no saved value; open the workbook in a spreadsheet program and save it")
+	case c.Value == "":
+		return cell{}, nil
+	case c.Type == "s":
+		i, err := strconv.Atoi(c.Value)
+		if err != nil || i < 0 || i >= len(b.strings) {
+			return cell{}, damaged(errors.New("a text is missing"))
+		}
+		return cell{text: b.strings[i]}, nil
+	case c.Type == "b":
+		return cell{text: strconv.AppendBool(nil, c.Value == "1" || c.Value == "true")}, nil
+	case c.Type != "" && c.Type != "n":
+		return cell{text: trimmed([]byte(c.Value))}, nil
+	}
+	if c.Style < uint(len(b.isDate)) && b.isDate[c.Style] {
+		if days, err := strconv.ParseFloat(c.Value, 64); err == nil && days >= 0 && days < 3e6 {
+			return cell{text: []byte(b.date(days))}, nil
+		}
+	}
+	return cell{text: []byte(c.Value), typed: true}, nil
+}
+
+// date writes a count of days as in ISO 8601.
+func (b *book) date(days float64) string {
+	layout := time.DateTime
+	switch {
+	case days < 1:
+		layout = time.TimeOnly
+	case days == math.Floor(days):
+		layout = time.DateOnly
+	}
+	switch {
+	case b.from1904:
+		days += 1462
+	case days < 60: // Excel counts a 29 February 1900
+		days++
+	}
+	const daysTo1970 = 25569
+	return time.Unix(int64(math.Round((days-daysTo1970)*86400)), 0).UTC().Format(layout)
+}
+
+// finish orders the cells, and gives the value of a cell merged down a column to each row that it covers.
+func (b *book) finish(s *sheet, merged []string) error {
+	if len(s.cells) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(s.cells, byPlace)
+	stored, rows := s.cells, int32(s.maxRows(0))
+	area := int64(rows) * int64(s.width)
+	if area > b.maxCells {
+		return fmt.Errorf("the cells span %d rows and %d columns, and the limit is %d cells; "+
+			"delete stray cells, or give read a larger max_bytes=", rows, s.width, b.maxCells)
+	}
+	for _, block := range merged {
+		from, to, _ := strings.Cut(block, ":")
+		top, bottom := placeOf(from), placeOf(to)
+		i, found := slices.BinarySearchFunc(stored, top, byPlace)
+		for row := top.row + 1; found && top.column == bottom.column && row <= min(bottom.row, rows); row++ {
+			if int64(len(s.cells)) > min(2*area, b.maxCells/8) {
+				return damaged(errors.New("too many cells are merged"))
+			}
+			s.cells = append(s.cells, placedCell{row, top.column, stored[i].cell})
+		}
+	}
+	slices.SortStableFunc(s.cells, byPlace)
+	return nil
+}

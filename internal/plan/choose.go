@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -133,6 +134,7 @@ func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
 		return nil, refuse("method %q cannot fit this model: %s", chosen.name, obstacle.Message).
 			Hintf("%s", cmp.Or(obstacle.Hint, "leave out the method to let mcl choose"))
 	}
+	progress.Method(env.Context, chosen.name)
 	fit, err := chosen.run(s)
 	if failed := (*declined)(nil); errors.As(err, &failed) {
 		return nil, refuse("method %q cannot fit this model: %s", chosen.name, failed.reason).Hintf("leave out the method to let mcl choose")
@@ -161,6 +163,7 @@ func (s *search) choose() (*Fit, error) {
 			continue
 		}
 		s.patient = stop.patient
+		progress.Method(s.env.Context, method.name)
 		fit, err := method.run(s)
 		var failed *declined
 		if !errors.As(err, &failed) {

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -84,6 +85,7 @@ func (st *study) inForks() value {
 	if s.fork != nil || st.tracing || st.excused != nil || len(s.unbound) > 0 || st.model.traced != nil {
 		return nil
 	}
+	progress.Query(s.ctx, "replicate")
 	var groups [][]int32
 	var parts []value
 	var warnings []result.Warning
@@ -93,7 +95,7 @@ func (st *study) inForks() value {
 			end = 1 // the first replicate shows how large a block may be
 		}
 		planned := slices.Collect(slices.Chunk(graph.Range(done, end-done), size))
-		for i, b := range st.run(planned) {
+		for i, b := range st.run(planned, progress.Stage(s.ctx, "replicates", done, n)) {
 			if b.thrown != nil || !isPlainData(b.value) {
 				if !st.mend(b.thrown) {
 					return nil
@@ -138,7 +140,7 @@ func (st *study) mend(thrown any) bool {
 }
 
 // run gives the outcomes of the leading blocks, up to at least the first that fails.
-func (st *study) run(planned [][]int32) []block {
+func (st *study) run(planned [][]int32, counter *progress.Counter) []block {
 	s := st.session()
 	ctx, stop := context.WithCancel(s.ctx)
 	defer stop()
@@ -147,6 +149,7 @@ func (st *study) run(planned [][]int32) []block {
 		if blocks[i] = st.evaluate(planned[i], max(threads/len(planned), 1)); blocks[i].thrown != nil {
 			stop()
 		}
+		counter.Add(len(planned[i]))
 	})]
 }
 

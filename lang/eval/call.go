@@ -121,7 +121,7 @@ func argumentsOf(e *ast.Call) []argument {
 
 // within is the frame inside a call, whose draws have streams of their own.
 func (f frame) within(e *ast.Call) frame {
-	f.path = f.path.Split(int(f.session().callKeys[e] >> 1))
+	f.path = f.path.Split(int(f.session().callKeys[e].key >> 1))
 	return f
 }
 

@@ -15,7 +15,7 @@ import (
 type cell struct {
 	inst     *instance
 	def      *definition
-	state    progress
+	state    cellState
 	value    value
 	warnings []result.Warning // of the fits that the value came from
 
@@ -31,13 +31,13 @@ type cell struct {
 	checked   bool // the sites are all made
 }
 
-type progress uint8
+type cellState uint8
 
 const (
-	fresh   progress = iota
-	started          // nothing is known of it yet
-	probing          // its left sides are known, and its right sides may add to its shape
-	open             // its shape is known, so a Ref can stand for it
+	fresh   cellState = iota
+	started           // nothing is known of it yet
+	probing           // its left sides are known, and its right sides may add to its shape
+	open              // its shape is known, so a Ref can stand for it
 	done
 )
 

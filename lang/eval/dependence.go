@@ -3,7 +3,6 @@ package eval
 import (
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -113,30 +112,4 @@ func prune(statements []ast.Stmt, drop func(stmt ast.Stmt, inLoop bool) bool) []
 		return kept
 	}
 	return walk(statements, false)
-}
-
-// numberCalls gives each call a key from its function's name and the count of earlier calls by that name.
-// That is its place in the source, in a form that a REPL session and its saved script agree on.
-func (s *Session) numberCalls(statements []ast.Stmt) {
-	var visit func(e ast.Expr)
-	visit = func(e ast.Expr) {
-		if call, ok := e.(*ast.Call); ok {
-			name := ""
-			if function, ok := call.Function.(*ast.Name); ok {
-				name = function.Name
-			}
-			s.callKeys[call] = rng.Key(0).Named(name).Split(s.callCounts[name])
-			s.callCounts[name]++
-		}
-		for _, child := range children(e) {
-			visit(child)
-		}
-	}
-	for _, stmt := range statements {
-		expressions, _ := expressionsOf(stmt)
-		for _, e := range expressions {
-			visit(e)
-		}
-		s.numberCalls(bodyOf(stmt))
-	}
 }

@@ -11,23 +11,59 @@ import (
 )
 
 // Enter runs one entry of a REPL. A new definition replaces the old one, and drops only the results that
-// depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing.
+// depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing,
+// and nor does a statement that fails or is interrupted.
 func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Result) error) error {
-	counts, queries := maps.Clone(s.callCounts), s.queries
-	accepted := false
-	err := s.guard(ctx, func() {
-		if s.file == nil {
-			s.redefine(withFlags(nil, s.readFlags()))
-			counts = maps.Clone(s.callCounts)
+	if s.journal == nil {
+		if err := s.guard(ctx, s.openJournal); err != nil {
+			s.journal = nil
+			return err
 		}
-		entry := s.load(script)
-		s.redefine(entry)
-		accepted = slices.ContainsFunc(entry, func(stmt ast.Stmt) bool { return len(defines(stmt)) > 0 })
-		s.print(entry, emit)
+	}
+	counts := maps.Clone(s.callCounts)
+	var items []*item
+	err := s.guard(ctx, func() {
+		entry := s.loadWritten(script)
+		s.redefine(statementsOf(entry))
+		items = s.journal.add(entry)
 	})
-	// A failed entry leaves no mark on the random streams, so that the others alone give the same numbers.
-	if err != nil && !accepted {
-		s.callCounts, s.queries = counts, queries
+	for _, it := range items {
+		if err == nil && prints(it.stmt) {
+			err = s.show(ctx, it, emit)
+		}
+	}
+	if err != nil && !lasts(items) {
+		s.callCounts = counts
+	}
+	return err
+}
+
+// openJournal starts from the definitions of an earlier Run, or else from those of the flags.
+func (s *Session) openJournal() {
+	s.journal = &journal{}
+	if s.file == nil {
+		s.redefine(withFlags(nil, s.readFlags()))
+	}
+	for _, stmt := range s.statements {
+		w := &written{Stmt: stmt, statements: []ast.Stmt{stmt}, calls: allCalls(stmt)}
+		s.journal.add([]*written{w})
+	}
+}
+
+// show runs a statement that prints. An interrupted query may still print what it has, but that is not kept.
+func (s *Session) show(ctx context.Context, it *item, emit func(result.Result) error) error {
+	if queries, ok := s.resumed[it.stmt]; ok {
+		s.queries = queries
+	}
+	last := s.last
+	s.journal.running, it.firstQuery = it, s.queries
+	err := s.guard(ctx, func() {
+		s.print([]ast.Stmt{it.stmt}, emit)
+		s.poll()
+	})
+	s.journal.running, it.endQuery, it.stands = nil, s.queries, err == nil
+	if err != nil {
+		s.undo(it, last)
 	}
 	return err
 }
@@ -56,7 +92,7 @@ func (s *Session) redefine(entry []ast.Stmt) {
 	}
 	changed := nameSet{}
 	for _, stmt := range s.statements {
-		if !slices.Contains(kept, stmt) {
+		if len(defines(stmt)) > 0 && !slices.Contains(kept, stmt) {
 			changed.addAll(defines(stmt))
 		}
 	}
@@ -64,7 +100,7 @@ func (s *Session) redefine(entry []ast.Stmt) {
 		changed.addAll(defines(stmt))
 	}
 	s.statements = statements
-	s.file.invalidate(space, changed, s.spread(changed))
+	s.forget(space, changed)
 }
 
 // withoutSuperseded returns the program's statements that an entry does not replace.

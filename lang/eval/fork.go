@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
@@ -27,7 +28,7 @@ type demand struct{ cell *cell }
 
 // newFork makes a session whose queries take their streams from key.
 func (s *Session) newFork(key rng.Key, threads int, fits *sync.Mutex) *fork {
-	own := &Session{options: s.options, builtins: s.builtins, program: s.program, ctx: s.ctx, at: s.at, depth: s.depth, dry: s.dry}
+	own := &Session{options: s.options, builtins: s.builtins, program: s.program, ctx: progress.Muted(s.ctx), at: s.at, depth: s.depth, dry: s.dry}
 	own.names, own.data, own.splits = maps.Clone(s.names), maps.Clone(s.data), maps.Clone(s.splits)
 	own.options.Threads, own.queries = threads, int(key>>2)
 	own.fork = &fork{

@@ -9,7 +9,6 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/data"
 	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
 	"github.com/mcl-lang/mcl/stdlib"
@@ -19,6 +18,7 @@ import (
 type literal struct {
 	ast.All
 	value value
+	path  string // as the script names the file
 }
 
 // loader turns a script into statements, with those of its imports and a definition for each name of its data.
@@ -26,45 +26,77 @@ type loader struct {
 	session   *Session
 	importing []string
 	imported  map[string]bool
+	calls     []*ast.Call // numbered so far
 }
 
-func (s *Session) load(script Script) []ast.Stmt {
+func (s *Session) load(script Script) []ast.Stmt { return statementsOf(s.loadWritten(script)) }
+
+func (s *Session) loadWritten(script Script) []*written {
 	l := &loader{session: s, imported: map[string]bool{}, importing: []string{filepath.Clean(script.Name)}}
 	return l.script(script)
 }
 
-func (l *loader) script(script Script) []ast.Stmt {
+func statementsOf(entry []*written) (statements []ast.Stmt) {
+	for _, w := range entry {
+		statements = append(statements, w.statements...)
+	}
+	return statements
+}
+
+func (l *loader) script(script Script) []*written {
 	source := &ast.Source{Name: script.Name, Text: script.Text}
 	file, err := parser.Parse(source)
 	check(ast.Pos{Source: source, Line: 1, Column: 1}, err)
 	l.session.dirs[source] = script.Dir
-	statements := l.expand(file.Statements)
-	l.session.numberCalls(file.Statements)
-	return statements
+	return l.block(file.Statements, false)
 }
 
-func (l *loader) expand(statements []ast.Stmt) []ast.Stmt {
-	var expanded []ast.Stmt
+// block numbers the calls of some statements, and expands data and import unless they are in a loop, which refuses them.
+func (l *loader) block(statements []ast.Stmt, inLoop bool) []*written {
+	var block []*written
+	queries := -1
 	for _, stmt := range statements {
-		switch s := stmt.(type) {
-		case *ast.Data:
-			for _, column := range l.session.readData(s.Pos, l.session.locate(s.Pos, s.Path)) {
-				expanded = append(expanded, assignment(s.Pos, column))
-			}
-		case *ast.Import:
-			expanded = append(expanded, l.importFile(s)...)
-		case *ast.Model:
-			expanded = append(expanded, &ast.Model{Pos: s.Pos, Name: s.Name, Body: l.expand(s.Body)})
-		default:
-			expanded = append(expanded, s)
+		if call := resumption(stmt); call != nil {
+			queries = max(queries, l.session.resume(call))
+			continue
 		}
+		first := len(l.calls)
+		l.calls = append(l.calls, l.session.numberOwnCalls(stmt)...)
+		w := &written{Stmt: stmt, statements: []ast.Stmt{stmt}}
+		if loop, ok := stmt.(*ast.For); ok {
+			loop.Body = statementsOf(l.block(loop.Body, true))
+		} else if !inLoop {
+			w.statements = l.expand(stmt)
+		}
+		if queries >= 0 && len(w.statements) > 0 {
+			l.session.resumed[w.statements[0]], queries = queries, -1
+		}
+		w.calls = l.calls[first:]
+		block = append(block, w)
 	}
-	return expanded
+	return block
 }
 
-func assignment(pos ast.Pos, column field) *ast.Assign {
-	return &ast.Assign{Pos: pos, Name: column.name, Value: &literal{ast.All{Pos: pos}, column.value}}
+func (l *loader) expand(stmt ast.Stmt) (expanded []ast.Stmt) {
+	switch s := stmt.(type) {
+	case *ast.Data:
+		for _, column := range l.session.readData(s.Pos, l.session.locate(s.Pos, s.Path), data.Options{}) {
+			expanded = append(expanded, fileAssignment(s.Pos, s.Path, column))
+		}
+		return expanded
+	case *ast.Import:
+		return l.importFile(s)
+	case *ast.Model:
+		stmt = &ast.Model{Pos: s.Pos, Name: s.Name, Body: statementsOf(l.block(s.Body, false))}
+	}
+	return []ast.Stmt{stmt}
 }
+
+func fileAssignment(pos ast.Pos, path string, column field) *ast.Assign {
+	return &ast.Assign{Pos: pos, Name: column.name, Value: &literal{All: ast.All{Pos: pos}, value: column.value, path: path}}
+}
+
+func assignment(pos ast.Pos, column field) *ast.Assign { return fileAssignment(pos, "", column) }
 
 func (l *loader) importFile(s *ast.Import) []ast.Stmt {
 	path := l.session.locate(s.Pos, s.Path)
@@ -84,7 +116,7 @@ func (l *loader) importFile(s *ast.Import) []ast.Stmt {
 	if !isLibrary {
 		text = string(l.session.readFile(s.Pos, path))
 	}
-	statements := l.script(Script{Name: path, Text: text, Dir: filepath.Dir(path)})
+	statements := statementsOf(l.script(Script{Name: path, Text: text, Dir: filepath.Dir(path)}))
 	l.importing = l.importing[:len(l.importing)-1]
 	return l.session.exported(statements)
 }
@@ -157,19 +189,6 @@ func (s *Session) readFile(pos ast.Pos, path string) []byte {
 	panic(failure)
 }
 
-func (s *Session) readData(pos ast.Pos, path string) record {
-	columns, err := data.Parse(path, s.readFile(pos, path), data.Options{Threads: s.options.Threads})
-	check(pos, err)
-	fields := make(record, len(columns))
-	for i, column := range columns {
-		fields[i] = field{column.Name, &array{shape: column.Shape, node: graph.Const(column.Numbers)}}
-		if column.Text != nil {
-			fields[i].value = textArray(column.Shape, column.Text, column.Missing)
-		}
-	}
-	return fields
-}
-
 // readFlags turns --data and --set into definitions. A later one beats an earlier one of the same name.
 func (s *Session) readFlags() []*ast.Assign {
 	var given []*ast.Assign
@@ -178,8 +197,8 @@ func (s *Session) readFlags() []*ast.Assign {
 	}
 	for _, path := range s.options.Data {
 		pos := ast.Pos{Source: &ast.Source{Name: "--data", Text: path}, Line: 1, Column: 1}
-		for _, column := range s.readData(pos, path) {
-			give(assignment(pos, column))
+		for _, column := range s.readData(pos, path, data.Options{}) {
+			give(fileAssignment(pos, path, column))
 		}
 	}
 	for _, setting := range s.options.Set {
@@ -192,7 +211,7 @@ func (s *Session) readFlags() []*ast.Assign {
 		e, err := parser.ParseExpr(source)
 		check(pos, err)
 		a := &ast.Assign{Pos: pos, Name: name, Value: e}
-		s.numberCalls([]ast.Stmt{a})
+		s.numberOwnCalls(a)
 		give(a)
 	}
 	return given

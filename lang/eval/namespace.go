@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -171,9 +172,14 @@ func definedTwice(pos ast.Pos, name string, earlier ast.Pos) *diag.Error {
 	if earlier.Source != pos.Source {
 		place += " of " + earlier.Source.Name
 	}
-	return diag.Errorf(pos, "%s is already defined %s", name, place).
+	err := diag.Errorf(pos, "%s is already defined %s", name, place).
 		Hintf("definitions have no order, so a name or an element takes one value and one ~ at most")
+	err.Cause = ErrDefinedTwice
+	return err
 }
+
+// ErrDefinedTwice is the cause of the error at a script's second definition of a name.
+var ErrDefinedTwice = errors.New("defined twice")
 
 // variable finds a definition here or further out.
 func (n *namespace) variable(name string) *definition {

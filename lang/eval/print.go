@@ -23,6 +23,9 @@ func (s *Session) print(statements []ast.Stmt, emit func(result.Result) error) {
 // print runs the expression statements of one pass of the frame's loop.
 func (f frame) print(statements []ast.Stmt, pass int32, emit func(result.Result) error) {
 	for _, stmt := range statements {
+		if queries, ok := f.session().resumed[stmt]; ok {
+			f.session().queries = queries
+		}
 		if statement, ok := stmt.(*ast.Print); ok {
 			if r := f.only([]int32{pass}).result(statement.Value); r != nil {
 				send(emit, r)

@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -37,6 +38,7 @@ func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 			k.inheritLatest(c.inst)
 		}
 		c.model = c.inst
+		progress.Query(f.session().ctx, b.name)
 		return b.run(c)
 	})
 }
@@ -46,6 +48,7 @@ func (s *Session) needInference() {
 	if s.dry {
 		panic(refusal{true})
 	}
+	s.journal.noteQuery(s.stack)
 }
 
 // nextEnv is what the next query will run with.

@@ -39,6 +39,7 @@ func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fit 
 	problem, env := inst.prepare(pos), s.env()
 	made, err := problem.Infer(env, request)
 	s.checkRun(pos, err)
+	s.journal.noteFit(inst)
 	inst.latest = &fit{Fit: made, inst: inst, key: env.Key}
 	s.last = inst.latest
 	return inst.latest

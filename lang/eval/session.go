@@ -15,7 +15,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/host"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -51,6 +50,7 @@ type Session struct {
 	options  Options
 	builtins map[string]*builtin
 	last     *fit
+	journal  *journal // set by Enter
 	program
 	// fork is set in a session that runs some replicates for another, and drawn counts the numbers that it draws.
 	fork  *fork
@@ -72,9 +72,10 @@ type program struct {
 	queries    int // run so far
 
 	dirs       map[*ast.Source]string
-	callKeys   map[*ast.Call]rng.Key
+	callKeys   map[*ast.Call]callKey
 	callCounts map[string]int
-	sealed     []*ast.Source // the programs of loaded fits
+	resumed    map[ast.Stmt]int // the count of queries that resume_streams gives a statement
+	sealed     []*ast.Source    // the programs of loaded fits
 
 	names   map[*graph.Node]string      // of the variable of each leaf
 	data    map[*graph.Node]*graph.Node // of each leaf that is observed
@@ -84,7 +85,7 @@ type program struct {
 
 func newProgram() program {
 	return program{
-		dirs: map[*ast.Source]string{}, callKeys: map[*ast.Call]rng.Key{}, callCounts: map[string]int{},
+		dirs: map[*ast.Source]string{}, callKeys: map[*ast.Call]callKey{}, resumed: map[ast.Stmt]int{}, callCounts: map[string]int{},
 		names: map[*graph.Node]string{}, data: map[*graph.Node]*graph.Node{}, splits: map[*graph.Node]*graph.Node{},
 	}
 }
@@ -140,7 +141,7 @@ func (s *Session) LastDraws() (result.Draws, bool) {
 
 // start makes a file the session's program, evaluates its definitions, and returns its statements.
 func (s *Session) start(script Script) []ast.Stmt {
-	s.program = newProgram()
+	s.program, s.journal = newProgram(), nil
 	return s.define(s.load(script), s.readFlags())
 }
 

@@ -2,6 +2,7 @@ package samplers
 
 import (
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
@@ -33,6 +34,7 @@ func NewChains(run Run, dim, chains int, kernel func(chain int) Kernel) *Chains 
 func (c *Chains) Extend(draws int) error {
 	ctx := c.run.Context
 	if !c.warm {
+		progress.Stage(ctx, "warming up", 0, 0)
 		c.each(c.run.Key.Named("warmup"), func(chain int, r *rng.Stream) {
 			c.kernels[chain] = c.create(chain)
 			c.kernels[chain].Warmup(ctx, r)
@@ -68,6 +70,7 @@ func (c *Chains) each(key rng.Key, work func(chain int, r *rng.Stream)) {
 // advance runs every chain up to draw end, having made room for capacity draws.
 func (c *Chains) advance(end, capacity int) {
 	reached := make([]int, len(c.kernels))
+	counter := progress.Stage(c.run.Context, "draws", c.length*len(c.kernels), capacity*len(c.kernels))
 	c.each(c.run.Key, func(chain int, r *rng.Stream) {
 		key, kernel := c.run.Key.Split(chain), c.kernels[chain]
 		points := resize(c.points[chain], capacity*c.dim)
@@ -78,6 +81,7 @@ func (c *Chains) advance(end, capacity int) {
 			if c.run.Context.Err() != nil {
 				break // the step may have been cut short
 			}
+			counter.Add(1)
 		}
 		c.points[chain], reached[chain] = points, i
 	})

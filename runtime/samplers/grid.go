@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/internal/vec"
 )
@@ -75,7 +76,9 @@ func (g *grid) tabulate(points int) error {
 	}
 	g.points, g.heights = points, resize(g.heights, cells)
 	buffers := parallel.NewScratch(g.run.Threads, func() []float64 { return make([]float64, trialBlock*(dim+1)) })
+	counter := progress.Stage(g.run.Context, "points", 0, cells)
 	parallel.For(g.run.Context, g.run.Threads, ceilDiv(cells, trialBlock), func(worker, block int) {
+		defer counter.Add(trialBlock)
 		out, buffer := g.heights[block*trialBlock:min(cells, (block+1)*trialBlock)], buffers.Of(worker)
 		jacobians, xs := buffer[:len(out)], buffer[trialBlock:][:len(out)*dim]
 		for i := range out {

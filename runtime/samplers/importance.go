@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
@@ -43,6 +44,7 @@ func (s *Importance) Extend(draws int) error {
 	first := len(s.logWeights) / s.block
 	blocks := max(0, ceilDiv(draws, s.block)-first)
 	s.resize(first + blocks)
+	counter := progress.Stage(s.run.Context, "draws", first*s.block, draws)
 	done := parallel.For(s.run.Context, s.run.Threads, blocks, func(worker, i int) {
 		r, at := s.streams.Of(worker), (first+i)*s.block
 		r.Reset(s.run.Key.Split(first + i))
@@ -50,6 +52,7 @@ func (s *Importance) Extend(draws int) error {
 			s.proposers[worker] = s.create(worker)
 		}
 		s.proposers[worker].Propose(r, s.points[at*s.dim:(at+s.block)*s.dim], s.logWeights[at:at+s.block])
+		counter.Add(s.block)
 	})
 	s.resize(first + done)
 	s.count = max(s.count, min(draws, len(s.logWeights)))

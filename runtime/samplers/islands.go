@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/internal/vec"
@@ -100,9 +101,11 @@ func (s *SMC) runIslands(key rng.Key, first, count int) (logEvidences, points []
 	size := s.options.Keep * s.dim
 	logEvidences, points = make([]float64, count), make([]float64, count*size)
 	evaluations, finished := make([]int, count), make([]bool, count)
+	counter := progress.Stage(s.run.Context, "islands", first, first+count)
 	parallel.For(s.run.Context, s.run.Threads, count, func(worker, i int) {
 		logEvidences[i], evaluations[i] = s.runners.Of(worker).runIsland(key.Split(first+i).Stream(), s.particles, points[i*size:][:size])
 		finished[i] = s.run.Context.Err() == nil
+		counter.Add(1)
 	})
 	done := 0
 	for ; done < count && finished[done]; done++ {

@@ -36,7 +36,7 @@ type pilot struct {
 	proposal    *skewT
 	draws       *Importance
 	essFraction float64
-	spread      float64 // of the log weights, which shows progress while a few draws still hold all the weight
+	spread      float64 // of the log weights, which shows headway while a few draws still hold all the weight
 }
 
 const (

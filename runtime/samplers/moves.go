@@ -62,13 +62,13 @@ func (m *mover) level(x []float64) Level {
 	return m.target.Level(x)
 }
 
-// progress is how far each kind of move took a particle, where 1 is as far as an independent draw.
-type progress struct {
+// headway is how far each kind of move took a particle, where 1 is as far as an independent draw.
+type headway struct {
 	jumped, glided, hopped float64
 	acceptance             float64 // of the glide
 }
 
-func (m *mover) round(r *rng.Stream, s *stage, x []float64, level *Level) (p progress) {
+func (m *mover) round(r *rng.Stream, s *stage, x []float64, level *Level) (p headway) {
 	if s.jumps && m.jump(r, s, x, level) {
 		p.jumped = 1
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
@@ -90,6 +91,7 @@ func (s *Rejection) Extend(draws int) error {
 		if err := s.run.Context.Err(); err != nil {
 			return err
 		}
+		progress.Stage(s.run.Context, "draws", len(s.levels), draws)
 		s.propose(s.blocksFor(draws))
 	}
 	return nil

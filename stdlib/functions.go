@@ -289,10 +289,5 @@ func scriptFunctions() []*Function {
 			Doc:     "Stops the script with the message unless the condition holds. When it holds, nothing is printed.",
 			Example: `n = 3; assert(n > 0, "n must be positive"); n`,
 		},
-		{
-			Name: "read", Params: required("file"),
-			Doc:     "Reads a CSV or JSON file as one record, with a field for each column or key. The path is relative to the script.",
-			Example: `read("heights.csv").height`,
-		},
 	}
 }

@@ -10,7 +10,7 @@ import (
 func scriptBuiltins() []*builtin {
 	return []*builtin{
 		{name: "assert", fixed: []string{"message"}, run: runAssert},
-		{name: "read", fixed: []string{"file"}, run: runRead},
+		readBuiltin(),
 	}
 }
 
@@ -32,9 +32,4 @@ func runAssert(c *invocation) value {
 		err = err.Hintf("the condition is missing (NA)")
 	}
 	panic(err)
-}
-
-func runRead(c *invocation) value {
-	s := c.session()
-	return s.readData(c.pos, s.locate(c.pos, c.text("file", "")))
 }

@@ -55,7 +55,7 @@ func (f frame) index(e *ast.Index, source value, indexes []value) value {
 	a := f.asArray(e.Pos, source, name)
 	checkRank(e.Pos, name, a.shape, len(indexes))
 	subscripts, choices := make([]subscript, len(a.shape)), make([]*array, len(a.shape))
-	selected := &array{words: a.words, levels: a.levels, over: a.over}
+	selected := &array{words: a.words, whyText: a.whyText, levels: a.levels, over: a.over}
 	for axis, extent := range a.shape {
 		along := a.axis(axis)
 		if axis >= len(indexes) || indexes[axis] == value(wholeAxis{}) {
@@ -217,7 +217,7 @@ func pickAxis(pos ast.Pos, a *array, axis int, choice *array) *array {
 		shape: slices.Concat(a.shape[:axis], choice.shape, a.shape[axis+1:]),
 		axes:  slices.Concat(a.axes[:axis], make([]*labels, len(choice.shape)), a.axes[axis+1:]),
 		over:  firstOver([]*array{a, choice}),
-		words: a.words,
+		words: a.words, whyText: a.whyText,
 	}
 	count := picked.over.len()
 	checkSize(pos, count, before, choice.size(), after)

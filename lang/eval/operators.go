@@ -52,9 +52,10 @@ func arithmetic(operator string) *ops.Elementwise {
 func (f frame) binary(e *ast.Binary, left, right value) value {
 	leftRole, rightRole := "the left side of "+e.Op, "the right side of "+e.Op
 	if op := comparison(e.Op); op != nil {
-		sides, ok := shareWords([]*array{f.asArray(e.Pos, left, leftRole), f.asArray(e.Pos, right, rightRole)})
+		a, b := f.asArray(e.Pos, left, leftRole), f.asArray(e.Pos, right, rightRole)
+		sides, ok := shareWords([]*array{a, b})
 		if !ok {
-			panic(diag.Errorf(e.Pos, "%s cannot compare text with a number", e.Op))
+			panic(a.explainText(b.explainText(diag.Errorf(e.Pos, "%s cannot compare text with a number", e.Op))))
 		}
 		return f.elementwise(e.Pos, e.Op, op, sides...)
 	}

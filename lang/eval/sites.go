@@ -15,8 +15,8 @@ func (f frame) observation(d *definition, v value) *array {
 	pos := d.clauses[slices.IndexFunc(d.clauses, (*clause).isRandom)].Position()
 	a := f.asArray(pos, v, "the value of the random variable "+d.name)
 	if a.isText() {
-		panic(diag.Errorf(pos, "%s is text, but a distribution needs numbers", d.name).
-			Hintf("code it as numbers first, for instance with %s == %q", d.name, append(slices.Clone(a.words), "yes")[0]))
+		panic(a.explainText(diag.Errorf(pos, "%s is text, but a distribution needs numbers", d.name).
+			Hintf("code it as numbers first, for instance with %s == %q", d.name, append(slices.Clone(a.words), "yes")[0])))
 	}
 	known := f.inst.known(pos, a)
 	if known == nil {

@@ -28,6 +28,8 @@ type array struct {
 	axes []*labels
 	// words is set for text. It is sorted, and node holds positions in it, from 1.
 	words []string
+	// whyText names the cell that kept a column of a file from being numbers.
+	whyText string
 	// levels marks values that come from levels(), which label the axis that they define.
 	levels bool
 }
@@ -164,8 +166,8 @@ func (f frame) asArray(pos ast.Pos, v value, role string) *array {
 func (f frame) asNumbers(pos ast.Pos, v value, role string) *array {
 	a := f.asArray(pos, v, role)
 	if a.isText() {
-		panic(diag.Errorf(pos, "%s must be a number or an array of numbers, but it is text", role).
-			Hintf("compare text with ==, or use it as an index of an axis made by levels()"))
+		panic(a.explainText(diag.Errorf(pos, "%s must be a number or an array of numbers, but it is text", role).
+			Hintf("compare text with ==, or use it as an index of an axis made by levels()")))
 	}
 	return a
 }

@@ -1,0 +1,106 @@
+package eval
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/data"
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+func readBuiltin() *builtin {
+	return &builtin{
+		signature: "read(file, separator=, decimal=, encoding=, sheet=, header=, omit=, missing=, text=, order=, max_bytes=)",
+		doc: "Reads a text table, an Excel workbook, JSON or an R dump as one record, with a field for each column or key. " +
+			"The path is relative to the script. The other arguments settle what a file leaves in doubt: header is the line of the names, " +
+			"omit lists lines to leave out, missing the spellings of a missing value, and text the columns to keep as text.",
+		example: `read("heights.csv").height`,
+		fixed:   []string{"file", "separator", "decimal", "encoding", "sheet", "header", "omit", "missing", "text", "order", "max_bytes"},
+		run:     runRead,
+	}
+}
+
+func runRead(c *invocation) value {
+	o := data.Options{
+		Encoding: c.text("encoding", ""), Header: c.count("header", 1, 0), Separator: c.separator(),
+		Omit: c.lineNumbers("omit"), Missing: c.spellings("missing"), Text: c.spellings("text"),
+		MaxWorkbookBytes: int64(c.count("max_bytes", 1, 0)),
+	}
+	if c.has("decimal") {
+		o.Decimal = c.option("decimal", ".", ",")[0]
+	}
+	if c.has("order") {
+		o.Order = c.option("order", "column", "row")
+	}
+	if sheets := c.spellings("sheet"); len(sheets) == 1 {
+		o.Sheet = sheets[0]
+	} else if sheets != nil {
+		panic(diag.Errorf(c.arg("sheet").pos, "%s must be one name or position", c.role("sheet")))
+	}
+	s := c.session()
+	return s.readData(c.pos, s.locate(c.pos, c.text("file", "")), o)
+}
+
+func (c *invocation) separator() byte {
+	switch word := c.text("separator", ""); {
+	case !c.has("separator"):
+		return 0
+	case word == "tab":
+		return '\t'
+	case len(word) == 1 && word != `"` && (word[0] >= ' ' || word[0] == '\t'):
+		return word[0]
+	}
+	panic(diag.Errorf(c.arg("separator").pos, `%s must be one character, such as ";", or "tab"`, c.role("separator")))
+}
+
+// spellings gives the elements of an argument as text. It is nil only if the argument is left out.
+func (c *invocation) spellings(name string) []string {
+	if !c.has(name) {
+		return nil
+	}
+	a, words := c.constants(name), []string{}
+	for _, x := range a.node.Values {
+		words = append(words, a.word(x))
+	}
+	return words
+}
+
+// lineNumbers is nil only if the argument is left out.
+func (c *invocation) lineNumbers(name string) []int {
+	if !c.has(name) {
+		return nil
+	}
+	lines := []int{}
+	for _, x := range c.constant(c.arg(name).pos, c.numbers(name), c.role(name)).node.Values {
+		if x < 1 || x > math.MaxInt32 || x != math.Floor(x) {
+			panic(diag.Errorf(c.arg(name).pos, "%s must be line numbers, from 1, but it holds %s", c.role(name), number(x)))
+		}
+		lines = append(lines, int(x))
+	}
+	return lines
+}
+
+func (s *Session) readData(pos ast.Pos, path string, o data.Options) record {
+	o.Threads = s.options.Threads
+	columns, err := data.Parse(path, s.readFile(pos, path), o)
+	check(pos, err)
+	fields := make(record, len(columns))
+	for i, column := range columns {
+		a := &array{shape: column.Shape, node: graph.Const(column.Numbers)}
+		if column.Text != nil {
+			a = textArray(column.Shape, column.Text, column.Missing)
+			a.whyText = column.WhyText
+		}
+		fields[i] = field{column.Name, a}
+	}
+	return fields
+}
+
+// explainText replaces an error's hint with the cell that made a column of a file text, if one did.
+func (a *array) explainText(err *diag.Error) *diag.Error {
+	if a.whyText == "" {
+		return err
+	}
+	return err.Hintf("%s", a.whyText)
+}

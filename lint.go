@@ -2,6 +2,7 @@ package mcl
 
 import (
 	"context"
+	"errors"
 
 	"github.com/mcl-lang/mcl/lang/eval"
 )
@@ -22,7 +23,8 @@ func (s *Session) Lint(ctx context.Context, script Script) ([]Lint, error) {
 	}
 	lints := make([]Lint, len(found))
 	for i, l := range found {
-		lints[i] = Lint{l.Code, publicError(l.Doubt).(*Error)}
+		lints[i].Code = l.Code
+		lints[i].Doubt, _ = errors.AsType[*Error](publicError(l.Doubt))
 	}
 	return lints, nil
 }

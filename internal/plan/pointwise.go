@@ -102,7 +102,7 @@ func (p *Problem) sumOwnLabels(logLikelihood *graph.Node, site *graph.Site, othe
 
 // ownLabels pairs each row that depends on one element of leaf with that element, if it has no other use.
 func ownLabels(leaf, logLikelihood *graph.Node, others []*graph.Node) (rows, labels []int32) {
-	roots := append(others, logLikelihood)
+	roots := append([]*graph.Node{logLikelihood}, others...)
 	reach, uses := graph.Reach(leaf, roots), make([]int, leaf.Size)
 	for _, root := range roots {
 		for _, set := range reach[root] {

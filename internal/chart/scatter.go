@@ -42,6 +42,11 @@ func pair(xs, ys []float64) Panel {
 		if density, ok := newSurface(shown.X, shown.Y); ok {
 			levels := density.levels(shown.X, shown.Y, len(xs), 0.5, 0.9)
 			contours = []Mark{density.contour(levels[0]), density.contour(levels[1])}
+			for _, line := range contours {
+				for i := range line.X { // a contour stops at the bounds of the draws, as the density does
+					line.X[i], line.Y[i] = min(max(line.X[i], left), right), min(max(line.Y[i], bottom), top)
+				}
+			}
 			isInner = func(x, y float64) bool { return density.at(x, y) > levels[1] }
 		}
 	}

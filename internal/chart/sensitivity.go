@@ -68,12 +68,26 @@ func curves(rows []result.Record) Figure {
 		reach[nameOf(row)] = append(reach[nameOf(row)], mean, mean-sd, mean+sd)
 	}
 	figure := Figure{Caption: "Dots: posterior means. Shading: one sd either side."}
+	if most := 16; len(titles) > most {
+		figure.Caption += " Shown: the " + strconv.Itoa(most) + " of " + strconv.Itoa(len(titles)) + " curves that move most."
+		slices.SortStableFunc(titles, func(a, b string) int { return cmp.Compare(movement(groups[b]), movement(groups[a])) })
+		titles = titles[:most]
+	}
 	for _, title := range titles {
 		panel := response(groups[title])
 		panel.Title, panel.Y = title, spanning(reach[nameOf(groups[title][0])])
 		figure.Panels = append(figure.Panels, panel)
 	}
 	return figure
+}
+
+// movement is the range of an unknown's means, in units of its greatest sd.
+func movement(rows []result.Record) float64 {
+	low, high, sd := math.Inf(1), math.Inf(-1), 0.0
+	for _, row := range rows {
+		low, high, sd = min(low, numberOf(row, "mean")), max(high, numberOf(row, "mean")), max(sd, numberOf(row, "sd"))
+	}
+	return (high - low) / sd
 }
 
 // response spaces the settings by value, by its log if they span a wide range, or evenly if they are not numbers.

@@ -28,7 +28,7 @@ type canvas interface {
 const (
 	panelWidth, panelHeight vg.Length = 360, 230
 	rowHeight, lineHeight   vg.Length = 17, 18
-	margin, header          vg.Length = 10, 42
+	margin, header          vg.Length = 10, 46
 	titleSize, labelSize    vg.Length = 13, 11
 )
 
@@ -146,7 +146,7 @@ func widthTicks(a chart.Axis, length float64, room func(label string) float64) [
 func (s sheet) drawPanel(c canvas, p chart.Panel, corner vg.Point) {
 	f := frame{Panel: p, right: corner.X + s.cell.X - margin - 4, top: corner.Y + header, bottom: corner.Y + s.cell.Y - footer(p)}
 	if p.Y.Label == "" && p.Note == "" {
-		f.top -= 12
+		f.top -= 15
 	}
 	inner := s.cell.X - 2*margin
 	label := func(text string, x, y vg.Length, anchor float64, room vg.Length) {

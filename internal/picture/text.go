@@ -149,7 +149,11 @@ func (s *screen) drawMark(m chart.Mark) {
 }
 
 func (s *screen) shade(x, low, high float64) {
+	ink := '░'
+	if s.row(high) == 4*len(s.cells)-1 {
+		ink = '▁' // a full cell would overstate so low a bar
+	}
 	for row := s.row(high) / 4; high > low && row <= s.row(low)/4; row++ {
-		s.cells[row][s.column(x)/2] = '░'
+		s.cells[row][s.column(x)/2] = ink
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
-const mostFeatured = 12
+const mostFeatured, mostOfAnArray = 12, 3
 
 // Featured gives the positions of the few variables that get a panel each: the single ones, and then from
 // each array in turn its element with the fewest effective draws.
@@ -30,8 +30,10 @@ func Featured(variables []result.Summary) []int32 {
 		}
 	}
 	slices.SortStableFunc(positions, func(a, b int32) int { return turns[a] - turns[b] })
-	positions = positions[:min(len(positions), mostFeatured)]
-	slices.Sort(positions)
+	if len(positions) > mostFeatured {
+		positions = slices.DeleteFunc(positions[:mostFeatured], func(at int32) bool { return turns[at] > mostOfAnArray })
+	}
+	slices.SortFunc(positions, func(a, b int32) int { return cmp.Or(min(turns[a], 1)-min(turns[b], 1), int(a-b)) })
 	return positions
 }
 

@@ -96,18 +96,18 @@ func (d *document) method(fit *result.Fit) {
 func (d *document) plots(p Page) {
 	note := ""
 	if shown, all := len(p.Draws.Names), len(p.Fit.Variables); shown < all {
-		note = fmt.Sprintf("%d of %d variables: single ones first, then those of each array with the fewest effective draws.", shown, all)
+		note = fmt.Sprintf("Shown: %d of %d variables. An array is represented by its elements with the fewest effective draws.", shown, all)
 	}
 	d.section("Distributions", note, chart.Density(p.Draws))
 	var intervals []chart.Figure
 	for _, g := range groupsOf(p.Fit.Variables) {
-		if g.isArray() && len(intervals) < mostFeatured {
+		if g.isArray() {
 			intervals = append(intervals, chart.Intervals(g.name, g.rows))
 		}
 	}
 	d.section("Intervals", "", intervals...)
 	d.section("Predictive checks", "", p.Checks...)
-	d.section("Most correlated pairs", "", closestPairs(p.Draws)...)
+	d.section("Pairs", "Shown: the most correlated of the variables under Distributions.", closestPairs(p.Draws)...)
 	if p.LogWeights != nil {
 		d.section("Weights", "", chart.Weights(p.LogWeights))
 	} else if p.Fit.Method != "exact" && p.Draws.Names != nil {

@@ -138,9 +138,6 @@ func (c *invocation) tableFigure(table *result.Table, kind string) chart.Figure 
 	if kind != "auto" {
 		panic(diag.Errorf(c.arg("kind").pos, "a table is drawn in one way only").Hintf("leave out kind"))
 	}
-	if len(figure.Panels) > mostPanels {
-		panic(c.tooManyPanels(len(figure.Panels)).Hintf("try fewer settings, or read the table"))
-	}
 	return figure
 }
 

@@ -52,11 +52,11 @@ func (f frame) page(pos ast.Pos, made *fit) string {
 	var err error
 	page.Draws, err = made.DrawsAt(env, nil, report.Featured(page.Fit.Variables))
 	s.checkRun(pos, err)
-	observed := graph.Names(observedSites(made.inst.graph(pos)))
+	var observed []string
+	if !made.Generated() {
+		observed = graph.Names(observedSites(made.inst.graph(pos)))
+	}
 	for _, name := range observed[:min(len(observed), mostChecks)] {
-		if made.Generated() {
-			break
-		}
 		data, replicates, err := made.Replicates(env, name)
 		if s.poll(); err != nil {
 			page.Checks = append(page.Checks, chart.Figure{Caption: "There is no check of " + name + ": " + diag.Place(pos, err).Message + "."})
@@ -91,10 +91,15 @@ func (f frame) departures(pos ast.Pos, inst *instance) (notes []string) {
 		notes = append(notes, "Names from "+filepath.Base(path)+" replace the constants below.")
 	}
 	replaced := slices.Clone(s.options.Set)
-	for _, name := range slices.Sorted(maps.Keys(inst.settings)) {
+	settings := map[string]value{}
+	if inst.outer != nil {
+		maps.Copy(settings, inst.outer.settings)
+	}
+	maps.Copy(settings, inst.settings)
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
 		shown := "another value"
 		_ = attempt(func() { // a function has no value to print
-			if text := render.Text(&result.Value{Value: f.datum(pos, inst.settings[name], name)}); len(text) <= longest {
+			if text := render.Text(&result.Value{Value: f.datum(pos, settings[name], name)}); len(text) <= longest {
 				shown = strings.TrimSpace(text)
 			}
 		})

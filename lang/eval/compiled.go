@@ -66,6 +66,7 @@ func (c *Compiled) session() *Session {
 	from := c.loader
 	s := &Session{options: from.options, builtins: from.builtins, program: newProgram()}
 	s.dirs, s.callKeys, s.callCounts = maps.Clone(from.dirs), maps.Clone(from.callKeys), maps.Clone(from.callCounts)
+	s.resumed = maps.Clone(from.resumed)
 	return s
 }
 

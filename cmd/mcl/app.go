@@ -30,6 +30,8 @@ type app struct {
 	stdout, stderr io.Writer
 	typed, watched bool // whether stdin and stdout are terminals
 	interruptible  func() (context.Context, context.CancelFunc)
+	inputs         []string // the files that have been read, under --format stan
+	screen         screen
 	settings
 }
 
@@ -41,7 +43,7 @@ type command struct {
 }
 
 func commands() []command {
-	return []command{runCommand(), checkCommand(), replCommand(), helpCommand(), versionCommand()}
+	return []command{runCommand(), checkCommand(), fmtCommand(), replCommand(), helpCommand(), completionCommand(), versionCommand()}
 }
 
 func commandNamed(name string) (command, bool) {
@@ -137,11 +139,17 @@ func (a *app) report(err error) {
 	if a.json {
 		_ = a.write(render.ErrorJSON(err)) // the line below is all that can be done about a failure here
 	}
-	fmt.Fprint(a.stderr, render.Error(err))
+	text := render.Error(err)
+	if a.screen.colourError {
+		text = paintError(text)
+	}
+	a.screen.status.clear()
+	fmt.Fprint(a.stderr, text)
 }
 
 // write sends content to standard output.
 func (a *app) write(content []byte) error {
+	a.screen.status.clear()
 	if _, err := a.stdout.Write(content); err != nil {
 		return fmt.Errorf("cannot write the results: %w", withoutPath(err))
 	}

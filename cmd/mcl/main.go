@@ -18,9 +18,13 @@ func main() {
 	signal.Ignore(syscall.SIGPIPE)
 	a := &app{
 		stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr,
-		typed:         readline.IsTerminal(int(os.Stdin.Fd())),
-		watched:       readline.IsTerminal(int(os.Stdout.Fd())),
-		interruptible: untilInterrupt,
+		typed:   readline.IsTerminal(int(os.Stdin.Fd())),
+		watched: readline.IsTerminal(int(os.Stdout.Fd())),
+		screen:  newScreen(os.Stdout, os.Stderr),
+	}
+	a.interruptible = func() (context.Context, context.CancelFunc) {
+		ctx, stop := untilInterrupt()
+		return a.screen.status.watch(ctx), func() { stop(); a.screen.status.clear() }
 	}
 	os.Exit(a.main(os.Args[1:]))
 }

@@ -31,6 +31,9 @@ func (p *printer) format(r mcl.Result) []byte {
 		return append(line, '\n')
 	}
 	text := r.String()
+	if p.app.screen.colourOut && len(r.Warnings()) > 0 {
+		text = paintWarnings(text)
+	}
 	tall := strings.Count(text, "\n") > 1
 	if p.started && (p.tall || tall) {
 		text = "\n" + text

@@ -1,21 +1,15 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
+	"os/signal"
 	"strings"
 
-	"github.com/chzyer/readline"
-
 	"github.com/mcl-lang/mcl"
-)
-
-const (
-	firstPrompt = "mcl> "
-	laterPrompt = "...> "
 )
 
 func replCommand() command {
@@ -26,10 +20,27 @@ func replCommand() command {
 	}
 }
 
-// lineReader is the part of a line editor that the REPL needs.
-type lineReader interface {
-	SetPrompt(prompt string)
-	Readline() (string, error)
+// conversation is one sitting at the REPL.
+type conversation struct {
+	*app
+	session *mcl.Session
+	entries int
+}
+
+func (a *app) newConversation() *conversation {
+	c := &conversation{app: a}
+	c.begin()
+	return c
+}
+
+// begin starts a session that has only what the flags define.
+func (c *conversation) begin() {
+	c.session = mcl.NewSession(c.options)
+	if err := c.enter(mcl.Script{}); err != nil {
+		c.report(err)
+		c.options.Data, c.options.Set = nil, nil
+		c.session = mcl.NewSession(c.options)
+	}
 }
 
 func (a *app) repl(operands []string) error {
@@ -39,89 +50,101 @@ func (a *app) repl(operands []string) error {
 	if !a.typed || !a.watched {
 		return a.run([]string{standardInput})
 	}
-	editor, err := readline.NewEx(&readline.Config{
-		HistoryFile: historyFile(), HistoryLimit: 2000, InterruptPrompt: "^C", EOFPrompt: "\n",
-		// The editor would take a pasted tab for a request to complete.
-		FuncFilterInputRune: func(r rune) (rune, bool) {
-			if r == readline.CharTab {
-				r = ' '
-			}
-			return r, true
-		},
-	})
+	// No Ctrl-C ends the process, not even a second one.
+	absorbed := make(chan os.Signal, 1)
+	signal.Notify(absorbed, os.Interrupt)
+	defer signal.Stop(absorbed)
+
+	fmt.Fprintf(a.stdout, "mcl %s. Type :help for help, and Ctrl-D to leave.\n", version)
+	c := a.newConversation()
+	lines, err := newEditor(a.stdin, a.stdout, c)
 	if err != nil {
 		return fmt.Errorf("cannot use the terminal: %w", err)
 	}
-	defer editor.Close()
-	fmt.Fprintf(a.stdout, "mcl %s. Type help for the functions and distributions, and Ctrl-D to leave.\n", version)
-	return a.converse(editor)
+	defer lines.Close()
+	return c.converse(lines)
 }
 
-// historyFile returns the path of a history that only its owner can read, or "" if none can be kept.
-func historyFile() string {
-	path, named := os.LookupEnv("MCL_HISTORY")
-	if home, err := os.UserHomeDir(); !named && err == nil {
-		path = filepath.Join(home, ".mcl_history")
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
-	if err != nil {
-		return ""
-	}
-	file.Close()
-	return path
-}
+// errQuit ends the conversation.
+var errQuit = errors.New("quit")
 
 // converse runs entries until the input ends. An error ends only its own entry.
-func (a *app) converse(lines lineReader) error {
-	session := mcl.NewSession(a.options)
-	for number := 1; ; number++ {
+func (c *conversation) converse(lines lineReader) error {
+	for {
 		text, err := readEntry(lines)
 		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		switch words := strings.Fields(text); {
-		case len(words) == 1 && (words[0] == "quit" || words[0] == "exit"):
-			return nil
-		case len(words) == 1 && words[0] == "help":
-			err = a.write([]byte(libraryIndex()))
-		case len(words) == 2 && words[0] == "help" && !strings.ContainsAny(words[1], "=~"):
-			err = a.help(words[1:])
-		default:
-			ctx, stop := a.interruptible()
-			script := mcl.Script{Name: fmt.Sprintf("<entry %d>", number), Text: text, Dir: "."}
-			if err = session.Enter(ctx, script, (&printer{app: a}).print); err != nil {
-				err = firstError(ctx, err)
+		lines.Remember(text)
+		for _, part := range splitAtCommands(text) {
+			err := c.answer(part)
+			if errors.Is(err, errQuit) {
+				return nil
+			} else if err != nil {
+				c.report(err)
+				break
 			}
-			stop()
-		}
-		if err != nil {
-			a.report(err)
 		}
 	}
 }
 
-// readEntry reads lines until they are whole statements, or wrong beyond mending. Ctrl-C starts afresh.
-func readEntry(lines lineReader) (string, error) {
-	var entry []string
-	for {
-		if lines.SetPrompt(firstPrompt); len(entry) > 0 {
-			lines.SetPrompt(laterPrompt)
-		}
-		line, err := lines.Readline()
-		switch {
-		case errors.Is(err, readline.ErrInterrupt):
-			entry = nil
-		case errors.Is(err, io.EOF) && len(entry) > 0:
-			return strings.Join(entry, "\n"), nil
-		case err != nil:
-			return "", err
-		case len(entry) > 0 || strings.TrimSpace(line) != "":
-			entry = append(entry, line)
-			if text := strings.Join(entry, "\n"); !mcl.Incomplete(text) {
-				return text, nil
-			}
+// splitAtCommands makes each command among pasted lines a part of its own.
+func splitAtCommands(text string) (parts []string) {
+	var statements string
+	for line := range strings.Lines(text) {
+		if _, _, is := asCommand(line); is && !mcl.Incomplete(statements) {
+			parts, statements = append(parts, statements, line), ""
+		} else {
+			statements += line
 		}
 	}
+	return append(parts, statements)
+}
+
+func (c *conversation) answer(text string) error {
+	if strings.TrimSpace(text) == "" {
+		return nil
+	}
+	if name, operand, is := asCommand(text); is {
+		return c.command(name, operand)
+	}
+	c.entries++
+	return c.enterInTurn(mcl.Script{Name: fmt.Sprintf("<entry %d>", c.entries), Text: text, Dir: "."})
+}
+
+// enterInTurn enters pasted lines as a file, whose definitions have no order. Lines that define a name
+// twice are no file, so the part from the second definition on follows the rest, as if it had been typed.
+func (c *conversation) enterInTurn(script mcl.Script) error {
+	err := c.enter(script)
+	e, ok := errors.AsType[*mcl.Error](err)
+	if !ok || !errors.Is(err, mcl.ErrDefinedTwice) || e.File != script.Name {
+		return err
+	}
+	lines := strings.SplitAfter(script.Text, "\n")
+	at := min(e.Line-1, len(lines))
+	first, rest := script, script
+	first.Text, rest.Text = strings.Join(lines[:at], ""), strings.Repeat("\n", at)+strings.Join(lines[at:], "")
+	if strings.TrimSpace(first.Text) == "" || mcl.Incomplete(first.Text) {
+		return err
+	}
+	if err := c.enterInTurn(first); err != nil {
+		return err
+	}
+	return c.enterInTurn(rest)
+}
+
+func (c *conversation) enter(script mcl.Script) error {
+	return c.work(func(ctx context.Context) error { return c.session.Enter(ctx, script, (&printer{app: c.app}).print) })
+}
+
+// work runs something that Ctrl-C may stop.
+func (c *conversation) work(do func(ctx context.Context) error) error {
+	ctx, stop := c.interruptible()
+	defer stop()
+	if err := do(ctx); err != nil {
+		return firstError(ctx, err)
+	}
+	return nil
 }

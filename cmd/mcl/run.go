@@ -18,7 +18,7 @@ import (
 func runCommand() command {
 	return command{
 		name: "run", operands: "FILE…", summary: "run scripts; - is standard input, and `mcl FILE` is short for this",
-		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "json", "output", "report", "strict"},
+		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "json", "output", "format", "report", "strict"},
 		run:   (*app).run,
 	}
 }
@@ -46,7 +46,8 @@ func (a *app) run(operands []string) error {
 			return err
 		}
 		session := mcl.NewSession(a.options)
-		if err := session.Run(ctx, script, out.print); err != nil {
+		err = session.Run(ctx, script, out.print)
+		if a.screen.status.clear(); err != nil {
 			return firstError(ctx, err)
 		}
 		if a.output != "" {
@@ -87,6 +88,12 @@ func firstError(ctx context.Context, err error) error {
 
 // checkOutput finds what is wrong with --output before the work is done, and guards the files that the run reads.
 func (a *app) checkOutput(scripts []string) error {
+	if a.format != "" && a.output == "" {
+		return usagef("--format needs --output FILE")
+	}
+	if a.format == formatStan {
+		return a.checkStanOutput(scripts)
+	}
 	if a.output == "" || a.outputIsStdout() {
 		return nil
 	}
@@ -126,6 +133,8 @@ func (a *app) writeDraws(ctx context.Context, draws mcl.Draws) error {
 		return nil
 	case draws.Chains == 0:
 		return &diag.Error{Message: "there are no draws to write to " + a.output, Hint: "--output needs a fit: add infer() to the script"}
+	case a.format == formatStan:
+		return a.writeStan(ctx, result.Draws(draws))
 	case a.outputIsStdout():
 		return fill(a.stdout)
 	}

@@ -3,7 +3,6 @@ package plan
 import (
 	"fmt"
 
-	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/discrete"
 	"github.com/mcl-lang/mcl/internal/gaussian"
@@ -55,13 +54,7 @@ func (s *search) smoothForm() *graph.Posterior {
 
 // newSmooth compiles the smooth form with its group effects standardised.
 func (s *search) newSmooth() (*surface, error) {
-	form := hierarchy.Standardize(s.env.Context, s.smoothForm(), func(p *graph.Posterior, space *graph.Space, density *compile.Program) ([]float64, error) {
-		starts, err := findStarts(s.env, p, space, density, 1)
-		if err != nil {
-			return nil, err
-		}
-		return starts[0], nil
-	})
+	form := hierarchy.Standardize(s.env.Context, s.smoothForm(), s.firstStart)
 	p := *form.Posterior
 	if form.Effects != nil {
 		p.Notes = append(p.Notes[:len(p.Notes):len(p.Notes)], fmt.Sprintf(

@@ -19,6 +19,9 @@ const (
 )
 
 func runLaplace(s *search) (*Fit, error) {
+	if fit, err := s.runNested(); fit != nil || err != nil {
+		return fit, err
+	}
 	surface, err := s.smooth()
 	if err != nil {
 		return nil, err

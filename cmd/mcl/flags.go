@@ -13,10 +13,12 @@ import (
 
 // settings are what the flags set.
 type settings struct {
-	options      mcl.Options
-	json, strict bool
-	output       string
-	reportPath   string
+	format             string
+	rewrite, checkOnly bool
+	options            mcl.Options
+	json, strict       bool
+	output             string
+	reportPath         string
 }
 
 // flag is an option of the command line. One with no placeholder takes no value.
@@ -63,6 +65,14 @@ func (s *settings) flags() []flag {
 			return nil
 		}},
 		{"report", "FILE", "write the last fit as one HTML page", s.setReport},
+		{"format", "NAME", "the format of --output: csv, or stan for a Stan CSV file for each chain (csv)", func(format string) error {
+			if s.format = format; !slices.Contains(outputFormats(), format) {
+				return usageError(strings.Join(outputFormats(), " or "))
+			}
+			return nil
+		}},
+		{"write", "", "rewrite the files in place", setTrue(&s.rewrite)},
+		{"check", "", "only list the files that would change, and exit with status 1 if there are any", setTrue(&s.checkOnly)},
 		{"strict", "", "exit with status 3 if there is a warning", setTrue(&s.strict)},
 	}
 }

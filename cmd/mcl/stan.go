@@ -1,0 +1,62 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/safefile"
+)
+
+const formatStan = "stan"
+
+func outputFormats() []string { return []string{"csv", formatStan} }
+
+// chainPath numbers a file as Stan does: draws.csv gives draws_1.csv.
+func chainPath(output string, chain int) string {
+	extension := filepath.Ext(output)
+	return fmt.Sprintf("%s_%d%s", strings.TrimSuffix(output, extension), chain, extension)
+}
+
+// checkStanOutput is checkOutput for --format stan. The number of chains is not yet known, so it notes what is read.
+func (a *app) checkStanOutput(scripts []string) error {
+	if a.outputIsStdout() {
+		return usagef("--format stan writes a file for each chain, so --output must name a file")
+	}
+	var lock sync.Mutex
+	read := a.options.ReadFile
+	a.inputs = slices.Clone(scripts)
+	a.options.ReadFile = func(path string) ([]byte, error) {
+		lock.Lock()
+		defer lock.Unlock()
+		a.inputs = append(a.inputs, path)
+		return read(path)
+	}
+	return safefile.Check(chainPath(a.output, 1))
+}
+
+func (a *app) writeStan(ctx context.Context, draws result.Draws) error {
+	for chain := 1; chain <= draws.Chains; chain++ {
+		path := chainPath(a.output, chain)
+		if old, err := os.Stat(path); err == nil && slices.ContainsFunc(a.inputs, func(input string) bool {
+			info, err := os.Stat(input)
+			return err == nil && os.SameFile(info, old)
+		}) {
+			return usagef("--output would overwrite %s, which this run reads", path)
+		}
+	}
+	for chain := 1; chain <= draws.Chains; chain++ {
+		fill := func(w io.Writer) error { return render.StanCSV(stoppableWriter{ctx, w}, draws, chain, a.options.Seed) }
+		if err := safefile.Write(chainPath(a.output, chain), fill); err != nil {
+			return err
+		}
+	}
+	return nil
+}

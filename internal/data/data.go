@@ -33,11 +33,13 @@ type Options struct {
 	Decimal   byte     // '.' or ','
 	Sheet     string   // a name, or else a position from 1
 	Header    int      // the line of the column names, from 1
-	Omit      []int    // lines to leave out; if not nil, the last row is never taken for totals or a note
+	Omit      []int    // lines to leave out; if empty but not nil, no row is in doubt
 	Missing   []string // if not nil, replaces the usual spellings
 	Text      []string // columns to keep as text
 	Order     string   // of the arrays in an R dump: "column" or "row"
 }
+
+func (o Options) omitsNothing() bool { return o.Omit != nil && len(o.Omit) == 0 }
 
 // Parse reads the content of the named file, in the format that its extension or else its content shows.
 // The columns are in the file's order, and do not refer to content.

@@ -163,6 +163,9 @@ func TestOptionsOverrideTheUsualReading(t *testing.T) {
 	if _, err := Parse("a", []byte(`{"x": 1}`), o); err == nil || !strings.Contains(err.Error(), "separator= does not apply to JSON") {
 		t.Errorf("an option that does not apply gave %v", err)
 	}
+	if _, err := Parse("a", []byte("g,x\n,kg\na,1\nTotal,1\n"), Options{Omit: []int{2}}); err == nil {
+		t.Error("leaving out the units let the totals pass for data")
+	}
 }
 
 func TestTextNamesTheCellThatIsNoNumber(t *testing.T) {

@@ -78,6 +78,10 @@ func scanCommonNumbers(text []byte, start int, out []float64) (count, next int) 
 	const window = 32
 	for ; count < len(out) && start+window <= len(text); count++ {
 		w := (*[window]byte)(text[start:])
+		if digit := w[0] - '0'; digit <= 9 && w[1] == ',' && w[2] == ' ' { // flags and codes fill many columns
+			out[count], start = float64(digit), start+3
+			continue
+		}
 		var sign uint
 		if w[0] == '-' {
 			sign = 1

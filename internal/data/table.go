@@ -142,7 +142,7 @@ func (t *table) eachRow(visit func(line int, cells []cell)) error {
 			}
 			continue
 		}
-		if blank > 0 && len(t.names) == 1 && t.Omit == nil {
+		if blank > 0 && len(t.names) == 1 && !t.omitsNothing() {
 			return fmt.Errorf(`%s %d, column %q: in a single column, an empty row may or may not be a missing value; `+
 				`write NA, or give read missing="" to count such rows or omit=[] to drop them`, t.unit, blank, t.names[0])
 		}

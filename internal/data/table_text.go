@@ -69,7 +69,7 @@ func (t *table) whyText(column int, n *numberColumn, text []string) string {
 
 // checkLastRow refuses a last row that looks like totals or a footnote, which would pass for data.
 func (t *table) checkLastRow(numbers []*numberColumn) error {
-	if t.Omit != nil || t.count < 2 || t.named < 2 {
+	if t.omitsNothing() || t.count < 2 || t.named < 2 {
 		return nil
 	}
 	first := slices.IndexFunc(t.last.cells, isFilled)

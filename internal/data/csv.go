@@ -2,7 +2,9 @@ package data
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"slices"
 )
 
@@ -176,12 +178,25 @@ func (r *csvRows) skipPadding() {
 
 func (r *csvRows) plainCell() {
 	text, start := r.text, r.pos
-	end := start
+	end := skipOrdinary(text, start, r.separator)
 	for end < len(text) && !r.stops[text[end]] {
 		end++
 	}
 	r.pos = end
 	r.cells = append(r.cells, cell{text: trimmed(text[start:end])})
+}
+
+// skipOrdinary passes, eight at a time, bytes that are neither the separator nor as low as a line end.
+func skipOrdinary(text []byte, i int, separator byte) int {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	for ; i+8 <= len(text); i += 8 {
+		word := binary.LittleEndian.Uint64(text[i:])
+		others := word ^ (ones * uint64(separator))
+		if found := ((others-ones)&^others | (word-ones*('\r'+1))&^word) & tops; found != 0 {
+			return i + bits.TrailingZeros64(found)/8
+		}
+	}
+	return i
 }
 
 func (r *csvRows) quotedCell() error {

@@ -60,7 +60,7 @@ func (a *app) overview() string {
 	var b strings.Builder
 	b.WriteString("mcl runs probabilistic models.\n\nUsage:\n")
 	for _, c := range commands() {
-		fmt.Fprintf(&b, "  %-18s %s\n", c.usage(), c.summary)
+		fmt.Fprintf(&b, "  %-20s %s\n", c.usage(), c.summary)
 	}
 	b.WriteString(a.flagList(runCommand()))
 	b.WriteString("\nExit status:\n" + indented("0 on success; 1 for an error in a script or its data; 2 for a wrong command line; "+

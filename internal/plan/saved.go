@@ -192,7 +192,8 @@ func (f *Fit) CheckRebuilt(env Env, rebuilt *Problem, saved fitfile.Fit) error {
 			return ErrOtherModel
 		}
 		nodes := []*graph.Node{p.posterior.LogDensity()}
-		for _, q := range p.model.Variables {
+		byName := func(a, b *graph.Quantity) int { return cmp.Compare(a.Name, b.Name) }
+		for _, q := range slices.SortedStableFunc(slices.Values(p.model.Variables), byName) {
 			nodes = append(nodes, q.Value)
 		}
 		columns, err := probe.columns(env, graph.Concat(nodes...))

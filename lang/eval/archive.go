@@ -182,7 +182,7 @@ func (a *archiver) expressionFor(inst *instance, name string, v value) ast.Expr 
 		Hintf("define %s so in the model itself", name))
 }
 
-// withDefinitions gives each name one new definition, where its first one stood, which keeps the order of results.
+// withDefinitions gives each name one new definition, where its first one stood or after that loop, which keeps the order of results.
 func withDefinitions(statements []ast.Stmt, values map[string]ast.Expr) (changed []ast.Stmt) {
 	placed := nameSet{}
 	for _, stmt := range statements {
@@ -197,7 +197,7 @@ func withDefinitions(statements []ast.Stmt, values map[string]ast.Expr) (changed
 			}
 			return true
 		})
-		changed = append(append(changed, news...), kept...)
+		changed = append(append(changed, kept...), news...)
 	}
 	return changed
 }

@@ -56,6 +56,25 @@ func TestAReportSaysWhatWasReplacedAndWarns(t *testing.T) {
 	}
 }
 
+func TestEveryKindOfFitCanBeDrawn(t *testing.T) {
+	inDirectory(t, nil)
+	for _, fit := range []string{"infer()", `infer(method = "importance")`, "simulate()", "predict(y)"} {
+		got := invoke(t, conjugate+"f = "+fit+`; plot(f); f.plot(y, kind = "predictive"); f.report("r.html")`)
+		if got.status != exitOK || !strings.Contains(got.stdout, "Predictive check of y") || !strings.Contains(contentOf(t, "r.html"), "<svg") {
+			t.Errorf("%s: got %+v", fit, got)
+		}
+	}
+}
+
+func TestTheReportOfALoadedFitShowsTheSavedModel(t *testing.T) {
+	inDirectory(t, nil)
+	invoke(t, conjugate+`save("a.fit")`)
+	got := invoke(t, `other = 1; load("a.fit").report("r.html")`)
+	if page := contentOf(t, "r.html"); !strings.Contains(page, "y ~ normal(mu, 1)") || strings.Contains(page, "other = 1") {
+		t.Errorf("got %+v, and a page with the wrong source", got)
+	}
+}
+
 func TestWrongPictures(t *testing.T) {
 	inDirectory(t, nil)
 	for _, c := range []struct{ query, flags, want string }{

@@ -64,7 +64,7 @@ func newSheet(figure chart.Figure, t typeface) sheet {
 		}
 	}
 	if figure.Caption != "" {
-		s.caption = render.Wrap(figure.Caption, 64*s.columns)
+		s.caption = render.Wrap(figure.Caption, 58*s.columns)
 	}
 	rows := (len(figure.Panels) + s.columns - 1) / s.columns
 	lines := len(s.caption) + min(1, len(figure.Key))

@@ -21,7 +21,7 @@ const zoom = 2
 
 // PNG writes a figure as an image.
 func PNG(w io.Writer, figure chart.Figure) error {
-	s := newSheet(figure, newTypeface())
+	s := newSheet(figure, newTypeface(1))
 	c := &pixelCanvas{typeface: s.typeface, image: image.NewRGBA(image.Rect(0, 0, int(zoom*s.size.X), int(zoom*s.size.Y)))}
 	draw.Draw(c.image, c.image.Rect, image.White, image.Point{}, draw.Src)
 	s.draw(c)

@@ -16,7 +16,7 @@ import (
 
 // SVG returns a figure as one element, which serves as a file or as part of a page.
 func SVG(figure chart.Figure) string {
-	s, c := newSheet(figure, newTypeface()), &svgCanvas{}
+	s, c := newSheet(figure, newTypeface(1.15)), &svgCanvas{}
 	var titles []string
 	for _, p := range figure.Panels {
 		titles = append(titles, p.Title)

@@ -9,15 +9,19 @@ import (
 	"github.com/mcl-lang/mcl/internal/render"
 )
 
-// typeface measures text. A browser sets SVG in a face of its own, whose widths are near enough.
-type typeface struct{ font *opentype.Font }
+// typeface measures text.
+type typeface struct {
+	font *opentype.Font
+	// stretch scales widths. A browser sets SVG in a face of its own, which may be wider.
+	stretch vg.Length
+}
 
-func newTypeface() typeface {
+func newTypeface(stretch vg.Length) typeface {
 	parsed, err := opentype.Parse(goregular.TTF)
 	if err != nil {
 		panic(err) // the font is part of the program
 	}
-	return typeface{parsed}
+	return typeface{parsed, stretch}
 }
 
 func (t typeface) at(size vg.Length) *font.Face {
@@ -27,7 +31,7 @@ func (t typeface) at(size vg.Length) *font.Face {
 // width allows for wide characters, which the face lacks.
 func (t typeface) width(text string, size vg.Length) vg.Length {
 	wide := max(0, render.Width(text)-len([]rune(text)))
-	return t.at(size).Width(text) + vg.Length(wide)*size/4
+	return t.stretch*t.at(size).Width(text) + vg.Length(wide)*size/4
 }
 
 func (t typeface) shorten(text string, size, room vg.Length) string {

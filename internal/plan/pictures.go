@@ -31,17 +31,18 @@ func (f *Fit) DrawsAt(env Env, quantities []*graph.Quantity, positions []int32) 
 }
 
 // Replicates has the data of an observed variable, and for each element a few hundred draws of new data.
-func (f *Fit) Replicates(env Env, name string) (data []float64, replicates [][]float64, err error) {
+// model is as it is written: that of a simulation has lost its data.
+func (f *Fit) Replicates(env Env, model *graph.Model, name string) (data []float64, replicates [][]float64, err error) {
 	const mostSets, fewestSets, mostValues = 400, 40, 4_000_000
 	var value []*graph.Node
-	for _, site := range f.problem.model.Sites {
+	for _, site := range model.Sites {
 		if site.Variable.Name == name && site.Data != nil {
 			data, value = append(data, site.Data...), append(value, site.Leaf)
 		}
 	}
 	made := f
 	if f.generator != "predict" {
-		what := Prediction{Model: f.problem.model, Names: []string{name}, Draws: max(fewestSets, min(mostSets, mostValues/max(1, len(data))))}
+		what := Prediction{Model: model, Names: []string{name}, Draws: max(fewestSets, min(mostSets, mostValues/max(1, len(data))))}
 		if made, err = f.Predict(env, what); err != nil {
 			return nil, nil, err
 		}

@@ -19,7 +19,7 @@ const label = `</th></svg></pre><img src=x onerror=console.error(1)>%s&amp;`
 func largePage(t *testing.T) string {
 	script := `g = ['` + label + `', "b"]; w = [1, 2]; w ~ normal(effect[g], 1); effect[levels(g)] ~ normal(0, 1)
 		y = draw(normal(0, 2), 1000); y ~ normal(theta, 1); theta[1:1000] ~ normal(mu, tau); mu ~ normal(0, 5); tau ~ half_normal(3)
-		infer(method = "nuts", draws = 200)`
+		infer(method = "nuts", draws = 100)`
 	session := eval.NewSession(eval.Options{Seed: 1, Threads: 2})
 	err := session.Run(t.Context(), eval.Script{Name: "<i>.mcl", Text: strings.ReplaceAll(script, "'", `"`)}, func(result.Result) error { return nil })
 	if err != nil {

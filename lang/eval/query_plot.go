@@ -174,7 +174,7 @@ func (c *invocation) predictiveFigure(made *fit, args []*argument) (figure chart
 		panic(diag.Errorf(c.pos, "the model has no observed variable to check"))
 	}
 	for _, name := range names {
-		data, replicates, err := made.Replicates(c.session().pictureEnv(made), name)
+		data, replicates, err := made.Replicates(c.session().pictureEnv(made), made.inst.graph(c.pos), name)
 		c.session().checkRun(c.pos, err)
 		one := chart.Predictive(name, data, replicates)
 		figure.Caption, figure.Panels = one.Caption, append(figure.Panels, one.Panels...)

@@ -57,7 +57,7 @@ func (f frame) page(pos ast.Pos, made *fit) string {
 		observed = graph.Names(observedSites(made.inst.graph(pos)))
 	}
 	for _, name := range observed[:min(len(observed), mostChecks)] {
-		data, replicates, err := made.Replicates(env, name)
+		data, replicates, err := made.Replicates(env, made.inst.graph(pos), name)
 		if s.poll(); err != nil {
 			page.Checks = append(page.Checks, chart.Figure{Caption: "There is no check of " + name + ": " + diag.Place(pos, err).Message + "."})
 		} else {
@@ -67,13 +67,21 @@ func (f frame) page(pos ast.Pos, made *fit) string {
 	return report.HTML(page)
 }
 
-// sources are the texts that the program's statements come from.
+// sources are the texts that the program's statements come from or, for a loaded fit, its own.
 func (inst *instance) sources() (sources []report.Source) {
 	seen := map[*ast.Source]bool{nil: true}
-	for _, stmt := range inst.session.statements {
-		if source := stmt.Position().Source; !seen[source] {
+	add := func(source *ast.Source) {
+		if !seen[source] {
 			seen[source], sources = true, append(sources, report.Source{Name: source.Name, Text: source.Text})
 		}
+	}
+	if inst.loadedFrom() == nil {
+		for _, stmt := range inst.session.statements {
+			add(stmt.Position().Source)
+		}
+	}
+	for _, d := range inst.space.definitions {
+		add(d.pos.Source)
 	}
 	return sources
 }
@@ -87,10 +95,13 @@ func (f frame) departures(pos ast.Pos, inst *instance) (notes []string) {
 			notes = append(notes, "The fit is of the model "+d.name+".")
 		}
 	}
-	for _, path := range s.options.Data {
-		notes = append(notes, "Names from "+filepath.Base(path)+" replace the constants below.")
+	var replaced []string
+	if inst.loadedFrom() == nil {
+		for _, path := range s.options.Data {
+			notes = append(notes, "Names from "+filepath.Base(path)+" replace the constants below.")
+		}
+		replaced = slices.Clone(s.options.Set)
 	}
-	replaced := slices.Clone(s.options.Set)
 	settings := map[string]value{}
 	if inst.outer != nil {
 		maps.Copy(settings, inst.outer.settings)

@@ -28,10 +28,13 @@ func (e *Error) Unwrap() error { return e.cause }
 
 // publicError turns the evaluator's errors into an *Error, and leaves the caller's own as they are.
 func publicError(err error) error {
-	e, ok := err.(*diag.Error)
-	if !ok {
-		return err
+	if e, ok := err.(*diag.Error); ok { //nolint:errorlint // an error that wraps one is the caller's own
+		return newError(e)
 	}
+	return err
+}
+
+func newError(e *diag.Error) *Error {
 	public := &Error{Message: e.Message, Hint: e.Hint, cause: e}
 	if e.Pos.Source != nil {
 		public.File, public.Line, public.Column = e.Pos.Source.Name, e.Pos.Line, e.Pos.Column

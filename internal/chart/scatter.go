@@ -37,7 +37,7 @@ func pair(xs, ys []float64) Panel {
 	panel := Panel{X: spanning(shown.X), Y: spanning(shown.Y), Note: offScale(len(shown.X), len(xs))}
 	panel.X.Whole, panel.Y.Whole = sx.isWhole(), sy.isWhole()
 	outer, inner := Mark{Shape: Cloud}, Mark{Shape: Cloud, Detail: true}
-	isInner, contours := func(x, y float64) bool { return false }, []Mark(nil)
+	isInner, contours := func(_, _ float64) bool { return false }, []Mark(nil)
 	if min(len(sx.distinct()), len(sy.distinct())) > mostBars {
 		if density, ok := newSurface(shown.X, shown.Y); ok {
 			levels := density.levels(shown.X, shown.Y, len(xs), 0.5, 0.9)

@@ -96,7 +96,7 @@ func TestCompletion(t *testing.T) {
 	for typed, want := range map[string]string{
 		"1 + σ_": "prior", "half_no": "rmal(", "shi": "ft(", "shift(amo": "unt = ", "m.infer(draws = f(1), meth": "od = ",
 		"normal(0, prec": "ision = ", "normal(0, 1, low": "er = ", "2 * d.": "w", "d.`Se": "pal.Length`", "m.evi": "dence(",
-		"f.diag": "nostics", "f.pro": "b(", "m.with(a = 1).evidence().s": "e", `data "hei`: `ghts.csv"`, ":load li": "b/",
+		"f.diag": "nostics", "f.pro": "b(", "m.with(σ_prior = 2).evidence().s": "e", `data "hei`: `ghts.csv"`, ":load li": "b/",
 		":load lib/mo": "del.mcl", ":sa": "ve ", ":help half_c": "auchy", "absent.": "", "1 # half_no": "", "": "  ",
 	} {
 		endings, _ := c.Do([]rune(typed), len([]rune(typed)))

@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/integral"
 	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
@@ -40,6 +41,7 @@ func runIntegrate(c *invocation) value {
 	c.onlyWith("proposal", method, "monte_carlo")
 	c.onlyWith("draws", method, "monte_carlo")
 	point, box, sign := c.limits()
+	progress.Query(c.session().ctx, "integrate")
 	f, ctx := c.callable(point, nil), c.session().ctx
 	var estimate *result.Estimate
 	var err error

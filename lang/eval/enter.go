@@ -58,6 +58,7 @@ func (s *Session) show(ctx context.Context, it *item, emit func(result.Result) e
 	last := s.last
 	s.journal.running, it.firstQuery = it, s.queries
 	err := s.guard(ctx, func() {
+		it.uses = s.uses(it.stmt)
 		s.print([]ast.Stmt{it.stmt}, emit)
 		s.poll()
 	})

@@ -25,6 +25,7 @@ type written struct {
 type item struct {
 	stmt   ast.Stmt
 	origin *written
+	uses   nameSet // set if it prints
 	// stands is set while what the statement printed still holds, and replaced once it no longer does.
 	stands, replaced bool
 	// Its queries took the streams from firstQuery up to endQuery.
@@ -99,7 +100,7 @@ func (s *Session) forget(space *namespace, changed nameSet) {
 // It reports whether there were any.
 func (s *Session) dropResults(changed nameSet) (dropped bool) {
 	for _, it := range s.journal.items {
-		if it.stands && s.uses(it.stmt).meets(changed) {
+		if it.stands && it.uses.meets(changed) {
 			it.stands, it.replaced, dropped = false, true, true
 			changed.addAll(it.answered)
 			for inst := range it.fitted {

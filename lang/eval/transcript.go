@@ -162,7 +162,7 @@ func (t *transcriber) resume(it *item, calls []*ast.Call, statements ...ast.Stmt
 		return
 	}
 	var args []string
-	if it != nil && it.stands && (it.endQuery > it.firstQuery || t.session.uses(it.stmt)["explain()"]) {
+	if it != nil && it.stands && (it.endQuery > it.firstQuery || it.uses["explain()"]) {
 		if t.queries != it.firstQuery {
 			args = append(args, strconv.Itoa(it.firstQuery))
 		}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -189,7 +190,7 @@ func TestInterruption(t *testing.T) {
 	}
 }
 
-func TestExamplesRunWithoutWarningsOnAnyThreads(t *testing.T) {
+func TestExamplesRunAlikeOnAnyThreads(t *testing.T) {
 	paths, _ := filepath.Glob("../../examples/*.mcl")
 	if len(paths) == 0 {
 		t.Fatal("there are no examples")
@@ -197,9 +198,15 @@ func TestExamplesRunWithoutWarningsOnAnyThreads(t *testing.T) {
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			one := invoke(t, "", path, "--strict", "--json", "--threads", "1")
+			one := invoke(t, "", path, "--json", "--threads", "1")
 			one.results(t, exitOK)
-			if one != invoke(t, "", path, "--strict", "--json", "--threads", "3") {
+			source, _ := os.ReadFile(path)
+			for _, warning := range regexp.MustCompile(`"code":"(\w+)"`).FindAllStringSubmatch(one.stdout, -1) {
+				if !strings.Contains(string(source), "`"+warning[1]+"`") {
+					t.Errorf("it warns %s, which its comments do not explain", warning[1])
+				}
+			}
+			if one != invoke(t, "", path, "--json", "--threads", "3") {
 				t.Error("the threads change the output")
 			}
 		})

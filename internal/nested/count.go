@@ -36,7 +36,6 @@ func findCounts(p *graph.Posterior) (counts []*count) {
 		} else if !graph.Concat(others...).IsConst() {
 			return nil
 		}
-		c.expandAt(c.firstGuess(), make([]float64, term.Count()))
 		counts = append(counts, c)
 	}
 	return counts

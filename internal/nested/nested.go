@@ -34,8 +34,11 @@ type Starter func(p *graph.Posterior, space *graph.Space, density *compile.Progr
 func Approximate(ctx context.Context, p *graph.Posterior, start Starter) *StandIn {
 	const mostRounds, settled = 10, 0.02
 	counts := findCounts(p)
-	if counts == nil || p.Discrete() != nil || !slices.ContainsFunc(p.Unknowns, hasUnknownScale) {
+	if counts == nil || p.Discrete() != nil || !hasHyperparameters(p, counts) {
 		return nil
+	}
+	for _, c := range counts {
+		c.expandAt(c.firstGuess(), make([]float64, c.term.Count()))
 	}
 	var point []float64
 	for round, change := 0, math.Inf(1); ; round++ {
@@ -61,8 +64,11 @@ func Approximate(ctx context.Context, p *graph.Posterior, start Starter) *StandI
 	}
 }
 
-func hasUnknownScale(site *graph.Site) bool {
-	return slices.ContainsFunc(site.Dist.Params, func(n *graph.Node) bool { return !n.IsConst() })
+// hasHyperparameters looks for them in a prior, or in a product such as a non-centred effect.
+func hasHyperparameters(p *graph.Posterior, counts []*count) bool {
+	linear := graph.AffineIn(p.Leaves()...)
+	return slices.ContainsFunc(p.Unknowns, func(site *graph.Site) bool { return !graph.Concat(site.Dist.Params...).IsConst() }) ||
+		slices.ContainsFunc(counts, func(c *count) bool { return linear.Of(c.predictor) == nil })
 }
 
 // replace returns nil if the predictors are not linear in what can be integrated out.

@@ -33,11 +33,12 @@ type keyboard struct {
 
 func (k *keyboard) Read(p []byte) (int, error) {
 	for k.keys == "" {
-		if k.lastLine != "" {
+		switch {
+		case k.lastLine != "":
 			k.keys, k.lastLine = k.lastLine, ""
-		} else if k.unsorted != "" || k.receive(nil) {
+		case k.unsorted != "" || k.receive(nil):
 			k.sort()
-		} else {
+		default:
 			return 0, io.EOF
 		}
 	}
@@ -68,20 +69,26 @@ func (k *keyboard) receive(timeout <-chan time.Time) bool {
 	}
 }
 
+// receiveWhile takes input for as long as more is wanted, and comes without a pause.
+func (k *keyboard) receiveWhile(pause time.Duration, wanted func() bool) {
+	for wanted() {
+		if !k.receive(time.After(pause)) {
+			return
+		}
+	}
+}
+
 // sort takes keys or a paste from the front of the input.
 func (k *keyboard) sort() {
-	for len(k.unsorted) < len(pasteStart) && strings.HasPrefix(pasteStart, k.unsorted) && k.receive(time.After(pastePause)) {
-	}
+	k.receiveWhile(pastePause, func() bool { return len(k.unsorted) < len(pasteStart) && strings.HasPrefix(pasteStart, k.unsorted) })
 	switch before, _, marked := strings.Cut(k.unsorted, pasteStart); {
 	case marked && before == "":
-		for !strings.Contains(k.unsorted, pasteEnd) && k.receive(time.After(markedPastePause)) {
-		}
+		k.receiveWhile(markedPastePause, func() bool { return !strings.Contains(k.unsorted, pasteEnd) })
 		text, rest, _ := strings.Cut(k.unsorted[len(pasteStart):], pasteEnd)
 		k.unsorted = rest
 		k.paste(text)
 	case !marked && looksPasted(before):
-		for k.receive(time.After(pastePause)) {
-		}
+		k.receiveWhile(pastePause, func() bool { return true })
 		end := strings.IndexFunc(k.unsorted+"\x00", isEditingKey)
 		k.paste(k.unsorted[:end])
 		k.unsorted = k.unsorted[end:]

@@ -22,7 +22,7 @@ func TestALoadedFitAnswersAsTheOriginalDid(t *testing.T) {
 		{cauchy, `infer(method = "importance")`, "draws(mu)"},
 		{cauchy, `with(B = 2).infer(method = "smc", draws = 1000)`, "expect(B)"},
 		{cauchy, "simulate()", "summary(y)"},
-		{conjugate, "infer()", "expect(mu, draws = 500)"},
+		{conjugate + `old = load("old"); copy = save("copy")`, "infer()", "expect(mu, draws = 500)"},
 		{"mu ~ bernoulli(0.3); z ~ bernoulli(0.2 + mu / 2); observe z == 1", "infer()", "prob(mu == z)"},
 		{`data "d.csv"; import "lib.mcl"; y ~ normal(a[g], s); a[levels(g)] ~ normal(twice(mu), 1); mu ~ normal(0, 1)`,
 			"infer()", `summary(a["b"], y)`},

@@ -43,7 +43,9 @@ func (v *Value) isValid(depth int) bool {
 	case KindNumbers:
 		return v.hasShape()
 	case KindText:
-		strays := func(x float64) bool { return !math.IsNaN(x) && (x < 1 || x > float64(len(v.Words)) || x != math.Trunc(x)) }
+		strays := func(x float64) bool {
+			return !math.IsNaN(x) && (x < 1 || x > float64(len(v.Words)) || x != math.Trunc(x))
+		}
 		return v.hasShape() && slices.IsSorted(v.Words) && !slices.ContainsFunc(v.Numbers.Values, strays)
 	case KindList, KindRecord:
 		return depth < maxDepth && (v.Kind == KindList || len(v.Fields) == len(v.Items)) &&

@@ -99,6 +99,7 @@ func cannotLoad(pos ast.Pos, path string, cause error) *diag.Error {
 // checkUnsealed stops the model of a loaded fit, which may come from anyone, from reaching a file.
 func (s *Session) checkUnsealed(pos ast.Pos) {
 	if slices.Contains(s.sealed, pos.Source) {
+		s.needInference() // a definition that the model does not need is passed over, as a query is
 		panic(diag.Errorf(pos, "the model of a saved fit cannot read or write files"))
 	}
 }

@@ -76,7 +76,7 @@ func (s *Session) rebuild(pos ast.Pos, name string, file *fitfile.File) (inst *i
 		inst = inst.cell(d).force().(*instance)
 	}
 	if s.withoutInference(func() { problem = inst.prepare(pos) }); problem == nil {
-		panic(diag.Errorf(pos, "its model depends on the answer to a query"))
+		panic(diag.Errorf(pos, "its model depends on a file, or on the answer to a query"))
 	}
 	return inst, problem
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -54,16 +55,30 @@ func TestEveryExampleOfHelpPrintsAResult(t *testing.T) {
 	}
 }
 
-func TestEveryScriptInTheLanguageManualRuns(t *testing.T) {
-	text, _ := os.ReadFile("../../docs/language.md")
-	blocks := strings.Split(string(text), "```mcl\n")[1:]
-	if len(blocks) == 0 {
-		t.Fatal("the manual has no scripts")
+func fencedBlocks(text, language string) (blocks []string) {
+	for _, rest := range strings.Split(text, "```"+language+"\n")[1:] {
+		block, _, _ := strings.Cut(rest, "```")
+		blocks = append(blocks, block)
 	}
-	for _, block := range blocks {
-		script, _, _ := strings.Cut(block, "```")
-		if got := invoke(t, script, "--strict"); got.status != exitOK || got.stdout == "" {
-			t.Errorf("%s\ngot %+v", script, got)
+	return blocks
+}
+
+func TestEveryScriptInTheManualRuns(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	scripts := map[string][]string{}
+	for _, page := range append(pages, "../../README.md") {
+		scripts[page] = fencedBlocks(contentOf(t, page), "mcl")
+	}
+	delete(scripts, "../../docs/data.md") // TestReadingFiles runs it, on a file with the faults that it settles
+	if len(scripts["../../docs/tutorial.md"]) == 0 {
+		t.Fatal("the tutorial has no scripts")
+	}
+	inDirectory(t, map[string]string{"yields.csv": fencedBlocks(contentOf(t, "../../docs/tutorial.md"), "csv")[0]})
+	for page, blocks := range scripts {
+		for _, script := range blocks {
+			if got := invoke(t, script, "--strict"); got.status != exitOK || got.stdout == "" {
+				t.Errorf("%s:\n%s\ngot %+v", page, script, got)
+			}
 		}
 	}
 }

@@ -8,8 +8,11 @@ import (
 	"runtime"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/chzyer/readline"
+
+	_ "github.com/mcl-lang/mcl/cmd/mcl/internal/prefault"
 )
 
 func main() {
@@ -23,7 +26,12 @@ func main() {
 		screen:  newScreen(os.Stdout, os.Stderr),
 	}
 	a.interruptible = func() (context.Context, context.CancelFunc) {
-		ctx, stop := untilInterrupt()
+		// Listening takes two threads, which a short script would spend a tenth of its time on. The REPL has work to lose.
+		delay := 100 * time.Millisecond
+		if a.typed && a.watched {
+			delay = 0
+		}
+		ctx, stop := untilInterrupt(delay)
 		return a.screen.status.watch(ctx), func() { stop(); a.screen.status.clear() }
 	}
 	os.Exit(a.main(os.Args[1:]))
@@ -40,8 +48,17 @@ func delayCollection() {
 }
 
 // untilInterrupt returns a context that Ctrl-C cancels. A second Ctrl-C ends the process at once.
-func untilInterrupt() (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	context.AfterFunc(ctx, stop)
-	return ctx, stop
+// It begins to listen after a delay, until when Ctrl-C also ends the process.
+func untilInterrupt(delay time.Duration) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(context.Background())
+	listen := func() {
+		heard, stop := signal.NotifyContext(ctx, os.Interrupt)
+		context.AfterFunc(heard, func() { stop(); cancel() })
+	}
+	if delay == 0 {
+		listen()
+	} else {
+		time.AfterFunc(delay, listen)
+	}
+	return ctx, cancel
 }

@@ -3,7 +3,8 @@ package main
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
+	"encoding/binary"
+	"hash/crc32"
 	"io"
 	"os"
 	"slices"
@@ -139,12 +140,11 @@ func TestABadFileGetsAClearError(t *testing.T) {
 
 func FuzzLoad(f *testing.F) {
 	good := formatOne(f)
-	f.Add(good[:len(good)-32], true)
+	f.Add(good[:len(good)-crc32.Size], true)
 	f.Add(good, false)
 	f.Fuzz(func(t *testing.T, content []byte, seal bool) {
 		if seal { // or nearly every input would stop at the checksum
-			sum := sha256.Sum256(content)
-			content = slices.Concat(content, sum[:])
+			content = binary.BigEndian.AppendUint32(slices.Clip(content), crc32.ChecksumIEEE(content))
 		}
 		ctx, stop := context.WithTimeout(t.Context(), 2*time.Second)
 		defer stop()

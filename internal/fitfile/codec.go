@@ -3,11 +3,11 @@ package fitfile
 import (
 	"bufio"
 	"bytes"
-	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"math"
 	"strconv"
@@ -48,7 +48,7 @@ func Write(w io.Writer, f *File) error {
 	if err := errors.Join(encoder.Encode(f), checkItems(header.Bytes())); err != nil {
 		return err
 	}
-	sum := sha256.New()
+	sum := crc32.NewIEEE()
 	// The buffer keeps its first error, which Flush returns.
 	out := bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16)
 	_, _ = fmt.Fprintf(out, "%s%d\n%d %d\n", magic, Version, header.Len(), total)
@@ -115,7 +115,7 @@ func split(content []byte) (header, block []byte, err error) {
 			return nil, nil, fmt.Errorf("%w: its format is %d, and this release reads up to %d", ErrNewer, fields[0], Version)
 		}
 	}
-	size := fields[1] + 8*fields[2] + sha256.Size
+	size := fields[1] + 8*fields[2] + crc32.Size
 	switch have := uint64(len(rest)); {
 	case fields[0] == 0:
 		return nil, nil, corrupt("there is no format 0")
@@ -124,11 +124,11 @@ func split(content []byte) (header, block []byte, err error) {
 	case have > size:
 		return nil, nil, corrupt("%d bytes follow its end", have-size)
 	}
-	end := len(content) - sha256.Size
-	if sum := sha256.Sum256(content[:end]); !bytes.Equal(sum[:], content[end:]) {
+	end := len(content) - crc32.Size
+	if crc32.ChecksumIEEE(content[:end]) != binary.BigEndian.Uint32(content[end:]) {
 		return nil, nil, corrupt("its checksum does not match")
 	}
-	return rest[:fields[1]], rest[fields[1] : len(rest)-sha256.Size], nil
+	return rest[:fields[1]], rest[fields[1] : len(rest)-crc32.Size], nil
 }
 
 // readCount reads a decimal number, small enough that sums of sizes cannot overflow, and the byte that ends it.

@@ -21,6 +21,9 @@ type Form struct {
 	Posterior *graph.Posterior
 	// Effects are the sites that were replaced.
 	Effects []*graph.Site
+
+	source   *graph.Posterior
+	evidence []evidence // for each effect; nil in the non-centred form
 }
 
 // Starter returns a point of the space at which a posterior's density, compiled as the program, is finite.
@@ -32,7 +35,7 @@ type Starter func(p *graph.Posterior, space *graph.Space, density *compile.Progr
 func Standardize(ctx context.Context, p *graph.Posterior, start Starter) Form {
 	const rounds = 2
 	effects := childrenFirst(p)
-	form := Form{Posterior: p, Effects: effects}
+	form := Form{Posterior: p, Effects: effects, source: p}
 	if effects == nil {
 		return form
 	}
@@ -48,13 +51,45 @@ func Standardize(ctx context.Context, p *graph.Posterior, start Starter) Form {
 		if at, ok = mode.of(p.Leaves(), form.Posterior.Recover()); !ok {
 			break
 		}
-		informed, moved, ok := inform(p, effects, at)
+		informed, moved, ok := form.inform(at)
 		if !ok {
 			break
 		}
-		form.Posterior, at = informed, moved
+		form, at = informed, moved
 	}
 	return form
+}
+
+// Revisit measures the data's information again, at a typical point of the form's unconstrained space. A mode
+// can be far from typical, as when two scales trade off. If the form was much misled, it returns a better one,
+// with that point in the new form's unconstrained space.
+func (f Form) Revisit(space *graph.Space, typical []float64) (better Form, point []float64, ok bool) {
+	const tolerable = 0.7 // the mean error in the log of an effect's precision
+	at, ok := values{space.Point: typical}.of(f.Posterior.Leaves(), graph.Substitute(space.Values))
+	if ok {
+		at, ok = at.of(f.source.Leaves(), f.Posterior.Recover())
+	}
+	if ok {
+		better, at, ok = f.inform(at)
+	}
+	if !ok {
+		return f, nil, false
+	}
+	misled := f.evidence == nil
+	for i, old := range f.evidence {
+		misled = misled || old.distance(better.evidence[i]) > tolerable
+	}
+	point, ok = at.eval(graph.Unconstrain(better.Posterior.Unknowns).Inverse)
+	return better, point, ok && misled
+}
+
+// distance is the mean gap between the logs of two measurements of the precision.
+func (e evidence) distance(other evidence) (gap float64) {
+	floor := 0.01*vec.Sum(other.precision)/float64(len(other.precision)) + math.SmallestNonzeroFloat64
+	for i, precision := range e.precision {
+		gap += math.Abs(math.Log(math.Abs(precision)+math.Abs(floor)) - math.Log(math.Abs(other.precision[i])+math.Abs(floor)))
+	}
+	return gap / float64(len(e.precision))
 }
 
 func siteOf(p *graph.Posterior, leaf *graph.Node) *graph.Site {
@@ -133,18 +168,20 @@ func climb(ctx context.Context, p *graph.Posterior, from values, start Starter) 
 }
 
 // inform standardises each effect by its evidence at the given values, which it carries over to the new leaves.
-func inform(p *graph.Posterior, effects []*graph.Site, at values) (*graph.Posterior, values, bool) {
+func (f Form) inform(at values) (Form, values, bool) {
 	at = maps.Clone(at)
-	for _, effect := range effects {
-		site := siteOf(p, effect.Leaf)
-		changed, leaf, inverse := standardize(p, site, measure(p, site, at))
+	f.Posterior, f.evidence = f.source, nil
+	for _, effect := range f.Effects {
+		site := siteOf(f.Posterior, effect.Leaf)
+		e := measure(f.Posterior, site, at)
+		changed, leaf, inverse := standardize(f.Posterior, site, e)
 		var ok bool
 		if at[leaf], ok = at.eval(inverse); !ok {
-			return nil, nil, false
+			return Form{}, nil, false
 		}
-		p = changed
+		f.Posterior, f.evidence = changed, append(f.evidence, e)
 	}
-	return p, at, true
+	return f, at, true
 }
 
 // measure finds the slope and the curvature, in each element of a site, of all the densities but its own.

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -17,10 +18,18 @@ func runNUTS(s *search) (*Fit, error) {
 			options.Mode = &mode
 		}
 	}
+	sampled, sampler := surface, samplers.NewNUTS(s.env.run("nuts"), surface.target, options)
+	if better := s.revisit(surface, sampler); better != nil {
+		options.Mode = nil
+		sampled, sampler = better, samplers.NewNUTS(s.env.run("nuts"), better.target, options)
+	}
 	var fit *Fit
-	for _, options.TargetAccept = range []float64{0, 0.95} {
-		sampler := samplers.NewNUTS(s.env.run("nuts"), surface.target, options)
-		fit = s.newFit("nuts", surface.posterior, surface.space)
+	for attempt := range 2 {
+		if attempt > 0 {
+			options.TargetAccept = 0.95
+			sampler = samplers.NewNUTS(s.env.run("nuts"), sampled.target, options)
+		}
+		fit = s.newFit("nuts", sampled.posterior, sampled.space)
 		if err := s.sampleToTarget(fit, sampler); err != nil {
 			return nil, err
 		}
@@ -42,4 +51,28 @@ func runNUTS(s *search) (*Fit, error) {
 		fit.explain("the density is smooth, but no method of independent draws passed its checks")
 	}
 	return s.settle(fit)
+}
+
+// revisit takes the sampler's first draws. If they show that the group effects were standardised for the wrong
+// part of the space, it returns a better surface, and otherwise nil.
+func (s *search) revisit(current *surface, sampler *samplers.NUTS) *surface {
+	const firstDraws = 100
+	if current.form.Effects == nil || s.draws() < firstDraws || sampler.Extend(firstDraws) != nil {
+		return nil
+	}
+	sample := sampler.Sample()
+	mean := make([]float64, sample.Dim)
+	for i := range sample.Count {
+		vec.Axpy(mean, 1/float64(sample.Count), sample.Points[i*sample.Dim:][:sample.Dim])
+	}
+	form, point, misled := current.form.Revisit(current.space, mean)
+	if !misled {
+		return nil
+	}
+	better, err := s.surfaceOf(form)
+	if err != nil || notFinite(better.target.New().LogDensity(point)) {
+		return nil
+	}
+	better.target.Starts = append([][]float64{point}, better.target.Starts...)
+	return better
 }

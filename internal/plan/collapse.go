@@ -54,13 +54,20 @@ func (s *search) smoothForm() *graph.Posterior {
 
 // newSmooth compiles the smooth form with its group effects standardised.
 func (s *search) newSmooth() (*surface, error) {
-	form := hierarchy.Standardize(s.env.Context, s.smoothForm(), s.firstStart)
+	return s.surfaceOf(hierarchy.Standardize(s.env.Context, s.smoothForm(), s.firstStart))
+}
+
+func (s *search) surfaceOf(form hierarchy.Form) (*surface, error) {
 	p := *form.Posterior
 	if form.Effects != nil {
 		p.Notes = append(p.Notes[:len(p.Notes):len(p.Notes)], fmt.Sprintf(
 			"%s reparameterised, between the centred and non-centred forms as the data warrant", graph.Subject(form.Effects)))
 	}
-	return s.problem.unconstrained(s.env, &p)
+	surface, err := s.problem.unconstrained(s.env, &p)
+	if err == nil {
+		surface.form = form
+	}
+	return surface, err
 }
 
 func smoothObstacle(s *search) *diag.Error {

@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
+	"github.com/mcl-lang/mcl/internal/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -85,13 +86,13 @@ func (f *Fit) resolve(n *graph.Node) *graph.Node {
 
 // columns has the draws of each element of a node.
 func (f *Fit) columns(env Env, n *graph.Node) ([][]float64, error) {
-	const block = 128
+	const block, line = 128, 8 // a cache line of each column is written at a time
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{f.space.Point}, Outputs: []*graph.Node{f.resolve(n)}})
 	if err != nil {
 		return nil, err
 	}
 	count, dim, key := f.sample.Count, f.sample.Dim, f.env.Key.Named("afterwards")
-	flat := make([]float64, n.Size*count)
+	flat := vec.Make(n.Size * count)
 	machines := parallel.NewScratch(env.Threads, func() *compile.Machine {
 		m := program.Machine()
 		if f.mirrored {
@@ -99,14 +100,25 @@ func (f *Fit) columns(env Env, n *graph.Node) ([][]float64, error) {
 		}
 		return m
 	})
+	tiles := parallel.NewScratch(env.Threads, func() [][line]float64 { return make([][line]float64, n.Size) })
 	parallel.For(env.Context, env.Threads, (count+block-1)/block, func(worker, b int) {
-		m := machines.Of(worker)
-		for i := b * block; i < min(count, (b+1)*block) && env.Context.Err() == nil; i++ {
-			copy(m.Input(0), f.sample.Points[i*dim:][:dim])
-			m.Seed(key.Split(i))
-			m.Run()
-			for j, v := range m.Output(0) {
-				flat[j*count+i] = v
+		m, tile := machines.Of(worker), tiles.Of(worker)
+		for start := b * block; start < min(count, (b+1)*block) && env.Context.Err() == nil; start += line {
+			width := min(line, count-start)
+			for i := range width {
+				copy(m.Input(0), f.sample.Points[(start+i)*dim:][:dim])
+				m.Seed(key.Split(start + i))
+				m.Run()
+				for j, v := range m.Output(0) {
+					tile[j][i] = v
+				}
+			}
+			for j := range tile {
+				if column := flat[j*count+start:]; width == line {
+					*(*[line]float64)(column) = tile[j]
+				} else {
+					copy(column[:width], tile[j][:])
+				}
 			}
 		}
 	})

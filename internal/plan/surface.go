@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/hierarchy"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -17,6 +18,7 @@ const negligibleMass = 1e-4
 // surface is a log density over a space of a posterior's unknowns, with points to start from.
 type surface struct {
 	posterior *graph.Posterior
+	form      hierarchy.Form // zero unless the posterior is one
 	space     *graph.Space
 	program   *compile.Program
 	target    samplers.Target

@@ -49,27 +49,44 @@ func (f *Factor) Decompose() (sound int) {
 	}
 	vec.Div(f.Reciprocals[:h], f.ones, f.Pivots)
 	for a, border := range f.l.border {
-		row, scaled := f.l.corner[a][:a+1], f.small[:a+1]
-		f.Diagonal[h+a] = row[a]
-		copy(scaled, row)
-		if h > 0 {
+		row, taken := f.l.corner[a][:a+1], f.small[:a+1]
+		if f.Diagonal[h+a] = row[a]; h > 0 {
 			f.forwardHead(border)
 			copy(f.work, border)
 			vec.Mul(border, border, f.Reciprocals)
-			vec.Dots(scaled, f.l.border[:a+1], f.work[:h])
-			vec.Sub(scaled, row, scaled)
-		}
-		for b := range a {
-			scaled[b] -= dot(scaled[:b], f.l.corner[b])
-			row[b] = scaled[b] * f.Reciprocals[h+b]
-		}
-		pivot := scaled[a] - dot(scaled[:a], row)
-		f.Pivots[h+a], f.Reciprocals[h+a] = pivot, 1/pivot
-		if !(pivot > leastPivot*math.Abs(f.Diagonal[h+a])) {
-			return h + a
+			vec.Dots(taken, f.l.border[:a+1], f.work[:h])
+			vec.Sub(row, row, taken)
 		}
 	}
-	return f.Size()
+	return h + f.decomposeCorner()
+}
+
+// decomposeCorner works column by column, since the dot products of one column do not wait on one another.
+func (f *Factor) decomposeCorner() (sound int) {
+	const shortestVector = 4
+	h, corner := f.Head, f.l.corner
+	for b, row := range corner {
+		scaled, below, taken := f.work[:b], corner[b:], f.small[:len(corner)-b]
+		for k := range scaled {
+			scaled[k] = row[k] * f.Pivots[h+k]
+		}
+		if b >= shortestVector && len(below) > 1 {
+			vec.Dots(taken, below, scaled)
+		} else {
+			for i, other := range below {
+				taken[i] = dot(scaled, other)
+			}
+		}
+		pivot := row[b] - taken[0]
+		reciprocal := 1 / pivot
+		if f.Pivots[h+b], f.Reciprocals[h+b] = pivot, reciprocal; !(pivot > leastPivot*math.Abs(f.Diagonal[h+b])) {
+			return b
+		}
+		for i := 1; i < len(below); i++ {
+			below[i][b] = (below[i][b] - taken[i]) * reciprocal
+		}
+	}
+	return len(corner)
 }
 
 // dot spares short vectors the call of a vector loop.

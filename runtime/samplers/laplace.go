@@ -122,7 +122,7 @@ func (s *Laplace) Evaluations() int {
 
 // Refit fits a new proposal to all the draws so far, and discards them. It reports false if it cannot.
 func (s *Laplace) Refit() bool {
-	if s.plain || s.chosen == nil || s.count < pilotDraws {
+	if s.chosen == nil || s.chosen.proposal == nil || s.count < pilotDraws {
 		return false
 	}
 	proposal := refine(s.chosen.proposal, s.Sample(), nil)
@@ -144,6 +144,9 @@ func (s *Laplace) prepare() error {
 		return errNoCovariance
 	case s.plain:
 		s.chosen = &pilot{draws: s.newDraws(s.first, 0)}
+		return nil
+	}
+	if s.chosen = s.tryProfile(); s.chosen != nil {
 		return nil
 	}
 	best := s.try(s.first, 0)
@@ -182,6 +185,25 @@ func (s *Laplace) newDraws(p *skewT, round int) *Importance {
 		}
 		return newSkewProposer(p, s.densities.Of(worker))
 	})
+}
+
+// tryProfile returns nil unless the target has one dimension, and a table of it makes a good proposal.
+func (s *Laplace) tryProfile() *pilot {
+	if s.dim != 1 {
+		return nil
+	}
+	table := newProfile(s.densities.Of(0), s.first.mean[0], s.first.factor[0])
+	if table == nil {
+		return nil
+	}
+	s.discarded += len(table.heights)
+	draws := newImportance(s.run, 1, laplaceBlock, func(worker int) Proposer {
+		return profileProposer{table, s.densities.Of(worker), make([]float64, laplaceBlock)}
+	})
+	if draws.Extend(pilotDraws) != nil || essFractionOf(draws.logWeights) < goodFraction {
+		return nil
+	}
+	return &pilot{draws: draws, essFraction: essFractionOf(draws.logWeights)}
 }
 
 func (s *Laplace) try(p *skewT, round int) *pilot {

@@ -21,7 +21,8 @@ type profile struct {
 
 const (
 	knotSpacing = 0.1
-	cauchyShare = 0.004
+	// With a smaller share the few light draws would make all the variance of the mean weight, and its error could not be estimated.
+	cauchyShare = 0.05
 )
 
 // newProfile walks out from a mode until the density is negligible. It returns nil if it does not fall off,

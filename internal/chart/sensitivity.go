@@ -30,7 +30,7 @@ func nameOf(row result.Record) string {
 	return string(name)
 }
 
-// Table draws the rows of sensitivity or summary, and fails for any others.
+// Table draws the rows of sensitivity, calibrate or summary, and fails for any others.
 func Table(rows []result.Record) (Figure, bool) {
 	if len(rows) == 0 || nameOf(rows[0]) == "" {
 		return Figure{}, false
@@ -40,6 +40,9 @@ func Table(rows []result.Record) (Figure, bool) {
 	}
 	if _, found := fieldOf[result.Number](rows[0], "likelihood"); found {
 		return powerScaling(rows), true
+	}
+	if ranks, _ := fieldOf[result.List](rows[0], "ranks"); len(ranks) > 0 {
+		return Ranks(rows), true
 	}
 	summaries := make([]result.Summary, len(rows))
 	for i, row := range rows {

@@ -86,6 +86,10 @@ func statistic(name string, x float64, row result.Record) string {
 		return plain(x)
 	case "ess_bulk", "ess_tail":
 		return rounded(x, 0)
+	case "p_value", "adjusted":
+		return significant(x, 2)
+	case "bias", "width":
+		return rounded(x, -2)
 	case "rhat":
 		return rounded(x, -3)
 	}

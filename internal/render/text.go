@@ -27,6 +27,9 @@ func Text(r result.Result) string {
 		writeOptimum(&b, r)
 	case *result.Table:
 		writeLines(&b, table(r.Rows))
+		if len(r.Diagnostics) > 0 {
+			paragraph(&b, "", "("+strings.Join(diagnostics(r.Diagnostics), ", ")+")")
+		}
 	}
 	warnings := result.WarningsOf(r)
 	if len(warnings) > 0 && strings.Count(b.String(), "\n") > 1 {
@@ -119,6 +122,8 @@ func diagnostics(all []result.Diagnostic) []string {
 			facts = append(facts, "acceptance "+significant(100*d.Value, 3)+"%")
 		case d.Name == "trials" || d.Name == "divergences":
 			facts = append(facts, count(int(d.Value), strings.TrimSuffix(d.Name, "s")))
+		case d.Name == "replications" || d.Name == "failed" || strings.HasPrefix(d.Name, "warned"):
+			facts = append(facts, strconv.Itoa(int(d.Value))+" "+strings.Replace(d.Name, "warned_", "with ", 1))
 		default:
 			facts = append(facts, d.Name+" "+significant(d.Value, 3))
 		}

@@ -30,6 +30,8 @@ type Page struct {
 	LogWeights []float64
 	// Checks are predictive checks.
 	Checks []chart.Figure
+	// Calibration is the table of calibrate, or nil.
+	Calibration *result.Table
 }
 
 // Source is the text of a script.
@@ -88,7 +90,11 @@ func (d *document) method(fit *result.Fit) {
 		facts = append(facts, "no warnings")
 	}
 	d.add(`<h2 id="method">Method</h2>`+"\n"+`<p><b>%s</b>: %s</p>`+"\n"+`<p class="quiet">%s</p>`+"\n", fit.Method, fit.Reason, strings.Join(facts, ", "))
-	for _, w := range fit.Warnings {
+	d.warnings(fit.Warnings)
+}
+
+func (d *document) warnings(warnings []result.Warning) {
+	for _, w := range warnings {
 		d.add(`<p class="warning"><b>Warning (%s)</b>: %s</p>`+"\n", w.Code, w.Message)
 	}
 }
@@ -107,6 +113,10 @@ func (d *document) plots(p Page) {
 	}
 	d.section("Intervals", "", intervals...)
 	d.section("Predictive checks", "", p.Checks...)
+	if p.Calibration != nil {
+		d.section("Calibration", "", chart.Ranks(p.Calibration.Rows))
+		d.warnings(p.Calibration.Warnings)
+	}
 	d.section("Pairs", "Shown: the most correlated of the variables under Distributions.", closestPairs(p.Draws)...)
 	if p.LogWeights != nil {
 		d.section("Weights", "", chart.Weights(p.LogWeights))

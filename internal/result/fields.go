@@ -76,13 +76,17 @@ func (p Parameter) Record() Record {
 	return Record{{"name", Text(p.Name)}, {"value", Number(p.Value)}, {"se", Number(p.SE)}}
 }
 
-// Fields are kind, rows and warnings.
+// Fields are kind, rows and warnings, then diagnostics if there are any.
 func (t *Table) Fields() Record {
 	rows := make(List, len(t.Rows))
 	for i, row := range t.Rows {
 		rows[i] = row
 	}
-	return Record{{"kind", Text("table")}, {"rows", rows}, warningsField(t.Warnings)}
+	fields := Record{{"kind", Text("table")}, {"rows", rows}, warningsField(t.Warnings)}
+	if len(t.Diagnostics) > 0 {
+		fields = append(fields, diagnosticsField(t.Diagnostics))
+	}
+	return fields
 }
 
 // WarningsOf returns the warnings that a result carries.

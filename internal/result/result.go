@@ -25,6 +25,8 @@ const (
 	Improper      = "improper"
 	Approximate   = "approximate"
 	Interrupted   = "interrupted"
+	Miscalibrated = "miscalibrated"
+	FailedRuns    = "failed_runs"
 )
 
 // Diagnostic is a named figure about a run, such as "acceptance" or "pareto_k".
@@ -88,6 +90,8 @@ type Optimum struct {
 
 // Table is rows that have the same fields.
 type Table struct {
-	Rows     []Record
-	Warnings []Warning
+	Rows []Record
+	// Diagnostics are about the whole table. Most tables have none.
+	Diagnostics []Diagnostic
+	Warnings    []Warning
 }

@@ -58,6 +58,7 @@ func groups() []group {
 		{"Queries", fileQueries()},
 		{"Queries", predictiveQueries()},
 		{"Queries", looQueries()},
+		{"Queries", calibrationQueries()},
 	}
 }
 

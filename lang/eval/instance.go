@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -32,6 +33,8 @@ type instance struct {
 	rewriter *graph.Rewriter
 	problem  *plan.Problem
 	latest   *fit
+
+	calibration *result.Table // the latest, for a report
 }
 
 func (*instance) kind() string { return "a model" }

@@ -25,7 +25,7 @@ func pictureQueries() []*builtin {
 	return []*builtin{
 		{
 			signature: `plot(x…, kind = "auto", file=, NAME=…)`, query: true, run: runPlot,
-			doc: "Draws quantities, a fit, or a table of sensitivity or summary: in the terminal, or to a file whose name ends in .svg or .png. " +
+			doc: "Draws quantities, a fit, or a table of sensitivity, calibrate or summary: in the terminal, or to a file whose name ends in .svg or .png. " +
 				"The kinds are density, trace, intervals, scatter, weights and predictive. By default a few elements get densities, " +
 				"many get intervals, and an observed variable gets a predictive check. NAME = expr names a quantity.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); plot(mu)",
@@ -133,7 +133,7 @@ func (c *invocation) drawsFigure(made *fit, quantities []*graph.Quantity, kind s
 func (c *invocation) tableFigure(table *result.Table, kind string) chart.Figure {
 	figure, ok := chart.Table(table.Rows)
 	if !ok {
-		panic(diag.Errorf(c.pos, "plot cannot draw this table").Hintf("it draws those of sensitivity and summary"))
+		panic(diag.Errorf(c.pos, "plot cannot draw this table").Hintf("it draws those of sensitivity, calibrate and summary"))
 	}
 	if kind != "auto" {
 		panic(diag.Errorf(c.arg("kind").pos, "a table is drawn in one way only").Hintf("leave out kind"))

@@ -45,6 +45,7 @@ func (f frame) page(pos ast.Pos, made *fit) string {
 	s := f.session()
 	env := s.pictureEnv(made)
 	page := report.Page{Title: "Report", Fit: made.Result(), LogWeights: made.LogWeights()}
+	page.Calibration = made.inst.calibration
 	page.Sources, page.Notes = made.inst.sources(), f.departures(pos, made.inst)
 	if sites := made.inst.graph(pos).Sites; len(sites) > 0 && sites[0].Pos.Source != nil {
 		page.Title = filepath.Base(sites[0].Pos.Source.Name)

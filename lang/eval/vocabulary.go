@@ -116,8 +116,10 @@ func (s *Session) expectedOf(e ast.Expr) result.Result {
 		return &result.Estimate{}
 	case "mode", "maximize":
 		return &result.Optimum{}
-	case "summary", "explain", "sensitivity", "compare", "calibrate":
+	case "summary", "explain", "sensitivity", "compare":
 		return &result.Table{}
+	case "calibrate":
+		return &result.Table{Diagnostics: []result.Diagnostic{{Name: "replications"}}}
 	}
 	return nil
 }

@@ -26,7 +26,9 @@ type Options struct {
 	// Functions and Distributions add to those that scripts can use.
 	Functions     []Function
 	Distributions []Distribution
-	// ReadFile reads data, imports and saved fits; os.ReadFile grants every file. Nil denies all reading.
+	// Limits bound what a script may ask for.
+	Limits Limits
+	// ReadFile reads data, imports and saved fits; [Limits.ReadFile] grants every file. Nil denies all reading.
 	ReadFile func(path string) ([]byte, error)
 	// WriteFile writes a file, whole or not at all, with what fill gives it. Nil denies all writing.
 	WriteFile func(path string, fill func(io.Writer) error) error
@@ -35,7 +37,7 @@ type Options struct {
 func (o Options) internal() eval.Options {
 	return eval.Options{
 		Seed: o.Seed, Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Method: o.Method, Draws: o.Draws, Chains: o.Chains,
-		Data: o.Data, Set: o.Set,
+		Data: o.Data, Set: o.Set, Limits: *o.Limits.internal(),
 		ReadFile: o.ReadFile, WriteFile: o.WriteFile,
 	}
 }
@@ -46,7 +48,7 @@ func (o Options) checked() (eval.Options, error) {
 	if o.Threads < 0 {
 		return inner, &Error{Message: fmt.Sprintf("Threads may not be negative, but it is %d", o.Threads)}
 	}
-	err := cmp.Or(InferOptions{Method: o.Method, Draws: o.Draws, Chains: o.Chains}.check(), o.register(&inner))
+	err := cmp.Or(publicError(inner.Limits.Validate()), InferOptions{Method: o.Method, Draws: o.Draws, Chains: o.Chains}.check(), o.register(&inner))
 	return inner, err
 }
 

@@ -68,7 +68,7 @@ func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)
 
 // main carries out a command line, and returns the exit status.
 func (a *app) main(args []string) int {
-	a.options.Seed, a.options.ReadFile, a.options.WriteFile = 1, os.ReadFile, safefile.Write
+	a.options.Seed, a.options.ReadFile, a.options.WriteFile = 1, a.readFile, safefile.Write
 	err := a.dispatch(args)
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)

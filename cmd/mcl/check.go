@@ -10,7 +10,7 @@ import (
 func checkCommand() command {
 	return command{
 		name: "check", operands: "FILE…", summary: "find errors and likely mistakes in scripts and their data, without inference",
-		flags: []string{"data", "set", "seed", "threads", "json", "strict"},
+		flags: []string{"data", "set", "seed", "threads", "limit", "json", "strict"},
 		run:   (*app).check,
 	}
 }

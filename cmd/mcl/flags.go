@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl"
+	"github.com/mcl-lang/mcl/internal/limits"
 )
 
 // settings are what the flags set.
@@ -18,6 +19,7 @@ type settings struct {
 	options            mcl.Options
 	json, strict       bool
 	output             string
+	limits             limits.Set // those of options, for what the command reads and formats itself
 	reportPath         string
 }
 
@@ -27,8 +29,6 @@ type flag struct {
 	name, placeholder, summary string
 	set                        func(value string) error
 }
-
-const maxThreads = 4096
 
 func (s *settings) flags() []flag {
 	o := &s.options
@@ -50,15 +50,16 @@ func (s *settings) flags() []flag {
 			}
 			return nil
 		}},
-		{"draws", "N", "the default number of draws, over all chains (at least 4000)", setCount(&o.Draws, math.MaxInt32)},
-		{"chains", "N", "the default number of chains (4)", setCount(&o.Chains, math.MaxInt32)},
+		{"draws", "N", "the default number of draws, over all chains (at least 4000)", setCount(&o.Draws)},
+		{"chains", "N", "the default number of chains (4)", setCount(&o.Chains)},
 		{"seed", "N", "the seed of every random number (1)", func(seed string) (err error) {
 			if o.Seed, err = strconv.ParseUint(seed, 10, 64); err != nil {
 				return usageError("a whole number from 0 to 2^64 - 1")
 			}
 			return nil
 		}},
-		{"threads", "N", "how many cores to use (all); the results do not depend on it", setCount(&o.Threads, maxThreads)},
+		{"threads", "N", "how many cores to use (all); the results do not depend on it", setCount(&o.Threads)},
+		{"limit", "NAME=N", "change a limit, such as elements or draws (repeatable)", s.setLimit},
 		{"json", "", "print each result, and any error, as one line of JSON", setTrue(&s.json)},
 		{"output", "FILE", "write the draws of the last fit as CSV", func(path string) error {
 			s.output = path
@@ -85,15 +86,32 @@ func setTrue(target *bool) func(string) error {
 }
 
 // setCount reads a count, which may be written as 1e5.
-func setCount(target *int, limit float64) func(string) error {
+func setCount(target *int) func(string) error {
 	return func(text string) error {
 		n, err := strconv.ParseFloat(text, 64)
-		if err != nil || n != math.Trunc(n) || n < 1 || n > limit {
-			return fmt.Errorf("a whole number from 1 to %.0f", limit)
+		if err != nil || n != math.Trunc(n) || n < 1 || n > limits.Unbounded {
+			return usageError("a whole number from 1 to 2^53")
 		}
 		*target = int(n)
 		return nil
 	}
+}
+
+func (s *settings) setLimit(setting string) error {
+	name, text, _ := strings.Cut(setting, "=")
+	var value int
+	if err := setCount(&value)(text); err != nil {
+		return fmt.Errorf("NAME=N, where N is %w", err)
+	}
+	if err := s.options.Limits.Set(name, int64(value)); err != nil {
+		return fmt.Errorf("NAME=N (%w)", err)
+	}
+	for l := range limits.Count {
+		if l.String() == name {
+			s.limits[l] = int64(value)
+		}
+	}
+	return nil
 }
 
 // commandLine is the arguments, once the flags have been applied.

@@ -12,7 +12,7 @@ import (
 func fmtCommand() command {
 	return command{
 		name: "fmt", operands: "FILE…", summary: "print scripts in the standard layout, comments and all",
-		flags: []string{"write", "check"},
+		flags: []string{"write", "check", "limit"},
 		run:   (*app).formatScripts,
 	}
 }
@@ -58,7 +58,7 @@ func (a *app) formatScripts(operands []string) error {
 func (a *app) formatted(ctx context.Context, path string) (name, text string, changed bool, err error) {
 	script, err := a.readScript(ctx, path)
 	if err == nil {
-		text, err = parser.Format(&ast.Source{Name: script.Name, Text: script.Text})
+		text, err = parser.FormatWithin(&ast.Source{Name: script.Name, Text: script.Text}, &a.limits)
 	}
 	return script.Name, text, text != script.Text, err
 }

@@ -15,7 +15,7 @@ import (
 func replCommand() command {
 	return command{
 		name: "repl", summary: "type statements one at a time; `mcl` alone is short for this",
-		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "json"},
+		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "limit", "json"},
 		run:   (*app).repl,
 	}
 }

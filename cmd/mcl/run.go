@@ -18,7 +18,7 @@ import (
 func runCommand() command {
 	return command{
 		name: "run", operands: "FILE…", summary: "run scripts; - is standard input, and `mcl FILE` is short for this",
-		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "json", "output", "format", "report", "strict"},
+		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "limit", "json", "output", "format", "report", "strict"},
 		run:   (*app).run,
 	}
 }
@@ -109,7 +109,7 @@ func (a *app) checkOutput(scripts []string) error {
 			if isOutput(path) {
 				return nil, usageError("--output would overwrite it")
 			}
-			return os.ReadFile(path)
+			return a.readFile(path)
 		}
 	}
 	return safefile.Check(a.output)

@@ -2,13 +2,13 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 
 	"github.com/mcl-lang/mcl"
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 const standardInput = "-"
@@ -27,28 +27,20 @@ func (a *app) scriptsOrInput(name string, paths []string) ([]string, error) {
 // readScript gives up when the context ends, since a pipe or a terminal can keep it waiting for ever.
 func (a *app) readScript(ctx context.Context, path string) (mcl.Script, error) {
 	script := mcl.Script{Name: path, Dir: filepath.Dir(path)}
-	read := func() ([]byte, error) { return os.ReadFile(path) }
+	read := func() ([]byte, error) { return a.limits.ReadFile(limits.Source, path) }
 	if path == standardInput {
-		script.Name, read = "<stdin>", func() ([]byte, error) { return io.ReadAll(a.stdin) }
+		script.Name, read = "<stdin>", func() ([]byte, error) { return a.limits.ReadAll(limits.Source, a.stdin) }
 	}
-	var text []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		text, err = read()
-		done <- err
-	}()
-	select {
-	case <-ctx.Done():
-		return script, interrupted(ctx)
-	case err := <-done:
-		if err != nil {
-			return script, fmt.Errorf("cannot read %s: %w", script.Name, withoutPath(err))
-		}
-		script.Text = string(text)
-		return script, nil
+	text, err := parallel.Detach(ctx, read)
+	if err != nil {
+		return script, firstError(ctx, diag.About(ast.Pos{}, "cannot read "+script.Name, withoutPath(err)))
 	}
+	script.Text = string(text)
+	return script, nil
 }
+
+// readFile uses the limits as the flags have left them.
+func (a *app) readFile(path string) ([]byte, error) { return a.options.Limits.ReadFile(path) }
 
 // interrupted returns an error if the context has ended.
 func interrupted(ctx context.Context) error {

@@ -8,6 +8,10 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // Column is one named scalar or array, of numbers or of text.
@@ -25,8 +29,7 @@ type Column struct {
 type Options struct {
 	// Threads is the most that may be used. The result does not depend on it.
 	Threads int
-	// MaxWorkbookBytes bounds a workbook's unpacked size. Zero means DefaultMaxWorkbookBytes.
-	MaxWorkbookBytes int64
+	Limits  limits.Set
 
 	Encoding  string
 	Separator byte
@@ -46,7 +49,7 @@ func (o Options) omitsNothing() bool { return o.Omit != nil && len(o.Omit) == 0 
 func Parse(name string, content []byte, o Options) ([]Column, error) {
 	columns, err := parse(strings.ToLower(filepath.Ext(name)), content, o)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, diag.About(ast.Pos{}, name, err)
 	}
 	for i := range columns {
 		if c := &columns[i]; c.WhyText != "" {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
@@ -177,7 +178,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(form.file, []byte(form.content))
 	}
 	f.Fuzz(func(t *testing.T, name string, content []byte) {
-		columns, _ := Parse(name, content, Options{MaxWorkbookBytes: 1 << 20})
+		columns, _ := Parse(name, content, Options{Limits: limits.Set{limits.Workbook: 1 << 20}})
 		checkWhole(t, content, columns)
 	})
 }
@@ -186,7 +187,7 @@ func FuzzParse(f *testing.F) {
 func FuzzSheet(f *testing.F) {
 	f.Add(birdSheet)
 	f.Fuzz(func(t *testing.T, sheet string) {
-		columns, _ := Parse("a.xlsx", []byte(workbookOf(sheet)), Options{MaxWorkbookBytes: 1 << 20})
+		columns, _ := Parse("a.xlsx", []byte(workbookOf(sheet)), Options{Limits: limits.Set{limits.Workbook: 1 << 20}})
 		checkWhole(t, []byte(sheet), columns)
 	})
 }

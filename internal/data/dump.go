@@ -2,20 +2,22 @@ package data
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
 )
-
-// maxDumpElements bounds what ranges and the like may expand to, in a whole file.
-const maxDumpElements = 1 << 26
 
 // dumpReader reads the part of R's syntax that dump and dput write. Nothing is evaluated.
 type dumpReader struct {
+	bounds   *limits.Set
 	text     []byte
 	pos      int
 	order    string
@@ -33,7 +35,7 @@ func isDump(text []byte) bool {
 }
 
 func parseDump(text []byte, o Options) ([]Column, error) {
-	r := dumpReader{text: text, order: o.Order}
+	r := dumpReader{bounds: &o.Limits, text: text, order: o.Order}
 	var columns []Column
 	seen := map[string]bool{}
 	for r.peek() != 0 {
@@ -203,8 +205,8 @@ func (r *dumpReader) numberOrRange(from float64) (rValue, error) {
 
 // expand makes room for numbers that the file does not spell out.
 func (r *dumpReader) expand(count float64) ([]float64, error) {
-	if count > float64(maxDumpElements-r.expanded) {
-		return nil, r.errorf("ranges expand to more than %d elements, which is the limit; save the data as CSV or JSON", maxDumpElements)
+	if err := cmp.Or(r.bounds.Check(limits.Elements, count+float64(r.expanded), "ranges expand to %s elements"), r.bounds.Reserve(16*count)); err != nil {
+		return nil, diag.About(ast.Pos{}, fmt.Sprint("line ", lineAt(r.text, r.pos)), err)
 	}
 	r.expanded += int(count)
 	return make([]float64, int(count)), nil

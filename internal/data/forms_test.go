@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/mcl-lang/mcl/internal/limits"
 )
 
 const (
@@ -190,7 +192,7 @@ func TestWorkbookRefusals(t *testing.T) {
 		`<row r="2"><c r="C2"><f>1+1</f></c></row>`:           `sheet "s1", row 2, column 3: the formula has no saved value`,
 		`<row><c t="s"><v>7</v></c></row>`:                    "damaged",
 	} {
-		_, err := Parse("a.xlsx", []byte(workbookOf(sheet)), Options{MaxWorkbookBytes: 1 << 20})
+		_, err := Parse("a.xlsx", []byte(workbookOf(sheet)), Options{Limits: limits.Set{limits.Workbook: 1 << 20}})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %s", sheet, err, want)
 		}

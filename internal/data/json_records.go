@@ -8,6 +8,9 @@ import (
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
+// mostPadding bounds the missing values that stand in for the names that records leave out.
+const mostPadding = 1 << 26
+
 // records gathers objects, one for each row, into columns. A key that a row lacks is missing there.
 type records struct {
 	columns []jsonValue
@@ -69,7 +72,7 @@ func (r *jsonReader) record(all *records) error {
 			return r.errorf("this name appears twice in the record; remove or rename one")
 		case next == '[' || next == '{':
 			return r.errorf("a record's field must be a single value; give each part a field of its own")
-		case len(all.columns)*all.count > maxDumpElements && len(all.columns)*all.count > len(r.text):
+		case len(all.columns)*all.count > mostPadding && len(all.columns)*all.count > len(r.text):
 			return r.errorf("the records have %d different names, and most are missing in most records", len(all.columns))
 		}
 		r.value.padTo(all.count)

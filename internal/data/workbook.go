@@ -11,10 +11,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-)
 
-// DefaultMaxWorkbookBytes is the most that a workbook may unpack to, unless Options say otherwise.
-const DefaultMaxWorkbookBytes = 1 << 30
+	"github.com/mcl-lang/mcl/internal/limits"
+)
 
 // book is an .xlsx file: a zip archive of XML parts. It is read with the standard library alone,
 // because spreadsheet libraries build large tables at the start of every run.
@@ -24,7 +23,7 @@ type book struct {
 	strings  [][]byte
 	isDate   []bool // for each style
 	from1904 bool
-	maxCells int64
+	bounds   *limits.Set
 }
 
 type sheetEntry struct {
@@ -35,7 +34,7 @@ type sheetEntry struct {
 }
 
 func parseWorkbook(content []byte, o Options) ([]Column, error) {
-	b, err := openBook(content, cmp.Or(o.MaxWorkbookBytes, DefaultMaxWorkbookBytes))
+	b, err := openBook(content, &o.Limits)
 	if err != nil {
 		return nil, err
 	}
@@ -51,19 +50,19 @@ func parseWorkbook(content []byte, o Options) ([]Column, error) {
 	return columns, nil
 }
 
-func openBook(content []byte, limit int64) (*book, error) {
+func openBook(content []byte, bounds *limits.Set) (*book, error) {
 	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
 	if err != nil {
 		return nil, damaged(err)
 	}
-	b := &book{parts: map[string]*zip.File{}, maxCells: limit / 8}
+	b := &book{parts: map[string]*zip.File{}, bounds: bounds}
 	size := 0.0
 	for _, f := range archive.File {
 		b.parts[f.Name] = f
 		size += float64(f.UncompressedSize64) // package zip refuses a part that is larger than it says
 	}
-	if size > float64(limit) {
-		return nil, fmt.Errorf("the workbook unpacks to %.0f bytes, and the limit is %d; save the sheet as CSV, or give read a larger max_bytes=", size, limit)
+	if err := bounds.Check(limits.Workbook, size, "the workbook unpacks to %s bytes"); err != nil {
+		return nil, err
 	}
 	if b.parts["xl/workbook.xml"] == nil {
 		return nil, errors.New("this archive is not an .xlsx workbook; unpack it, or save the sheet as .xlsx or CSV")

@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/mcl-lang/mcl/internal/limits"
 )
 
 // The size of a sheet in Excel.
@@ -216,16 +218,17 @@ func (b *book) finish(s *sheet, merged []string) error {
 	slices.SortStableFunc(s.cells, byPlace)
 	stored, rows := s.cells, int32(s.maxRows(0))
 	area := int64(rows) * int64(s.width)
-	if area > b.maxCells {
-		return fmt.Errorf("the cells span %d rows and %d columns, and the limit is %d cells; "+
-			"delete stray cells, or give read a larger max_bytes=", rows, s.width, b.maxCells)
+	maxCells := b.bounds.Of(limits.Workbook) / 8
+	if area > maxCells {
+		err := b.bounds.Refuse(limits.Workbook, "the cells span %d rows and %d columns, which take %d bytes", rows, s.width, 8*area)
+		return err.Hintf("delete stray cells, or %s", err.Hint)
 	}
 	for _, block := range merged {
 		from, to, _ := strings.Cut(block, ":")
 		top, bottom := placeOf(from), placeOf(to)
 		i, found := slices.BinarySearchFunc(stored, top, byPlace)
 		for row := top.row + 1; found && top.column == bottom.column && row <= min(bottom.row, rows); row++ {
-			if int64(len(s.cells)) > min(2*area, b.maxCells/8) {
+			if int64(len(s.cells)) > min(2*area, maxCells/8) {
 				return damaged(errors.New("too many cells are merged"))
 			}
 			s.cells = append(s.cells, placedCell{row, top.column, stored[i].cell})

@@ -43,6 +43,12 @@ func Place(pos ast.Pos, err error) *Error {
 	return &placed
 }
 
+// About makes an error at pos that says what failed, and then why, with the hint of the cause if it has one.
+func About(pos ast.Pos, what string, cause error) *Error {
+	known := Place(pos, cause)
+	return &Error{Pos: pos, Message: what + ": " + known.Message, Hint: known.Hint, Cause: cause}
+}
+
 // Text is the message with its hint, without the place.
 func (e *Error) Text() string {
 	if e.Hint == "" {

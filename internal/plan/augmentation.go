@@ -8,7 +8,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 )
 
-const mostImputations = 10_000
+// Latent variables are added only if their draws come to at most this many numbers.
+const mostAugmented = 400_000_000
 
 func runAugmentation(s *search) (*Fit, error) { return s.sweep("augmentation") }
 
@@ -43,14 +44,14 @@ func (s *search) sweep(method string) (*Fit, error) {
 	}
 	p := s.simplified()
 	if method == "augmentation" {
-		if augmented, latents := s.written.Augment(); latents != nil && s.draws()*augmented.Dim() <= mostStored {
+		if augmented, latents := s.written.Augment(); latents != nil && s.draws()*augmented.Dim() <= mostAugmented {
 			p = augmented.Simplify()
 		}
 	}
 	space := graph.Flatten(p.Unknowns)
 	imputations := max(s.request.Imputations, 1)
-	if limit := max(1, min(mostImputations, mostStored/s.chains()/p.Dim())); imputations > limit {
-		return nil, refuse("%d imputations are more than the limit of %d for this model", imputations, limit).Hintf("ask for fewer")
+	if err := s.env.checkKept(imputations*s.chains(), p.Dim()); err != nil {
+		return nil, err
 	}
 	sweep, err := gibbs.New(p, gibbs.Options{})
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/internal/vec"
@@ -70,11 +71,11 @@ func (s *search) rejectAsAsked(t *trialSource) (*Fit, error) {
 
 // spendTrials keeps whatever the sampler accepts in all its trials.
 func (f *Fit) spendTrials(sampler *samplers.Rejection) error {
-	most := mostStored / 4 / (f.space.Point.Size + 2)
+	most := int(f.env.Limits.Of(limits.Stored)) / 10 / (f.space.Point.Size + 2) // the sampler keeps several copies
 	err := sampler.Extend(most)
 	switch accepted := len(sampler.LogRatios()); {
 	case err == nil:
-		return refuse("the trials give more than the limit of %d draws", most).Hintf("ask for fewer trials")
+		return f.env.Limits.Refuse(limits.Stored, "the trials give more than %d draws", most)
 	case accepted < 2:
 		return err
 	case errors.Is(err, samplers.ErrTrials):

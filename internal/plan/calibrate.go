@@ -82,9 +82,8 @@ func (c *Calibration) Runs(env Env, numbers []int32) []CalibrationRun {
 
 // Calibrate makes that many runs, and tests their ranks.
 func (c *Calibration) Calibrate(env Env, replications int) (*result.Table, error) {
-	if float64(replications)*float64(len(c.names)+16) > mostStored {
-		return nil, refuse("%d replications of %d quantities are more than the limit of %d stored numbers", replications, len(c.names), mostStored).
-			Hintf("ask for fewer replications")
+	if err := env.checkKept(replications, len(c.names)+16); err != nil {
+		return nil, err
 	}
 	return c.Table(c.Runs(env, graph.Range(0, replications)), replications)
 }

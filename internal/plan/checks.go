@@ -30,6 +30,9 @@ const (
 func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 	limit := min(drawsCap, max(defaultDraws, storageCap/(fit.space.Point.Size+1)))
 	for draws := s.draws(); ; {
+		if err := s.env.checkKept(draws, fit.space.Point.Size); err != nil {
+			return err
+		}
 		err := sampler.Extend(draws)
 		sample := sampler.Sample()
 		if err != nil && errors.Is(err, s.env.Context.Err()) && sample.Count >= 4*max(sample.Chains, 1) {

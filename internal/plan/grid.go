@@ -8,11 +8,10 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
-
-const mostCells = 20_000_000
 
 // gridForm is the posterior with its finite unknowns summed out.
 func (s *search) gridForm() *graph.Posterior {
@@ -51,9 +50,8 @@ func runGrid(s *search) (*Fit, error) {
 	// A dear density gets a coarser grid by default.
 	affordable := int(math.Pow(forcedBudget/10/float64(surface.program.Cost()+1), 1/float64(dim)))
 	points := cmp.Or(s.request.Points, min(samplers.GridPoints(dim), max(affordable, 16)))
-	if math.Pow(float64(points), float64(dim)) > mostCells {
-		return nil, refuse("a grid of %d points on each of %d axes is more than the limit of %d points in all", points, dim, mostCells).
-			Hintf("in %d dimensions, ask for at most points = %d", dim, int(math.Pow(mostCells, 1/float64(dim))))
+	if err := s.env.Limits.Check(limits.Grid, math.Pow(float64(points), float64(dim)), "the grid has %s points in all"); err != nil {
+		return nil, err
 	}
 	surface.mode(s.env)
 	sampler, err := samplers.NewGrid(s.env.run("grid"), surface.target, surface.modes, points)

@@ -104,7 +104,7 @@ type series struct {
 
 // run makes that many draws of inverted. Runs with one key share their uniforms, or if one is mirrored have 1 - u for u.
 func (t *transport) run(env Env, n *graph.Node, mirrored bool, count int) (series, error) {
-	if err := checkStorage(count, n.Size+1); err != nil {
+	if err := env.checkKept(count, n.Size+1); err != nil {
 		return series{}, err
 	}
 	bare := &Fit{env: env, space: graph.Flatten(nil), sample: samplers.Sample{Count: count}, recovery: graph.Substitute(nil), mirrored: mirrored}
@@ -118,14 +118,6 @@ func (t *transport) run(env Env, n *graph.Node, mirrored bool, count int) (serie
 		}
 	}
 	return series{columns[1:], columns[0]}, nil
-}
-
-func checkStorage(draws, elements int) error {
-	if float64(elements)*float64(draws) > mostStored {
-		return refuse("%d draws of %d elements are more than the limit of %d stored numbers", draws, elements, mostStored).
-			Hintf("ask for fewer draws or fewer elements")
-	}
-	return nil
 }
 
 // holds reports whether the weights can be trusted.

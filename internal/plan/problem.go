@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -17,6 +18,7 @@ type Env struct {
 	Seed    uint64 // as the user gave it, for the record
 	Key     rng.Key
 	Threads int
+	Limits  limits.Set
 }
 
 func (e Env) run(name string) samplers.Run {

@@ -57,9 +57,8 @@ func (f *Fit) Draws() (result.Draws, error) {
 // drawsOf resamples weighted draws. Repeats stay side by side, so that an ESS computed from them is honest.
 func (f *Fit) drawsOf(env Env, reports []report) (result.Draws, error) {
 	node := nodeOf(reports)
-	if float64(node.Size)*float64(f.sample.Count) > mostStored {
-		return result.Draws{}, refuse("%d draws of %d elements are more than the limit of %d stored numbers", f.sample.Count, node.Size, mostStored).
-			Hintf("ask for fewer elements")
+	if err := env.checkKept(f.sample.Count, node.Size); err != nil {
+		return result.Draws{}, err
 	}
 	columns, err := f.columns(env, node)
 	if err != nil {
@@ -88,7 +87,13 @@ func (f *Fit) writtenChains() int {
 
 // DrawsTable has a row for each equally weighted draw of the quantities.
 func (f *Fit) DrawsTable(env Env, quantities []*graph.Quantity) (*result.Table, error) {
-	draws, err := f.drawsOf(env, f.reportsOf(quantities))
+	const bytesPerCell = 80
+	reports := f.reportsOf(quantities)
+	width := nodeOf(reports).Size
+	if err := cmp.Or(env.checkStored(f.sample.Count, width), env.Limits.Reserve(bytesPerCell*float64(f.sample.Count)*float64(width+1))); err != nil {
+		return nil, err
+	}
+	draws, err := f.drawsOf(env, reports)
 	if err != nil {
 		return nil, err
 	}

@@ -106,7 +106,7 @@ func (f *Fit) conditionalMeans(n *graph.Node, estimate *result.Estimate) *graph.
 // reducedDraws are the fit's own, or new antithetic pairs, each of which counts as one draw.
 func (f *Fit) reducedDraws(env Env, n *graph.Node, options ExpectOptions, estimate *result.Estimate) ([][]float64, stats.Design, error) {
 	if !options.Antithetic {
-		if err := checkStorage(f.sample.Count, n.Size); err != nil {
+		if err := env.checkKept(f.sample.Count, n.Size); err != nil {
 			return nil, stats.Design{}, err
 		}
 		columns, err := f.columns(env, n)

@@ -51,7 +51,7 @@ func (f *Fit) Saved(env Env) (fitfile.Fit, error) {
 			Hintf("save the fit that it came from, and ask that again after load")
 	}
 	elements, count := f.problem.savedElements(), f.sample.Count
-	if err := checkStorage(count, len(elements)); err != nil {
+	if err := env.checkKept(count, len(elements)); err != nil {
 		return fitfile.Fit{}, err
 	}
 	columns, err := f.columns(env, graph.Concat(f.problem.posterior.Leaves()...))

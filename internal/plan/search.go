@@ -12,9 +12,6 @@ import (
 const (
 	defaultDraws  = 4000
 	defaultChains = 4
-	mostChains    = 1024
-	// mostStored bounds the numbers that a fit keeps: 8 bytes each.
-	mostStored = 400_000_000
 )
 
 // search is one call of the chooser. The methods that it tries share what has been worked out.
@@ -64,12 +61,8 @@ func (s *search) checkRequest() error {
 	if len(s.problem.posterior.Unknowns) == 0 {
 		return refuse("the model has no unknowns").Hintf("give a name a distribution and no value, as in mu ~ normal(0, 10)")
 	}
-	if s.chains() > mostChains {
-		return refuse("%d chains are more than the limit of %d", s.chains(), mostChains)
-	}
-	if float64(s.draws())*float64(s.written.Dim()+2) > mostStored {
-		return refuse("%d draws of %d unknowns are more than the limit of %d stored numbers", s.draws(), s.written.Dim(), mostStored).
-			Hintf("ask for fewer draws")
+	if err := s.checkLimits(); err != nil {
+		return err
 	}
 	return uninformed(s.written)
 }

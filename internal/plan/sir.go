@@ -61,8 +61,8 @@ func runSIR(s *search) (*Fit, error) {
 // fillPool makes the pool that was asked for, or else grows one until it is worth enough.
 func (s *search) fillPool(t *trialSource) (samplers.Sample, *recycled, error) {
 	dim := t.space.Point.Size
-	if float64(s.request.Pool)*float64(dim+3) > mostStored {
-		return samplers.Sample{}, nil, refuse("a pool of %d is more than the limit of %d stored numbers", s.request.Pool, mostStored).Hintf("ask for a smaller pool")
+	if err := s.env.checkKept(s.request.Pool, dim); err != nil {
+		return samplers.Sample{}, nil, err
 	}
 	wanted := poolMargin * s.draws()
 	if t.proposal.New == nil {

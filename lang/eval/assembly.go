@@ -167,7 +167,7 @@ func (as *assembly) locate(p *piece) {
 		}
 		p.selection = append(p.selection, subscripts[axis].shape...)
 	}
-	checkSize(p.Position(), p.frame.passes.len(), p.selection.Size())
+	p.frame.checkSize(p.Position(), p.frame.passes.len(), p.selection.Size())
 	p.elements = flatPositions(as.layout, subscripts, p.frame.passes.len())
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -41,8 +42,8 @@ func runSize(c *invocation) value {
 }
 
 // rearranged has, in each pass, the elements of a at those positions.
-func (a *array) rearranged(pos ast.Pos, shape ops.Shape, positions []int32) *array {
-	checkSize(pos, a.over.len(), len(positions))
+func (f frame) rearranged(pos ast.Pos, a *array, shape ops.Shape, positions []int32) *array {
+	f.checkSize(pos, a.over.len(), len(positions))
 	all := positions
 	if a.over != nil {
 		all = make([]int32, 0, a.over.len()*len(positions))
@@ -57,14 +58,20 @@ func (a *array) rearranged(pos ast.Pos, shape ops.Shape, positions []int32) *arr
 
 func runRep(c *invocation) value {
 	if items, ok := c.value("x").(list); ok {
-		return list(pick(items, c.repetition(len(items))))
+		return c.repeatedList(items)
 	}
 	if d, ok := c.value("x").(*distribution); ok {
-		return list(pick(list{d}, c.repetition(1)))
+		return c.repeatedList(list{d})
 	}
 	x := c.array("x")
 	positions := c.repetition(x.size())
-	return x.rearranged(c.pos, ops.Shape{len(positions)}, positions)
+	return c.rearranged(c.pos, x, ops.Shape{len(positions)}, positions)
+}
+
+func (c *invocation) repeatedList(items list) list {
+	positions := c.repetition(len(items))
+	c.session().limit(c.pos, limits.Items, float64(len(positions)), "this list holds %s items")
+	return c.session().checkItems(c.pos, pick(items, positions))
 }
 
 // repetition gives the positions that rep takes from so many elements.
@@ -72,8 +79,8 @@ func (c *invocation) repetition(size int) []int32 {
 	pos, role := c.arg("times").pos, c.role("times")
 	times := c.constant(pos, c.numbers("times"), role).node.Values
 	if len(times) == 1 {
-		n := wholeCount(pos, times[0], role, 0)
-		checkSize(pos, n, size)
+		n := c.session().wholeCount(pos, times[0], role, 0)
+		c.checkSize(pos, n, size)
 		return slices.Repeat(graph.Range(0, size), n)
 	}
 	if len(times) != size {
@@ -81,9 +88,9 @@ func (c *invocation) repetition(size int) []int32 {
 	}
 	total := 0
 	for _, n := range times {
-		total += wholeCount(pos, n, role, 0)
+		total += c.session().wholeCount(pos, n, role, 0)
 	}
-	checkSize(pos, total)
+	c.checkSize(pos, total)
 	positions := make([]int32, 0, total)
 	for i, n := range times {
 		for range int(n) {
@@ -110,9 +117,10 @@ func runSeq(c *invocation) value {
 		panic(diag.Errorf(c.arg("by").pos, "the step of seq cannot be 0"))
 	default:
 		steps := max(math.Floor((to-from)/by+1e-10)+1, 0)
-		checkCount(c.pos, steps)
+		c.session().checkCount(c.pos, steps)
 		n = int(steps)
 	}
+	c.checkSize(c.pos, n)
 	values := make([]float64, n)
 	for i := range values {
 		values[i] = from + float64(float64(i)*by)

@@ -82,7 +82,7 @@ func (f frame) atDraws(pos ast.Pos, name string, op *ops.Array, d *distribution,
 		panic(diag.Errorf(pos, "a draw from this %s has %s, but %s is given %s", d.family.Name, describeShape(d.event), name, describeShape(x.shape)))
 	}
 	batch, over := commonShape(pos, name, []*array{leading, d.batch}), firstOver(append([]*array{x}, d.params...))
-	checkSize(pos, over.len(), batch.size(), d.event.Size())
+	f.checkSize(pos, over.len(), batch.size(), d.event.Size())
 	spread, count := d.spread(over, batch.size()), over.len()*batch.size()
 	shapes := append([]ops.Shape{d.event}, spread.Shapes...)
 	nodes := append([]*graph.Node{x.items(over, d.event.Size(), batch.size())}, spread.Params...)
@@ -141,7 +141,7 @@ func runDraw(c *invocation) value {
 			drawn.axes = append([]*labels{nil}, layout.axes...)
 		}
 	}
-	checkSize(c.pos, append([]int{c.passes.len()}, drawn.shape...)...)
+	c.checkSize(c.pos, append([]int{c.passes.len()}, drawn.shape...)...)
 	draws, _ := (&distribution{batch: &array{}, event: d.event}).drawsIn(drawn.shape)
 	if c.tracing {
 		return drawn.with(d.spread(c.passes, draws).Draw("", c.passes.len()*drawn.size()))

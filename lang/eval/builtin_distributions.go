@@ -59,7 +59,7 @@ func (c *invocation) makeDistribution(entry *stdlib.Distribution) *distribution 
 	}
 	if entry.Family == dist.MVNormal && len(params[0].shape) == 0 && len(params[1].shape) >= 2 {
 		size := params[1].shape[len(params[1].shape)-1]
-		params[0] = params[0].rearranged(c.pos, ops.Shape{size}, make([]int32, size))
+		params[0] = c.rearranged(c.pos, params[0], ops.Shape{size}, make([]int32, size))
 	}
 	d := c.newDistribution(c.pos, family, params)
 	if takesBounds(entry) && (c.has("lower") || c.has("upper")) {
@@ -119,6 +119,6 @@ func (c *invocation) truncateCategories(d *distribution, lower, upper *array) *d
 	}
 	draws := total.size()
 	byDraw := gridPositions(draws, len(weights), func(i, k int) int { return k*draws + i })
-	p := c.join(c.pos, weights).rearranged(c.pos, append(slices.Clone(total.shape), len(weights)), byDraw)
+	p := c.rearranged(c.pos, c.join(c.pos, weights), append(slices.Clone(total.shape), len(weights)), byDraw)
 	return c.newDistribution(c.pos, dist.Categorical, []*array{p})
 }

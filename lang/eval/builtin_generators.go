@@ -136,7 +136,7 @@ func (c *invocation) polynomial(coefficients ...*big.Int) value {
 func runShiftRegister(c *invocation) value {
 	var taps []int
 	for _, tap := range c.observations("taps") {
-		taps = append(taps, wholeCount(c.arg("taps").pos, tap, "a tap", 1))
+		taps = append(taps, c.session().wholeCount(c.arg("taps").pos, tap, "a tap", 1))
 	}
 	g, err := generator.ShiftRegister(taps, c.integer("seed"))
 	check(c.pos, err)

@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/fixedpoint"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/integral"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -53,7 +54,7 @@ func runIntegrate(c *invocation) value {
 	case method == "laplace":
 		estimate, err = integral.Laplace(ctx, f.integrand(c), box)
 	default:
-		estimate, err = integral.MonteCarlo(ctx, f.integrand(c), box, c.integralProposal(point, box), c.count("draws", 2, defaultIntegralDraws))
+		estimate, err = integral.MonteCarlo(ctx, f.integrand(c), box, c.integralProposal(point, box), c.bounded("draws", limits.Draws, 2, defaultIntegralDraws))
 	}
 	if f.failure != nil && (errors.Is(err, integral.ErrUndefined) || err != nil && method == "laplace") {
 		panic(f.failure)

@@ -35,7 +35,7 @@ func runTranspose(c *invocation) value {
 			Hintf("a vector needs no transpose: v @ A and A @ v both work, and outer(a, b) makes a matrix"))
 	}
 	rows, columns := x.shape[0], x.shape[1]
-	turned := x.rearranged(c.pos, ops.Shape{columns, rows}, gridPositions(columns, rows, func(i, j int) int { return j*columns + i }))
+	turned := c.rearranged(c.pos, x, ops.Shape{columns, rows}, gridPositions(columns, rows, func(i, j int) int { return j*columns + i }))
 	if x.axes != nil {
 		turned.axes = []*labels{x.axes[1], x.axes[0]}
 	}
@@ -49,15 +49,15 @@ func runDiag(c *invocation) value {
 		return c.diagonalMatrix(x)
 	case 2:
 		n := slices.Min(x.shape)
-		return x.rearranged(c.pos, ops.Shape{n}, gridPositions(n, 1, func(i, _ int) int { return i*x.shape[1] + i }))
+		return c.rearranged(c.pos, x, ops.Shape{n}, gridPositions(n, 1, func(i, _ int) int { return i*x.shape[1] + i }))
 	}
 	panic(diag.Errorf(c.pos, "diag takes a vector or a matrix, but this has %s", describeShape(x.shape)).Hintf("identity(n) is the identity matrix"))
 }
 
 func (c *invocation) diagonalMatrix(diagonal *array) *array {
 	n := diagonal.size()
-	checkSize(c.pos, n, n)
-	return c.join(c.pos, []*array{diagonal, scalar(0)}).rearranged(c.pos, ops.Shape{n, n}, gridPositions(n, n, func(i, j int) int {
+	c.checkSize(c.pos, n, n)
+	return c.rearranged(c.pos, c.join(c.pos, []*array{diagonal, scalar(0)}), ops.Shape{n, n}, gridPositions(n, n, func(i, j int) int {
 		if i == j {
 			return i
 		}
@@ -67,7 +67,7 @@ func (c *invocation) diagonalMatrix(diagonal *array) *array {
 
 func runIdentity(c *invocation) value {
 	n := c.count("n", 0, 0)
-	checkSize(c.pos, n, n)
+	c.checkSize(c.pos, n, n)
 	values := make([]float64, n*n)
 	for i := range n {
 		values[i*n+i] = 1
@@ -81,10 +81,10 @@ func runOuter(c *invocation) value {
 		panic(diag.Errorf(c.pos, "outer takes two vectors, but it is given %s and %s", describeShape(a.shape), describeShape(b.shape)))
 	}
 	shape := ops.Shape{a.size(), b.size()}
-	checkSize(c.pos, shape...)
+	c.checkSize(c.pos, shape...)
 	products := c.elementwise(c.pos, "*", ops.Mul,
-		a.rearranged(c.pos, shape, gridPositions(shape[0], shape[1], func(i, _ int) int { return i })),
-		b.rearranged(c.pos, shape, gridPositions(shape[0], shape[1], func(_, j int) int { return j })))
+		c.rearranged(c.pos, a, shape, gridPositions(shape[0], shape[1], func(i, _ int) int { return i })),
+		c.rearranged(c.pos, b, shape, gridPositions(shape[0], shape[1], func(_, j int) int { return j })))
 	if a.axes != nil || b.axes != nil {
 		products.axes = []*labels{a.axis(0), b.axis(0)}
 	}

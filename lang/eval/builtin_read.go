@@ -11,12 +11,12 @@ import (
 
 func readBuiltin() *builtin {
 	return &builtin{
-		signature: "read(file, separator=, decimal=, encoding=, sheet=, header=, omit=, missing=, text=, order=, max_bytes=)",
+		signature: "read(file, separator=, decimal=, encoding=, sheet=, header=, omit=, missing=, text=, order=)",
 		doc: "Reads a text table, an Excel workbook, JSON or an R dump as one record, with a field for each column or key. " +
 			"The path is relative to the script. The other arguments settle what a file leaves in doubt: header is the line of the names, " +
 			"omit lists lines to leave out, missing the spellings of a missing value, and text the columns to keep as text.",
 		example: `read("heights.csv").height`,
-		fixed:   []string{"file", "separator", "decimal", "encoding", "sheet", "header", "omit", "missing", "text", "order", "max_bytes"},
+		fixed:   []string{"file", "separator", "decimal", "encoding", "sheet", "header", "omit", "missing", "text", "order"},
 		run:     runRead,
 	}
 }
@@ -25,7 +25,6 @@ func runRead(c *invocation) value {
 	o := data.Options{
 		Encoding: c.text("encoding", ""), Header: c.count("header", 1, 0), Separator: c.separator(),
 		Omit: c.lineNumbers("omit"), Missing: c.spellings("missing"), Text: c.spellings("text"),
-		MaxWorkbookBytes: int64(c.count("max_bytes", 1, 0)),
 	}
 	if c.has("decimal") {
 		o.Decimal = c.option("decimal", ".", ",")[0]
@@ -82,11 +81,14 @@ func (c *invocation) lineNumbers(name string) []int {
 }
 
 func (s *Session) readData(pos ast.Pos, path string, o data.Options) record {
-	o.Threads = s.options.Threads
-	columns, err := data.Parse(path, s.readFile(pos, path), o)
+	o.Threads, o.Limits = s.options.Threads, s.options.Limits
+	content := s.readFile(pos, path)
+	// A small workbook may unpack to a large one, so no file is too small to be long work.
+	columns, err := interruptibly(s, longWork, func() ([]data.Column, error) { return data.Parse(path, content, o) })
 	check(pos, err)
 	fields := make(record, len(columns))
 	for i, column := range columns {
+		s.checkCount(pos, float64(max(len(column.Numbers), len(column.Text))))
 		a := &array{shape: column.Shape, node: graph.Const(column.Numbers)}
 		if column.Text != nil {
 			a = textArray(column.Shape, column.Text, column.Missing)

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/progress"
@@ -30,13 +31,13 @@ func replicateBuiltins() []*builtin {
 }
 
 func runReplicate(c *invocation) value {
-	n, function := c.count("n", 0, 0), c.callback("f")
-	if n == 0 {
+	n, function := c.bounded("n", limits.Passes, 0, 0), c.callback("f")
+	if c.session().checkPasses(c.pos, float64(n)*float64(c.passes.count())); n == 0 {
 		return vector(nil)
 	}
 	return c.inGroups(c.singly(), nil, func(f frame, _ []value) value {
 		inner := f
-		inner.passes = &passes{parent: f.passes, from: make([]int32, n), isLoop: true}
+		inner.passes = &passes{parent: f.passes, from: make([]int32, n), isLoop: true, total: n * c.passes.count()}
 		st := &study{frame: inner, pos: c.pos, function: function}
 		results := st.inForks()
 		if results == nil {
@@ -44,7 +45,7 @@ func runReplicate(c *invocation) value {
 			results = inner.inGroups(blocks, nil, func(f frame, _ []value) value { return f.invoke(c.pos, function) })
 		}
 		if a, ok := results.(*array); ok {
-			checkSize(c.pos, n, a.size())
+			c.checkSize(c.pos, n, a.size())
 			stacked := &array{shape: append(ops.Shape{n}, a.shape...), node: a.spread(inner.passes), words: a.words}
 			if a.axes != nil {
 				stacked.axes = append([]*labels{nil}, a.axes...)
@@ -107,7 +108,7 @@ func (st *study) inForks() value {
 				if a, ok := b.value.(*array); ok {
 					elements = a.size()
 				}
-				checkSize(st.pos, n, elements)
+				s.checkSize(st.pos, n, elements)
 			}
 			groups, parts, done = append(groups, planned[i]), append(parts, b.value), done+len(planned[i])
 			warnings = firstOfEachCode(append(warnings, b.warnings...))
@@ -154,7 +155,7 @@ func (st *study) run(planned [][]int32, counter *progress.Counter) []block {
 }
 
 func (st *study) evaluate(replicates []int32, threads int) (b block) {
-	own := &passes{parent: st.passes.parent, from: make([]int32, len(replicates)), keys: make([]rng.Key, len(replicates))}
+	own := &passes{parent: st.passes.parent, total: st.passes.total, from: make([]int32, len(replicates)), keys: make([]rng.Key, len(replicates))}
 	for i, number := range replicates {
 		own.keys[i] = st.passes.parent.streams()[0].Split(int(number))
 	}

@@ -127,6 +127,7 @@ func (f frame) within(e *ast.Call) frame {
 
 // invoke calls a function that is a value, once for all the frame's passes.
 func (f frame) invoke(pos ast.Pos, function value, values ...value) value {
+	defer func(s *Session, calls int) { s.calls = calls }(f.session(), f.session().calls) // a builtin has its own budget of calls
 	args := make([]argument, len(values))
 	for i, v := range values {
 		args[i] = argument{pos: pos, value: v}
@@ -146,6 +147,9 @@ func (f frame) callWith(pos ast.Pos, function value, args []argument) value {
 	f.scope, f.inst = &scope{parent: c.scope, values: make(map[string]value, len(args))}, c.inst
 	for i, arg := range p.bind(pos, c.name, args).given {
 		f.scope.values[c.params[i]] = arg.value
+	}
+	if s := f.session(); s.countCall(pos) {
+		defer func() { s.calls = 0 }()
 	}
 	return f.eval(c.body)
 }

@@ -15,12 +15,6 @@ import (
 
 // Evaluation stops by panicking with a *diag.Error, which Session.guard returns to the caller.
 
-const (
-	maxElements = 200_000_000
-	maxDepth    = 20_000 // of expressions, calls and definitions within one another
-	maxImports  = 64     // within one another
-)
-
 // errIncomplete is the cause of an error that a later definition could mend.
 var errIncomplete = errors.New("a definition is incomplete")
 
@@ -52,21 +46,6 @@ func catching[T comparable](work func()) (caught T) {
 
 // attempt runs work, and returns the error that stops it, if any.
 func attempt(work func()) *diag.Error { return catching[*diag.Error](work) }
-
-// checkSize refuses an array before it is made, if the product of the factors is too many elements.
-func checkSize(pos ast.Pos, factors ...int) {
-	size := 1.0
-	for _, n := range factors {
-		size *= float64(max(n, 1))
-	}
-	checkCount(pos, size)
-}
-
-func checkCount(pos ast.Pos, size float64) {
-	if size > maxElements {
-		panic(diag.Errorf(pos, "this needs an array of %s elements, and the limit is %d", number(size), maxElements))
-	}
-}
 
 // number writes x for a message.
 func number(x float64) string {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
@@ -43,9 +44,9 @@ func (f frame) fault(err *diag.Error) {
 func (f frame) eval(e ast.Expr) value {
 	s := f.session()
 	s.poll()
-	if s.at = e.Position(); s.depth >= maxDepth {
-		panic(diag.Errorf(s.at, "expressions, calls and definitions are nested more than %d deep here", maxDepth).
-			Hintf("write a long chain as a loop"))
+	if s.at = e.Position(); int64(s.depth) >= s.options.Limits.Of(limits.Depth) {
+		err := s.options.Limits.Refuse(limits.Depth, "expressions, calls and definitions are nested too deeply here")
+		panic(diag.Place(s.at, err.Hintf("write a long chain as a loop, or %s", err.Hint)))
 	}
 	s.depth++
 	defer func() { s.depth-- }()
@@ -138,7 +139,7 @@ func (f frame) stack(pos ast.Pos, items []value) value {
 	rows := make([]*array, len(items))
 	for i, item := range items {
 		if !isArrayLike(item) {
-			return list(items)
+			return f.session().checkItems(pos, items)
 		}
 		rows[i] = f.asArray(pos, item, "an element")
 		if !rows[i].shape.Equal(rows[0].shape) {
@@ -174,7 +175,7 @@ func (f frame) join(pos ast.Pos, parts []*array) *array {
 	for i, part := range parts {
 		nodes[i], size = part.node, size+part.size()
 	}
-	checkSize(pos, over.len(), size)
+	f.checkSize(pos, over.len(), size)
 	joined := &array{shape: ops.Shape{size}, node: graph.Concat(nodes...), over: over, words: parts[0].words}
 	if over == nil {
 		return joined

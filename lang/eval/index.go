@@ -78,12 +78,12 @@ func (f frame) index(e *ast.Index, source value, indexes []value) value {
 		}
 		selected.shape = append(selected.shape, subscripts[axis].shape...)
 	}
-	checkSize(e.Pos, append([]int{selected.over.len()}, selected.shape...)...)
+	f.checkSize(e.Pos, append([]int{selected.over.len()}, selected.shape...)...)
 	selected.node = gatherOrNaN(a.node, flatPositions(a, subscripts, selected.over.len()))
 	axis := len(selected.shape)
 	for i := len(choices) - 1; i >= 0; i-- {
 		if axis -= len(subscripts[i].shape); choices[i] != nil {
-			selected = pickAxis(e.Pos, selected, axis, choices[i])
+			selected = f.pickAxis(e.Pos, selected, axis, choices[i])
 		}
 	}
 	if !slices.ContainsFunc(selected.axes, func(l *labels) bool { return l != nil }) {
@@ -211,7 +211,7 @@ func gatherOrNaN(source *graph.Node, positions []int32) *graph.Node {
 }
 
 // pickAxis indexes one axis of a by positions that are not constant.
-func pickAxis(pos ast.Pos, a *array, axis int, choice *array) *array {
+func (f frame) pickAxis(pos ast.Pos, a *array, axis int, choice *array) *array {
 	before, extent, after := a.shape[:axis].Size(), a.shape[axis], a.shape[axis+1:].Size()
 	picked := &array{
 		shape: slices.Concat(a.shape[:axis], choice.shape, a.shape[axis+1:]),
@@ -220,7 +220,7 @@ func pickAxis(pos ast.Pos, a *array, axis int, choice *array) *array {
 		words: a.words, whyText: a.whyText,
 	}
 	count := picked.over.len()
-	checkSize(pos, count, before, choice.size(), after)
+	f.checkSize(pos, count, before, choice.size(), after)
 	base, chooser := make([]int32, 0, count*picked.size()), make([]int32, 0, count*picked.size())
 	for pass := range count {
 		for i := range before {

@@ -39,7 +39,7 @@ func (as *assembly) findLayout() *array {
 		panic(incomplete(diag.Errorf(d.pos, "nothing gives the length of axis %d of %s, so its shape is not known", axis+1, d.name).
 			Hintf("write a range such as 1:K in place of the bare :")))
 	}
-	checkSize(d.pos, layout.shape...)
+	as.cell.inst.session.checkSize(d.pos, layout.shape...)
 	if !slices.ContainsFunc(layout.axes, func(l *labels) bool { return l != nil }) {
 		layout.axes = nil
 	}
@@ -113,7 +113,7 @@ func (as *assembly) span(axis int) (int, *labels) {
 	}
 	d := as.cell.def
 	if !labelled {
-		checkCount(d.pos, extent)
+		as.cell.inst.session.checkCount(d.pos, extent)
 		return int(extent), nil
 	}
 	indexes, ok := shareWords(indexes)

@@ -9,6 +9,8 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/data"
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
 	"github.com/mcl-lang/mcl/stdlib"
@@ -45,10 +47,14 @@ func statementsOf(entry []*written) (statements []ast.Stmt) {
 
 func (l *loader) script(script Script) []*written {
 	source := &ast.Source{Name: script.Name, Text: script.Text}
-	file, err := parser.Parse(source)
+	file, err := l.session.parse(source)
 	check(ast.Pos{Source: source, Line: 1, Column: 1}, err)
 	l.session.dirs[source] = script.Dir
 	return l.block(file.Statements, false)
+}
+
+func (s *Session) parse(source *ast.Source) (*ast.File, error) {
+	return interruptibly(s, len(source.Text), func() (*ast.File, error) { return parser.ParseWithin(source, &s.options.Limits) })
 }
 
 // block numbers the calls of some statements, and expands data and import unless they are in a loop, which refuses them.
@@ -107,11 +113,10 @@ func (l *loader) importFile(s *ast.Import) []ast.Stmt {
 	switch {
 	case slices.Contains(l.importing, path):
 		panic(diag.Errorf(s.Pos, "%s imports itself, in a cycle: %s", s.Path, strings.Join(append(l.importing, path), " imports ")))
-	case len(l.importing) > maxImports:
-		panic(diag.Errorf(s.Pos, "imports are nested more than %d deep", maxImports))
 	case l.imported[path]:
 		return nil
 	}
+	l.session.limit(s.Pos, limits.Imports, float64(len(l.importing)), "imports are nested %s deep")
 	l.imported[path], l.importing = true, append(l.importing, path)
 	if !isLibrary {
 		text = string(l.session.readFile(s.Pos, path))
@@ -174,9 +179,16 @@ func (s *Session) readFile(pos ast.Pos, path string) []byte {
 	if s.options.ReadFile == nil {
 		panic(diag.Errorf(pos, "cannot read %s: this session has no access to files", path))
 	}
-	content, err := s.options.ReadFile(path)
+	read := s.options.ReadFile
+	content, err := parallel.Detach(s.ctx, func() ([]byte, error) { return read(path) }) // a pipe may never end
+	if s.poll(); err == nil {
+		err = s.options.Limits.Check(limits.File, float64(len(content)), "it has %s bytes")
+	}
 	if err == nil {
 		return content
+	}
+	if errors.Is(err, limits.ErrExceeded) {
+		panic(diag.About(pos, "cannot read "+path, err))
 	}
 	reason := err
 	if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
@@ -208,7 +220,7 @@ func (s *Session) readFlags() []*ast.Assign {
 		if name = strings.Trim(strings.TrimSpace(name), "`"); !found || name == "" {
 			panic(diag.Errorf(pos, "--set takes NAME=EXPR, but got %q", setting))
 		}
-		e, err := parser.ParseExpr(source)
+		e, err := parser.ParseExprWithin(source, &s.options.Limits)
 		check(pos, err)
 		a := &ast.Assign{Pos: pos, Name: name, Value: e}
 		s.numberOwnCalls(a)

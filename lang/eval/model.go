@@ -161,6 +161,7 @@ func (inst *instance) prepare(pos ast.Pos) *plan.Problem {
 			}
 			panic(err)
 		}
+		inst.session.checkUnknowns(m)
 		problem, err := plan.Prepare(m)
 		check(pos, err)
 		inst.problem = problem

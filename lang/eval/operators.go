@@ -74,13 +74,13 @@ func (f frame) span(pos ast.Pos, from, to *array) value {
 	from, to = f.rangeEnd(pos, from), f.rangeEnd(pos, to)
 	length := func(from, to *array, pass int) int {
 		n := math.Floor(graph.At(to.node.Values, pass)-graph.At(from.node.Values, pass)+1e-10) + 1
-		checkCount(pos, n)
+		f.session().checkCount(pos, n)
 		return int(max(n, 0))
 	}
 	build := func(_ frame, ends []value) value {
 		from := ends[0].(*array)
 		n := length(from, ends[1].(*array), 0)
-		checkSize(pos, from.node.Size, n)
+		f.checkSize(pos, from.node.Size, n)
 		values := make([]float64, 0, from.node.Size*n)
 		for _, start := range from.node.Values {
 			for i := range n {
@@ -98,7 +98,7 @@ func (f frame) span(pos ast.Pos, from, to *array) value {
 		total += n
 		return n
 	})
-	checkSize(pos, total)
+	f.checkSize(pos, total)
 	return f.inGroups(groups, []value{from, to}, build)
 }
 
@@ -135,7 +135,7 @@ func commonShape(pos ast.Pos, name string, operands []*array) *array {
 func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operands ...*array) *array {
 	widest, over := commonShape(pos, name, operands), firstOver(operands)
 	size := widest.size()
-	checkSize(pos, over.len(), size)
+	f.checkSize(pos, over.len(), size)
 	nodes := make([]*graph.Node, len(operands))
 	for i, a := range operands {
 		if nodes[i] = a.node; a.node.Size != 1 {
@@ -195,14 +195,15 @@ func application(name string, inputs []float64) string {
 // apply calls a function of whole arrays, in each pass.
 func (f frame) apply(pos ast.Pos, op *ops.Array, operands ...*array) *array {
 	shapes, nodes := make([]ops.Shape, len(operands)), make([]*graph.Node, len(operands))
+	work := 0
 	for i, a := range operands {
-		shapes[i], nodes[i] = a.shape, a.node
+		shapes[i], nodes[i], work = a.shape, a.node, work+a.node.Size
 	}
 	shape, err := op.Shape(shapes)
 	check(pos, err)
 	over := firstOver(operands)
-	checkSize(pos, over.len(), shape.Size())
-	node := graph.Apply(op, shapes, over.len(), nodes...)
+	f.checkSize(pos, over.len(), shape.Size())
+	node, _ := interruptibly(f.session(), work+over.len()*shape.Size(), func() (*graph.Node, error) { return graph.Apply(op, shapes, over.len(), nodes...), nil })
 	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
 		node = f.explainItems(pos, op, node.Values, over.len(), operands)
 	}

@@ -16,8 +16,10 @@ type passes struct {
 	from []int32
 	// isLoop tells the passes of a loop from a selection of the parent's.
 	isLoop bool
-	keys   []rng.Key
-	keyed  sync.Once // forks share passes
+	// total is set for replicates: how many there are, with those of the replicates around them.
+	total int
+	keys  []rng.Key
+	keyed sync.Once // forks share passes
 }
 
 func (p *passes) len() int {
@@ -25,6 +27,14 @@ func (p *passes) len() int {
 		return 1
 	}
 	return len(p.from)
+}
+
+// count is how many passes are run in all: those that p is a selection from, and those of any replicate around it.
+func (p *passes) count() int {
+	if p == nil {
+		return 1
+	}
+	return max(len(p.from), p.total, p.parent.count())
 }
 
 // orShared is the `over` of a value that is worked out for each of p.
@@ -125,7 +135,7 @@ func (f frame) lift(v value) value {
 		return v
 	}
 	if a, ok := v.(*array); ok {
-		checkSize(f.session().at, f.passes.len(), a.size())
+		f.checkSize(f.session().at, f.passes.len(), a.size())
 	}
 	return take(v, f.passes.positionsIn(over), f.passes.orShared())
 }
@@ -225,13 +235,15 @@ func (f frame) inGroups(groups [][]int32, operands []value, op operation) value 
 		return op(f, operands)
 	}
 	parts, elements := make([]value, len(groups)), 0
+	calls := f.session().calls
 	for g, group := range groups {
 		f.session().poll()
+		f.session().calls = calls // the limit on passes bounds the groups
 		inner := f.only(group)
 		parts[g] = op(inner, inner.liftAll(operands))
 		if a, ok := parts[g].(*array); ok {
 			elements += a.node.Size
-			checkSize(f.session().at, elements)
+			f.checkSize(f.session().at, elements)
 		}
 	}
 	return f.merge(groups, parts)
@@ -284,7 +296,7 @@ func (f frame) mergeArrays(groups [][]int32, parts []value) *array {
 		return nil
 	}
 	first := arrays[0]
-	checkSize(f.session().at, f.passes.len(), first.size())
+	f.checkSize(f.session().at, f.passes.len(), first.size())
 	merged := &array{shape: first.shape, over: f.passes, words: first.words, axes: first.axes}
 	nodes, items, next := make([]*graph.Node, len(arrays)), make([]int32, f.passes.len()), int32(0)
 	for g, a := range arrays {

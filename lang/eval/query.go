@@ -55,7 +55,7 @@ func (s *Session) needInference() {
 func (s *Session) nextEnv() plan.Env {
 	s.needInference()
 	key := rng.Key(s.options.Seed).Named("query").Split(s.queries)
-	return plan.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads}
+	return plan.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads, Limits: s.options.Limits}
 }
 
 // env gives a query a random stream of its own.

@@ -3,6 +3,7 @@ package eval
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 )
 
@@ -17,12 +18,12 @@ func calibrationQueries() []*builtin {
 
 func runCalibrate(c *invocation) value {
 	s := c.session()
-	replications, request := c.count("replications", plan.FewestReplications, 200), s.defaultRequest()
+	replications, request := c.bounded("replications", limits.Passes, plan.FewestReplications, 200), s.defaultRequest()
 	if c.has("method") {
 		methods := slices.DeleteFunc(plan.Methods(), func(method string) bool { return method == "auto" })
 		request.Method = c.option("method", append([]string{"auto"}, methods...)...)
 	}
-	request.Draws, request.Chains = c.count("draws", 1, request.Draws), c.count("chains", 1, request.Chains)
+	request.Draws, request.Chains = c.bounded("draws", limits.Draws, 1, request.Draws), c.bounded("chains", limits.Chains, 1, request.Chains)
 	c.onlyWith("correct", request.Method, "laplace")
 	request.Plain = !c.flag("correct", true)
 	calibration, err := c.problem().NewCalibration(request)

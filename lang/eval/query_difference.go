@@ -2,6 +2,7 @@ package eval
 
 import (
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 )
 
@@ -14,7 +15,7 @@ func differenceQueries() []*builtin {
 }
 
 func runDifference(c *invocation) value {
-	common, draws := c.flag("common", true), c.count("draws", 2, 0)
+	common, draws := c.flag("common", true), c.bounded("draws", limits.Draws, 2, 0)
 	var sides [2]plan.Side
 	for i, name := range []string{"m1", "m2"} {
 		pos, v, role := c.described(name)

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 )
 
@@ -23,7 +24,7 @@ func evidenceQueries() []*builtin {
 }
 
 func (c *invocation) evidenceOptions() (method string, draws int) {
-	return c.option("method", plan.EvidenceMethods()...), c.count("draws", plan.FewestEvidenceDraws, 0)
+	return c.option("method", plan.EvidenceMethods()...), c.bounded("draws", limits.Draws, plan.FewestEvidenceDraws, 0)
 }
 
 func runEvidence(c *invocation) value {

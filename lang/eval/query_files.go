@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/fitfile"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -44,7 +45,7 @@ func runSave(c *invocation) value {
 
 // checkArchive rebuilds the model as load will, under another seed and with no files, and compares the two.
 func (s *Session) checkArchive(pos ast.Pos, made *fit, file *fitfile.File) {
-	other := NewSession(Options{Seed: s.options.Seed + 1, Threads: s.options.Threads})
+	other := NewSession(Options{Seed: s.options.Seed + 1, Threads: s.options.Threads, Limits: s.options.Limits})
 	other.builtins = s.builtins
 	var problem *plan.Problem
 	err := other.guard(s.ctx, func() { _, problem = other.rebuild(pos, "the saved model", file) })
@@ -88,6 +89,8 @@ func runLoad(c *invocation) value {
 func cannotLoad(pos ast.Pos, path string, cause error) *diag.Error {
 	err := diag.Errorf(pos, "cannot load %s: %s", path, messageOf(cause))
 	switch err.Cause = cause; {
+	case errors.Is(cause, limits.ErrExceeded):
+		return diag.About(pos, "cannot load "+path, cause)
 	case errors.Is(cause, fitfile.ErrNewer):
 		return err.Hintf("install a newer mcl")
 	case errors.Is(cause, fitfile.ErrNotAFit):

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -51,9 +52,9 @@ func runInfer(c *invocation) value {
 		methods := slices.DeleteFunc(plan.Methods(), func(method string) bool { return method == "auto" })
 		request.Method = c.option("method", append([]string{"auto"}, methods...)...)
 	}
-	request.Draws, request.Chains = c.count("draws", 1, request.Draws), c.count("chains", 1, request.Chains)
+	request.Draws, request.Chains = c.bounded("draws", limits.Draws, 1, request.Draws), c.bounded("chains", limits.Chains, 1, request.Chains)
 	c.onlyWith("imputations", request.Method, "augmentation")
-	request.Imputations = c.count("imputations", 1, 1)
+	request.Imputations = c.bounded("imputations", limits.Draws, 1, 1)
 	c.onlyWith("correct", request.Method, "laplace")
 	request.Plain = !c.flag("correct", true)
 	c.readTuning(&request)

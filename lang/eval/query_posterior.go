@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 )
 
@@ -34,7 +35,7 @@ func posteriorQueries() []*builtin {
 }
 
 func (c *invocation) estimate(name string, isProbability bool) value {
-	options := plan.ExpectOptions{Probability: isProbability, Draws: c.count("draws", 1, 0)}
+	options := plan.ExpectOptions{Probability: isProbability, Draws: c.bounded("draws", limits.Draws, 1, 0)}
 	options.RaoBlackwell, options.Antithetic = c.flag("rao_blackwell", false), c.flag("antithetic", false)
 	if c.has("control") != c.has("control_mean") {
 		panic(diag.Errorf(c.pos, "control and control_mean go together").Hintf("write control = u, control_mean = 0.5"))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -29,7 +30,7 @@ func predictiveQueries() []*builtin {
 }
 
 func runSimulate(c *invocation) value {
-	draws := c.count("draws", 1, c.session().options.Draws)
+	draws := c.bounded("draws", limits.Draws, 1, c.session().options.Draws)
 	problem, env := c.problem(), c.session().env()
 	made, err := problem.Simulate(env, draws)
 	c.session().checkRun(c.pos, err)
@@ -86,7 +87,7 @@ func (c *invocation) prediction(names []string, settings map[string]value) (*ins
 		for _, name := range graph.Names(observedSites(fitted)) {
 			if data, ok := c.inst.constantNamed(name).(*array); ok && settings[name] == nil && len(data.shape) > 0 && data.shape[0] == what.Rows {
 				predicted := slices.Contains(names, name)
-				if all[name] = resized(c.pos, data, rows, predicted || !what.NewRows); predicted {
+				if all[name] = c.resized(c.pos, data, rows, predicted || !what.NewRows); predicted {
 					few[name] = all[name]
 				}
 			}
@@ -166,9 +167,9 @@ func (c *invocation) setsLength(arg *argument) bool {
 }
 
 // resized has that many rows: those of data, if they are kept, and then NA.
-func resized(pos ast.Pos, data *array, rows int, keep bool) *array {
+func (f frame) resized(pos ast.Pos, data *array, rows int, keep bool) *array {
 	shape := append(ops.Shape{rows}, data.shape[1:]...)
-	checkSize(pos, rows, data.shape[1:].Size())
+	f.checkSize(pos, rows, data.shape[1:].Size())
 	values := slices.Repeat([]float64{result.NA()}, shape.Size())
 	if keep {
 		copy(values, data.node.Values)

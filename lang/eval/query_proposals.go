@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -20,7 +21,7 @@ func (c *invocation) readTuning(request *plan.Request) {
 	c.onlyWith("replace", method, "sir")
 	c.onlyWith("points", method, "grid")
 	request.Tuning = plan.Tuning{
-		Trials: c.count("trials", 1, 0), Pool: c.count("pool", 2, 0), Points: c.count("points", 2, 0),
+		Trials: c.bounded("trials", limits.Draws, 1, 0), Pool: c.bounded("pool", limits.Draws, 2, 0), Points: c.bounded("points", limits.Grid, 2, 0),
 		Unnormalized: !c.flag("normalize", true), WithoutReplacement: !c.flag("replace", true),
 	}
 	if c.has("trials") {

@@ -5,12 +5,10 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/internal/result"
 )
-
-// maxSettings caps the grid of sensitivity, each point of which is a model of its own.
-const maxSettings = 10_000
 
 func settingQueries() []*builtin {
 	return []*builtin{
@@ -70,9 +68,10 @@ func (c *invocation) settingGrid() []record {
 	grid := []record{nil}
 	for _, arg := range c.settings {
 		values := c.alternatives(arg)
-		if n := len(grid) * len(values); n == 0 || n > maxSettings {
-			panic(diag.Errorf(arg.pos, "sensitivity takes from 1 to %d settings, but this makes %d", maxSettings, n))
+		if len(values) == 0 {
+			panic(diag.Errorf(arg.pos, "sensitivity is given no values of %s to try", arg.name))
 		}
+		c.session().limit(arg.pos, limits.Settings, float64(len(grid)*len(values)), "this makes %s settings")
 		var wider []record
 		for _, point := range grid {
 			for _, v := range values {
@@ -96,7 +95,7 @@ func (c *invocation) alternatives(arg *argument) list {
 	}
 	rows, width := make(list, a.shape[0]), a.shape[1:].Size()
 	for i := range rows {
-		rows[i] = a.rearranged(arg.pos, a.shape[1:], graph.Range(i*width, width))
+		rows[i] = c.rearranged(arg.pos, a, a.shape[1:], graph.Range(i*width, width))
 	}
 	return rows
 }

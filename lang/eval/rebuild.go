@@ -8,7 +8,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/fitfile"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/lang/ast"
-	"github.com/mcl-lang/mcl/lang/parser"
 )
 
 // loadedProgram is where the model of a loaded fit came from.
@@ -49,7 +48,7 @@ func (inst *instance) checkStillFollows(pos ast.Pos, name string) {
 // rebuild makes the model of a saved fit, beside the session's own. It runs no inference and reaches no file.
 func (s *Session) rebuild(pos ast.Pos, name string, file *fitfile.File) (inst *instance, problem *plan.Problem) {
 	source := &ast.Source{Name: name, Text: file.Program}
-	parsed, err := parser.Parse(source)
+	parsed, err := s.parse(source)
 	check(pos, err)
 	s.sealed = append(slices.Clip(s.sealed), source)
 	statements := withConstants(parsed.Statements, "", file.Constants)

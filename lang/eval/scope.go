@@ -94,7 +94,7 @@ func (f frame) unfold(body *namespace, inner *passes) *array {
 		}
 		total += len(group) * ranges[g].size()
 	}
-	checkSize(pos, total)
+	f.session().checkPasses(pos, float64(total))
 	ranges, ok := shareWords(ranges)
 	if !ok {
 		panic(diag.Errorf(pos, "a loop cannot run over both text and numbers"))

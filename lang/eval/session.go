@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/host"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -32,6 +33,8 @@ type Options struct {
 	// Functions and Distributions are written in Go by an embedding program, and have passed their Check.
 	Functions     []host.Function
 	Distributions []host.Distribution
+	// Limits bound what a script may ask for.
+	Limits limits.Set
 	// ReadFile reads data and imports. Nil denies all access to files.
 	ReadFile func(path string) ([]byte, error)
 	// WriteFile writes a file, whole or not at all, with what fill gives it. Nil denies all writing.
@@ -60,6 +63,7 @@ type Session struct {
 	ctx     context.Context
 	at      ast.Pos // of the latest expression
 	depth   int
+	calls   int              // of functions, since the outermost began
 	dry     bool             // inference is not allowed
 	carried []result.Warning // by the value that is being worked out
 	agenda
@@ -187,6 +191,7 @@ func (s *Session) guard(ctx context.Context, work func()) (err error) {
 		s.abandon()
 		s.ctx, s.carried = nil, nil
 	}()
+	s.checkOptions()
 	work()
 	return nil
 }

@@ -56,7 +56,7 @@ func (c *cell) newVariable(cl *clause, given value) value {
 			observed = f.observation(c.def, operands[1])
 			layout = observed
 		}
-		checkSize(cl.Position(), f.passes.len(), layout.size())
+		f.checkSize(cl.Position(), f.passes.len(), layout.size())
 		leaf := graph.NewLeaf(f.passes.len() * layout.size())
 		variable := &array{shape: layout.shape, axes: layout.axes, node: leaf, over: f.passes.orShared()}
 		if f.session().names[leaf] = c.def.name; observed != nil {

@@ -82,7 +82,7 @@ func (s *Session) resume(call *ast.Call) (queries int) {
 		if !ok {
 			panic(diag.Errorf(arg.Pos, "%s takes only numbers that are written out", resumeStreams))
 		}
-		switch count := wholeCount(arg.Pos, n.Value, "a count of streams", 0); arg.Name {
+		switch count := s.wholeCount(arg.Pos, n.Value, "a count of streams", 0); arg.Name {
 		case "":
 			queries = count
 		case unnamedCall:

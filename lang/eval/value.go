@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -183,15 +184,19 @@ func (f frame) asScalar(pos ast.Pos, v value, role string) float64 {
 
 // asCount demands a whole number that is not below least, and could be the size of an array.
 func (f frame) asCount(pos ast.Pos, v value, role string, least int) int {
-	return wholeCount(pos, f.asScalar(pos, v, role), role, least)
+	return f.session().wholeCount(pos, f.asScalar(pos, v, role), role, least)
 }
 
-func wholeCount(pos ast.Pos, x float64, role string, least int) int {
+func (s *Session) wholeCount(pos ast.Pos, x float64, role string, least int) int {
+	checkWhole(pos, x, role, least)
+	s.limit(pos, limits.Elements, x, role+" is %s")
+	return int(x)
+}
+
+func checkWhole(pos ast.Pos, x float64, role string, least int) {
 	if !isWhole(x) || x < float64(least) {
 		panic(diag.Errorf(pos, "%s must be a whole number of at least %d, but it is %s", role, least, number(x)))
 	}
-	checkCount(pos, x)
-	return int(x)
 }
 
 // asString demands one piece of text.

@@ -90,14 +90,14 @@ func TestNestingIsCapped(t *testing.T) {
 		{"(", ")"}, {"[", "]"}, {"f(", ")"}, {"-", ""}, {"not ", ""}, {"2^", ""}, {"x -> ", ""}, {"if a then b else ", ""}, {"for i in a {", "}"},
 	} {
 		nest := func(n int) string { return strings.Repeat(c[0], n) + "x" + strings.Repeat(c[1], n) }
-		if _, err := parseText(nest(maxNesting / 2)); err != nil {
+		if _, err := parseText(nest(500)); err != nil {
 			t.Errorf("%q within the limit: %v", c[0], err)
 		}
-		if _, err := parseText(nest(2 * maxNesting)); err == nil || !strings.Contains(err.Message, "nested more deeply") {
+		if _, err := parseText(nest(2000)); err == nil || !strings.Contains(err.Message, "limit nesting=1000") {
 			t.Errorf("%q beyond the limit: got %v", c[0], err)
 		}
 	}
-	if _, err := parseText("x" + strings.Repeat("+x", maxChain+1)); err == nil || !strings.Contains(err.Message, "chains more") {
+	if _, err := parseText("x" + strings.Repeat("+x", 20_001)); err == nil || !strings.Contains(err.Message, "limit depth=20000") {
 		t.Errorf("a long sum: got %v", err)
 	}
 }

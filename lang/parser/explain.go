@@ -8,12 +8,13 @@ import (
 	"github.com/alecthomas/participle/v2"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-func tooDeep(pos ast.Pos) *diag.Error {
-	return diag.Errorf(pos, "this is nested more deeply than the limit of %d levels", maxNesting).
-		Hintf("give the inner parts names of their own")
+func tooDeep(pos ast.Pos, bounds *limits.Set) *diag.Error {
+	err := bounds.Refuse(limits.Nesting, "this is nested too deeply")
+	return diag.Place(pos, err.Hintf("give the inner parts names of their own, or %s", err.Hint))
 }
 
 // fault is a token that the grammar could not take, and what was unfinished when it came.

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -18,13 +19,16 @@ const (
 
 // Format lays a script out in the standard way. It changes only white space: every word and comment stays,
 // and so does each line break. A script with a syntax error is refused.
-func Format(source *ast.Source) (string, error) {
-	if _, err := Parse(source); err != nil {
+func Format(source *ast.Source) (string, error) { return FormatWithin(source, &limits.Set{}) }
+
+// FormatWithin is Format under other limits than the usual ones.
+func FormatWithin(source *ast.Source, bounds *limits.Set) (string, error) {
+	if _, err := ParseWithin(source, bounds); err != nil {
 		return "", err
 	}
-	f := newFormatter(layOut(scan(source), false))
+	f := newFormatter(layOut(scan(source), false, bounds))
 	text := joinLines(f.lines())
-	if !f.readsAs(layOut(scan(&ast.Source{Text: text}), false)) {
+	if !f.readsAs(layOut(scan(&ast.Source{Text: text}), false, bounds)) {
 		return "", diag.Errorf(f.position(0), "internal error: formatting would change the script").
 			Hintf("this is a fault in mcl: please report it")
 	}

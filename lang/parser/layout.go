@@ -1,6 +1,9 @@
 package parser
 
-import "github.com/mcl-lang/mcl/internal/diag"
+import (
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
+)
 
 // role is what a pair of brackets is for.
 type role uint8
@@ -30,10 +33,11 @@ type layout struct {
 	stream
 	frames         []frame
 	expressionOnly bool
+	bounds         *limits.Set
 }
 
-func layOut(input scanned, expressionOnly bool) *stream {
-	l := &layout{stream: stream{scanned: input}, frames: make([]frame, 1, 8), expressionOnly: expressionOnly}
+func layOut(input scanned, expressionOnly bool, bounds *limits.Set) *stream {
+	l := &layout{stream: stream{scanned: input}, frames: make([]frame, 1, 8), expressionOnly: expressionOnly, bounds: bounds}
 	l.tokens = make([]token, 0, min(len(input.lexemes)+1, 4096))
 	for i := 0; ; i++ {
 		i = l.read(i)
@@ -62,12 +66,12 @@ func (l *layout) reject(i int, err *diag.Error) int {
 // read makes at most one token of the lexemes from i on, and returns the last that it used.
 func (l *layout) read(i int) int {
 	f := l.top()
-	if f.depth+f.nested > maxNesting {
-		return l.reject(i, tooDeep(l.at(l.previous())))
+	if int64(f.depth+f.nested) > l.bounds.Of(limits.Nesting) {
+		return l.reject(i, tooDeep(l.at(l.previous()), l.bounds))
 	}
-	if f.links+f.below > maxChain {
-		return l.reject(i, diag.Errorf(l.at(l.previous()), "this expression chains more than the limit of %d operations", maxChain).
-			Hintf("put the terms in an array and use sum or prod, or name parts of it"))
+	if int64(f.links+f.below) > l.bounds.Of(limits.Depth) {
+		err := l.bounds.Refuse(limits.Depth, "this expression chains too many operations")
+		return l.reject(i, diag.Place(l.at(l.previous()), err.Hintf("put the terms in an array and use sum or prod, or %s", err.Hint)))
 	}
 	switch k := l.lexemes[i].kind; k {
 	case kindComment:

@@ -2,14 +2,16 @@ package parser
 
 import (
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // lowering builds the syntax tree from what the grammar matched. It keeps the first error that it meets.
 type lowering struct {
 	*stream
-	depth int
-	err   *diag.Error
+	bounds *limits.Set
+	depth  int
+	err    *diag.Error
 }
 
 func (l *lowering) fail(err *diag.Error) {

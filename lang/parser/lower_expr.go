@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -53,8 +54,8 @@ func (l *lowering) climb(c *chain, level int) ast.Expr {
 
 // nested is climb for the operand of a sign or a power, which can nest with no bracket for layout to count.
 func (l *lowering) nested(c *chain, level int) ast.Expr {
-	if l.depth == maxNesting {
-		l.fail(tooDeep(l.at(c.token)))
+	if int64(l.depth) == l.bounds.Of(limits.Nesting) {
+		l.fail(tooDeep(l.at(c.token), l.bounds))
 		return nil
 	}
 	l.depth++

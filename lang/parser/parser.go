@@ -6,23 +6,19 @@
 package parser
 
 import (
-	"math"
-
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// These limits keep every recursive walk of a tree well within the stack.
-const (
-	maxNesting = 1000    // brackets, signs, powers, ifs and lambdas inside one another
-	maxChain   = 100_000 // operators, calls, indexes and fields applied one after another
-)
-
 // Parse parses a script. An error gives the line and column, the cause and a hint.
-func Parse(source *ast.Source) (*ast.File, error) {
-	statements, err := parse(source, false)
+func Parse(source *ast.Source) (*ast.File, error) { return ParseWithin(source, &limits.Set{}) }
+
+// ParseWithin is Parse under other limits than the usual ones, which keep every walk of a tree well within the stack.
+func ParseWithin(source *ast.Source, bounds *limits.Set) (*ast.File, error) {
+	statements, err := parse(source, false, bounds)
 	if err != nil {
 		return nil, err
 	}
@@ -30,8 +26,11 @@ func Parse(source *ast.Source) (*ast.File, error) {
 }
 
 // ParseExpr parses a source that is exactly one expression.
-func ParseExpr(source *ast.Source) (ast.Expr, error) {
-	statements, err := parse(source, true)
+func ParseExpr(source *ast.Source) (ast.Expr, error) { return ParseExprWithin(source, &limits.Set{}) }
+
+// ParseExprWithin is ParseExpr under other limits than the usual ones.
+func ParseExprWithin(source *ast.Source, bounds *limits.Set) (ast.Expr, error) {
+	statements, err := parse(source, true, bounds)
 	if err != nil {
 		return nil, err
 	}
@@ -52,12 +51,11 @@ func ParseExpr(source *ast.Source) (ast.Expr, error) {
 	return value.Value, nil
 }
 
-func parse(source *ast.Source, expressionOnly bool) ([]ast.Stmt, error) {
-	if len(source.Text) >= math.MaxInt32 {
-		return nil, diag.Errorf(ast.Pos{Source: source, Line: 1, Column: 1}, "the script is larger than the limit of 2 GB").
-			Hintf(`keep data in a file of its own, and read it with data "file.csv"`)
+func parse(source *ast.Source, expressionOnly bool, bounds *limits.Set) ([]ast.Stmt, error) {
+	if err := bounds.Check(limits.Source, float64(len(source.Text)), "the script has %s bytes"); err != nil {
+		return nil, diag.Place(ast.Pos{Source: source, Line: 1, Column: 1}, err)
 	}
-	s := layOut(scan(source), expressionOnly)
+	s := layOut(scan(source), expressionOnly, bounds)
 	tokens, err := lexer.Upgrade(&tokenReader{stream: s})
 	if err != nil {
 		return nil, err
@@ -66,7 +64,7 @@ func parse(source *ast.Source, expressionOnly bool) ([]ast.Stmt, error) {
 	if err != nil {
 		return nil, s.explain(tokens.Cursor(), err)
 	}
-	l := lowering{stream: s}
+	l := lowering{stream: s, bounds: bounds}
 	statements := l.statements(tree.Statements)
 	if l.err != nil {
 		return nil, l.err

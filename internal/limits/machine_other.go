@@ -1,0 +1,6 @@
+//go:build !linux
+
+package limits
+
+// machineMemory sets no bound on systems that swap without one.
+func machineMemory() int64 { return Unbounded }

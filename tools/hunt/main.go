@@ -1,0 +1,112 @@
+// Command hunt looks for silently wrong answers. It generates models, fits each with no method named,
+// and compares the fit with a truth from quadrature.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"os"
+	"runtime"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/parallel"
+)
+
+func main() {
+	from := flag.Int("from", 1, "the first seed")
+	count := flag.Int("models", 1000, "how many models to try")
+	only := flag.String("family", "", "of those, try only this family's")
+	show := flag.Int("show", 0, "print the model with this seed and its truth, as a script")
+	verbose := flag.Bool("v", false, "list every model that is not quiet and right")
+	flag.Parse()
+	if *from < 1 || *count < 1 || *show < 0 || flag.NArg() > 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	if *show > 0 {
+		printModel(os.Stdout, *show)
+		return
+	}
+	var seeds []int
+	for seed := *from; seed < *from+*count; seed++ {
+		if *only == "" || generate(seed).family == *only {
+			seeds = append(seeds, seed)
+		}
+	}
+	if faults := report(os.Stdout, seeds, hunt(seeds), *verbose); faults > 0 {
+		os.Exit(1)
+	}
+}
+
+func hunt(seeds []int) []outcome {
+	outcomes := make([]outcome, len(seeds))
+	parallel.For(context.Background(), runtime.NumCPU(), len(seeds), func(_, i int) {
+		m := generate(seeds[i])
+		outcomes[i] = try(m.script, seeds[i], m.truth)
+	})
+	return outcomes
+}
+
+func printModel(w io.Writer, seed int) {
+	m := generate(seed)
+	fmt.Fprintf(w, "# %s; run it with --seed %d\n%sinfer()\n", m.family, seed, m.script)
+	facts, settled := m.truth()
+	if !settled {
+		fmt.Fprintln(w, "# the quadrature did not settle")
+	}
+	for _, f := range facts {
+		fmt.Fprintf(w, "# the mean of %s is %.9g ± %.1g\n", f.expression, f.value, f.doubt)
+	}
+}
+
+// tally counts the verdicts under each heading.
+type tally map[string][verdicts]int
+
+func (t tally) add(heading string, v verdict) {
+	row := t[heading]
+	row[v]++
+	t[heading] = row
+}
+
+func (t tally) print(w io.Writer, title string) {
+	fmt.Fprintf(w, "\n%-24s", title)
+	for v := range verdicts {
+		fmt.Fprintf(w, "  %s", v)
+	}
+	for _, heading := range slices.Sorted(maps.Keys(t)) {
+		fmt.Fprintf(w, "\n%-24s", heading)
+		for v, n := range t[heading] {
+			fmt.Fprintf(w, "  %*d", len(verdict(v).String()), n)
+		}
+	}
+	fmt.Fprintln(w)
+}
+
+func report(w io.Writer, seeds []int, outcomes []outcome, verbose bool) (faults int) {
+	byFamily, byMethod, total := tally{}, tally{}, tally{}
+	var estimates, covered float64
+	for i, o := range outcomes {
+		family := generate(seeds[i]).family
+		byFamily.add(family, o.verdict)
+		byMethod.add(o.method, o.verdict)
+		total.add("all", o.verdict)
+		if o.verdict.isFault() {
+			faults++
+		}
+		if o.verdict.isFault() || verbose && o.verdict != right {
+			fmt.Fprintf(w, "seed %d (%s, %s) %s: %s\n", seeds[i], family, o.method, o.verdict, o.detail)
+		}
+		for _, z := range o.scores {
+			estimates, covered = estimates+1, covered+indicator(math.Abs(z) <= 1.96)
+		}
+	}
+	byFamily.print(w, "family")
+	byMethod.print(w, "method")
+	total.print(w, "")
+	fmt.Fprintf(w, "\nOf %.0f estimates with no warning, %.1f%% are within 1.96 errors of the truth.\n", estimates, 100*covered/estimates)
+	return faults
+}

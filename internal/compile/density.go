@@ -13,6 +13,7 @@ import (
 type Density struct {
 	*Machine
 	lanes func() *Lanes // nil if they do not suit the program
+	team  func() *team  // likewise
 }
 
 // Density makes one worker's Density.
@@ -22,6 +23,11 @@ func (p *Program) Density() Density {
 	return Density{m, sync.OnceValue(func() *Lanes {
 		if len(p.inputs) == 1 && p.SuitsLanes() {
 			return p.Lanes()
+		}
+		return nil
+	}), sync.OnceValue(func() *team {
+		if p.suitsAbreast() {
+			return p.newTeam()
 		}
 		return nil
 	})}
@@ -47,6 +53,9 @@ func (d Density) LogDensities(points, out []float64) {
 		for lane := range Width {
 			out[lane] = Possible(graph.At(lanes.Outputs[0][0], lane))
 		}
+	}
+	for ; len(out) >= abreastWidth && d.team() != nil; points, out = points[abreastWidth*dim:], out[abreastWidth:] {
+		d.team().logDensities(points, out)
 	}
 	for i := range out {
 		out[i] = d.LogDensity(points[i*dim:][:dim])

@@ -32,6 +32,8 @@ type stage struct {
 	node   *graph.Node
 	varies bool
 	bind   func(m *Machine) step
+	// abreast, if not nil, gives the forward step of several machines at once.
+	abreast func(machines []*Machine) func()
 }
 
 // step is a stage, bound to one machine's buffers. Any of its closures may be nil.
@@ -103,11 +105,14 @@ func (p *Program) add(component []*graph.Node, users map[*graph.Node][]*graph.No
 		for _, result := range scan.results {
 			p.nodes = append(p.nodes, result.node)
 		}
-		p.stages = append(p.stages, stage{n, varies, scan.bind})
+		p.stages = append(p.stages, stage{node: n, varies: varies, bind: scan.bind})
 	case isView(n), isFusedPredictor(n, users):
+	case n.Kind == graph.KindTotal && len(n.Args) == 2 && isFusedPredictor(n.Args[1], users):
+		p.nodes = append(p.nodes, n)
+		p.stages = append(p.stages, logisticStage(n, varies))
 	default:
 		p.nodes = append(p.nodes, n)
-		p.stages = append(p.stages, stage{n, varies, binderOf(n, users)})
+		p.stages = append(p.stages, stage{node: n, varies: varies, bind: binderOf(n)})
 	}
 	return nil
 }
@@ -115,7 +120,7 @@ func (p *Program) add(component []*graph.Node, users map[*graph.Node][]*graph.No
 // isView reports whether a node is only a window on its argument's buffer.
 func isView(n *graph.Node) bool { return n.Kind == graph.KindRef || n.IsSlice() }
 
-func binderOf(n *graph.Node, users map[*graph.Node][]*graph.Node) func(*Machine) step {
+func binderOf(n *graph.Node) func(*Machine) step {
 	bind := func(binder func(*Machine, *graph.Node) step) func(*Machine) step {
 		return func(m *Machine) step { return binder(m, n) }
 	}
@@ -137,9 +142,6 @@ func binderOf(n *graph.Node, users map[*graph.Node][]*graph.Node) func(*Machine)
 	case graph.KindLinear:
 		return linearBinder(n)
 	default:
-		if len(n.Args) == 2 && isFusedPredictor(n.Args[1], users) {
-			return logisticBinder(n)
-		}
 		return bind(bindTotal)
 	}
 }

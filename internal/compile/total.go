@@ -85,39 +85,74 @@ func isFusedPredictor(n *graph.Node, users map[*graph.Node][]*graph.Node) bool {
 		!slices.ContainsFunc(n.Linear.Terms, func(t graph.LinearTerm) bool { return len(t.Index) > 1 })
 }
 
-func logisticBinder(n *graph.Node) func(*Machine) step {
+// logistic is a Bernoulli total with its fused predictor.
+type logistic struct {
+	total, predictor *graph.Node
+	newWorker        func() *fused.Regression
+}
+
+func logisticStage(n *graph.Node, varies bool) stage {
 	predictor := n.Args[1]
-	terms := predictor.Linear.Terms
-	columns := make([][]float64, len(terms))
-	for j, term := range terms {
+	columns := make([][]float64, len(predictor.Linear.Terms))
+	for j, term := range predictor.Linear.Terms {
 		columns[j] = term.Coef
 	}
 	var offset []float64
 	if given := graph.Const(predictor.Linear.Offset); !given.Is(0) {
 		offset = graph.Broadcast(given, predictor.Size).Values
 	}
-	newLikelihood := fused.Logistic(columns, offset, n.Args[0].Values)
-	return func(m *Machine) step {
-		out, adjoint := m.value(n), m.adjoint(n)
-		args, grads := m.arguments(predictor)
-		likelihood, beta, slope := newLikelihood(), make([]float64, len(terms)), make([]float64, len(terms))
-		evaluate := func(slope []float64) {
+	l := logistic{n, predictor, fused.Logistic(columns, offset, n.Args[0].Values)}
+	s := stage{node: n, varies: varies, bind: l.bind}
+	if outgrowsCache(predictor) {
+		s.abreast = l.bindAbreast
+	}
+	return s
+}
+
+// load reads the coefficients from the predictor's arguments.
+func (l logistic) load(beta []float64, args [][]float64) {
+	for j, term := range l.predictor.Linear.Terms {
+		beta[j] = args[term.Arg][term.Index[0]]
+	}
+}
+
+func (l logistic) bind(m *Machine) step {
+	out, adjoint, terms := m.value(l.total), m.adjoint(l.total), l.predictor.Linear.Terms
+	args, grads := m.arguments(l.predictor)
+	worker, beta, slope := l.newWorker(), make([]float64, len(terms)), make([]float64, len(terms))
+	evaluate := func(slope []float64) {
+		l.load(beta, args)
+		clear(slope)
+		out[0] = worker.Evaluate(beta, slope)
+	}
+	return step{
+		forward:   func() { evaluate(nil) },
+		recording: func() { evaluate(slope) },
+		backward: func() {
 			for j := range terms {
-				beta[j] = args[terms[j].Arg][terms[j].Index[0]]
-			}
-			clear(slope)
-			out[0] = likelihood(beta, slope)
-		}
-		return step{
-			forward:   func() { evaluate(nil) },
-			recording: func() { evaluate(slope) },
-			backward: func() {
-				for j := range terms {
-					if grad := grads[terms[j].Arg]; grad != nil && adjoint[0] != 0 {
-						grad[terms[j].Index[0]] += adjoint[0] * slope[j]
-					}
+				if grad := grads[terms[j].Arg]; grad != nil && adjoint[0] != 0 {
+					grad[terms[j].Index[0]] += adjoint[0] * slope[j]
 				}
-			},
+			}
+		},
+	}
+}
+
+func (l logistic) bindAbreast(machines []*Machine) func() {
+	worker, totals := l.newWorker(), make([]float64, len(machines))
+	var betas, outs [][]float64
+	var args [][][]float64
+	for _, m := range machines {
+		own, _ := m.arguments(l.predictor)
+		args, outs, betas = append(args, own), append(outs, m.value(l.total)), append(betas, make([]float64, len(l.predictor.Linear.Terms)))
+	}
+	return func() {
+		for i, beta := range betas {
+			l.load(beta, args[i])
+		}
+		worker.EvaluateEach(totals, betas)
+		for i, out := range outs {
+			out[0] = totals[i]
 		}
 	}
 }

@@ -3,12 +3,9 @@ package fused
 import "github.com/mcl-lang/mcl/internal/vec"
 
 // Logistic prepares the Bernoulli log likelihood of y, each 0 or 1, with logit offset + sum of beta[j]*columns[j].
-// A column of length 1 is broadcast, and offset may be nil.
-//
-// Its result makes one worker's evaluator, which adds the gradient to grad unless that is nil.
-// The likelihood is NaN or -Inf if a logit is not finite.
-func Logistic(columns [][]float64, offset, y []float64) func() func(beta, grad []float64) float64 {
-	model := regression{columns: columns, offset: offset, y: y}
+// A column of length 1 is broadcast, and offset may be nil. Its result makes one worker's evaluator.
+func Logistic(columns [][]float64, offset, y []float64) func() *Regression {
+	model := Regression{columns: columns, offset: offset, y: y}
 	for j, column := range columns {
 		if len(column) == 1 {
 			model.levels = append(model.levels, j)
@@ -16,15 +13,16 @@ func Logistic(columns [][]float64, offset, y []float64) func() func(beta, grad [
 			model.places, model.varying = append(model.places, j), append(model.varying, column)
 		}
 	}
-	return func() func(beta, grad []float64) float64 {
+	return func() *Regression {
 		worker := model
 		worker.logits = make([]float64, min(len(y), vec.LogitBlock))
 		worker.weights, worker.dots = make([]float64, len(model.varying)), make([]float64, len(model.varying))
-		return worker.evaluate
+		return &worker
 	}
 }
 
-type regression struct {
+// Regression evaluates a logistic likelihood, for one goroutine.
+type Regression struct {
 	columns, varying [][]float64
 	levels, places   []int // where the broadcast and the varying columns are among all
 	offset, y        []float64
@@ -32,23 +30,14 @@ type regression struct {
 	logits, weights, dots []float64
 }
 
-// evaluate finishes one block of rows before the next, so that the data come from memory only once.
-func (r *regression) evaluate(beta, grad []float64) float64 {
-	var level, total, slopeSum float64
-	for _, j := range r.levels {
-		level += beta[j] * r.columns[j][0]
-	}
-	for i, j := range r.places {
-		r.weights[i], r.dots[i] = beta[j], 0
-	}
+// Evaluate is the log likelihood, which is NaN or -Inf if a logit is not finite. It adds the gradient to grad
+// unless that is nil. It finishes one block of rows before the next, so that the data come from memory only once.
+func (r *Regression) Evaluate(beta, grad []float64) float64 {
+	var total, slopeSum float64
+	level := r.load(beta)
+	clear(r.dots)
 	for start := 0; start < len(r.y); start += len(r.logits) {
-		logits := r.logits[:min(len(r.logits), len(r.y)-start)]
-		if r.offset == nil {
-			vec.Fill(logits, level)
-		} else {
-			vec.AddScalar(logits, r.offset[start:], level)
-		}
-		vec.CombineFrom(logits, r.varying, r.weights, start)
+		logits := r.predict(level, start)
 		if grad == nil {
 			total += vec.BernoulliLogit(nil, logits, r.y[start:])
 			continue
@@ -67,4 +56,37 @@ func (r *regression) evaluate(beta, grad []float64) float64 {
 		}
 	}
 	return total
+}
+
+// EvaluateEach gives what Evaluate would at each of betas, and fetches the data only once for them all.
+func (r *Regression) EvaluateEach(totals []float64, betas [][]float64) {
+	clear(totals)
+	for start := 0; start < len(r.y); start += len(r.logits) {
+		for i, beta := range betas {
+			totals[i] += vec.BernoulliLogit(nil, r.predict(r.load(beta), start), r.y[start:])
+		}
+	}
+}
+
+// load sets the weights of the varying columns, and returns what the others add to every row.
+func (r *Regression) load(beta []float64) (level float64) {
+	for _, j := range r.levels {
+		level += beta[j] * r.columns[j][0]
+	}
+	for i, j := range r.places {
+		r.weights[i] = beta[j]
+	}
+	return level
+}
+
+// predict gives the logits of the block that begins at a row.
+func (r *Regression) predict(level float64, start int) []float64 {
+	logits := r.logits[:min(len(r.logits), len(r.y)-start)]
+	if r.offset == nil {
+		vec.Fill(logits, level)
+	} else {
+		vec.AddScalar(logits, r.offset[start:], level)
+	}
+	vec.CombineFrom(logits, r.varying, r.weights, start)
+	return logits
 }

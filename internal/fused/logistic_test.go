@@ -43,7 +43,7 @@ func TestLogisticMatchesThePlainSum(t *testing.T) {
 						wantGrad[j] += (y[i] - 1/(1+math.Exp(-u))) * at(column, i)
 					}
 				}
-				evaluate, grad := Logistic(columns, offset, y)(), make([]float64, width)
+				evaluate, grad := Logistic(columns, offset, y)().Evaluate, make([]float64, width)
 				if alone, got := evaluate(beta, nil), evaluate(beta, grad); !near(got, want, 1e-12) || alone != got {
 					t.Errorf("%d by %d: got %v and %v, want %v", rows, width, alone, got, want)
 				}
@@ -69,7 +69,7 @@ func BenchmarkLogistic(b *testing.B) {
 	for _, shape := range [][2]int{{3020, 4}, {1000000, 20}} {
 		b.Run(fmt.Sprint(shape[0], "x", shape[1]), func(b *testing.B) {
 			columns, beta, y := randomRegression(shape[0], shape[1])
-			evaluate := Logistic(columns, nil, y)()
+			evaluate := Logistic(columns, nil, y)().Evaluate
 			for i, grad := range [][]float64{nil, make([]float64, len(beta))} {
 				b.Run([]string{"value", "gradient"}[i], func(b *testing.B) {
 					for b.Loop() {

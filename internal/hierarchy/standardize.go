@@ -50,6 +50,8 @@ func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *gra
 	var c change
 	if site.Dist.Family.Joint != nil {
 		c = multivariateChange(site, standard.Leaf, e)
+	} else if linked := findChain(p, site); linked != nil {
+		c = linked.change(site, standard.Leaf, e)
 	} else {
 		c = scalarChange(site, standard.Leaf, e)
 	}
@@ -95,16 +97,21 @@ func isNormal(family *dist.Family) bool {
 	return family == dist.Normal || family == dist.LogNormal || family.Joint != nil
 }
 
+func splitLocationScale(d graph.Dist) (standard graph.Dist, location, scale *graph.Node) {
+	locationAt, scaleAt, _ := d.Family.LocationScale()
+	location, scale = d.Params[locationAt], d.Params[scaleAt]
+	d.Params = slices.Clone(d.Params)
+	d.Params[locationAt], d.Params[scaleAt] = graph.Scalar(0), graph.Scalar(1)
+	return d, location, scale
+}
+
 // scalarChange is x = location + scale*v, where v has conditional mean `centre` and variance `share`.
 func scalarChange(site *graph.Site, z *graph.Node, e evidence) change {
 	d, linear := site.Dist, site.Leaf
 	if d.Family == dist.LogNormal {
 		d.Family, linear = dist.Normal, graph.Map(ops.Log, site.Leaf)
 	}
-	locationAt, scaleAt, _ := d.Family.LocationScale()
-	location, scale := d.Params[locationAt], d.Params[scaleAt]
-	d.Params = slices.Clone(d.Params)
-	d.Params[locationAt], d.Params[scaleAt] = graph.Scalar(0), graph.Scalar(1)
+	d, location, scale := splitLocationScale(d)
 
 	v, inverse, logJacobian := z, graph.Div(graph.Sub(linear, location), scale), graph.Scalar(0)
 	if !e.isNone() {

@@ -82,6 +82,15 @@ func examples() map[string]func(m *model) *g.Node {
 			return x
 		},
 	}
+	all["two series and a branch"] = func(m *model) *g.Node { return m.tree(dist.Normal) }
+	all["heavy steps"] = func(m *model) *g.Node { return m.tree(dist.Cauchy) }
+	all["coupled series"] = func(m *model) *g.Node {
+		scale, x, y := m.scale(1), m.unknown(3, g.Dist{}), m.unknown(3, g.Dist{})
+		lag := func(n *g.Node) *g.Node { return g.Concat(g.Scalar(0), g.Slice(n, 0, 2)) }
+		m.Unknowns[1].Dist = law(dist.Normal, g.Add(lag(x), lag(y)), scale)
+		m.Unknowns[2].Dist = law(dist.Normal, g.Sub(lag(y), lag(x)), scale)
+		return x
+	}
 	for _, family := range []*dist.Family{dist.Normal, dist.LogNormal, dist.Cauchy, dist.Laplace, dist.Logistic, dist.Gumbel} {
 		all[family.Name] = func(m *model) *g.Node {
 			return m.unknown(3, law(family, m.real(1+2*m.r.IntN(2)), m.scale(1+2*m.r.IntN(2))))

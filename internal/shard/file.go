@@ -5,8 +5,10 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"hash/crc64"
 	"io"
+	"os"
 )
 
 // A file is the line "mcl-shard 1", the length of the body, the body, and the CRC-64 (ECMA) of the body.
@@ -36,7 +38,7 @@ type Job struct {
 	Seed              uint64
 	Method            string
 	Draws, Chains     int
-	Data, Set         []string
+	Data, Set, Limits []string
 }
 
 // The ways in which a file can fail to be read.
@@ -49,6 +51,35 @@ var (
 
 // Checksum guards against accidents, and not against forgery.
 func Checksum(content []byte) uint64 { return crc64.Checksum(content, crc64.MakeTable(crc64.ECMA)) }
+
+// ChecksumOf is a shorter and much quicker sum, for a large file.
+func ChecksumOf(r io.Reader) (uint32, error) {
+	sum := crc32.NewIEEE()
+	_, err := io.Copy(sum, r)
+	return sum.Sum32(), err
+}
+
+// Open reads the shard at path. It reads little of a file that is not one.
+func Open(path string) (*File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	var content bytes.Buffer
+	if _, err := io.CopyN(&content, file, int64(len(firstLine))); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if content.String() == firstLine {
+		if info, err := file.Stat(); err == nil {
+			content.Grow(int(info.Size()) + bytes.MinRead)
+		}
+		if _, err := content.ReadFrom(file); err != nil {
+			return nil, err
+		}
+	}
+	return Read(content.Bytes())
+}
 
 // Write writes f.
 func Write(w io.Writer, f *File) error {

@@ -9,14 +9,14 @@ import (
 )
 
 // Match refuses files, each with its name, that are not exactly the shards of one run. It returns them in order.
-// The run is the one that most of them belong to, so that the odd one is blamed.
+// The run is the one that most of them belong to, so that the odd one is blamed. The caller checks their builds.
 func Match(files []*File, names []string) ([]*File, error) {
 	usual := mostAgreed(files)
 	ordered, named := make([]*File, files[usual].Count), make([]string, files[usual].Count)
 	for i, f := range files {
 		if what := f.difference(files[usual]); what != "" {
-			return nil, refusal("%s and %s are not shards of one run: %s", names[i], names[usual], what).
-				Hintf("run every shard with the same mcl, script, data and flags")
+			return nil, refusal("%s is not from the same run as %s: %s", names[i], names[usual], what).
+				Hintf("run every shard with the same script, data and flags")
 		}
 	}
 	for i, f := range files {
@@ -68,10 +68,6 @@ func mostAgreed(files []*File) (leader int) {
 func (f *File) difference(other *File) string {
 	a, b := f.Job, other.Job
 	switch {
-	case a.Build != b.Build:
-		return fmt.Sprintf("it was made by another version of mcl, %s and not %s", a.Build, b.Build)
-	case a.Processor != b.Processor:
-		return fmt.Sprintf("it was made on another kind of processor, %s and not %s", a.Processor, b.Processor)
 	case a.Text != b.Text:
 		return "it comes from another script"
 	case a.Script != b.Script:
@@ -88,6 +84,8 @@ func (f *File) difference(other *File) string {
 		return "it has another --draws"
 	case a.Chains != b.Chains:
 		return "it has another --chains"
+	case !slices.Equal(a.Limits, b.Limits):
+		return "it has another --limit"
 	case f.Count != other.Count:
 		return fmt.Sprintf("it is one of %d shards and not of %d", f.Count, other.Count)
 	}

@@ -10,6 +10,9 @@ import (
 // Offer lets a query or a study share one piece of work: the first that it claims. What would follow depends on
 // the whole result, which no shard has. A nil Offer shares nothing.
 type Offer struct {
+	// SizedOnly leaves out a fit whose number of draws the user has not given.
+	SizedOnly bool
+
 	ledger *Ledger
 	name   rng.Key
 	where  string
@@ -108,9 +111,6 @@ type sampling struct {
 // ForSampler returns a context in which a sampler may claim a run of at least that many draws. Shorter ones are
 // pilots, which every shard needs.
 func (o *Offer) ForSampler(ctx context.Context, draws int) context.Context {
-	if o == nil {
-		return ctx
-	}
 	return context.WithValue(ctx, samplingKey{}, sampling{o, draws})
 }
 

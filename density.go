@@ -34,15 +34,17 @@ type densityWorker struct {
 
 // Density compiles the log density of a model whose unknowns are all continuous.
 func (m *Model) Density(ctx context.Context, o DensityOptions) (*Density, error) {
-	session, err := m.compiled.Start(ctx, eval.Options{})
-	if err != nil {
-		return nil, publicError(err)
-	}
-	joint, err := session.Joint(ctx, o.Unconstrained)
-	if err != nil {
-		return nil, publicError(err)
-	}
-	return &Density{joint: joint}, nil
+	return promptly(ctx, func(ctx context.Context) (*Density, error) {
+		session, err := m.compiled.Start(ctx, eval.Options{})
+		if err != nil {
+			return nil, publicError(err)
+		}
+		joint, err := session.Joint(ctx, o.Unconstrained)
+		if err != nil {
+			return nil, publicError(err)
+		}
+		return &Density{joint: joint}, nil
+	})
 }
 
 // Names lists the elements of the unknowns, in the order of their values.

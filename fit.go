@@ -73,8 +73,10 @@ func (f *Fit) Draws() (Draws, error) {
 func (f *Fit) Query(ctx context.Context, expression string) (Result, error) {
 	select {
 	case session := <-f.idle:
-		defer func() { f.idle <- session }()
-		return ask(ctx, session, f.dir, expression)
+		return promptly(ctx, func(ctx context.Context) (Result, error) {
+			defer func() { f.idle <- session }()
+			return ask(ctx, session, f.dir, expression)
+		})
 	case <-ctx.Done():
 		return Result{}, interruption(ctx)
 	}

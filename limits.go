@@ -23,7 +23,8 @@ type Limits struct {
 	Passes   int64 // of a loop with the loops around it, or of replicate
 	Unknowns int64 // elements of one model that have a distribution and no value
 	Draws    int64 // draws or trials that one query asks for
-	Stored   int64 // draws times the numbers in each
+	Stored   int64 // draws times the numbers that are kept of each
+	Computed int64 // draws times the elements that one query summarises
 	Chains   int64 // of one fit
 	Grid     int64 // points of the method grid
 	Settings int64 // that sensitivity tries
@@ -39,7 +40,7 @@ func (l *Limits) fields() [limits.Count]*int64 {
 		limits.Imports: &l.Imports, limits.Elements: &l.Elements, limits.Items: &l.Items, limits.Passes: &l.Passes,
 		limits.Unknowns: &l.Unknowns, limits.Draws: &l.Draws, limits.Stored: &l.Stored, limits.Chains: &l.Chains,
 		limits.Grid: &l.Grid, limits.Settings: &l.Settings, limits.Threads: &l.Threads, limits.File: &l.File,
-		limits.Workbook: &l.Workbook, limits.Memory: &l.Memory,
+		limits.Workbook: &l.Workbook, limits.Memory: &l.Memory, limits.Computed: &l.Computed,
 	}
 }
 
@@ -71,4 +72,6 @@ func (l *Limits) Set(name string, value int64) error {
 
 // ReadFile is os.ReadFile that stops at the limits on a file and on memory, even if the file never ends.
 // It suits [Options.ReadFile], and grants every file.
-func (l Limits) ReadFile(path string) ([]byte, error) { return l.internal().ReadFile(limits.File, path) }
+func (l Limits) ReadFile(path string) ([]byte, error) {
+	return l.internal().ReadFile(limits.File, path)
+}

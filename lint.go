@@ -15,6 +15,10 @@ type Lint struct {
 
 // Lint is Check, and for a file without errors gives its lints, in the order of the source.
 func (s *Session) Lint(ctx context.Context, script Script) ([]Lint, error) {
+	return promptly(ctx, func(ctx context.Context) ([]Lint, error) { return s.lint(ctx, script) })
+}
+
+func (s *Session) lint(ctx context.Context, script Script) ([]Lint, error) {
 	s.turn.Lock()
 	defer s.turn.Unlock()
 	found, err := s.inner.Lint(ctx, eval.Script(script))

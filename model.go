@@ -57,6 +57,10 @@ type InferOptions struct {
 // Infer fits the model, and gives the numbers that the command's infer() would with the same seed.
 // If ctx ends first, the error wraps ctx.Err(), and the fit, unless it is nil, has the draws that were complete.
 func (m *Model) Infer(ctx context.Context, o InferOptions) (*Fit, error) {
+	return promptly(ctx, func(ctx context.Context) (*Fit, error) { return m.infer(ctx, o) })
+}
+
+func (m *Model) infer(ctx context.Context, o InferOptions) (*Fit, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
@@ -84,11 +88,13 @@ func (o InferOptions) check() error {
 // Query evaluates one expression of the language, such as "evidence()" or "mode()".
 // One that needs draws makes a new fit each time: to ask several, use [Model.Infer] and [Fit.Query].
 func (m *Model) Query(ctx context.Context, expression string) (Result, error) {
-	session, err := m.compiled.Start(ctx, eval.Options{})
-	if err != nil {
-		return Result{}, publicError(err)
-	}
-	return ask(ctx, session, m.dir, expression)
+	return promptly(ctx, func(ctx context.Context) (Result, error) {
+		session, err := m.compiled.Start(ctx, eval.Options{})
+		if err != nil {
+			return Result{}, publicError(err)
+		}
+		return ask(ctx, session, m.dir, expression)
+	})
 }
 
 func ask(ctx context.Context, session *eval.Session, dir, expression string) (Result, error) {

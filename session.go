@@ -46,18 +46,24 @@ func (s *Session) do(work func() error) error {
 // Run runs a whole file, in place of any earlier definitions, and passes each result to emit, which may be nil.
 // An error from emit ends the run, and is returned as it is.
 func (s *Session) Run(ctx context.Context, script Script, emit func(Result) error) error {
-	return s.do(func() error { return s.inner.Run(ctx, eval.Script(script), receiver(emit)) })
+	return s.emitting(ctx, emit, func(ctx context.Context, emit func(result.Result) error) error {
+		return s.inner.Run(ctx, eval.Script(script), emit)
+	})
 }
 
 // Enter is Run for one entry of a REPL. A new definition replaces the old one, and drops only the results that
 // depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing.
 func (s *Session) Enter(ctx context.Context, script Script, emit func(Result) error) error {
-	return s.do(func() error { return s.inner.Enter(ctx, eval.Script(script), receiver(emit)) })
+	return s.emitting(ctx, emit, func(ctx context.Context, emit func(result.Result) error) error {
+		return s.inner.Enter(ctx, eval.Script(script), emit)
+	})
 }
 
 // Check finds the errors in a file that can be found without inference. It leaves the session as it was.
 func (s *Session) Check(ctx context.Context, script Script) error {
-	return s.do(func() error { return s.inner.Check(ctx, eval.Script(script)) })
+	return s.emitting(ctx, nil, func(ctx context.Context, _ func(result.Result) error) error {
+		return s.inner.Check(ctx, eval.Script(script))
+	})
 }
 
 // LastDraws returns the draws of the fit that was made last, if there is one.
@@ -66,15 +72,6 @@ func (s *Session) LastDraws() (Draws, bool) {
 	defer s.turn.Unlock()
 	draws, ok := s.inner.LastDraws()
 	return Draws(draws), ok
-}
-
-func receiver(emit func(Result) error) func(result.Result) error {
-	return func(r result.Result) error {
-		if emit == nil {
-			return nil
-		}
-		return emit(Result{r})
-	}
 }
 
 // Incomplete reports whether text stops in the middle of a statement, so that a REPL should read on.

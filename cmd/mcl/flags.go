@@ -97,6 +97,14 @@ func setCount(target *int) func(string) error {
 	}
 }
 
+// limitSettings are the beginnings of what --limit takes.
+func limitSettings() (words []string) {
+	for l := range limits.Count {
+		words = append(words, l.String()+"=")
+	}
+	return words
+}
+
 func (s *settings) setLimit(setting string) error {
 	name, text, _ := strings.Cut(setting, "=")
 	var value int

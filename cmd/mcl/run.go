@@ -47,7 +47,7 @@ func (a *app) run(operands []string) error {
 		}
 		session := mcl.NewSession(a.options)
 		err = session.Run(ctx, script, out.print)
-		if a.screen.status.clear(); err != nil {
+		if a.screen.status.clear(); err != nil || ctx.Err() != nil {
 			return firstError(ctx, err)
 		}
 		if a.output != "" {
@@ -127,7 +127,7 @@ func (a *app) outputIsStdout() bool {
 }
 
 func (a *app) writeDraws(ctx context.Context, draws mcl.Draws) error {
-	fill := func(w io.Writer) error { return render.DrawsCSV(stoppableWriter{ctx, w}, result.Draws(draws)) }
+	fill := func(w io.Writer) error { return render.DrawsCSV(safefile.Until(ctx, w), result.Draws(draws)) }
 	switch {
 	case a.output == "":
 		return nil
@@ -139,17 +139,4 @@ func (a *app) writeDraws(ctx context.Context, draws mcl.Draws) error {
 		return fill(a.stdout)
 	}
 	return safefile.Write(a.output, fill)
-}
-
-// stoppableWriter fails once its context has ended.
-type stoppableWriter struct {
-	ctx context.Context
-	w   io.Writer
-}
-
-func (s stoppableWriter) Write(p []byte) (int, error) {
-	if err := s.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return s.w.Write(p)
 }

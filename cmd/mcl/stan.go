@@ -53,7 +53,7 @@ func (a *app) writeStan(ctx context.Context, draws result.Draws) error {
 		}
 	}
 	for chain := 1; chain <= draws.Chains; chain++ {
-		fill := func(w io.Writer) error { return render.StanCSV(stoppableWriter{ctx, w}, draws, chain, a.options.Seed) }
+		fill := func(w io.Writer) error { return render.StanCSV(safefile.Until(ctx, w), draws, chain, a.options.Seed) }
 		if err := safefile.Write(chainPath(a.output, chain), fill); err != nil {
 			return err
 		}

@@ -187,7 +187,7 @@ func TestTextNamesTheCellThatIsNoNumber(t *testing.T) {
 
 func TestWorkbookRefusals(t *testing.T) {
 	for sheet, want := range map[string]string{
-		strings.Repeat(" ", 1<<20):                            "the limit is 1048576",
+		strings.Repeat(" ", 1<<20):                            "limit workbook=1048576",
 		`<row r="900000"><c r="XFD900000"><v>1</v></c></row>`: "delete stray cells",
 		`<row r="2"><c r="C2"><f>1+1</f></c></row>`:           `sheet "s1", row 2, column 3: the formula has no saved value`,
 		`<row><c t="s"><v>7</v></c></row>`:                    "damaged",

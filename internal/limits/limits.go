@@ -29,6 +29,7 @@ const (
 	Unknowns
 	Draws
 	Stored
+	Computed
 	Chains
 	Grid
 	Settings
@@ -66,6 +67,7 @@ var described = [Count]description{
 	Unknowns: {"unknowns", "Unknowns", 5_000_000, highestPosition},
 	Draws:    {"draws", "Draws", 200_000_000, highestPosition},
 	Stored:   {"stored", "Stored", 1_000_000_000, Unbounded},
+	Computed: {"computed", "Computed", 10_000_000_000, Unbounded},
 	Chains:   {"chains", "Chains", 1024, highestPosition},
 	Grid:     {"grid", "Grid", 20_000_000, highestPosition},
 	Settings: {"settings", "Settings", 10_000, highestPosition},

@@ -61,15 +61,6 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 	}
 }
 
-func (f *Fit) keepInterrupted(sample samplers.Sample) error {
-	if err := f.take(f.env.uninterrupted(), sample); err != nil {
-		return err
-	}
-	f.checkMixing()
-	f.warn(result.Interrupted, "the run was interrupted after %d draws; run it again for the full answer", sample.Count)
-	return nil
-}
-
 // judge notes the worst diagnostics among the rows of an unknown.
 func (f *Fit) judge(rows []result.Summary, variable *graph.Quantity) error {
 	for _, row := range rows {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
@@ -87,6 +89,9 @@ func (f *Fit) resolve(n *graph.Node) *graph.Node {
 // columns has the draws of each element of a node.
 func (f *Fit) columns(env Env, n *graph.Node) ([][]float64, error) {
 	const block, line = 128, 8 // a cache line of each column is written at a time
+	if err := cmp.Or(env.checkProduct(limits.Stored, f.sample.Count, n.Size), env.Limits.Reserve(8*float64(f.sample.Count)*float64(n.Size))); err != nil {
+		return nil, err
+	}
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{f.space.Point}, Outputs: []*graph.Node{f.resolve(n)}})
 	if err != nil {
 		return nil, err
@@ -143,6 +148,9 @@ func (f *Fit) eachColumn(env Env, n *graph.Node, design stats.Design, visit func
 
 // summarize has a row for each element, and warnings about elements whose rows cannot be trusted.
 func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]result.Summary, []result.Warning, error) {
+	if err := env.checkComputed(f.sample.Count, widthOf(reports)); err != nil {
+		return nil, nil, err
+	}
 	node, names := nodeOf(reports), namesOf(reports)
 	rows, troubles := make([]result.Summary, node.Size), make([]trouble, node.Size)
 	sampled := graph.Range(0, node.Size)

@@ -10,33 +10,42 @@ import (
 // checkLimits refuses a request before any work is done. Discrete unknowns are left to checkKept,
 // since those that are summed out are never stored.
 func (s *search) checkLimits() error {
-	width := 0
-	for _, r := range s.problem.unknowns {
-		width += r.node.Size
+	continuous := 0
+	for _, site := range s.written.Unknowns {
+		if !site.Dist.Family.Discrete {
+			continuous += site.Leaf.Size
+		}
 	}
 	return cmp.Or(
 		s.env.Limits.Check(limits.Chains, float64(s.chains()), "%s chains are asked for"),
-		s.env.checkStored(s.draws(), width),
+		s.env.checkProduct(limits.Stored, s.draws(), continuous),
+		s.env.checkComputed(s.draws(), widthOf(s.problem.unknowns)),
 		s.env.checkKept(s.draws(), 1),
 	)
 }
 
-func (e Env) checkStored(draws, width int) error {
-	if !e.canStore(draws, width) {
-		return e.Limits.Check(limits.Stored, float64(draws)*float64(width), fmt.Sprintf("%d draws of %d values are %%s numbers", draws, width))
+func widthOf(reports []report) (width int) {
+	for _, r := range reports {
+		width += r.node.Size
+	}
+	return width
+}
+
+func (e Env) checkProduct(l limits.Limit, draws, width int) error {
+	if numbers := float64(draws) * float64(width); numbers > float64(e.Limits.Of(l)) {
+		return e.Limits.Check(l, numbers, fmt.Sprintf("%d draws of %d values are %%s numbers", draws, width))
 	}
 	return nil
 }
 
-func (e Env) canStore(draws, width int) bool {
-	return float64(draws)*float64(width) <= float64(e.Limits.Of(limits.Stored))
+// checkComputed is for draws that are worked out a few elements at a time, and summarised.
+func (e Env) checkComputed(draws, width int) error {
+	const bytesPerRow = 200
+	return cmp.Or(e.checkProduct(limits.Computed, draws, width), e.Limits.Reserve(bytesPerRow*float64(width)))
 }
 
-// checkKept is checkStored for draws that are about to be in memory all at once.
+// checkKept is for draws that are about to be in memory all at once.
 func (e Env) checkKept(draws, width int) error {
 	const copies, workspace = 2, 5 // a sampler's own and its sample; numbers that summaries need for each draw
-	if err := e.checkStored(draws, width); err != nil {
-		return err
-	}
-	return e.Limits.Reserve(8 * float64(draws) * float64(copies*width+workspace))
+	return cmp.Or(e.checkProduct(limits.Stored, draws, width), e.Limits.Reserve(8*float64(draws)*float64(copies*width+workspace)))
 }

@@ -26,6 +26,9 @@ func (f *Fit) DrawsAt(env Env, quantities []*graph.Quantity, positions []int32) 
 		return result.Draws{Chains: 1}, nil
 	}
 	reports := f.reportsOf(quantities)
+	if err := env.checkComputed(f.sample.Count, widthOf(reports)); err != nil {
+		return result.Draws{}, err
+	}
 	names := namesOf(reports)
 	return f.drawsOf(env, []report{{node: graph.Gather(nodeOf(reports), positions), name: func(i int) string { return names[positions[i]] }}})
 }

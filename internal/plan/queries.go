@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
 )
@@ -89,8 +90,8 @@ func (f *Fit) writtenChains() int {
 func (f *Fit) DrawsTable(env Env, quantities []*graph.Quantity) (*result.Table, error) {
 	const bytesPerCell = 80
 	reports := f.reportsOf(quantities)
-	width := nodeOf(reports).Size
-	if err := cmp.Or(env.checkStored(f.sample.Count, width), env.Limits.Reserve(bytesPerCell*float64(f.sample.Count)*float64(width+1))); err != nil {
+	width := widthOf(reports)
+	if err := cmp.Or(env.checkProduct(limits.Stored, f.sample.Count, width), env.Limits.Reserve(bytesPerCell*float64(f.sample.Count)*float64(width+1))); err != nil {
 		return nil, err
 	}
 	draws, err := f.drawsOf(env, reports)
@@ -123,6 +124,9 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		return nil, refuse("a prediction has the draws of its fit, so it takes no draws, antithetic or rao_blackwell").
 			Hintf("for more draws, write infer(draws = 20000).predict(…)")
 	}
+	if err := env.checkComputed(cmp.Or(options.Draws, f.sample.Count), q.Value.Size); err != nil {
+		return nil, err
+	}
 	if options.Draws > 0 && !options.Antithetic {
 		request := f.request
 		request.Draws, options.Draws = options.Draws, 0
@@ -133,6 +137,9 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		return fresh.Expect(env, q, options)
 	}
 	if options.Reduction != (Reduction{}) {
+		if err := env.checkComputed(options.Draws, widthOf(f.problem.unknowns)); err != nil {
+			return nil, err
+		}
 		return f.expectReduced(env, q, options)
 	}
 	size, names := q.Value.Size, namesOf([]report{reportOf(q)})

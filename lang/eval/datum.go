@@ -29,6 +29,8 @@ func (f frame) datum(pos ast.Pos, v value, role string) result.Datum {
 			panic(diag.Errorf(pos, "%s depends on %s, so it has no single value to print", role, f.inst.unknownsIn(v.node)).
 				Hintf("ask for summary(…) or expect(…) of it"))
 		}
+		const bytesPerPrinted = 100 // as a datum, and then as text
+		f.session().reserve(pos, bytesPerPrinted*float64(known.node.Size))
 		return known.nest(known.shape, known.node.Values)
 	case list:
 		items := make(result.List, len(v))

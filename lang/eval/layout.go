@@ -40,6 +40,9 @@ func (as *assembly) findLayout() *array {
 			Hintf("write a range such as 1:K in place of the bare :")))
 	}
 	as.cell.inst.session.checkSize(d.pos, layout.shape...)
+	if !slices.ContainsFunc(d.clauses, func(c *clause) bool { return !c.isRandom() }) {
+		as.cell.inst.session.checkUnknownCount(d.pos, layout.size())
+	}
 	if !slices.ContainsFunc(layout.axes, func(l *labels) bool { return l != nil }) {
 		layout.axes = nil
 	}

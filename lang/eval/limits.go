@@ -41,15 +41,19 @@ func (s *Session) checkPasses(pos ast.Pos, passes float64) {
 
 // checkUnknowns places its error at the variable that takes a model past the limit.
 func (s *Session) checkUnknowns(m *graph.Model) {
-	const bytesPerUnknown = 400 // a name, a row of the summary, and a few vectors for each chain
-	unknowns := 0.0
+	unknowns := 0
 	for _, site := range m.Sites {
 		if site.Data == nil {
-			unknowns += float64(site.Leaf.Size)
-			s.limit(site.Pos, limits.Unknowns, unknowns, "the model has %s unknowns")
-			s.reserve(site.Pos, bytesPerUnknown*unknowns)
+			unknowns += site.Leaf.Size
+			s.checkUnknownCount(site.Pos, unknowns)
 		}
 	}
+}
+
+func (s *Session) checkUnknownCount(pos ast.Pos, unknowns int) {
+	const bytesPerUnknown = 400 // a name, a row of the summary, and a few vectors for each chain
+	s.limit(pos, limits.Unknowns, float64(unknowns), "the model has at least %s unknowns")
+	s.reserve(pos, bytesPerUnknown*float64(unknowns))
 }
 
 // checkItems refuses a list that holds too much, as one does that doubles at each of a few definitions.

@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/safefile"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -136,7 +137,9 @@ func (s *Session) writeFile(pos ast.Pos, path string, fill func(io.Writer) error
 	if s.options.WriteFile == nil {
 		panic(diag.Errorf(pos, "cannot write %s: this session may not write files", path))
 	}
-	if err := s.options.WriteFile(path, fill); err != nil {
+	s.poll()
+	if err := s.options.WriteFile(path, func(w io.Writer) error { return fill(safefile.Until(s.ctx, w)) }); err != nil {
+		s.poll()
 		reason := err
 		if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
 			reason = pathError.Err

@@ -93,6 +93,7 @@ func (c *invocation) alternatives(arg *argument) list {
 	if !ok || len(a.shape) == 0 {
 		return list{v}
 	}
+	c.session().limit(arg.pos, limits.Settings, float64(a.shape[0]), "this makes %s settings")
 	rows, width := make(list, a.shape[0]), a.shape[1:].Size()
 	for i := range rows {
 		rows[i] = c.rearranged(arg.pos, a, a.shape[1:], graph.Range(i*width, width))

@@ -43,7 +43,7 @@ type command struct {
 }
 
 func commands() []command {
-	return []command{runCommand(), checkCommand(), fmtCommand(), replCommand(), helpCommand(), completionCommand(), versionCommand()}
+	return []command{runCommand(), mergeCommand(), checkCommand(), fmtCommand(), replCommand(), helpCommand(), completionCommand(), versionCommand()}
 }
 
 func commandNamed(name string) (command, bool) {

@@ -21,6 +21,7 @@ type settings struct {
 	output             string
 	limits             limits.Set // those of options, for what the command reads and formats itself
 	reportPath         string
+	share              share
 }
 
 // flag is an option of the command line. One with no placeholder takes no value.
@@ -72,6 +73,7 @@ func (s *settings) flags() []flag {
 			}
 			return nil
 		}},
+		{"shard", "K/N", "do share K of N of the work, and save it in --output for mcl merge", s.share.set},
 		{"write", "", "rewrite the files in place", setTrue(&s.rewrite)},
 		{"check", "", "only list the files that would change, and exit with status 1 if there are any", setTrue(&s.checkOnly)},
 		{"strict", "", "exit with status 3 if there is a warning", setTrue(&s.strict)},

@@ -18,7 +18,7 @@ import (
 func runCommand() command {
 	return command{
 		name: "run", operands: "FILE…", summary: "run scripts; - is standard input, and `mcl FILE` is short for this",
-		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "limit", "json", "output", "format", "report", "strict"},
+		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "limit", "json", "output", "format", "report", "strict", "shard"},
 		run:   (*app).run,
 	}
 }
@@ -29,19 +29,31 @@ func (a *app) run(operands []string) error {
 	if err != nil {
 		return err
 	}
-	if err := a.checkOutput(paths); err != nil {
-		return err
+	if a.share.count > 0 {
+		return a.runShard(paths)
 	}
-	if err := a.checkReport(); err != nil {
+	if err := a.checkOutputs(paths); err != nil {
 		return err
 	}
 	ctx, stop := a.interruptible()
 	defer stop()
+	return a.runScripts(ctx, paths, a.readScript)
+}
+
+func (a *app) checkOutputs(inputs []string) error {
+	if err := a.checkOutput(inputs); err != nil {
+		return err
+	}
+	return a.checkReport()
+}
+
+// runScripts prints the results of scripts, and writes what the flags ask for.
+func (a *app) runScripts(ctx context.Context, paths []string, read func(context.Context, string) (mcl.Script, error)) error {
 	out := &printer{app: a}
 	var draws mcl.Draws
 	var page string
 	for _, path := range paths {
-		script, err := a.readScript(ctx, path)
+		script, err := read(ctx, path)
 		if err != nil {
 			return err
 		}

@@ -85,7 +85,7 @@ func (c *Calibration) Calibrate(env Env, replications int) (*result.Table, error
 	if err := env.checkKept(replications, len(c.names)+16); err != nil {
 		return nil, err
 	}
-	return c.Table(c.Runs(env, graph.Range(0, replications)), replications)
+	return c.Table(c.allRuns(env, replications), replications)
 }
 
 func (c *Calibration) run(env Env) (run CalibrationRun, err error) {

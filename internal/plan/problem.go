@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/shard"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -19,10 +20,13 @@ type Env struct {
 	Key     rng.Key
 	Threads int
 	Limits  limits.Set
+	// Share is set in a shard or a merge. It is for the first run of at least sharedDraws draws.
+	Share       *shard.Offer
+	sharedDraws int
 }
 
 func (e Env) run(name string) samplers.Run {
-	return samplers.Run{Context: e.Context, Key: e.Key.Named(name), Threads: e.Threads}
+	return samplers.Run{Context: e.samplerContext(name), Key: e.Key.Named(name), Threads: e.Threads}
 }
 
 // Problem is a checked model with its data in place. It never changes, so queries may share it.

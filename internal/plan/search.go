@@ -39,6 +39,7 @@ type search struct {
 
 func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 	s := &search{problem: p, env: env, request: request, verdicts: map[string]string{}}
+	s.env.sharedDraws = s.sharedDraws()
 	s.forced = request.Method != "" && request.Method != "auto"
 	s.written = p.posterior.DrawAfterwards(request.Proposal.names)
 	if len(s.written.Unknowns) == 0 && s.forced && request.Method != "prior" {

@@ -148,3 +148,6 @@ func ChainDiv(dst, adjoint, d []float64) {
 		chainDivGo(dst, adjoint, d)
 	}
 }
+
+// Accelerated reports whether the AVX2 kernels are in use, whose last digits may differ from the plain ones.
+func Accelerated() bool { return accelerated }

@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/shard"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -35,12 +36,12 @@ func runReplicate(c *invocation) value {
 	if c.session().checkPasses(c.pos, float64(n)*float64(c.passes.count())); n == 0 {
 		return vector(nil)
 	}
-	return c.inGroups(c.singly(), nil, func(f frame, _ []value) value {
+	return c.eachStudy(func(f frame, _ []value) value {
 		inner := f
 		inner.passes = &passes{parent: f.passes, from: make([]int32, n), isLoop: true, total: n * c.passes.count()}
 		st := &study{frame: inner, pos: c.pos, function: function}
 		results := st.inForks()
-		if results == nil {
+		if st.finish(results != nil); results == nil {
 			blocks := slices.Collect(slices.Chunk(graph.Range(0, n), replicatesAtOnce))
 			results = inner.inGroups(blocks, nil, func(f frame, _ []value) value { return f.invoke(c.pos, function) })
 		}
@@ -68,6 +69,9 @@ type study struct {
 	fits     sync.Mutex
 	// asks is set once a replicate has run a query. Each is then a block of its own, with its own fits.
 	asks bool
+	// piece is set if a shard or a merge has claimed the study.
+	piece   *shard.Piece
+	claimed bool
 }
 
 // block is the outcome of some consecutive replicates. It depends on their numbers alone.
@@ -77,6 +81,8 @@ type block struct {
 	drawn    int
 	// thrown is what stopped the block, if anything did.
 	thrown any
+	// borrowed says that it is the work of another shard.
+	borrowed bool
 }
 
 // inForks spreads the replicates over the threads. It gives nil if they must run in the session itself:
@@ -96,6 +102,7 @@ func (st *study) inForks() value {
 			end = 1 // the first replicate shows how large a block may be
 		}
 		planned := slices.Collect(slices.Chunk(graph.Range(done, end-done), size))
+		st.claim(planned)
 		for i, b := range st.run(planned, progress.Stage(s.ctx, "replicates", done, n)) {
 			if b.thrown != nil || !isPlainData(b.value) {
 				if !st.mend(b.thrown) {
@@ -103,7 +110,7 @@ func (st *study) inForks() value {
 				}
 				break
 			}
-			if done == 0 {
+			if st.keep(planned[i], b); done == 0 {
 				size = min(max(drawnAtOnce/(b.drawn+1), 1), replicatesAtOnce)
 				if a, ok := b.value.(*array); ok {
 					elements = a.size()
@@ -147,18 +154,23 @@ func (st *study) run(planned [][]int32, counter *progress.Counter) []block {
 	defer stop()
 	blocks, threads := make([]block, len(planned)), max(s.options.Threads, 1)
 	return blocks[:parallel.For(ctx, threads, len(planned), func(_, i int) {
-		if blocks[i] = st.evaluate(planned[i], max(threads/len(planned), 1)); blocks[i].thrown != nil {
+		if blocks[i] = st.outcomeOf(planned[i], len(planned[0]), max(threads/len(planned), 1)); blocks[i].thrown != nil {
 			stop()
 		}
 		counter.Add(len(planned[i]))
 	})]
 }
 
-func (st *study) evaluate(replicates []int32, threads int) (b block) {
+func (st *study) passesOf(replicates []int32) *passes {
 	own := &passes{parent: st.passes.parent, total: st.passes.total, from: make([]int32, len(replicates)), keys: make([]rng.Key, len(replicates))}
 	for i, number := range replicates {
 		own.keys[i] = st.passes.parent.streams()[0].Split(int(number))
 	}
+	return own
+}
+
+func (st *study) evaluate(replicates []int32, threads int) (b block) {
+	own := st.passesOf(replicates)
 	k := st.session().newFork(st.path.Split(int(own.keys[0]>>1)), threads, &st.fits)
 	defer k.close()
 	defer func() { b.thrown = recover() }()

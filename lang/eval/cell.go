@@ -72,7 +72,7 @@ func (c *cell) force() value {
 	}
 	switch c.state {
 	case fresh:
-		if s.fork != nil {
+		if s.needWhole(c); s.fork != nil {
 			s.fork.evaluate(c)
 		} else {
 			c.evaluate()

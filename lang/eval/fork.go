@@ -17,6 +17,7 @@ type fork struct {
 	sources   map[*instance]*instance // the parent's for each of those
 	scopes    map[*scope]*scope
 	cells     map[*cell]*cell // the parent's for each of its own
+	waiting   map[*cell]bool  // the parent's that a shard cannot work out
 
 	// fits is held from the first use of a fit of the parent, since a fit belongs to one goroutine at a time.
 	fits     *sync.Mutex
@@ -32,7 +33,7 @@ func (s *Session) newFork(key rng.Key, threads int, fits *sync.Mutex) *fork {
 	own.names, own.data, own.splits = maps.Clone(s.names), maps.Clone(s.data), maps.Clone(s.splits)
 	own.options.Threads, own.queries = threads, int(key>>2)
 	own.fork = &fork{
-		session: own, fits: fits,
+		session: own, fits: fits, waiting: s.waiting(),
 		instances: map[*instance]*instance{}, sources: map[*instance]*instance{}, scopes: map[*scope]*scope{}, cells: map[*cell]*cell{},
 	}
 	own.file = own.fork.instance(s.file)

@@ -27,7 +27,7 @@ func (f frame) print(statements []ast.Stmt, pass int32, emit func(result.Result)
 			f.session().queries = queries
 		}
 		if statement, ok := stmt.(*ast.Print); ok {
-			if r := f.only([]int32{pass}).result(statement.Value); r != nil {
+			if r := f.only([]int32{pass}).printed(statement); r != nil {
 				send(emit, r)
 			}
 		} else if loop, ok := stmt.(*ast.For); ok && prints(loop) {

@@ -58,6 +58,7 @@ type Session struct {
 	// fork is set in a session that runs some replicates for another, and drawn counts the numbers that it draws.
 	fork  *fork
 	drawn int
+	share *sharing // set while a script runs as a shard or a merge
 
 	// These last for one call of Run, Enter or Check.
 	ctx     context.Context
@@ -105,7 +106,7 @@ func Methods() []string { return plan.Methods() }
 // Run runs a whole file, in place of any earlier definitions, and passes what it prints to emit.
 // An error from emit ends the run, and is returned as it is.
 func (s *Session) Run(ctx context.Context, script Script, emit func(result.Result) error) error {
-	return s.guard(ctx, func() {
+	return s.guardShared(ctx, script, func() {
 		statements := s.start(script)
 		s.print(statements, emit)
 		if s.file.space.hasRandomVariables() && !slices.ContainsFunc(statements, prints) {

@@ -18,6 +18,9 @@ type Chains struct {
 	warm         bool
 	points       [][]float64 // of each chain
 	length       int         // the draws that every chain has
+	// skips, in a shard, picks the chains that others run. mark is set in a merge that has their draws.
+	skips func(chain int) bool
+	mark  *chainsMark
 }
 
 // NewChains prepares a run. The first Extend calls kernel once for each chain,
@@ -32,6 +35,13 @@ func NewChains(run Run, dim, chains int, kernel func(chain int) Kernel) *Chains 
 
 // Extend lengthens all chains equally until there are at least that many draws in all.
 func (c *Chains) Extend(draws int) error {
+	if done, err := c.share(draws); done {
+		return err
+	}
+	return c.extend(draws)
+}
+
+func (c *Chains) extend(draws int) error {
 	ctx := c.run.Context
 	if !c.warm {
 		progress.Stage(ctx, "warming up", 0, 0)
@@ -61,6 +71,9 @@ func (c *Chains) Extend(draws int) error {
 // each does some work for every chain, with a stream that depends on the key and the chain alone.
 func (c *Chains) each(key rng.Key, work func(chain int, r *rng.Stream)) {
 	parallel.For(c.run.Context, c.run.Threads, len(c.kernels), func(worker, chain int) {
+		if c.skipped(chain) {
+			return
+		}
 		r := c.streams.Of(worker)
 		r.Reset(key.Split(chain))
 		work(chain, r)
@@ -85,8 +98,10 @@ func (c *Chains) advance(end, capacity int) {
 		}
 		c.points[chain], reached[chain] = points, i
 	})
-	for _, i := range reached {
-		end = min(end, i)
+	for chain, i := range reached {
+		if !c.skipped(chain) {
+			end = min(end, i)
+		}
 	}
 	c.length = max(c.length, end)
 }

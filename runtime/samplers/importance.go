@@ -41,25 +41,33 @@ func newStreams(run Run) *parallel.Scratch[*rng.Stream] {
 
 // Extend goes on until there are exactly that many draws, unless there are more already.
 func (s *Importance) Extend(draws int) error {
+	if err := s.share(draws); err != nil {
+		return err
+	}
 	first := len(s.logWeights) / s.block
 	blocks := max(0, ceilDiv(draws, s.block)-first)
 	s.resize(first + blocks)
 	counter := progress.Stage(s.run.Context, "draws", first*s.block, draws)
-	done := parallel.For(s.run.Context, s.run.Threads, blocks, func(worker, i int) {
-		r, at := s.streams.Of(worker), (first+i)*s.block
-		r.Reset(s.run.Key.Split(first + i))
-		if s.proposers[worker] == nil {
-			s.proposers[worker] = s.create(worker)
-		}
-		s.proposers[worker].Propose(r, s.points[at*s.dim:(at+s.block)*s.dim], s.logWeights[at:at+s.block])
-		counter.Add(s.block)
-	})
+	done := s.fill(first, s.points[first*s.block*s.dim:], s.logWeights[first*s.block:], counter)
 	s.resize(first + done)
 	s.count = max(s.count, min(draws, len(s.logWeights)))
 	if done < blocks {
 		return s.run.Context.Err()
 	}
 	return nil
+}
+
+// fill draws whole blocks, numbered from first, and counts the leading ones that it finishes.
+func (s *Importance) fill(first int, points, logWeights []float64, counter *progress.Counter) int {
+	return parallel.For(s.run.Context, s.run.Threads, len(logWeights)/s.block, func(worker, i int) {
+		r, at := s.streams.Of(worker), i*s.block
+		r.Reset(s.run.Key.Split(first + i))
+		if s.proposers[worker] == nil {
+			s.proposers[worker] = s.create(worker)
+		}
+		s.proposers[worker].Propose(r, points[at*s.dim:(at+s.block)*s.dim], logWeights[at:at+s.block])
+		counter.Add(s.block)
+	})
 }
 
 func (s *Importance) resize(blocks int) {

@@ -119,6 +119,9 @@ func (s *SMC) Extend(draws int) error {
 	if err := s.Prepare(); err != nil {
 		return err
 	}
+	if err := s.share(draws); err != nil {
+		return err
+	}
 	s.wanted = max(s.wanted, draws)
 	have := len(s.logEvidences)
 	if more := (draws+s.options.Keep-1)/s.options.Keep - have; more > 0 {

@@ -34,6 +34,7 @@ type Rejection struct {
 	giveUp    bool
 	found     [][]candidate // of each block of a round
 	workers   *parallel.Scratch[*rejectionWorker]
+	shards    []screened // in a merge
 
 	logBound float64
 	exceeded int
@@ -76,6 +77,9 @@ func NewRejection(run Run, p Proposal, o RejectionOptions) *Rejection {
 
 // Extend goes on until exactly that many draws are accepted, unless there are more already.
 func (s *Rejection) Extend(draws int) error {
+	if err := s.share(draws); err != nil {
+		return err
+	}
 	for len(s.levels) < draws {
 		if len(s.pending) > 0 {
 			if err := s.judge(s.pending[0]); err != nil {
@@ -116,7 +120,7 @@ func (s *Rejection) propose(blocks int) {
 	s.found = slices.Grow(s.found[:0], blocks)
 	found := s.found[:blocks]
 	done := parallel.For(s.run.Context, s.run.Threads, blocks, func(worker, i int) {
-		found[i] = s.screen(s.workers.Of(worker), s.blocks+i)
+		found[i] = s.candidates(worker, s.blocks+i)
 	})
 	s.pending = slices.Concat(found[:done]...)
 	s.blocks += done

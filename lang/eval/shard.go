@@ -1,0 +1,214 @@
+package eval
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/shard"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// sharing is the state of a run that is a shard or a merge. Once a shard has done its part of some work it leaves
+// the statement, as a dry run leaves a query, and goes on to those that do not need the result.
+//
+// Work is named by its statement, the count of queries, and the ledger's history, which notes all that one
+// statement can hand to the next: a model's latest fit, and a name whose value took a query. So if a shard and
+// the merge give work the same name, it is the same work.
+type sharing struct {
+	ledger    *shard.Ledger
+	script    string
+	statement int
+	// studies are the places of the script's calls of replicate and calibrate, less those that proved small.
+	// While there are any, every shard makes each fit whole, since a study may need it.
+	studies map[ast.Pos]bool
+	// sized says that some query gives its number of draws. Every shard then makes whole the fits that do not.
+	sized bool
+	// waiting and unfitted are the names and the models whose values only the merge will have.
+	waiting  map[*cell]bool
+	unfitted map[*instance]bool
+	fitting  *instance
+	// unwritten counts the statement's queries that its own text does not show.
+	unwritten int
+	// left is set once work has been shared. If none is, little or obstacle may say why.
+	left, little bool
+	obstacle     *diag.Error
+}
+
+// guardShared is guard for the run of a script, which is a shard or a merge if the context has a ledger.
+func (s *Session) guardShared(ctx context.Context, script Script, run func()) error {
+	ledger := shard.From(ctx)
+	if ledger == nil {
+		return s.guard(ctx, run)
+	}
+	s.share = &sharing{ledger: ledger, script: script.Name, waiting: map[*cell]bool{}, unfitted: map[*instance]bool{}}
+	defer func() { s.share = nil }()
+	if !ledger.Recording() {
+		return s.guard(ctx, run)
+	}
+	return s.guard(ctx, func() { s.record(run) })
+}
+
+// record runs a shard, and says so if there was nothing to share.
+func (s *Session) record(run func()) {
+	ledger := s.share.ledger
+	err := attempt(func() { catching[refusal](run) })
+	switch s.poll(); {
+	case err != nil && !s.share.left:
+		panic(err)
+	case err != nil: // it may come of a statement that was passed over, and the work so far is good
+		ledger.Tell(fmt.Sprintf("%s: the shard stops here, and the merge may too: %s", placeOf(err.Pos), err.Message))
+	case s.share.left:
+	case s.share.obstacle != nil:
+		panic(s.share.obstacle)
+	case s.share.little:
+		ledger.Tell("the replicates are too few to be worth sharing, so the merge will do them")
+	default:
+		panic((&diag.Error{Message: s.share.script + " cannot be sharded: it runs no chains, trials, replicates or calibration"}).
+			Hintf("run it without --shard; exact answers, optima, integrals and plain draws from a prior are shared only inside replicate"))
+	}
+}
+
+func placeOf(pos ast.Pos) string {
+	if pos.Source == nil {
+		return "the script"
+	}
+	return fmt.Sprintf("%s:%d", pos.Source.Name, pos.Line)
+}
+
+// printed is result, except that a shard passes over a statement that it cannot finish.
+func (f frame) printed(statement *ast.Print) (r result.Result) {
+	s := f.session()
+	if s.share == nil {
+		return f.result(statement.Value)
+	}
+	s.share.statement++
+	s.share.unwritten = 0
+	before := s.queries
+	if catching[refusal](func() { r = f.result(statement.Value) }).thrown {
+		s.abandon()
+		// A wrong guess costs only time: later work gets names that the merge does not ask for.
+		s.queries = max(s.queries, before+s.share.unwritten+s.streamsTaken(statement))
+	}
+	return r
+}
+
+// streamsTaken counts the calls in a statement of queries that take a random stream.
+func (s *Session) streamsTaken(statement ast.Stmt) (count int) {
+	for _, call := range ownCalls(statement) {
+		name := calleeName(call)
+		if b := s.builtins[name]; b != nil && b.query && !slices.Contains([]string{"with", "explain", "plot", "report", "save"}, name) {
+			count++
+		}
+	}
+	return count
+}
+
+// calleeName is callName that also knows a query after a dot.
+func calleeName(call *ast.Call) string {
+	if field, ok := call.Function.(*ast.Field); ok {
+		return field.Name
+	}
+	return callName(call)
+}
+
+// openStudies first looks through the script for what is most worth sharing.
+func (s *Session) openStudies() map[ast.Pos]bool {
+	if s.share.studies != nil {
+		return s.share.studies
+	}
+	s.share.studies = map[ast.Pos]bool{}
+	isSize := func(arg ast.Arg) bool { return arg.Name == "draws" || arg.Name == "trials" || arg.Name == "pool" }
+	for call := range s.callKeys {
+		switch name := calleeName(call); {
+		case call.Source.Name != s.share.script:
+		case name == "replicate" || name == "calibrate":
+			s.share.studies[call.Pos] = true
+		case slices.Contains([]string{"infer", "expect", "prob", "evidence"}, name) && slices.ContainsFunc(call.Args, isSize):
+			s.share.sized = true
+		}
+	}
+	return s.share.studies
+}
+
+// offer lets the work that key names, at this point of the script, be shared. It is nil in an ordinary run.
+func (s *Session) offer(pos ast.Pos, key rng.Key) *shard.Offer {
+	if s.share == nil {
+		return nil
+	}
+	name := key.Split(s.share.statement).Split(s.queries).Split(pos.Line).Split(pos.Column)
+	return s.share.ledger.Offer(name, placeOf(pos), s.leave)
+}
+
+// offerQuery is offer for a query other than calibrate.
+func (s *Session) offerQuery(key rng.Key) *shard.Offer {
+	if s.share == nil || len(s.openStudies()) > 0 {
+		return nil
+	}
+	offer := s.offer(s.at, key)
+	offer.SizedOnly = s.share.sized
+	return offer
+}
+
+// leave ends a shard's part in the statement, and in the names that are being worked out.
+func (s *Session) leave() {
+	s.share.left = true
+	for _, c := range s.stack {
+		s.share.waiting[c] = true
+	}
+	if inst := s.share.fitting; inst != nil {
+		inst.latest, s.share.unfitted[inst], s.share.fitting = nil, true, nil
+	}
+	panic(refusal{true})
+}
+
+// needWhole stops a shard at a name that only the merge can work out.
+func (s *Session) needWhole(c *cell) {
+	if k := s.fork; k != nil && k.waiting[k.cells[c]] {
+		panic(&demand{k.cells[c]})
+	}
+	if s.share != nil && s.share.waiting[c] {
+		s.leave()
+	}
+}
+
+// waiting is nil in an ordinary run.
+func (s *Session) waiting() map[*cell]bool {
+	if s.share == nil {
+		return nil
+	}
+	return s.share.waiting
+}
+
+// noteStream is told that a query is about to take a stream.
+func (s *Session) noteStream() {
+	if s.share == nil || len(s.stack) == 0 {
+		return
+	}
+	s.share.unwritten++
+	s.share.ledger.Note(rng.Key(s.queries).Named(s.stack[len(s.stack)-1].def.name).Split(s.share.statement))
+}
+
+// noteImplicitFit is told that a query has found its model without a fit.
+func (s *Session) noteImplicitFit(inst *instance) {
+	switch {
+	case s.share == nil:
+	case s.share.unfitted[inst]:
+		s.leave()
+	case len(s.stack) == 0:
+		s.share.unwritten++
+	}
+}
+
+// noteFitting is told of the model that is about to be fitted, and then of nil.
+func (s *Session) noteFitting(inst *instance) {
+	if s.share == nil {
+		return
+	}
+	if s.share.fitting = inst; inst != nil {
+		s.share.ledger.Note(rng.Key(s.queries).Split(s.share.statement))
+	}
+}

@@ -6,4 +6,6 @@
 //
 // Everything here is safe for concurrent use. The package prints nothing, and touches no file unless [Options]
 // grant it. The same script, data and seed give the same numbers, whatever else is running.
+//
+// Every exported name here is covered by the promise in docs/compatibility.md.
 package mcl

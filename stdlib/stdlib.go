@@ -2,6 +2,9 @@
 // source of their signatures, of help, and of the reference manual.
 //
 // The entries are shared, and callers must not change them.
+//
+// Its exported names are covered by the promise in docs/compatibility.md, but the internal types that they
+// mention are not. Most programs need only package mcl.
 package stdlib
 
 import (
@@ -69,23 +72,6 @@ func Functions() []*Function { return slices.Clone(functions()) }
 
 // Distributions lists every distribution, sorted by name.
 func Distributions() []*Distribution { return slices.Clone(distributions()) }
-
-// LookupFunction returns the function with that name, or nil.
-func LookupFunction(name string) *Function {
-	return lookup(functions(), name, func(f *Function, name string) int { return strings.Compare(f.Name, name) })
-}
-
-// LookupDistribution returns the distribution with that name, or nil.
-func LookupDistribution(name string) *Distribution {
-	return lookup(distributions(), name, func(d *Distribution, name string) int { return strings.Compare(d.Name, name) })
-}
-
-func lookup[T Function | Distribution](sorted []*T, name string, compare func(*T, string) int) *T {
-	if i, found := slices.BinarySearchFunc(sorted, name, compare); found {
-		return sorted[i]
-	}
-	return nil
-}
 
 func required(names ...string) []Param {
 	params := make([]Param, len(names))

@@ -42,11 +42,13 @@ func TestRegistryReachesEveryFamily(t *testing.T) {
 	}
 }
 
-func TestEntriesAreFoundAndDocumented(t *testing.T) {
-	check := func(name, doc, example string, found bool) {
-		if !found {
-			t.Errorf("looking up %s does not give its entry", name)
+func TestEntriesAreDistinctAndDocumented(t *testing.T) {
+	seen := map[string]bool{}
+	check := func(name, doc, example string) {
+		if seen[name] {
+			t.Errorf("%s has two entries", name)
 		}
+		seen[name] = true
 		if !strings.HasSuffix(doc, ".") || !strings.Contains(example, name+"(") {
 			t.Errorf("%s has doc %q and example %q", name, doc, example)
 		}
@@ -55,7 +57,7 @@ func TestEntriesAreFoundAndDocumented(t *testing.T) {
 		}
 	}
 	for _, f := range Functions() {
-		check(f.Name, f.Doc, f.Example, LookupFunction(f.Name) == f)
+		check(f.Name, f.Doc, f.Example)
 		if e := f.Elementwise; e != nil && (e.Name != f.Name || e.Arity != len(f.Params)) {
 			t.Errorf("%s is carried out by %s of %d arguments", f.Name, e.Name, e.Arity)
 		}
@@ -64,10 +66,7 @@ func TestEntriesAreFoundAndDocumented(t *testing.T) {
 		}
 	}
 	for _, d := range Distributions() {
-		check(d.Name, d.Doc, d.Example, LookupDistribution(d.Name) == d)
-	}
-	if LookupFunction("normal") != nil || LookupDistribution("zeta") != nil {
-		t.Error("a name that is not registered was found")
+		check(d.Name, d.Doc, d.Example)
 	}
 }
 

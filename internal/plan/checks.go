@@ -129,7 +129,7 @@ func (s *search) settle(fit *Fit) (*Fit, error) {
 	for _, w := range fit.warnings {
 		// A user who asks for few draws gets a low ESS from every method.
 		expected := w.Code == result.LowESS && s.request.Draws > 0 && fit.leastESS.value > 0.1*float64(fit.sample.Count)
-		if w.Code != result.HeavyTails && w.Code != undefinedValues && !expected {
+		if w.Code != result.HeavyTails && w.Code != result.Undefined && !expected {
 			fault, _, _ := strings.Cut(w.Message, ";")
 			return nil, &declined{reason: fault, fit: fit}
 		}
@@ -148,9 +148,6 @@ func (f *Fit) trust() float64 {
 	}
 	return trust
 }
-
-// undefinedValues is the code of a warning that some draws of a quantity are NaN or infinite.
-const undefinedValues = "undefined"
 
 // trouble is what may be wrong with the mean of some draws.
 type trouble uint8
@@ -201,7 +198,7 @@ func warnAbout(names []string, troubles []trouble) (warnings []result.Warning) {
 			" has such heavy tails that its mean or variance may not exist; rely on its quantiles, not on its mean and error"})
 	}
 	if slices.Contains(troubles, undefined) {
-		warnings = append(warnings, result.Warning{Code: undefinedValues, Message: subject(undefined) +
+		warnings = append(warnings, result.Warning{Code: result.Undefined, Message: subject(undefined) +
 			" is infinite or undefined in some draws; look for a log, square root or division that the priors let go out of range"})
 	}
 	return warnings

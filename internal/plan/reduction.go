@@ -20,9 +20,6 @@ type Reduction struct {
 	ControlMean float64
 }
 
-// wrongControl is the code of a warning that a control variate's draws belie its stated mean.
-const wrongControl = "control_mean"
-
 // expectReduced improves on the plain estimate, which finds the errors in the query and the elements that are exact.
 func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
 	r := options.Reduction
@@ -184,7 +181,7 @@ func (c *control) warnings() []result.Warning {
 	if c == nil || math.Abs(c.mean-c.ControlMean) <= far*c.se+1e-9*(1+math.Abs(c.mean)) {
 		return nil
 	}
-	return []result.Warning{{Code: wrongControl, Message: fmt.Sprintf(
+	return []result.Warning{{Code: result.ControlMean, Message: fmt.Sprintf(
 		"the draws of %s have mean %.4g ± %.2g, not %v, so the estimate is biased; control_mean must be its mean given the data",
 		c.Control.Name, c.mean, c.se, c.ControlMean)}}
 }

@@ -27,6 +27,8 @@ const (
 	Interrupted   = "interrupted"
 	Miscalibrated = "miscalibrated"
 	FailedRuns    = "failed_runs"
+	Undefined     = "undefined"    // some draws of a quantity are NaN or infinite
+	ControlMean   = "control_mean" // a control variate's draws belie its stated mean
 )
 
 // Diagnostic is a named figure about a run, such as "acceptance" or "pareto_k".

@@ -1,4 +1,6 @@
 // Package ast is the syntax tree of the mcl language.
+//
+// Its exported names are covered by the promise in docs/compatibility.md. Kinds of node may be added.
 package ast
 
 // Source is the text of one script, and the name that messages call it by.

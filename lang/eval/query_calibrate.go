@@ -1,8 +1,6 @@
 package eval
 
 import (
-	"slices"
-
 	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
 )
@@ -18,17 +16,12 @@ func calibrationQueries() []*builtin {
 
 func runCalibrate(c *invocation) value {
 	s := c.session()
-	replications, request := c.bounded("replications", limits.Passes, plan.FewestReplications, 200), s.defaultRequest()
-	if c.has("method") {
-		methods := slices.DeleteFunc(plan.Methods(), func(method string) bool { return method == "auto" })
-		request.Method = c.option("method", append([]string{"auto"}, methods...)...)
-	}
-	request.Draws, request.Chains = c.bounded("draws", limits.Draws, 1, request.Draws), c.bounded("chains", limits.Chains, 1, request.Chains)
-	c.onlyWith("correct", request.Method, "laplace")
-	request.Plain = !c.flag("correct", true)
+	replications, request := c.bounded("replications", limits.Passes, plan.FewestReplications, 200), c.request()
 	calibration, err := c.problem().NewCalibration(request)
 	check(c.pos, err)
-	table, err := calibration.Calibrate(s.env(), replications)
+	env := s.env()
+	env.Share = s.offer(c.pos, env.Key)
+	table, err := calibration.Calibrate(env, replications)
 	s.checkRun(c.pos, err)
 	c.inst.calibration = table
 	return outcome{table}

@@ -38,7 +38,9 @@ func (s *Session) defaultRequest() plan.Request {
 func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fit {
 	s.needInference()
 	problem, env := inst.prepare(pos), s.env()
+	s.noteFitting(inst)
 	made, err := problem.Infer(env, request)
+	s.noteFitting(nil)
 	s.checkRun(pos, err)
 	s.journal.noteFit(inst)
 	inst.latest = &fit{Fit: made, inst: inst, key: env.Key}
@@ -46,17 +48,23 @@ func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fit 
 	return inst.latest
 }
 
-func runInfer(c *invocation) value {
+// request reads the arguments that infer and calibrate share.
+func (c *invocation) request() plan.Request {
 	request := c.session().defaultRequest()
 	if c.has("method") {
 		methods := slices.DeleteFunc(plan.Methods(), func(method string) bool { return method == "auto" })
 		request.Method = c.option("method", append([]string{"auto"}, methods...)...)
 	}
 	request.Draws, request.Chains = c.bounded("draws", limits.Draws, 1, request.Draws), c.bounded("chains", limits.Chains, 1, request.Chains)
-	c.onlyWith("imputations", request.Method, "augmentation")
-	request.Imputations = c.bounded("imputations", limits.Draws, 1, 1)
 	c.onlyWith("correct", request.Method, "laplace")
 	request.Plain = !c.flag("correct", true)
+	return request
+}
+
+func runInfer(c *invocation) value {
+	request := c.request()
+	c.onlyWith("imputations", request.Method, "augmentation")
+	request.Imputations = c.bounded("imputations", limits.Draws, 1, 1)
 	c.readTuning(&request)
 	return c.session().infer(c.pos, c.inst, request)
 }
@@ -72,6 +80,9 @@ func (c *invocation) onlyWith(name, method string, methods ...string) {
 // runExplain uses the stream of the fit that it explains, or else that of the next, so that they agree.
 func runExplain(c *invocation) value {
 	problem, env := c.problem(), c.session().nextEnv()
+	if c.asked == nil {
+		c.session().needLatest(c.inst)
+	}
 	if made := cmp.Or(c.asked, c.inst.latest); made != nil {
 		env.Key = made.key
 	}

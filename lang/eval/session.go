@@ -2,6 +2,9 @@
 //
 // Evaluation is symbolic. A number is a node of a graph, which is a constant unless it depends on a random
 // variable. A statement in a loop is evaluated once, for all the passes together.
+//
+// Its exported names are covered by the promise in docs/compatibility.md, but the internal types that they
+// mention are not. Most programs need only package mcl.
 package eval
 
 import (

@@ -17,11 +17,8 @@ const (
 	widestAligned = 80
 )
 
-// Format lays a script out in the standard way. It changes only white space: every word and comment stays,
+// FormatWithin lays a script out in the standard way. It changes only white space: every word and comment stays,
 // and so does each line break. A script with a syntax error is refused.
-func Format(source *ast.Source) (string, error) { return FormatWithin(source, &limits.Set{}) }
-
-// FormatWithin is Format under other limits than the usual ones.
 func FormatWithin(source *ast.Source, bounds *limits.Set) (string, error) {
 	if _, err := ParseWithin(source, bounds); err != nil {
 		return "", err

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -30,7 +31,7 @@ var layouts = []struct{ before, after string }{
 
 func TestFormatLaysOut(t *testing.T) {
 	for _, c := range layouts {
-		if got, err := Format(&ast.Source{Text: c.before}); got != c.after || err != nil {
+		if got, err := FormatWithin(&ast.Source{Text: c.before}, &limits.Set{}); got != c.after || err != nil {
 			t.Errorf("Format(%q) = %q, %v; want %q", c.before, got, err, c.after)
 		}
 	}
@@ -80,7 +81,7 @@ func commentsOf(text string) (comments []string) {
 func checkFormat(t *testing.T, text string) bool {
 	t.Helper()
 	tree, invalid := bareTree(text)
-	once, err := Format(&ast.Source{Text: text})
+	once, err := FormatWithin(&ast.Source{Text: text}, &limits.Set{})
 	if (err == nil) != (invalid == nil) {
 		t.Fatalf("%q: parsing gives %v, but formatting gives %v", text, invalid, err)
 	}
@@ -93,7 +94,7 @@ func checkFormat(t *testing.T, text string) bool {
 	if !slices.Equal(commentsOf(text), commentsOf(once)) {
 		t.Errorf("%q has other comments as %q", text, once)
 	}
-	if twice, err := Format(&ast.Source{Text: once}); twice != once {
+	if twice, err := FormatWithin(&ast.Source{Text: once}, &limits.Set{}); twice != once {
 		t.Errorf("%q changes the second time, to %q (%v)", once, twice, err)
 	}
 	return true

@@ -3,6 +3,9 @@
 // The scanner cuts the text into lexemes, comments and line ends among them. The layout pass settles
 // all that depends on context, so that the participle grammar never needs more than the next token.
 // Lowering then applies precedence and builds the tree.
+//
+// Its exported names are covered by the promise in docs/compatibility.md, but the internal types that they
+// mention are not. Most programs need only package mcl.
 package parser
 
 import (

@@ -22,8 +22,8 @@ type Mode struct {
 	// Failure is empty for a proper interior mode, and otherwise says what went wrong.
 	Failure string
 	// Iterations counts the steps of the search that found the mode.
-	// Evaluations counts the gradients of all the searches that ended there.
-	Iterations, Evaluations int
+	// evaluations counts the gradients of all the searches that ended there.
+	Iterations, evaluations int
 }
 
 // FindModes searches from every start, and returns the distinct results, highest density first.
@@ -45,10 +45,10 @@ func FindModes(run Run, target Target) []Mode {
 		case at < 0:
 			peaks = append(peaks, newPeak(result))
 		case peaks[at].status != optim.Converged && peaks[at].status == result.Status && result.Value > peaks[at].LogDensity:
-			result.Evaluations += peaks[at].Evaluations
+			result.Evaluations += peaks[at].evaluations
 			peaks[at] = newPeak(result)
 		default:
-			peaks[at].Evaluations += result.Evaluations
+			peaks[at].evaluations += result.Evaluations
 		}
 	}
 	return rank(peaks)
@@ -58,7 +58,7 @@ func FindModes(run Run, target Target) []Mode {
 func rank(peaks []*peak) []Mode {
 	for _, p := range peaks[1:] {
 		if first := peaks[0]; first.Failure != "" && p.inBowl(first.Point, first.LogDensity) {
-			p.Evaluations += first.Evaluations
+			p.evaluations += first.evaluations
 			peaks = peaks[1:]
 			break
 		}
@@ -80,7 +80,7 @@ type peak struct {
 
 func newPeak(r optim.Result) *peak {
 	p := &peak{status: r.Status, hessian: r.Hessian, Mode: Mode{
-		Point: r.Point, LogDensity: r.Value, LogMass: math.Inf(-1), Iterations: r.Iterations, Evaluations: r.Evaluations,
+		Point: r.Point, LogDensity: r.Value, LogMass: math.Inf(-1), Iterations: r.Iterations, evaluations: r.Evaluations,
 	}}
 	if r.Status != optim.Converged {
 		p.Failure = "the search for the mode " + r.Status.String()

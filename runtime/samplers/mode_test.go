@@ -69,8 +69,8 @@ func TestFindModesReportsFailures(t *testing.T) {
 		"funnel": targetOf(funnel, filled(200, 0.1)),
 	} {
 		modes := FindModes(testRun(1, 2), target)
-		if len(modes) != 1 || modes[0].Failure == "" || modes[0].Covariance != nil || modes[0].Evaluations > 1500 {
-			t.Fatalf("%s: got %d modes, the first with failure %q after %d evaluations", name, len(modes), modes[0].Failure, modes[0].Evaluations)
+		if len(modes) != 1 || modes[0].Failure == "" || modes[0].Covariance != nil || modes[0].evaluations > 1500 {
+			t.Fatalf("%s: got %d modes, the first with failure %q after %d evaluations", name, len(modes), modes[0].Failure, modes[0].evaluations)
 		}
 		s := NewLaplace(testRun(1, 2), target, modes[0], LaplaceOptions{})
 		if fraction, _ := s.Pilot(); fraction != 0 || s.Extend(10) == nil || s.Sample().Count != 0 {

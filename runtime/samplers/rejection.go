@@ -192,9 +192,6 @@ func (s *Rejection) Trials() int { return s.trials }
 // LogBound is the bound under which the draws were accepted.
 func (s *Rejection) LogBound() float64 { return s.logBound }
 
-// Exceeded counts the times that the bound was raised by more than rounding error.
-func (s *Rejection) Exceeded() int { return s.exceeded }
-
 // LogRatios are those of the accepted draws. They may not be changed.
 func (s *Rejection) LogRatios() []float64 { return s.ratios }
 

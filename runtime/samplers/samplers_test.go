@@ -46,8 +46,8 @@ func TestRaisingTheBoundIsAsIfItHadAlwaysHeld(t *testing.T) {
 	if !reflect.DeepEqual(got, draw(t, fixed, 5000)) || raised.Trials() != fixed.Trials() {
 		t.Error("the draws differ from those under the final bound")
 	}
-	if raised.Exceeded() == 0 || fixed.Exceeded() != 0 {
-		t.Errorf("the low bound was exceeded %d times, and the true one %d", raised.Exceeded(), fixed.Exceeded())
+	if raised.exceeded == 0 || fixed.exceeded != 0 {
+		t.Errorf("the low bound was exceeded %d times, and the true one %d", raised.exceeded, fixed.exceeded)
 	}
 	want := math.Exp(k.logMass - fixed.LogBound())
 	if se := math.Sqrt(want * (1 - want) / float64(fixed.Trials())); math.Abs(fixed.Acceptance()-want) > 4*se {
@@ -88,8 +88,8 @@ func TestNUTSLearnsCorrelation(t *testing.T) {
 	draw(t, s, 0)
 	warmup := s.Evaluations()
 	draw(t, s, 1000)
-	if steps := (s.Evaluations() - warmup) / 1000; steps > 10 || s.Saturated()+s.Divergences() > 0 {
-		t.Errorf("%d steps for each draw, %d saturated, %d divergent", steps, s.Saturated(), s.Divergences())
+	if steps := (s.Evaluations() - warmup) / 1000; steps > 10 || s.saturated()+s.Divergences() > 0 {
+		t.Errorf("%d steps for each draw, %d saturated, %d divergent", steps, s.saturated(), s.Divergences())
 	}
 	r, point := testRun(1, 1).Key.Stream(), make([]float64, 10)
 	if n := testing.AllocsPerRun(100, func() { s.chains[0].Step(r, point) }); n > 0 {

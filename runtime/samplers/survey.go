@@ -34,7 +34,7 @@ func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
 	}
 	modes, most := FindModes(run, target), math.Inf(-1)
 	for _, mode := range modes {
-		most, w.evaluations = max(most, mode.LogMass), w.evaluations+mode.Evaluations
+		most, w.evaluations = max(most, mode.LogMass), w.evaluations+mode.evaluations
 	}
 	modes = slices.DeleteFunc(modes, func(m Mode) bool { return !(m.LogMass-most > math.Log(leastShare)) })
 	if len(modes) < 2 || len(modes) > mostSurveyed {

@@ -174,11 +174,11 @@ func (p wideProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 type sliceSweep struct {
 	density Density
 	x       []float64
-	slices  []Slice
+	slices  []slicer
 }
 
 func (k known) sweep(int) Kernel {
-	return &sliceSweep{k.target().New(), slices.Clone(k.start), make([]Slice, len(k.start))}
+	return &sliceSweep{k.target().New(), slices.Clone(k.start), make([]slicer, len(k.start))}
 }
 
 func (s *sliceSweep) update(r *rng.Stream, adapt bool) {

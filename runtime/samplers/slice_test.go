@@ -6,9 +6,9 @@ import (
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
-// Slice updates one coordinate by slice sampling, with stepping out and shrinkage (Neal, 2003).
+// slicer updates one coordinate by slice sampling, with stepping out and shrinkage (Neal, 2003).
 // The zero value is ready to use. Each coordinate of each chain needs its own.
-type Slice struct {
+type slicer struct {
 	width   float64
 	adapted int
 }
@@ -20,7 +20,7 @@ const (
 
 // Step moves from x, where the log density f has the given value. It tunes the width if adapt
 // is set, which is for warm-up only: the move then need not preserve the distribution.
-func (s *Slice) Step(r *rng.Stream, x, logDensity float64, f func(float64) float64, adapt bool) (newX, newLogDensity float64) {
+func (s *slicer) Step(r *rng.Stream, x, logDensity float64, f func(float64) float64, adapt bool) (newX, newLogDensity float64) {
 	if s.width == 0 {
 		s.width = 1
 	}
@@ -60,7 +60,7 @@ func stepOut(f func(float64) float64, level, edge, step, growth float64, steps i
 }
 
 // learn tracks a few times the typical move, on the log scale so that the long moves of a distant start are soon forgotten.
-func (s *Slice) learn(move float64) {
+func (s *slicer) learn(move float64) {
 	if move > 0 {
 		s.adapted++
 		rate := max(1/math.Sqrt(float64(s.adapted)), 0.05)

@@ -3,6 +3,7 @@ package compile
 import (
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/vec"
 )
 
 // Machine is one worker's buffers and closures for a Program.
@@ -56,7 +57,7 @@ func allocate(nodes []*graph.Node, wanted func(*graph.Node) bool) (map[*graph.No
 			size += n.Size
 		}
 	}
-	arena := make([]float64, size+2*cacheLine)[cacheLine : cacheLine+size]
+	arena := vec.Make(size + 2*cacheLine)[cacheLine : cacheLine+size]
 	buffers, start := make(map[*graph.Node][]float64, len(nodes)), 0
 	for _, n := range nodes {
 		if wanted(n) {

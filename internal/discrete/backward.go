@@ -24,56 +24,70 @@ func (k sumKernel) Forward(out []float64, args [][]float64) { out[0] = k.sum(arg
 
 func (k sumKernel) Backward(grads [][]float64, adjoint, _ []float64, args [][]float64) {
 	if grads[0] != nil && adjoint[0] != 0 {
-		vec.Axpy(grads[0], adjoint[0], k.counts(args[0]))
+		k.addCounts(grads[0], adjoint[0], args[0])
 	}
 }
 
 // expectedKernel is held fixed by those who use it, so it has no gradient.
 type expectedKernel struct{ *worker }
 
-func (k expectedKernel) Forward(out []float64, args [][]float64)               { copy(out, k.counts(args[0])) }
+func (k expectedKernel) Forward(out []float64, args [][]float64) {
+	clear(out)
+	k.addCounts(out, 1, args[0])
+}
+
 func (k expectedKernel) Backward(_ [][]float64, _, _ []float64, _ [][]float64) {}
 
-// counts is the expected number of times that each cell is used, which is the gradient of the log of the sum.
-func (w *worker) counts(tables []float64) []float64 {
-	if w.marginals == nil {
-		w.marginals = make([]float64, len(w.cells))
-	}
-	clear(w.marginals)
+// addCounts adds a multiple of the expected number of times that each cell is used, which is the gradient
+// of the log of the sum.
+func (w *worker) addCounts(dst []float64, multiple float64, tables []float64) {
 	if math.IsInf(w.sum(tables), -1) {
-		return w.marginals[:w.givenCells]
+		return
+	}
+	if w.marginals == nil {
+		w.marginals = vec.Make(len(w.cells))
 	}
 	for i, b := range w.batches {
-		for state := range b.states {
-			start := b.offset + state*len(b.copies)
-			counts := w.marginals[start:][:len(b.copies)]
-			vec.Sub(counts, w.given[start:], w.batchSums[i])
-			vec.Exp(counts, counts)
-			vec.Mul(counts, counts, b.copies)
+		for start := 0; start < len(b.copies); start += batchBlock {
+			counts := w.marginals[:min(batchBlock, len(b.copies)-start)]
+			for state := range b.states {
+				at := b.offset + state*len(b.copies) + start
+				vec.Sub(counts, w.given[at:], w.batchSums[i][start:])
+				vec.Exp(counts, counts)
+				vec.Mul(counts, counts, b.copies[start:])
+				vec.Axpy(dst[at:][:len(counts)], multiple, counts)
+			}
 		}
 	}
+	if w.givenTables == 0 {
+		return
+	}
+	first := w.tables[0].offset
+	clear(w.marginals[first:])
 	for i := len(w.buckets) - 1; i >= 0; i-- {
 		w.spread(&w.buckets[i])
 	}
-	return w.marginals[:w.givenCells]
+	vec.Axpy(dst[first:w.givenCells], multiple, w.marginals[first:])
 }
 
 // spread passes the probabilities of a bucket's message back to its inputs.
 func (w *worker) spread(b *bucket) {
-	message := w.cellsOf(w.marginals, b.message)
-	if len(b.others) == 0 {
+	message, inputs, joint := w.marginals[b.message.offset:][:b.cells], w.inputsOf(b), w.jointOf(b)
+	if b.isLast() {
 		message[0] = b.copies
 	}
-	states := int(b.states[len(b.others)])
 	for j, probability := range message {
 		if probability == 0 {
 			continue
 		}
-		run := w.joint[b.joint+j*states:][:states]
-		scale := probability / vec.Sum(run)
-		for _, in := range b.inputs {
-			cells := w.marginals[w.tables[in.table].offset:]
-			for state, at := range in.pattern[j*states:][:states] {
+		run, sum := joint[j*b.run:][:b.run], 0.0
+		for _, product := range run {
+			sum += product
+		}
+		scale := probability / sum
+		for k, in := range inputs {
+			cells := w.marginals[in.offset:]
+			for state, at := range b.patterns[k][j*b.run:][:len(run)] {
 				cells[at] += scale * run[state]
 			}
 		}
@@ -120,12 +134,12 @@ func (w *worker) drawBatches(r *rng.Stream, states []float64) {
 func (w *worker) drawJoined(r *rng.Stream, states []float64, vars []int32, buckets []bucket) {
 	for i := len(buckets) - 1; i >= 0; i-- {
 		b, at := &buckets[i], 0
-		for axis, other := range b.others {
+		own := w.variablesOf(b)
+		for axis, other := range own[:len(own)-1] {
 			at = at*int(b.states[axis]) + int(states[vars[other]])
 		}
-		count := int(b.states[len(b.others)])
-		run := w.joint[b.joint+at*count:][:count]
-		states[vars[b.variable]] = pick(r.Uniform()*vec.Sum(run), run, 1)
+		run := w.jointOf(b)[at*b.run:][:b.run]
+		states[vars[own[len(own)-1]]] = pick(r.Uniform()*vec.Sum(run), run, 1)
 	}
 }
 

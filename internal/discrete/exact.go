@@ -42,7 +42,8 @@ func (s *Sum) Distributions(node *graph.Node) [][]Atom {
 		return all
 	}
 	tables = graph.Substitute(map[*graph.Node]*graph.Node{p.entries: entries}).Node(tables)
-	counts := p.newWorker().counts(tables.Values)
+	counts := make([]float64, tables.Size)
+	p.newWorker().addCounts(counts, 1, tables.Values)
 	for _, g := range p.groups {
 		for i := 0; g.part.probe && i < len(g.rows); i++ {
 			f := p.byScope[scopes[g.rows[i]]]

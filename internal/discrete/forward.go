@@ -26,8 +26,8 @@ type worker struct {
 }
 
 func (p *program) newWorker() *worker {
-	w := &worker{program: p, given: make([]float64, p.givenCells), cells: make([]float64, p.cells),
-		least: make([]float64, len(p.tables)), joint: make([]float64, p.joint)}
+	w := &worker{program: p, given: vec.Make(p.givenCells), cells: vec.Make(p.cells),
+		least: make([]float64, len(p.tables)), joint: vec.Make(p.joint)}
 	for _, b := range p.batches {
 		w.batchSums = append(w.batchSums, make([]float64, len(b.components)))
 	}
@@ -55,14 +55,19 @@ func (w *worker) sum(tables []float64) float64 {
 	return w.total
 }
 
+// batchBlock is how many variables of a batch go through all their passes together, in the nearest cache.
+const batchBlock = 512
+
 func (w *worker) sumBatches() (total float64) {
 	for i, b := range w.batches {
-		sums := w.batchSums[i]
-		copy(sums, w.given[b.offset:])
-		for state := 1; state < b.states; state++ {
-			vec.LogAddExp(sums, sums, w.given[b.offset+state*len(sums):])
+		for start := 0; start < len(b.copies); start += batchBlock {
+			sums := w.batchSums[i][start:min(start+batchBlock, len(b.copies))]
+			copy(sums, w.given[b.offset+start:])
+			for state := 1; state < b.states; state++ {
+				vec.LogAddExp(sums, sums, w.given[b.offset+state*len(b.copies)+start:])
+			}
+			total += vec.Dot(sums, b.copies[start:])
 		}
-		total += vec.Dot(sums, b.copies)
 	}
 	return total
 }
@@ -70,7 +75,7 @@ func (w *worker) sumBatches() (total float64) {
 // sumProducts works with probabilities, which needs no exp or log in a bucket.
 // It reports false if a product might underflow.
 func (w *worker) sumProducts() (total float64, ok bool) {
-	const safe, drift = 1e-290, 1e-30
+	const safe, drift, headroom = 1e-290, 1e-30, 8
 	if w.givenTables == 0 {
 		return 0, true
 	}
@@ -96,40 +101,43 @@ func (w *worker) sumProducts() (total float64, ok bool) {
 	given := w.cells[w.tables[0].offset:w.givenCells]
 	vec.Exp(given, given)
 	vec.Exp(w.least[:w.givenTables], w.least)
+	doublings := 0.0
 	for i := range w.buckets {
 		b := &w.buckets[i]
-		joint, bound := w.joint[b.joint:][:len(b.inputs[0].pattern)], 1.0
-		for k, in := range b.inputs {
-			cells := w.cells[w.tables[in.table].offset:]
+		joint, bound := w.jointOf(b), 1.0
+		for k, in := range w.inputsOf(b) {
+			cells, pattern := w.cells[in.offset:], b.patterns[k][:len(joint)]
 			if bound *= w.least[in.table]; k == 0 {
-				vec.Gather(joint, cells, in.pattern)
+				vec.Gather(joint, cells, pattern)
 				continue
 			}
-			for j, at := range in.pattern[:len(joint)] {
+			for j, at := range pattern {
 				joint[j] *= cells[at]
 			}
 		}
-		message := w.cellsOf(w.cells, b.message)
-		top, least := sumRuns(message, joint)
+		message := w.cells[b.message.offset:][:b.cells]
+		top, least := sumRuns(message, joint, b.run)
 		if bound < safe || top == 0 || top > 1/safe {
 			return 0, false
 		}
-		if top < drift || top > 1 || len(b.others) == 0 {
-			vec.Scale(message, message, 1/top)
-			least, total = least/top, total+b.copies*math.Log(top)
+		if b.isLast() {
+			total += b.copies * math.Log(top)
+		} else if top < drift || top > 1 {
+			// A power of two needs no logarithm. It leaves room for the next messages to grow.
+			_, exponent := math.Frexp(top)
+			scale := math.Ldexp(1, -exponent-headroom)
+			vec.Scale(message, message, scale)
+			least, doublings = least*scale, doublings+b.copies*float64(exponent+headroom)
 		}
-		w.least[b.message] = least
+		w.least[b.message.table] = least
 	}
-	return total, true
+	return total + doublings*math.Ln2, true
 }
 
-func (p *program) cellsOf(cells []float64, table int) []float64 {
-	return cells[p.tables[table].offset:][:p.tables[table].size]
-}
+func (w *worker) jointOf(b *bucket) []float64 { return w.joint[b.joint:][:b.cells*b.run] }
 
 // sumRuns cuts joint into a run for each sum, and returns the largest sum and the least that is positive.
-func sumRuns(sums, joint []float64) (top, least float64) {
-	states := len(joint) / len(sums)
+func sumRuns(sums, joint []float64, states int) (top, least float64) {
 	least = math.MaxFloat64
 	for i := range sums {
 		sum := 0.0
@@ -151,13 +159,12 @@ func (w *worker) sumLogs() (total float64) {
 	copy(w.cells, w.given)
 	for i := range w.buckets {
 		b := &w.buckets[i]
-		joint := w.joint[b.joint:][:len(b.inputs[0].pattern)]
+		joint := w.jointOf(b)
 		clear(joint)
-		for _, in := range b.inputs {
-			vec.GatherAdd(joint, w.cellsOf(w.cells, in.table), in.pattern)
+		for k, in := range w.inputsOf(b) {
+			vec.GatherAdd(joint, w.cells[in.offset:], b.patterns[k])
 		}
-		message := w.cellsOf(w.cells, b.message)
-		states := len(joint) / len(message)
+		message, states := w.cells[b.message.offset:][:b.cells], b.run
 		for j := range message {
 			run := joint[j*states:][:states]
 			message[j] = max(vec.Max(run), -math.MaxFloat64)
@@ -167,7 +174,7 @@ func (w *worker) sumLogs() (total float64) {
 		for j := range message {
 			message[j] += math.Log(vec.Sum(joint[j*states:][:states]))
 		}
-		if len(b.others) == 0 {
+		if b.isLast() {
 			total += b.copies * message[0]
 		}
 	}

@@ -12,6 +12,7 @@ type orderer struct {
 	places   []int32
 	tableOf  map[uint64]int
 	patterns map[string][]int32
+	layouts  map[string]*layout
 	work     int // that may still be spent
 	key      []byte
 }
@@ -69,14 +70,14 @@ func (o *orderer) eliminate(c *component, states []int32) bool {
 		if f.holding[next.variable] == nil || next.cost != f.cost[next.variable] {
 			continue
 		}
-		b, ok := o.bucket(f, next.variable)
+		b, others, ok := o.bucket(f, next.variable)
 		if !ok {
 			return false
 		}
 		b.copies = c.copies()
 		o.program.buckets, f.holding[next.variable] = append(o.program.buckets, b), nil
-		f.add(&pending{table: b.message, vars: b.others})
-		for _, other := range b.others {
+		f.add(&pending{table: int(b.message.table), vars: others})
+		for _, other := range others {
 			f.cost[other] -= f.weight(next.variable)
 			heap.Push(&f.queue, candidate{f.cost[other], other})
 		}
@@ -84,49 +85,67 @@ func (o *orderer) eliminate(c *component, states []int32) bool {
 	return true
 }
 
-func (o *orderer) bucket(f *frontier, v int32) (bucket, bool) {
-	b := bucket{variable: v, joint: o.program.joint}
+// bucket also returns the variables of its message.
+func (o *orderer) bucket(f *frontier, v int32) (b bucket, others []int32, ok bool) {
 	inputs := slices.DeleteFunc(f.holding[v], func(t *pending) bool { return t.taken })
 	size := int(f.states[v])
 	for _, t := range inputs {
 		t.taken = true
 		for _, other := range t.vars {
-			if other != v && !slices.Contains(b.others, other) {
-				b.others, b.states = append(b.others, other), append(b.states, f.states[other])
+			if other != v && !slices.Contains(others, other) {
+				others = append(others, other)
 				if size *= int(f.states[other]); size > o.work {
-					return b, false
+					return b, nil, false
 				}
 			}
 		}
 	}
 	if o.work -= size * len(inputs); o.work < 0 {
-		return b, false
+		return b, nil, false
 	}
-	b.states = append(b.states, f.states[v])
+	p := o.program
+	b = bucket{firstInput: int32(len(p.inputs)), firstVariable: int32(len(p.variables)), joint: p.joint}
+	p.variables = append(append(p.variables, others...), v)
 	for _, t := range inputs {
-		b.inputs = append(b.inputs, input{t.table, o.pattern(&b, t.vars, f.states)})
+		p.inputs = append(p.inputs, p.placeOf(t.table))
 	}
-	b.message = o.program.newTable(size / int(f.states[v]))
-	o.program.joint += size
-	return b, true
+	b.layout = o.layout(p.variables[b.firstVariable:], inputs, f.states)
+	b.message, p.joint = p.placeOf(p.newTable(b.cells)), p.joint+size
+	return b, others, true
 }
 
-// pattern is shared by all the buckets that read a table in the same way, as those along a chain do.
-func (o *orderer) pattern(b *bucket, vars, states []int32) []int32 {
-	strides, stride := make([]int32, len(b.states)), int32(1)
-	for _, v := range slices.Backward(vars) {
-		at := slices.Index(b.others, v)
-		if at < 0 {
-			at = len(b.others)
-		}
-		strides[at], stride = stride, stride*states[v]
+// layout finds or makes that of a bucket whose joint states run over the given variables.
+func (o *orderer) layout(axes []int32, inputs []*pending, states []int32) *layout {
+	counts, strides := make([]int32, len(axes)), make([]int32, len(inputs)*len(axes))
+	for i, v := range axes {
+		counts[i] = states[v]
 	}
-	o.key = appendKey(appendKey(o.key[:0], b.states...), strides...)
-	if known := o.patterns[string(o.key)]; known != nil {
+	for i, t := range inputs {
+		stride := int32(1)
+		for _, v := range slices.Backward(t.vars) {
+			strides[i*len(axes)+slices.Index(axes, v)], stride = stride, stride*states[v]
+		}
+	}
+	o.key = appendKey(appendKey(appendKey(o.key[:0], int32(len(axes))), counts...), strides...)
+	if known := o.layouts[string(o.key)]; known != nil {
+		return known
+	}
+	l := &layout{states: counts, run: int(counts[len(counts)-1])}
+	for own := range slices.Chunk(strides, len(axes)) {
+		l.patterns = append(l.patterns, o.pattern(counts, own))
+	}
+	l.cells, o.layouts[string(o.key)] = len(l.patterns[0])/l.run, l
+	return l
+}
+
+// pattern is shared too, since a bucket may have a great many inputs that are alike.
+func (o *orderer) pattern(counts, strides []int32) []int32 {
+	key := string(appendKey(appendKey(nil, counts...), strides...))
+	if known := o.patterns[key]; known != nil {
 		return known
 	}
 	pattern := []int32{0}
-	for axis, count := range b.states {
+	for axis, count := range counts {
 		finer := make([]int32, 0, len(pattern)*int(count))
 		for _, at := range pattern {
 			for state := range count {
@@ -135,7 +154,7 @@ func (o *orderer) pattern(b *bucket, vars, states []int32) []int32 {
 		}
 		pattern = finer
 	}
-	o.patterns[string(o.key)] = pattern
+	o.patterns[key] = pattern
 	return pattern
 }
 

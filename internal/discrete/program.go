@@ -15,6 +15,8 @@ type program struct {
 	givenCells, givenTables int
 	cells, joint            int
 	buckets                 []bucket
+	inputs                  []place
+	variables               []int32
 	// joined are the components that are in no batch.
 	joined  []joined
 	chained bool
@@ -42,20 +44,39 @@ type joined struct {
 }
 
 // bucket multiplies the tables that hold one variable, and sums over it to make a message.
+// A long chain has one for each link, so they are small, and keep their lists in the program's.
 type bucket struct {
-	inputs         []input
-	message, joint int     // its table, and where the products are kept
-	variable       int32   // as a place in its component, like the others
-	others         []int32 // the message's variables
-	states         []int32 // of the others, and then of the variable
-	copies         float64
+	*layout
+	firstInput, firstVariable int32
+	message                   place
+	joint                     int // where the products are kept
+	copies                    float64
 }
 
-// input says which cell of a table each joint state of a bucket reads.
-type input struct {
-	table   int
-	pattern []int32
+// place is a table, and its first cell.
+type place struct{ table, offset int32 }
+
+// layout is shared by all the buckets that read their inputs in the same way.
+type layout struct {
+	// states are those of the message's variables, and then of the one that is summed over.
+	states []int32
+	// patterns say, for each input, which of its cells each joint state reads.
+	patterns [][]int32
+	// There is a run of joint states for each cell of the message.
+	run, cells int
 }
+
+// isLast reports whether the message is a number, which no other bucket takes in.
+func (l *layout) isLast() bool { return len(l.states) == 1 }
+
+func (p *program) inputsOf(b *bucket) []place { return p.inputs[b.firstInput:][:len(b.patterns)] }
+
+// variablesOf gives the places in their component of the variables whose states the layout lists.
+func (p *program) variablesOf(b *bucket) []int32 {
+	return p.variables[b.firstVariable:][:len(b.states)]
+}
+
+func (p *program) placeOf(table int) place { return place{int32(table), int32(p.tables[table].offset)} }
 
 // eliminate plans the sum, and returns it with the node of the tables that it reads.
 func (n *network) eliminate() (*program, *graph.Node, *Obstacle) {
@@ -70,7 +91,7 @@ func (n *network) eliminate() (*program, *graph.Node, *Obstacle) {
 	rest := p.makeBatches(distinct, n.vars.states)
 	owners, tableOf := p.makeTables(rest)
 	work, _ := n.budget()
-	o := &orderer{program: p, places: places, tableOf: tableOf, patterns: map[string][]int32{}, work: work}
+	o := &orderer{program: p, places: places, tableOf: tableOf, patterns: map[string][]int32{}, layouts: map[string]*layout{}, work: work}
 	for _, c := range rest {
 		first := len(p.buckets)
 		if !o.eliminate(c, n.vars.states) {

@@ -24,8 +24,53 @@ func (e *Elementwise) Kernel() Kernel {
 	}
 	if e.QuickForward != nil || e.QuickBackward != nil {
 		k.tryQuick(e)
+		k.inBlocks()
 	}
 	return k
+}
+
+// inBlocks takes long arrays a block at a time, so that the passes of a quick form stay in the nearest cache.
+func (k *kernel) inBlocks() {
+	const block = 1024
+	forward, backward := k.forward, k.backward
+	var partArgs, partGrads [][]float64
+	k.forward = func(out []float64, args [][]float64) {
+		if len(out) <= block {
+			forward(out, args)
+			return
+		}
+		for start := 0; start < len(out); start += block {
+			end := min(start+block, len(out))
+			partArgs = windows(partArgs, args, start, end)
+			forward(out[start:end], partArgs)
+		}
+	}
+	if backward == nil {
+		return
+	}
+	k.backward = func(grads [][]float64, adjoint, out []float64, args [][]float64) {
+		if len(out) <= block {
+			backward(grads, adjoint, out, args)
+			return
+		}
+		for start := 0; start < len(out); start += block {
+			end := min(start+block, len(out))
+			partArgs, partGrads = windows(partArgs, args, start, end), windows(partGrads, grads, start, end)
+			backward(partGrads, adjoint[start:end], out[start:end], partArgs)
+		}
+	}
+}
+
+// windows refills parts with some rows of each array, or the whole of one that is nil or broadcast.
+func windows(parts, arrays [][]float64, start, end int) [][]float64 {
+	parts = parts[:0]
+	for _, x := range arrays {
+		if len(x) > 1 {
+			x = x[start:end]
+		}
+		parts = append(parts, x)
+	}
+	return parts
 }
 
 func (k *kernel) fillWithLoops(e *Elementwise) {

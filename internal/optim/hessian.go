@@ -16,7 +16,18 @@ func Hessian(f Func, x []float64) []float64 {
 	if !finite(f(x, grad)) {
 		return slices.Repeat([]float64{math.NaN()}, len(x)*len(x))
 	}
-	return differentiate(f, x, grad, firstSteps(x))
+	return differentiate(inTurn(f), x, grad, firstSteps(x))
+}
+
+// A Spreader calls work for each i below n, perhaps on several goroutines, each with its own copy of a function.
+type Spreader func(n int, work func(f Func, i int))
+
+func inTurn(f Func) Spreader {
+	return func(n int, work func(f Func, i int)) {
+		for i := range n {
+			work(f, i)
+		}
+	}
 }
 
 func firstSteps(x []float64) []float64 {
@@ -28,13 +39,13 @@ func firstSteps(x []float64) []float64 {
 }
 
 // differentiate measures the Hessian, and leaves in steps those that it settled on.
-func differentiate(f Func, x, grad, steps []float64) []float64 {
+func differentiate(spread Spreader, x, grad, steps []float64) []float64 {
 	n := len(x)
-	d := differences{f, slices.Clone(x), grad, make([]float64, n), make([]float64, n)}
 	hessian := make([]float64, n*n)
-	for i := range n {
+	spread(n, func(f Func, i int) {
+		d := differences{f, slices.Clone(x), grad, make([]float64, n), make([]float64, n)}
 		steps[i] = d.fitRow(hessian[i*n:][:n], i, steps[i])
-	}
+	})
 	for i := range n {
 		for j := range i {
 			mean := (hessian[i*n+j] + hessian[j*n+i]) / 2

@@ -8,6 +8,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/mcl-lang/mcl/internal/vec"
 )
@@ -48,6 +49,8 @@ type Options struct {
 	MaxIterations int
 	// Stop, if set, sees every iterate and ends the search by returning true.
 	Stop func(x []float64, value float64) bool
+	// Spread, if set, shares out the evaluations that do not wait for one another. It does not change the result.
+	Spread Spreader
 }
 
 // Result is the best point that a search reached.
@@ -86,7 +89,8 @@ type search struct {
 
 	gentlest float64 // the least that the steepest element of the gradient has been
 
-	iterations, evaluations int
+	iterations  int
+	evaluations atomic.Int64
 }
 
 // Maximize climbs from start by L-BFGS. Whenever that has cost as much as a Hessian, or can get no
@@ -95,6 +99,9 @@ func Maximize(ctx context.Context, f Func, start []float64, o Options) Result {
 	n := len(start)
 	if o.MaxIterations <= 0 {
 		o.MaxIterations = min(1000+4*n, 10000)
+	}
+	if o.Spread == nil {
+		o.Spread = inTurn(f)
 	}
 	s := &search{
 		ctx: ctx, f: f, options: o, x: slices.Clone(start), grad: make([]float64, n),
@@ -105,16 +112,27 @@ func Maximize(ctx context.Context, f Func, start []float64, o Options) Result {
 	if ctx.Err() != nil {
 		status, hessian = Stopped, nil
 	}
-	return Result{s.x, s.value, status, hessian, s.iterations, s.evaluations}
+	return Result{s.x, s.value, status, hessian, s.iterations, int(s.evaluations.Load())}
 }
 
 // evaluate is f, except that any point without a finite gradient is impossible.
 func (s *search) evaluate(x, grad []float64) float64 {
+	return s.evaluateBy(s.f, x, grad)
+}
+
+// spread is Options.Spread, with each function made like evaluate.
+func (s *search) spread(n int, work func(f Func, i int)) {
+	s.options.Spread(n, func(f Func, i int) {
+		work(func(x, grad []float64) float64 { return s.evaluateBy(f, x, grad) }, i)
+	})
+}
+
+func (s *search) evaluateBy(f Func, x, grad []float64) float64 {
 	if s.ctx.Err() != nil {
 		return math.Inf(-1)
 	}
-	s.evaluations++
-	value := s.f(x, grad)
+	s.evaluations.Add(1)
+	value := f(x, grad)
 	if value > hugeValue {
 		return value
 	}
@@ -148,7 +166,7 @@ func (s *search) run() (Status, []float64) {
 			s.sweep()
 		}
 		stuck := round > 0 && s.value-before <= 1e-9+s.noise()
-		hessian := differentiate(s.evaluate, s.x, s.grad, s.steps)
+		hessian := differentiate(s.spread, s.x, s.grad, s.steps)
 		c := newCurvature(hessian, n)
 		distance := c.newtonStep(s.direction, s.grad)
 		level := distance < nearMode || stuck && distance < noisyMode
@@ -212,39 +230,6 @@ func (s *search) polish(c *curvature) {
 		s.accept(value)
 		distance = next
 	}
-}
-
-// probe checks that the value falls around the point as the Hessian predicts. It does not
-// at a kink, nor where the gradient has merely faded on the way to infinity.
-func (s *search) probe(c *curvature) Status {
-	const reach, everyAxis = 0.05, 64
-	n := len(s.x)
-	for axis := range n + 1 {
-		clear(s.direction)
-		switch {
-		case axis == n:
-			for i := range s.direction {
-				s.direction[i] = 1 / math.Sqrt(float64(n))
-			}
-		case n <= everyAxis || c.factor[axis*n+axis] < 1e-3:
-			s.direction[axis] = 1
-		default:
-			continue
-		}
-		c.colour(s.direction)
-		ahead, behind := s.value-s.try(reach), s.value-s.try(-reach)
-		const expected = reach * reach / 2
-		least, most := min(ahead, behind)/expected, max(ahead, behind)/expected
-		slack := s.noise() / expected
-		switch {
-		case least > 0.2-slack && least < 10+slack && (most < 10+slack || math.IsInf(most, 1)):
-		case least > 1e-5 && most < 0.2:
-			return Stalled
-		default:
-			return Flat
-		}
-	}
-	return Converged
 }
 
 // explainStall tells a cliff or a kink from a climb that has outrun floating point,

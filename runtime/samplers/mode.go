@@ -30,7 +30,10 @@ type Mode struct {
 // Searches that failed in the same way count as one result. There is always at least one.
 func FindModes(run Run, target Target) []Mode {
 	densities := parallel.NewScratch(run.Threads, target.New)
-	first := newPeak(optim.Maximize(run.Context, densities.Of(0).Gradient, target.Starts[0], optim.Options{}))
+	spread := func(n int, work func(f optim.Func, i int)) {
+		parallel.For(run.Context, run.Threads, n, func(worker, i int) { work(densities.Of(worker).Gradient, i) })
+	}
+	first := newPeak(optim.Maximize(run.Context, densities.Of(0).Gradient, target.Starts[0], optim.Options{Spread: spread}))
 	rest := make([]optim.Result, len(target.Starts)-1)
 	done := parallel.For(run.Context, run.Threads, len(rest), func(worker, i int) {
 		rest[i] = optim.Maximize(run.Context, densities.Of(worker).Gradient, target.Starts[i+1], optim.Options{Stop: first.inBowl})

@@ -58,7 +58,7 @@ func foldMap(op *ops.Elementwise, size int, args []*Node) *Node {
 		}
 		return Scalar(op.Value(x))
 	}
-	out := make([]float64, size)
+	out := vec.Make(size)
 	op.Kernel().Forward(out, valuesOf(args))
 	return Const(out)
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -41,6 +42,9 @@ func (f *Fit) Predict(env Env, what Prediction) (*Fit, error) {
 	}
 	reports, err := p.reports()
 	if err != nil {
+		return nil, err
+	}
+	if err := env.checkComputed(min(f.sample.Count, cmp.Or(what.Draws, f.sample.Count)), widthOf(reports)); err != nil {
 		return nil, err
 	}
 	for _, site := range what.Model.Sites {

@@ -170,11 +170,15 @@ func (f frame) join(pos ast.Pos, parts []*array) *array {
 	if !ok {
 		panic(diag.Errorf(pos, "an array cannot hold both text and numbers"))
 	}
-	over, size := firstOver(parts), 0
+	over, size, pieces := firstOver(parts), 0, 0
 	nodes := make([]*graph.Node, len(parts))
 	for i, part := range parts {
 		nodes[i], size = part.node, size+part.size()
+		if part.node.Kind == graph.KindConcat {
+			pieces += len(part.node.Args)
+		}
 	}
+	f.session().limit(pos, limits.Items, float64(pieces), "this array is joined from %s separate pieces")
 	f.checkSize(pos, over.len(), size)
 	joined := &array{shape: ops.Shape{size}, node: graph.Concat(nodes...), over: over, words: parts[0].words}
 	if over == nil {

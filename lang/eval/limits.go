@@ -4,6 +4,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -43,10 +44,13 @@ func (s *Session) checkPasses(pos ast.Pos, passes float64) {
 func (s *Session) checkUnknowns(m *graph.Model) {
 	unknowns := 0
 	for _, site := range m.Sites {
-		if site.Data == nil {
-			unknowns += site.Leaf.Size
-			s.checkUnknownCount(site.Pos, unknowns)
+		unknowns += site.Leaf.Size
+		for _, x := range site.Data {
+			if !result.IsNA(x) {
+				unknowns--
+			}
 		}
+		s.checkUnknownCount(site.Pos, unknowns)
 	}
 }
 

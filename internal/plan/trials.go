@@ -43,7 +43,10 @@ func (t *trialSource) compile(env Env, outputs []*graph.Node) error {
 		return err
 	}
 	t.proposal, t.cost = proposalOf(program, t.space.Point.Size), program.Cost()
-	t.pilot = samplers.NewImportance(env.run("pilot"), t.proposal)
+	const costlyTrial = 5000
+	pilot := t.proposal
+	pilot.Costly = t.cost > costlyTrial && !program.SuitsLanes()
+	t.pilot = samplers.NewImportance(env.run("pilot"), pilot)
 	return nil
 }
 

@@ -24,7 +24,11 @@ type Importance struct {
 
 // NewImportance prepares a run. It draws nothing until Extend.
 func NewImportance(run Run, p Proposal) *Importance {
-	return newImportance(run, p.Dim, trialBlock, func(int) Proposer { return p.New() })
+	block := trialBlock
+	if p.Costly {
+		block /= 8
+	}
+	return newImportance(run, p.Dim, block, func(int) Proposer { return p.New() })
 }
 
 func newImportance(run Run, dim, block int, create func(worker int) Proposer) *Importance {

@@ -41,6 +41,8 @@ type Proposer interface {
 type Proposal struct {
 	Dim int
 	New func() Proposer
+	// Costly has importance sampling ask for few trials at a time, so that threads can share a short run.
+	Costly bool
 }
 
 // Kernel is one Markov chain.

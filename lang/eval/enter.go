@@ -147,7 +147,7 @@ func (inst *instance) overlap(a, b *clause) bool {
 	if a.isRandom() != b.isRandom() {
 		return false
 	}
-	meet := sourcesOf(a.index, ",") == sourcesOf(b.index, ",")
+	meet := slices.EqualFunc(a.index, b.index, func(x, y ast.Expr) bool { return sourceOf(x) == sourceOf(y) })
 	_ = inst.session.tentatively(func() {
 		first, second := inst.piecesOf(a), inst.piecesOf(b)
 		meet = slices.ContainsFunc(first, func(p *piece) bool { return slices.ContainsFunc(second, p.meets) })

@@ -20,7 +20,7 @@ func (e Env) samplerContext(name string) context.Context {
 	if e.sharedDraws == 0 || name == "pilot" || name == "transport" {
 		return e.Context
 	}
-	return e.Share.ForSampler(e.Context, e.sharedDraws)
+	return e.Share.ForSampler(e.Context, e.Key.Named(name), e.sharedDraws)
 }
 
 // allRuns makes the runs of a calibration. A shard makes every nth, and a merge reads them.

@@ -32,7 +32,7 @@ func (o *Offer) Claim() *Piece {
 	}
 	if l := o.ledger; !l.claimed[o.name] {
 		l.claimed[o.name] = true
-		return &Piece{o}
+		return &Piece{o, o.name}
 	}
 	if o.ledger.Recording() {
 		o.leave()
@@ -49,7 +49,10 @@ func (o *Offer) unforeseen() {
 }
 
 // Piece is numbered work that is shared.
-type Piece struct{ offer *Offer }
+type Piece struct {
+	offer *Offer
+	name  rng.Key
+}
 
 // Recording tells a shard, which must Put its own units and Leave, from a merge, which may Get any.
 func (p *Piece) Recording() bool { return p.offer.ledger.Recording() }
@@ -83,7 +86,7 @@ func (p *Piece) Unforeseen() { p.offer.unforeseen() }
 func (p *Piece) Leave() { p.offer.leave() }
 
 func (p *Piece) work() uint64 {
-	return uint64(p.offer.name.Split(int(p.offer.ledger.history >> 1)))
+	return uint64(p.name.Split(int(p.offer.ledger.history >> 1)))
 }
 
 // Put records a unit. A T holds only numbers, text, booleans, and slices, pointers and structs of those.
@@ -105,19 +108,25 @@ type samplingKey struct{}
 
 type sampling struct {
 	offer *Offer
+	key   rng.Key
 	draws int
 }
 
-// ForSampler returns a context in which a sampler may claim a run of at least that many draws. Shorter ones are
-// pilots, which every shard needs.
-func (o *Offer) ForSampler(ctx context.Context, draws int) context.Context {
-	return context.WithValue(ctx, samplingKey{}, sampling{o, draws})
+// ForSampler returns a context in which the sampler with that key may claim a run of at least that many draws.
+// Shorter ones are pilots, which every shard needs.
+func (o *Offer) ForSampler(ctx context.Context, key rng.Key, draws int) context.Context {
+	return context.WithValue(ctx, samplingKey{}, sampling{o, key, draws})
 }
 
 // ClaimDraws is Claim for a sampler that is about to extend its run to that many draws.
 func ClaimDraws(ctx context.Context, draws int) *Piece {
-	if s, ok := ctx.Value(samplingKey{}).(sampling); ok && draws >= s.draws {
-		return s.offer.Claim()
+	s, ok := ctx.Value(samplingKey{}).(sampling)
+	if !ok || draws < s.draws {
+		return nil
 	}
-	return nil
+	piece := s.offer.Claim()
+	if piece != nil {
+		piece.name = piece.name.Split(int(s.key >> 1)).Split(draws)
+	}
+	return piece
 }

@@ -143,9 +143,15 @@ func (s *Session) offer(pos ast.Pos, key rng.Key) *shard.Offer {
 	return s.share.ledger.Offer(name, placeOf(pos), s.leave)
 }
 
-// offerQuery is offer for a query other than calibrate.
+// offerQuery is offer for any query that is about to run. calibrate makes an offer of its own.
 func (s *Session) offerQuery(key rng.Key) *shard.Offer {
-	if s.share == nil || len(s.openStudies()) > 0 {
+	if s.share == nil {
+		return nil
+	}
+	if len(s.stack) > 0 {
+		s.share.ledger.Note(key.Named(s.stack[len(s.stack)-1].def.name).Split(s.share.statement))
+	}
+	if len(s.openStudies()) > 0 {
 		return nil
 	}
 	offer := s.offer(s.at, key)
@@ -185,21 +191,22 @@ func (s *Session) waiting() map[*cell]bool {
 
 // noteStream is told that a query is about to take a stream.
 func (s *Session) noteStream() {
-	if s.share == nil || len(s.stack) == 0 {
-		return
+	if s.share != nil && len(s.stack) > 0 {
+		s.share.unwritten++
 	}
-	s.share.unwritten++
-	s.share.ledger.Note(rng.Key(s.queries).Named(s.stack[len(s.stack)-1].def.name).Split(s.share.statement))
 }
 
 // noteImplicitFit is told that a query has found its model without a fit.
 func (s *Session) noteImplicitFit(inst *instance) {
-	switch {
-	case s.share == nil:
-	case s.share.unfitted[inst]:
-		s.leave()
-	case len(s.stack) == 0:
+	if s.needLatest(inst); s.share != nil && len(s.stack) == 0 {
 		s.share.unwritten++
+	}
+}
+
+// needLatest stops a shard that would look for the latest fit of a model, if only the merge will have it.
+func (s *Session) needLatest(inst *instance) {
+	if s.share != nil && s.share.unfitted[inst] && inst.latest == nil {
+		s.leave()
 	}
 }
 

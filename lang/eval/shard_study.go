@@ -23,6 +23,11 @@ func (st *study) claim(planned [][]int32) {
 	if s.share == nil || st.claimed || !st.asks && len(planned) < fewestSharedBlocks {
 		return
 	}
+	if st.asks {
+		for inst := range s.share.unfitted {
+			s.needLatest(inst) // any replicate may ask it
+		}
+	}
 	st.claimed, st.piece = true, s.offer(st.pos, st.path.Split(int(st.passes.parent.streams()[0]>>1))).Claim()
 	if st.recording() && st.asks {
 		st.piece.WarnIfIdle(st.passes.len(), "replicates")

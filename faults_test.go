@@ -113,6 +113,28 @@ func TestAnInterruptedFitKeepsItsDrawsAndHonestErrors(t *testing.T) {
 	}
 }
 
+func TestAnInterruptedEstimateKeepsWhatIsComplete(t *testing.T) {
+	const model = "y = 1; y ~ normal(hook(mu), 1); mu ~ normal(0, 1); "
+	const logEvidence = -1.5155121 // of normal(0, sqrt(2)) at 1
+	for script, want := range map[string]float64{
+		model + `evidence(method = "prior", draws = 1e6)`:              logEvidence,
+		model + `evidence(method = "importance", draws = 1e6)`:         logEvidence,
+		model + `infer(method = "importance").expect(mu, draws = 1e6)`: 0.5,
+		"mean(replicate(1e6, () -> hook(draw(normal(3, 1)))))":         3,
+	} {
+		ctx, cancel := context.WithCancel(t.Context())
+		last, err := runHooked(ctx, script, 100_000, cancel)
+		if cancel(); err != nil || !slices.ContainsFunc(last.Warnings(), isInterrupted) {
+			t.Fatalf("%s: got %v and %v", script, last, err)
+		}
+		if estimate, err := last.Estimate(); err == nil {
+			wantNear(t, script, estimate.Value, want, 4*estimate.SE+1e-6)
+		} else {
+			wantNear(t, script, must(last.Numbers())[0], want, 4.0/300)
+		}
+	}
+}
+
 func TestAStepThatNeverEndsIsLeftBehind(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

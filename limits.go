@@ -14,6 +14,7 @@ var ErrLimit = limits.ErrExceeded
 // A script cannot change them. docs/limits.md gives the defaults.
 type Limits struct {
 	Source   int64 // bytes of one script
+	Tokens   int64 // words and symbols of one script; an array of plain numbers is one
 	Nesting  int64 // brackets, signs, powers, ifs and lambdas inside one another
 	Depth    int64 // operations, calls and definitions that wait for one another
 	Calls    int64 // calls of a script's functions that one call leads to
@@ -40,7 +41,7 @@ func (l *Limits) fields() [limits.Count]*int64 {
 		limits.Imports: &l.Imports, limits.Elements: &l.Elements, limits.Items: &l.Items, limits.Passes: &l.Passes,
 		limits.Unknowns: &l.Unknowns, limits.Draws: &l.Draws, limits.Stored: &l.Stored, limits.Chains: &l.Chains,
 		limits.Grid: &l.Grid, limits.Settings: &l.Settings, limits.Threads: &l.Threads, limits.File: &l.File,
-		limits.Workbook: &l.Workbook, limits.Memory: &l.Memory, limits.Computed: &l.Computed,
+		limits.Workbook: &l.Workbook, limits.Memory: &l.Memory, limits.Tokens: &l.Tokens, limits.Computed: &l.Computed,
 	}
 }
 

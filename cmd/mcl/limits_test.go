@@ -60,7 +60,7 @@ func excesses() []excess {
 		{message: "--limit ", script: nested("-", "1", "")}, {message: "--limit ", script: nested("not ", "1", "")}, {message: "--limit ", script: nested("1^", "1", "")},
 		past("depth", nested("", "1", "+1")), past("depth", nested("", "f", "()")), past("depth", nested("", "x", "[1]")), past("depth", nested("", "x", ".a")),
 		past("depth", strings.Join(backwards, "\n")),
-		past("depth", chained("f0(x) = x", "f#(x) = f%(x)", 30_000, "f30000(1)")),
+		past("depth", chained("f0(x) = x", "f#(x) = f%(x)", 21_000, "f21000(1)")),
 		past("calls", chained("f0(x) = x + 1", "f#(x) = f%(f%(x))", 60, "f60(0)")),
 		past("calls", chained("f0(x) = exp(x)", "f#(x) = f%(x) + f%(x)", 60, "x ~ normal(0, 1); expect(f60(x))")),
 		past("items", chained("a0 = normal(0, 1)", "a# = [a%, a%]", 60, "a60")),
@@ -72,6 +72,7 @@ func excesses() []excess {
 		past("memory", "sum(1:9e7)").with("--limit memory=1e9"),
 		past("memory", conjugate+"infer(draws = 1e8)").with("--limit memory=1e9"),
 		past("source", strings.Repeat("1\n", 6e6)),
+		past("tokens", chained("a0 = 1", "a# = a% + 1", deep, "a0")), past("tokens", strings.Repeat("1\n", 1e6)),
 		past("imports", `import "0.mcl"`),
 		past("draws", conjugate).with("--draws 1e15"), past("chains", conjugate).with("--chains 1e15"), past("threads", conjugate).with("--threads 1e15"),
 		past("workbook", `data "bomb.xlsx"`), past("workbook", `read("bomb.xlsx")`), past("workbook", "1").with("--data bomb.xlsx"),
@@ -177,7 +178,7 @@ func TestEachLimitIsMetExactlyAndCanBeRaised(t *testing.T) {
 		limit, script string
 		needs         int
 	}{
-		{"source", "1 + 2", 5}, {"nesting", strings.Repeat("(", 1500) + "1" + strings.Repeat(")", 1500), 1500},
+		{"source", "1 + 2", 5}, {"tokens", "1 + 2", 3}, {"nesting", strings.Repeat("(", 1500) + "1" + strings.Repeat(")", 1500), 1500},
 		{"depth", "1" + strings.Repeat("+1", 25_000), 25_001}, {"calls", "f(x) = x; g(x) = f(f(x)); g(1); g(2)", 3},
 		{"imports", `import "a.mcl"`, 2}, {"elements", "identity(5)", 25}, {"items", "length([sin, [sin, cos]])", 4},
 		{"passes", "for i in 1:3 { for j in 1:4 { x[i, j] = 1 } }", 12}, {"passes", "replicate(3, () -> replicate(4, () -> 1))", 12},

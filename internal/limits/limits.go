@@ -19,6 +19,7 @@ type Limit uint8
 // The limits. docs/limits.md says what each counts.
 const (
 	Source Limit = iota
+	Tokens
 	Nesting
 	Depth
 	Calls
@@ -57,6 +58,7 @@ type description struct {
 
 var described = [Count]description{
 	Source:   {"source", "Source", 10_000_000, highestPosition},
+	Tokens:   {"tokens", "Tokens", 500_000, highestPosition},
 	Nesting:  {"nesting", "Nesting", 1000, highestNesting},
 	Depth:    {"depth", "Depth", 20_000, highestDepth},
 	Calls:    {"calls", "Calls", 200_000, Unbounded},

@@ -59,7 +59,9 @@ func (e *logEstimate) betterThan(other *logEstimate) bool {
 // Evidence is the log marginal likelihood. With 0 draws it takes the default number.
 func (p *Problem) Evidence(env Env, method string, draws int) (*result.Estimate, error) {
 	e, err := p.evidence(env, method, draws, evidenceSE)
-	if err != nil {
+	if partial, ok := errors.AsType[*partialEvidence](err); ok {
+		e = partial.estimate
+	} else if err != nil {
 		return nil, err
 	}
 	return e.named("log evidence"), nil

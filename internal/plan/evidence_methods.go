@@ -62,7 +62,7 @@ func (s evidenceSearch) priorMean() (*logEstimate, error) {
 	sampler := samplers.NewImportance(s.env.run("prior"), proposalOf(program, 0))
 	return s.grow(affordable(program.Cost(), 1), func(draws int) (*logEstimate, error) {
 		if err := sampler.Extend(draws); err != nil {
-			return nil, err
+			return nil, s.keepWeights("prior", sampler, err)
 		}
 		return meanWeight("prior", sampler.Sample().LogWeights)
 	})
@@ -142,7 +142,7 @@ func (s evidenceSearch) importance() (*logEstimate, error) {
 	dim := surface.target.Dim
 	return s.grow(affordable(surface.program.Cost()+dim*dim/4, dim+1), func(draws int) (*logEstimate, error) {
 		if err := sampler.Extend(draws); err != nil {
-			return nil, err
+			return nil, s.keepWeights("importance", sampler, err)
 		}
 		e, err := meanWeight("importance", sampler.Sample().LogWeights)
 		if err == nil {

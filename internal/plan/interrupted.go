@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -9,12 +10,14 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
+// After an interruption, summaries read about quickNumbers numbers, but never fewer draws than fewestQuickDraws.
+const quickNumbers, fewestQuickDraws = 1 << 19, 100
+
 // keepInterrupted makes the complete draws the fit's own. Someone is waiting, so if they are too many
 // to summarise at once, the table comes from some of them, and has the errors of those.
 func (f *Fit) keepInterrupted(sample samplers.Sample) error {
-	const quickNumbers, fewestDraws = 1 << 19, 100
 	width := max(widthOf(f.problem.reports()), 1)
-	some := thinned(sample, max(quickNumbers/width, fewestDraws))
+	some := thinned(sample, max(quickNumbers/width, fewestQuickDraws))
 	if some.Count*width <= 2*quickNumbers {
 		parallel.Finishing(f.env.Context)
 	}
@@ -30,6 +33,40 @@ func (f *Fit) keepInterrupted(sample samplers.Sample) error {
 	}
 	f.warn(result.Interrupted, "the run was interrupted after %d draws%s; run it again for the full answer", f.sample.Count, table)
 	return nil
+}
+
+// shorten drops draws of an interrupted fit, until the mean of so many elements is quick to find.
+func (f *Fit) shorten(elements int) {
+	f.sample = thinned(f.sample, max(8*quickNumbers/max(elements, 1), fewestQuickDraws))
+	if f.weights = stats.Weights(f.sample.LogWeights); f.meanWeight != 0 {
+		f.meanWeight = max(math.Exp(logMeanWeight(f.sample.LogWeights)), math.SmallestNonzeroFloat64)
+	}
+}
+
+// partialEvidence is an interruption that has left an estimate. Only Evidence itself makes use of that.
+type partialEvidence struct {
+	error
+	estimate *logEstimate
+}
+
+func (p *partialEvidence) Unwrap() error { return p.error }
+
+// keepWeights adds to the error of an interrupted importance sampler the evidence from its complete draws.
+func (s evidenceSearch) keepWeights(method string, sampler samplers.Sampler, cause error) error {
+	if s.env.Context.Err() == nil {
+		return cause
+	}
+	logWeights := sampler.Sample().LogWeights
+	if logWeights = logWeights[:min(len(logWeights), 8*quickNumbers)]; len(logWeights) < FewestEvidenceDraws {
+		return cause
+	}
+	parallel.Finishing(s.env.Context)
+	e, err := meanWeight(method, logWeights)
+	if err != nil {
+		return cause
+	}
+	e.warn(result.Interrupted, fmt.Sprintf("the run was interrupted, and this is from %d draws; run it again for the full answer", len(logWeights)))
+	return &partialEvidence{cause, e}
 }
 
 // thinned has about that many draws: evenly spaced ones of each chain, or else the leading ones, in whole islands.

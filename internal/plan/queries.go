@@ -134,6 +134,10 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		if err != nil {
 			return nil, err
 		}
+		if fresh.warns(result.Interrupted) {
+			env = env.uninterrupted()
+			fresh.shorten(q.Value.Size)
+		}
 		return fresh.Expect(env, q, options)
 	}
 	if options.Reduction != (Reduction{}) {

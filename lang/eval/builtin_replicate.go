@@ -2,6 +2,7 @@ package eval
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -37,17 +38,17 @@ func runReplicate(c *invocation) value {
 		return vector(nil)
 	}
 	return c.eachStudy(func(f frame, _ []value) value {
-		inner := f
-		inner.passes = &passes{parent: f.passes, from: make([]int32, n), isLoop: true, total: n * c.passes.count()}
-		st := &study{frame: inner, pos: c.pos, function: function}
+		st := &study{frame: f, pos: c.pos, function: function}
+		st.passes = &passes{parent: f.passes, from: make([]int32, n), isLoop: true, total: n * c.passes.count()}
 		results := st.inForks()
 		if st.finish(results != nil); results == nil {
 			blocks := slices.Collect(slices.Chunk(graph.Range(0, n), replicatesAtOnce))
-			results = inner.inGroups(blocks, nil, func(f frame, _ []value) value { return f.invoke(c.pos, function) })
+			results = st.inGroups(blocks, nil, func(f frame, _ []value) value { return f.invoke(c.pos, function) })
 		}
+		n := st.passes.len() // fewer, after an interruption
 		if a, ok := results.(*array); ok {
 			c.checkSize(c.pos, n, a.size())
-			stacked := &array{shape: append(ops.Shape{n}, a.shape...), node: a.spread(inner.passes), words: a.words}
+			stacked := &array{shape: append(ops.Shape{n}, a.shape...), node: a.spread(st.passes), words: a.words}
 			if a.axes != nil {
 				stacked.axes = append([]*labels{nil}, a.axes...)
 			}
@@ -81,6 +82,8 @@ type block struct {
 	drawn    int
 	// thrown is what stopped the block, if anything did.
 	thrown any
+	// cut says that the context ended during it, so that its fits may lack draws.
+	cut bool
 	// borrowed says that it is the work of another shard.
 	borrowed bool
 }
@@ -104,6 +107,9 @@ func (st *study) inForks() value {
 		planned := slices.Collect(slices.Chunk(graph.Range(done, end-done), size))
 		st.claim(planned)
 		for i, b := range st.run(planned, progress.Stage(s.ctx, "replicates", done, n)) {
+			if s.ctx.Err() != nil && (b.thrown != nil || b.cut) {
+				break
+			}
 			if b.thrown != nil || !isPlainData(b.value) {
 				if !st.mend(b.thrown) {
 					return nil
@@ -120,7 +126,9 @@ func (st *study) inForks() value {
 			groups, parts, done = append(groups, planned[i]), append(parts, b.value), done+len(planned[i])
 			warnings = firstOfEachCode(append(warnings, b.warnings...))
 		}
-		if s.poll(); st.asks {
+		if done < n && st.settleFor(done) {
+			n = done
+		} else if s.poll(); st.asks {
 			size = 1
 		}
 	}
@@ -129,6 +137,20 @@ func (st *study) inForks() value {
 		return parts[0]
 	}
 	return st.merge(groups, parts)
+}
+
+// settleFor makes do with the replicates that an interruption finds complete, and reports whether it has.
+// It never does within a definition, which would keep the short value, nor for a shard.
+func (st *study) settleFor(done int) bool {
+	s := st.session()
+	if s.ctx.Err() == nil || done == 0 || len(s.stack) > 0 || st.passes.parent != nil || st.piece != nil {
+		return false
+	}
+	parallel.Finishing(s.ctx)
+	s.carry([]result.Warning{{Code: result.Interrupted, Message: fmt.Sprintf(
+		"the run was interrupted after %d of %d replicates; run it again for the full answer", done, st.passes.len())}})
+	st.passes = &passes{from: make([]int32, done), isLoop: true}
+	return true
 }
 
 // mend deals with what stopped a block, and reports whether it is worth running again.
@@ -180,7 +202,7 @@ func (st *study) evaluate(replicates []int32, threads int) (b block) {
 	if isArrayLike(v) {
 		v = f.asArray(st.pos, v, "a replicate")
 	}
-	return block{value: v, warnings: k.session.carried, drawn: k.session.drawn}
+	return block{value: v, warnings: k.session.carried, drawn: k.session.drawn, cut: k.session.ctx.Err() != nil}
 }
 
 // isPlainData reports whether a value means the same outside the fork that made it.

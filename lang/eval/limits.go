@@ -1,6 +1,8 @@
 package eval
 
 import (
+	"slices"
+
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/parallel"
@@ -115,7 +117,8 @@ const longWork = 1 << 16
 // interruptibly runs work that touches nothing of the session's and cannot heed its context.
 // If that is long work, the end of the context abandons it.
 func interruptibly[T any](s *Session, size int, work func() (T, error)) (T, error) {
-	if size < longWork {
+	// Work on a partial result comes after the end of the context.
+	if size < longWork || slices.ContainsFunc(s.carried, func(w result.Warning) bool { return w.Code == result.Interrupted }) {
 		return work()
 	}
 	value, err := parallel.Detach(s.ctx, work)

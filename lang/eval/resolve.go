@@ -207,10 +207,12 @@ func (r *resolver) defines(space *namespace, name string) bool {
 
 func (r *resolver) checkRecursion(path []*ast.Function, finished map[*ast.Function]bool) {
 	last := path[len(path)-1]
-	if finished[last] {
+	done, begun := finished[last]
+	if done {
 		return
 	}
-	if first := slices.Index(path, last); first < len(path)-1 {
+	if finished[last] = false; begun {
+		first := slices.Index(path, last)
 		var names []string
 		for _, function := range path[first:] {
 			names = append(names, function.Name)
@@ -218,6 +220,7 @@ func (r *resolver) checkRecursion(path []*ast.Function, finished map[*ast.Functi
 		panic(diag.Errorf(last.Pos, "%s is recursive (%s), and the language has no recursion", last.Name, strings.Join(names, " calls ")).
 			Hintf("write a loop in which an element depends on earlier ones"))
 	}
+	path = slices.Grow(path, 1)
 	for _, callee := range r.calls[last] {
 		r.checkRecursion(append(path, callee), finished)
 	}

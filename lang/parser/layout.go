@@ -73,6 +73,12 @@ func (l *layout) read(i int) int {
 		err := l.bounds.Refuse(limits.Depth, "this expression chains too many operations")
 		return l.reject(i, diag.Place(l.at(l.previous()), err.Hintf("put the terms in an array and use sum or prod, or %s", err.Hint)))
 	}
+	if int64(len(l.tokens)) > l.bounds.Of(limits.Tokens) {
+		err := l.bounds.Refuse(limits.Tokens, "the script has too many words and symbols by this point")
+		l.err = diag.Place(l.at(l.previous()), err.Hintf("write repeats as a loop and keep data in a file, or %s", err.Hint))
+		l.tokens = l.tokens[:0] // it would take the grammar seconds to look for an earlier fault
+		return l.emit(kindInvalid, i, i)
+	}
 	switch k := l.lexemes[i].kind; k {
 	case kindComment:
 		return i

@@ -182,3 +182,25 @@ func TestLog10IsExactAtPowersOfTen(t *testing.T) {
 		}
 	}
 }
+
+func TestLongArraysMatchTheScalarForm(t *testing.T) {
+	const n = 2050 // two blocks, and a few rows that are too few for a quick form
+	x, adjoint, y := make([]float64, n), make([]float64, n), []float64{0.3}
+	for i := range x {
+		x[i], adjoint[i] = math.Sin(float64(i)), float64(i%3)
+	}
+	kernel, args, out := LogAddExp.Kernel(), [][]float64{x, y}, make([]float64, n)
+	grads, byY := [][]float64{make([]float64, n), {0}}, 0.0
+	kernel.Forward(out, args)
+	kernel.Backward(grads, adjoint, out, args)
+	for i := range x {
+		sum := math.Exp(x[i]) + math.Exp(y[0])
+		byX := adjoint[i] * math.Exp(x[i]) / sum
+		if byY += adjoint[i] - byX; !(math.Abs(out[i]-math.Log(sum))+math.Abs(grads[0][i]-byX) < 1e-13) {
+			t.Fatalf("row %d has value %v and gradient %v, want %v and %v", i, out[i], grads[0][i], math.Log(sum), byX)
+		}
+	}
+	if !(math.Abs(grads[1][0]-byY) < 1e-9) {
+		t.Errorf("the gradient by the scalar is %v, want %v", grads[1][0], byY)
+	}
+}

@@ -26,12 +26,27 @@ const (
 	levelPostfix
 )
 
-type writer struct{ strings.Builder }
+type writer struct {
+	strings.Builder
+	forPeople bool // names go without backticks
+}
 
 // Statements writes one statement to a line.
 func Statements(statements []ast.Stmt) string {
 	var w writer
 	w.block(statements, "")
+	return w.String()
+}
+
+// Label writes an expression as results and messages name it.
+func Label(e ast.Expr) string { return label(e, levelLambda) }
+
+// IndexableLabel is Label, in brackets if an index could not follow it.
+func IndexableLabel(e ast.Expr) string { return label(e, levelPostfix) }
+
+func label(e ast.Expr, least int) string {
+	w := writer{forPeople: true}
+	w.expression(e, least)
 	return w.String()
 }
 
@@ -61,14 +76,14 @@ func (w *writer) statement(stmt ast.Stmt, indent string) {
 	case *ast.Sample:
 		w.definition(s.Name, s.Index, " ~ ", s.Dist)
 	case *ast.Function:
-		w.put(name(s.Name), parameters(s.Params), " = ")
+		w.put(w.name(s.Name), w.parameters(s.Params), " = ")
 		w.expression(s.Body, levelLambda)
 	case *ast.For:
-		w.put("for ", name(s.Name), " in ")
+		w.put("for ", w.name(s.Name), " in ")
 		w.expression(s.Values, levelLambda)
 		body(s.Body)
 	case *ast.Model:
-		w.put("model ", name(s.Name))
+		w.put("model ", w.name(s.Name))
 		body(s.Body)
 	case *ast.Observe:
 		w.put("observe ")
@@ -86,18 +101,18 @@ func (w *writer) statement(stmt ast.Stmt, indent string) {
 }
 
 func (w *writer) definition(target string, index []ast.Expr, sign string, right ast.Expr) {
-	if w.put(name(target)); index != nil {
-		w.list(index)
+	if w.put(w.name(target)); index != nil {
+		w.list(index, ",")
 	}
 	w.put(sign)
 	w.expression(right, levelLambda)
 }
 
-func (w *writer) list(items []ast.Expr) {
+func (w *writer) list(items []ast.Expr, separator string) {
 	w.put("[")
 	for i, item := range items {
 		if i > 0 {
-			w.put(", ")
+			w.put(separator)
 		}
 		w.expression(item, levelLambda)
 	}
@@ -117,9 +132,9 @@ func (w *writer) expression(e ast.Expr, least int) {
 	case *ast.Text:
 		w.put(text(e.Value))
 	case *ast.Name:
-		w.put(name(e.Name))
+		w.put(w.name(e.Name))
 	case *ast.Array:
-		w.list(e.Elements)
+		w.list(e.Elements, ", ")
 	case *ast.Unary:
 		w.put(strings.Replace(e.Op, "not", "not ", 1))
 		w.expression(e.Operand, level)
@@ -133,19 +148,19 @@ func (w *writer) expression(e ast.Expr, least int) {
 		w.put(" else ")
 		w.expression(e.Else, levelLambda)
 	case *ast.Lambda:
-		w.put(parameters(e.Params), " -> ")
+		w.put(w.parameters(e.Params), " -> ")
 		w.expression(e.Body, levelLambda)
 	case *ast.Call:
 		w.call(e)
 	case *ast.Index:
 		w.expression(e.Array, levelPostfix)
-		w.list(e.Index)
+		w.list(e.Index, ",")
 	case *ast.Field:
 		if _, isNumber := e.Value.(*ast.Number); isNumber {
 			level++ // or the dot would be a decimal point
 		}
 		w.expression(e.Value, level)
-		w.put(".", name(e.Name))
+		w.put(".", w.name(e.Name))
 	case *ast.All:
 		w.put(":")
 	}
@@ -174,7 +189,7 @@ func (w *writer) call(e *ast.Call) {
 			w.put(", ")
 		}
 		if arg.Name != "" {
-			w.put(name(arg.Name), " = ")
+			w.put(w.name(arg.Name), " = ")
 		}
 		w.expression(arg.Value, levelLambda)
 	}
@@ -221,16 +236,19 @@ func number(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
-func parameters(names []string) string {
+func (w *writer) parameters(names []string) string {
 	quoted := make([]string, len(names))
 	for i, n := range names {
-		quoted[i] = name(n)
+		quoted[i] = w.name(n)
 	}
 	return "(" + strings.Join(quoted, ", ") + ")"
 }
 
 // name adds backticks unless the word can only be read as a name.
-func name(word string) string {
+func (w *writer) name(word string) string {
+	if w.forPeople {
+		return word
+	}
 	switch word {
 	case "if", "then", "else", "and", "or", "not", "for", "in", "model", "observe", "factor":
 		return "`" + word + "`"

@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -55,12 +56,13 @@ func (s *Session) needInference() {
 func (s *Session) nextEnv() plan.Env {
 	s.needInference()
 	key := rng.Key(s.options.Seed).Named("query").Split(s.queries)
-	return plan.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads, Limits: s.options.Limits}
+	return plan.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads, Limits: s.options.Limits, Share: s.offerQuery(key)}
 }
 
 // env gives a query a random stream of its own.
 func (s *Session) env() plan.Env {
 	env := s.nextEnv()
+	s.noteStream()
 	s.queries++
 	return env
 }
@@ -88,6 +90,7 @@ func (c *invocation) posterior() *fit {
 	case c.inst.latest != nil:
 		return c.inst.latest
 	}
+	s.noteImplicitFit(c.inst)
 	return s.infer(c.pos, c.inst, s.defaultRequest())
 }
 
@@ -107,7 +110,7 @@ func (c *invocation) quantities(args ...*argument) []*graph.Quantity {
 		case arg.name != "" && c.callee.indexOf(arg.name) < 0:
 			name = arg.name
 		case arg.expr != nil && len(a.shape) > 0:
-			name = operandSource(arg.expr, levelPostfix)
+			name = unparse.IndexableLabel(arg.expr)
 		case arg.expr != nil:
 			name = sourceOf(arg.expr)
 		}

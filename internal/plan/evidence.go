@@ -152,6 +152,9 @@ func (s evidenceSearch) by(method string) (*logEstimate, error) {
 		return nil, decline("%s", obstacle.Message)
 	}
 	e, err := run()
+	if errors.As(err, new(*partialEvidence)) {
+		return nil, err
+	}
 	return e, cmp.Or(s.env.Context.Err(), err)
 }
 

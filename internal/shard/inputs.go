@@ -22,11 +22,11 @@ func findInput(inputs []Input, path string) (int, bool) {
 	return slices.BinarySearchFunc(inputs, path, func(input Input, path string) int { return strings.Compare(input.Path, path) })
 }
 
-// Reader and Writer are a session's means of reaching files.
-type (
-	Reader = func(path string) ([]byte, error)
-	Writer = func(path string, fill func(io.Writer) error) error
-)
+// Reader is a session's means of reading a file.
+type Reader = func(path string) ([]byte, error)
+
+// Writer is a session's means of writing one.
+type Writer = func(path string, fill func(io.Writer) error) error
 
 var errChanged = errors.New("it has changed since a shard read it")
 

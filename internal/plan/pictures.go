@@ -65,7 +65,7 @@ func (f *Fit) thinned(count int) samplers.Sample {
 	}
 	few := samplers.Sample{Dim: f.sample.Dim, Count: count}
 	for _, at := range stats.Resample(0.5, weights, count) {
-		few.Points = append(few.Points, f.sample.Points[int(at)*few.Dim:][:few.Dim]...)
+		few.Points = append(few.Points, f.sample.Points[at*few.Dim:][:few.Dim]...)
 	}
 	return few
 }

@@ -15,6 +15,9 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
+// lastResortESS multiplies the target of chains that run after NUTS has failed.
+const lastResortESS = 3
+
 const (
 	targetESS  = 1000
 	leastESS   = 400
@@ -46,6 +49,10 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 			return err
 		}
 		shortfall := targetESS / fit.leastESS.value
+		// A shape that defeated NUTS has corners that other chains visit seldom, and a short run understates its errors.
+		if sample.Chains > 0 && s.patient && s.verdicts["nuts"] != "" {
+			shortfall *= lastResortESS
+		}
 		if sample.Chains > 0 && fit.worstRHat.value > mostRHat {
 			shortfall = max(shortfall, 1.3)
 		}

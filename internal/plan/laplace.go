@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/mcl-lang/mcl/internal/result"
@@ -29,11 +30,19 @@ func runLaplace(s *search) (*Fit, error) {
 	if dim := surface.target.Dim; dim > mostLaplaceDim && !s.forced {
 		return nil, decline("importance weights seldom hold in %d dimensions", dim)
 	}
+	fit, err := s.weighAroundMode(surface)
+	if failed := (*declined)(nil); errors.As(err, &failed) && !s.forced {
+		surface.survey(s.env) // before chains, which would not see another mode
+	}
+	return fit, err
+}
+
+func (s *search) weighAroundMode(surface *surface) (*Fit, error) {
 	mode := surface.mode(s.env)
 	switch {
 	case s.env.Context.Err() != nil:
 		return nil, s.env.Context.Err()
-	case mode.Failure != "":
+	case mode.Failure != "" && (mode.Covariance == nil || s.request.Plain):
 		return nil, decline("%s", mode.Failure)
 	case mode.Covariance == nil:
 		return nil, decline("%d dimensions are too many for a full covariance", surface.target.Dim)
@@ -46,8 +55,8 @@ func runLaplace(s *search) (*Fit, error) {
 			return nil, notNormal(fraction, k)
 		}
 	}
-	fit := s.newFit("laplace", surface.posterior, surface.space)
-	if err := s.sampleToTarget(fit, &vettedLaplace{Laplace: sampler, forced: s.forced, retries: laplaceRetries}); err != nil {
+	fit, err := s.drawAroundMode(surface, sampler)
+	if err != nil {
 		return nil, err
 	}
 	if s.request.Plain {
@@ -63,6 +72,25 @@ func runLaplace(s *search) (*Fit, error) {
 		fit.warnings = append(fit.warnings, surface.multimodalWarning())
 	}
 	return s.settle(fit)
+}
+
+// drawAroundMode takes a second, longer look at a tail that seems heavy, since a few large weights can make it seem so.
+func (s *search) drawAroundMode(surface *surface, sampler *samplers.Laplace) (*Fit, error) {
+	const longer = 4
+	fit, vetted := s.newFit("laplace", surface.posterior, surface.space), &vettedLaplace{Laplace: sampler, forced: s.forced, retries: laplaceRetries}
+	if err := s.sampleToTarget(fit, vetted); err != nil {
+		return nil, err
+	}
+	if !fit.warns(result.HeavyTails) || fit.warns(result.Interrupted) || s.request.Draws > 0 || s.request.Plain ||
+		surface.target.Dim > mostRetriedDim || !sampler.Widen() {
+		return fit, nil
+	}
+	second, sized := s.newFit("laplace", surface.posterior, surface.space), *s
+	sized.request.Draws = min(longer*fit.sample.Count, drawsCap)
+	if sized.sampleToTarget(second, vetted) != nil || second.warns(result.LowESS, result.Interrupted) {
+		return fit, nil
+	}
+	return second, nil
 }
 
 // vettedLaplace judges the weights before any work is spent on summaries. If they fail it learns from them and

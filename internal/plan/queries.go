@@ -223,5 +223,10 @@ func (f *Fit) judgeEvent(p, se float64) (hits, honestSE float64) {
 	if se == 0 || rarer == 0 {
 		return 0, 1 / min(f.leastESS.value, float64(f.sample.Count))
 	}
-	return rarer * rarer / (se * se), se
+	hits = rarer * rarer / (se * se)
+	// So far out, a proposal that was fitted to the bulk has uneven weights, and misses the largest.
+	if f.method == "laplace" && rarer*float64(f.sample.Count) < fewestHits {
+		hits /= 5
+	}
+	return hits, se
 }

@@ -88,7 +88,10 @@ func (s *search) temperFromModes() (*smcRun, error) {
 		return nil, err
 	}
 	highest := surface.mode(s.env)
-	modes := slices.DeleteFunc(slices.Clone(surface.modes), func(m samplers.Mode) bool { return m.Failure != "" })
+	modes := slices.DeleteFunc(slices.Clone(surface.modes), func(m samplers.Mode) bool {
+		// Under an improper prior, what looks like a rough peak may be a ridge without end.
+		return m.Failure != "" && (m.Covariance == nil || s.written.ImproperPrior() != nil)
+	})
 	if len(modes) == 0 {
 		if site := s.written.ImproperPrior(); site != nil && !slices.ContainsFunc(surface.posterior.Terms, func(t graph.Term) bool { return t.Event }) {
 			return nil, decline("the prior of %s is improper and %s, so the particles have nowhere to start", site.Variable.Name, highest.Failure)

@@ -20,6 +20,9 @@ const (
 	searchBudget = 2e8
 )
 
+// plainSpread is the half-width of the first boxes, on the unconstrained scale.
+const plainSpread = 2
+
 var errNoStart = errors.New("no values of the unknowns were found that make the data possible")
 
 // guesser proposes values of the unknowns that lie within their supports.
@@ -67,7 +70,7 @@ func boxGuess(site *graph.Site, spread *graph.Node) *graph.Node {
 // guess makes try number i: the origin first, and then by turns a draw from the prior and one from a box,
 // which is small at first and then of any size.
 func (g *guesser) guess(key rng.Key, i int) []float64 {
-	const plainTries, plainSpread, sizes = 32, 2, 24
+	const plainTries, sizes = 32, 24
 	m, spread := g.box, float64(plainSpread)
 	switch {
 	case i == 0:
@@ -82,6 +85,14 @@ func (g *guesser) guess(key rng.Key, i int) []float64 {
 	m.Seed(key.Split(i))
 	m.Run()
 	return m.Output(0)
+}
+
+// fromPrior makes draw number i from the prior, or from a small box where the prior has no draws.
+func (g *guesser) fromPrior(key rng.Key, i int) []float64 {
+	g.prior.Input(0)[0] = plainSpread
+	g.prior.Seed(key.Split(i))
+	g.prior.Run()
+	return g.prior.Output(0)
 }
 
 // findStarts returns up to that many points of the space at which the density is finite, best first.

@@ -26,6 +26,7 @@ type Laplace struct {
 	densities *parallel.Scratch[Density]
 	first     *skewT // nil if the mode has no covariance
 	chosen    *pilot
+	wings     []*skewT
 	count     int
 	refits    int
 	discarded int // evaluations other than the chosen pilot's
@@ -129,10 +130,27 @@ func (s *Laplace) Refit() bool {
 	if proposal == nil {
 		return false
 	}
+	s.restart(proposal)
+	return true
+}
+
+// Widen is Refit, but also gives a share of the draws to much wider proposals, so that the far tails get even weights.
+func (s *Laplace) Widen() bool {
+	if s.chosen == nil || s.chosen.proposal == nil {
+		return false
+	}
+	p := s.chosen.proposal
+	s.wings = append(s.wings, newWing(p.mean, p.factor, 2), newWing(p.mean, p.factor, 5))
+	if !s.Refit() {
+		s.restart(p)
+	}
+	return true
+}
+
+func (s *Laplace) restart(p *skewT) {
 	s.refits++
 	s.discarded += len(s.chosen.draws.logWeights)
-	s.chosen, s.count = s.try(proposal, maxRefinements+s.refits), 0
-	return true
+	s.chosen, s.count = s.try(p, maxRefinements+s.refits), 0
 }
 
 // prepare refines the proposal for as long as that helps.
@@ -171,17 +189,24 @@ func (s *Laplace) prepare() error {
 	if err := s.run.Context.Err(); err != nil {
 		return err
 	}
-	s.chosen = best
-	return nil
+	wings, evaluations := best.proposal.scanForWings(s.densities.Of(0), s.first.mean)
+	s.chosen, s.discarded = best, s.discarded+evaluations
+	if s.wings = wings; wings != nil {
+		s.restart(best.proposal)
+	}
+	return s.run.Context.Err()
 }
 
 // newDraws gives each worker one of the sampler's own densities, which may be costly to make.
 func (s *Laplace) newDraws(p *skewT, round int) *Importance {
-	run := s.run
+	run, wings := s.run, s.wings
 	run.Key = run.Key.Split(round)
 	return newImportance(run, s.dim, laplaceBlock, func(worker int) Proposer {
 		if s.plain {
 			return newSkewProposer(p, nil)
+		}
+		if wings != nil {
+			return newWingedProposer(p, wings, s.densities.Of(worker))
 		}
 		return newSkewProposer(p, s.densities.Of(worker))
 	})

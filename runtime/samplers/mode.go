@@ -14,8 +14,8 @@ import (
 type Mode struct {
 	Point      []float64
 	LogDensity float64
-	// Covariance is the inverse of the negative Hessian, Dim by Dim. It is nil if the search failed,
-	// and in over a thousand dimensions, where it is not computed.
+	// Covariance is the inverse of the negative Hessian, Dim by Dim. At a kink or an edge, which is a
+	// Failure, it is a rough measure of the peak's width. It is nil after other failures, and in over a thousand dimensions.
 	Covariance []float64
 	// LogMass is Laplace's approximation to the log of the integral. It is -Inf without a Covariance.
 	LogMass float64
@@ -27,7 +27,7 @@ type Mode struct {
 }
 
 // FindModes searches from every start, and returns the distinct results, highest density first.
-// Searches that failed in the same way count as one result. There is always at least one.
+// Searches that failed in the same way, and found no peak, count as one result. There is always at least one.
 func FindModes(run Run, target Target) []Mode {
 	densities := parallel.NewScratch(run.Threads, target.New)
 	spread := func(n int, work func(f optim.Func, i int)) {
@@ -38,18 +38,19 @@ func FindModes(run Run, target Target) []Mode {
 	done := parallel.For(run.Context, run.Threads, len(rest), func(worker, i int) {
 		rest[i] = optim.Maximize(run.Context, densities.Of(worker).Gradient, target.Starts[i+1], optim.Options{Stop: first.inBowl})
 	})
-	peaks := []*peak{first}
+	d := densities.Of(0)
+	peaks := []*peak{first.outlined(d)}
 	for _, result := range rest[:done] {
-		at := slices.IndexFunc(peaks, func(p *peak) bool { return p.sameAs(result) })
-		if result.Status == optim.Stopped {
-			at = 0
+		at := 0
+		if result.Status != optim.Stopped {
+			at = slices.IndexFunc(peaks, func(p *peak) bool { return p.sameAs(d, result) })
 		}
 		switch {
 		case at < 0:
-			peaks = append(peaks, newPeak(result))
-		case peaks[at].status != optim.Converged && peaks[at].status == result.Status && result.Value > peaks[at].LogDensity:
+			peaks = append(peaks, newPeak(result).outlined(d))
+		case peaks[at].yieldsTo(result):
 			result.Evaluations += peaks[at].evaluations
-			peaks[at] = newPeak(result)
+			peaks[at] = newPeak(result).outlined(d)
 		default:
 			peaks[at].evaluations += result.Evaluations
 		}
@@ -95,6 +96,40 @@ func newPeak(r optim.Result) *peak {
 	return p
 }
 
+// isRough reports that a search may have ended at a peak that has no Hessian.
+func isRough(status optim.Status) bool { return status == optim.Stalled || status == optim.Flat }
+
+// outlined gives a rough peak a width and a mass, so that it can be weighed against the others.
+func (p *peak) outlined(d Density) *peak {
+	n := len(p.Point)
+	if !isRough(p.status) || n > mostOutlinedDim {
+		return p
+	}
+	p.Covariance = outline(d, p.Point, p.LogDensity)
+	factor := p.factor()
+	if factor == nil {
+		p.Covariance = nil
+		return p
+	}
+	p.LogMass = p.LogDensity + float64(n)*math.Log(2*math.Pi)/2
+	for i := range n {
+		p.LogMass += math.Log(factor[i*n+i])
+	}
+	return p
+}
+
+// yieldsTo reports whether another search that reached the peak describes it better.
+func (p *peak) yieldsTo(r optim.Result) bool {
+	const slack = 1e-3
+	switch {
+	case r.Status == optim.Stopped:
+		return false
+	case p.status == optim.Converged:
+		return r.Status != optim.Converged && r.Value > p.LogDensity+slack
+	}
+	return r.Value > p.LogDensity || r.Status == optim.Converged && r.Value > p.LogDensity-slack
+}
+
 // inBowl reports whether x is near the peak, and as far below it as its curvature predicts.
 func (p *peak) inBowl(x []float64, logDensity float64) bool {
 	n := len(x)
@@ -111,8 +146,10 @@ func (p *peak) inBowl(x []float64, logDensity float64) bool {
 	return math.Abs(fall-predicted) < 0.01+0.1*predicted
 }
 
-func (p *peak) sameAs(r optim.Result) bool {
+func (p *peak) sameAs(d Density, r optim.Result) bool {
 	switch {
+	case p.Covariance != nil && (isRough(r.Status) || isRough(p.status) && r.Status == optim.Converged):
+		return noValley(d, p.Point, r.Point, min(p.LogDensity, r.Value))
 	case p.status != optim.Converged:
 		return p.status == r.Status
 	case p.hessian != nil:

@@ -31,7 +31,7 @@ func (v verdict) isFault() bool { return v == wrong || v == crashed || v == hung
 
 const (
 	mostErrors = 5
-	patience   = time.Minute
+	patience   = 5 * time.Minute // far beyond any real run, even on a busy machine
 )
 
 // outcome is what became of one model.

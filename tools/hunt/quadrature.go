@@ -70,6 +70,9 @@ const (
 	perAxis
 )
 
+// noise is the share of a log density that is not worth resolving. Far from the mass, rounding would look like peaks.
+const noise = 1e-7
+
 // node is a point of an axis, with the integral over the later axes and the expectations given the point.
 type node struct {
 	u, x, logMass float64
@@ -141,15 +144,9 @@ func (p *panel) rule(unit float64, f func(*node) float64) float64 {
 // adapt halves the panels whose error is large, and those around a peak that is not yet resolved, however
 // low it seems: a narrow peak shows first as a small one.
 func (q *quadrature) adapt(k int) []panel {
-	const mostRounds = 48
+	const mostRounds, mostPanels = 48, 2000
 	tolerance := 0.01 * math.Pow(0.1, float64(q.level))
-	// Far values count for more, since the mean depends on them.
-	leverage := func(n *node) float64 {
-		if z := (2*n.x - q.cuts[k][0] - q.cuts[k][1]) / (q.cuts[k][1] - q.cuts[k][0]); math.Abs(z) < 1e100 {
-			return math.Sqrt(1 + z*z)
-		}
-		return 1
-	}
+	leverage := func(n *node) float64 { return q.leverage(k, n) }
 	var panels, next []panel
 	left := q.node(k, q.knots[k][0])
 	for _, u := range q.knots[k][1:] {
@@ -164,7 +161,7 @@ func (q *quadrature) adapt(k int) []panel {
 		}
 		next = next[:0]
 		for i, p := range panels {
-			if !(p.error*math.Exp(p.top-top) > tolerance*total) && !hidesPeak(panels, i, top) {
+			if !(p.error*math.Exp(p.top-top) > tolerance*math.Exp(noise*math.Abs(top))*total) && !hidesPeak(panels, i, top) {
 				next = append(next, p)
 				continue
 			}
@@ -180,12 +177,26 @@ func (q *quadrature) adapt(k int) []panel {
 				next = append(next, half)
 			}
 		}
-		if len(next) == len(panels) {
+		if len(next) == len(panels) || len(next) > mostPanels {
 			break
 		}
 		panels, next = next, panels
 	}
 	return panels
+}
+
+// leverage makes the errors of the expectations count beside that of the mass. Far values move the mean,
+// and along a ridge the next axis's tail probabilities rise in a step.
+func (q *quadrature) leverage(k int, n *node) float64 {
+	leverage := 1.0
+	if z := (2*n.x - q.cuts[k][0] - q.cuts[k][1]) / (q.cuts[k][1] - q.cuts[k][0]); math.Abs(z) < 1e100 {
+		leverage = math.Sqrt(1 + z*z)
+	}
+	if k+1 < len(q.point) && !math.IsInf(n.logMass, -1) {
+		next := n.means[len(n.means)-perAxis:]
+		leverage += 3 * (next[ofBelow] + next[ofAbove])
+	}
+	return leverage
 }
 
 func highest(panels []panel) float64 {
@@ -208,7 +219,7 @@ func hidesPeak(panels []panel, i int, top float64) bool {
 		heights[4] = panels[i+1].nodes[1].logMass
 	}
 	drop := p.top - min(heights[1], heights[2], heights[3])
-	if !(drop > resolved) || p.top+10*drop < top-negligible || p.nodes[2].u-p.nodes[0].u < 1e-4 && math.IsInf(drop, 1) {
+	if !(drop > resolved+noise*math.Abs(p.top)) || p.top+10*drop < top-negligible || p.nodes[2].u-p.nodes[0].u < 1e-4 && math.IsInf(drop, 1) {
 		return false
 	}
 	for j := 1; j <= 3; j++ {

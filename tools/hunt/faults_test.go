@@ -1,0 +1,63 @@
+package main
+
+import "testing"
+
+// Each of these was once answered wrongly with no warning, or took many seconds, or had a false warning.
+// They are written out so that they outlive changes to the generator.
+func TestPastFaults(t *testing.T) {
+	for _, c := range []struct {
+		name   string
+		seed   int
+		script string
+		facts  []fact
+	}{
+		{"a second mode in a narrow basin", 603, `
+			y = [16.578294, 21.301361, 22.63114, 22.225216, 16.242319]
+			z[1:5] ~ bernoulli(0.256)
+			b ~ normal(19.37285, 4.7)
+			a ~ normal(30.0932, 23.9)
+			y ~ normal(if z == 1 then a else b, if z == 1 then 1 else 1)`,
+			[]fact{{"a", 17.9427549, 0.007}, {"b", 20.5198488, 0.006}}},
+		{"a wide plateau beside the peak", 296, `
+			logit_stay ~ normal(0, 0.558)
+			mu ~ student_t(4, -6.687433e-05, 0.000414)
+			y ~ normal(mu * z, 1.76e-05)
+			z[1] ~ bernoulli(0.5); for t in 2:10 { z[t] ~ bernoulli(if z[t - 1] == 1 then inv_logit(logit_stay) else 1 - inv_logit(logit_stay)) }
+			y = [-7.9827124e-06, -6.5834306e-06, 5.2625331e-05, 2.508963e-05, 4.2661353e-05, 2.4417961e-05, 1.1225909e-05, -2.7809418e-06, 1.4243491e-05, 1.2273279e-05]`,
+			[]fact{{"z[10]", 0.402987586, 3e-05}, {"logit_stay", 0.136744345, 0.0004}, {"mu", 2.84442362e-05, 2e-09}, {"mu < -1.3109914652958745e-05", 0.00202974024, 8e-06}, {"mu > 7.084631623292703e-05", 0.00250150892, 6e-05}}},
+		{"a far tail with uneven weights", 688, `
+			sigma ~ half_normal(1.42)
+			mu ~ normal(-4.305846, 1.86)
+			for i in 1:25 { y[i] ~ censored(logistic(mu, sigma), lower = 1.785578) }
+			y = [1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 3.7982607, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 2.1918498, 1.8822543, 1.785578, 1.785578, 1.785578, 1.785578, 2.0963076, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578]`,
+			[]fact{{"sigma", 1.70857245, 0.0003}, {"mu", -1.88224045, 0.0008}, {"mu < -4.142123790549202", 0.0828396668, 0.0002}, {"mu > 1.7115988271037885", 1.96014841e-05, 5e-07}}},
+		{"a peak at an edge", 557, `
+			y ~ pareto(least, alpha)
+			least ~ uniform(0, 3)
+			y = [0.54601432, 0.38092621, 0.53745863, 0.60512089, 0.88934555, 0.50704081, 0.42424501, 0.80439597, 0.53886386]
+			alpha ~ inv_gamma(4, 3 * 16.8)`,
+			[]fact{{"alpha", 4.47992311, 0.0002}, {"least", 0.37162248, 2e-06}}},
+		{"a peak at a kink", 285, `
+			mu ~ laplace(-5.974539e+06, 69000)
+			y = [-5.8342427e+06, -5.8429248e+06, -5.8330972e+06, -5.8331351e+06, -5.854487e+06, -5.8444688e+06, -5.847296e+06, -5.848323e+06, -5.8417891e+06, -5.8385033e+06, -5.8418317e+06, -5.8483908e+06, -5.8497801e+06, -5.8460994e+06, -5.8418479e+06, -5.8376105e+06, -5.8444208e+06, -5.822627e+06, -5.8429555e+06, -5.8429286e+06, -5.8428328e+06, -5.8492275e+06, -5.8495252e+06, -5.8456866e+06, -5.8352596e+06, -5.8430895e+06, -5.8431148e+06, -5.8452894e+06, -5.8540775e+06, -5.8323781e+06, -5.8516755e+06, -5.8584853e+06, -5.8447489e+06, -5.846366e+06]
+			y[1:34] ~ laplace(mu, 4540)`,
+			[]fact{{"mu", -5843947.12, 0.4}}},
+		{"a peak at the edge of an event", 234, `
+			b ~ normal(a, 2150); observe b > 2299.453
+			y = [-848.96854, -4931.0263]
+			a ~ laplace(10794.51, 44300, lower = -33505.49)
+			y ~ normal(a, 2150)`,
+			[]fact{{"b", 3297.14849, 0.01}, {"a", -792.846942, 0.04}}},
+		{"a light tail that large weights made seem heavy", 399, `
+			mu ~ normal(36.49109, 2.28)
+			y = [38.97205, 36.66564, 38.168329]
+			sigma ~ lognormal(log(1.09), 0.401)
+			y ~ gumbel(mu, sigma)`,
+			[]fact{{"sigma", 1.18407824, 5e-05}, {"mu", 37.2487352, 0.0002}}},
+	} {
+		o := try(c.script, c.seed, func() ([]fact, bool) { return c.facts, true })
+		if o.verdict != right || o.method != "laplace" && o.method != "smc" {
+			t.Errorf("%s: %v by %s: %s", c.name, o.verdict, o.method, o.detail)
+		}
+	}
+}

@@ -107,6 +107,9 @@ func (t *table) scan(decimal byte, wanted func(column int) bool) ([]*numberColum
 		return columns, nil
 	}
 	capacity = t.rows.maxRows(len(t.names))
+	if err := t.Limits.Reserve(8 * float64(capacity) * float64(len(t.names))); err != nil {
+		return nil, err
+	}
 	err := t.eachRow(func(line int, cells []cell) {
 		for j, n := range columns {
 			if !n.isNumbers() {

@@ -61,7 +61,8 @@ func openBook(content []byte, bounds *limits.Set) (*book, error) {
 		b.parts[f.Name] = f
 		size += float64(f.UncompressedSize64) // package zip refuses a part that is larger than it says
 	}
-	if err := bounds.Check(limits.Workbook, size, "the workbook unpacks to %s bytes"); err != nil {
+	const copies = 3 // of its text: the decoder's, as that grows, and the cells'
+	if err := cmp.Or(bounds.Check(limits.Workbook, size, "the workbook unpacks to %s bytes"), bounds.Reserve(copies*size)); err != nil {
 		return nil, err
 	}
 	if b.parts["xl/workbook.xml"] == nil {

@@ -79,6 +79,9 @@ func (s *search) fillPool(t *trialSource) (samplers.Sample, *recycled, error) {
 	most := max(s.draws(), min(mostPooled(dim), int(forcedBudget/10)/(t.cost+1)))
 	sampler := samplers.NewImportance(s.env.run("pool"), t.proposal)
 	for count := cmp.Or(s.request.Pool, min(2*wanted, most)); ; count = min(3*count, most) {
+		if err := s.env.checkKept(count, dim); err != nil {
+			return samplers.Sample{}, nil, err
+		}
 		err := sampler.Extend(count)
 		pool := sampler.Sample()
 		if err != nil || s.request.Pool > 0 || count >= most || stats.KishESS(stats.Weights(pool.LogWeights)) >= float64(wanted) {

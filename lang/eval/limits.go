@@ -37,7 +37,7 @@ func (s *Session) checkCount(pos ast.Pos, size float64) {
 }
 
 func (s *Session) checkPasses(pos ast.Pos, passes float64) {
-	const bytesPerPass = 32
+	const bytesPerPass = 64
 	s.limit(pos, limits.Passes, passes, "this makes %s passes")
 	s.reserve(pos, bytesPerPass*passes)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/gibbs"
 	"github.com/mcl-lang/mcl/internal/graph"
 )
@@ -37,13 +38,47 @@ func (s *search) sweepStarts(p *graph.Posterior, space *graph.Space, sweep *gibb
 	return starts, err
 }
 
+// sumIsDear reports whether one sum over the discrete unknowns costs as much as many sweeps through them.
+func (s *search) sumIsDear() bool {
+	const leastCost, sweeps = 1e5, 8
+	if s.summed().sum == nil || smoothObstacle(s) != nil || s.chains() < 2 {
+		return false
+	}
+	surface, err := s.smooth()
+	if err != nil || surface.program.Cost() < leastCost {
+		return false
+	}
+	sweep, err := gibbs.New(s.simplified(), gibbs.Options{})
+	return err == nil && sweeps*sweep.Cost() < surface.program.Cost()
+}
+
+// startsAtExtremes puts two starts before the others, with every discrete unknown at its least and at its greatest.
+// Indicators that never switch then show as chains that disagree. It returns nil if either is impossible.
+func startsAtExtremes(p *graph.Posterior, space *graph.Space, starts [][]float64) [][]float64 {
+	ends, at := [][]float64{slices.Clone(starts[0]), slices.Clone(starts[len(starts)-1])}, 0
+	for _, site := range p.Unknowns {
+		if lower, upper := site.Dist.Bounds(site.Leaf.Size); site.Dist.Family.Discrete && lower.IsConst() && upper.IsConst() {
+			for i := range site.Leaf.Size {
+				ends[0][at+i], ends[1][at+i] = graph.At(lower.Values, i), graph.At(upper.Values, i)
+			}
+		}
+		at += site.Leaf.Size
+	}
+	for _, end := range ends {
+		if density, err := compile.Eval(space.At(p.LogDensity())[0], map[*graph.Node][]float64{space.Point: end}); err != nil || notFinite(density[0]) {
+			return nil
+		}
+	}
+	return append(ends, starts...)
+}
+
 // sweep draws each unknown in turn given the others.
 func (s *search) sweep(method string) (*Fit, error) {
 	if !s.forced && len(s.collapsed().Unknowns) == 0 {
 		return s.drawJointly("gibbs")
 	}
-	p := s.simplified()
-	if method == "augmentation" {
+	p, early := s.simplified(), !s.forced && !s.patient
+	if method == "augmentation" && !early {
 		if augmented, latents := s.written.Augment(); latents != nil && s.draws()*augmented.Dim() <= mostAugmented {
 			p = augmented.Simplify()
 		}
@@ -57,13 +92,25 @@ func (s *search) sweep(method string) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
+	const warmupSweeps, slowdown = 400, 4 // a sweep's scalar work is dearer than its count suggests
+	work := func(draws int) float64 {
+		return slowdown * float64(sweep.Cost()) * float64(warmupSweeps*s.chains()+draws)
+	}
+	if !s.affords(work(s.draws())) {
+		return nil, decline("its sweeps would cost far more than all that was tried before")
+	}
 	starts, err := s.sweepStarts(p, space, sweep)
 	if err != nil {
 		return nil, err
 	}
+	if early {
+		if starts = startsAtExtremes(p, space, starts); starts == nil {
+			return nil, decline("its chains could not start from both ends of the discrete unknowns")
+		}
+	}
 	sampler := sweep.Sampler(s.env.run("gibbs"), s.chains(), imputations, starts)
 	fit := s.newFit(method, p, space)
-	if err := s.sampleToTarget(fit, sampler); err != nil {
+	if err := s.sampleChains(fit, chainRun{Sampler: sampler, work: work}); err != nil {
 		return nil, err
 	}
 	if !s.forced && smoothObstacle(s) == nil {
@@ -77,6 +124,8 @@ func (s *search) sweep(method string) (*Fit, error) {
 	}
 	if !s.forced && s.summed().obstacle != nil {
 		reason = s.summed().obstacle.Reason + ", so " + reason
+	} else if early {
+		reason = "the sum over " + list(s.summed().sum.Sites) + " is dear, so " + reason
 	}
 	fit.explain(reason)
 	return s.settle(fit)

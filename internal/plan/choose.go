@@ -65,10 +65,13 @@ type stop struct {
 // acceptance rate is worth its cost before NUTS if the posterior has no single peak, and else only after it.
 func itinerary() []stop {
 	return []stop{
-		{method: "prior"}, {method: "exact"}, {method: "rejection"}, {method: "laplace"},
+		{method: "prior"}, {method: "exact"}, {method: "rejection"},
+		{method: "augmentation", condition: (*search).sumIsDear},
+		{method: "laplace"},
+		{method: "nuts", condition: (*search).modesMayBeJoined},
 		{method: "smc", condition: (*search).hasSeveralModes},
 		{method: "rejection", patient: true, condition: func(s *search) bool { return !s.hasOnePeak() }},
-		{method: "nuts"},
+		{method: "nuts", patient: true},
 		{method: "rejection", patient: true, condition: (*search).hasOnePeak},
 		{method: "augmentation", patient: true},
 		{method: "smc", patient: true, condition: (*search).chainsDisagree},
@@ -138,8 +141,10 @@ func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
 	fit, err := chosen.run(s)
 	if failed := (*declined)(nil); errors.As(err, &failed) {
 		return nil, refuse("method %q cannot fit this model: %s", chosen.name, failed.reason).Hintf("leave out the method to let mcl choose")
+	} else if err != nil {
+		return nil, err
 	}
-	return fit, err
+	return s.remark(fit), nil
 }
 
 // sweepsFirst reports whether sweeps should come before a long run of rejection. Latent counts leave no
@@ -151,11 +156,10 @@ func (s *search) sweepsFirst() bool {
 
 // choose takes the first method whose own checks pass, or failing that the best of those that finished.
 func (s *search) choose() (*Fit, error) {
-	var fallback *Fit
 	for _, stop := range itinerary() {
 		if stop.method == "rejection" && stop.patient && s.sweepsFirst() {
 			stop.method = "augmentation"
-		} else if stop.method == "augmentation" && s.sweepsFirst() {
+		} else if stop.method == "augmentation" && stop.patient && s.sweepsFirst() {
 			stop.method = "rejection"
 		}
 		method, _ := strategyNamed(stop.method)
@@ -166,18 +170,25 @@ func (s *search) choose() (*Fit, error) {
 		progress.Method(s.env.Context, method.name)
 		fit, err := method.run(s)
 		var failed *declined
-		if !errors.As(err, &failed) {
-			return fit, err
+		switch {
+		case err == nil:
+			return s.remark(fit), nil
+		case !errors.As(err, &failed):
+			return nil, err
+		case failed.fit != nil && (s.onlyShort(failed.fit) || failed.fit.collapsedOnto() != ""),
+			failed.fit != nil && stop.patient && s.swappedLabels() != nil: // No later method crosses between labellings.
+			return s.remark(failed.fit), nil
 		}
 		if err := s.env.Context.Err(); err != nil {
 			return nil, err
 		}
 		s.verdicts[method.name] = failed.reason
 		s.disagreed = s.disagreed || failed.fit != nil && failed.fit.warns(result.NotConverged)
-		if failed.fit != nil && (fallback == nil || failed.fit.trust() > fallback.trust()) {
-			fallback = failed.fit
+		if failed.fit != nil && (s.fallback == nil || failed.fit.trust() > s.fallback.trust()) {
+			s.fallback = failed.fit
 		}
 	}
+	fallback := s.fallback
 	if fallback == nil {
 		var reasons []string
 		for _, method := range strategies() {
@@ -188,7 +199,7 @@ func (s *search) choose() (*Fit, error) {
 		return nil, refuse("no method could fit this model (%s)", strings.Join(reasons, "; "))
 	}
 	fallback.reason = sentence("no method passed all its checks, and this one came closest", fallback.posterior.Notes)
-	return fallback, nil
+	return s.remark(fallback), nil
 }
 
 // Explain runs the chooser, and says of each method whether it applies and why it was or was not picked.

@@ -54,7 +54,9 @@ func (s *search) smoothForm() *graph.Posterior {
 
 // newSmooth compiles the smooth form with its group effects standardised.
 func (s *search) newSmooth() (*surface, error) {
-	return s.surfaceOf(hierarchy.Standardize(s.env.Context, s.smoothForm(), s.firstStart))
+	var err error
+	s.surface, err = s.surfaceOf(hierarchy.Standardize(s.env.Context, s.smoothForm(), s.firstStart))
+	return s.surface, err
 }
 
 func (s *search) surfaceOf(form hierarchy.Form) (*surface, error) {

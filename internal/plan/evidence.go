@@ -190,6 +190,12 @@ func (s evidenceSearch) choose() (*logEstimate, error) {
 		}
 	}
 	if best != nil {
+		if len(best.warnings) == 0 && best.se > 4*s.wantedSE {
+			best.warn(result.LowESS, fmt.Sprintf("the work reached its cap with an error of %.2g, short of the aim of %.2g; "+
+				"if that matters, name method = %q and ask for more draws", best.se, s.wantedSE, best.method))
+		} else if best.se > s.wantedSE {
+			best.note("se_aimed_at", s.wantedSE)
+		}
 		return best, nil
 	}
 	if p := s.simplified(); p.Discrete() != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/nested"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/internal/vec"
@@ -132,7 +133,36 @@ func (s evidenceSearch) laplace() (*logEstimate, error) {
 	return e, nil
 }
 
+// nestedImportance weighs draws of nested Laplace, whose stand-in keeps every constant. It is nil if that does not
+// apply, or if its weights do not hold.
+func (s evidenceSearch) nestedImportance() *logEstimate {
+	const pilotDraws, leastFraction = 256, 0.2
+	standIn := nested.Approximate(s.env.Context, s.smoothForm(), s.firstStart)
+	if standIn == nil {
+		return nil
+	}
+	surface, err := s.problem.unconstrained(s.env, standIn.Posterior)
+	if err != nil || surface.mode(s.env).Covariance == nil || surface.rivals() > 0 {
+		return nil
+	}
+	sampler := &nestedSampler{fit: s.newFit("laplace", surface.posterior, surface.space), logRatio: standIn.LogRatio,
+		outer: samplers.NewLaplace(s.env.run("nested"), surface.target, surface.mode(s.env), samplers.LaplaceOptions{})}
+	if fraction, _, err := sampler.weigh(pilotDraws); err != nil || fraction < leastFraction {
+		return nil
+	}
+	e, _ := s.grow(affordable(4*surface.program.Cost(), surface.target.Dim+1), func(draws int) (*logEstimate, error) {
+		if err := sampler.Extend(draws); err != nil {
+			return nil, err
+		}
+		return meanWeight("importance", sampler.Sample().LogWeights)
+	})
+	return e
+}
+
 func (s evidenceSearch) importance() (*logEstimate, error) {
+	if e := s.nestedImportance(); e != nil {
+		return e, nil
+	}
 	surface, mode, err := s.peak()
 	if err != nil {
 		return nil, err

@@ -43,16 +43,24 @@ func exactObstacle(s *search) *diag.Error {
 
 func runExact(s *search) (*Fit, error) {
 	closed := s.closed()
+	lacking := func(reports []report) string {
+		if node := nodeOf(reports); node.Size > 0 {
+			if left := closed.summarize(node, make([]result.Summary, node.Size)); left != nil {
+				return namesOf(reports)[left[0]]
+			}
+		}
+		return ""
+	}
 	if !s.forced {
-		reports := s.problem.reports()
-		node := nodeOf(reports)
-		if left := closed.summarize(node, make([]result.Summary, node.Size)); left != nil {
-			return nil, decline("%s has no closed form", namesOf(reports)[left[0]])
+		if name := lacking(s.problem.unknowns); name != "" {
+			return nil, decline("%s has no closed form", name)
 		}
 	}
 	fit := s.newFit("exact", closed.posterior, graph.Flatten(nil))
 	fit.closed = closed
-	fit.explain(closed.reason)
+	if fit.explain(closed.reason); lacking(s.problem.extras) != "" {
+		fit.reason += "; rows with an mcse above 0 are from independent draws of it"
+	}
 	return fit, s.sampleToTarget(fit, &afterwards{})
 }
 

@@ -24,6 +24,11 @@ type search struct {
 	// disagreed says that some method's chains did not meet.
 	disagreed bool
 	verdicts  map[string]string
+	// spent is the work of the chains so far, and fallback is the best fit that failed its checks.
+	spent    float64
+	fallback *Fit
+	// surface is smooth's, once some method has asked for it.
+	surface *surface
 
 	// written has the unknowns that must be sampled, as the model has them.
 	written *graph.Posterior

@@ -56,17 +56,27 @@ func (s *search) hasSeveralModes() bool {
 	return surface.rivals() > 0
 }
 
+// hasRoundPeak reports whether every search ends at one mode, whose covariance is known.
+func (s *search) hasRoundPeak() bool {
+	if smoothObstacle(s) != nil {
+		return false
+	}
+	surface, err := s.smooth()
+	return err == nil && surface.mode(s.env).Covariance != nil && len(surface.modes) == 1
+}
+
 // chainsDisagree holds if smc is yet to be tried, and chains have failed to meet. That may be for modes that no
 // search found, but under an improper prior it more likely means that there is no posterior.
 func (s *search) chainsDisagree() bool {
-	return s.disagreed && s.verdicts["smc"] == "" && s.written.ImproperPrior() == nil
+	affordable := s.disagreed && (s.spent < chooserBudget || s.fallback.warns(result.NotConverged))
+	return affordable && s.verdicts["smc"] == "" && s.written.ImproperPrior() == nil
 }
 
 func (s *search) smcBudget() float64 {
 	switch {
 	case s.forced:
 		return smcForcedBudget
-	case s.patient:
+	case s.patient, s.swappedLabels() != nil:
 		return smcLastBudget
 	}
 	return smcChosenBudget
@@ -86,7 +96,8 @@ func (s *search) startSMC() (*smcRun, error) {
 		return run, err
 	}
 	run, err := (*smcRun)(nil), samplers.ErrImpossible
-	if p := s.temperedForm(); p != nil {
+	// Data too sharp for the filter are a long way from the prior in every state.
+	if p := s.temperedForm(); p != nil && (statespace.Find(s.written) == nil || !s.hasRoundPeak()) {
 		run, err = s.temperFromPrior(p)
 	}
 	if errors.Is(err, samplers.ErrImpossible) && s.env.Context.Err() == nil && smoothObstacle(s) == nil {
@@ -136,7 +147,8 @@ func runSMC(s *search) (*Fit, error) {
 			return nil, err
 		}
 		draws, shortfall := sized.request.Draws, max(targetESS/fit.leastESS.value, 1.5*fewestIslands/run.EffectiveIslands())
-		if s.request.Draws > 0 || !(shortfall > 1) || draws >= limit || fit.warns(result.Interrupted) {
+		hopeless := float64(draws)*leastESS/fit.leastESS.value > 2*float64(limit)
+		if s.request.Draws > 0 || !(shortfall > 1) || draws >= limit || hopeless || fit.warns(result.Interrupted) {
 			break
 		}
 		sized.request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/defaultDraws))*defaultDraws)

@@ -20,6 +20,7 @@ func table(rows []result.Record) []string {
 		_, isText := f.Value.(result.Text)
 		return isText && f.Name == "name"
 	})
+	place, ranking := rankingPlace(rows)
 	columns := make([]column, len(rows[0]))
 	for j, field := range rows[0] {
 		_, numeric := field.Value.(result.Number)
@@ -29,6 +30,8 @@ func table(rows []result.Record) []string {
 		for j, field := range row[:min(len(row), len(columns))] {
 			if x, ok := field.Value.(result.Number); ok && statistical {
 				columns[j].cells[i] = statistic(field.Name, float64(x), row)
+			} else if ok && ranking {
+				columns[j].cells[i] = rounded(float64(x), place)
 			} else {
 				columns[j].cells[i] = cellText(field.Value)
 			}
@@ -37,6 +40,24 @@ func table(rows []result.Record) []string {
 	return grid(slices.DeleteFunc(columns, func(c column) bool {
 		return statistical && c.numeric && !slices.ContainsFunc(c.cells, func(cell string) bool { return cell != absent })
 	}))
+}
+
+// rankingPlace reports whether the rows compare models, and gives the last decimal place that the smallest
+// error of a difference supports. Monte Carlo error leaves no more than two decimals.
+func rankingPlace(rows []result.Record) (place int, ranking bool) {
+	if _, isText := rows[0][0].Value.(result.Text); !isText || rows[0][0].Name != "model" || result.IsNA(numberIn(rows[0], "elpd")) {
+		return 0, false
+	}
+	least := math.Inf(1)
+	for _, row := range rows {
+		if se := numberIn(row, "se"); isPositive(se) {
+			least = min(least, se)
+		}
+	}
+	if !isPositive(least) {
+		return -1, true
+	}
+	return min(max(errorPlace(least), -2), 0), true
 }
 
 func cellText(d result.Datum) string {
@@ -79,6 +100,10 @@ func statistic(name string, x float64, row result.Record) string {
 		return moment(name, x, numberIn(row, "mcse"), numberIn(row, "sd"))
 	case "q5", "q50", "q95":
 		return quantile(x, row)
+	case "elpd", "p_loo":
+		if mcse := numberIn(row, "mcse"); isPositive(mcse) {
+			return rounded(x, errorPlace(mcse))
+		}
 	case "value":
 		if se := numberIn(row, "se"); isPositive(se) && x != 0 {
 			return rounded(x, placeOf(se, 4))

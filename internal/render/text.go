@@ -111,7 +111,7 @@ func subscript(shape []int, offset int) string {
 
 func diagnostics(all []result.Diagnostic) []string {
 	var facts []string
-	for _, d := range all {
+	for i, d := range all {
 		switch {
 		case result.IsNA(d.Value), d.Name == "evaluations": // a cost, which says nothing of the answer
 		case d.Name == "pareto_k":
@@ -124,6 +124,14 @@ func diagnostics(all []result.Diagnostic) []string {
 			facts = append(facts, count(int(d.Value), strings.TrimSuffix(d.Name, "s")))
 		case d.Name == "replications" || d.Name == "failed" || strings.HasPrefix(d.Name, "warned"):
 			facts = append(facts, strconv.Itoa(int(d.Value))+" "+strings.Replace(d.Name, "warned_", "with ", 1))
+		case d.Name == "mcse":
+			facts = append(facts, "mcse "+significant(d.Value, 1))
+		case d.Name == "p_loo":
+			facts = append(facts, "p_loo "+rounded(d.Value, -1))
+		case d.Name == "log_evidence" && i+1 < len(all) && all[i+1].Name == "log_evidence_se":
+			value, margin := withError(d.Value, all[i+1].Value)
+			facts = append(facts, "log evidence "+value+" ± "+margin)
+		case d.Name == "log_evidence_se":
 		default:
 			facts = append(facts, d.Name+" "+significant(d.Value, 3))
 		}

@@ -15,20 +15,21 @@ type Warning struct {
 
 // The codes of warnings.
 const (
-	LowESS        = "low_ess"
-	NotConverged  = "not_converged"
-	Divergences   = "divergences"
-	HeavyTails    = "heavy_tails"
-	BoundExceeded = "bound_exceeded"
-	RareEvent     = "rare_event"
-	Multimodal    = "multimodal"
-	Improper      = "improper"
-	Approximate   = "approximate"
-	Interrupted   = "interrupted"
-	Miscalibrated = "miscalibrated"
-	FailedRuns    = "failed_runs"
-	Undefined     = "undefined"    // some draws of a quantity are NaN or infinite
-	ControlMean   = "control_mean" // a control variate's draws belie its stated mean
+	LowESS         = "low_ess"
+	NotConverged   = "not_converged"
+	Divergences    = "divergences"
+	HeavyTails     = "heavy_tails"
+	BoundExceeded  = "bound_exceeded"
+	RareEvent      = "rare_event"
+	Multimodal     = "multimodal"
+	Improper       = "improper"
+	Approximate    = "approximate"
+	Interrupted    = "interrupted"
+	Miscalibrated  = "miscalibrated"
+	LabelSwitching = "label_switching"
+	FailedRuns     = "failed_runs"
+	Undefined      = "undefined"    // some draws of a quantity are NaN or infinite
+	ControlMean    = "control_mean" // a control variate's draws belie its stated mean
 )
 
 // Diagnostic is a named figure about a run, such as "acceptance" or "pareto_k".

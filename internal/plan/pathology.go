@@ -1,0 +1,83 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/compile"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/result"
+)
+
+// collapsedOnto names a continuous unknown whose draws are one number to within rounding, or is empty. Chains end
+// so where the density has no upper bound, and may then agree perfectly.
+func (f *Fit) collapsedOnto() string {
+	const rounding, underflow = 1e-14, 1e-290
+	if f.sample.Chains == 0 || f.sample.Count < 10*f.sample.Chains {
+		return ""
+	}
+	rows := f.summaries
+	for _, r := range f.problem.reports() {
+		own, variable := rows[:r.node.Size], f.problem.model.Variables[r.order]
+		rows = rows[r.node.Size:]
+		if !slices.ContainsFunc(f.problem.posterior.Unknowns, func(s *graph.Site) bool { return s.Variable == variable && !s.Dist.Family.Discrete }) {
+			continue
+		}
+		for _, row := range own {
+			if row.SD < underflow+rounding*math.Abs(row.Mean) {
+				return row.Name
+			}
+		}
+	}
+	return ""
+}
+
+// remark adds the warnings that are about the model, whatever the method.
+func (s *search) remark(fit *Fit) *Fit {
+	if name := fit.collapsedOnto(); name != "" {
+		fit.warnings = slices.Insert(fit.warnings, 0, result.Warning{Code: result.Improper, Message: "the draws of " + name +
+			" have collapsed onto one value, so the posterior is probably improper, as when a model can fit its data exactly; " +
+			"give each scale a prior that keeps it from 0, such as lognormal"})
+	}
+	if site := s.swappedLabels(); site != nil {
+		name := site.Variable.Name
+		fit.warn(result.LabelSwitching, "the elements of %s can swap places and fit as well, so their rows may each blend several components; "+
+			"write %s ~ ordered(…) to tell them apart, or ask about what no swap changes, such as max(%s)", name, name, name)
+	}
+	return fit
+}
+
+// swappedLabels finds a vector whose elements are the same numbers, in another order, at two modes of one height.
+// It looks only at modes that some method has searched for.
+func (s *search) swappedLabels() *graph.Site {
+	surface := s.surface
+	if surface == nil || surface.rivals() == 0 {
+		return nil
+	}
+	sites := slices.DeleteFunc(slices.Clone(surface.posterior.Unknowns), func(site *graph.Site) bool { return site.Leaf.Size < 2 })
+	// Weights swap with their components, but cannot be ordered.
+	slices.SortStableFunc(sites, func(a, b *graph.Site) int { return a.Dist.Event.Size() - b.Dist.Event.Size() })
+	for _, site := range sites {
+		value := surface.space.At(site.Leaf)[0]
+		values := make([][]float64, len(surface.modes))
+		for i, mode := range surface.modes {
+			if mode.Covariance != nil {
+				values[i], _ = compile.Eval(value, map[*graph.Node][]float64{surface.space.Point: mode.Point})
+			}
+			for j, other := range surface.modes[:i] {
+				if values[i] != nil && values[j] != nil && math.Abs(mode.LogDensity-other.LogDensity) < 1e-3 && reordered(values[i], values[j]) {
+					return site
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func reordered(a, b []float64) bool {
+	spread := slices.Max(a) - slices.Min(a)
+	within := func(share float64) func(x, y float64) bool {
+		return func(x, y float64) bool { return math.Abs(x-y) <= share*spread }
+	}
+	return !slices.EqualFunc(a, b, within(0.05)) && slices.EqualFunc(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)), within(0.005))
+}

@@ -103,7 +103,7 @@ func (p *Problem) evidence(env Env, method string, draws int, wantedSE float64) 
 	if err != nil {
 		return nil, err
 	}
-	if !found.forced {
+	if found.forEvidence = true; !found.forced {
 		return evidenceSearch{found, wantedSE}.choose()
 	}
 	e, err := evidenceSearch{found, math.Inf(1)}.by(method)

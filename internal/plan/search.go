@@ -21,6 +21,8 @@ type search struct {
 	request Request
 	// forced says that the user named the method, and patient that the cheap methods have failed.
 	forced, patient bool
+	// forEvidence says that the evidence is wanted, and no fit.
+	forEvidence bool
 	// disagreed says that some method's chains did not meet.
 	disagreed bool
 	verdicts  map[string]string

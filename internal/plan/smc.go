@@ -76,7 +76,8 @@ func (s *search) smcBudget() float64 {
 	switch {
 	case s.forced:
 		return smcForcedBudget
-	case s.patient, s.swappedLabels() != nil:
+	// Visiting every labelling adds little to a fit, though the evidence needs it.
+	case s.patient, !s.forEvidence && s.swappedLabels() != nil:
 		return smcLastBudget
 	}
 	return smcChosenBudget

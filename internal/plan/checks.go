@@ -18,6 +18,9 @@ import (
 // lastResortESS multiplies the target of chains that run after NUTS has failed.
 const lastResortESS = 3
 
+// unseenDraws is how many draws of a rare value a run might well have had, and yet had none.
+const unseenDraws = 2
+
 const (
 	targetESS  = 1000
 	leastESS   = 400
@@ -59,6 +62,10 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 		hopeless := draws > defaultDraws && float64(draws)*leastESS/fit.leastESS.value > 2*float64(limit)
 		// Chains that wander apart under an improper prior are seldom brought together by more draws.
 		hopeless = hopeless || fit.worstRHat.value > adrift && s.problem.posterior.ImproperPrior() != nil
+		// The chooser will pass over a run that diverges often, however long it is.
+		if nuts, ok := sampler.(*samplers.NUTS); ok && !s.forced && nuts.Divergences() > sample.Count/200 {
+			hopeless = true
+		}
 		if s.request.Draws > 0 || shortfall <= 1 || draws >= limit || hopeless {
 			fit.checkMixing()
 			return nil
@@ -68,12 +75,16 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 	}
 }
 
-// judge notes the worst diagnostics among the rows of an unknown.
+// judge notes the worst diagnostics among the rows of an unknown, and raises errors that the draws understate.
 func (f *Fit) judge(rows []result.Summary, variable *graph.Quantity) error {
-	for _, row := range rows {
+	for i, row := range rows {
 		if math.IsNaN(row.Mean) && math.IsNaN(row.Q50) {
 			return diag.Errorf(variable.Pos, "%s cannot be drawn, because a parameter of its distribution is sometimes out of range", row.Name).
 				Hintf("give that parameter a prior that keeps it in range, such as half_normal for an sd")
+		}
+		// A count that seldom or never varies may have other values that are too rare to have been drawn.
+		if f.closed == nil && row.Q5 == row.Q95 && row.Q5 == math.Round(row.Q5) {
+			rows[i].MCSE = max(row.MCSE, unseenDraws/min(f.leastESS.value, float64(f.sample.Count)))
 		}
 		if f.sample.Chains == 0 && f.weights == nil && !math.IsNaN(row.ESSBulk) {
 			row.ESSBulk = float64(f.sample.Count) // known, where the row has only an estimate

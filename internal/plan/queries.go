@@ -224,6 +224,11 @@ func (f *Fit) judgeEvent(p, se float64) (hits, honestSE float64) {
 		return 0, 1 / min(f.leastESS.value, float64(f.sample.Count))
 	}
 	hits = rarer * rarer / (se * se)
+	// A run that is short of its few large weights, or long visits to a tail, understates the chance and its error
+	// together. So the error is that of a chance two errors larger.
+	if f.method == "laplace" || f.sample.Chains > 0 {
+		se *= 1 + 2*(1-2*rarer)/math.Sqrt(max(hits, 1))
+	}
 	// So far out, a proposal that was fitted to the bulk has uneven weights, and misses the largest.
 	if f.method == "laplace" && rarer*float64(f.sample.Count) < fewestHits {
 		hits /= 5

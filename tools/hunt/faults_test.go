@@ -25,6 +25,34 @@ func TestPastFaults(t *testing.T) {
 			z[1] ~ bernoulli(0.5); for t in 2:10 { z[t] ~ bernoulli(if z[t - 1] == 1 then inv_logit(logit_stay) else 1 - inv_logit(logit_stay)) }
 			y = [-7.9827124e-06, -6.5834306e-06, 5.2625331e-05, 2.508963e-05, 4.2661353e-05, 2.4417961e-05, 1.1225909e-05, -2.7809418e-06, 1.4243491e-05, 1.2273279e-05]`,
 			[]fact{{"z[10]", 0.402987586, 3e-05}, {"logit_stay", 0.136744345, 0.0004}, {"mu", 2.84442362e-05, 2e-09}, {"mu < -1.3109914652958745e-05", 0.00202974024, 8e-06}, {"mu > 7.084631623292703e-05", 0.00250150892, 6e-05}}},
+		{"a value too rare to be drawn", 841, `
+			for i in 1:21 { y[i] ~ normal(b * u[i], 1660) }
+			y = [-6935.1859, -8638.4571, -5651.1299, -7865.4495, -7423.3112, 4221.5845, -2308.1449, -10148.959, -8703.4993, 683.44015, -508.03527, -8335.3393, -10453.59, -5746.034, -5412.0496, -1271.6894, -5146.719, -1512.6539, -328.41165, -6876.5117, -6348.2395]
+			u ~ bernoulli(0.5)
+			b ~ normal(-7970.673, 1810, lower = -9780.673)
+			u = [NA, 1, 1, 1, 1, 0, 0, 1, 1, 0, 0, 1, 1, 1, 1, 0, 1, 0, 0, 1, 1]`,
+			[]fact{{"u[1]", 0.999823679, 3e-09}, {"b", -7438.03614, 0.07}}},
+		{"a tail that chains visit seldom", 4060, `
+			log_size ~ normal(4.267, 1)
+			y[1:11] ~ binomial(n[1:11], theta[1:11])
+			y = [0, 4, 7, 1, 2, 3, 0, 13, 6, 6, 2]
+			n = [20, 42, 43, 4, 10, 7, 3, 39, 19, 70, 17]
+			for i in 1:11 { theta[i] ~ beta(m * exp(log_size), (1 - m) * exp(log_size)) }
+			m ~ beta(0.5, 2)`,
+			[]fact{{"theta[1]", 0.104944319, 9e-06}, {"theta[2]", 0.128606747, 4e-06}, {"theta[3]", 0.164526961, 2e-06}, {"theta[4]", 0.177928007, 2e-06}, {"theta[5]", 0.175428752, 3e-06}, {"theta[6]", 0.216516854, 5e-06}, {"theta[7]", 0.152407782, 9e-06}, {"theta[8]", 0.252639149, 6e-07}, {"theta[9]", 0.22088785, 2e-06}, {"theta[10]", 0.114688199, 2e-06}, {"theta[11]", 0.150430313, 5e-06}, {"m", 0.168676017, 4e-06}, {"log_size", 3.60393913, 0.0001}, {"log_size < 1.9409568219282027", 0.0101849283, 2e-05}, {"log_size > 4.7679926032999305", 0.0837948418, 2e-05}}},
+		{"a tail short of its large weights", 4159, `
+			t = [0.0002264518, 0.00023293901, 0.00019816317, 3.3209035e-05]
+			k ~ half_normal(8.03)
+			alive = [0, 0, 0, 0]
+			log_life ~ normal(-7.511, 1)
+			t[1:4] ~ censored(weibull(k, exp(log_life)), right = alive[1:4])
+			y_2 ~ poisson(theta_2 * t_2)
+			theta_2[1:4] ~ gamma(shape_2, exp(log_rate_2))
+			t_2 = [28.7, 1.49, 1.67, 9.68]
+			log_rate_2 ~ normal(0.8502, 1)
+			shape_2 ~ lognormal(log(5.08), 0.367)
+			y_2 = [21, 0, 1, 11]`,
+			[]fact{{"k", 2.14411172, 5e-05}, {"k < 0.9163479030769589", 0.0717726842, 3e-06}, {"k > 4.374163001714821", 0.0292085505, 2e-05}, {"log_life", -8.40216455, 3e-05}, {"theta_2[1]", 0.749312073, 2e-05}, {"theta_2[2]", 0.686318439, 6e-05}, {"theta_2[3]", 0.812256095, 6e-05}, {"theta_2[4]", 1.03045682, 3e-05}, {"shape_2", 5.01469529, 0.001}, {"log_rate_2", 1.70936803, 3e-05}}},
 		{"a far tail with uneven weights", 688, `
 			sigma ~ half_normal(1.42)
 			mu ~ normal(-4.305846, 1.86)
@@ -56,7 +84,7 @@ func TestPastFaults(t *testing.T) {
 			[]fact{{"sigma", 1.18407824, 5e-05}, {"mu", 37.2487352, 0.0002}}},
 	} {
 		o := try(c.script, c.seed, func() ([]fact, bool) { return c.facts, true })
-		if o.verdict != right || o.method != "laplace" && o.method != "smc" {
+		if o.verdict != right || o.method == "rejection" || o.method == "augmentation" {
 			t.Errorf("%s: %v by %s: %s", c.name, o.verdict, o.method, o.detail)
 		}
 	}

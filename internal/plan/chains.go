@@ -56,7 +56,7 @@ func runNUTS(s *search) (*Fit, error) {
 			break
 		}
 	}
-	if surface.rivals() > 0 {
+	if surface.rivals() > 0 && fit.collapsedOnto() == "" {
 		fit.warnings = append(fit.warnings, surface.multimodalWarning())
 	}
 	if fit.explain("the density is smooth, so chains can follow its gradient"); !s.forced {

@@ -9,11 +9,26 @@ import (
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
+// underflow is a size that only the limits of arithmetic stop an unknown at.
+const underflow = 1e-100
+
+// peaksAtUnderflow reports whether the highest search ran down a funnel until the numbers gave out. What
+// look like modes there are rounding errors.
+func (s *surface) peaksAtUnderflow() bool {
+	top := s.modes[0]
+	if top.Failure == "" {
+		return false
+	}
+	values, err := compile.Eval(s.space.At(graph.Concat(s.posterior.Leaves()...))[0], map[*graph.Node][]float64{s.space.Point: top.Point})
+	return err == nil && slices.ContainsFunc(values, func(v float64) bool { return v > 0 && v < underflow })
+}
+
 // collapsedOnto names a continuous unknown whose draws are one number to within rounding, or is empty. Chains end
 // so where the density has no upper bound, and may then agree perfectly.
 func (f *Fit) collapsedOnto() string {
-	const rounding, underflow = 1e-14, 1e-290
-	if f.sample.Chains == 0 || f.sample.Count < 10*f.sample.Chains {
+	const rounding, fewestDraws = 1e-14, 40
+	// One draw that has all the weight has no spread either.
+	if f.sample.Dim == 0 || f.sample.Count < fewestDraws || f.sample.Chains == 0 && f.leastESS.value < fewestDraws {
 		return ""
 	}
 	rows := f.summaries
@@ -24,7 +39,7 @@ func (f *Fit) collapsedOnto() string {
 			continue
 		}
 		for _, row := range own {
-			if row.SD < underflow+rounding*math.Abs(row.Mean) {
+			if grain := underflow + rounding*math.Abs(row.Q50); row.Q95-row.Q5 < grain && row.SD < 1e4*grain {
 				return row.Name
 			}
 		}

@@ -53,7 +53,7 @@ func (s *search) hasSeveralModes() bool {
 		return false
 	}
 	surface.mode(s.env)
-	return surface.rivals() > 0
+	return surface.rivals() > 0 && !surface.peaksAtUnderflow()
 }
 
 // hasRoundPeak reports whether every search ends at one mode, whose covariance is known.

@@ -50,8 +50,9 @@ func runGrid(s *search) (*Fit, error) {
 	// A dear density gets a coarser grid by default.
 	affordable := int(math.Pow(forcedBudget/10/float64(surface.program.Cost()+1), 1/float64(dim)))
 	points := cmp.Or(s.request.Points, min(samplers.GridPoints(dim), max(affordable, 16)))
-	if err := s.env.Limits.Check(limits.Grid, math.Pow(float64(points), float64(dim)), "the grid has %s points in all"); err != nil {
-		return nil, err
+	if most := float64(s.env.Limits.Of(limits.Grid)); math.Pow(float64(points), float64(dim)) > most {
+		err := s.env.Limits.Refuse(limits.Grid, "the grid has %d points on each of %d axes", points, dim)
+		return nil, err.Hintf("ask for at most points = %d, or %s", int(math.Pow(most, 1/float64(dim))), err.Hint)
 	}
 	surface.mode(s.env)
 	sampler, err := samplers.NewGrid(s.env.run("grid"), surface.target, surface.modes, points)

@@ -35,13 +35,17 @@ func (f *Fit) collapsedOnto() string {
 	for _, r := range f.problem.reports() {
 		own, variable := rows[:r.node.Size], f.problem.model.Variables[r.order]
 		rows = rows[r.node.Size:]
-		if !slices.ContainsFunc(f.problem.posterior.Unknowns, func(s *graph.Site) bool { return s.Variable == variable && !s.Dist.Family.Discrete }) {
+		at := slices.IndexFunc(own, func(row result.Summary) bool {
+			grain := underflow + rounding*math.Abs(row.Q50)
+			return row.Q95-row.Q5 < grain && row.SD < 1e4*grain
+		})
+		if at < 0 {
 			continue
 		}
-		for _, row := range own {
-			if grain := underflow + rounding*math.Abs(row.Q50); row.Q95-row.Q5 < grain && row.SD < 1e4*grain {
-				return row.Name
-			}
+		sites := slices.DeleteFunc(slices.Clone(f.problem.posterior.Unknowns), func(s *graph.Site) bool { return s.Variable != variable })
+		// A count may be certain, and so is the diagonal of a correlation matrix.
+		if len(sites) > 0 && !slices.ContainsFunc(sites, func(s *graph.Site) bool { return s.Dist.Family.Discrete || s.Dist.Family.Joint != nil }) {
+			return own[at].Name
 		}
 	}
 	return ""

@@ -62,13 +62,19 @@ func (s *search) remark(fit *Fit) *Fit {
 		name := site.Variable.Name
 		fit.warn(result.LabelSwitching, "the elements of %s can swap places and fit as well, so their rows may each blend several components; "+
 			"write %s ~ ordered(…) to tell them apart, or ask about what no swap changes, such as max(%s)", name, name, name)
+	} else if site := s.twinModes(negated); site != nil {
+		fit.warn(result.LabelSwitching, "the elements of %s can all change sign and fit as well, so their rows may blend both; "+
+			"give one of them a prior with lower = 0, or ask about what the change leaves alone, such as their products", site.Variable.Name)
 	}
 	return fit
 }
 
 // swappedLabels finds a vector whose elements are the same numbers, in another order, at two modes of one height.
+func (s *search) swappedLabels() *graph.Site { return s.twinModes(reordered) }
+
+// twinModes finds a vector whose values at two modes of one height are related.
 // It looks only at modes that some method has searched for.
-func (s *search) swappedLabels() *graph.Site {
+func (s *search) twinModes(related func(a, b []float64) bool) *graph.Site {
 	surface := s.surface
 	if surface == nil || surface.rivals() == 0 {
 		return nil
@@ -84,13 +90,19 @@ func (s *search) swappedLabels() *graph.Site {
 				values[i], _ = compile.Eval(value, map[*graph.Node][]float64{surface.space.Point: mode.Point})
 			}
 			for j, other := range surface.modes[:i] {
-				if values[i] != nil && values[j] != nil && math.Abs(mode.LogDensity-other.LogDensity) < 1e-3 && reordered(values[i], values[j]) {
+				if values[i] != nil && values[j] != nil && math.Abs(mode.LogDensity-other.LogDensity) < 1e-3 && related(values[i], values[j]) {
 					return site
 				}
 			}
 		}
 	}
 	return nil
+}
+
+// negated holds for the loadings of a factor, whose sign the data cannot tell.
+func negated(a, b []float64) bool {
+	size := max(slices.Max(a), -slices.Min(a))
+	return size > 1e-3 && slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x+y) <= 0.005*size })
 }
 
 func reordered(a, b []float64) bool {

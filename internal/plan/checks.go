@@ -62,10 +62,6 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 		hopeless := draws > defaultDraws && float64(draws)*leastESS/fit.leastESS.value > 2*float64(limit)
 		// Chains that wander apart under an improper prior are seldom brought together by more draws.
 		hopeless = hopeless || fit.worstRHat.value > adrift && s.problem.posterior.ImproperPrior() != nil
-		// The chooser will pass over a run that diverges often, however long it is.
-		if nuts, ok := sampler.(*samplers.NUTS); ok && !s.forced && nuts.Divergences() > sample.Count/200 {
-			hopeless = true
-		}
 		if s.request.Draws > 0 || shortfall <= 1 || draws >= limit || hopeless {
 			fit.checkMixing()
 			return nil

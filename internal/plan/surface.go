@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
@@ -24,7 +23,8 @@ type surface struct {
 	program   *compile.Program
 	target    samplers.Target
 	modes     []samplers.Mode // nil until they are searched for
-	surveyed  bool
+	// suspect says that the model is of a kind that often has several modes.
+	suspect, surveyed bool
 }
 
 // newSurface compiles logDensity, a node in the posterior's leaves and the space's point.
@@ -40,7 +40,7 @@ func (p *Problem) newSurface(env Env, posterior *graph.Posterior, space *graph.S
 		return nil, err
 	}
 	target := samplers.Target{Dim: space.Point.Size, New: func() samplers.Density { return program.Density() }, Starts: starts}
-	return &surface{posterior: posterior, space: space, program: program, target: target}, nil
+	return &surface{posterior: posterior, space: space, program: program, target: target, suspect: invitesModes(p.posterior)}, nil
 }
 
 // unconstrained is the posterior density of the free numbers that stand for continuous unknowns.
@@ -65,46 +65,11 @@ func startsFor(program *compile.Program) int {
 func (s *surface) mode(env Env) samplers.Mode {
 	if s.modes == nil {
 		s.modes = samplers.FindModes(env.run("modes"), s.target)
-		if len(s.modes) > 1 {
+		if len(s.modes) > 1 || s.suspect {
 			s.survey(env)
 		}
 	}
 	return s.modes[0]
-}
-
-// survey searches for modes again from many more starts, if that is cheap. It is for a density that has shown
-// itself to be far from normal. Draws from a wide prior miss the narrow basins that lie near a mode, such as
-// its twin with two labels exchanged, so most starts are scattered around the best mode, at all scales.
-func (s *surface) survey(env Env) {
-	const budget, evaluationsEach, overhead, fewest, most, scales = 2e7, 100, 200, 16, 96, 6
-	count := min(most, budget/evaluationsEach/(s.program.Cost()+overhead))
-	if s.surveyed || count < fewest || s.target.Dim > mostRetriedDim {
-		return
-	}
-	s.surveyed = true
-	g, err := newGuesser(s.posterior, s.space.Inverse)
-	if err != nil {
-		return
-	}
-	wider, key, density := s.target, env.Key.Named("survey"), s.target.New()
-	wider.Starts = nil
-	for _, mode := range s.modes {
-		wider.Starts = append(wider.Starts, mode.Point)
-	}
-	for i := range count {
-		start := slices.Clone(g.fromPrior(key, 2*i))
-		if scale := i % (scales + 2); scale < scales {
-			for j, other := range g.fromPrior(key, 2*i+1) {
-				start[j] = s.modes[0].Point[j] + (start[j]-other)/float64(int(1)<<scale)
-			}
-		}
-		if !slices.ContainsFunc(start, notFinite) && !notFinite(density.LogDensity(start)) {
-			wider.Starts = append(wider.Starts, start)
-		}
-	}
-	if modes := samplers.FindModes(env.run("survey"), wider); env.Context.Err() == nil && (len(modes) > 1 || modes[0].LogDensity > s.modes[0].LogDensity+1e-3) {
-		s.modes = modes
-	}
 }
 
 // rivals counts the modes found so far, beside the one with most mass, that hold enough to matter.

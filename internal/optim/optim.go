@@ -69,6 +69,7 @@ const MaxHessianDim = 1000
 
 const (
 	maxSweepDim = 100   // beyond which a line search for each coordinate costs too much
+	mostRounds  = 100   // a search that creeps along an edge by sweeps makes no iterations to count
 	hugeValue   = 1e100 // a value or a coordinate beyond this has run away
 	nearMode    = 1e-5  // the distance, in standard deviations, within which a Hessian is that of the mode
 	noisyMode   = 1e-2  // the distance that is accepted once rounding error stops all progress
@@ -180,7 +181,7 @@ func (s *search) run() (Status, []float64) {
 			return Stopped, nil
 		case stuck:
 			return s.explainStall(c), nil
-		case s.iterations >= s.options.MaxIterations:
+		case s.iterations >= s.options.MaxIterations, round >= mostRounds:
 			return OutOfIterations, nil
 		}
 		s.memory.restart(c)

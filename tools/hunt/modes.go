@@ -8,7 +8,8 @@ func mixtures(p *part) {
 	n, first, weight := p.count(4, 20), p.somewhere(), p.between(0.15, 0.6)
 	second := rounded(first+p.unit*p.between(1, 12), 8)
 	y := fill(n, func(int) float64 { return second + (first-second)*indicator(p.chance(weight)) + p.unit*p.NormFloat64() })
-	w, a, b, sd := constant(weight), constant(first), constant(second), constant(p.unit)
+	var b term
+	w, a, sd := constant(weight), constant(first), constant(p.unit)
 	switch p.IntN(4) {
 	case 0:
 		w, b = p.share("w$"), p.location("b$", second, p.unit, first)

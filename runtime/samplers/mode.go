@@ -55,7 +55,14 @@ func FindModes(run Run, target Target) []Mode {
 			peaks[at].evaluations += result.Evaluations
 		}
 	}
-	return rank(peaks)
+	modes := rank(peaks)
+	for i := 1; i < len(modes); i++ {
+		// An edge can stop a search on a slope, as on the wall of a funnel. That is no rival to the highest peak.
+		if m := &modes[i]; m.Failure != "" && m.Covariance != nil && risesNearby(d, m) {
+			m.Covariance, m.LogMass = nil, math.Inf(-1)
+		}
+	}
+	return modes
 }
 
 // rank orders the peaks, and drops a failed first search that a later one completed.

@@ -115,6 +115,25 @@ func whitenAcross(d Density, top []float64, axes [][]float64) bool {
 	return true
 }
 
+// risesNearby reports whether a step of a fraction of an sd, in one coordinate or two, finds a clearly higher density.
+func risesNearby(d Density, m *Mode) bool {
+	const rise = 0.05
+	n, x := len(m.Point), slices.Clone(m.Point)
+	for i := range n {
+		for j := range i + 1 {
+			for _, step := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+				x[i] += step[0] / 4 * math.Sqrt(m.Covariance[i*n+i])
+				x[j] += step[1] / 4 * math.Sqrt(m.Covariance[j*n+j])
+				if d.LogDensity(x) > m.LogDensity+rise {
+					return true
+				}
+				x[i], x[j] = m.Point[i], m.Point[j]
+			}
+		}
+	}
+	return false
+}
+
 // noValley reports whether the density stays about as high on the way between two points as at the lower one.
 func noValley(d Density, from, to []float64, lower float64) bool {
 	const steps, dip = 8, 0.5

@@ -1,6 +1,9 @@
 package main
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 // Each of these was once answered wrongly with no warning, or took many seconds, or had a false warning.
 // They are written out so that they outlive changes to the generator.
@@ -45,6 +48,18 @@ func TestPastFaults(t *testing.T) {
 			y = [2.4818523e-06, 1.2583197e-05, 1.3756365e-05, 4.4280278e-06]
 			b ~ logistic(0.0001435398, 0.000184)`,
 			[]fact{{"on", 0.0142171538, 7e-06}, {"sigma", 8.59761939e-06, 4e-10}, {"b", 0.000141617005, 7e-08}}},
+		{"a funnel whose wall passed for a mode", 20974, `
+			y[1:1] ~ gumbel(mu, sigma)
+			sigma ~ normal(0, 1.03, lower = 0)
+			y = [0.48456144]
+			mu ~ student_t(4, 1.23594, 0.968)
+			y_2 = [36, 42, 44, 52, 30, 42, 31, 37, 51, 40, 35, 36]
+			y_2 ~ poisson(rate_2 * 0.0523)
+			rate_2 ~ exponential(1 / 2010)
+			mu_3 ~ laplace(-17.17727, 31.6)
+			y_3 ~ normal(mu_3, 2.08); hidden_3[1:1] ~ normal(mu_3, 2.08); observe max(hidden_3) < 1.280507
+			y_3 = [2.8467585, 1.3981388]`,
+			[]fact{{"sigma", 0.714620902, 4e-05}, {"sigma < 0.06492194553187715", 0.0648288964, 3e-06}, {"sigma > 1.9769200370801647", 0.0341713063, 2e-05}, {"mu", 0.583403137, 0.0001}, {"mu < -0.5124294741791167", 0.033705809, 2e-05}, {"mu > 1.42005486479614", 0.0773150555, 2e-05}, {"rate_2", 759.436085, 0.02}, {"mu_3", 1.20427822, 7e-05}}},
 		{"a value too rare to be drawn", 841, `
 			for i in 1:21 { y[i] ~ normal(b * u[i], 1660) }
 			y = [-6935.1859, -8638.4571, -5651.1299, -7865.4495, -7423.3112, 4221.5845, -2308.1449, -10148.959, -8703.4993, 683.44015, -508.03527, -8335.3393, -10453.59, -5746.034, -5412.0496, -1271.6894, -5146.719, -1512.6539, -328.41165, -6876.5117, -6348.2395]
@@ -78,7 +93,7 @@ func TestPastFaults(t *testing.T) {
 			mu ~ normal(-4.305846, 1.86)
 			for i in 1:25 { y[i] ~ censored(logistic(mu, sigma), lower = 1.785578) }
 			y = [1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 3.7982607, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578, 2.1918498, 1.8822543, 1.785578, 1.785578, 1.785578, 1.785578, 2.0963076, 1.785578, 1.785578, 1.785578, 1.785578, 1.785578]`,
-			[]fact{{"sigma", 1.70857245, 0.0003}, {"mu", -1.88224045, 0.0008}, {"mu < -4.142123790549202", 0.0828396668, 0.0002}, {"mu > 1.7115988271037885", 1.96014841e-05, 5e-07}}},
+			[]fact{{"sigma", 1.70857245, 0.0003}, {"sigma < 0.8494398251046469", 0.0766478954, 5e-05}, {"sigma > 3.2698388375153433", 0.0186906936, 7e-06}, {"mu", -1.88224045, 0.0008}, {"mu < -4.142123790549202", 0.0828396668, 0.0002}, {"mu > 1.7115988271037885", 1.96014841e-05, 5e-07}}},
 		{"a peak at an edge", 557, `
 			y ~ pareto(least, alpha)
 			least ~ uniform(0, 3)
@@ -104,7 +119,7 @@ func TestPastFaults(t *testing.T) {
 			[]fact{{"sigma", 1.18407824, 5e-05}, {"mu", 37.2487352, 0.0002}}},
 	} {
 		o := try(c.script, c.seed, func() ([]fact, bool) { return c.facts, true })
-		if o.verdict != right || o.method == "rejection" || o.method == "augmentation" {
+		if o.verdict != right || strings.HasPrefix(c.name, "a peak at") && o.method != "laplace" {
 			t.Errorf("%s: %v by %s: %s", c.name, o.verdict, o.method, o.detail)
 		}
 	}

@@ -42,7 +42,7 @@ func FindModes(run Run, target Target) []Mode {
 	peaks := []*peak{first.outlined(d)}
 	for _, result := range rest[:done] {
 		at := 0
-		if result.Status != optim.Stopped {
+		if !foundNothing(result.Status) {
 			at = slices.IndexFunc(peaks, func(p *peak) bool { return p.sameAs(d, result) })
 		}
 		switch {
@@ -103,6 +103,11 @@ func newPeak(r optim.Result) *peak {
 	return p
 }
 
+// foundNothing holds for a search that joined the first, or that could not begin.
+func foundNothing(status optim.Status) bool {
+	return status == optim.Stopped || status == optim.BadStart
+}
+
 // isRough reports that a search may have ended at a peak that has no Hessian.
 func isRough(status optim.Status) bool { return status == optim.Stalled || status == optim.Flat }
 
@@ -129,7 +134,7 @@ func (p *peak) outlined(d Density) *peak {
 func (p *peak) yieldsTo(r optim.Result) bool {
 	const slack = 1e-3
 	switch {
-	case r.Status == optim.Stopped:
+	case foundNothing(r.Status):
 		return false
 	case p.status == optim.Converged:
 		return r.Status != optim.Converged && r.Value > p.LogDensity+slack

@@ -41,6 +41,20 @@ func TestFindModesMergesAndRanks(t *testing.T) {
 	}
 }
 
+func TestAnImpossibleStartIsNoMode(t *testing.T) {
+	halfLine := func(x, grad []float64) float64 {
+		if x[0] <= 0 {
+			return math.Inf(-1)
+		}
+		grad[0] = 3/x[0] - 1
+		return 3*math.Log(x[0]) - x[0]
+	}
+	modes := FindModes(testRun(1, 1), targetOf(halfLine, []float64{1}, []float64{-1}))
+	if len(modes) != 1 || math.Abs(modes[0].Point[0]-3) > 1e-6 {
+		t.Errorf("got %+v, want one mode at 3", modes)
+	}
+}
+
 // ridge is improper: only the sum of its coordinates is known.
 func ridge(x, grad []float64) float64 {
 	e := 2 - x[0] - x[1]

@@ -141,10 +141,10 @@ func hoistMap(op *ops.Elementwise, args []*Node) *Node {
 
 // SumRows cuts x into that many rows of equal width, and sums each.
 func SumRows(x *Node, rows int) *Node {
-	switch {
-	case x.Size == 0:
+	switch x.Size {
+	case 0:
 		return Const(make([]float64, rows))
-	case x.Size == rows:
+	case rows:
 		return x
 	}
 	must(x.Size%rows == 0, "rows of unequal width")

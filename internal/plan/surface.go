@@ -23,6 +23,8 @@ type surface struct {
 	program   *compile.Program
 	target    samplers.Target
 	modes     []samplers.Mode // nil until they are searched for
+	// searchLength is the mean number of gradients that a search for a mode took.
+	searchLength int
 	// suspect says that the model is of a kind that often has several modes.
 	suspect, surveyed bool
 }
@@ -64,7 +66,7 @@ func startsFor(program *compile.Program) int {
 // mode is the highest point that searches from all the starts reach.
 func (s *surface) mode(env Env) samplers.Mode {
 	if s.modes == nil {
-		s.modes = samplers.FindModes(env.run("modes"), s.target)
+		s.modes, s.searchLength = findModes(env.run("modes"), s.target)
 		if len(s.modes) > 1 || s.suspect {
 			s.survey(env)
 		}

@@ -3,6 +3,7 @@ package plan
 import (
 	"cmp"
 	"slices"
+	"sync/atomic"
 
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/rng"
@@ -19,6 +20,25 @@ func invitesModes(p *graph.Posterior) bool {
 		})
 }
 
+// findModes also gives the mean number of gradients in a search.
+func findModes(run samplers.Run, target samplers.Target) ([]samplers.Mode, int) {
+	var gradients atomic.Int64
+	counted := target
+	counted.New = func() samplers.Density { return countedDensity{target.New(), &gradients} }
+	modes := samplers.FindModes(run, counted)
+	return modes, int(gradients.Load()) / len(target.Starts)
+}
+
+type countedDensity struct {
+	samplers.Density
+	gradients *atomic.Int64
+}
+
+func (d countedDensity) Gradient(x, grad []float64) float64 {
+	d.gradients.Add(1)
+	return d.Density.Gradient(x, grad)
+}
+
 // survey searches for modes again from many more starts, if that is cheap.
 func (s *surface) survey(env Env) {
 	const budget, evaluationsEach, overhead, fewest, most, drawsEach = 2e7, 100, 200, 16, 96, 4
@@ -27,6 +47,9 @@ func (s *surface) survey(env Env) {
 		return
 	}
 	s.surveyed = true
+	// Searches that slide down a funnel are many times longer, and nearly all end alike.
+	const slack = 3
+	count = max(fewest, min(count, count*slack*evaluationsEach/max(s.searchLength, 1)))
 	g, err := newGuesser(s.posterior, s.space.Inverse)
 	if err != nil {
 		return

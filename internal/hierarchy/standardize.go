@@ -47,14 +47,7 @@ func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *gra
 	standard := *site
 	standard.Leaf = graph.NewLeaf(site.Leaf.Size)
 	standard.Dist = graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
-	var c change
-	if site.Dist.Family.Joint != nil {
-		c = multivariateChange(site, standard.Leaf, e)
-	} else if linked := findChain(p, site); linked != nil {
-		c = linked.change(site, standard.Leaf, e)
-	} else {
-		c = scalarChange(site, standard.Leaf, e)
-	}
+	c := changeOf(p, site, standard.Leaf, e)
 	extended := *p
 	extended.Unknowns = slices.Insert(slices.Clone(p.Unknowns), slices.Index(p.Unknowns, site), &standard)
 	if difference := graph.Sub(c.logDensity, standard.Term().LogDensity()); !e.isNone() || !isNormal(site.Dist.Family) {
@@ -64,6 +57,16 @@ func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *gra
 		extended.Terms = append(slices.Clip(extended.Terms), graph.Term{Value: guard, Site: &standard, Pos: site.Pos})
 	}
 	return extended.Replace(map[*graph.Node]*graph.Node{site.Leaf: c.value}), standard.Leaf, c.inverse
+}
+
+func changeOf(p *graph.Posterior, site *graph.Site, z *graph.Node, e evidence) change {
+	if site.Dist.Family.Joint != nil {
+		return multivariateChange(site, z, e)
+	}
+	if linked := findChain(p, site); linked != nil {
+		return linked.change(site, z, e)
+	}
+	return scalarChange(site, z, e)
 }
 
 // validScale is -Inf where a scale is negative, or a Cholesky factor is not one. The effect's own density

@@ -169,6 +169,7 @@ type trouble uint8
 const (
 	sound trouble = iota
 	heavyTailed
+	longTailed // but bounded
 	undefined
 )
 
@@ -210,6 +211,10 @@ func warnAbout(names []string, troubles []trouble) (warnings []result.Warning) {
 	if slices.Contains(troubles, heavyTailed) {
 		warnings = append(warnings, result.Warning{Code: result.HeavyTails, Message: subject(heavyTailed) +
 			" has such heavy tails that its mean or variance may not exist; rely on its quantiles, not on its mean and error"})
+	}
+	if slices.Contains(troubles, longTailed) {
+		warnings = append(warnings, result.Warning{Code: result.HeavyTails, Message: subject(longTailed) +
+			" has a long tail that the draws have not followed to its bound, so the error of its mean may be too small; rely on its quantiles"})
 	}
 	if slices.Contains(troubles, undefined) {
 		warnings = append(warnings, result.Warning{Code: result.Undefined, Message: subject(undefined) +

@@ -159,7 +159,8 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 	}
 	err := f.eachColumn(env, graph.Gather(node, sampled), design, func(s *stats.Summarizer, j int, draws []float64) {
 		row := s.Summarize(draws)
-		rows[sampled[j]], troubles[sampled[j]] = row, troubleWith(draws, design.Weights, row.Mean, row.SD)
+		i, t := int(sampled[j]), troubleWith(draws, design.Weights, row.Mean, row.SD)
+		rows[i], troubles[i] = row, f.problem.withinBounds(t, node, i, row.Mean, row.MCSE, row.SD*row.SD/(row.MCSE*row.MCSE))
 	})
 	for i := range rows {
 		rows[i].Name = names[i]

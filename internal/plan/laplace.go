@@ -49,7 +49,7 @@ func (s *search) weighAroundMode(surface *surface) (*Fit, error) {
 	case surface.rivals() > 0 && !s.forced:
 		return nil, decline("the posterior has at least %d modes", surface.rivals()+1)
 	}
-	sampler := samplers.NewLaplace(s.env.run("laplace"), surface.target, mode, samplers.LaplaceOptions{Plain: s.request.Plain})
+	sampler := samplers.NewLaplace(s.env.run("laplace"), surface.target, mode, s.laplaceOptions(surface))
 	if !s.forced {
 		if fraction, k := sampler.Pilot(); fraction < leastESSFraction || k > 1 {
 			return nil, notNormal(fraction, k)
@@ -72,6 +72,25 @@ func (s *search) weighAroundMode(surface *surface) (*Fit, error) {
 		fit.warnings = append(fit.warnings, surface.multimodalWarning())
 	}
 	return s.settle(fit)
+}
+
+// laplaceOptions has a cheap model of a few dimensions searched for distant mass.
+func (s *search) laplaceOptions(surface *surface) samplers.LaplaceOptions {
+	const mostCost, budget, overhead, fewest, mostUnsuspected = 2e4, 2e5, 200, 32, 64
+	options := samplers.LaplaceOptions{Plain: s.request.Plain, Scouts: max(fewest, budget/(surface.program.Cost()+overhead))}
+	if !surface.suspect {
+		options.Scouts = min(options.Scouts, mostUnsuspected)
+	}
+	if surface.target.Dim <= mostRetriedDim && surface.program.Cost() <= mostCost {
+		options.Prior = func(count int) [][]float64 {
+			g, err := newGuesser(surface.posterior, surface.space.Inverse)
+			if err != nil {
+				return nil
+			}
+			return g.priorDraws(s.env.Key.Named("scouts"), count)
+		}
+	}
+	return options
 }
 
 // drawAroundMode takes a second, longer look at a tail that seems heavy, since a few large weights can make it seem so.

@@ -158,7 +158,7 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		if notEvent[i] = !f.isEvent(draws); !notEvent[i] {
 			hits[i], estimate.SE[i] = f.judgeEvent(mean, se)
 		} else {
-			troubles[i] = troubleOfMean(draws, f.weights, mean, se, ess)
+			troubles[i] = f.problem.withinBounds(troubleOfMean(draws, f.weights, mean, se, ess), q.Value, int(i), mean, se, ess)
 		}
 	})
 	if err != nil {

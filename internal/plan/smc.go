@@ -183,6 +183,12 @@ func (r *smcRun) check() []result.Warning {
 			"%d independent runs of particles disagree so much that they are worth only %.0f, and the errors may be too small; "+
 				"ask for more draws, or try another method", r.Islands(), worth)}}
 	}
+	// Every island can miss the neck alike, so their agreement says nothing of it.
+	if effects := centredEffects(r.posterior); effects != nil && r.Diverged() {
+		return []result.Warning{{Code: result.Divergences, Message: fmt.Sprintf(
+			"some moves of the particles diverged, so the region where the values of %s lie close together may have too little weight; "+
+				"give their spread a prior that keeps it from zero, or try method = \"gibbs\"", graph.List(effects))}}
+	}
 	return nil
 }
 

@@ -6,12 +6,14 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/compile"
-	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/hierarchy"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
+
+// Fewer effects than this make a funnel too mild to matter.
+const fewestEffects = 3
 
 // temperedForm is the most collapsed posterior that has unknowns, and a prior that can be drawn from. It may be nil.
 func (s *search) temperedForm() *graph.Posterior {
@@ -27,31 +29,34 @@ func (s *search) temperedForm() *graph.Posterior {
 	return nil
 }
 
-// nonCentred writes normal group effects as mean + sd * z. While the likelihood is faint they would else form a
+// nonCentred writes effects as location + scale * z. While the likelihood is faint they would else form a
 // funnel with their scale, which particles cross slowly.
 func nonCentred(p *graph.Posterior) *graph.Posterior {
-	const fewestEffects = 3
-	var effects []*graph.Site
-	changed, replacements := *p, map[*graph.Node]*graph.Node{}
-	changed.Unknowns = nil
-	for _, site := range p.Unknowns {
-		d := site.Dist
-		if changed.Unknowns = append(changed.Unknowns, site); d.Family != dist.Normal || site.Leaf.Size < fewestEffects ||
-			graph.Leaves(d.Params[1]) == nil || graph.DependenceOn(site.Leaf).Has(d.Params...) {
-			continue
-		}
-		z := *site
-		z.Leaf, z.Dist = graph.NewLeaf(site.Leaf.Size), graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
-		// A scale that is out of range makes the effects undefined, as it made them impossible.
-		sd := graph.Map(ops.Exp, graph.Map(ops.Log, d.Params[1]))
-		replacements[site.Leaf] = graph.Add(d.Params[0], graph.Mul(sd, z.Leaf))
-		changed.Unknowns, effects = append(changed.Unknowns, &z), append(effects, site)
-	}
-	if effects == nil {
+	changed, effects := hierarchy.NonCentre(p)
+	if (&graph.Posterior{Unknowns: effects}).Dim() < fewestEffects {
 		return p
 	}
 	changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
-	return changed.Replace(replacements)
+	return changed
+}
+
+// centredEffects lists the continuous unknowns whose spread may depend on other unknowns, if there are enough for a funnel.
+func centredEffects(p *graph.Posterior) []*graph.Site {
+	var group graph.Posterior
+	for _, site := range p.Unknowns {
+		base, _, _ := site.Dist.Untruncated()
+		spread := site.Dist.Params
+		if _, scale, ok := base.Family.LocationScale(); ok {
+			spread = spread[scale : scale+1]
+		}
+		if !base.Family.Discrete && graph.Leaves(spread...) != nil {
+			group.Unknowns = append(group.Unknowns, site)
+		}
+	}
+	if group.Dim() < fewestEffects {
+		return nil
+	}
+	return group.Unknowns
 }
 
 // temperFromPrior raises the power of the likelihood from 0 to 1.

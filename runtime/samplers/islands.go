@@ -48,7 +48,7 @@ type SMC struct {
 	particles, steps, modes, evaluations, wanted int
 	logEvidences, points                         []float64
 	islandCost                                   float64
-	steady                                       bool
+	steady, diverged                             bool
 }
 
 func newSMC(run Run, dim int, options SMCOptions) *SMC {
@@ -150,6 +150,10 @@ func (s *SMC) LogEvidence() (value, se float64) {
 
 // Steady reports whether islands of the size that Prepare settled on roughly agree on the evidence.
 func (s *SMC) Steady() bool { return s.steady }
+
+// Diverged reports whether any of the pilot's Hamiltonian moves on the target itself flew off, as they do
+// in the neck of a funnel.
+func (s *SMC) Diverged() bool { return s.diverged }
 
 // Islands is the number of independent runs so far.
 func (s *SMC) Islands() int { return len(s.logEvidences) }

@@ -14,6 +14,10 @@ import (
 type LaplaceOptions struct {
 	// Plain asks for the normal approximation at the mode, with no weights to correct it.
 	Plain bool
+	// Prior, if not nil, gives up to that many draws from the prior, which say where to look for distant mass.
+	Prior func(count int) [][]float64
+	// Scouts is the number of evaluations that the first look takes.
+	Scouts int
 }
 
 // Laplace is a Sampler of independent weighted draws from a heavy-tailed proposal that starts as the
@@ -22,7 +26,7 @@ type LaplaceOptions struct {
 type Laplace struct {
 	run       Run
 	dim       int
-	plain     bool
+	options   LaplaceOptions
 	densities *parallel.Scratch[Density]
 	first     *skewT // nil if the mode has no covariance
 	chosen    *pilot
@@ -53,7 +57,7 @@ var errNoCovariance = errors.New("the Laplace approximation needs a peak that cu
 
 // NewLaplace prepares a run. The first call of Pilot or Extend refines the proposal.
 func NewLaplace(run Run, target Target, mode Mode, o LaplaceOptions) *Laplace {
-	s := &Laplace{run: run, dim: target.Dim, plain: o.Plain, densities: parallel.NewScratch(run.Threads, target.New)}
+	s := &Laplace{run: run, dim: target.Dim, options: o, densities: parallel.NewScratch(run.Threads, target.New)}
 	if factor := mode.factor(); factor != nil {
 		s.first = &skewT{mode.Point, factor, slices.Repeat([]sides{newSides(0)}, s.dim), tails{usualDF(s.dim), 1}}
 		if o.Plain {
@@ -81,7 +85,7 @@ func usualDF(dim int) float64 { return float64(8 + 4*dim) }
 // Pilot gives the ESS fraction and the Pareto k of the first weights under the final proposal.
 // They are 0 and +Inf if there are no weights to judge, and k is +Inf if the ESS is too low to go on.
 func (s *Laplace) Pilot() (essFraction, paretoK float64) {
-	if s.plain || s.prepare() != nil {
+	if s.options.Plain || s.prepare() != nil {
 		return 0, math.Inf(1)
 	}
 	if s.chosen.essFraction < poorFraction || s.chosen.draws.Extend(judgedDraws) != nil {
@@ -106,7 +110,7 @@ func (s *Laplace) Sample() Sample {
 	sample := Sample{Dim: s.dim, Count: s.count}
 	if s.count > 0 {
 		sample.Points = slices.Clip(s.chosen.draws.points[:s.count*s.dim])
-		if !s.plain {
+		if !s.options.Plain {
 			sample.LogWeights = slices.Clip(s.chosen.draws.logWeights[:s.count])
 		}
 	}
@@ -115,7 +119,7 @@ func (s *Laplace) Sample() Sample {
 
 // Evaluations counts the densities and gradients computed, including those of the pilots.
 func (s *Laplace) Evaluations() int {
-	if s.chosen == nil || s.plain {
+	if s.chosen == nil || s.options.Plain {
 		return s.discarded
 	}
 	return s.discarded + len(s.chosen.draws.logWeights)
@@ -160,7 +164,7 @@ func (s *Laplace) prepare() error {
 		return nil
 	case s.first == nil:
 		return errNoCovariance
-	case s.plain:
+	case s.options.Plain:
 		s.chosen = &pilot{draws: s.newDraws(s.first, 0)}
 		return nil
 	}
@@ -191,7 +195,7 @@ func (s *Laplace) prepare() error {
 	}
 	wings, evaluations := best.proposal.scanForWings(s.densities.Of(0), s.first.mean)
 	s.chosen, s.discarded = best, s.discarded+evaluations
-	if s.wings = wings; wings != nil {
+	if s.wings = s.scoutForWings(best, wings); s.wings != nil {
 		s.restart(best.proposal)
 	}
 	return s.run.Context.Err()
@@ -202,7 +206,7 @@ func (s *Laplace) newDraws(p *skewT, round int) *Importance {
 	run, wings := s.run, s.wings
 	run.Key = run.Key.Split(round)
 	return newImportance(run, s.dim, laplaceBlock, func(worker int) Proposer {
-		if s.plain {
+		if s.options.Plain {
 			return newSkewProposer(p, nil)
 		}
 		if wings != nil {

@@ -10,6 +10,7 @@ import (
 const (
 	glideLength    = 1.6 // about a quarter of the period of a standard normal
 	mostGlideSteps = 24
+	divergentLoss  = 1000 // of log density, over one glide
 )
 
 // stage is one temperature, and the moves that leave its density unchanged.
@@ -47,6 +48,7 @@ func (w *swarm) newStage(power, stepSize float64) *stage {
 type mover struct {
 	target                          Tempered
 	dim, reals, evaluations         int
+	divergences                     int
 	proposal, grad                  []float64
 	momentum, travel, white, shares []float64
 }
@@ -133,6 +135,9 @@ func (m *mover) glide(r *rng.Stream, s *stage, x []float64, level *Level) (dista
 		}
 	}
 	logRatio += proposed.at(s.power) - vec.SumSquares(m.momentum)/2
+	if !(logRatio > -divergentLoss) {
+		m.divergences++
+	}
 	if len(s.clusters) > 1 {
 		s.clusters.logDensity(m.proposal[:m.reals], m.white, m.shares)
 		logRatio += math.Log(m.shares[k])

@@ -63,7 +63,7 @@ func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 				err = pilot.plan(run.Key.Named("second pilot").Stream(), s.options.Budget)
 			}
 		}
-		s.steps, s.evaluations = len(pilot.stages), s.evaluations+pilot.evaluations
+		s.steps, s.evaluations, s.diverged = len(pilot.stages), s.evaluations+pilot.evaluations, pilot.divergences > 0
 		s.runners = parallel.NewScratch(run.Threads, func() islandRunner {
 			w := newSwarm(run.Context, path)
 			w.stages = pilot.stages
@@ -165,6 +165,7 @@ func (w *swarm) plan(r *rng.Stream, budget float64) error {
 		w.weigh(next - power)
 		w.resample(r)
 		stage := w.newStage(next, stepSize)
+		w.divergences = 0
 		w.tune(r, stage)
 		w.stages, power, stepSize = append(w.stages, stage), next, stage.stepSize
 	}

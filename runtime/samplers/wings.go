@@ -16,6 +16,8 @@ const (
 	wingShare      = 0.25
 	mostWings      = 12
 	mostScannedDim = 50
+	// Mass needs a wing if its draws would weigh this many times the usual, and it moves the mean by this many sds.
+	heavyWeight, leastShift = 20, 1e-3
 )
 
 // logDensities gives the proposal's own log density at rows of points.
@@ -29,7 +31,7 @@ func (p *skewT) logDensities(points []float64) []float64 {
 
 // scanForWings walks out from the mode along each coordinate, and gives wings for the mass that p leaves uncovered.
 func (p *skewT) scanForWings(d Density, mode []float64) (wings []*skewT, evaluations int) {
-	const growth, negligible, farthest, heavyWeight, leastShift = 1.5, 22, 1e7, 20, 1e-3
+	const growth, negligible, farthest = 1.5, 22, 1e7
 	dim := len(mode)
 	if dim > mostScannedDim {
 		return nil, 0
@@ -82,12 +84,13 @@ func newWing(centre, factor []float64, scale float64) *skewT {
 // wingedProposer draws from the mixture of a main proposal, which comes first, and its wings.
 type wingedProposer struct {
 	parts   []*skewProposer
+	wings   []*skewT
 	density Density
 	block   []float64
 }
 
 func newWingedProposer(main *skewT, wings []*skewT, density Density) *wingedProposer {
-	p := &wingedProposer{density: density, block: make([]float64, laplaceBlock*len(main.mean))}
+	p := &wingedProposer{wings: wings, density: density, block: make([]float64, laplaceBlock*len(main.mean))}
 	for _, part := range append([]*skewT{main}, wings...) {
 		p.parts = append(p.parts, newSkewProposer(part, nil))
 	}
@@ -95,11 +98,11 @@ func newWingedProposer(main *skewT, wings []*skewT, density Density) *wingedProp
 }
 
 func (p *wingedProposer) Propose(r *rng.Stream, points, logRatio []float64) {
-	dim, wings := len(points)/laplaceBlock, p.parts[1:]
+	dim := len(points) / laplaceBlock
 	var chosen [laplaceBlock]int
 	for i := range chosen {
 		if u := r.Uniform(); u < wingShare {
-			chosen[i] = 1 + int(u/wingShare*float64(len(wings)))
+			chosen[i] = 1 + int(u/wingShare*float64(len(p.wings)))
 		}
 	}
 	for k, part := range p.parts {
@@ -110,13 +113,20 @@ func (p *wingedProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 			}
 		}
 	}
-	mixture := p.parts[0].logDensities(points)
-	vec.AddScalar(mixture, mixture, math.Log(1-wingShare))
+	logDensities(p.density, points, logRatio)
+	vec.Sub(logRatio, logRatio, mixedLogDensities(p.parts[0].skewT, p.wings, points))
+}
+
+// mixedLogDensities gives the log density of a proposal with its wings, if it has any, at rows of points.
+func mixedLogDensities(main *skewT, wings []*skewT, points []float64) []float64 {
+	mixture := main.logDensities(points)
+	if len(wings) > 0 {
+		vec.AddScalar(mixture, mixture, math.Log(1-wingShare))
+	}
 	for _, wing := range wings {
 		own := wing.logDensities(points)
 		vec.AddScalar(own, own, math.Log(wingShare/float64(len(wings))))
 		vec.LogAddExp(mixture, mixture, own)
 	}
-	logDensities(p.density, points, logRatio)
-	vec.Sub(logRatio, logRatio, mixture)
+	return mixture
 }

@@ -28,6 +28,13 @@ func TestPastFaults(t *testing.T) {
 			z[1] ~ bernoulli(0.5); for t in 2:10 { z[t] ~ bernoulli(if z[t - 1] == 1 then inv_logit(logit_stay) else 1 - inv_logit(logit_stay)) }
 			y = [-7.9827124e-06, -6.5834306e-06, 5.2625331e-05, 2.508963e-05, 4.2661353e-05, 2.4417961e-05, 1.1225909e-05, -2.7809418e-06, 1.4243491e-05, 1.2273279e-05]`,
 			[]fact{{"z[10]", 0.402987586, 3e-05}, {"logit_stay", 0.136744345, 0.0004}, {"mu", 2.84442362e-05, 2e-09}, {"mu < -1.3109914652958745e-05", 0.00202974024, 8e-06}, {"mu > 7.084631623292703e-05", 0.00250150892, 6e-05}}},
+		{"a plateau that no coordinate leads to", 30620, `
+			raw_mu ~ normal(0, 1); mu = 26773.49 + 119000 * raw_mu
+			y ~ normal(mu * z, 6240)
+			y = [-526.61114, -7318.7414, 12047.051, -4707.7231, 21960.951, 6594.4247, 6468.583]
+			stay ~ beta(0.5, 0.5)
+			z[1] ~ bernoulli(0.5); for t in 2:7 { z[t] ~ bernoulli(if z[t - 1] == 1 then stay else 1 - stay) }`,
+			[]fact{{"z[7]", 0.618644922, 4e-05}, {"stay", 0.339491068, 6e-05}, {"stay > 0.8602083395194622", 0.0897570957, 7e-05}, {"raw_mu", -0.112607598, 2e-06}, {"raw_mu > 0.21960266276191223", 0.0260533705, 8e-06}}},
 		{"a mixture whose first searches all agree", 10369, `
 			for i in 1:7 { z[i] ~ bernoulli(0.576) }
 			b ~ student_t(7, -2.917025e+06, 15700)
@@ -118,9 +125,50 @@ func TestPastFaults(t *testing.T) {
 			y ~ gumbel(mu, sigma)`,
 			[]fact{{"sigma", 1.18407824, 5e-05}, {"mu", 37.2487352, 0.0002}}},
 	} {
-		o := try(c.script, c.seed, func() ([]fact, bool) { return c.facts, true })
+		o := try(c.script, "", c.seed, func() ([]fact, bool) { return c.facts, true })
 		if o.verdict != right || strings.HasPrefix(c.name, "a peak at") && o.method != "laplace" {
 			t.Errorf("%s: %v by %s: %s", c.name, o.verdict, o.method, o.detail)
+		}
+	}
+}
+
+// The truths are from Gauss–Legendre quadrature over tau, with the effects integrated out.
+func TestSMCWeighsTheNeckOfAFunnelOrWarns(t *testing.T) {
+	const common = "y = [28, 8, -3, 7, -1, 1, 18, 12, 3, 9, -8, 14, 20, 2, 6, 11]; tau ~ half_cauchy(5)\n"
+	for script, facts := range map[string][]fact{
+		"mu ~ normal(0, 500); theta[1:16] ~ student_t(4, mu, tau); y ~ normal(theta, 12)": {
+			{"tau", 2.333276, 1e-5}, {"tau < 1", 0.284211, 1e-5}, {"tau < 0.2", 0.05833, 1e-5}},
+		// The event always holds, but rules out the filter, and the t is a normal that cannot be integrated out.
+		`theta[1] ~ normal(0, 500); for t in 2:16 { theta[t] ~ normal(theta[t - 1], tau) }
+		y ~ student_t(1e7, theta, 12); observe theta[1] + theta[8] < 1000`: {
+			{"tau", 2.09383, 1e-5}, {"tau < 1", 0.337029, 1e-5}, {"tau < 0.2", 0.070653, 1e-5}},
+	} {
+		if o := try(common+script, "smc", 1, func() ([]fact, bool) { return facts, true }); o.verdict != right {
+			t.Errorf("%s: %v: %s", script, o.verdict, o.detail)
+		}
+	}
+	// Truncated effects stay centred. They have a neck only if the data allow a small tau.
+	for noise, want := range map[string]string{"12": "divergences", "2": ""} {
+		script := "y = [28, 8, -3, 7, -1, 1, 18, 12]; mu ~ normal(0, 10); tau ~ half_normal(5)\n" +
+			"theta[1:8] ~ normal(mu, tau, lower = -1000); y ~ normal(theta, " + noise + ")"
+		o := try(script, "smc", 1, func() ([]fact, bool) { return nil, true })
+		if code, _, _ := strings.Cut(o.detail, ":"); code != want {
+			t.Errorf("with noise %s: %v: %s", noise, o.verdict, o.detail)
+		}
+	}
+}
+
+func TestABoundedUnknownHasAMean(t *testing.T) {
+	for script, want := range map[string]string{
+		`n = concat(draw(poisson(3), 40), draw(poisson(1), 60)); k ~ discrete_uniform(1, 100)
+		n ~ poisson(if (1:100) < k then early else late); early ~ exponential(1); late ~ exponential(1)`: "",
+		"k ~ cauchy(0, 1, lower = -300, upper = 300); y = 0; y ~ logistic(k, 1e9)": "",
+		"k ~ cauchy(0, 1, lower = -1e9, upper = 1e9); y = 0; y ~ logistic(k, 1e9)": "has a long tail",
+		"k ~ cauchy(0, 1); y = 0; y ~ logistic(k, 1e9)":                            "may not exist",
+	} {
+		o := try(script, "", 1, func() ([]fact, bool) { return nil, true })
+		if !strings.Contains(o.detail, want) || want == "" && o.verdict != right {
+			t.Errorf("%s: %v: %s", script, o.verdict, o.detail)
 		}
 	}
 }

@@ -41,8 +41,8 @@ type outcome struct {
 	scores         []float64 // each sampled estimate's distance from the truth, in its own errors
 }
 
-// try fits a script with no method named, and judges the fit. It asks for the truth only if it needs it.
-func try(script string, seed int, truth func() ([]fact, bool)) outcome {
+// try fits a script by a method, or with none named, and judges the fit. It asks for the truth only if it needs it.
+func try(script, method string, seed int, truth func() ([]fact, bool)) outcome {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	type answer struct {
@@ -54,7 +54,7 @@ func try(script string, seed int, truth func() ([]fact, bool)) outcome {
 		var a answer
 		var compiled *mcl.Model
 		if compiled, a.err = mcl.Compile(mcl.Script{Name: "model", Text: script}, mcl.Options{Seed: uint64(seed), Threads: 1}); a.err == nil {
-			a.fit, a.err = compiled.Infer(ctx, mcl.InferOptions{})
+			a.fit, a.err = compiled.Infer(ctx, mcl.InferOptions{Method: method})
 		}
 		done <- a
 	}()

@@ -20,6 +20,7 @@ func main() {
 	from := flag.Int("from", 1, "the first seed")
 	count := flag.Int("models", 1000, "how many models to try")
 	only := flag.String("family", "", "of those, try only this family's")
+	method := flag.String("method", "", "fit by this method, and not by the one that mcl chooses")
 	show := flag.Int("show", 0, "print the model with this seed and its truth, as a script")
 	verbose := flag.Bool("v", false, "list every model that is not quiet and right")
 	flag.Parse()
@@ -37,16 +38,16 @@ func main() {
 			seeds = append(seeds, seed)
 		}
 	}
-	if faults := report(os.Stdout, seeds, hunt(seeds), *verbose); faults > 0 {
+	if faults := report(os.Stdout, seeds, hunt(seeds, *method), *verbose); faults > 0 {
 		os.Exit(1)
 	}
 }
 
-func hunt(seeds []int) []outcome {
+func hunt(seeds []int, method string) []outcome {
 	outcomes := make([]outcome, len(seeds))
 	parallel.For(context.Background(), runtime.NumCPU(), len(seeds), func(_, i int) {
 		m := generate(seeds[i])
-		outcomes[i] = try(m.script, seeds[i], m.truth)
+		outcomes[i] = try(m.script, method, seeds[i], m.truth)
 	})
 	return outcomes
 }

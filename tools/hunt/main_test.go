@@ -16,7 +16,7 @@ func TestASampleHasNoFault(t *testing.T) {
 			seeds = append(seeds, seed)
 		}
 	}
-	outcomes := hunt(append(seeds, 93))
+	outcomes := hunt(append(seeds, 93), "")
 	var text strings.Builder
 	faults := report(&text, append(seeds, 93), outcomes, true)
 	quiet := slices.DeleteFunc(outcomes, func(o outcome) bool { return o.verdict != right })
@@ -34,7 +34,7 @@ func TestTheJudgeCatchesAWrongAnswer(t *testing.T) {
 		if altered[i].value += 0.05; i%3 == 0 {
 			altered[i].value = facts[i].value + 0.2*math.Abs(cutOf(t, facts[i+2])-cutOf(t, facts[i+1]))/3
 		}
-		o := try(m.script, 1, func() ([]fact, bool) { return altered, true })
+		o := try(m.script, "", 1, func() ([]fact, bool) { return altered, true })
 		if o.verdict != wrong || report(io.Discard, []int{1}, []outcome{o}, false) != 1 {
 			t.Errorf("a false mean of %s was judged %v", facts[i].expression, o.verdict)
 		}
@@ -47,7 +47,7 @@ func TestTheJudgeTellsWarningsAndRefusalsFromAnswers(t *testing.T) {
 		"x ~ normal(0, -1)":         refused,
 		"x ~ normal(0, 1)":          unjudged,
 	} {
-		if o := try(script, 1, func() ([]fact, bool) { return nil, false }); o.verdict != want {
+		if o := try(script, "", 1, func() ([]fact, bool) { return nil, false }); o.verdict != want {
 			t.Errorf("%s: got %v, want %v", script, o.verdict, want)
 		}
 	}

@@ -30,6 +30,7 @@ type smcRun struct {
 	space     *graph.Space
 	cost      int // of one evaluation
 	reason    string
+	effects   []*graph.Site // that may form a funnel
 }
 
 func smcObstacle(s *search) *diag.Error {
@@ -103,6 +104,9 @@ func (s *search) startSMC() (*smcRun, error) {
 	}
 	if errors.Is(err, samplers.ErrImpossible) && s.env.Context.Err() == nil && smoothObstacle(s) == nil {
 		run, err = s.temperFromModes()
+	}
+	if err == nil {
+		err = run.Prepare()
 	}
 	switch {
 	case s.env.Context.Err() != nil:
@@ -184,10 +188,10 @@ func (r *smcRun) check() []result.Warning {
 				"ask for more draws, or try another method", r.Islands(), worth)}}
 	}
 	// Every island can miss the neck alike, so their agreement says nothing of it.
-	if effects := centredEffects(r.posterior); effects != nil && r.Diverged() {
+	if r.effects != nil && r.Diverged() {
 		return []result.Warning{{Code: result.Divergences, Message: fmt.Sprintf(
-			"some moves of the particles diverged, so the region where the values of %s lie close together may have too little weight; "+
-				"give their spread a prior that keeps it from zero, or try method = \"gibbs\"", graph.List(effects))}}
+			"some moves of the particles diverged, so the neck of a funnel in the prior of %s may have too little weight; "+
+				"tighten the priors of scales, or try method = \"gibbs\"", graph.List(r.effects))}}
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -29,15 +30,49 @@ func (s *search) temperedForm() *graph.Posterior {
 	return nil
 }
 
-// nonCentred writes effects as location + scale * z. While the likelihood is faint they would else form a
-// funnel with their scale, which particles cross slowly.
-func nonCentred(p *graph.Posterior) *graph.Posterior {
+// temperFromPrior chooses the form of a hierarchy. Centred effects form a funnel with their scale where the data
+// say little, and non-centred ones where they say much. Particles can starve the neck of either.
+func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
 	changed, effects := hierarchy.NonCentre(p)
 	if (&graph.Posterior{Unknowns: effects}).Dim() < fewestEffects {
-		return p
+		return s.temperLikelihood(p)
 	}
 	changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
-	return changed
+	run, err := s.temperLikelihood(changed)
+	if run == nil || err == nil && !run.Diverged() || errors.Is(err, samplers.ErrImpossible) {
+		return run, err
+	}
+	if informed := s.informedForm(changed); informed != nil && run.Modes() == 0 {
+		if better, err := s.temperLikelihood(informed); err == nil {
+			return better, nil
+		}
+	}
+	// A centred pilot also runs smoothly if it never finds the neck, but then it is the dearer.
+	if centred, failure := s.temperLikelihood(p); failure == nil && (err != nil || !centred.Diverged() && centred.Evaluations() < run.Evaluations()) {
+		return centred, nil
+	}
+	run.effects = centredEffects(p)
+	return run, err
+}
+
+// informedForm standardises the effects by what the data say of them, which leaves neither funnel. It would hide
+// all modes but one, so it is nil if the non-centred form has several.
+func (s *search) informedForm(nonCentred *graph.Posterior) *graph.Posterior {
+	if smoothObstacle(s) != nil || nonCentred.Discrete() != nil || s.hasSeveralModes() {
+		return nil
+	}
+	informed, err := s.smooth()
+	if err != nil || informed.form.Effects == nil || informed.posterior.Undrawable() != nil || informed.target.Dim > mostLaplaceDim {
+		return nil
+	}
+	plain, err := s.problem.unconstrained(s.env, nonCentred)
+	if err != nil {
+		return nil
+	}
+	if plain.mode(s.env); plain.rivals() > 0 {
+		return nil
+	}
+	return informed.posterior
 }
 
 // centredEffects lists the continuous unknowns whose spread may depend on other unknowns, if there are enough for a funnel.
@@ -59,9 +94,8 @@ func centredEffects(p *graph.Posterior) []*graph.Site {
 	return group.Unknowns
 }
 
-// temperFromPrior raises the power of the likelihood from 0 to 1.
-func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
-	p = nonCentred(p)
+// temperLikelihood raises its power from 0 to 1.
+func (s *search) temperLikelihood(p *graph.Posterior) (*smcRun, error) {
 	space, integers := graph.UnconstrainContinuous(p.Unknowns)
 	priors := []*graph.Node{space.LogJacobian}
 	for _, site := range p.Unknowns {
@@ -81,9 +115,27 @@ func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	path := samplers.Path{Dim: space.Point.Size, Integers: integers,
+	path := samplers.Path{Dim: space.Point.Size, Integers: integers, Modes: s.knownModes(space),
 		New: func() samplers.Tempered { return priorPath{draw.Machine(), density.Density().Machine} }}
 	return s.temper(path, p, space, density.Cost(), "the prior")
+}
+
+// knownModes gives the modes of the smooth form as points of another space, if there are several and they fix such points.
+func (s *search) knownModes(space *graph.Space) (points [][]float64) {
+	if !s.hasSeveralModes() {
+		return nil
+	}
+	surface, _ := s.smooth()
+	inverse := s.newFit("smc", surface.posterior, surface.space).resolve(space.Inverse)
+	if !slices.Equal(graph.Leaves(inverse), []*graph.Node{surface.space.Point}) {
+		return nil
+	}
+	for _, mode := range surface.modes {
+		if point, err := compile.Eval(inverse, map[*graph.Node][]float64{surface.space.Point: mode.Point}); err == nil {
+			points = append(points, point)
+		}
+	}
+	return points
 }
 
 // temperFromModes serves where the prior cannot be drawn from, or almost never meets the model's constraints.
@@ -110,11 +162,13 @@ func (s *search) temperFromModes() (*smcRun, error) {
 	return s.temper(samplers.PathFromModes(surface.target, modes), surface.posterior, surface.space, surface.program.Cost(), from)
 }
 
+// temper runs only the pilot.
 func (s *search) temper(path samplers.Path, p *graph.Posterior, space *graph.Space, cost int, from string) (*smcRun, error) {
 	const overhead, eachCoordinate = 200, 20 // of a move, beside the density
 	cost += overhead + eachCoordinate*path.Dim
-	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost}
-	err := run.Prepare()
+	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost,
+		effects: centredEffects(p)}
+	err := run.Pilot()
 	if run.reason = "particles are tempered from " + from + " to the posterior"; run.Modes() > 0 {
 		run.reason += fmt.Sprintf(", and then afresh from around its %d modes", run.Modes())
 	}

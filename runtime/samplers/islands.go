@@ -48,7 +48,7 @@ type SMC struct {
 	particles, steps, modes, evaluations, wanted int
 	logEvidences, points                         []float64
 	islandCost                                   float64
-	steady, diverged                             bool
+	sized, steady, diverged                      bool
 }
 
 func newSMC(run Run, dim int, options SMCOptions) *SMC {
@@ -61,12 +61,21 @@ func newSMC(run Run, dim int, options SMCOptions) *SMC {
 	return &SMC{run: run, dim: dim, options: options, particles: IslandUnit}
 }
 
-// Prepare tunes the run, unless that has been done. Its errors are the context's, ErrImpossible and ErrStalled.
-func (s *SMC) Prepare() error {
+// Pilot is the first and cheaper part of Prepare, which tunes what the islands share but not their size.
+func (s *SMC) Pilot() error {
 	if s.prepare == nil {
 		return nil
 	}
 	if err := s.prepare(); err != nil {
+		return err
+	}
+	s.prepare = nil
+	return nil
+}
+
+// Prepare tunes the run, unless that has been done. Its errors are the context's, ErrImpossible and ErrStalled.
+func (s *SMC) Prepare() error {
+	if err := s.Pilot(); err != nil || s.sized {
 		return err
 	}
 	for round := 0; ; round++ {
@@ -90,7 +99,7 @@ func (s *SMC) Prepare() error {
 			s.particles, s.islandCost = s.particles*growth, s.islandCost*float64(growth)
 		}
 		if growth < 2 || needed <= 3 {
-			s.prepare, s.steady = nil, needed <= 8
+			s.sized, s.steady = true, needed <= 8
 			return nil
 		}
 	}

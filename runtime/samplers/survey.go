@@ -25,6 +25,11 @@ func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
 		return target, nil
 	}
 	target = Target{Dim: path.Dim, New: func() Density { return fullPower{path.New()} }}
+	for _, mode := range path.Modes {
+		if w.level(mode).possible() {
+			target.Starts = append(target.Starts, slices.Clone(mode))
+		}
+	}
 	r := run.Key.Named("survey").Stream()
 	for _, i := range r.Perm(len(w.levels))[:surveyStarts] {
 		target.Starts = append(target.Starts, slices.Clone(w.point(i)))

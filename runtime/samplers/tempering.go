@@ -45,6 +45,8 @@ type Tempered interface {
 type Path struct {
 	Dim, Integers int
 	New           func() Tempered
+	// Modes are those of the target that are known already, which the particles might never reach.
+	Modes [][]float64
 }
 
 // NewTempering samples a path's target. A pilot run chooses the temperatures and tunes the moves, and is

@@ -35,6 +35,11 @@ func TestPastFaults(t *testing.T) {
 			stay ~ beta(0.5, 0.5)
 			z[1] ~ bernoulli(0.5); for t in 2:7 { z[t] ~ bernoulli(if z[t - 1] == 1 then stay else 1 - stay) }`,
 			[]fact{{"z[7]", 0.618644922, 4e-05}, {"stay", 0.339491068, 6e-05}, {"stay > 0.8602083395194622", 0.0897570957, 7e-05}, {"raw_mu", -0.112607598, 2e-06}, {"raw_mu > 0.21960266276191223", 0.0260533705, 8e-06}}},
+		{"a mode that the search found and the particles did not", 40719, `
+			log_sigma ~ normal(10.82, 1); mu ~ logistic(-4.839146e+06, 147000)
+			y ~ student_t(1.84, mu, exp(log_sigma))
+			y = [-110224.54, -87189.908, -593598.14, -496546.1, -101943.53, -350329.22, -122020.7]`,
+			[]fact{{"log_sigma", 13.0704602, 0.0003}, {"mu", -2002246.13, 400}}},
 		{"a mixture whose first searches all agree", 10369, `
 			for i in 1:7 { z[i] ~ bernoulli(0.576) }
 			b ~ student_t(7, -2.917025e+06, 15700)

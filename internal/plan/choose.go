@@ -71,6 +71,7 @@ func itinerary() []stop {
 		{method: "nuts", condition: (*search).modesMayBeJoined},
 		{method: "smc", condition: (*search).hasSeveralModes},
 		{method: "rejection", patient: true, condition: func(s *search) bool { return !s.hasOnePeak() }},
+		{method: "smc", patient: true, condition: (*search).isSmallAndBent},
 		{method: "nuts", patient: true},
 		{method: "rejection", patient: true, condition: (*search).hasOnePeak},
 		{method: "augmentation", patient: true},

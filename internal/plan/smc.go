@@ -66,6 +66,17 @@ func (s *search) hasRoundPeak() bool {
 	return err == nil && surface.mode(s.env).Covariance != nil && len(surface.modes) == 1
 }
 
+// isSmallAndBent holds for a cheap model of a few unknowns whose one peak was too far from normal for Laplace, as
+// a curved ridge is. Chains of one step size can shun its narrow end with no divergence; particles start all over it.
+func (s *search) isSmallAndBent() bool {
+	const mostDim, mostCost = 3, 2e3
+	if s.verdicts["laplace"] == "" || s.verdicts["smc"] != "" || s.written.Undrawable() != nil || !s.hasOnePeak() {
+		return false
+	}
+	surface, _ := s.smooth()
+	return surface.target.Dim > 1 && surface.target.Dim <= mostDim && surface.program.Cost() <= mostCost
+}
+
 // chainsDisagree holds if smc is yet to be tried, and chains have failed to meet. That may be for modes that no
 // search found, but under an improper prior it more likely means that there is no posterior.
 func (s *search) chainsDisagree() bool {
@@ -171,6 +182,8 @@ func runSMC(s *search) (*Fit, error) {
 	switch {
 	case s.forced:
 		fit.explain(run.reason)
+	case s.patient && !s.disagreed:
+		fit.explain("the posterior is far from normal, so " + run.reason)
 	case s.patient:
 		fit.explain("chains disagreed, so " + run.reason)
 	default:

@@ -40,6 +40,10 @@ func TestPastFaults(t *testing.T) {
 			y ~ student_t(1.84, mu, exp(log_sigma))
 			y = [-110224.54, -87189.908, -593598.14, -496546.1, -101943.53, -350329.22, -122020.7]`,
 			[]fact{{"log_sigma", 13.0704602, 0.0003}, {"mu", -2002246.13, 400}}},
+		{"a curved ridge with a narrow end", 40333, `
+			a ~ uniform(0, 9.6); log_b ~ normal(0.8154, 1)
+			y = [0.84761462, 0.98987375, 1.0316978]; y ~ normal(a * exp(log_b), 0.0638)`,
+			[]fact{{"a", 1.67607786, 0.0002}, {"a > 4.367152504898402", 0.0754628803, 3e-05}, {"log_b", -0.141846674, 6e-05}}},
 		{"a mixture whose first searches all agree", 10369, `
 			for i in 1:7 { z[i] ~ bernoulli(0.576) }
 			b ~ student_t(7, -2.917025e+06, 15700)
@@ -137,12 +141,14 @@ func TestPastFaults(t *testing.T) {
 	}
 }
 
-// The truths are from Gauss–Legendre quadrature over tau, with the effects integrated out.
+// The truths are from quadrature over tau, with the effects integrated out.
 func TestSMCWeighsTheNeckOfAFunnelOrWarns(t *testing.T) {
 	const common = "y = [28, 8, -3, 7, -1, 1, 18, 12, 3, 9, -8, 14, 20, 2, 6, 11]; tau ~ half_cauchy(5)\n"
 	for script, facts := range map[string][]fact{
 		"mu ~ normal(0, 500); theta[1:16] ~ student_t(4, mu, tau); y ~ normal(theta, 12)": {
 			{"tau", 2.333276, 1e-5}, {"tau < 1", 0.284211, 1e-5}, {"tau < 0.2", 0.05833, 1e-5}},
+		// Sharp data put the funnel in the non-centred form.
+		"mu ~ normal(0, 50); theta[1:8] ~ student_t(4, mu, tau); first = y[1:8]; first ~ normal(theta, 2)": {{"tau", 8.9056, 1e-3}},
 		// The event always holds, but rules out the filter, and the t is a normal that cannot be integrated out.
 		`theta[1] ~ normal(0, 500); for t in 2:16 { theta[t] ~ normal(theta[t - 1], tau) }
 		y ~ student_t(1e7, theta, 12); observe theta[1] + theta[8] < 1000`: {

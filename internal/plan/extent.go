@@ -22,15 +22,16 @@ func (p *Problem) extent(n *graph.Node, i int) (lower, upper float64) {
 		if site.Leaf != n {
 			continue
 		}
-		switch kind := site.Dist.Family.Support.Kind; {
-		case kind == dist.OnSimplex:
+		switch site.Dist.Family.Support.Kind {
+		case dist.OnSimplex:
 			return 0, 1
-		case kind == dist.Correlations:
+		case dist.Correlations:
 			return -1, 1
-		case kind == dist.Interval:
+		case dist.Interval:
 			if least, most := site.Dist.Bounds(n.Size); least.IsConst() && most.IsConst() {
 				return graph.At(least.Values, i), graph.At(most.Values, i)
 			}
+		default:
 		}
 	}
 	return math.Inf(-1), math.Inf(1)

@@ -59,6 +59,13 @@ func (s *search) weighAroundMode(surface *surface) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
+	if sampler.MissesRidge() {
+		const fault = "the posterior has a thin ridge that bends away from the draws"
+		if !s.forced {
+			return nil, decline(fault)
+		}
+		fit.warn(result.Approximate, fault+", so they miss some of its mass; leave out the method")
+	}
 	if s.request.Plain {
 		fit.explain("the draws come from the normal approximation at the mode")
 		fit.warn(result.Approximate, "the errors leave out that of the normal approximation, which is unknown; use correct = true to remove it")

@@ -44,6 +44,13 @@ func TestPastFaults(t *testing.T) {
 			a ~ uniform(0, 9.6); log_b ~ normal(0.8154, 1)
 			y = [0.84761462, 0.98987375, 1.0316978]; y ~ normal(a * exp(log_b), 0.0638)`,
 			[]fact{{"a", 1.67607786, 0.0002}, {"a > 4.367152504898402", 0.0754628803, 3e-05}, {"log_b", -0.141846674, 6e-05}}},
+		{"a thin ridge that a bounded prior's transform bends", 50416, `
+			u = [0.0011014017, 0.00095792133, 0.00090541797, 0.00099943727, 0.00097437567, 0.0009758603, 0.00092877301]
+			y = [0, 0, 1, 1, 1, 1, 1]
+			b ~ uniform(-195542.6, 122457.4)
+			a ~ normal(-764.0873, 310)
+			y ~ bernoulli(logit = a + b * u)`,
+			[]fact{{"b", -40246.9662, 5}, {"b < -88096.14020537086", 0.0726163344, 3e-06}, {"a", 40.7720244, 0.004}}},
 		{"a mixture whose first searches all agree", 10369, `
 			for i in 1:7 { z[i] ~ bernoulli(0.576) }
 			b ~ student_t(7, -2.917025e+06, 15700)

@@ -67,6 +67,7 @@ func startsFor(program *compile.Program) int {
 func (s *surface) mode(env Env) samplers.Mode {
 	if s.modes == nil {
 		s.modes, s.searchLength = findModes(env.run("modes"), s.target)
+		s.findStrayModes(env)
 		if len(s.modes) > 1 || s.suspect {
 			s.survey(env)
 		}

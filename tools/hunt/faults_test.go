@@ -51,6 +51,14 @@ func TestPastFaults(t *testing.T) {
 			a ~ normal(-764.0873, 310)
 			y ~ bernoulli(logit = a + b * u)`,
 			[]fact{{"b", -40246.9662, 5}, {"b < -88096.14020537086", 0.0726163344, 3e-06}, {"a", 40.7720244, 0.004}}},
+		{"a mode where the data lead, far out in the prior", 60308, `
+			y = [682.16708, 667.05803, 689.47371, 688.53434, 716.21353, 676.99494]
+			y ~ gumbel(mu, sigma); mu ~ student_t(4, 580.5964, 3.09); sigma ~ half_cauchy(0.265)`,
+			[]fact{{"sigma", 46.4906912, 0.005}, {"mu", 628.834077, 0.009}}},
+		{"a mirror image, far out in the prior", 60931, `
+			y = [46.711981, 47.894822, 47.659153, 49.78319, 47.097463, 49.489563, 48.447871]
+			y ~ normal((r / 480)^2, sigma); r ~ student_t(7, -2131.168, 1700); sigma ~ lognormal(log(7.67), 1.17)`,
+			[]fact{{"sigma", 1.52629774, 3e-05}, {"r", -3104.56502, 0.2}}},
 		{"a mixture whose first searches all agree", 10369, `
 			for i in 1:7 { z[i] ~ bernoulli(0.576) }
 			b ~ student_t(7, -2.917025e+06, 15700)

@@ -223,7 +223,7 @@ func (f *Fit) judgeEvent(p, se float64) (hits, honestSE float64) {
 	if se == 0 || rarer == 0 {
 		return 0, 1 / min(f.leastESS.value, float64(f.sample.Count))
 	}
-	hits = rarer * rarer / (se * se)
+	hits = (rarer / se) * (rarer / se) // the squares of a far tail would underflow
 	// A run that is short of its few large weights, or long visits to a tail, understates the chance and its error
 	// together. So the error is that of a chance two errors larger.
 	if f.method == "laplace" || f.sample.Chains > 0 {

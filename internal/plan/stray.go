@@ -35,7 +35,7 @@ func (s *surface) findStrayModes(env Env) {
 
 func countPeaks(modes []samplers.Mode) (count int) {
 	for _, mode := range modes {
-		if mode.Failure == "" {
+		if mode.Covariance != nil {
 			count++
 		}
 	}

@@ -59,6 +59,16 @@ func TestPastFaults(t *testing.T) {
 			y = [46.711981, 47.894822, 47.659153, 49.78319, 47.097463, 49.489563, 48.447871]
 			y ~ normal((r / 480)^2, sigma); r ~ student_t(7, -2131.168, 1700); sigma ~ lognormal(log(7.67), 1.17)`,
 			[]fact{{"sigma", 1.52629774, 3e-05}, {"r", -3104.56502, 0.2}}},
+		{"a mode where the data lead, which has a kink", 80672, `
+			y = [0.087797945, -1.9999383, -1.0652071, -1.0146204, -0.40338716, -0.94424862, -1.339579]
+			y ~ laplace(mu, exp(log_sigma)); log_sigma ~ normal(-3.537, 1); mu ~ logistic(-21.62796, 0.672)`,
+			[]fact{{"log_sigma", -0.976440112, 7e-05}, {"mu", -1.04685915, 0.0003}}},
+		{"a chance too small to be squared", 80062, `
+			y ~ normal(a * b, 6.14e-07)
+			a ~ beta(0.5, 0.5)
+			b ~ normal(-8.835457e-05, 0.000208)
+			y = [7.3861668e-06, 7.7684132e-06, 8.3377907e-06, 7.8269678e-06, 7.7509634e-06, 8.2959692e-06, 8.155679e-06, 9.2228469e-06, 8.6500972e-06, 6.7335575e-06]`,
+			[]fact{{"a", 0.289596595, 1e-05}, {"a < 0.00044007667838270273", 0, 0}}},
 		{"a mixture whose first searches all agree", 10369, `
 			for i in 1:7 { z[i] ~ bernoulli(0.576) }
 			b ~ student_t(7, -2.917025e+06, 15700)

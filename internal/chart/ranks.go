@@ -3,11 +3,10 @@ package chart
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/special"
 )
 
 const mostRankPanels = 9
@@ -41,11 +40,6 @@ func Ranks(rows []result.Record) Figure {
 	return figure
 }
 
-func binomialQuantile(p, n, chance float64) (k float64) {
-	for sum := 0.0; k < n; k++ {
-		if sum += math.Exp(special.LogChoose(n, k) + k*math.Log(chance) + (n-k)*math.Log1p(-chance)); sum >= p {
-			break
-		}
-	}
-	return k
+func binomialQuantile(p, n, chance float64) float64 {
+	return dist.Binomial.Quantile.Value([]float64{p, n, chance})
 }

@@ -168,12 +168,17 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 	return rows, warnAbout(names, troubles), err
 }
 
-// take makes sample the fit's own, and summarises it.
-func (f *Fit) take(env Env, sample samplers.Sample) (err error) {
+// hold makes sample the fit's own, with its weights.
+func (f *Fit) hold(sample samplers.Sample) {
 	f.sample, f.weights = sample, stats.Weights(sample.LogWeights)
 	if f.request.Unnormalized {
-		f.meanWeight = max(math.Exp(logMeanWeight(sample.LogWeights)), math.SmallestNonzeroFloat64)
+		f.meanWeight = max(math.Exp(stats.LogMeanExp(sample.LogWeights)), math.SmallestNonzeroFloat64)
 	}
+}
+
+// take is hold, and summarises the sample too.
+func (f *Fit) take(env Env, sample samplers.Sample) (err error) {
+	f.hold(sample)
 	reports := f.problem.reports()
 	if f.summaries, f.warnings, err = f.summarize(env, reports, f.design()); err != nil {
 		return err

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -37,10 +36,7 @@ func (f *Fit) keepInterrupted(sample samplers.Sample) error {
 
 // shorten drops draws of an interrupted fit, until the mean of so many elements is quick to find.
 func (f *Fit) shorten(elements int) {
-	f.sample = thinned(f.sample, max(8*quickNumbers/max(elements, 1), fewestQuickDraws))
-	if f.weights = stats.Weights(f.sample.LogWeights); f.meanWeight != 0 {
-		f.meanWeight = max(math.Exp(logMeanWeight(f.sample.LogWeights)), math.SmallestNonzeroFloat64)
-	}
+	f.hold(thinned(f.sample, max(8*quickNumbers/max(elements, 1), fewestQuickDraws)))
 }
 
 // partialEvidence is an interruption that has left an estimate. Only Evidence itself makes use of that.

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/compile"
@@ -64,14 +63,10 @@ func (r *recycled) weighted() samplers.Sample {
 	sample := r.ratios
 	if own := r.fit.sample.LogWeights; own != nil {
 		sample.LogWeights = make([]float64, sample.Count)
-		vec.AddScalar(sample.LogWeights, own, -logMeanWeight(own))
+		vec.AddScalar(sample.LogWeights, own, -stats.LogMeanExp(own))
 		vec.Accumulate(sample.LogWeights, r.ratios.LogWeights)
 	}
 	return sample
-}
-
-func logMeanWeight(logWeights []float64) float64 {
-	return stats.LogSumExp(logWeights) - math.Log(float64(len(logWeights)))
 }
 
 // pick is the draws at some positions, which do not fall, without weights. Neighbours that are repeats, or that

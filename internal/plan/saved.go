@@ -10,7 +10,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -115,12 +114,10 @@ func (p *Problem) Restore(env Env, saved fitfile.Fit) (*Fit, error) {
 	}
 	f.method, f.reason, f.request = saved.Method, saved.Reason, requestOf(saved.Settings)
 	f.sample.Chains, f.sample.IslandSize, f.sample.LogWeights = saved.Chains, saved.IslandSize, saved.LogWeights.Values
-	f.weights, f.leastESS.value, f.worstRHat.value = stats.Weights(f.sample.LogWeights), saved.LeastESS.Values[0], 1
+	f.hold(f.sample)
+	f.leastESS.value, f.worstRHat.value = saved.LeastESS.Values[0], 1
 	if saved.Query != "infer" {
 		f.generator = saved.Query
-	}
-	if f.request.Unnormalized {
-		f.meanWeight = max(math.Exp(logMeanWeight(f.sample.LogWeights)), math.SmallestNonzeroFloat64)
 	}
 	for i, name := range saved.Summary.Names {
 		x := saved.Summary.Values.Values[i*fitfile.SummaryWidth:]

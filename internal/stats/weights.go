@@ -34,6 +34,9 @@ func LogSumExp(x []float64) float64 {
 	return top + math.Log(sum)
 }
 
+// LogMeanExp is the log of the mean of exp(x).
+func LogMeanExp(x []float64) float64 { return LogSumExp(x) - math.Log(float64(len(x))) }
+
 func nonFiniteLogSum(x []float64, top float64) float64 {
 	if hasNaN(x) {
 		return math.NaN()

@@ -25,8 +25,7 @@ func (s *Laplace) MissesRidge() bool {
 	if s.options.Plain || s.dim < 2 || s.dim > mostRidgeDim || s.prepare() != nil {
 		return false
 	}
-	p, logWeights := s.chosen.proposal, s.chosen.draws.logWeights
-	logMass := stats.LogSumExp(logWeights) - math.Log(float64(len(logWeights)))
+	p, logMass := s.chosen.proposal, stats.LogMeanExp(s.chosen.draws.logWeights)
 	for _, j := range s.first.thinnest() {
 		if s.missedAlong(p, j, -1, logMass)+s.missedAlong(p, j, 1, logMass) > leastRidgeShift {
 			return true

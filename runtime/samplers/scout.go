@@ -124,11 +124,11 @@ func (s *Laplace) scoutForWings(best *pilot, wings []*skewT) []*skewT {
 	if s.options.Prior == nil {
 		return wings
 	}
-	prior, logWeights := s.options.Prior(priorDraws), best.draws.logWeights
+	prior := s.options.Prior(priorDraws)
 	if len(prior) < priorDraws/2 || best.essFraction < poorFraction {
 		return wings
 	}
-	p, logMass := best.proposal, stats.LogSumExp(logWeights)-math.Log(float64(len(logWeights)))
+	p, logMass := best.proposal, stats.LogMeanExp(best.draws.logWeights)
 	party, r := newScouts(p, prior), s.run.Key.Named("scouts").Stream()
 	party.send(r, s.densities.Of(0), min(max(1, s.options.Scouts), manyScouts-1), logMass)
 	if found, _, _ := party.missed(p, nil); found != nil || wings != nil {

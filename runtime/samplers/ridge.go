@@ -37,12 +37,9 @@ func (s *Laplace) MissesRidge() bool {
 // thinnest gives the coordinates that are most tightly bound to the others.
 func (p *skewT) thinnest() (coordinates []int) {
 	dim := len(p.mean)
-	shares, unit := make([]float64, dim), make([]float64, dim)
+	shares := make([]float64, dim)
 	for j, row := range splitRows(p.factor, dim) {
-		clear(unit)
-		unit[j] = 1
-		optim.SolveLower(p.factor, unit)
-		if shares[j] = 1 / math.Sqrt(vec.SumSquares(unit)*vec.SumSquares(row)); shares[j] < ridgeThinness {
+		if shares[j] = 1 / math.Sqrt(p.precisionOf(j)*vec.SumSquares(row)); shares[j] < ridgeThinness {
 			coordinates = append(coordinates, j)
 		}
 	}

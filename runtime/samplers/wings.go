@@ -29,6 +29,14 @@ func (p *skewT) logDensities(points []float64) []float64 {
 	return out
 }
 
+// precisionOf is the inverse of the variance of coordinate j, given the others.
+func (p *skewT) precisionOf(j int) float64 {
+	unit := make([]float64, len(p.mean))
+	unit[j] = 1
+	optim.SolveLower(p.factor, unit)
+	return vec.SumSquares(unit)
+}
+
 // scanForWings walks out from the mode along each coordinate, and gives wings for the mass that p leaves uncovered.
 func (p *skewT) scanForWings(d Density, mode []float64) (wings []*skewT, evaluations int) {
 	const growth, negligible, farthest = 1.5, 22, 1e7
@@ -36,13 +44,10 @@ func (p *skewT) scanForWings(d Density, mode []float64) (wings []*skewT, evaluat
 	if dim > mostScannedDim {
 		return nil, 0
 	}
-	height, unit := d.LogDensity(mode), make([]float64, dim)
+	height := d.LogDensity(mode)
 	logWeight := height - p.logDensities(mode)[0]
 	for j := range dim {
-		clear(unit)
-		unit[j] = 1
-		optim.SolveLower(p.factor, unit)
-		sd, reach, x := 1/math.Sqrt(vec.SumSquares(unit)), 0.0, slices.Clone(mode)
+		sd, reach, x := 1/math.Sqrt(p.precisionOf(j)), 0.0, slices.Clone(mode)
 		for _, side := range []float64{-sd, sd} {
 			for z, fall := 4.0, 0.0; fall < negligible && z < farthest; z *= growth {
 				x[j] = mode[j] + side*z

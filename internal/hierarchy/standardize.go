@@ -44,19 +44,33 @@ func isEffect(site *graph.Site) bool {
 
 // standardize replaces an effect by a standard normal site, and a term that makes up the difference.
 func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *graph.Posterior, leaf, inverse *graph.Node) {
+	standard := standardSite(site)
+	c := changeOf(p, site, standard.Leaf, e)
+	var difference *graph.Node
+	if !e.isNone() || !isNormal(site.Dist.Family) {
+		difference = graph.Sub(c.logDensity, standard.Term().LogDensity())
+	}
+	return replaceEffect(p, site, standard, c.value, difference), standard.Leaf, c.inverse
+}
+
+// standardSite is like site, but has a leaf of its own that is standard normal.
+func standardSite(site *graph.Site) *graph.Site {
 	standard := *site
 	standard.Leaf = graph.NewLeaf(site.Leaf.Size)
 	standard.Dist = graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
-	c := changeOf(p, site, standard.Leaf, e)
+	return &standard
+}
+
+// replaceEffect puts standard in the place of site, which then has that value. difference may be nil.
+func replaceEffect(p *graph.Posterior, site, standard *graph.Site, value, difference *graph.Node) *graph.Posterior {
 	extended := *p
-	extended.Unknowns = slices.Insert(slices.Clone(p.Unknowns), slices.Index(p.Unknowns, site), &standard)
-	if difference := graph.Sub(c.logDensity, standard.Term().LogDensity()); !e.isNone() || !isNormal(site.Dist.Family) {
-		extended.Terms = append(slices.Clip(p.Terms), graph.Term{Value: difference, Site: &standard, Pos: site.Pos})
+	extended.Unknowns = slices.Insert(slices.Clone(p.Unknowns), slices.Index(p.Unknowns, site), standard)
+	for _, term := range []*graph.Node{difference, validScale(site)} {
+		if term != nil {
+			extended.Terms = append(slices.Clip(extended.Terms), graph.Term{Value: term, Site: standard, Pos: site.Pos})
+		}
 	}
-	if guard := validScale(site); guard != nil {
-		extended.Terms = append(slices.Clip(extended.Terms), graph.Term{Value: guard, Site: &standard, Pos: site.Pos})
-	}
-	return extended.Replace(map[*graph.Node]*graph.Node{site.Leaf: c.value}), standard.Leaf, c.inverse
+	return extended.Replace(map[*graph.Node]*graph.Node{site.Leaf: value})
 }
 
 func changeOf(p *graph.Posterior, site *graph.Site, z *graph.Node, e evidence) change {

@@ -5,8 +5,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/ops"
 )
 
-// uncensored splits a censored distribution into that of the true value, and its limits or flags.
-func (d Dist) uncensored() (base Dist, first, second *Node) {
+// Uncensored splits a censored distribution into that of the true value, and its limits or flags.
+func (d Dist) Uncensored() (base Dist, first, second *Node) {
 	k := len(d.Params) - 2
 	return Dist{Family: d.Family.Parts[0], Params: d.Params[:k:k]}, d.Params[k], d.Params[k+1]
 }
@@ -17,7 +17,7 @@ func (p *Posterior) uncensorUnknowns() *Posterior {
 	changed.Unknowns = nil
 	for _, site := range p.Unknowns {
 		if how := site.Dist.Family.Censoring; how != dist.Uncensored {
-			base, lower, upper := site.Dist.uncensored()
+			base, lower, upper := site.Dist.Uncensored()
 			latent := *site
 			if latent.Dist = base; how == dist.AtLimits {
 				latent.Leaf = NewLeaf(site.Leaf.Size)
@@ -38,7 +38,7 @@ func (t Term) isCensoredData() bool {
 	if t.Dist.Family == nil || t.Dist.Family.Censoring == dist.Uncensored {
 		return false
 	}
-	_, first, second := t.Dist.uncensored()
+	_, first, second := t.Dist.Uncensored()
 	return allConst([]*Node{t.Value, first, second})
 }
 
@@ -58,7 +58,7 @@ func splitCensored(terms []Term) (split []Term) {
 			continue
 		}
 		family := term.Dist.Family
-		_, first, second := term.Dist.uncensored()
+		_, first, second := term.Dist.Uncensored()
 		var exact, others []int32
 		for i, x := range term.Value.Values {
 			a, b := At(first.Values, i), At(second.Values, i)
@@ -70,7 +70,7 @@ func splitCensored(terms []Term) (split []Term) {
 		}
 		if exact != nil {
 			plain := term.rows(exact)
-			plain.Dist, _, _ = plain.Dist.uncensored()
+			plain.Dist, _, _ = plain.Dist.Uncensored()
 			split = append(split, plain)
 		}
 		if others != nil {
@@ -83,7 +83,7 @@ func splitCensored(terms []Term) (split []Term) {
 // trueValues makes an unknown of the true values behind censored data, and the term that goes with it.
 // Either way the density is the base's within the intervals, with no normalising constant to spoil conjugacy.
 func (t Term) trueValues() (Latent, Term) {
-	base, first, second := t.Dist.uncensored()
+	base, first, second := t.Dist.Uncensored()
 	size := t.Value.Size
 	from, to := make([]float64, size), make([]float64, size)
 	for i, x := range t.Value.Values {

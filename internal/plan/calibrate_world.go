@@ -60,7 +60,7 @@ func (p *Problem) checkSimulable(site *graph.Site) error {
 	}
 	if isFlagged(site) {
 		uses := func(s *graph.Site) bool { return slices.Contains(graph.Leaves(s.Dist.Params...), site.Leaf) }
-		if left, right := flagsOf(site); !left.IsConst() || !right.IsConst() || slices.ContainsFunc(p.model.Sites, uses) {
+		if _, left, right := site.Dist.Uncensored(); !left.IsConst() || !right.IsConst() || slices.ContainsFunc(p.model.Sites, uses) {
 			return diag.Errorf(site.Pos, "calibrate cannot simulate %s: its censoring flags must be constants, and no variable may depend on it", name).
 				Hintf("censor it at limits, with lower= or upper=")
 		}
@@ -70,11 +70,6 @@ func (p *Problem) checkSimulable(site *graph.Site) error {
 
 func isFlagged(site *graph.Site) bool {
 	return site.Data != nil && site.Dist.Family.Censoring == dist.ByFlags
-}
-
-func flagsOf(site *graph.Site) (left, right *graph.Node) {
-	flags := site.Dist.Params[len(site.Dist.Params)-2:]
-	return flags[0], flags[1]
 }
 
 func (w *worlds) draw(env Env) (*world, error) {
@@ -115,7 +110,7 @@ func (w *worlds) worldOf(m *compile.Machine) (*world, error) {
 func recordedAs(site *graph.Site, values []float64) *graph.Site {
 	recorded := *site
 	if isFlagged(site) {
-		wasLeft, wasRight := flagsOf(site)
+		base, wasLeft, wasRight := site.Dist.Uncensored()
 		left, right := make([]float64, len(values)), make([]float64, len(values))
 		for i, limit := range site.Data {
 			if graph.At(wasLeft.Values, i) != 0 && values[i] < limit {
@@ -124,7 +119,7 @@ func recordedAs(site *graph.Site, values []float64) *graph.Site {
 				values[i], right[i] = limit, 1
 			}
 		}
-		recorded.Dist.Params = slices.Concat(site.Dist.Params[:len(site.Dist.Params)-2], []*graph.Node{graph.Const(left), graph.Const(right)})
+		recorded.Dist.Params = slices.Concat(base.Params, []*graph.Node{graph.Const(left), graph.Const(right)})
 	}
 	recorded.Data = slices.Clone(site.Data)
 	for i, x := range site.Data {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // Match refuses files, each with its name, that are not exactly the shards of one run. It returns them in order.
@@ -15,13 +16,13 @@ func Match(files []*File, names []string) ([]*File, error) {
 	ordered, named := make([]*File, files[usual].Count), make([]string, files[usual].Count)
 	for i, f := range files {
 		if what := f.difference(files[usual]); what != "" {
-			return nil, refusal("%s is not from the same run as %s: %s", names[i], names[usual], what).
+			return nil, diag.Errorf(ast.Pos{}, "%s is not from the same run as %s: %s", names[i], names[usual], what).
 				Hintf("run every shard with the same script, data and flags")
 		}
 	}
 	for i, f := range files {
 		if ordered[f.Index-1] != nil {
-			return nil, refusal("shard %d/%d is repeated: it is both %s and %s", f.Index, f.Count, named[f.Index-1], names[i]).
+			return nil, diag.Errorf(ast.Pos{}, "shard %d/%d is repeated: it is both %s and %s", f.Index, f.Count, named[f.Index-1], names[i]).
 				Hintf("give each shard once")
 		}
 		ordered[f.Index-1], named[f.Index-1] = f, names[i]
@@ -37,15 +38,11 @@ func Match(files []*File, names []string) ([]*File, error) {
 	case len(missing) == 0:
 		return ordered, nil
 	case len(missing) == 1:
-		return nil, refusal("shard %s is missing", missing[0]).Hintf("run it alone with --shard %s, and merge again", missing[0])
+		return nil, diag.Errorf(ast.Pos{}, "shard %s is missing", missing[0]).Hintf("run it alone with --shard %s, and merge again", missing[0])
 	case len(missing) > mostListed:
 		missing = append(missing[:mostListed], fmt.Sprintf("and %d more", len(missing)-mostListed))
 	}
-	return nil, refusal("shards %s are missing", strings.Join(missing, ", ")).Hintf("run each alone with --shard, and merge again")
-}
-
-func refusal(format string, args ...any) *diag.Error {
-	return &diag.Error{Message: fmt.Sprintf(format, args...)}
+	return nil, diag.Errorf(ast.Pos{}, "shards %s are missing", strings.Join(missing, ", ")).Hintf("run each alone with --shard, and merge again")
 }
 
 // mostAgreed finds a file of the majority, if there is one, by Boyer and Moore's vote.

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
@@ -89,7 +87,7 @@ func (f *Fit) resolve(n *graph.Node) *graph.Node {
 // columns has the draws of each element of a node.
 func (f *Fit) columns(env Env, n *graph.Node) ([][]float64, error) {
 	const block, line = 128, 8 // a cache line of each column is written at a time
-	if err := cmp.Or(env.checkProduct(limits.Stored, f.sample.Count, n.Size), env.Limits.Reserve(8*float64(f.sample.Count)*float64(n.Size))); err != nil {
+	if err := env.checkHeld(f.sample.Count, n.Size, 8*n.Size); err != nil {
 		return nil, err
 	}
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{f.space.Point}, Outputs: []*graph.Node{f.resolve(n)}})

@@ -44,8 +44,13 @@ func (e Env) checkComputed(draws, width int) error {
 	return cmp.Or(e.checkProduct(limits.Computed, draws, width), e.Limits.Reserve(bytesPerRow*float64(width)))
 }
 
-// checkKept is for draws that are about to be in memory all at once.
+// checkHeld is for draws that take so many bytes each, all at once.
+func (e Env) checkHeld(draws, width, bytesEach int) error {
+	return cmp.Or(e.checkProduct(limits.Stored, draws, width), e.Limits.Reserve(float64(draws)*float64(bytesEach)))
+}
+
+// checkKept is checkHeld for a sampler's draws.
 func (e Env) checkKept(draws, width int) error {
 	const copies, workspace = 2, 5 // a sampler's own and its sample; numbers that summaries need for each draw
-	return cmp.Or(e.checkProduct(limits.Stored, draws, width), e.Limits.Reserve(8*float64(draws)*float64(copies*width+workspace)))
+	return e.checkHeld(draws, width, 8*(copies*width+workspace))
 }

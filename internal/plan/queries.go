@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
 )
@@ -91,7 +90,7 @@ func (f *Fit) DrawsTable(env Env, quantities []*graph.Quantity) (*result.Table, 
 	const bytesPerCell = 80
 	reports := f.reportsOf(quantities)
 	width := widthOf(reports)
-	if err := cmp.Or(env.checkProduct(limits.Stored, f.sample.Count, width), env.Limits.Reserve(bytesPerCell*float64(f.sample.Count)*float64(width+1))); err != nil {
+	if err := env.checkHeld(f.sample.Count, width, bytesPerCell*(width+1)); err != nil {
 		return nil, err
 	}
 	draws, err := f.drawsOf(env, reports)

@@ -56,9 +56,6 @@ func (s *NUTS) Sample() Sample { return s.runner.Sample() }
 // Divergences counts the transitions after warm-up that lost their energy or met an impossible point.
 func (s *NUTS) Divergences() int { return s.total(func(c *nutsChain) int { return c.divergences }) }
 
-// saturated counts the transitions after warm-up that were cut off by the limit on their length.
-func (s *NUTS) saturated() int { return s.total(func(c *nutsChain) int { return c.saturated }) }
-
 // Evaluations counts the gradients computed, including those of warm-up.
 func (s *NUTS) Evaluations() int {
 	return s.total(func(c *nutsChain) int { return c.physics.evaluations })

@@ -83,6 +83,9 @@ func TestNUTSCountsDivergencesInAFunnel(t *testing.T) {
 	}
 }
 
+// saturated counts the transitions after warm-up that were cut off by the limit on their length.
+func (s *NUTS) saturated() int { return s.total(func(c *nutsChain) int { return c.saturated }) }
+
 func TestNUTSLearnsCorrelation(t *testing.T) {
 	s := NewNUTS(testRun(1, 2), chainedNormal("", 10, 0.999, 1e4).target(), NUTSOptions{})
 	draw(t, s, 0)

@@ -83,6 +83,7 @@ func excesses() []excess {
 		{message: "no recursion", script: "f(n) = f(n + 1); f(1)"},
 		{message: "more than 32 deep", script: `data "deep.json"`},
 		{message: "nested", script: `data "deep.R"`},
+		{message: "value of n%d is 1e+12, past", script: "`n%d` = 1; y = [1]; y[1:`n%d`] ~ normal(mu, 1); mu ~ normal(0, 1); predict(y, `n%d` = 1e12)"},
 		{message: "from 1 to 4096", script: "R ~ lkj(1e6, 1)"},
 		{message: "the limit is", script: "logpdf(mixture(rep(1e-4, 1e4), normal(1:1e4, 1)), 1)"},
 	}

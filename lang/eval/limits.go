@@ -2,6 +2,7 @@ package eval
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/limits"
@@ -16,6 +17,13 @@ const bytesPerElement = 16
 // limit stops the evaluation if amount is past the limit. format says what is wrong, with %s for the amount.
 func (s *Session) limit(pos ast.Pos, l limits.Limit, amount float64, format string) {
 	check(pos, s.options.Limits.Check(l, amount, format))
+}
+
+// limitValue is limit for a number that the script gives. role may hold the script's own names, so it is no format.
+func (s *Session) limitValue(pos ast.Pos, l limits.Limit, x float64, role string) {
+	if x > float64(s.options.Limits.Of(l)) {
+		s.limit(pos, l, x, strings.ReplaceAll(role, "%", "%%")+" is %s")
+	}
 }
 
 func (s *Session) reserve(pos ast.Pos, bytes float64) { check(pos, s.options.Limits.Reserve(bytes)) }
@@ -98,7 +106,7 @@ func (c *invocation) bounded(name string, l limits.Limit, least, fallback int) i
 	pos, v, role := c.described(name)
 	x := c.asScalar(pos, v, role)
 	checkWhole(pos, x, role, least)
-	c.session().limit(pos, l, x, role+" is %s")
+	c.session().limitValue(pos, l, x, role)
 	return int(x)
 }
 

@@ -189,7 +189,7 @@ func (f frame) asCount(pos ast.Pos, v value, role string, least int) int {
 
 func (s *Session) wholeCount(pos ast.Pos, x float64, role string, least int) int {
 	checkWhole(pos, x, role, least)
-	s.limit(pos, limits.Elements, x, role+" is %s")
+	s.limitValue(pos, limits.Elements, x, role)
 	return int(x)
 }
 

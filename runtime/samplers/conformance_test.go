@@ -142,7 +142,7 @@ func TestInterruptionKeepsLeadingDraws(t *testing.T) {
 			counted, calls := plain, new(atomic.Int64)
 			ctx, cancel := context.WithCancel(context.Background())
 			counted.f = func(x, grad []float64) float64 {
-				if calls.Add(1) == limit {
+				if calls.Add(1) >= limit { // the thread that reaches it may be held up before it cancels
 					cancel()
 				}
 				return plain.f(x, grad)

@@ -44,17 +44,23 @@ func smcObstacle(s *search) *diag.Error {
 	return nil
 }
 
-// hasSeveralModes is false in too many dimensions to tell.
-func (s *search) hasSeveralModes() bool {
+// searched is the smooth form with its modes. It is nil if there is none, or it has too many dimensions to search.
+func (s *search) searched() *surface {
 	if smoothObstacle(s) != nil {
-		return false
+		return nil
 	}
 	surface, err := s.smooth()
 	if err != nil || surface.target.Dim > mostLaplaceDim {
-		return false
+		return nil
 	}
 	surface.mode(s.env)
-	return surface.rivals() > 0 && !surface.peaksAtUnderflow()
+	return surface
+}
+
+// hasSeveralModes is false in too many dimensions to tell.
+func (s *search) hasSeveralModes() bool {
+	surface := s.searched()
+	return surface != nil && surface.rivals() > 0 && !surface.peaksAtUnderflow()
 }
 
 // hasRoundPeak reports whether every search ends at one mode, whose covariance is known.

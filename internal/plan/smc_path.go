@@ -120,12 +120,12 @@ func (s *search) temperLikelihood(p *graph.Posterior) (*smcRun, error) {
 	return s.temper(path, p, space, density.Cost(), "the prior")
 }
 
-// knownModes gives the modes of the smooth form as points of another space, if there are several and they fix such points.
+// knownModes gives the modes of the smooth form as points of another space, if they fix such points.
 func (s *search) knownModes(space *graph.Space) (points [][]float64) {
-	if !s.hasSeveralModes() {
+	surface := s.searched()
+	if surface == nil || surface.peaksAtUnderflow() {
 		return nil
 	}
-	surface, _ := s.smooth()
 	inverse := s.newFit("smc", surface.posterior, surface.space).resolve(space.Inverse)
 	if !slices.Equal(graph.Leaves(inverse), []*graph.Node{surface.space.Point}) {
 		return nil
@@ -169,7 +169,9 @@ func (s *search) temper(path samplers.Path, p *graph.Posterior, space *graph.Spa
 	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost,
 		effects: centredEffects(p)}
 	err := run.Pilot()
-	if run.reason = "particles are tempered from " + from + " to the posterior"; run.Modes() > 0 {
+	if run.reason = "particles are tempered from " + from + " to the posterior"; run.Modes() == 1 {
+		run.reason += ", and then afresh from around a mode that they missed"
+	} else if run.Modes() > 1 {
 		run.reason += fmt.Sprintf(", and then afresh from around its %d modes", run.Modes())
 	}
 	return run, err

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/stats"
 	"github.com/mcl-lang/mcl/internal/vec"
 )
 
@@ -16,7 +18,7 @@ const (
 )
 
 // survey climbs from a finished pilot's particles and from fresh draws, and returns the modes that hold mass,
-// if they are several and yet few.
+// if they are several and yet few, or if the pilot missed most of it.
 //
 // Tempering can starve a narrow mode, whose mass is small until the last steps, and every island would then
 // agree on the wrong answer. A climb finds a mode by its basin, whatever its width.
@@ -42,10 +44,29 @@ func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
 		most, w.evaluations = max(most, mode.LogMass), w.evaluations+mode.evaluations
 	}
 	modes = slices.DeleteFunc(modes, func(m Mode) bool { return !(m.LogMass-most > math.Log(leastShare)) })
-	if len(modes) < 2 || len(modes) > mostSurveyed {
+	if (len(modes) < 2 || len(modes) > mostSurveyed) && !w.missed(r, target, modes) {
 		return target, nil
 	}
 	return target, modes
+}
+
+// missed reports whether the modes hold far more mass than the pilot found in all. Data at odds with the prior can
+// do that: their mode overtakes the prior's at one temperature, and no particle is there by then.
+//
+// Laplace's masses may be far out, so importance sampling confirms them. Being unbiased, it exceeds the truth
+// by the margin in at most one run in exp(margin).
+func (w *swarm) missed(r *rng.Stream, target Target, modes []Mode) bool {
+	const margin, draws = 3, 512
+	if !slices.ContainsFunc(modes, func(m Mode) bool { return m.LogMass > w.logEvidence+margin }) {
+		return false
+	}
+	around, logWeights := PathFromModes(target, modes).New(), make([]float64, draws)
+	for i := range logWeights {
+		around.Draw(r, w.proposal)
+		logWeights[i] = around.Level(w.proposal).Ratio
+	}
+	w.evaluations += draws
+	return stats.LogMeanExp(logWeights) > w.logEvidence+margin
 }
 
 // fullPower is the target of a path.

@@ -50,8 +50,8 @@ type Path struct {
 }
 
 // NewTempering samples a path's target. A pilot run chooses the temperatures and tunes the moves, and is
-// then thrown away: islands that tuned themselves would be biased. If the target proves to have a few modes,
-// the islands start from a reference that covers those and the pilot's particles.
+// then thrown away: islands that tuned themselves would be biased. If the target proves to have a few modes, or
+// mass that the pilot missed, the islands start from a reference that covers the modes and the pilot's particles.
 func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 	s := newSMC(run, path.Dim, options)
 	s.prepare = func() error {
@@ -84,6 +84,7 @@ type swarm struct {
 	points, sparePoints []float64
 	levels, spareLevels []Level
 	weights             []float64
+	logEvidence         float64 // as the pilot estimates it
 }
 
 func newSwarm(ctx context.Context, path Path) *swarm { return &swarm{mover: newMover(path), ctx: ctx} }
@@ -155,7 +156,7 @@ func (w *swarm) runIsland(r *rng.Stream, particles int, kept []float64) (logEvid
 func (w *swarm) plan(r *rng.Stream, budget float64) error {
 	particles := min(max(512, 24*w.dim), 1536)
 	budget *= float64(particles) / IslandUnit
-	if math.IsInf(w.populate(r, particles, mostDrawsEach), -1) {
+	if w.logEvidence = w.populate(r, particles, mostDrawsEach); math.IsInf(w.logEvidence, -1) {
 		return ErrImpossible
 	}
 	w.evaluations = 0
@@ -164,7 +165,7 @@ func (w *swarm) plan(r *rng.Stream, budget float64) error {
 			return ErrStalled
 		}
 		next := w.nextPower(power)
-		w.weigh(next - power)
+		w.logEvidence += w.weigh(next - power)
 		w.resample(r)
 		stage := w.newStage(next, stepSize)
 		w.divergences = 0

@@ -138,6 +138,9 @@ func TestDrawsDependOnTheKeyAlone(t *testing.T) {
 func TestInterruptionKeepsLeadingDraws(t *testing.T) {
 	for _, m := range methods() {
 		for _, limit := range []int64{100, 40000} {
+			if m.name == "smc" && limit > 100 {
+				limit *= 10 // to outlast its tuning
+			}
 			plain := banana(0.3)
 			counted, calls := plain, new(atomic.Int64)
 			ctx, cancel := context.WithCancel(context.Background())

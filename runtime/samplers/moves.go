@@ -4,14 +4,9 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/vec"
 )
 
-const (
-	glideLength    = 1.6 // about a quarter of the period of a standard normal
-	mostGlideSteps = 24
-	divergentLoss  = 1000 // of log density, over one glide
-)
+const mostSlicedDim = 16
 
 // stage is one temperature, and the moves that leave its density unchanged.
 type stage struct {
@@ -21,11 +16,15 @@ type stage struct {
 	clusters      clusters
 	spreads       []float64
 	jumps, glides bool
-	stepSize      float64
+	// A thorough stage is at full power. It retries its glides and, in a few dimensions, has a width for a slice step in each real.
+	thorough bool
+	widths   []float64
+	// A glide takes steps of stepSize until it has gone about as far as reach, in sds.
+	stepSize, reach float64
 }
 
-func (w *swarm) newStage(power, stepSize float64) *stage {
-	s := &stage{power: power, stepSize: stepSize, jumps: w.reals > 0, glides: w.reals > 0}
+func (w *swarm) newStage(power, stepSize float64, thorough bool) *stage {
+	s := &stage{power: power, thorough: thorough, stepSize: stepSize, reach: glideLength, jumps: w.reals > 0, glides: w.reals > 0}
 	rows := make([][]float64, len(w.levels))
 	for i := range rows {
 		rows[i] = w.point(i)[:w.reals]
@@ -34,28 +33,32 @@ func (w *swarm) newStage(power, stepSize float64) *stage {
 		s.clusters = fitClusters(rows)
 	}
 	column := make([]float64, len(rows))
-	for j := w.reals; j < w.dim; j++ {
+	for j := range w.dim {
 		for i := range column {
 			column[i] = w.point(i)[j]
 		}
-		sd := sampleSD(column)
-		s.spreads = append(s.spreads, sd)
+		if sd := sampleSD(column); j >= w.reals {
+			s.spreads = append(s.spreads, sd)
+		} else if thorough && w.reals <= mostSlicedDim {
+			s.widths = append(s.widths, 3*sd)
+		}
 	}
 	return s
 }
 
 // mover makes Metropolis–Hastings moves of one particle at a time.
 type mover struct {
-	target                          Tempered
-	dim, reals, evaluations         int
-	divergences                     int
-	proposal, grad                  []float64
-	momentum, travel, white, shares []float64
+	target                                  Tempered
+	dim, reals, evaluations                 int
+	divergences                             int
+	proposal, landing, grad                 []float64
+	launch, momentum, travel, white, shares []float64
 }
 
 func newMover(path Path) *mover {
 	reals := path.Dim - path.Integers
 	return &mover{target: path.New(), dim: path.Dim, reals: reals, proposal: make([]float64, path.Dim), grad: make([]float64, path.Dim),
+		landing: make([]float64, path.Dim), launch: make([]float64, reals),
 		momentum: make([]float64, reals), travel: make([]float64, reals), white: make([]float64, reals), shares: make([]float64, mostClusters)}
 }
 
@@ -68,6 +71,7 @@ func (m *mover) level(x []float64) Level {
 type headway struct {
 	jumped, glided, hopped float64
 	acceptance             float64 // of the glide
+	blocked                bool    // the glide met an impossible point
 }
 
 func (m *mover) round(r *rng.Stream, s *stage, x []float64, level *Level) (p headway) {
@@ -75,7 +79,10 @@ func (m *mover) round(r *rng.Stream, s *stage, x []float64, level *Level) (p hea
 		p.jumped = 1
 	}
 	if s.glides {
-		p.glided, p.acceptance = m.glide(r, s, x, level)
+		p.glided, p.acceptance, p.blocked = m.glide(r, s, x, level)
+	}
+	if s.widths != nil && r.Uniform() < 0.5 {
+		m.sweep(r, s, x, level)
 	}
 	if m.reals < m.dim {
 		p.hopped = m.hop(r, s, x, level)
@@ -102,64 +109,21 @@ func (m *mover) jump(r *rng.Stream, s *stage, x []float64, level *Level) bool {
 	return m.accept(r, proposed.at(s.power)-level.at(s.power)+back, x, level, proposed)
 }
 
-// glide is Hamiltonian Monte Carlo in the metric of a cluster, which is drawn by its share of the density at x.
-// That share enters the acceptance ratio, so modes may differ in shape.
-func (m *mover) glide(r *rng.Stream, s *stage, x []float64, level *Level) (distance, acceptance float64) {
-	k, logRatio := 0, 0.0
-	if len(s.clusters) > 1 {
-		s.clusters.logDensity(x[:m.reals], m.white, m.shares)
-		for u := r.Uniform() - m.shares[0]; u > 0 && k < len(s.clusters)-1; u -= m.shares[k] {
-			k++
-		}
-		logRatio = -math.Log(m.shares[k])
+// sweep takes a slice step in each real coordinate. Those find their own scale, so they follow a funnel or a
+// long tail beside a wall, where glides are refused.
+func (m *mover) sweep(r *rng.Stream, s *stage, x []float64, level *Level) {
+	logDensity := level.at(s.power)
+	for j, width := range s.widths {
+		x[j], logDensity = sliceStep(r, x[j], logDensity, width, func(value float64) float64 {
+			x[j] = value
+			if path, ok := m.target.(*fromModes); ok { // Its reference is dear, and cancels.
+				m.evaluations++
+				return path.density.LogDensity(x)
+			}
+			return m.level(x).at(s.power)
+		})
 	}
-	c, steps := s.clusters[k], min(mostGlideSteps, int(math.Ceil(glideLength/s.stepSize)))
-	size := s.stepSize * (0.7 + 0.5*r.Uniform())
-	if r.Uniform() < 0.1 { // Some short steps free a particle from a narrow neck.
-		size *= math.Exp(-4 * r.Uniform())
-	}
-	for j := range m.momentum {
-		m.momentum[j], m.travel[j] = r.Normal(), 0
-	}
-	logRatio += vec.SumSquares(m.momentum)/2 - level.at(s.power)
-	copy(m.proposal, x)
-	proposed := m.kick(c, s.power, size/2)
-	for step := 1; step <= steps; step++ {
-		vec.Axpy(m.travel, size, m.momentum)
-		c.addColoured(m.proposal, size, m.momentum)
-		if step == steps {
-			size /= 2
-		}
-		if proposed = m.kick(c, s.power, size); !proposed.possible() {
-			return 0, 0
-		}
-	}
-	logRatio += proposed.at(s.power) - vec.SumSquares(m.momentum)/2
-	if !(logRatio > -divergentLoss) {
-		m.divergences++
-	}
-	if len(s.clusters) > 1 {
-		s.clusters.logDensity(m.proposal[:m.reals], m.white, m.shares)
-		logRatio += math.Log(m.shares[k])
-	}
-	if math.IsNaN(logRatio) {
-		return 0, 0
-	}
-	if m.accept(r, logRatio, x, level, proposed) {
-		distance = vec.SumSquares(m.travel) / float64(2*m.reals)
-	}
-	return distance, math.Exp(min(0, logRatio))
-}
-
-// kick adds the force at the proposal to the momentum. Any force that depends on position alone keeps the
-// move valid, so one that is not finite counts as none.
-func (m *mover) kick(c *cluster, power, size float64) Level {
-	m.evaluations++
-	level := m.target.Gradient(m.proposal, power, m.grad)
-	if force := m.grad[:m.reals]; !math.IsNaN(0 * vec.Sum(force)) {
-		c.addPulledBack(m.momentum, size, force)
-	}
-	return level
+	*level = m.level(x)
 }
 
 // hop proposes a symmetric step for each integer in turn. Some steps are matched in another integer, which

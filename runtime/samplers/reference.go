@@ -10,10 +10,10 @@ import (
 
 // PathFromModes leads to a target from a broad reference: a heavy-tailed t around each mode, and a much wider one
 // that reaches modes which the search missed. A mode with no covariance is given unit scales.
-func PathFromModes(target Target, modes []Mode) Path { return pathFromModes(target, modes, nil) }
+func PathFromModes(target Target, modes []Mode) Path { return pathFromModes(target, modes) }
 
-// pathFromModes gives half the weight to clusters of particles, if there are any, which cover mass that has no peak.
-func pathFromModes(target Target, modes []Mode, particles clusters) Path {
+// pathFromModes gives each set of clusters of particles as much weight as the modes. They cover mass that has no peak.
+func pathFromModes(target Target, modes []Mode, particles ...clusters) Path {
 	const df, wideShare = 3, 0.25
 	dim := target.Dim
 	modes = modes[:min(len(modes), mostClusters/2)]
@@ -30,12 +30,11 @@ func pathFromModes(target Target, modes []Mode, particles clusters) Path {
 			reference = append(reference, newCluster(part.share/float64(len(modes)), df, mode.Point, covariance))
 		}
 	}
-	if particles != nil {
-		reference = append(reference, particles...)
-		for k, c := range reference {
-			half := *c
-			half.weight, half.logScale, reference[k] = c.weight/2, c.logScale-math.Ln2, &half
-		}
+	reference = append(reference, slices.Concat(particles...)...)
+	parts := float64(1 + len(particles))
+	for k, c := range reference {
+		part := *c
+		part.weight, part.logScale, reference[k] = c.weight/parts, c.logScale-math.Log(parts), &part
 	}
 	return Path{Dim: dim, New: func() Tempered {
 		return &fromModes{target.New(), reference, make([]float64, dim), make([]float64, len(reference))}
@@ -61,10 +60,14 @@ func (f *fromModes) levelOf(x []float64, logDensity float64) Level {
 }
 
 func (f *fromModes) Gradient(x []float64, power float64, grad []float64) Level {
-	level := f.levelOf(x, f.density.Gradient(x, grad))
+	logDensity := f.density.Gradient(x, grad)
+	if power == 1 { // The reference cancels, and no later step asks for the ratio.
+		return Level{Ratio: logDensity}
+	}
+	level := f.levelOf(x, logDensity)
 	vec.Scale(grad, grad, power)
 	for k, c := range f.reference {
-		if f.shares[k] < 1e-6 || power == 1 {
+		if f.shares[k] < 1e-6 {
 			continue
 		}
 		z := f.white

@@ -77,7 +77,12 @@ func (w twoWells) scores(t *testing.T, seed, draws int) [2]float64 {
 
 func TestTemperingWeighsSharpModes(t *testing.T) {
 	for _, dim := range []int{1, 12} {
-		if z := (twoWells{dim}).scores(t, 1, 2000); !(math.Abs(z[0]) < 4 && math.Abs(z[1]) < 4) {
+		var z [2]float64 // of four runs together
+		for seed := 1; seed <= 4; seed++ {
+			own := twoWells{dim}.scores(t, seed, 2000)
+			z[0], z[1] = z[0]+own[0]/2, z[1]+own[1]/2
+		}
+		if !(math.Abs(z[0]) < 4 && math.Abs(z[1]) < 4) {
 			t.Errorf("in %d dimensions the evidence and the share are out by %.1f errors", dim, z)
 		}
 	}

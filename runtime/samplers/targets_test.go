@@ -174,30 +174,34 @@ func (p wideProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 type sliceSweep struct {
 	density Density
 	x       []float64
-	slices  []slicer
+	widths  []float64
 }
 
 func (k known) sweep(int) Kernel {
-	return &sliceSweep{k.target().New(), slices.Clone(k.start), make([]slicer, len(k.start))}
+	return &sliceSweep{k.target().New(), slices.Clone(k.start), filled(len(k.start), 1)}
 }
 
-func (s *sliceSweep) update(r *rng.Stream, adapt bool) {
+// update draws each width toward a few times the move, on the log scale, at that rate.
+func (s *sliceSweep) update(r *rng.Stream, rate float64) {
 	logDensity := s.density.LogDensity(s.x)
-	for j := range s.x {
-		s.x[j], logDensity = s.slices[j].Step(r, s.x[j], logDensity, func(v float64) float64 {
+	for j, from := range s.x {
+		s.x[j], logDensity = sliceStep(r, from, logDensity, s.widths[j], func(v float64) float64 {
 			s.x[j] = v
 			return s.density.LogDensity(s.x)
-		}, adapt)
+		})
+		if move := math.Abs(s.x[j] - from); move > 0 {
+			s.widths[j] *= math.Pow(5*move/s.widths[j], rate)
+		}
 	}
 }
 
 func (s *sliceSweep) Warmup(ctx context.Context, r *rng.Stream) {
 	for i := 0; i < 200 && ctx.Err() == nil; i++ {
-		s.update(r, true)
+		s.update(r, 1/math.Sqrt(float64(i+1)))
 	}
 }
 
 func (s *sliceSweep) Step(r *rng.Stream, point []float64) {
-	s.update(r, false)
+	s.update(r, 0)
 	copy(point, s.x)
 }

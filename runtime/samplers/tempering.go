@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/rng"
@@ -16,6 +17,9 @@ const (
 	mostStages = 400
 	// mostDrawsEach bounds the draws from the reference that are spent on finding one possible particle.
 	mostDrawsEach = 20_000
+	// The bulk of the particles is renewed long before the tails have filled, and every island then lacks the same
+	// mass. So where an island may take this many evaluations, its last stage is thorough.
+	thoroughBudget, thoroughRounds = 50_000, 6
 )
 
 var (
@@ -60,7 +64,7 @@ func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 		if err == nil && run.Context.Err() == nil {
 			if target, modes := pilot.survey(run, path); modes != nil {
 				s.modes, s.evaluations = len(modes), pilot.evaluations
-				path = pathFromModes(target, modes, pilot.stages[len(pilot.stages)-1].clusters)
+				path = pathFromModes(target, modes, pilot.covers()...)
 				pilot = newSwarm(run.Context, path)
 				err = pilot.plan(run.Key.Named("second pilot").Stream(), s.options.Budget)
 			}
@@ -74,6 +78,19 @@ func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 		return errors.Join(run.Context.Err(), err)
 	}
 	return s
+}
+
+// covers gives the clusters of the last stage, and of two that are much warmer. Those follow a tail as it bends,
+// far beyond the last stage's particles.
+func (w *swarm) covers() (covers []clusters) {
+	const most, warmer = 3, 3
+	power := 1.0
+	for _, s := range slices.Backward(w.stages) {
+		if len(covers) < most && s.power <= power {
+			covers, power = append(covers, s.clusters), s.power/warmer
+		}
+	}
+	return covers
 }
 
 // swarm is one worker's particles.
@@ -155,6 +172,7 @@ func (w *swarm) runIsland(r *rng.Stream, particles int, kept []float64) (logEvid
 // plan is the pilot run. budget is that of an island.
 func (w *swarm) plan(r *rng.Stream, budget float64) error {
 	particles := min(max(512, 24*w.dim), 1536)
+	cheap := budget >= thoroughBudget
 	budget *= float64(particles) / IslandUnit
 	if w.logEvidence = w.populate(r, particles, mostDrawsEach); math.IsInf(w.logEvidence, -1) {
 		return ErrImpossible
@@ -167,7 +185,7 @@ func (w *swarm) plan(r *rng.Stream, budget float64) error {
 		next := w.nextPower(power)
 		w.logEvidence += w.weigh(next - power)
 		w.resample(r)
-		stage := w.newStage(next, stepSize)
+		stage := w.newStage(next, stepSize, cheap && next == 1)
 		w.divergences = 0
 		w.tune(r, stage)
 		w.stages, power, stepSize = append(w.stages, stage), next, stage.stepSize
@@ -197,7 +215,7 @@ func (w *swarm) nextPower(power float64) float64 {
 
 // tune moves the particles until most have forgotten where they were, and notes what that took.
 func (w *swarm) tune(r *rng.Stream, s *stage) {
-	const mostRounds, enough, wantedAcceptance = 10, 0.7, 0.7
+	const mostRounds, enough = 10, 0.7
 	n := len(w.levels)
 	continuous, integer := make([]float64, n), make([]float64, n)
 	renewed := func(shares []float64) bool { return vec.Sum(shares) >= enough*float64(n) }
@@ -211,7 +229,7 @@ func (w *swarm) tune(r *rng.Stream, s *stage) {
 			continuous[i], integer[i] = min(1, continuous[i]+moved.jumped+moved.glided), min(1, integer[i]+moved.hopped)
 			jumps += moved.jumped
 			if s.glides {
-				s.stepSize = min(1.5, max(1e-6, s.stepSize*math.Exp((moved.acceptance-wantedAcceptance)/math.Sqrt(float64(4+k+n*s.rounds)))))
+				s.learn(moved, 1/math.Sqrt(float64(4+k+n*s.rounds)))
 			}
 		}
 		if s.rounds++; s.rounds == 1 && s.jumps {
@@ -224,4 +242,17 @@ func (w *swarm) tune(r *rng.Stream, s *stage) {
 	if s.power == 1 {
 		s.rounds *= 2
 	}
+	if s.thorough {
+		s.rounds = max(s.rounds, thoroughRounds)
+	}
+}
+
+// learn tunes the glides. Finer steps do not help one that meets a wall, but a shorter way does.
+func (s *stage) learn(moved headway, rate float64) {
+	const wanted, mostStepSize, least = 0.7, 1.5, 1e-6
+	unblocked := 0.0
+	if !moved.blocked {
+		unblocked, s.stepSize = 1, min(mostStepSize, max(least, s.stepSize*math.Exp((moved.acceptance-wanted)*rate)))
+	}
+	s.reach = min(glideLength, max(least, s.reach*math.Exp((unblocked-wanted)*rate)))
 }

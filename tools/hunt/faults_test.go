@@ -63,6 +63,30 @@ func TestPastFaults(t *testing.T) {
 			y = [0.087797945, -1.9999383, -1.0652071, -1.0146204, -0.40338716, -0.94424862, -1.339579]
 			y ~ laplace(mu, exp(log_sigma)); log_sigma ~ normal(-3.537, 1); mu ~ logistic(-21.62796, 0.672)`,
 			[]fact{{"log_sigma", -0.976440112, 7e-05}, {"mu", -1.04685915, 0.0003}}},
+		{"a long tail beside a wall, with several modes", 968, `
+			y = [3.4063684, 4.0141777, 6.2199288, 3.9541307]
+			y ~ normal(abs(r) / 0.0776, 1)
+			r ~ uniform(-4.041279, 4.598721)
+			mu_2 ~ logistic(37.48687, 1.05)
+			y_2 ~ cauchy(mu_2, sigma_2)
+			y_2 = [-2.5093867, -11.912998, -0.36470283, -3.3497886, -0.32815723, -2.0075231, -2.8420952, -7.0610505, -4.5398164, -2.4128977, -2.6598341, -3.5709022, -6.0820681, -3.8545466]
+			sigma_2 ~ gamma(2, 2 / 0.0161)
+			least_3 ~ uniform(0, 1170)
+			y_3 = [518.05606, 534.99648]
+			y_3 ~ pareto(least_3, alpha_3)
+			alpha_3 ~ normal(0, 15.2, lower = 0)`,
+			[]fact{{"r", 2.10527389e-07, 2e-07}, {"sigma_2", 0.101488194, 9e-08}, {"mu_2", -2.62558657, 2e-05}, {"alpha_3", 16.4351572, 0.008}, {"least_3", 497.211341, 0.005}}},
+		{"a curved tail, with several modes", 90914, `
+			y ~ normal(mu * z, 65400)
+			mu ~ logistic(756171.4, 164000)
+			stay ~ beta(1, 8)
+			y = [-31770.08, -45128.217, 270836.93, 47862.485]
+			z[1] ~ bernoulli(0.5); for t in 2:4 { z[t] ~ bernoulli(if z[t - 1] == 1 then stay else 1 - stay) }
+			y_2 = [59.605615, 68.846785, 60.111131, 72.818805, 90.453985, 53.101684, 66.859452, 71.67447, 89.106102, 82.774664]
+			b_2 ~ logistic(415.9341, 480)
+			a_2 ~ beta(8, 2)
+			y_2 ~ normal(a_2 * b_2, 15.9)`,
+			[]fact{{"stay", 0.165922223, 3e-05}, {"mu", 290268.039, 6e+01}, {"a_2", 0.776087579, 1e-06}, {"b_2", 95.6924871, 0.0002}}},
 		{"a chance too small to be squared", 80062, `
 			y ~ normal(a * b, 6.14e-07)
 			a ~ beta(0.5, 0.5)
@@ -182,6 +206,10 @@ func TestSMCWeighsTheNeckOfAFunnelOrWarns(t *testing.T) {
 		if o := try(common+script, "smc", 1, func() ([]fact, bool) { return facts, true }); o.verdict != right {
 			t.Errorf("%s: %v: %s", script, o.verdict, o.detail)
 		}
+	}
+	const sharp = "y = [48, 129, 71, 137, 55, 48, 40]; y ~ poisson(exp(3.76 + tau * eta)); eta[1:7] ~ normal(0, 1); tau ~ exponential(1 / 3.92)"
+	if o := try(sharp, "smc", 146, func() ([]fact, bool) { return []fact{{"tau", 0.776255, 1e-4}}, true }); o.verdict != right {
+		t.Errorf("non-centred as written: %v: %s", o.verdict, o.detail)
 	}
 	// Truncated effects stay centred. They have a neck only if the data allow a small tau.
 	for noise, want := range map[string]string{"12": "divergences", "2": ""} {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/dist"
-	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/special"
 )
 
@@ -99,46 +98,6 @@ func hasRuns(term Term) bool {
 }
 
 func drawClasses(term Term) (first, class []int32) { return Classes(NewRowKeys().OfDraws(term)) }
-
-// onLinkScale is a copy of d that takes a logit or a log where d has the inv_logit or the exp of one.
-func (d Dist) onLinkScale() Dist {
-	d.Params = slices.Clone(d.Params)
-	relink := func(linked *dist.Family, slot int, inverse *ops.Elementwise) {
-		if predictor := unlink(d.Params[slot], inverse); predictor != nil {
-			d.Family, d.Params[slot] = linked, predictor
-		}
-	}
-	switch d.Family {
-	case dist.Bernoulli:
-		relink(dist.BernoulliLogit, 0, ops.InvLogit)
-	case dist.Binomial:
-		relink(dist.BinomialLogit, 1, ops.InvLogit)
-	case dist.Poisson:
-		relink(dist.PoissonLog, 0, ops.Exp)
-	case dist.NegBinomial:
-		relink(dist.NegBinomialLog, 0, ops.Exp)
-	}
-	return d
-}
-
-// unlink returns x if n is inverse(x), or nil. A positive exposure times an exp becomes an offset.
-func unlink(n *Node, inverse *ops.Elementwise) *Node {
-	switch {
-	case n.Kind == KindMap && n.Op == inverse:
-		return n.Args[0]
-	case n.Kind == KindGather:
-		if x := unlink(n.Args[0], inverse); x != nil {
-			return Gather(x, n.Index)
-		}
-	case n.Kind == KindMap && n.Op == ops.Mul && inverse == ops.Exp:
-		for i, exposure := range n.Args {
-			if x := unlink(n.Args[1-i], inverse); x != nil && exposure.IsConst() && slices.Min(exposure.Values) > 0 {
-				return Add(x, Map(ops.Log, exposure))
-			}
-		}
-	}
-	return nil
-}
 
 // Simplify does away with work that the likelihood need not do: it finds linear predictors, reduces
 // normal likelihoods to sufficient statistics, and merges identical rows. The density is unchanged.

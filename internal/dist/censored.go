@@ -41,7 +41,7 @@ func (c censor) family() *Family {
 		limited := base.Truncated()
 		f.Params, f.Support = limited.Params, limited.Support
 	}
-	f.LogPDF = c.piecewise("logpdf", c.density)
+	f.LogPDF = c.withQuickTail(c.piecewise("logpdf", c.density))
 	f.LogCDF = c.piecewise("logcdf", c.tail(base.LogCDF, math.Inf(-1), 0))
 	f.LogCCDF = c.piecewise("logccdf", c.tail(base.LogCCDF, 0, math.Inf(-1)))
 	f.Draw = func(r *rng.Stream, p []float64) float64 { return c.clamp(base.Draw(r, p[:c.n]), p) }

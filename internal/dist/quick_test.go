@@ -12,6 +12,7 @@ func TestQuickFormsMatchScalarForms(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	signed, positive := func() float64 { return 8*r.Float64() - 4 }, func() float64 { return 0.1 + 3*r.Float64() }
 	below := func(n int) func() float64 { return func() float64 { return float64(r.IntN(n)) } }
+	always := func(x float64) func() float64 { return func() float64 { return x } }
 	edges := []float64{1, 0, -1, 0.5, 40, -40, 2000, 1e-200, 1e200, math.Inf(1), math.Inf(-1), math.NaN()}
 	for _, c := range []struct {
 		op    *ops.Elementwise
@@ -22,6 +23,10 @@ func TestQuickFormsMatchScalarForms(t *testing.T) {
 		{BernoulliLogit.LogPDF, []func() float64{below(2), signed}},
 		{Binomial.LogPDF, []func() float64{below(30), below(600), r.Float64}},
 		{BinomialLogit.LogPDF, []func() float64{below(30), below(40), signed}},
+		{Weibull.LogPDF, []func() float64{positive, positive, positive}},
+		{Weibull.LogCCDF, []func() float64{positive, positive, positive}},
+		{Weibull.Censored(ByFlags).LogPDF, []func() float64{positive, positive, positive, always(0), always(1)}},
+		{Weibull.Censored(AtLimits).LogPDF, []func() float64{always(2), positive, positive, signed, always(2)}},
 		{ops.Div, []func() float64{signed, positive}},
 		{ops.LogAddExp, []func() float64{signed, signed}},
 		{ops.Log1p, []func() float64{positive}},

@@ -8,7 +8,7 @@ import (
 )
 
 // Weibull is weibull(shape, scale). (x/scale)^shape is a standard exponential.
-var Weibull = (&curve{
+var Weibull = withQuickWeibull((&curve{
 	name:    "weibull",
 	params:  []Param{{Name: "shape", Domain: Positive}, {Name: "scale", Domain: Positive}},
 	support: positiveLine(),
@@ -44,4 +44,4 @@ var Weibull = (&curve{
 	draw: func(r *rng.Stream, p []float64) float64 {
 		return positiveDraw(p[1] * math.Exp(math.Log(r.Exponential())/p[0]))
 	},
-}).family()
+}).family())

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/mcl-lang/mcl/internal/vec"
 )
 
 // Gather is the elements of source at the positions in index, which count from 0.
@@ -132,7 +134,11 @@ func Concat(parts ...*Node) *Node {
 	case len(joined.Args) == 1:
 		return joined.Args[0]
 	case allConst(joined.Args):
-		return Const(slices.Concat(valuesOf(joined.Args)...))
+		values := vec.Make(joined.Size)
+		for i, part := range joined.Args {
+			copy(values[joined.Index[i]:], part.Values)
+		}
+		return Const(values)
 	}
 	if gathered := joinGathers(joined.Args); gathered != nil {
 		return gathered

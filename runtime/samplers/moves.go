@@ -33,14 +33,18 @@ func (w *swarm) newStage(power, stepSize float64, thorough bool) *stage {
 		s.clusters = fitClusters(rows)
 	}
 	column := make([]float64, len(rows))
-	for j := range w.dim {
+	sdOf := func(j int) float64 {
 		for i := range column {
 			column[i] = w.point(i)[j]
 		}
-		if sd := sampleSD(column); j >= w.reals {
-			s.spreads = append(s.spreads, sd)
-		} else if thorough && w.reals <= mostSlicedDim {
-			s.widths = append(s.widths, 3*sd)
+		return sampleSD(column)
+	}
+	for j := w.reals; j < w.dim; j++ {
+		s.spreads = append(s.spreads, sdOf(j))
+	}
+	if thorough && w.reals <= mostSlicedDim {
+		for j := range w.reals {
+			s.widths = append(s.widths, 3*sdOf(j))
 		}
 	}
 	return s

@@ -154,7 +154,7 @@ func (s *SMC) Sample() Sample {
 func (s *SMC) LogEvidence() (value, se float64) {
 	islands := float64(len(s.logEvidences))
 	sd := sampleSD(stats.Weights(s.logEvidences))
-	return stats.LogSumExp(s.logEvidences) - math.Log(islands), sd * math.Sqrt(islands) * stats.StudentWidening(s.EffectiveIslands())
+	return stats.LogMeanExp(s.logEvidences), sd * math.Sqrt(islands) * stats.StudentWidening(s.EffectiveIslands())
 }
 
 // Steady reports whether islands of the size that Prepare settled on roughly agree on the evidence.

@@ -18,9 +18,6 @@ import (
 // lastResortESS multiplies the target of chains that run after NUTS has failed.
 const lastResortESS = 3
 
-// unseenDraws is how many draws of a rare value a run might well have had, and yet had none.
-const unseenDraws = 2
-
 const (
 	targetESS  = 1000
 	leastESS   = 400
@@ -71,16 +68,12 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 	}
 }
 
-// judge notes the worst diagnostics among the rows of an unknown, and raises errors that the draws understate.
+// judge notes the worst diagnostics among the rows of an unknown.
 func (f *Fit) judge(rows []result.Summary, variable *graph.Quantity) error {
-	for i, row := range rows {
+	for _, row := range rows {
 		if math.IsNaN(row.Mean) && math.IsNaN(row.Q50) {
 			return diag.Errorf(variable.Pos, "%s cannot be drawn, because a parameter of its distribution is sometimes out of range", row.Name).
 				Hintf("give that parameter a prior that keeps it in range, such as half_normal for an sd")
-		}
-		// A count that seldom or never varies may have other values that are too rare to have been drawn.
-		if f.closed == nil && row.Q5 == row.Q95 && row.Q5 == math.Round(row.Q5) {
-			rows[i].MCSE = max(row.MCSE, unseenDraws/min(f.leastESS.value, float64(f.sample.Count)))
 		}
 		if f.sample.Chains == 0 && f.weights == nil && !math.IsNaN(row.ESSBulk) {
 			row.ESSBulk = float64(f.sample.Count) // known, where the row has only an estimate

@@ -155,11 +155,16 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 	if f.closed != nil && design.Weights == nil {
 		sampled = f.closed.summarize(node, rows)
 	}
+	atoms := make([]*stats.Atom, node.Size)
 	err := f.eachColumn(env, graph.Gather(node, sampled), design, func(s *stats.Summarizer, j int, draws []float64) {
 		row := s.Summarize(draws)
 		i, t := int(sampled[j]), troubleWith(draws, design.Weights, row.Mean, row.SD)
 		rows[i], troubles[i] = row, f.problem.withinBounds(t, node, i, row.Mean, row.MCSE, row.SD*row.SD/(row.MCSE*row.MCSE))
+		if row.Q5 == row.Q95 {
+			atoms[i] = stats.FindAtom(draws, design.Weights)
+		}
 	})
+	f.allowForUnseen(reports, rows, atoms, design)
 	for i := range rows {
 		rows[i].Name = names[i]
 	}
@@ -177,13 +182,13 @@ func (f *Fit) hold(sample samplers.Sample) {
 // take is hold, and summarises the sample too.
 func (f *Fit) take(env Env, sample samplers.Sample) (err error) {
 	f.hold(sample)
-	reports := f.problem.reports()
-	if f.summaries, f.warnings, err = f.summarize(env, reports, f.design()); err != nil {
-		return err
-	}
 	f.leastESS, f.worstRHat = extreme{value: math.Inf(1)}, extreme{value: 1}
 	if f.weights != nil {
 		f.leastESS = extreme{stats.KishESS(f.weights), "the weights"}
+	}
+	reports := f.problem.reports()
+	if f.summaries, f.warnings, err = f.summarize(env, reports, f.design()); err != nil {
+		return err
 	}
 	rows := f.summaries
 	for _, r := range reports {

@@ -114,9 +114,6 @@ type ExpectOptions struct {
 	Draws int // a new run of exactly that size, if not 0
 }
 
-// An event seen in fewer effective draws than this has an error that is itself too uncertain.
-const fewestHits = 10
-
 // Expect estimates the mean of each element of q.
 func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
 	if f.generator == "predict" && (options.Draws > 0 || options.RaoBlackwell || options.Antithetic) {
@@ -150,10 +147,11 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		Method: f.method, Diagnostics: f.diagnostics}
 	sampled := f.expectExactly(q.Value, estimate)
 	troubles, hits, notEvent := make([]trouble, size), slices.Repeat([]float64{math.Inf(1)}, size), make([]bool, size)
+	atoms := make([]*stats.Atom, size)
 	err := f.eachColumn(env, graph.Gather(q.Value, sampled), f.design(), func(s *stats.Summarizer, j int, draws []float64) {
 		i := sampled[j]
 		mean, se, ess := s.Mean(draws)
-		estimate.Value[i], estimate.SE[i] = mean, se
+		estimate.Value[i], estimate.SE[i], atoms[i] = mean, se, stats.FindAtom(draws, f.weights)
 		if notEvent[i] = !f.isEvent(draws); !notEvent[i] {
 			hits[i], estimate.SE[i] = f.judgeEvent(mean, se)
 		} else {
@@ -170,6 +168,7 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		return nil, refuse("prob needs an event, but %s takes values other than true and false", names[at]).
 			Hintf("compare it with something, as in prob(x > 0), or use expect")
 	}
+	f.judgeAtoms(q.Value, atoms, estimate.SE, hits)
 	warnings := warnAbout(names, troubles)
 	if at := slices.IndexFunc(hits, func(h float64) bool { return h < fewestHits }); at >= 0 {
 		warnings = append(warnings, result.Warning{Code: result.RareEvent, Message: fmt.Sprintf(
@@ -204,33 +203,3 @@ func troubleOfMean(draws, weights []float64, mean, se, ess float64) trouble {
 	return troubleWith(draws, weights, mean, se*math.Sqrt(ess))
 }
 
-func (f *Fit) isEvent(draws []float64) bool {
-	for i, x := range draws {
-		if x != 0 && x != 1 && (f.weights == nil || f.weights[i] > 0) {
-			return false
-		}
-	}
-	return true
-}
-
-// judgeEvent counts the effective draws on an event's rarer side. With none, the error is that of one.
-func (f *Fit) judgeEvent(p, se float64) (hits, honestSE float64) {
-	rarer := max(0, min(p, 1-p))
-	if f.meanWeight != 0 {
-		rarer = p // a plain estimate rests on the hits alone, and may pass 1
-	}
-	if se == 0 || rarer == 0 {
-		return 0, 1 / min(f.leastESS.value, float64(f.sample.Count))
-	}
-	hits = (rarer / se) * (rarer / se) // the squares of a far tail would underflow
-	// A run that is short of its few large weights, or long visits to a tail, understates the chance and its error
-	// together. So the error is that of a chance two errors larger.
-	if f.method == "laplace" || f.sample.Chains > 0 {
-		se *= 1 + 2*(1-2*rarer)/math.Sqrt(max(hits, 1))
-	}
-	// So far out, a proposal that was fitted to the bulk has uneven weights, and misses the largest.
-	if f.method == "laplace" && rarer*float64(f.sample.Count) < fewestHits {
-		hits /= 5
-	}
-	return hits, se
-}

@@ -31,6 +31,7 @@ type Laplace struct {
 	first     *skewT // nil if the mode has no covariance
 	chosen    *pilot
 	wings     []*skewT
+	scouted   bool
 	count     int
 	refits    int
 	discarded int // evaluations other than the chosen pilot's
@@ -155,6 +156,9 @@ func (s *Laplace) restart(p *skewT) {
 	s.refits++
 	s.discarded += len(s.chosen.draws.logWeights)
 	s.chosen, s.count = s.try(p, maxRefinements+s.refits), 0
+	if s.scoutForWings() {
+		s.restart(p)
+	}
 }
 
 // prepare refines the proposal for as long as that helps.
@@ -194,8 +198,8 @@ func (s *Laplace) prepare() error {
 		return err
 	}
 	wings, evaluations := best.proposal.scanForWings(s.densities.Of(0), s.first.mean)
-	s.chosen, s.discarded = best, s.discarded+evaluations
-	if s.wings = s.scoutForWings(best, wings); s.wings != nil {
+	s.chosen, s.wings, s.discarded = best, wings, s.discarded+evaluations
+	if s.scoutForWings() || wings != nil {
 		s.restart(best.proposal)
 	}
 	return s.run.Context.Err()

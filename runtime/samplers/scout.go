@@ -117,32 +117,33 @@ func (s *scouts) cover(points [][]float64, logShares []float64) *skewT {
 	return newWing(centre, factor, 1)
 }
 
-// scoutForWings adds to the wings until they cover what the scouts find. Any sign of distant mass calls
-// for many more scouts.
-func (s *Laplace) scoutForWings(best *pilot, wings []*skewT) []*skewT {
+// scoutForWings adds to the wings until they cover what the scouts find, and reports whether it added any. Any sign of
+// distant mass calls for many more scouts. They go out once, from the first pilot that is good enough to measure the mass.
+func (s *Laplace) scoutForWings() bool {
 	const priorDraws = 32
-	if s.options.Prior == nil {
-		return wings
+	if s.options.Prior == nil || s.scouted || s.chosen.essFraction < poorFraction {
+		return false
 	}
+	s.scouted = true
 	prior := s.options.Prior(priorDraws)
-	if len(prior) < priorDraws/2 || best.essFraction < poorFraction {
-		return wings
+	if len(prior) < priorDraws/2 {
+		return false
 	}
-	p, logMass := best.proposal, stats.LogMeanExp(best.draws.logWeights)
+	p, logMass, had := s.chosen.proposal, stats.LogMeanExp(s.chosen.draws.logWeights), len(s.wings)
 	party, r := newScouts(p, prior), s.run.Key.Named("scouts").Stream()
 	party.send(r, s.densities.Of(0), min(max(1, s.options.Scouts), manyScouts-1), logMass)
-	if found, _, _ := party.missed(p, nil); found != nil || wings != nil {
+	if found, _, _ := party.missed(p, nil); found != nil || had > 0 {
 		party.send(r, s.densities.Of(0), manyScouts, logMass)
 	}
 	s.discarded += len(party.logOwn)
 	for range mostScoutedWings {
-		points, logShares, shift := party.missed(p, wings)
+		points, logShares, shift := party.missed(p, s.wings)
 		if !(shift > leastShift) {
 			break
 		}
 		if wing := party.cover(points, logShares); wing != nil {
-			wings = append(wings, wing)
+			s.wings = append(s.wings, wing)
 		}
 	}
-	return wings
+	return len(s.wings) > had
 }

@@ -86,9 +86,13 @@ func smoothRatios(logRatios []float64, efficiency float64) float64 {
 
 // PowerSensitivity is how fast the distribution of x moves as a density is raised to powers near 1
 // (Kallioinen and others, 2023). Each of lower and upper has the weights under the power of that name.
+//
+// The measure shrinks as the range of x grows. So it leaves out the tails that as many equal draws would not reach,
+// where a wide proposal leaves draws of almost no weight.
 func PowerSensitivity(x, weights, lower, upper []float64) float64 {
 	var s sorter
 	s.sort(x)
+	unreached := 0.5 / float64(len(x))
 	distance := func(other []float64) float64 {
 		// The second direction is that of -x.
 		var divergence, bound [2]float64
@@ -96,7 +100,7 @@ func PowerSensitivity(x, weights, lower, upper []float64) float64 {
 		for rank, i := range s.order[:len(x)-1] {
 			p, q = p+weights[i], q+other[i]
 			width := s.values[rank+1] - s.values[rank]
-			if !isFinite(width) {
+			if !isFinite(width) || min(p, 1-p) < unreached {
 				continue
 			}
 			for side, pair := range [2][2]float64{{p, q}, {max(0, 1-p), max(0, 1-q)}} {

@@ -76,11 +76,36 @@ func TestPowerSensitivityOfAShift(t *testing.T) {
 		divergence, bound := 0.0, 0.0
 		for _, v := range x {
 			p, q := distuv.UnitNormal.CDF(v), distuv.UnitNormal.CDF(v-math.Abs(by))
-			divergence, bound = divergence+p*math.Log2(2*p/(p+q))+q*math.Log2(2*q/(p+q)), bound+p+q
+			if min(p, 1-p) >= 0.5/points {
+				divergence, bound = divergence+p*math.Log2(2*p/(p+q))+q*math.Log2(2*q/(p+q)), bound+p+q
+			}
 		}
 		want += math.Sqrt(divergence/bound) / (2 * math.Log2(1.01))
 	}
 	if got := PowerSensitivity(x, shifted(0), shifted(LowerPower-1), shifted(UpperPower-1)); !(math.Abs(got/want-1) < 0.002) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestPowerSensitivityDoesNotDependOnTheProposal(t *testing.T) {
+	const count = 4000
+	// from gives the sensitivity of a standard normal to its own density, at evenly spaced quantiles of a proposal.
+	from := func(quantile, logDensity func(float64) float64) float64 {
+		x := make([]float64, count)
+		for i := range x {
+			x[i] = quantile((float64(i) + 0.5) / count)
+		}
+		raised := func(power float64) []float64 {
+			logWeights := make([]float64, count)
+			for i, v := range x {
+				logWeights[i] = -power*v*v/2 - logDensity(v)
+			}
+			return Weights(logWeights)
+		}
+		return PowerSensitivity(x, raised(1), raised(LowerPower), raised(UpperPower))
+	}
+	wide := distuv.StudentsT{Sigma: 1, Nu: 2}
+	if got, want := from(wide.Quantile, wide.LogProb), from(distuv.UnitNormal.Quantile, distuv.UnitNormal.LogProb); !(math.Abs(got/want-1) < 0.02) {
+		t.Errorf("weighted draws give %v, and equal ones %v", got, want)
 	}
 }

@@ -56,6 +56,8 @@ type Site struct {
 	Data []float64
 	// Gap marks the missing elements of partly observed joint draws. Their density is in that term.
 	Gap bool
+	// Raw, if not nil, is the leaf of the model as written that is this one less its location, over its scale.
+	Raw *Node
 	Pos ast.Pos
 }
 

@@ -89,6 +89,7 @@ func (s *Site) Select(draws []int32) *Site {
 	elements := Expand(draws, s.Dist.Event.Size())
 	part := *s
 	part.Elements, part.Leaf, part.Dist = take(s.Elements, elements), NewLeaf(len(elements)), s.Dist.Select(draws)
+	part.Raw = nil
 	if s.Data != nil {
 		part.Data = take(s.Data, elements)
 	}

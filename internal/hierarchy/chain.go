@@ -82,7 +82,7 @@ func (c *chain) change(site *graph.Site, z *graph.Node, e evidence) change {
 	inverse := graph.Div(graph.Sub(site.Leaf, location), scale)
 	if e.isNone() {
 		value := c.parents.descend(c.slope, graph.Add(c.offset, graph.Mul(scale, z)))
-		return change{value, standard.LogDensity(z, nil), inverse}
+		return change{value, standard.LogDensity(z, nil), inverse, nil}
 	}
 	variance := graph.Map(ops.Square, scale)
 	precision := c.parents.filter(graph.Const(e.precision), graph.Map(ops.Square, c.slope), variance)
@@ -99,5 +99,5 @@ func (c *chain) change(site *graph.Site, z *graph.Node, e evidence) change {
 	restraint := graph.Mul(graph.Mul(scale, precision), damped)
 	step := graph.Sub(own, graph.Mul(restraint, c.parents.of(value)))
 	inverse = graph.Div(graph.Sub(graph.Add(inverse, graph.Mul(restraint, c.parents.of(site.Leaf))), graph.Mul(reach, excess)), spread)
-	return change{value, graph.Sum(standard.LogDensity(step, nil), graph.Map(ops.Log, spread)), inverse}
+	return change{value, graph.Sum(standard.LogDensity(step, nil), graph.Map(ops.Log, spread)), inverse, nil}
 }

@@ -29,6 +29,7 @@ type change struct {
 	value      *graph.Node // the effect
 	logDensity *graph.Node // of the new leaf, Jacobian included
 	inverse    *graph.Node // the new leaf, in terms of the old one
+	raw        *graph.Node // the effect less its location, over its scale; nil unless it is an independent scalar
 }
 
 // isEffect reports whether a site has a location, and a scale that is unknown.
@@ -50,13 +51,17 @@ func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *gra
 	if !e.isNone() || !isNormal(site.Dist.Family) {
 		difference = graph.Sub(c.logDensity, standard.Term().LogDensity())
 	}
-	return replaceEffect(p, site, standard, c.value, difference), standard.Leaf, c.inverse
+	changed = replaceEffect(p, site, standard, c.value, difference)
+	if site.Raw != nil && c.raw != nil {
+		changed.Removed[site.Raw] = c.raw // to subtract the location again would lose it where the scale is tiny
+	}
+	return changed, standard.Leaf, c.inverse
 }
 
 // standardSite is like site, but has a leaf of its own that is standard normal.
 func standardSite(site *graph.Site) *graph.Site {
 	standard := *site
-	standard.Leaf = graph.NewLeaf(site.Leaf.Size)
+	standard.Leaf, standard.Raw = graph.NewLeaf(site.Leaf.Size), nil
 	standard.Dist = graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
 	return &standard
 }
@@ -143,7 +148,7 @@ func scalarChange(site *graph.Site, z *graph.Node, e evidence) change {
 	if site.Dist.Family == dist.LogNormal {
 		value = graph.Map(ops.Exp, value)
 	}
-	return change{value, graph.Sum(d.LogDensity(v, nil), logJacobian), inverse}
+	return change{value, graph.Sum(d.LogDensity(v, nil), logJacobian), inverse, v}
 }
 
 // matrices does linear algebra on a batch of k by k matrices and k-vectors, any of which may be shared.
@@ -234,7 +239,7 @@ func multivariateChange(site *graph.Site, z *graph.Node, e evidence) change {
 		logJacobian = graph.Map(ops.Neg, graph.Sum(graph.Map(ops.Log, graph.Gather(narrowing, diagonal))))
 	}
 	standard := graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
-	return change{graph.Add(mean, m.onVector(ops.MatMul, root, v)), graph.Sum(standard.LogDensity(v, nil), logJacobian), inverse}
+	return change{graph.Add(mean, m.onVector(ops.MatMul, root, v)), graph.Sum(standard.LogDensity(v, nil), logJacobian), inverse, nil}
 }
 
 // solveTransposed solves Rᵀx = b for lower triangular R. With both axes reversed, Rᵀ is lower too.

@@ -52,10 +52,20 @@ func (s *search) smoothForm() *graph.Posterior {
 	return s.simplified()
 }
 
+// centredForm is the smooth form, as it would be if the script had not written the effects that remain as mu + tau * z.
+func (s *search) centredForm() *graph.Posterior {
+	p, centred := s.smoothForm(), *s
+	if centred.written = hierarchy.Recentre(s.written, p.Leaves()); centred.written == nil {
+		return p
+	}
+	centred.deriveForms()
+	return centred.smoothForm()
+}
+
 // newSmooth compiles the smooth form with its group effects standardised.
 func (s *search) newSmooth() (*surface, error) {
 	var err error
-	s.surface, err = s.surfaceOf(hierarchy.Standardize(s.env.Context, s.smoothForm(), s.firstStart))
+	s.surface, err = s.surfaceOf(hierarchy.Standardize(s.env.Context, s.centredForm(), s.firstStart))
 	return s.surface, err
 }
 

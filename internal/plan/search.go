@@ -56,13 +56,18 @@ func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 	if err := s.checkRequest(); err != nil {
 		return nil, err
 	}
+	s.deriveForms()
+	return s, nil
+}
+
+// deriveForms has each form of s.written worked out when it is first wanted.
+func (s *search) deriveForms() {
 	s.simplified = sync.OnceValue(s.written.Simplify)
 	s.collapsed = sync.OnceValue(s.collapse)
 	s.summed = sync.OnceValue(s.sumOut)
 	s.smooth = sync.OnceValues(s.newSmooth)
 	s.trials = sync.OnceValues(s.newTrials)
 	s.closed = sync.OnceValue(s.findClosedForm)
-	return s, nil
 }
 
 func (s *search) checkRequest() error {

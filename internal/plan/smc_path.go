@@ -13,9 +13,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// Fewer effects than this make a funnel too mild to matter.
-const fewestEffects = 3
-
 // temperedForm is the most collapsed posterior that has unknowns, and a prior that can be drawn from. It may be nil.
 func (s *search) temperedForm() *graph.Posterior {
 	forms := []*graph.Posterior{s.collapsed()}
@@ -34,7 +31,7 @@ func (s *search) temperedForm() *graph.Posterior {
 // say little, and non-centred ones where they say much. Particles can starve the neck of either.
 func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
 	changed, effects := hierarchy.NonCentre(p)
-	if (&graph.Posterior{Unknowns: effects}).Dim() < fewestEffects {
+	if (&graph.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects {
 		return s.temperLikelihood(p)
 	}
 	changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
@@ -88,7 +85,7 @@ func centredEffects(p *graph.Posterior) []*graph.Site {
 			group.Unknowns = append(group.Unknowns, site)
 		}
 	}
-	if group.Dim() < fewestEffects {
+	if group.Dim() < hierarchy.FewestEffects {
 		return nil
 	}
 	return group.Unknowns

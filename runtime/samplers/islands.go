@@ -2,6 +2,7 @@ package samplers
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/progress"
@@ -44,6 +45,8 @@ type SMC struct {
 	// prepare tunes what the islands share. It is nil once it has done so.
 	prepare func() error
 	runners *parallel.Scratch[islandRunner]
+	// favours are part of the islands' target, and so of their evidences.
+	favours favours
 
 	particles, steps, modes, evaluations, wanted int
 	logEvidences, points                         []float64
@@ -140,21 +143,28 @@ func (s *SMC) Extend(draws int) error {
 	return s.run.Context.Err()
 }
 
-// Sample gives each draw the evidence of its island as its weight.
+// Sample gives each draw the evidence of its island as its weight, less any favour that it had.
 func (s *SMC) Sample() Sample {
 	count := min(s.wanted, len(s.logEvidences)*s.options.Keep)
-	logWeights := make([]float64, count)
+	return Sample{Dim: s.dim, Count: count, Points: s.points[:count*s.dim], LogWeights: s.logWeights()[:count], IslandSize: s.options.Keep}
+}
+
+func (s *SMC) logWeights() []float64 {
+	logWeights, white := make([]float64, len(s.logEvidences)*s.options.Keep), make([]float64, s.dim)
 	for i := range logWeights {
-		logWeights[i] = s.logEvidences[i/s.options.Keep]
+		logWeights[i] = s.logEvidences[i/s.options.Keep] - s.favours.logFactor(s.points[i*s.dim:][:s.dim], white)
 	}
-	return Sample{Dim: s.dim, Count: count, Points: s.points[:count*s.dim], LogWeights: logWeights, IslandSize: s.options.Keep}
+	return logWeights
 }
 
 // LogEvidence is the log of the islands' mean evidence, with its standard error.
 func (s *SMC) LogEvidence() (value, se float64) {
-	islands := float64(len(s.logEvidences))
-	sd := sampleSD(stats.Weights(s.logEvidences))
-	return stats.LogMeanExp(s.logEvidences), sd * math.Sqrt(islands) * stats.StudentWidening(s.EffectiveIslands())
+	var logs []float64
+	for island := range slices.Chunk(s.logWeights(), s.options.Keep) {
+		logs = append(logs, stats.LogMeanExp(island))
+	}
+	sd := sampleSD(stats.Weights(logs))
+	return stats.LogMeanExp(logs), sd * math.Sqrt(float64(len(logs))) * stats.StudentWidening(s.EffectiveIslands())
 }
 
 // Steady reports whether islands of the size that Prepare settled on roughly agree on the evidence.

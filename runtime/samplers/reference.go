@@ -20,12 +20,9 @@ func pathFromModes(target Target, modes []Mode, particles ...clusters) Path {
 	var reference clusters
 	for _, mode := range modes {
 		for _, part := range []struct{ share, inflation float64 }{{1 - wideShare, 2}, {wideShare, 100}} {
-			covariance := make([][]float64, dim)
-			for i := range covariance {
-				if covariance[i] = []float64{1}; mode.Covariance != nil {
-					covariance[i] = slices.Clone(mode.Covariance[i*dim:][:i+1])
-				}
-				vec.Scale(covariance[i], covariance[i], part.inflation)
+			covariance := mode.lowerCovariance()
+			for _, row := range covariance {
+				vec.Scale(row, row, part.inflation)
 			}
 			reference = append(reference, newCluster(part.share/float64(len(modes)), df, mode.Point, covariance))
 		}
@@ -39,6 +36,17 @@ func pathFromModes(target Target, modes []Mode, particles ...clusters) Path {
 	return Path{Dim: dim, New: func() Tempered {
 		return &fromModes{target.New(), reference, make([]float64, dim), make([]float64, len(reference))}
 	}}
+}
+
+// lowerCovariance copies the rows of the covariance up to the diagonal. With none, it gives a diagonal of ones.
+func (m *Mode) lowerCovariance() [][]float64 {
+	rows := make([][]float64, len(m.Point))
+	for i := range rows {
+		if rows[i] = []float64{1}; m.Covariance != nil {
+			rows[i] = slices.Clone(m.Covariance[i*len(rows):][:i+1])
+		}
+	}
+	return rows
 }
 
 type fromModes struct {

@@ -64,7 +64,8 @@ func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 		if err == nil && run.Context.Err() == nil {
 			if target, modes := pilot.survey(run, path); modes != nil {
 				s.modes, s.evaluations = len(modes), pilot.evaluations
-				path = pathFromModes(target, modes, pilot.covers()...)
+				s.favours = newFavours(modes, splitRows(pilot.points, len(pilot.levels)))
+				path = pathFromModes(s.favours.raise(target), modes, pilot.covers()...)
 				pilot = newSwarm(run.Context, path)
 				err = pilot.plan(run.Key.Named("second pilot").Stream(), s.options.Budget)
 			}

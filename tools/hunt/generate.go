@@ -58,9 +58,14 @@ func named(text string, part int) string {
 	return strings.ReplaceAll(text, "$", []string{"", "_2", "_3"}[part])
 }
 
-func (m model) truth() (facts []fact, settled bool) {
+func (m model) truth() (facts []fact, settled bool) { return m.truthFrom(1) }
+
+// finerTruth is for a second opinion, since two coarse levels can agree by chance.
+func (m model) finerTruth() (facts []fact, settled bool) { return m.truthFrom(2) }
+
+func (m model) truthFrom(level int) (facts []fact, settled bool) {
 	for i, p := range m.parts {
-		own, settled := p.truth()
+		own, settled := p.truth(level)
 		if !settled {
 			return nil, false
 		}

@@ -47,7 +47,12 @@ func hunt(seeds []int, method string) []outcome {
 	outcomes := make([]outcome, len(seeds))
 	parallel.For(context.Background(), runtime.NumCPU(), len(seeds), func(_, i int) {
 		m := generate(seeds[i])
-		outcomes[i] = try(m.script, method, seeds[i], m.truth)
+		if outcomes[i] = try(m.script, method, seeds[i], m.truth); outcomes[i].verdict == wrong {
+			// Only a finer truth that settles can overturn a fault.
+			if second := try(m.script, method, seeds[i], m.finerTruth); second.verdict != unjudged {
+				outcomes[i] = second
+			}
+		}
 	})
 	return outcomes
 }

@@ -59,7 +59,7 @@ func TestQuadratureMatchesClosedForms(t *testing.T) {
 	p := &part{}
 	p.unknown(axis{name: "x", lower: math.Inf(-1), upper: math.Inf(1), scale: 1e5}, "", func(x float64) float64 { return logNormal(x, centre, sd) })
 	p.unknown(axis{name: "s", upper: math.Inf(1), scale: 100}, "", func(s float64) float64 { return 2*math.Log(s) - 2*s })
-	facts, settled := p.truth()
+	facts, settled := p.truth(1)
 	if !settled {
 		t.Fatal("the quadrature did not settle")
 	}

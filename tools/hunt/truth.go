@@ -12,8 +12,8 @@ type fact struct {
 	doubt      float64 // how far the last refinement of the quadrature moved it
 }
 
-// truth refines the quadrature until two levels agree, and reports false if they never do.
-func (p *part) truth() (facts []fact, settled bool) {
+// truth refines the quadrature from a level until two agree, and reports false if they never do.
+func (p *part) truth(first int) (facts []fact, settled bool) {
 	const finest, agreement = 4, 1e-3
 	cuts := make([][2]float64, len(p.axes))
 	for k := range cuts {
@@ -23,8 +23,8 @@ func (p *part) truth() (facts []fact, settled bool) {
 	for k, a := range p.axes {
 		cuts[k] = a.tails(p.ofAxis(rough, k))
 	}
-	coarse := p.expectations(1, cuts)
-	for level := 2; level <= finest && !settled; level++ {
+	coarse := p.expectations(first, cuts)
+	for level := first + 1; level <= finest && !settled; level++ {
 		fine := p.expectations(level, cuts)
 		facts, settled = nil, true
 		for i, name := range p.latent {

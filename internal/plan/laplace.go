@@ -90,11 +90,8 @@ func (s *search) laplaceOptions(surface *surface) samplers.LaplaceOptions {
 	}
 	if surface.target.Dim <= mostRetriedDim && surface.program.Cost() <= mostCost {
 		options.Prior = func(count int) [][]float64 {
-			g, err := newGuesser(surface.posterior, surface.space.Inverse)
-			if err != nil {
-				return nil
-			}
-			return g.priorDraws(s.env.Key.Named("scouts"), count)
+			draws := surface.fromPrior(s.env)
+			return draws[:min(count, len(draws))]
 		}
 	}
 	return options

@@ -52,9 +52,10 @@ func (r *rarity) step(n *graph.Node, atom *stats.Atom) float64 {
 }
 
 // strikesAnyDraw reports whether a rare value may fall on a draw of the usual weight, so that many light draws with
-// it prove little. A tail of what was weighted does not, and a user's own proposal may be aimed at the rare values.
+// it prove little. Laplace's proposal is fitted to the bulk, and covers the tails unevenly. The prior covers them,
+// and a user's own proposal may be aimed at the rare values.
 func (r *rarity) strikesAnyDraw(n *graph.Node) bool {
-	if r.design.Weights == nil || r.design.IslandSize > 1 {
+	if r.design.Weights == nil || r.design.IslandSize > 1 || r.fit.method == "laplace" {
 		return true
 	}
 	aimed := r.fit.request.Proposal != nil || r.design.MeanWeight != 0
@@ -124,10 +125,6 @@ func (f *Fit) judgeEvent(p, se float64) (hits, honestSE float64) {
 	// together. So the error is that of a chance two errors larger.
 	if f.method == "laplace" || f.sample.Chains > 0 {
 		se *= 1 + 2*(1-2*rarer)/math.Sqrt(max(hits, 1))
-	}
-	// So far out, a proposal that was fitted to the bulk has uneven weights, and misses the largest.
-	if f.method == "laplace" && rarer*float64(f.sample.Count) < fewestHits {
-		hits /= 5
 	}
 	return hits, se
 }

@@ -18,7 +18,8 @@ func (s *surface) findStrayModes(env Env) {
 		return
 	}
 	wider := s.target
-	wider.Starts = append(rises(s.target.New(), s.modes[at]), s.whereTheDataLead(env, s.modes[at])...)
+	density := s.target.New()
+	wider.Starts = slices.Concat(rises(density, s.modes[at]), s.whereTheDataLead(env, s.modes[at]), s.whereThePriorLeads(env, density, s.modes[at]))
 	if wider.Starts == nil {
 		return
 	}
@@ -88,4 +89,29 @@ func (s *surface) whereTheDataLead(env Env, mode samplers.Mode) [][]float64 {
 		}
 	}
 	return nil
+}
+
+// whereThePriorLeads puts back in its prior each coordinate that the data have drawn far from it, and looks for
+// a rise in the others. The conflict may have a second mode, in which some other prior gives way instead.
+func (s *surface) whereThePriorLeads(env Env, density samplers.Density, mode samplers.Mode) (starts [][]float64) {
+	draws := s.fromPrior(env)
+	if len(draws) < priorDrawCount/2 {
+		return nil
+	}
+	values, last := make([]float64, len(draws)), len(draws)-1
+	for j, x := range mode.Point {
+		for i, draw := range draws {
+			values[i] = draw[j]
+		}
+		slices.Sort(values)
+		if spread := values[last*5/6] - values[last/6]; x < values[0]-spread || x > values[last]+spread {
+			restored := mode
+			restored.Point = slices.Clone(mode.Point)
+			restored.Point[j] = values[last/2]
+			if restored.LogDensity = density.LogDensity(restored.Point); !notFinite(restored.LogDensity) {
+				starts = append(starts, slices.DeleteFunc(rises(density, restored), func(top []float64) bool { return top[j] != restored.Point[j] })...)
+			}
+		}
+	}
+	return starts
 }

@@ -23,6 +23,8 @@ type surface struct {
 	program   *compile.Program
 	target    samplers.Target
 	modes     []samplers.Mode // nil until they are searched for
+	// priorDraws is nil until fromPrior is called.
+	priorDraws [][]float64
 	// searchLength is the mean number of gradients that a search for a mode took.
 	searchLength int
 	// suspect says that the model is of a kind that often has several modes.
@@ -73,6 +75,18 @@ func (s *surface) mode(env Env) samplers.Mode {
 		}
 	}
 	return s.modes[0]
+}
+
+const priorDrawCount = 32
+
+// fromPrior gives up to priorDrawCount points, the same ones each time.
+func (s *surface) fromPrior(env Env) [][]float64 {
+	if s.priorDraws == nil {
+		if g, err := newGuesser(s.posterior, s.space.Inverse); err == nil {
+			s.priorDraws = g.priorDraws(env.Key.Named("scouts"), priorDrawCount)
+		}
+	}
+	return s.priorDraws
 }
 
 // rivals counts the modes found so far, beside the one with most mass, that hold enough to matter.

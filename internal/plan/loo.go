@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -18,6 +19,7 @@ type Loo struct {
 	observations []heldOut
 	points       []stats.LeftOut
 	highK        int
+	mcse         float64
 	warnings     []result.Warning
 }
 
@@ -31,16 +33,44 @@ func (f *Fit) Loo(env Env) (*Loo, error) {
 		return nil, refuse("the model has no observations to leave out").Hintf("give a variable both data and a distribution")
 	}
 	loo, design := &Loo{observations: observations, points: make([]stats.LeftOut, len(observations))}, f.design()
-	err := f.eachColumn(env, logLikelihood, design, func(_ *stats.Summarizer, i int, draws []float64) { loo.points[i] = stats.LeaveOut(draws, design) })
+	// Whole numbers add up alike in any order, so the threads do not change the total. No influence exceeds 1.
+	var lock sync.Mutex
+	totals, unit := make([]int64, f.sample.Count), float64(len(observations))/(1<<62)
+	err := f.eachColumn(env, logLikelihood, design, func(_ *stats.Summarizer, i int, draws []float64) {
+		var influences []float64
+		loo.points[i], influences = stats.LeaveOut(draws, design)
+		lock.Lock()
+		defer lock.Unlock()
+		for d, influence := range influences {
+			totals[d] += int64(influence / unit)
+		}
+	})
 	if err != nil {
 		return nil, err
 	}
 	if at := slices.IndexFunc(loo.points, func(p stats.LeftOut) bool { return notFinite(p.ELPD) }); at >= 0 {
 		return nil, refuse("the log likelihood of %s is not finite in some draws", observations[at].name).Hintf("fit the model by another method")
 	}
+	loo.mcse = f.errorOfTotal(func(d int) float64 { return float64(totals[d]) * unit })
 	loo.judge(f.sample.Count)
 	loo.warnings = f.carry(loo.warnings)
 	return loo, nil
+}
+
+// errorOfTotal is the Monte Carlo error of an estimate, given each draw's influence on it. The observations' errors
+// come from the same draws, so they do not add as independent ones would.
+func (f *Fit) errorOfTotal(influence func(draw int) float64) float64 {
+	x, design := make([]float64, f.sample.Count), f.design()
+	for d := range x {
+		if f.weights == nil {
+			x[d] = influence(d) * float64(len(x))
+		} else if f.weights[d] > 1e-100 {
+			x[d] = influence(d) / f.weights[d]
+		}
+	}
+	design.MeanWeight = 0
+	_, se, _ := stats.NewSummarizer(len(x), design).Mean(x)
+	return se
 }
 
 // judge warns of ratios whose tails are too heavy for that many draws (Vehtari and others, 2024).
@@ -89,13 +119,13 @@ func samplingError(x []float64) float64 {
 
 // Estimate is the elpd with its sampling error.
 func (l *Loo) Estimate() *result.Estimate {
-	elpds, parameters, variance := l.elpds(), 0.0, 0.0
+	elpds, parameters := l.elpds(), 0.0
 	for _, p := range l.points {
-		parameters, variance = parameters+p.LPD-p.ELPD, variance+p.MCSE*p.MCSE
+		parameters += p.LPD - p.ELPD
 	}
 	return &result.Estimate{Names: []string{"elpd"}, Value: []float64{vec.Sum(elpds)}, SE: []float64{samplingError(elpds)}, Method: "psis", Warnings: l.warnings,
 		Diagnostics: []result.Diagnostic{
-			{Name: "observations", Value: float64(len(elpds))}, {Name: "p_loo", Value: parameters}, {Name: "mcse", Value: math.Sqrt(variance)},
+			{Name: "observations", Value: float64(len(elpds))}, {Name: "p_loo", Value: parameters}, {Name: "mcse", Value: l.mcse},
 			{Name: "pareto_k", Value: l.points[l.worst()].K}, {Name: "high_k", Value: float64(l.highK)},
 		}}
 }

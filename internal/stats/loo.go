@@ -16,8 +16,8 @@ type LeftOut struct {
 }
 
 // LeaveOut estimates by Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry, 2017), from
-// an observation's log likelihood in each draw.
-func LeaveOut(logLikelihood []float64, d Design) LeftOut {
+// an observation's log likelihood in each draw. The influences are each draw's part of the error of the ELPD.
+func LeaveOut(logLikelihood []float64, d Design) (out LeftOut, influences []float64) {
 	n := len(logLikelihood)
 	ratios, terms := make([]float64, n), make([]float64, n)
 	for i, l := range logLikelihood {
@@ -29,7 +29,7 @@ func LeaveOut(logLikelihood []float64, d Design) LeftOut {
 			ratios[i], terms[i] = logWeight-l, logWeight+l
 		}
 	}
-	out := LeftOut{LPD: LogSumExp(terms)}
+	out.LPD = LogSumExp(terms)
 	efficiency := relativeEfficiency(terms, d.Chains)
 	out.K = smoothRatios(ratios, efficiency)
 	total := LogSumExp(ratios)
@@ -42,7 +42,7 @@ func LeaveOut(logLikelihood []float64, d Design) LeftOut {
 	shares := Weights(terms)
 	vec.Sub(shares, shares, Weights(ratios))
 	out.MCSE = math.Sqrt(vec.SumSquares(shares) / efficiency)
-	return out
+	return out, shares
 }
 
 // relativeEfficiency is the ESS of a likelihood over the number of draws. As in R's loo, chains are not split.

@@ -53,7 +53,7 @@ func TestLeaveOutAgreesWithLoo(t *testing.T) {
 		for i, x := range logLikelihood {
 			logLikelihood[i] = distuv.UnitNormal.LogProb(c.y - x/2)
 		}
-		got := LeaveOut(logLikelihood, Design{Chains: c.chains})
+		got, _ := LeaveOut(logLikelihood, Design{Chains: c.chains})
 		sameAsR(t, "loo", [3]float64{got.ELPD, got.LPD - got.ELPD, got.K}, c.want)
 	}
 }

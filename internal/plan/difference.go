@@ -76,7 +76,7 @@ func coupledDifference(env Env, sides [2]Side, draws int) (*result.Estimate, err
 	for j, name := range names {
 		// Each draw's influence on the difference of two ratios, by the delta method.
 		clear(influence)
-		value, events, disagreements := 0.0, true, 0
+		value, step, events, disagreements := 0.0, 0.0, true, 0
 		for i, sign := range []float64{1, -1} {
 			mean, _, _ := own[i].Mean(runs[i].columns[j])
 			if notFinite(mean) {
@@ -87,14 +87,15 @@ func coupledDifference(env Env, sides [2]Side, draws int) (*result.Estimate, err
 				if w := weights[i][d]; w > 0 {
 					influence[d] += sign * w * float64(draws) * (x - mean)
 					if events = events && (x == 0 || x == 1); i == 1 && x != runs[0].columns[j][d] {
-						disagreements++
+						disagreements, step = disagreements+1, max(step, math.Abs(x-runs[0].columns[j][d]))
 					}
 				}
 			}
 		}
 		centre, se, ess := paired.Mean(influence)
-		if troubles[j] = troubleOfMean(influence, nil, centre, se, ess); events && disagreements < fewestHits {
-			rare, se = true, max(se, 1/float64(draws))
+		stepped := events || disagreements > 0 || !q.Value.IsConst() && stats.FindAtom(runs[0].columns[j], weights[0]) != nil
+		if troubles[j] = troubleOfMean(influence, nil, centre, se, ess); stepped && disagreements < fewestHits {
+			rare, se = true, max(se, cmp.Or(step, 1)/float64(draws))
 		}
 		estimate.Value, estimate.SE = append(estimate.Value, value), append(estimate.SE, se)
 	}

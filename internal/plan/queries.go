@@ -202,4 +202,3 @@ func (f *Fit) expectExactly(n *graph.Node, estimate *result.Estimate) (left []in
 func troubleOfMean(draws, weights []float64, mean, se, ess float64) trouble {
 	return troubleWith(draws, weights, mean, se*math.Sqrt(ess))
 }
-

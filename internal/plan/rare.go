@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/stats"
 )
@@ -32,11 +33,22 @@ func (f *Fit) newRarity(design stats.Design) *rarity {
 		}
 	}
 	return &rarity{fit: f, design: design, discrete: graph.DependenceOn(counts...),
-		stepped: graph.NewDependence(func(n *graph.Node) bool { return n.Kind == graph.KindMap && n.Op.Partials == nil }),
+		stepped: graph.NewDependence(func(n *graph.Node) bool { return isStep(n) || n.Op == ops.Max || n.Op == ops.Min }),
 		drawn:   graph.NewDependence(func(n *graph.Node) bool { return n.Kind == graph.KindDraw })}
 }
 
-// step is how far an unseen value of an element of n may lie from the usual one. It is 0 if the draws' own error holds.
+func isStep(n *graph.Node) bool { return n.Kind == graph.KindMap && n.Op.Partials == nil }
+
+// stepsByOne reports whether each element of a node is a random variable itself, or a comparison or a rounding.
+func stepsByOne(n *graph.Node) bool {
+	if n.Kind == graph.KindGather || n.Kind == graph.KindConcat {
+		return !slices.ContainsFunc(n.Args, func(a *graph.Node) bool { return !stepsByOne(a) })
+	}
+	return n.Kind == graph.KindLeaf || n.IsConst() || isStep(n)
+}
+
+// step is how far an unseen value of an element of n may lie from the usual one. It is 0 if the draws' own error holds,
+// and a guess if they show no other value.
 func (r *rarity) step(n *graph.Node, atom *stats.Atom) float64 {
 	switch {
 	case atom == nil:
@@ -84,7 +96,9 @@ func (f *Fit) allowForUnseen(reports []report, rows []result.Summary, atoms []*s
 	}
 	for _, r := range reports {
 		for i, atom := range atoms[:r.node.Size] {
-			if step := rare.step(r.node, atom); step > 0 {
+			if step := rare.step(r.node, atom); step > 0 && atom.Rest == 0 && !stepsByOne(r.node) {
+				rows[i].MCSE = result.NA() // a table has no warning to say that the step is a guess
+			} else if step > 0 {
 				rows[i].MCSE = max(rows[i].MCSE, step*unseenDraws/worth)
 			}
 		}

@@ -54,6 +54,10 @@ func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (
 	}
 	count := len(columns[0])
 	s, troubles, rare := stats.NewSummarizer(count, design), make([]trouble, len(estimate.Value)), false
+	unseen, worth := f.newRarity(design), float64(count)
+	if design.Weights != nil {
+		worth = stats.KishESS(design.Weights)
+	}
 	var control *control
 	if r.Control != nil {
 		if control, err = newControl(s, design, columns[len(columns)-1], r); err != nil {
@@ -66,6 +70,7 @@ func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (
 			draws = columns[j]
 		}
 		averaged := !slices.Equal(draws, columns[j])
+		atom := stats.FindAtom(columns[j], design.Weights)
 		control.adjust(draws)
 		mean, se, ess := s.Mean(draws)
 		troubles[i] = troubleOfMean(draws, design.Weights, mean, se, ess)
@@ -74,6 +79,8 @@ func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (
 				se = max(se, 1/float64(count)) // an event may differ from its partner or its control too seldom to be seen
 			}
 			rare = rare || !(se*math.Sqrt(fewestHits) < min(mean, 1-mean))
+		} else if step := unseen.step(q.Value, atom); step > 0 && !averaged {
+			se, rare = max(se, step*unseenDraws/worth), rare || atom.Rest*worth < fewestHits
 		}
 		estimate.Value[i], estimate.SE[i] = mean, se
 	}

@@ -50,7 +50,9 @@ func TestRecentringIsAnExactChangeOfVariables(t *testing.T) {
 					t.Errorf("want an unknown location: %v", c.located)
 				}
 				checkChange(t, m, centred)
-				checkChange(t, m, Standardize(t.Context(), centred, fromZero).Posterior)
+				form := Standardize(t.Context(), centred, fromZero)
+				checkChange(t, m, form.Posterior)
+				checkChange(t, m, WithHeavyTails(form.Posterior, form.Effects))
 			}
 		})
 	}
@@ -61,6 +63,9 @@ func TestOtherProductsAreNotRecentred(t *testing.T) {
 		"a factor of either sign": func(m *model, z *g.Node) *g.Node { return g.Mul(m.real(1), z) },
 		"a factor that may be 0": func(m *model, z *g.Node) *g.Node {
 			return g.Mul(m.unknown(1, law(dist.Poisson, g.Scalar(1))), z)
+		},
+		"a scale that a label picks": func(m *model, z *g.Node) *g.Node {
+			return g.Mul(g.Map(ops.Exp, m.unknown(1, law(dist.Bernoulli, g.Scalar(0.5)))), z)
 		},
 		"a constant factor":  func(_ *model, z *g.Node) *g.Node { return g.Mul(g.Scalar(2), z) },
 		"another use":        func(m *model, z *g.Node) *g.Node { return g.Add(g.Mul(m.scale(1), z), z) },

@@ -51,11 +51,7 @@ func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *gra
 	if !e.isNone() || !isNormal(site.Dist.Family) {
 		difference = graph.Sub(c.logDensity, standard.Term().LogDensity())
 	}
-	changed = replaceEffect(p, site, standard, c.value, difference)
-	if site.Raw != nil && c.raw != nil {
-		changed.Removed[site.Raw] = c.raw // to subtract the location again would lose it where the scale is tiny
-	}
-	return changed, standard.Leaf, c.inverse
+	return replaceEffect(p, site, standard, c, difference), standard.Leaf, c.inverse
 }
 
 // standardSite is like site, but has a leaf of its own that is standard normal.
@@ -66,8 +62,8 @@ func standardSite(site *graph.Site) *graph.Site {
 	return &standard
 }
 
-// replaceEffect puts standard in the place of site, which then has that value. difference may be nil.
-func replaceEffect(p *graph.Posterior, site, standard *graph.Site, value, difference *graph.Node) *graph.Posterior {
+// replaceEffect puts standard in the place of site, which then has the change's value. difference may be nil.
+func replaceEffect(p *graph.Posterior, site, standard *graph.Site, c change, difference *graph.Node) *graph.Posterior {
 	extended := *p
 	extended.Unknowns = slices.Insert(slices.Clone(p.Unknowns), slices.Index(p.Unknowns, site), standard)
 	for _, term := range []*graph.Node{difference, validScale(site)} {
@@ -75,7 +71,11 @@ func replaceEffect(p *graph.Posterior, site, standard *graph.Site, value, differ
 			extended.Terms = append(slices.Clip(extended.Terms), graph.Term{Value: term, Site: standard, Pos: site.Pos})
 		}
 	}
-	return extended.Replace(map[*graph.Node]*graph.Node{site.Leaf: value})
+	replacements := map[*graph.Node]*graph.Node{site.Leaf: c.value}
+	if site.Raw != nil && c.raw != nil {
+		replacements[site.Raw] = c.raw // to subtract the location again would lose it where the scale is tiny
+	}
+	return extended.Replace(replacements)
 }
 
 func changeOf(p *graph.Posterior, site *graph.Site, z *graph.Node, e evidence) change {

@@ -15,6 +15,8 @@ type uses struct {
 	roots []*graph.Node
 	// downstream holds for what depends on the site, through the distributions of other unknowns too.
 	downstream *graph.Dependence
+	// An effect with a label in its distribution is a mixture once that is summed out, and cannot be standardised.
+	labelled *graph.Dependence
 }
 
 // view is a node each of whose elements stands for one element of the site.
@@ -25,6 +27,7 @@ type view struct {
 
 func findUses(p *graph.Posterior, site *graph.Site) *uses {
 	u := &uses{site: site, users: map[*graph.Node][]*graph.Node{}, roots: p.Nodes()}
+	u.labelled = Labelled(p)
 	own := slices.Index(u.roots, site.Leaf)
 	u.roots = slices.Delete(u.roots, own, own+1)
 	graph.Walk(func(n *graph.Node) {
@@ -41,6 +44,12 @@ func findUses(p *graph.Posterior, site *graph.Site) *uses {
 		}
 	}
 	return u
+}
+
+// Labelled holds for what depends on a discrete unknown.
+func Labelled(p *graph.Posterior) *graph.Dependence {
+	discrete := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *graph.Site) bool { return !s.Dist.Family.Discrete })
+	return graph.DependenceOn((&graph.Posterior{Unknowns: discrete}).Leaves()...)
 }
 
 // mixesElements reports whether the site enters a sum, a product of matrices or a recurrence. The data then inform
@@ -74,7 +83,7 @@ func (u *uses) combined(op *ops.Elementwise, views []view) (results []view, oper
 				return nil, nil
 			}
 			other := user.Args[1-slices.Index(user.Args, v.node)]
-			if u.downstream.Has(other) || !found.add(other, v.elements) {
+			if u.downstream.Has(other) || u.labelled.Has(other) || !found.add(other, v.elements) {
 				return nil, nil
 			}
 			results = append(results, view{user, v.elements})

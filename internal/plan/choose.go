@@ -157,6 +157,7 @@ func (s *search) sweepsFirst() bool {
 
 // choose takes the first method whose own checks pass, or failing that the best of those that finished.
 func (s *search) choose() (*Fit, error) {
+	s.leaveFunnel()
 	for _, stop := range itinerary() {
 		if stop.method == "rejection" && stop.patient && s.sweepsFirst() {
 			stop.method = "augmentation"

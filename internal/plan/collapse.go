@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/discrete"
@@ -52,20 +53,42 @@ func (s *search) smoothForm() *graph.Posterior {
 	return s.simplified()
 }
 
-// centredForm is the smooth form, as it would be if the script had not written the effects that remain as mu + tau * z.
-func (s *search) centredForm() *graph.Posterior {
-	p, centred := s.smoothForm(), *s
-	if centred.written = hierarchy.Recentre(s.written, p.Leaves()); centred.written == nil {
-		return p
+// recentre is the search as it would be if the script had not written the effects that remain as mu + tau * z.
+func (s *search) recentre() *search {
+	centred := *s
+	if centred.written = hierarchy.Recentre(s.written, s.smoothForm().Leaves()); centred.written == nil {
+		return s
 	}
 	centred.deriveForms()
-	return centred.smoothForm()
+	return &centred
+}
+
+// leaveFunnel makes the effects non-centred before the labels are summed out, if that is the only way out of a funnel.
+// An effect with a label in its distribution cannot be standardised afterwards. Left centred, it suits data that say
+// much of it; if they say little, every search for a mode slides down to a scale of zero.
+func (s *search) leaveFunnel() {
+	labelled := hierarchy.Labelled(s.written)
+	if !slices.ContainsFunc(centredEffects(s.written), func(site *graph.Site) bool { return labelled.Has(site.Dist.Params...) }) {
+		return
+	}
+	if surface := s.searched(); surface == nil || countPeaks(surface.modes) > 0 && !surface.peaksAtUnderflow() {
+		return
+	}
+	changed, effects := hierarchy.NonCentre(s.written)
+	if effects == nil {
+		return
+	}
+	if _, obstacle := discrete.SumOut(changed); obstacle == nil {
+		changed.Notes = append(changed.Notes, graph.Subject(effects)+" non-centred")
+		s.written, s.surface = changed, nil
+		s.deriveForms()
+	}
 }
 
 // newSmooth compiles the smooth form with its group effects standardised.
 func (s *search) newSmooth() (*surface, error) {
 	var err error
-	s.surface, err = s.surfaceOf(hierarchy.Standardize(s.env.Context, s.centredForm(), s.firstStart))
+	s.surface, err = s.surfaceOf(hierarchy.Standardize(s.env.Context, s.centred().smoothForm(), s.firstStart))
 	return s.surface, err
 }
 

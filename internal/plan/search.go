@@ -42,6 +42,7 @@ type search struct {
 	smooth    func() (*surface, error)
 	trials    func() (*trialSource, error)
 	closed    func() *closedForm
+	centred   func() *search
 }
 
 func (p *Problem) newSearch(env Env, request Request) (*search, error) {
@@ -68,6 +69,7 @@ func (s *search) deriveForms() {
 	s.smooth = sync.OnceValues(s.newSmooth)
 	s.trials = sync.OnceValues(s.newTrials)
 	s.closed = sync.OnceValue(s.findClosedForm)
+	s.centred = sync.OnceValue(s.recentre)
 }
 
 func (s *search) checkRequest() error {

@@ -31,18 +31,25 @@ func (s *search) temperedForm() *graph.Posterior {
 // say little, and non-centred ones where they say much. Particles can starve the neck of either.
 func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
 	changed, effects := hierarchy.NonCentre(p)
-	if (&graph.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects {
-		return s.temperLikelihood(p)
+	asWritten := (&graph.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects
+	if asWritten {
+		changed = p
+	} else {
+		changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
 	}
-	changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
 	run, err := s.temperLikelihood(changed)
-	if run == nil || err == nil && !run.Diverged() || errors.Is(err, samplers.ErrImpossible) {
+	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && s.centred() == s {
 		return run, err
 	}
+	smooth := err == nil && !run.Diverged()
 	if informed := s.informedForm(changed); informed != nil && run.Modes() == 0 {
-		if better, err := s.temperLikelihood(informed); err == nil {
+		// Under a heavy-tailed likelihood the moves never diverge, and only a longer way shows the funnel.
+		if better, err := s.temperLikelihood(informed); err == nil && (!smooth || !better.Diverged() && better.Steps() < run.Steps()) {
 			return better, nil
 		}
+	}
+	if smooth || asWritten {
+		return run, err
 	}
 	// A centred pilot also runs smoothly if it never finds the neck, but then it is the dearer.
 	if centred, failure := s.temperLikelihood(p); failure == nil && (err != nil || !centred.Diverged() && centred.Evaluations() < run.Evaluations()) {
@@ -69,7 +76,7 @@ func (s *search) informedForm(nonCentred *graph.Posterior) *graph.Posterior {
 	if plain.mode(s.env); plain.rivals() > 0 {
 		return nil
 	}
-	return informed.posterior
+	return hierarchy.WithHeavyTails(informed.posterior, informed.form.Effects)
 }
 
 // centredEffects lists the continuous unknowns whose spread may depend on other unknowns, if there are enough for a funnel.

@@ -151,6 +151,9 @@ func TestGeneratedExpressions(t *testing.T) {
 	for seed := range 1500 {
 		g := generator{rng.Key(seed).Stream(), graph.NewLeaf(generatedDim)}
 		size := 1 + g.r.IntN(12)
+		if seed%10 == 0 {
+			size += longAdjoint // so that adjoints share buffers
+		}
 		e, weights := g.expression(size, 5), g.normals(size)
 		checkAgainst(t, g.point, graph.Sum(graph.Mul(e.node, graph.Const(weights))), func(x []float64) (sum float64) {
 			for i, v := range e.plain(x) {

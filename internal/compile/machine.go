@@ -117,12 +117,13 @@ func (m *Machine) Slope(i int) []float64 { return m.slopes[i] }
 
 func (m *Machine) bindBackward() {
 	p := m.program
-	m.adjoints, m.adjointArena = allocate(p.nodes, func(n *graph.Node) bool { return p.varies[n] })
+	var fresh [][][]float64
+	m.adjoints, m.adjointArena, fresh = p.allocateAdjoints()
 	for _, input := range p.inputs {
 		m.slopes = append(m.slopes, m.adjoint(input))
 	}
 	m.seed = m.adjoint(p.outputs[0])
-	for _, s := range p.stages {
+	for i, s := range p.stages {
 		if !s.varies {
 			continue
 		}
@@ -133,6 +134,9 @@ func (m *Machine) bindBackward() {
 		m.recording = append(m.recording, bound.recording)
 		if bound.backward != nil {
 			m.backward = append(m.backward, bound.backward)
+		}
+		for _, buffer := range fresh[i] {
+			m.backward = append(m.backward, func() { clear(buffer) }) // the steps run last first
 		}
 	}
 }

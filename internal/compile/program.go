@@ -31,7 +31,9 @@ type Program struct {
 type stage struct {
 	node   *graph.Node
 	varies bool
-	bind   func(m *Machine) step
+	// reads and writes are the nodes whose buffers the forward step uses.
+	reads, writes []*graph.Node
+	bind          func(m *Machine) step
 	// abreast, if not nil, gives the forward step of several machines at once.
 	abreast func(machines []*Machine) func()
 }
@@ -102,19 +104,25 @@ func (p *Program) add(component []*graph.Node, users map[*graph.Node][]*graph.No
 		if err != nil {
 			return err
 		}
-		for _, result := range scan.results {
-			p.nodes = append(p.nodes, result.node)
+		s := stage{node: n, varies: varies, bind: scan.bind}
+		for _, from := range scan.imports {
+			s.reads = append(s.reads, from.node)
 		}
-		p.stages = append(p.stages, stage{node: n, varies: varies, bind: scan.bind})
+		for _, result := range scan.results {
+			s.writes = append(s.writes, result.node)
+		}
+		p.addStage(s)
 	case isView(n), isFusedPredictor(n, users):
 	case n.Kind == graph.KindTotal && len(n.Args) == 2 && isFusedPredictor(n.Args[1], users):
-		p.nodes = append(p.nodes, n)
-		p.stages = append(p.stages, logisticStage(n, varies))
+		p.addStage(logisticStage(n, varies))
 	default:
-		p.nodes = append(p.nodes, n)
-		p.stages = append(p.stages, stage{node: n, varies: varies, bind: binderOf(n)})
+		p.addStage(stage{node: n, varies: varies, reads: n.Args, writes: component, bind: binderOf(n)})
 	}
 	return nil
+}
+
+func (p *Program) addStage(s stage) {
+	p.nodes, p.stages = append(p.nodes, s.writes...), append(p.stages, s)
 }
 
 // isView reports whether a node is only a window on its argument's buffer.

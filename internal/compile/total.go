@@ -102,7 +102,7 @@ func logisticStage(n *graph.Node, varies bool) stage {
 		offset = graph.Broadcast(given, predictor.Size).Values
 	}
 	l := logistic{n, predictor, fused.Logistic(columns, offset, n.Args[0].Values)}
-	s := stage{node: n, varies: varies, bind: l.bind}
+	s := stage{node: n, varies: varies, reads: predictor.Args, writes: []*graph.Node{n}, bind: l.bind}
 	if outgrowsCache(predictor) {
 		s.abreast = l.bindAbreast
 	}

@@ -70,6 +70,11 @@ func (d Dist) LogDensity(x *Node, weights []float64) *Node {
 // logDensityWithin is LogDensity for draws that are known to lie within any bounds of truncation.
 func (d Dist) logDensityWithin(x *Node, weights []float64) *Node {
 	count := d.Count(x.Size)
+	if d.Family == dist.OrderedLogistic {
+		if sum := d.ordinalLogDensity(x, weights); sum != nil {
+			return sum
+		}
+	}
 	base, lower, _ := d.Untruncated()
 	switch {
 	case base.Family == dist.Flat || count == 0:

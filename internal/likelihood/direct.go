@@ -176,9 +176,11 @@ func (m *model) noMaximum(s *surface, top optim.Result) error {
 	switch {
 	case top.Status == optim.Unbounded || math.IsInf(top.Value, 1):
 		return refuse("the likelihood has no interior maximum: it grows without limit toward %s", where).Hintf("bound the parameters, or use infer()")
+	case s.effects != nil && s.effects.atKink(top.Point):
+		return needsDraws("no interior maximum was found: the search ended at %s, where the density of %s has a kink", where, graph.List(s.effects.sites))
 	case top.Status == optim.Flat || s.pinned(top):
 		return refuse("the likelihood has no interior maximum: it levels off near %s", where).Hintf(atBound)
-	case !s.accurate(top.Point):
+	case !s.accurate(top.Point), s.effects != nil && top.Status == optim.Stalled: // the edge may be the quadrature's own
 		return needsDraws("no interior maximum was found: the search ended at %s, where the integral over %s is only approximate",
 			where, graph.List(s.effects.sites))
 	case top.Status == optim.Stalled:

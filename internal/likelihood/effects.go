@@ -113,6 +113,20 @@ func (e *effects) narrowerThan(share, floor float64) bool {
 	return false
 }
 
+// atKink reports whether the narrowest effect only seems so, because its curvature was measured across a kink.
+// Two of its scales to one side would cost a normal's log density 2 or more.
+func (e *effects) atKink(theta []float64) bool {
+	const leastFall = 0.5
+	e.findMode(theta)
+	u, i := slices.Clone(e.mode), slices.Index(e.scale, slices.Min(e.scale))
+	top, _, _ := e.at(theta, u)
+	return i >= 0 && !slices.ContainsFunc([]float64{-2, 2}, func(side float64) bool {
+		u[i] = e.mode[i] + side*e.scale[i]
+		value, _, _ := e.at(theta, u)
+		return !(top-value < leastFall)
+	})
+}
+
 func (e *effects) newton(theta []float64) bool {
 	const mostSteps, arrived, near = 100, 1e-16, 1e-6
 	trial, last := make([]float64, len(e.mode)), math.Inf(1)

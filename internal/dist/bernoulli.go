@@ -10,7 +10,7 @@ import (
 var (
 	Bernoulli       = bernoulliFamily(countByProbability)
 	BernoulliLogit  = withQuickBernoulliLogit(bernoulliFamily(countByLogit))
-	BernoulliProbit = bernoulliFamily(countByProbit)
+	BernoulliProbit = withQuickBernoulliProbit(bernoulliFamily(countByProbit))
 )
 
 func bernoulliFamily(chance countChance) *Family {

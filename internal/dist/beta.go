@@ -8,7 +8,7 @@ import (
 )
 
 // Beta is beta(a, b).
-var Beta = (&curve{
+var Beta = withQuickBeta((&curve{
 	name:    "beta",
 	params:  []Param{{Name: "a", Domain: Positive}, {Name: "b", Domain: Positive}},
 	support: Support{Lower: []Bound{{}}, Upper: []Bound{{Value: 1}}},
@@ -50,7 +50,7 @@ var Beta = (&curve{
 		}
 		return min(max(x, leastDraw), 1-0x1p-53)
 	},
-}).family()
+}).family())
 
 // betaLogKernel is the log density of the logit of a beta draw x, where rest is 1 - x.
 func betaLogKernel(x, rest, a, b float64) float64 {

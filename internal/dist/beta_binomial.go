@@ -8,7 +8,7 @@ import (
 )
 
 // BetaBinomial counts the successes in n trials that share one probability, drawn from beta(a, b).
-var BetaBinomial = (&countLaw{
+var BetaBinomial = withQuickBetaBinomial((&countLaw{
 	name:    "beta_binomial",
 	params:  []Param{{Name: "n", Domain: Count}, {Name: "a", Domain: Positive}, {Name: "b", Domain: Positive}},
 	support: countOfTrials(),
@@ -50,7 +50,7 @@ var BetaBinomial = (&countLaw{
 		p, q := countByLogit.split(logit)
 		return binomialDraw(r, n, p, q)
 	},
-}).family()
+}).family())
 
 // betaBinomialMaxSum is the number of terms beyond which an integral is faster than their sum.
 const betaBinomialMaxSum = 5000

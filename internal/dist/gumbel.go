@@ -7,7 +7,7 @@ import (
 )
 
 // Gumbel is gumbel(location, scale), for maxima. exp(-z) is a standard exponential.
-var Gumbel = (&curve{
+var Gumbel = withQuickGumbel((&curve{
 	name:   "gumbel",
 	params: []Param{{Name: "location"}, {Name: "scale", Domain: Positive}},
 	logPDF: func(x float64, p []float64) float64 { return logExponentialDensity((p[0]-x)/p[1]) - math.Log(p[1]) },
@@ -24,7 +24,7 @@ var Gumbel = (&curve{
 	},
 	drift: shiftedDrift,
 	draw:  func(r *rng.Stream, p []float64) float64 { return p[0] - p[1]*math.Log(r.Exponential()) },
-}).family()
+}).family())
 
 // The functions below describe t, the log of a standard exponential.
 

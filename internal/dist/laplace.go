@@ -7,7 +7,7 @@ import (
 )
 
 // Laplace is laplace(location, scale).
-var Laplace = symmetric{
+var Laplace = withQuickLaplace(symmetric{
 	logPDF: func(z float64) float64 { return -math.Abs(z) - math.Ln2 },
 	score: func(z float64) float64 {
 		if z == 0 {
@@ -19,4 +19,4 @@ var Laplace = symmetric{
 	invert: func(logCDF float64) float64 { return logCDF + math.Ln2 },
 	hazard: func(z, _ float64) float64 { return 1 / (2*math.Exp(max(z, 0)) - 1) },
 	draw:   func(r *rng.Stream) float64 { return r.Exponential() - r.Exponential() },
-}.shifted("laplace", "location", "scale")
+}.shifted("laplace", "location", "scale"))

@@ -8,7 +8,7 @@ import (
 )
 
 // Logistic is logistic(location, scale).
-var Logistic = symmetric{
+var Logistic = withQuickLogistic(symmetric{
 	logPDF: func(z float64) float64 { return -math.Abs(z) - 2*special.Softplus(-math.Abs(z)) },
 	score:  func(z float64) float64 { return -math.Tanh(z / 2) },
 	logCDF: func(z float64) float64 { return -special.Softplus(-z) },
@@ -18,4 +18,4 @@ var Logistic = symmetric{
 		u := r.Uniform()
 		return math.Log(u / (1 - u))
 	},
-}.shifted("logistic", "location", "scale")
+}.shifted("logistic", "location", "scale"))

@@ -7,7 +7,7 @@ import (
 )
 
 // LogNormal is lognormal(meanlog, sdlog).
-var LogNormal = (&curve{
+var LogNormal = withQuickNormalTails((&curve{
 	name:    "lognormal",
 	params:  []Param{{Name: "meanlog"}, {Name: "sdlog", Domain: Positive}},
 	support: positiveLine(),
@@ -33,7 +33,7 @@ var LogNormal = (&curve{
 		return x * shiftedDrift(math.Log(max(x, leastDraw)), p, i)
 	},
 	draw: func(r *rng.Stream, p []float64) float64 { return positiveDraw(math.Exp(p[0] + p[1]*r.Normal())) },
-}).family()
+}).family(), true)
 
 // positiveDraw keeps a draw that has underflowed or overflowed inside the positive numbers.
 func positiveDraw(x float64) float64 { return min(max(x, leastDraw), math.MaxFloat64) }

@@ -50,7 +50,7 @@ func negBinomialFamily(link countMean) *Family {
 			return poissonDraw(r, countTimes(r.Gamma(params[1])/params[1], link.value(params[0])))
 		},
 	}
-	return law.family()
+	return withQuickNegBinomial(law.family(), link)
 }
 
 // negBinomialTrials is the distribution seen as the successes, each of probability p = 1 - q, before size failures.

@@ -8,7 +8,7 @@ import (
 )
 
 // Normal is normal(mean, sd).
-var Normal = withQuickNormal(unitNormal.shifted("normal", "mean", "sd"))
+var Normal = withQuickNormalTails(withQuickNormal(unitNormal.shifted("normal", "mean", "sd")), false)
 
 var unitNormal = symmetric{
 	logPDF: func(z float64) float64 { return -z*z/2 - halfLogTwoPi },

@@ -123,6 +123,12 @@ func withQuickPoissonLog(f *Family) *Family {
 	return f
 }
 
+func allBinary(spare, outcomes []float64) bool {
+	vec.AddScalar(spare, outcomes, -1)
+	vec.Mul(spare, spare, outcomes)
+	return vec.Within(spare, 0, 0) // y(y-1) is zero only at 0 and 1
+}
+
 // oddsAgainst sets signs to 2y-1 and against to the log odds against each outcome y.
 func oddsAgainst(against, signs []float64, args [][]float64) {
 	vec.Scale(signs, ops.Spread(signs, args[0]), 2)
@@ -134,10 +140,7 @@ func oddsAgainst(against, signs []float64, args [][]float64) {
 func withQuickBernoulliLogit(f *Family) *Family {
 	f.LogPDF.QuickForward = func(out []float64, args [][]float64, s *ops.Scratch) bool {
 		outcomes, spare := s.Pair(len(out))
-		outcomes = ops.Spread(outcomes, args[0])
-		vec.AddScalar(spare, outcomes, -1)
-		vec.Mul(spare, spare, outcomes)
-		if !vec.Within(spare, 0, 0) || !allOrdinary(args[1]) { // y(y-1) is zero only at 0 and 1
+		if !allBinary(spare, ops.Spread(outcomes, args[0])) || !allOrdinary(args[1]) {
 			return false
 		}
 		oddsAgainst(out, spare, args)

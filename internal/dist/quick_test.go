@@ -12,6 +12,7 @@ func TestQuickFormsMatchScalarForms(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	signed, positive := func() float64 { return 8*r.Float64() - 4 }, func() float64 { return 0.1 + 3*r.Float64() }
 	below := func(n int) func() float64 { return func() float64 { return float64(r.IntN(n)) } }
+	wide := func() float64 { return math.Exp(1.7 * signed()) }
 	always := func(x float64) func() float64 { return func() float64 { return x } }
 	edges := []float64{1, 0, -1, 0.5, 40, -40, 2000, 1e-200, 1e200, math.Inf(1), math.Inf(-1), math.NaN()}
 	for _, c := range []struct {
@@ -27,6 +28,23 @@ func TestQuickFormsMatchScalarForms(t *testing.T) {
 		{Weibull.LogCCDF, []func() float64{positive, positive, positive}},
 		{Weibull.Censored(ByFlags).LogPDF, []func() float64{positive, positive, positive, always(0), always(1)}},
 		{Weibull.Censored(AtLimits).LogPDF, []func() float64{always(2), positive, positive, signed, always(2)}},
+		{Normal.LogCDF, []func() float64{signed, signed, positive}},
+		{Normal.LogCCDF, []func() float64{signed, signed, positive}},
+		{LogNormal.LogCDF, []func() float64{positive, signed, positive}},
+		{LogNormal.LogCCDF, []func() float64{positive, signed, positive}},
+		{Normal.Censored(ByFlags).LogPDF, []func() float64{signed, signed, positive, always(1), always(0)}},
+		{Normal.Censored(AtLimits).LogPDF, []func() float64{always(0), signed, positive, always(0), positive}},
+		{Normal.Truncated().LogMass, []func() float64{signed, positive, signed, always(math.Inf(1))}},
+		{Normal.Truncated().LogMass, []func() float64{signed, positive, always(math.Inf(-1)), signed}},
+		{Weibull.Truncated().LogMass, []func() float64{positive, positive, positive, always(math.Inf(1))}},
+		{BernoulliProbit.LogPDF, []func() float64{below(2), signed}},
+		{Logistic.LogPDF, []func() float64{signed, signed, positive}},
+		{Laplace.LogPDF, []func() float64{signed, signed, positive}},
+		{Gumbel.LogPDF, []func() float64{signed, signed, positive}},
+		{Beta.LogPDF, []func() float64{r.Float64, positive, wide}},
+		{BetaBinomial.LogPDF, []func() float64{below(30), below(1000), wide, positive}},
+		{NegBinomial.LogPDF, []func() float64{below(1000), wide, wide}},
+		{NegBinomialLog.LogPDF, []func() float64{below(30), signed, wide}},
 		{ops.Div, []func() float64{signed, positive}},
 		{ops.LogAddExp, []func() float64{signed, signed}},
 		{ops.Log1p, []func() float64{positive}},

@@ -51,6 +51,7 @@ func (t truncation) family() *Family {
 	}
 	f.LogMass = op("_logmass", t.logMass, t.massPartials)
 	f.LogMass.Arity--
+	t.withQuickMass(f.LogMass)
 	f.LogPDF = op("_logpdf", t.logPDF, t.densityPartials)
 	f.LogCDF, f.LogCCDF = tail("_logcdf", false), tail("_logccdf", true)
 	f.Quantile = op("_quantile", func(x []float64) float64 { return t.quantile(x[0], x[1:]) }, t.quantilePartials)

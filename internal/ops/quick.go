@@ -3,7 +3,13 @@ package ops
 import "github.com/mcl-lang/mcl/internal/vec"
 
 // Scratch is one worker's room for intermediate arrays. It grows to the longest that it has served.
-type Scratch struct{ room []float64 }
+type Scratch struct {
+	room      []float64
+	arguments [4][]float64
+}
+
+// Arguments is an empty list, with room to rearrange a few arguments for another operation.
+func (s *Scratch) Arguments() [][]float64 { return s.arguments[:0] }
 
 // Pair returns two arrays of length n, with any contents.
 func (s *Scratch) Pair(n int) (a, b []float64) {

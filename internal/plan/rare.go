@@ -83,9 +83,13 @@ func (f *Fit) effectiveDraws(design stats.Design) float64 {
 	return worth
 }
 
+func anyAtom(atoms []*stats.Atom) bool {
+	return slices.ContainsFunc(atoms, func(atom *stats.Atom) bool { return atom != nil })
+}
+
 // allowForUnseen raises the error of each row that has an atom to what a few more rare draws would do to its mean.
 func (f *Fit) allowForUnseen(reports []report, rows []result.Summary, atoms []*stats.Atom, design stats.Design) {
-	if !slices.ContainsFunc(atoms, func(atom *stats.Atom) bool { return atom != nil }) {
+	if !anyAtom(atoms) {
 		return
 	}
 	rare, worth := f.newRarity(design), f.effectiveDraws(design)
@@ -108,6 +112,9 @@ func (f *Fit) allowForUnseen(reports []report, rows []result.Summary, atoms []*s
 
 // judgeAtoms does the same for an estimate, and lowers each element's count of hits to what its rare draws are worth.
 func (f *Fit) judgeAtoms(n *graph.Node, atoms []*stats.Atom, errors, hits []float64) {
+	if !anyAtom(atoms) {
+		return
+	}
 	rare, worth := f.newRarity(f.design()), f.effectiveDraws(f.design())
 	for i, atom := range atoms {
 		if step := rare.step(n, atom); step > 0 {

@@ -21,6 +21,7 @@ type Column struct {
 	Numbers []float64 // by row; result.NA() where missing
 	Text    []string  // not nil for text
 	Missing []bool    // for text; nil if nothing is missing
+	Logical bool      // the numbers were written as true and false
 	// WhyText names the cell that kept a table's column from being numbers.
 	WhyText string
 }

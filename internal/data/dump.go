@@ -151,9 +151,9 @@ func (r *dumpReader) value() (rValue, error) {
 	word, _ := r.label() // only quoted text can fail
 	switch word {
 	case "TRUE", "T":
-		return scalar(1), nil
+		return rValue{Column: Column{Numbers: []float64{1}, Logical: true}}, nil
 	case "FALSE", "F":
-		return scalar(0), nil
+		return rValue{Column: Column{Numbers: []float64{0}, Logical: true}}, nil
 	case "NA", "NA_integer_", "NA_real_", "NA_character_":
 		return scalar(result.NA()), nil
 	case "NaN":

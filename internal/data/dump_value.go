@@ -57,6 +57,7 @@ func (r *dumpReader) call(function string) (rValue, error) {
 		return r.structure(args[0], args[1:])
 	case len(args) != 1 || args[0].isList || args[0].Text != nil:
 	case function == "as.integer":
+		args[0].Logical = false
 		for i, x := range args[0].Numbers {
 			if !math.IsNaN(x) {
 				args[0].Numbers[i] = math.Trunc(x)
@@ -64,6 +65,7 @@ func (r *dumpReader) call(function string) (rValue, error) {
 		}
 		return args[0], nil
 	case function == "as.double" || function == "as.numeric":
+		args[0].Logical = false
 		return args[0], nil
 	case args[0].length() == 1 && isCount(args[0].Numbers[0]) && (function != "character" || args[0].Numbers[0] == 0):
 		zeros, err := r.expand(args[0].Numbers[0])
@@ -89,6 +91,9 @@ func (r *dumpReader) combine() (rValue, error) {
 				all.addNull()
 			} else {
 				all.numbers, all.hasNumber = append(all.numbers, x), true
+				if v.Logical {
+					all.truths++
+				}
 			}
 		}
 		if v.isList || all.hasText && all.hasNumber {

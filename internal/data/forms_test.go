@@ -198,3 +198,17 @@ func TestWorkbookRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestLogicalColumnsAreMarked(t *testing.T) {
+	for name, text := range map[string]string{
+		"a.csv":  "a,b\nTRUE,1\nNA,0\nFALSE,1\n",
+		"a.json": `{"a": [true, null, false], "b": [true, 0, 1]}`,
+		"b.json": `[{"a": true, "b": 1}, {"b": 0}, {"a": false, "b": 1}]`,
+		"a.R":    "a <- c(TRUE, NA, FALSE)\nb <- as.integer(c(TRUE, FALSE))",
+	} {
+		columns, err := Parse(name, []byte(text), Options{})
+		if err != nil || !columns[0].Logical || columns[1].Logical {
+			t.Errorf("%s: got %+v, %v; want only the first column marked", name, columns, err)
+		}
+	}
+}

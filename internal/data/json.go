@@ -32,6 +32,7 @@ type jsonValue struct {
 	nulls   []int
 
 	hasNumber, hasText bool
+	truths             int // how many of the numbers were true or false
 }
 
 const objectAsValue = "an object cannot be a value; give each of its fields a name at the top level"
@@ -116,7 +117,7 @@ func (r *jsonReader) key() (string, error) {
 func (v *jsonValue) column() Column {
 	column := Column{Name: v.name, Shape: v.shape}
 	if !v.hasText {
-		column.Numbers = v.numbers
+		column.Numbers, column.Logical = v.numbers, v.truths > 0 && v.truths+len(v.nulls) == len(v.numbers)
 		return column
 	}
 	column.Text = padded(v.strings, len(v.numbers))
@@ -207,10 +208,10 @@ func (r *jsonReader) scalar() error {
 		v.hasNumber = true
 	default:
 		var ok bool
-		if number, ok = logical(string(word)); !ok {
-			if number, ok = nonFinite(string(word)); !ok {
-				return r.expected("a number, text in double quotes or an array")
-			}
+		if number, ok = logical(string(word)); ok {
+			v.truths++
+		} else if number, ok = nonFinite(string(word)); !ok {
+			return r.expected("a number, text in double quotes or an array")
 		}
 		v.hasNumber = true
 	}

@@ -61,7 +61,7 @@ func (t *table) read() ([]Column, error) {
 		case n.tooLarge.line > 0:
 			return nil, fmt.Errorf("%s is too large for a number", t.describe(j, n.tooLarge))
 		default:
-			column.Numbers = n.values
+			column.Numbers, column.Logical = n.values, n.truths[0] || n.truths[1]
 		}
 		columns = append(columns, column)
 	}

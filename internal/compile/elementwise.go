@@ -58,7 +58,7 @@ func bindScalar(op *ops.Elementwise, out, adjoint []float64, args, grads [][]flo
 			}
 			op.Partials(point, *z, wanted, partials)
 			for i, grad := range grads {
-				if grad != nil {
+				if grad != nil && partials[i] != 0 {
 					grad[0] += *dz * partials[i]
 				}
 			}

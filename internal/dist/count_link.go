@@ -9,7 +9,7 @@ import (
 // countUnderflow is the probability or mean below which only its log can be trusted.
 const countUnderflow = 1e-290
 
-// countChance is a way to give the probability of success by one parameter.
+// countChance is a way to give the probability of success by one parameter. An infinite link takes its limit.
 type countChance uint8
 
 const (
@@ -21,9 +21,9 @@ const (
 func (c countChance) param() Param {
 	switch c {
 	case countByLogit:
-		return Param{Name: "logit", Domain: Real}
+		return Param{Name: "logit", Domain: Extended}
 	case countByProbit:
-		return Param{Name: "probit", Domain: Real}
+		return Param{Name: "probit", Domain: Extended}
 	default:
 		return Param{Name: "p", Domain: Probability}
 	}
@@ -33,7 +33,7 @@ func (c countChance) valid(x float64) bool {
 	if c == countByProbability {
 		return x >= 0 && x <= 1
 	}
-	return countFinite(x)
+	return !math.IsNaN(x)
 }
 
 // split gives the probabilities of success and of failure, each to full precision.
@@ -103,12 +103,17 @@ type countMean struct{ logged bool }
 
 func (c countMean) param() Param {
 	if c.logged {
-		return Param{Name: "log", Domain: Real}
+		return Param{Name: "log", Domain: Extended}
 	}
 	return Param{Name: "mean", Domain: NonNegative}
 }
 
-func (c countMean) valid(x float64) bool { return countFinite(x) && (c.logged || x >= 0) }
+func (c countMean) valid(x float64) bool {
+	if c.logged {
+		return !math.IsNaN(x)
+	}
+	return x >= 0 && countFinite(x)
+}
 
 func (c countMean) value(x float64) float64 {
 	if c.logged {

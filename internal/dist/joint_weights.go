@@ -31,7 +31,8 @@ func jointWeightsParam(logit bool) Param {
 	return Param{Name: "p", Rank: 1, Domain: Simplex}
 }
 
-// set takes the parameter, and reports whether it is valid. A logit of -Inf rules its category out.
+// set takes the parameter, and reports whether it is valid. A logit of -Inf rules its category out,
+// and a single one of +Inf makes its category certain.
 func (w *jointWeights) set(param []float64) bool {
 	if w.logits == nil {
 		w.p = param
@@ -41,11 +42,11 @@ func (w *jointWeights) set(param []float64) bool {
 		return w.valid
 	}
 	w.top = slices.Max(param)
-	if w.valid = jointFinite(w.top); !w.valid {
-		return false
-	}
 	// Leaving out one greatest term keeps the digits of a probability near 1.
 	first, others := slices.Index(param, w.top), 0.0
+	if w.valid = jointFinite(w.top) || w.top > 0 && !slices.Contains(param[first+1:], w.top); !w.valid {
+		return false
+	}
 	for k, logit := range param {
 		w.p[k] = 1
 		if k != first {
@@ -64,6 +65,9 @@ func (w *jointWeights) set(param []float64) bool {
 func (w *jointWeights) log(k int) float64 {
 	if w.logits == nil {
 		return math.Log(w.p[k])
+	}
+	if w.logits[k] == w.top { // which may be infinite
+		return -w.logSum
 	}
 	return w.logits[k] - w.top - w.logSum
 }

@@ -12,7 +12,7 @@ import (
 // OrderedLogistic is one of 1 to K, and at most k with probability inv_logit(cutpoints[k] - eta).
 var OrderedLogistic = &Family{
 	Name: "ordered_logistic", Discrete: true,
-	Params:  []Param{{Name: "eta", Domain: Real}, {Name: "cutpoints", Rank: 1, Domain: Increasing}},
+	Params:  []Param{{Name: "eta", Domain: Extended}, {Name: "cutpoints", Rank: 1, Domain: Increasing}},
 	Support: Support{Lower: []Bound{{Value: 1}}, Upper: []Bound{{Value: 1, From: ParamLength, Param: 1}}},
 	Joint: &Joint{
 		Shape:    orderedLogisticShape,
@@ -46,7 +46,7 @@ func orderedLogisticValid(eta float64, cutpoints []float64) bool {
 		}
 		previous = cut
 	}
-	return jointFinite(eta) && jointFinite(previous)
+	return !math.IsNaN(eta) && jointFinite(previous)
 }
 
 // orderedLogisticSide is the log probability of lying below cutpoint k (side 1) or above it (side -1).
@@ -126,7 +126,10 @@ func orderedLogisticQuantile(args, _ [][]float64, _ float64) float64 {
 }
 
 func orderedLogisticInvert(u, eta float64, cutpoints []float64) float64 {
-	latent := eta + math.Log(u/(1-u))
+	latent := eta
+	if jointFinite(eta) {
+		latent += math.Log(u / (1 - u))
+	}
 	k := 0
 	for k < len(cutpoints) && cutpoints[k] < latent {
 		k++

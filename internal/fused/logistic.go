@@ -1,6 +1,10 @@
 package fused
 
-import "github.com/mcl-lang/mcl/internal/vec"
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/vec"
+)
 
 // Logistic prepares the Bernoulli log likelihood of y, each 0 or 1, with logit offset + sum of beta[j]*columns[j].
 // A column of length 1 is broadcast, and offset may be nil. Its result makes one worker's evaluator.
@@ -30,20 +34,17 @@ type Regression struct {
 	logits, weights, dots []float64
 }
 
-// Evaluate is the log likelihood, which is NaN or -Inf if a logit is not finite. It adds the gradient to grad
-// unless that is nil. It finishes one block of rows before the next, so that the data come from memory only once.
+// Evaluate is the log likelihood. It adds the gradient to grad unless that is nil.
+// It finishes one block of rows before the next, so that the data come from memory only once.
 func (r *Regression) Evaluate(beta, grad []float64) float64 {
 	var total, slopeSum float64
 	level := r.load(beta)
 	clear(r.dots)
 	for start := 0; start < len(r.y); start += len(r.logits) {
-		logits := r.predict(level, start)
-		if grad == nil {
-			total += vec.BernoulliLogit(nil, logits, r.y[start:])
+		value, slopes := r.block(level, start, grad != nil)
+		if total += value; grad == nil {
 			continue
 		}
-		slopes := logits
-		total += vec.BernoulliLogit(slopes, logits, r.y[start:])
 		slopeSum += vec.Sum(slopes)
 		vec.AddDotsFrom(r.dots, r.varying, slopes, start)
 	}
@@ -63,9 +64,29 @@ func (r *Regression) EvaluateEach(totals []float64, betas [][]float64) {
 	clear(totals)
 	for start := 0; start < len(r.y); start += len(r.logits) {
 		for i, beta := range betas {
-			totals[i] += vec.BernoulliLogit(nil, r.predict(r.load(beta), start), r.y[start:])
+			value, _ := r.block(r.load(beta), start, false)
+			totals[i] += value
 		}
 	}
+}
+
+// block gives the log likelihood of the block that begins at a row, and if asked its slopes by the logits.
+func (r *Regression) block(level float64, start int, sloped bool) (total float64, slopes []float64) {
+	logits, y := r.predict(level, start), r.y[start:]
+	if sloped {
+		slopes = logits
+	}
+	if total = vec.BernoulliLogit(slopes, logits, y); isFinite(total) {
+		return total, slopes
+	}
+	// The kernel has no room for an infinite logit. One that agrees with its outcome is as good as a vast one.
+	logits = r.predict(level, start)
+	for i, logit := range logits {
+		if sign := 2*y[i] - 1; math.IsInf(sign*logit, 1) {
+			logits[i] = sign * huge
+		}
+	}
+	return vec.BernoulliLogit(slopes, logits, y), slopes
 }
 
 // load sets the weights of the varying columns, and returns what the others add to every row.

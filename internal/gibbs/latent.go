@@ -104,7 +104,7 @@ func trialsOf(t graph.Term) []float64 {
 
 func disguiseTrials(t graph.Term) *disguise {
 	predictor, kind := linkOf(t.Dist)
-	if predictor == nil {
+	if predictor == nil || graph.MayBeInfinite(predictor) {
 		return nil
 	}
 	trials := trialsOf(t)

@@ -48,6 +48,9 @@ func (a *Affine) linear() *Node {
 		if term.Coef.Is(0) {
 			continue
 		}
+		if slices.Contains(term.Coef.Values, 0) && MayBeInfinite(term.Source) {
+			return nil // the rows that do not use it would be NaN
+		}
 		arg := slices.Index(node.Args, term.Source)
 		if arg < 0 {
 			arg, node.Args = len(node.Args), append(node.Args, term.Source)

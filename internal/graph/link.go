@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/dist"
@@ -64,4 +65,46 @@ func logitOfRatio(above, below *Node) *Node {
 		}
 	}
 	return nil
+}
+
+// MayBeInfinite reports whether n is of a form that is infinite by design, as the log of an indicator is.
+func MayBeInfinite(n *Node) bool {
+	found := false
+	Walk(func(part *Node) {
+		switch {
+		case part.IsConst():
+			found = found || hasInfinity(part)
+		case part.Op == ops.Log || part.Op == ops.Logit || part.Op == ops.Log1p:
+			found = true
+		}
+	}, n)
+	return found
+}
+
+// withoutCertainRows drops the rows whose outcome an infinite offset makes certain, such as a count of zero from
+// no exposure. They say nothing, and without them the predictor is an ordinary linear one.
+func (t Term) withoutCertainRows() Term {
+	slot, most := 0, Scalar(math.NaN())
+	switch t.Dist.Family {
+	case dist.PoissonLog, dist.NegBinomialLog:
+	case dist.BernoulliLogit, dist.BernoulliProbit:
+		most = Scalar(1)
+	case dist.BinomialLogit, dist.BinomialProbit:
+		slot, most = 1, t.Dist.Params[0]
+	default:
+		return t
+	}
+	link := t.Dist.Params[slot]
+	if !t.Value.IsConst() || !most.IsConst() || !MayBeInfinite(link) {
+		return t
+	}
+	offsets := affineInAtoms(link).Of(link).Offset.Values
+	kept := slices.DeleteFunc(Range(0, t.Count()), func(row int32) bool {
+		offset, y := At(offsets, int(row)), t.Value.Values[row]
+		return offset == negativeInfinity && y == 0 || offset == infinity && y == At(most.Values, int(row))
+	})
+	if len(kept) == t.Count() {
+		return t
+	}
+	return t.Select(kept)
 }

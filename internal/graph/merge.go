@@ -110,6 +110,9 @@ func (p *Posterior) Simplify() *Posterior {
 			continue
 		}
 		term.Dist = term.Dist.onLinkScale()
+		if term = term.withoutCertainRows(); term.Count() == 0 {
+			continue
+		}
 		copy(term.Dist.Params, Linearize(Share(term.Dist.Params...)...))
 		reduced := SufficientTerms(term)
 		if reduced == nil {

@@ -114,7 +114,10 @@ var Pow = &Elementwise{
 	Partials: func(x []float64, value float64, wanted uint64, d []float64) {
 		d[0], d[1] = 0, 0
 		if wanted&1 != 0 && x[1] != 0 {
-			d[0] = x[1] * pow(x[0], x[1]-1)
+			// A root of zero, or of what has all but underflowed, has no slope, for the reason that sqrtSlope gives.
+			if d[0] = x[1] * pow(x[0], x[1]-1); math.IsInf(d[0], 0) && x[1] > 0 && x[1] < 1 {
+				d[0] = 0
+			}
 		}
 		if wanted&2 != 0 && value != 0 {
 			d[1] = value * math.Log(x[0])

@@ -120,15 +120,24 @@ var Log1p = &Elementwise{
 var Sqrt = &Elementwise{
 	Name: "sqrt", Arity: 1,
 	Value:    func(x []float64) float64 { return keepNaN(x[0], math.Sqrt(x[0])) },
-	Partials: func(_ []float64, value float64, _ uint64, d []float64) { d[0] = 0.5 / value },
+	Partials: func(_ []float64, value float64, _ uint64, d []float64) { d[0] = sqrtSlope(value) },
 	Forward:  mapUnary(vec.Sqrt),
 
 	QuickBackward: bySlope(sqrtSlopes),
 	Backward: func(grads [][]float64, adjoint, out []float64, _ [][]float64) {
 		if grads[0] != nil {
-			chain(grads[0], adjoint, func(i int) float64 { return 0.5 / out[i] })
+			chain(grads[0], adjoint, func(i int) float64 { return sqrtSlope(out[i]) })
 		}
 	},
+}
+
+// sqrtSlope takes the slope at zero to be zero. An argument is exactly zero where it has underflowed or is held
+// there, so it does not move, and an infinite slope times its own slope of zero would spoil the whole gradient.
+func sqrtSlope(root float64) float64 {
+	if root == 0 {
+		return 0
+	}
+	return 0.5 / root
 }
 
 // InvLogit is 1 / (1 + exp(-x)).

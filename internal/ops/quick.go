@@ -1,6 +1,10 @@
 package ops
 
-import "github.com/mcl-lang/mcl/internal/vec"
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/vec"
+)
 
 // Scratch is one worker's room for intermediate arrays. It grows to the longest that it has served.
 type Scratch struct {
@@ -61,6 +65,12 @@ func log1pSlopes(d, ones, x, _ []float64) {
 }
 
 func sqrtSlopes(d, _, _, y []float64) {
+	if !vec.Within(y, math.SmallestNonzeroFloat64, math.Inf(1)) {
+		for i, root := range y {
+			d[i] = sqrtSlope(root)
+		}
+		return
+	}
 	vec.Fill(d, 0.5)
 	vec.Div(d, d, y)
 }

@@ -1,5 +1,5 @@
 // Command hunt looks for silently wrong answers. It generates models, fits each with no method named,
-// and compares the fit with a truth from quadrature.
+// and compares the fit with a truth from quadrature. With -relations it checks instead that pairs of answers agree.
 package main
 
 import (
@@ -14,19 +14,31 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/tools/hunt/relations"
 )
 
 func main() {
 	from := flag.Int("from", 1, "the first seed")
 	count := flag.Int("models", 1000, "how many models to try")
+	flag.IntVar(count, "n", *count, "the same as -models")
+	related := flag.Bool("relations", false, "check relations between two answers, and not answers against quadrature")
+	relation := flag.String("relation", "", "with -relations, check every relation whose name starts so, and no other")
 	only := flag.String("family", "", "of those, try only this family's")
 	method := flag.String("method", "", "fit by this method, and not by the one that mcl chooses")
 	show := flag.Int("show", 0, "print the model with this seed and its truth, as a script")
 	verbose := flag.Bool("v", false, "list every model that is not quiet and right")
 	flag.Parse()
-	if *from < 1 || *count < 1 || *show < 0 || flag.NArg() > 0 {
+	if *from < 1 || *count < 1 || *show < 0 || flag.NArg() > 0 || *related && *only+*method != "" || !*related && *relation != "" {
 		flag.Usage()
 		os.Exit(2)
+	}
+	if *related {
+		if *show > 0 {
+			relations.Show(os.Stdout, *show, *relation)
+		} else if relations.Hunt(os.Stdout, *from, *count, *relation, *verbose) > 0 {
+			os.Exit(1)
+		}
+		return
 	}
 	if *show > 0 {
 		printModel(os.Stdout, *show)

@@ -25,7 +25,10 @@ const (
 type question struct {
 	mode          mode
 	script, query string
+	file          string // the text of dataFile, if the script reads it
 }
+
+const dataFile = "rows.csv"
 
 // figure is a number in mcl's JSON. What is not a number, such as null, is NaN.
 type figure float64
@@ -85,6 +88,9 @@ func (a *asker) ask(q question) (r reply) {
 	fmt.Fprint(hash, a.seed, q.script)
 	seed := uint64(hash.Sum32())
 	fmt.Fprintf(&a.transcript, "\n# --- with --seed %d%s\n%s%s\n", seed, either(q.mode == inREPL, ", in the REPL", ""), q.script, q.query)
+	if q.file != "" {
+		fmt.Fprintf(&a.transcript, "# --- where %s is\n%s", dataFile, q.file)
+	}
 	result, err := a.answer(q, seed)
 	if a.err = err; err != nil {
 		return r
@@ -110,7 +116,7 @@ func (a *asker) ask(q question) (r reply) {
 func (a *asker) answer(q question, seed uint64) (result mcl.Result, err error) {
 	script, key := mcl.Script{Name: "model", Text: q.script}, fitKey{q.script, seed}
 	if q.mode == inREPL {
-		session := mcl.NewSession(options(seed))
+		session := mcl.NewSession(options(seed, q.file))
 		for _, entry := range append([]string{q.script}, strings.Split(q.query, "\n")...) {
 			if err = session.Enter(a.ctx, mcl.Script{Name: "entry", Text: entry}, func(r mcl.Result) error { result = r; return nil }); err != nil {
 				break
@@ -119,7 +125,7 @@ func (a *asker) answer(q question, seed uint64) (result mcl.Result, err error) {
 		return result, err
 	}
 	if q.mode == ofModel || a.fits[key] == nil {
-		compiled, err := mcl.Compile(script, options(seed))
+		compiled, err := mcl.Compile(script, options(seed, q.file))
 		if err != nil {
 			return result, err
 		}
@@ -136,8 +142,8 @@ func (a *asker) answer(q question, seed uint64) (result mcl.Result, err error) {
 }
 
 // options keep a script's files in memory.
-func options(seed uint64) mcl.Options {
-	files := map[string]*bytes.Buffer{}
+func options(seed uint64, file string) mcl.Options {
+	files := map[string]*bytes.Buffer{dataFile: bytes.NewBufferString(file)}
 	return mcl.Options{
 		Seed: seed, Threads: 1,
 		WriteFile: func(path string, fill func(io.Writer) error) error {

@@ -19,7 +19,7 @@ const (
 	held verdict = iota
 	warned
 	refused     // though the script is valid
-	unconfirmed // broken at one seed, and at none of the others
+	unconfirmed // a little too far apart at one seed, and at none of the others
 	broken
 	crashed // or hung
 	verdicts
@@ -36,6 +36,8 @@ const (
 	// A fault takes two such trials, so even errors that are somewhat too small give none in 10,000 relations.
 	falseAlarm = 1e-4
 	retrials   = 3
+	// gross is a gap, in errors, that is a fault at once: a fault need not recur at other seeds.
+	gross = 8
 	// rounding allows for exact answers, whose scripts hold numbers of 12 digits, and for quadrature.
 	rounding = 1e-6
 	patience = 5 * time.Minute // far beyond any real run, even on a busy machine
@@ -49,10 +51,10 @@ type outcome struct {
 	detail, transcript      string
 }
 
-// disagreement describes the worst of the comparisons, if it is beyond what their number allows.
-func disagreement(left, right []estimate) string {
+// disagreement judges the worst of the comparisons, allowing for their number.
+func disagreement(left, right []estimate) (verdict, string) {
 	if len(left) != len(right) || len(left) == 0 {
-		return fmt.Sprintf("one answer has %d numbers, and the other %d", len(left), len(right))
+		return broken, fmt.Sprintf("one answer has %d numbers, and the other %d", len(left), len(right))
 	}
 	worst, detail := -distuv.UnitNormal.Quantile(falseAlarm/2/float64(len(left))), ""
 	for i, l := range left {
@@ -65,7 +67,13 @@ func disagreement(left, right []estimate) string {
 			break
 		}
 	}
-	return detail
+	switch {
+	case detail == "":
+		return held, ""
+	case worst < gross:
+		return unconfirmed, detail
+	}
+	return broken, detail
 }
 
 // study is one generated script, with the fits that its relations share.
@@ -83,15 +91,15 @@ func newStudy(seed int) study {
 // judge checks the relation with that position. A suspect is tried again with the same scripts and other seeds.
 func (s study) judge(position int) outcome {
 	o := s.try(position, 0)
-	if o.verdict != broken {
+	if o.verdict != unconfirmed {
 		return o
 	}
 	for trial := 1; trial <= retrials; trial++ {
-		if s.try(position, trial).verdict.isFault() {
-			return o
+		if s.try(position, trial).verdict >= unconfirmed {
+			o.verdict = broken
+			break
 		}
 	}
-	o.verdict = unconfirmed
 	return o
 }
 
@@ -119,6 +127,5 @@ func (a *asker) verdict(left, right []estimate) (verdict, string) {
 	case a.mustRefuse:
 		return broken, "it should have been refused"
 	}
-	detail := disagreement(left, right)
-	return either(detail == "", held, broken), detail
+	return disagreement(left, right)
 }

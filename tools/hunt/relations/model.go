@@ -98,6 +98,8 @@ type model struct {
 	noise    bool   // each row has a normal effect
 	switched string // the statement for k, which multiplies the slope, if there is one
 
+	beside string // statements that share nothing with the rest
+
 	priorMean, priorSD float64 // of the intercept
 	yUnit, xUnit       float64
 	levels, groups     []string // as a script writes them
@@ -112,7 +114,10 @@ type spelling struct {
 	summaries                       summaries
 	thinning                        int // a position in family.thinned, or asMixture
 	sites                           siteOrder
-	mask                            int // a position in masks, from 1; 0 for none
+	mask                            int  // a position in masks, from 1; 0 for none
+	spareRows                       bool // which the mask leaves out
+	inFile                          bool // the columns are read from a file
+	asOdds                          bool // a mixture's weights do not sum to 1
 }
 
 const asMixture = 3

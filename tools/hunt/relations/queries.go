@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -52,20 +53,26 @@ type subject struct {
 	prefix string // goes before each query
 }
 
+func nameOf(query string) string {
+	name, _, _ := strings.Cut(query, "(")
+	return name
+}
+
 func (s subject) put(mode mode, query string) reply {
 	if s.query == "" {
-		s.query = query[:strings.Index(query, "(")]
+		s.query = nameOf(query)
 	}
 	if s.prefix != "" {
 		mode = ofFit
 	}
-	return s.ask(question{mode, s.script(), s.prefix + query})
+	return s.ask(question{mode: mode, script: s.script(), file: s.file(), query: s.prefix + query})
 }
 
-// moments asks for the means of some quantities and of their squares, which tests their spread too.
+// moments asks for the means of some quantities, and of a curve of each that tests its spread.
+// The curve is bounded, since the tail of a square would often warn and so void the check.
 func moments(quantities ...string) string {
 	for _, q := range slices.Clone(quantities) {
-		quantities = append(quantities, "("+q+")^2")
+		quantities = append(quantities, "sin(3 * "+q+")")
 	}
 	return "expect(concat(" + strings.Join(quantities, ", ") + "))"
 }
@@ -97,20 +104,34 @@ func (m model) parameterMoments() string {
 
 func (s subject) posterior() []estimate { return s.put(ofFit, s.parameterMoments()).estimates }
 
+// means reads the scalar unknowns from a table like a fit's.
+func (m model) means(table []record) (means []estimate) {
+	names, units := m.parameters()
+	for i, name := range names {
+		r := find(table, name)
+		means = append(means, estimate{float64(r.Mean) / units[i], float64(r.MCSE) / units[i]})
+	}
+	return means
+}
+
 func (s subject) fitted(rows []row) []estimate {
 	return s.put(ofFit, moments("eta / U")).at(2, rows, s.rows)
 }
 
-// outcomes asks for eta and a bounded function of y, which has a mean and an error whatever the tails of y.
-func (m model) outcomes() string {
-	return moments("eta / U", either(m.family.support == reals, "tanh(y / (2 * U))", "y / (2 + y)"))
+// outcomes asks for some rows of eta, and of a bounded function of y, which has a mean and an error whatever the tails of y.
+func (m model) outcomes(some, all []row) string {
+	index := ""
+	if len(some) < len(all) {
+		index = "[" + vector(positions(some, all), func(i int) string { return strconv.Itoa(i + 1) }) + "]"
+	}
+	return moments("eta"+index+" / U", strings.ReplaceAll(either(m.family.support == reals, "tanh(y / (2 * U))", "y / (2 + y)"), "y", "y"+index))
 }
 
 const outcomeCount = 4
 
 // predicted gives the outcomes of some of the rows that the arguments of predict make.
 func (s subject) predicted(some, all []row, arguments []string) []estimate {
-	return s.put(ofFit, "predict(eta, y, "+strings.Join(arguments, ", ")+")."+s.outcomes()).at(outcomeCount, some, all)
+	return s.put(ofFit, "predict(eta, y, "+strings.Join(arguments, ", ")+")."+s.outcomes(some, all)).at(outcomeCount, some, some)
 }
 
 // prediction gives the outcomes of new rows, which in a series follow the old.
@@ -134,7 +155,7 @@ func (s subject) forecast(rows []row, trailing bool) []estimate {
 // imputation gives the outcomes of new rows from a fit that has them as rows with no response.
 func (s subject) imputation(rows []row) []estimate {
 	s.model = s.withRows(slices.Concat(s.rows, rows))
-	return s.put(ofFit, s.outcomes()).at(outcomeCount, rows, s.rows)
+	return s.put(ofFit, s.outcomes(rows, s.rows)).at(outcomeCount, rows, rows)
 }
 
 // scored reports whether a row's response is an observation with a density or a mass.
@@ -195,6 +216,12 @@ func (m model) anyQuery(r random, sameUnknowns bool) query {
 	posterior := func(s subject) []estimate { return append(s.posterior(), s.fitted(informative)...) }
 	queries := []query{
 		posterior, posterior,
+		func(s subject) []estimate { return s.means(s.put(ofFit, "infer()").Variables) },
+		func(s subject) []estimate {
+			names, _ := s.parameters()
+			return s.means(s.put(ofFit, "summary("+strings.Join(names, ", ")+")").Rows)
+		},
+		func(s subject) []estimate { return s.prediction(fresh) },
 		func(s subject) []estimate { return s.prediction(fresh) },
 		func(s subject) []estimate { return []estimate{s.evidence("")} },
 		func(s subject) []estimate { return s.pointwise(informative) },
@@ -205,7 +232,7 @@ func (m model) anyQuery(r random, sameUnknowns bool) query {
 		queries = append(queries, func(s subject) []estimate { return s.optimum("mode()") })
 	}
 	// So few rows often put a maximum at infinity or at an edge, if a response is binary or a variance is to be estimated.
-	if m.labels == noLabels && !m.spread && !m.latentRows() && !m.imputed && m.family.name != "bernoulli" && m.family.name != "neg_binomial" {
+	if m.labels == noLabels && !m.spread && !m.latentRows() && !m.imputed && m.family.name != "bernoulli" && m.family.name != "neg_binomial" && m.family.support != ranks {
 		names, _ := m.parameters()
 		queries = append(queries, func(s subject) []estimate { return s.optimum("maximize(" + strings.Join(names, ", ") + ")") })
 	}

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // relation gives two lists of estimates that must agree, element by element.
@@ -42,7 +44,7 @@ func allRelations() []relation {
 		{"spelling: link", func(m model) bool { return m.labels == noLabels }, invariant(true, func(_ random, s *subject) { s.inverse = !s.inverse })},
 		{"spelling: summaries", func(m model) bool { return m.slope && m.scaling.centreText != "" },
 			invariant(true, func(r random, s *subject) { s.summaries = (s.summaries + pick[summaries](r, 1, 2)) % (literal + 1) })},
-		{"spelling: mask", always, invariant(true, func(r random, s *subject) { s.mask = 1 + r.IntN(len(masks())) })},
+		{"spelling: mask", always, invariant(true, func(r random, s *subject) { s.mask, s.spareRows = 1+r.IntN(len(masks())), r.chance(0.7) })},
 		{"spelling: centring", func(m model) bool { return m.effects || m.noise || m.memory == walk },
 			invariant(false, func(_ random, s *subject) { s.noncentred = !s.noncentred })},
 		{"spelling: labels", func(m model) bool { return m.labels != noLabels },
@@ -57,6 +59,13 @@ func allRelations() []relation {
 		{"sensitivity", always, sensitivity},
 		{"difference: priors", always, differenceOfPriors},
 		{"difference: predictions", func(m model) bool { return isRegression(m) && !m.noise }, differenceOfPredictions},
+		{"data: file", func(m model) bool { return m.coding != fromBaseline && !m.rain }, fromFile},
+		{"spelling: weights", func(m model) bool { return m.labels == rowLabels }, invariant(false, weightsAsOdds)},
+		{"pieces", always, pieces},
+		{"infer: methods", always, inferMethods},
+		{"simulate", func(m model) bool { return m.memory != lagged && !m.imputed && m.censor == uncensored }, simulated},
+		{"draws", always, drawsAndProb},
+		{"other queries", always, otherQueries},
 	}
 }
 
@@ -89,6 +98,22 @@ func rename(r random, s *subject) {
 func reorderSites(r random, s *subject) {
 	s.sites = pick(r, matchedSites, matchedSites, unmatchedSites)
 	s.mayRefuse = s.sites == unmatchedSites && s.err == nil
+}
+
+// fromFile reads the columns from a file, in which the groups may have names that would be equal as numbers.
+func fromFile(r random, s subject) (left, right []estimate) {
+	ask := func() []estimate { return append(s.posterior(), s.fitted(filter(s.rows, s.scored))...) }
+	left = ask()
+	s.inFile, s.byIf = true, false
+	if s.grouped() && r.chance(0.7) {
+		s.groups = pick(r, []string{"1.1", "1.10", "1.2", "1.20"}, []string{"9007199254740992", "9007199254740993", "9007199254740996", "9007199254740997"})
+		s.mayRefuse = s.err == nil
+	}
+	return left, ask()
+}
+
+func weightsAsOdds(_ random, s *subject) {
+	s.thinning, s.asOdds, s.mayRefuse = asMixture, true, s.err == nil
 }
 
 func predictAlone(r random, s subject) (left, right []estimate) {
@@ -182,8 +207,9 @@ func (s subject) rival(dropSlope bool) subject {
 
 // askOfBoth puts a query to a script that names the model "first" and a rival "second".
 func (s subject) askOfBoth(rival subject, query string) reply {
-	s.query = query[:strings.Index(query, "(")]
-	return s.ask(question{ofModel, s.data() + "model first {\n" + s.definitions() + "}\nmodel second {\n" + rival.definitions() + "}\n", query})
+	s.query = nameOf(query)
+	script := s.data() + "model first {\n" + s.definitions() + "}\nmodel second {\n" + rival.definitions() + "}\n"
+	return s.ask(question{mode: ofModel, script: script, query: query})
 }
 
 // compared reads a table of compare. It gives no Monte Carlo errors, so they are taken to be those of the loos.
@@ -202,7 +228,7 @@ func compareInREPL(_ random, s subject) (left, right []estimate) {
 	rival := s.rival(false)
 	rival.priorMean, rival.priorSD, s.query = 1.5, 0.3, "compare"
 	entries := []string{"first = infer()", "first", rival.interceptPrior(), "B = " + number(rival.priorSD), "second = infer()", "compare(first, second)"}
-	return compared(s.ask(question{inREPL, s.script(), strings.Join(entries, "\n")}), s.elpd(""), rival.elpd(""))
+	return compared(s.ask(question{mode: inREPL, script: s.script(), query: strings.Join(entries, "\n")}), s.elpd(""), rival.elpd(""))
 }
 
 func evidenceMethods(r random, s subject) (left, right []estimate) {
@@ -232,13 +258,18 @@ func summedLabel(r random, s subject) (left, right []estimate) {
 	left = given("k ~ bernoulli("+number(chance)+")").put(ofFit, "expect([k, b / U])").estimates
 	on, off := given("k = 1"), given("k = 0")
 	odds := on.evidence("").minus(off.evidence(""))
-	p := 1 / (1 + math.Exp(-odds.value)*(1-chance)/chance)
+	odds.value += math.Log(chance / (1 - chance))
 	// With the label off, the slope keeps its prior mean of 0.
-	pError, b := p*(1-p)*odds.se, on.put(ofFit, "expect(b / U)").only()
-	if len(left) > 0 && left[0].se == 0 && math.Min(p, 1-p) < rareLabel {
+	p, b := probability(odds), on.put(ofFit, "expect(b / U)").only()
+	if len(left) > 0 && left[0].se == 0 && math.Min(p.value, 1-p.value) < rareLabel {
 		left[0].se = rareLabel
 	}
-	return left, []estimate{{p, pError}, {p * b.value, math.Hypot(p*b.se, pError*b.value)}}
+	return left, []estimate{p, {p.value * b.value, math.Hypot(p.value*b.se, p.se*b.value)}}
+}
+
+func probability(logOdds estimate) estimate {
+	p := 1 / (1 + math.Exp(-logOdds.value))
+	return estimate{p, p * (1 - p) * logOdds.se}
 }
 
 // rareLabel is the chance of a value that 4,000 draws can be expected to miss, and so give an error of 0.
@@ -267,4 +298,49 @@ func differenceOfPredictions(r random, s subject) (left, right []estimate) {
 	s.query = "difference"
 	right = []estimate{mean(0).minus(mean(1))}
 	return s.put(ofFit, "difference("+predictions[0]+", "+predictions[1]+", mean(eta) / U)").estimates, right
+}
+
+func inferMethods(r random, s subject) (left, right []estimate) {
+	method := "gibbs"
+	if s.labels == noLabels && !s.hasGaps() {
+		method = pick(r, "nuts", "nuts", "gibbs", "laplace")
+	}
+	return s.put(ofModel, fmt.Sprintf("infer(method = %q, draws = 2000).", method)+s.parameterMoments()).estimates, s.posterior()
+}
+
+// simulated compares simulate with the fit of the same rows when every response is missing.
+func simulated(r random, s subject) (left, right []estimate) {
+	some := shuffled(r, filter(s.rows, row.informs))[:3]
+	s.priorSD = 0.3 // under a wide prior, the tails of y would often warn
+	left = s.put(ofModel, "simulate()."+s.outcomes(some, s.rows)).estimates
+	s.rows = slices.Clone(s.rows)
+	for i := range s.rows {
+		s.rows[i].y = math.NaN()
+	}
+	return left, s.put(ofFit, s.outcomes(some, s.rows)).estimates
+}
+
+// drawsAndProb works out from the table of draws what prob and expect give.
+func drawsAndProb(_ random, s subject) (left, right []estimate) {
+	var values []float64
+	for _, r := range s.put(ofFit, "draws(value = a / U)").Rows {
+		values = append(values, float64(r.Value))
+	}
+	mean, sd := stat.MeanStdDev(values, nil)
+	cut, n, above := hundredths(mean+sd), float64(len(values)), 0.0
+	for _, x := range values {
+		above += indicator(x > cut) / n
+	}
+	left = []estimate{{above, math.Sqrt(above * (1 - above) / n)}, {mean, sd / math.Sqrt(n)}}
+	return left, []estimate{s.put(ofFit, "prob(a / U > "+number(cut)+")").only(), s.put(ofFit, "expect(a / U)").only()}
+}
+
+// otherQueries asks, in the REPL, a query that gives no estimate to compare. It must work, and leave the posterior as it was.
+func otherQueries(r random, s subject) (left, right []estimate) {
+	query := pick(r, "explain()", "plot(a)", "plot(y)", `report("hunt.html")`, "sensitivity()", "calibrate(replications = 20, draws = 400)")
+	if s.latentRows() || s.grouped() || s.imputed { // their twenty fits would cost too much
+		query = either(nameOf(query) == "calibrate", "explain()", query)
+	}
+	s.query = nameOf(query)
+	return s.ask(question{mode: inREPL, script: s.script(), query: "infer()\n" + query + "\n" + s.parameterMoments()}).estimates, s.posterior()
 }

@@ -91,25 +91,51 @@ func masks() []mask {
 	return []mask{{"not is_na(arm)", "7", "NA"}, {`arm == "treated"`, `"treated"`, `"control"`}, {"arm > 1 and arm < 5", "2", "1"}, {"keep", "3", "2"}}
 }
 
-// data defines the constants. Under a mask, each column has rows to spare, and a condition leaves them out.
-func (m model) data() string {
+func (m model) columns() []column {
 	columns := append(m.predictors(), column{"y", m.response})
 	if m.censor == flagged {
 		columns = append(columns, column{"alive", func(w row) string { return number(indicator(w.censored)) }})
 	}
+	return columns
+}
+
+// file is the table that the script reads, if it reads one.
+func (m model) file() string {
+	if !m.inFile {
+		return ""
+	}
+	lines := make([]string, 1+len(m.rows))
+	for j, c := range m.columns() {
+		separator := either(j == 0, "", ",")
+		lines[0] += separator + c.name
+		for i, w := range m.rows {
+			lines[1+i] += separator + c.cell(w)
+		}
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+// data defines the constants. Under a mask, each column is picked by a condition from one that may have rows to spare.
+func (m model) data() string {
 	lines, rows, format := []string{"U = " + number(m.yUnit) + "; B = " + number(m.priorSD)}, m.rows, "%[1]s = %[2]s"
 	if m.mask > 0 {
 		k, spare := masks()[m.mask-1], m.rows[0]
 		spare.id = -1
-		rows = slices.Concat(m.rows[:2], []row{spare, spare}, m.rows[2:], []row{spare})
+		if m.spareRows {
+			rows = slices.Concat(m.rows[:2], []row{spare, spare}, m.rows[2:], []row{spare})
+		}
 		format = "all_%[1]s = %[2]s; %[1]s = all_%[1]s[" + k.condition + "]"
 		lines = append(lines, "arm = "+vector(rows, func(w row) string { return either(w.id < 0, k.dropped, k.kept) }))
 		if k.condition == "keep" {
 			lines = append(lines, "keep = arm != 2")
 		}
 	}
-	for _, c := range columns {
-		lines = append(lines, fmt.Sprintf(format, c.name, vector(rows, c.cell)))
+	if m.inFile {
+		lines = append(lines, "data "+strconv.Quote(dataFile))
+	} else {
+		for _, c := range m.columns() {
+			lines = append(lines, fmt.Sprintf(format, c.name, vector(rows, c.cell)))
+		}
 	}
 	if m.rain {
 		lines = append(lines, m.siteTable(m.rows)...)
@@ -197,7 +223,7 @@ func (m model) likelihood(at func(string) string) string {
 	spellings, otherwise := m.labelled()
 	switch {
 	case m.labels != noLabels && m.thinning == asMixture:
-		text = "mixture([1 - psi, psi], [" + otherwise + ", " + text + "])"
+		text = "mixture(" + either(m.asOdds, "[1, psi / (1 - psi)]", "[1 - psi, psi]") + ", [" + otherwise + ", " + text + "])"
 	case m.labels != noLabels:
 		text = spellings[m.thinning]
 	case m.censor == flagged:
@@ -221,6 +247,7 @@ func (m model) definitions() string {
 	say(m.slope, "b ~ normal(0, 0.7 * U)")
 	say(true, m.family.prior)
 	say(true, m.switched)
+	say(true, m.beside)
 	say(m.imputed && m.slope, "x ~ normal("+number(50*m.xUnit)+", "+number(10*m.xUnit)+")")
 	say(m.coding != noFactor, "c[levels(f)] ~ normal(0, 0.5 * U)")
 	if m.summaries == named {

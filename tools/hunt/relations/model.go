@@ -78,6 +78,8 @@ const (
 	levelCount = 3
 	groupCount = 4   // in the data; one more is known, for new rows
 	lowerLimit = 0.3 // of a limited response
+	// soleDetection is a group, and the row that alone shows it to be occupied.
+	soleDetection = 1
 )
 
 // model is a regression or a series with its data. It is a value: a relation changes a copy.
@@ -271,6 +273,8 @@ func (m model) respond(r random, w *row, eta float64) {
 	switch {
 	case m.family.thinned != nil && (m.labels == rowLabels && r.chance(0.3) || m.labels == groupLabels && w.group == 0):
 		w.y = 0
+	case m.labels == groupLabels && w.group == soleDetection:
+		w.y = indicator(w.id == soleDetection)
 	case m.censor == flagged:
 		w.censored = r.chance(0.25)
 	case m.censor == limited && w.y <= lowerLimit:

@@ -58,7 +58,7 @@ func pieces(r random, s subject) (left, right []estimate) {
 	}
 	var whole estimate
 	query := pick(r, "evidence()", "prob("+d.event+")")
-	if s.query = nameOf(query); s.query == "prob" && r.chance(0.2) { // rarely, since such a fit takes seconds
+	if s.query = nameOf(query); s.query == "prob" && r.chance(0.1) { // rarely, since such a fit takes seconds
 		s.beside = d.script
 		whole = s.put(ofFit, query).only()
 	} else {

@@ -166,6 +166,9 @@ func (m model) logJacobian(w row) float64 {
 	return indicator(m.scored(w) && !w.censored) * math.Log(m.yUnit)
 }
 
+// fixedDraws stops evidence from adding draws until its error is tiny, which can take seconds.
+const fixedDraws = "draws = 4000"
+
 func (s subject) evidence(arguments string) estimate {
 	e := s.put(ofModel, "evidence("+arguments+")").only()
 	for _, w := range s.rows {
@@ -223,7 +226,7 @@ func (m model) anyQuery(r random, sameUnknowns bool) query {
 		},
 		func(s subject) []estimate { return s.prediction(fresh) },
 		func(s subject) []estimate { return s.prediction(fresh) },
-		func(s subject) []estimate { return []estimate{s.evidence("")} },
+		func(s subject) []estimate { return []estimate{s.evidence(fixedDraws)} },
 		func(s subject) []estimate { return s.pointwise(informative) },
 	}
 	continuous := m.labels == noLabels && (!m.hasGaps() || m.family.support <= positives)

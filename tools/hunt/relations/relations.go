@@ -66,6 +66,7 @@ func allRelations() []relation {
 		{"simulate", func(m model) bool { return m.memory != lagged && !m.imputed && m.censor == uncensored }, simulated},
 		{"draws", always, drawsAndProb},
 		{"other queries", always, otherQueries},
+		{"loo: one detection", func(m model) bool { return m.labels == groupLabels }, looSoleDetection},
 	}
 }
 
@@ -167,15 +168,17 @@ func forecastHorizon(r random, s subject) (left, right []estimate) {
 	return far.at(outcomeCount, rows[:1], rows), s.forecast(rows[:1], true)
 }
 
-// looRefit compares a row's elpd with the log of its mean density in a fit that lacks its response.
 func looRefit(r random, s subject) (left, right []estimate) {
-	w := pick(r, filter(s.rows, s.scored)...)
-	// The hard case is a row that alone shows its group to be occupied.
-	for _, v := range s.rows {
-		if s.labels == groupLabels && v.y > 0 && len(filter(s.rows, func(o row) bool { return o.group == v.group && o.y > 0 })) == 1 {
-			w = v
-		}
-	}
+	return s.leaveOut(pick(r, filter(s.rows, s.scored)...))
+}
+
+// looSoleDetection leaves out the row that alone rules out a value of its group's label.
+func looSoleDetection(_ random, s subject) (left, right []estimate) {
+	return s.leaveOut(filter(s.rows, func(w row) bool { return w.id == soleDetection })[0])
+}
+
+// leaveOut compares a row's elpd with the log of its mean density in a fit that lacks its response.
+func (s subject) leaveOut(w row) (left, right []estimate) {
 	left = s.pointwise([]row{w})
 	density := func(text string) string {
 		function := either(w.censored, either(s.censor == flagged, "logccdf", "logcdf"), "logpdf")
@@ -243,8 +246,8 @@ func evidenceMethods(r random, s subject) (left, right []estimate) {
 func bayesFactor(_ random, s subject) (left, right []estimate) {
 	rival := s.rival(true)
 	s.mustRefuse = s.imputed && !rival.slope // only one of them describes x
-	left = []estimate{s.askOfBoth(rival, "bayes_factor(first, second)").only()}
-	return left, []estimate{s.evidence("").minus(rival.evidence(""))}
+	left = []estimate{s.askOfBoth(rival, "bayes_factor(first, second, "+fixedDraws+")").only()}
+	return left, []estimate{s.evidence(fixedDraws).minus(rival.evidence(fixedDraws))}
 }
 
 // summedLabel compares a fit in which a label switches the slope with the fits of its two values, weighted by their evidence.
@@ -257,7 +260,7 @@ func summedLabel(r random, s subject) (left, right []estimate) {
 	}
 	left = given("k ~ bernoulli("+number(chance)+")").put(ofFit, "expect([k, b / U])").estimates
 	on, off := given("k = 1"), given("k = 0")
-	odds := on.evidence("").minus(off.evidence(""))
+	odds := on.evidence(fixedDraws).minus(off.evidence(fixedDraws))
 	odds.value += math.Log(chance / (1 - chance))
 	// With the label off, the slope keeps its prior mean of 0.
 	p, b := probability(odds), on.put(ofFit, "expect(b / U)").only()

@@ -52,7 +52,8 @@ func (s *Session) Run(ctx context.Context, script Script, emit func(Result) erro
 }
 
 // Enter is Run for one entry of a REPL. A new definition replaces the old one, and drops only the results that
-// depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing.
+// depended on it; a name that holds a fit keeps that fit. Definitions may be incomplete until something needs them.
+// A faulty definition changes nothing.
 func (s *Session) Enter(ctx context.Context, script Script, emit func(Result) error) error {
 	return s.emitting(ctx, emit, func(ctx context.Context, emit func(result.Result) error) error {
 		return s.inner.Enter(ctx, eval.Script(script), emit)

@@ -137,6 +137,9 @@ func (c *conversation) save(path string) error {
 	if strings.Contains(body, "# (") {
 		note = "\nResults that a later definition dropped, and unfinished definitions, are in it as comments."
 	}
+	if strings.Contains(body, "# (rests on a fit") {
+		note += "\nSo is all that rests on a fit of an earlier model. To keep such a fit, write f.save(\"f.fit\")."
+	}
 	if err := c.say("Saved. Run it with: %s%s", c.commandFor(path), note); err != nil {
 		return err
 	}

@@ -37,6 +37,8 @@ func TestSavedScriptGivesTheStandingResults(t *testing.T) {
 		"a named fit":                model + "c = 5|f = infer()|+expect(mu, draws = 200)|g = 1|+f.prob(mu > c)",
 		"the dropped query named it": model + "c = 5|f = infer()|f.prob(mu > c)|f.expect(mu)|c = 6|+f.prob(mu > c)",
 		"an error after a fit":       model + "f = infer(draws = 300)|!f.absent|!infer(draws = 200).absent|+prob(mu > 5)|+f.expect(mu)",
+		"a kept fit":                 model + "f = infer()|f|B = 2|g = infer()|+prob(mu > 5)|p = f.prob(mu > 5)|p|+g|compare(f, g)|+g.expect(mu)",
+		"a kept fit made another":    model + "f = infer()|B = 2|g = infer()|+B|compare(f, g)|g|prob(mu > 5)",
 		"named models":               named + "a.prob(x > 1)|+b.expect(x)|s = 2|+a.prob(x > 1)|+b.prob(x > 1)",
 		"draws":                      "x = draw(normal(0, 1), 2)|x|+draw(normal(0, 1))|!draw(absent)|x = draw(normal(0, 1), 3)|+x|+draw(normal(0, 1))",
 		"draws in functions":         "f(m) = draw(normal(m, 1))|a = 1|f(a)|+f(2)|a = 2|+replicate(2, () -> f(a))|r = replicate(2, () -> f(1))|r = replicate(3, () -> f(1))|+r",

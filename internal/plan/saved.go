@@ -191,7 +191,10 @@ func (f *Fit) CheckRebuilt(env Env, rebuilt *Problem, saved fitfile.Fit) error {
 		nodes := []*graph.Node{p.posterior.LogDensity()}
 		byName := func(a, b *graph.Quantity) int { return cmp.Compare(a.Name, b.Name) }
 		for _, q := range slices.SortedStableFunc(slices.Values(p.model.Variables), byName) {
-			nodes = append(nodes, q.Value)
+			// A REPL may have gained derived quantities since the fit was made.
+			if slices.ContainsFunc(f.problem.model.Variables, func(own *graph.Quantity) bool { return own.Name == q.Name }) {
+				nodes = append(nodes, q.Value)
+			}
 		}
 		columns, err := probe.columns(env, graph.Concat(nodes...))
 		if err != nil {

@@ -25,7 +25,7 @@ type archiver struct {
 // archive gives all of a saved fit but its draws.
 func (inst *instance) archive(pos ast.Pos) *fitfile.File {
 	a := &archiver{session: inst.session, pos: pos, file: &fitfile.File{}, earlier: inst.loadedFrom()}
-	statements, top := inst.session.statements, inst
+	statements, top := inst.statements(), inst
 	if a.earlier != nil {
 		statements, a.file.Sources = a.earlier.statements, a.earlier.sources
 	} else {

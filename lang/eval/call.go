@@ -26,6 +26,9 @@ func (f frame) function(name string) value {
 			return closureOf(s.body.functions[name], s, s.inst)
 		}
 	}
+	if function := f.presentFunction(name); function != nil {
+		return function
+	}
 	for inst := f.inst; inst != nil; inst = inst.outer {
 		if function := inst.space.functions[name]; function != nil {
 			return closureOf(function, nil, inst)
@@ -55,7 +58,7 @@ func (f frame) callee(e *ast.Name) value {
 	if _, written := function.(*closure); written || function != nil && (d == nil || !d.isLambda()) {
 		return function
 	}
-	if d == nil && f.scope.find(e.Name) == nil && f.scriptName(e) == nil {
+	if d == nil && f.scope.find(e.Name) == nil && f.scriptName(e) == nil && f.presentValue(e) == nil {
 		panic(f.session().unknownFunction(e, append(f.scope.names(), f.inst.space.names()...)))
 	}
 	return f.lookup(e)

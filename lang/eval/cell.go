@@ -129,6 +129,9 @@ func (c *cell) wholeValue() value {
 		return inst.trace(d.name, v)
 	}
 	if assigned := d.whole(false); assigned != nil {
+		if kept := inst.keptValue(assigned); kept != nil {
+			return kept
+		}
 		v := inst.frame(d.space).eval(assigned.right)
 		if isGlobal {
 			return inst.trace(d.name, v)

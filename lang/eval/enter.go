@@ -11,8 +11,8 @@ import (
 )
 
 // Enter runs one entry of a REPL. A new definition replaces the old one, and drops only the results that
-// depended on it. Definitions may be incomplete until something needs them. A faulty definition changes nothing,
-// and nor does a statement that fails or is interrupted.
+// depended on it; a name that holds a fit keeps that fit. Definitions may be incomplete until something needs them.
+// A faulty definition changes nothing, and nor does a statement that fails or is interrupted.
 func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Result) error) error {
 	if s.journal == nil {
 		if err := s.guard(ctx, s.openJournal); err != nil {
@@ -26,6 +26,7 @@ func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Res
 		entry := s.loadWritten(script)
 		s.redefine(statementsOf(entry))
 		items = s.journal.add(entry)
+		s.noteFitNames(statementsOf(entry))
 	})
 	for _, it := range items {
 		if err == nil && prints(it.stmt) {
@@ -40,7 +41,7 @@ func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Res
 
 // openJournal starts from the definitions of an earlier Run, or else from those of the flags.
 func (s *Session) openJournal() {
-	s.journal = &journal{}
+	s.journal = &journal{kept: map[ast.Stmt]*instance{}, fitNames: map[ast.Stmt]bool{}}
 	if s.file == nil {
 		s.redefine(withFlags(nil, s.readFlags()))
 	}
@@ -48,6 +49,7 @@ func (s *Session) openJournal() {
 		w := &written{Stmt: stmt, statements: []ast.Stmt{stmt}, calls: allCalls(stmt)}
 		s.journal.add([]*written{w})
 	}
+	s.noteFitNames(s.statements)
 }
 
 // show runs a statement that prints. An interrupted query may still print what it has, but that is not kept.
@@ -78,6 +80,7 @@ func (s *Session) redefine(entry []ast.Stmt) {
 	kept := slices.DeleteFunc(s.withoutSuperseded(entry, added), func(stmt ast.Stmt) bool { return len(defines(stmt)) == 0 })
 	statements := slices.Concat(kept, entry)
 	space := newNamespace(statements, nil)
+	space.kept = s.journal.kept
 	s.resolve(statements, space, true)
 	places := map[*ast.Source]bool{}
 	for _, stmt := range entry {
@@ -100,7 +103,14 @@ func (s *Session) redefine(entry []ast.Stmt) {
 	for _, stmt := range entry {
 		changed.addAll(defines(stmt))
 	}
+	earlier := s.statements
 	s.statements = statements
+	defer func() {
+		if s.file.space != space { // an interruption leaves the program as it was
+			s.statements = earlier
+		}
+	}()
+	s.keepFits(earlier, changed)
 	s.forget(space, changed)
 }
 
@@ -195,8 +205,9 @@ func (s *Session) spread(changed nameSet) map[ast.Stmt]bool {
 		// The names of one loop share its local names, so they go together.
 		own := defines(stmt)
 		delete(own, ownModel)
-		uses[stmt] = s.uses(stmt)
-		uses[stmt].addAll(own)
+		if uses[stmt] = own; s.journal.kept[stmt] == nil {
+			own.addAll(s.uses(stmt))
+		}
 	}
 	for grew := true; grew; {
 		grew = false
@@ -229,9 +240,12 @@ func (inst *instance) invalidate(space *namespace, changed nameSet, stale map[as
 	for _, variant := range inst.variants {
 		variant.invalidate(space, changed, stale)
 	}
-	for _, c := range inst.cells {
+	for name, c := range inst.cells {
 		if model, ok := c.value.(*instance); ok && c.def.model != nil {
-			model.space.outer = space
+			model.space = space.variables[name].model
+			for _, variant := range model.variants {
+				variant.space = model.space
+			}
 		}
 	}
 }

@@ -20,6 +20,7 @@ type frame struct {
 	// model is the instance that the value is for. It differs from inst in a function of the file
 	// that a named model calls, which then sees only constants.
 	model  *instance
+	asker  *instance // within the arguments of a query, the instance that it is written in
 	passes *passes
 	path   rng.Key // of the calls that led here
 	// excused, under an `if` that may not choose an element, keeps the first fault that made one NaN.
@@ -111,6 +112,9 @@ func builtinConstant(name string) (float64, bool) {
 func (f frame) lookup(e *ast.Name) value {
 	if v := f.scope.find(e.Name); v != nil {
 		return f.lift(v)
+	}
+	if v := f.presentValue(e); v != nil {
+		return v
 	}
 	if v := f.inst.find(e.Name, f.model); v != nil {
 		return v

@@ -18,6 +18,7 @@ type fork struct {
 	scopes    map[*scope]*scope
 	cells     map[*cell]*cell // the parent's for each of its own
 	waiting   map[*cell]bool  // the parent's that a shard cannot work out
+	only      *namespace      // if set, the instances of any other file are shared, not copied
 
 	// fits is held from the first use of a fit of the parent, since a fit belongs to one goroutine at a time.
 	fits     *sync.Mutex
@@ -32,12 +33,17 @@ func (s *Session) newFork(key rng.Key, threads int, fits *sync.Mutex) *fork {
 	own := &Session{options: s.options, builtins: s.builtins, program: s.program, ctx: progress.Muted(s.ctx), at: s.at, depth: s.depth, dry: s.dry}
 	own.names, own.data, own.splits = maps.Clone(s.names), maps.Clone(s.data), maps.Clone(s.splits)
 	own.options.Threads, own.queries = threads, int(key>>2)
-	own.fork = &fork{
-		session: own, fits: fits, waiting: s.waiting(),
-		instances: map[*instance]*instance{}, sources: map[*instance]*instance{}, scopes: map[*scope]*scope{}, cells: map[*cell]*cell{},
-	}
+	own.fork = own.copier()
+	own.fork.fits, own.fork.waiting = fits, s.waiting()
 	own.file = own.fork.instance(s.file)
 	return own.fork
+}
+
+// copier makes copies of instances that belong to s.
+func (s *Session) copier() *fork {
+	return &fork{
+		session: s, instances: map[*instance]*instance{}, sources: map[*instance]*instance{}, scopes: map[*scope]*scope{}, cells: map[*cell]*cell{},
+	}
 }
 
 func (k *fork) close() {
@@ -48,12 +54,16 @@ func (k *fork) close() {
 
 func (k *fork) frame(f frame) frame {
 	f.scope, f.inst, f.model = k.scope(f.scope), k.instance(f.inst), k.instance(f.model)
+	f.asker = k.instance(f.asker)
 	return f
 }
 
 func (k *fork) instance(source *instance) *instance {
 	if source == nil || k.instances[source] != nil {
 		return k.instances[source]
+	}
+	if k.only != nil && source.top().space != k.only {
+		return source
 	}
 	own := k.session.newInstance(source.space, nil)
 	k.instances[source], k.sources[own] = own, source

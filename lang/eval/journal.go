@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -12,6 +13,9 @@ import (
 type journal struct {
 	items   []*item
 	running *item
+	// fitNames are the definitions that will give a fit of a model that is complete. kept is that of the file's namespace.
+	fitNames map[ast.Stmt]bool
+	kept     map[ast.Stmt]*instance
 }
 
 // written is a statement of an entry, as it was typed.
@@ -33,6 +37,7 @@ type item struct {
 	// answered are the names whose queries it ran. fitted are the models that it fitted, each with its fit before.
 	answered nameSet
 	fitted   map[*instance]*fit
+	earlier  []*cell // of the files of kept fits, whose queries it ran
 }
 
 func (j *journal) add(entry []*written) []*item {
@@ -51,9 +56,12 @@ func (j *journal) noteQuery(stack []*cell) {
 		return
 	}
 	for _, c := range stack {
-		if c.inst.outer == nil {
+		switch {
+		case c.inst.isEarlier():
+			j.running.earlier = append(j.running.earlier, c)
+		case c.inst.outer == nil:
 			j.running.answered[c.def.name] = true
-		} else {
+		default:
 			j.running.answered[c.inst.name()] = true
 		}
 	}
@@ -73,7 +81,7 @@ func (j *journal) noteFit(inst *instance) {
 func (inst *instance) name() string {
 	if inst.outer != nil {
 		for _, d := range inst.outer.space.definitions {
-			if d.model == inst.space || d.model != nil && inst.outer.cells[d.name] != nil && inst.outer.cells[d.name].value == value(inst.origin) {
+			if d.model == inst.space {
 				return d.name
 			}
 		}
@@ -102,20 +110,31 @@ func (s *Session) dropResults(changed nameSet) (dropped bool) {
 	for _, it := range s.journal.items {
 		if it.stands && it.uses.meets(changed) {
 			it.stands, it.replaced, dropped = false, true, true
-			changed.addAll(it.answered)
-			for inst := range it.fitted {
-				changed[inst.name()] = true
-			}
+			changed.addAll(it.leftBehind())
 			it.fitted = nil
 		}
 	}
 	return dropped
 }
 
+// leftBehind are the names and the models of the present program that hold what the item worked out.
+func (it *item) leftBehind() nameSet {
+	names := maps.Clone(it.answered)
+	for inst := range it.fitted {
+		if !inst.isEarlier() {
+			names[inst.name()] = true
+		}
+	}
+	return names
+}
+
 // undo takes back all that a statement did before it failed or was interrupted.
 func (s *Session) undo(it *item, last *fit) {
 	for inst, before := range it.fitted {
 		inst.latest = before
+	}
+	for _, c := range it.earlier {
+		c.reset()
 	}
 	s.queries, s.last, it.fitted = it.firstQuery, last, nil
 	if len(it.answered) > 0 {

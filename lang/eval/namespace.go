@@ -24,6 +24,10 @@ type namespace struct {
 	loops       []*namespace
 
 	loaded *loadedProgram // set for the file of a loaded fit
+
+	// In a REPL, kept has the file that each definition of a kept fit takes its value from. earlier is set for such a file.
+	kept    map[ast.Stmt]*instance
+	earlier *earlierProgram
 }
 
 // definition is all the statements that define one name.

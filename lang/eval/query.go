@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/diag"
@@ -27,7 +28,7 @@ func (*fit) kind() string { return "a fit" }
 
 // ask runs a query on a model or a fit.
 func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
-	f.excused = nil
+	f.excused, f.asker = nil, cmp.Or(f.asker, f.inst)
 	return f.within(e).inGroups(f.singly(), nil, func(f frame, _ []value) value {
 		c := &invocation{frame: f, binding: b.bind(e.Pos, b.name, argumentsOf(e)), pos: e.Pos, callee: b, caller: f}
 		if c.asked, _ = receiver.(*fit); c.asked != nil {
@@ -39,6 +40,7 @@ func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 			k.inheritLatest(c.inst)
 		}
 		c.model = c.inst
+		c.passPresentValues()
 		progress.Query(f.session().ctx, b.name)
 		return b.run(c)
 	})

@@ -77,7 +77,7 @@ func (inst *instance) sources() (sources []report.Source) {
 		}
 	}
 	if inst.loadedFrom() == nil {
-		for _, stmt := range inst.session.statements {
+		for _, stmt := range inst.statements() {
 			add(stmt.Position().Source)
 		}
 	}
@@ -91,7 +91,7 @@ func (inst *instance) sources() (sources []report.Source) {
 func (f frame) departures(pos ast.Pos, inst *instance) (notes []string) {
 	const longest = 200
 	s := f.session()
-	for _, d := range s.file.space.definitions {
+	for _, d := range inst.top().space.definitions {
 		if d.model != nil && d.model == inst.space {
 			notes = append(notes, "The fit is of the model "+d.name+".")
 		}

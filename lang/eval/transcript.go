@@ -19,11 +19,12 @@ func (s *Session) Definitions() string {
 }
 
 // Transcript returns a script, to be kept in dir, that prints the entered results which still stand.
-// Those that a later definition dropped, and definitions that still lack a name, are there as comments.
+// Those that a later definition dropped, definitions that still lack a name, and all that rests on a kept fit
+// are there as comments.
 func (s *Session) Transcript(dir string) string {
 	t := &transcriber{
 		session: s, dir: dir, results: true,
-		counts: map[string]int{}, unfinished: s.unfinished(), drawing: s.drawingNames(), keyed: s.keyedFunctions(),
+		counts: map[string]int{}, unfinished: s.unfinished(), drawing: s.drawingNames(), keyed: s.keyedFunctions(), onKept: s.restingOnKeptFits(),
 	}
 	return t.write()
 }
@@ -36,6 +37,7 @@ type transcriber struct {
 	out     strings.Builder
 
 	current, unfinished map[ast.Stmt]bool // definitions, those within loops too
+	onKept              map[ast.Stmt]bool
 	drawing             nameSet
 	keyed               func(function string) bool
 	// counts and queries are those that the script will have reached.
@@ -68,9 +70,9 @@ func (t *transcriber) remains(it *item) ast.Stmt {
 	shown, definition := t.results && it.stands, len(defines(it.stmt)) > 0
 	kept := prune([]ast.Stmt{it.stmt}, func(stmt ast.Stmt, _ bool) bool {
 		if prints(stmt) || !definition {
-			return !shown
+			return !shown || t.onKept[stmt]
 		}
-		return !t.current[stmt] || t.unfinished[stmt]
+		return !t.current[stmt] || t.unfinished[stmt] || t.onKept[stmt]
 	})
 	if len(kept) == 0 {
 		return nil
@@ -83,7 +85,11 @@ func (t *transcriber) group(items []*item) {
 	origin := items[0].origin
 	if !slices.ContainsFunc(items, func(it *item) bool { return t.remains(it) != it.stmt }) {
 		t.resume(items[0], origin.calls, origin.statements...)
-		t.line(origin.Position(), t.source(origin.Stmt))
+		source := t.source(origin.Stmt)
+		if t.session.journal.kept[origin.Stmt] != nil {
+			source += "  # keeps its fit of an earlier model"
+		}
+		t.line(origin.Position(), source)
 		return
 	}
 	for _, it := range items {
@@ -93,6 +99,8 @@ func (t *transcriber) group(items []*item) {
 			t.part(stmt)
 		case t.results && it.replaced && len(defines(it.stmt)) == 0:
 			t.comment("dropped by a later definition", it.stmt)
+		case leavesMeet(it.stmt, t.onKept):
+			t.comment("rests on a fit of an earlier model", it.stmt)
 		case leavesMeet(it.stmt, t.unfinished):
 			t.comment("needs a name that is not defined", it.stmt)
 		}
@@ -213,6 +221,30 @@ func (s *Session) keyedFunctions() func(name string) bool {
 	return func(name string) bool {
 		return !plain[name] || s.file.space.function(name) != nil || s.file.space.variable(name) != nil
 	}
+}
+
+// restingOnKeptFits finds the statements that a file could not repeat: the definitions of kept fits, all that uses
+// them, and the results that use a fit which one of those results made.
+func (s *Session) restingOnKeptFits() map[ast.Stmt]bool {
+	if s.journal == nil || len(s.journal.kept) == 0 {
+		return nil
+	}
+	names := nameSet{}
+	for stmt := range s.journal.kept {
+		names.addAll(defines(stmt))
+	}
+	all := leavesOf(slices.Collect(maps.Keys(s.spread(names))))
+	maps.DeleteFunc(all, func(stmt ast.Stmt, _ bool) bool { return prints(stmt) })
+	for _, it := range s.journal.items {
+		if it.stands && it.uses.meets(names) {
+			for stmt := range leavesOf([]ast.Stmt{it.stmt}) {
+				all[stmt] = all[stmt] || prints(stmt)
+			}
+			names.addAll(it.leftBehind())
+			s.spread(names)
+		}
+	}
+	return all
 }
 
 // unfinished finds the definitions that a file could not hold, because they need a name that is not defined.

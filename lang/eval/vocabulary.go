@@ -109,9 +109,10 @@ func (s *Session) expectedOf(e ast.Expr) result.Result {
 	if dot, ok := call.Function.(*ast.Field); ok {
 		name = dot.Name
 	}
-	switch name {
-	case "infer", "simulate", "predict", "load":
+	if makesFit(name) {
 		return &result.Fit{}
+	}
+	switch name {
 	case "expect", "prob", "evidence", "bayes_factor", "difference", "loo":
 		return &result.Estimate{}
 	case "mode", "maximize":

@@ -65,10 +65,13 @@ type editor struct {
 
 func newEditor(in io.Reader, out io.Writer, completer readline.AutoCompleter) (*editor, error) {
 	keys, history := &keyboard{in: in}, historyFile()
+	handler := &keyHandler{completer: completer}
 	instance, err := readline.NewEx(&readline.Config{
-		Stdin: io.NopCloser(keys), AutoComplete: completer, InterruptPrompt: "^C", EOFPrompt: "\n",
+		AutoComplete: handler, FuncFilterInputRune: handler.filter, Listener: handler,
+		Stdin: io.NopCloser(keys), InterruptPrompt: "^C", EOFPrompt: "\n",
 		HistoryFile: history, HistoryLimit: 2000, HistorySearchFold: true, DisableAutoSaveHistory: true,
 	})
+	handler.editor = instance
 	// The library makes the file anew when it shortens it.
 	if info, err := os.Stat(history); err == nil && info.Mode().IsRegular() {
 		_ = os.Chmod(history, 0o600) // a history that cannot be made private still works

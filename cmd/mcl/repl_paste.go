@@ -80,7 +80,7 @@ func (k *keyboard) receiveWhile(pause time.Duration, wanted func() bool) {
 
 // sort takes keys or a paste from the front of the input.
 func (k *keyboard) sort() {
-	k.receiveWhile(pastePause, func() bool { return len(k.unsorted) < len(pasteStart) && strings.HasPrefix(pasteStart, k.unsorted) })
+	k.receiveWhile(pastePause, func() bool { return endsWithinKey(k.unsorted) })
 	switch before, _, marked := strings.Cut(k.unsorted, pasteStart); {
 	case marked && before == "":
 		k.receiveWhile(markedPastePause, func() bool { return !strings.Contains(k.unsorted, pasteEnd) })
@@ -93,7 +93,7 @@ func (k *keyboard) sort() {
 		k.paste(k.unsorted[:end])
 		k.unsorted = k.unsorted[end:]
 	default:
-		k.keys, k.unsorted = before, k.unsorted[len(before):]
+		k.keys, k.unsorted = withPlainKeys(before), k.unsorted[len(before):]
 	}
 }
 

@@ -110,7 +110,56 @@ func TestREPLOnATerminal(t *testing.T) {
 	if out, err := exec.Command("go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
-	t.Chdir(t.TempDir())
+	for name, test := range map[string]func(*testing.T, string){"sitting": testSitting, "keys": testKeys, "kept fit": testKeptFit} {
+		t.Run(name, func(t *testing.T) {
+			t.Chdir(t.TempDir())
+			test(t, binary)
+		})
+	}
+}
+
+func testKeys(t *testing.T, binary string) {
+	const del, up, down = "\x1b[3~", "\x1b[A", "\x1b[B"
+	long := strings.Repeat("w", 130)
+	for _, name := range []string{long + "1.csv", long + "2.csv", "数据文件数据文件1.csv", "数据文件数据文件2.csv", "a1.csv", "a2.csv"} {
+		if err := os.WriteFile(name, []byte("x\n7\n"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	s := sitDown(t, binary, "TERM=tmux-256color")
+	s.expect("work = 41\r", "")
+	s.expect(del+del+"\x00work + 1\r", "42\n")
+	s.expect("2\x1b[1~1\x1b[4~3\r", "123\n")
+	s.expect("2\x1b[7~1\x1b[8~3\r", "123\n")
+	s.expect("123\x1b[H"+del+"\x1b[F"+del+"\r", "23\n")
+
+	// Every key of the menu, on names that it can and cannot lay out. Ctrl-E and Ctrl-U then clear the line.
+	for _, start := range []string{"w", "数", "a"} {
+		for _, key := range []string{"\x01", "\x05", up, down, "\x0b", "\x7f", del} {
+			s.expect(`read("`+start+"\t\t\t"+key+"\x07\x05\x15work\r", "41\n")
+		}
+	}
+	s.expect("sum(read(\"w\t\t2\t\x07).x)\r", "7\n")
+	s.leave()
+}
+
+func testKeptFit(t *testing.T, binary string) {
+	s := sitDown(t, binary)
+	s.expect("y = [8, 8, 8]; y ~ normal(mu, 1); mu ~ normal(0, 1)\r", "")
+	s.expect("f1 = infer()\r", "")
+	s.expect("mu ~ normal(8, 1)\r", "")
+	s.expect("f2 = infer()\r", "")
+	// Given the other two, each y is normal with variance 4/3, about 16/3 or 8. So the elpds differ by 8.
+	s.expect("round((f2.loo() - f1.loo()) / 2)\r", "4\n")
+	before := s.expect("f1\r", "mu")
+	s.expect("y = [1, 2]\r", "")
+	s.expect("f1\r", before)
+	s.expect("elpd = compare(f1, f2).rows.elpd\r", "")
+	s.expect("round((elpd[1] - elpd[2]) / 2)\r", "4\n")
+	s.leave()
+}
+
+func testSitting(t *testing.T, binary string) {
 	s := sitDown(t, binary)
 
 	// Define, infer and redefine.

@@ -2,6 +2,7 @@ package mcl
 
 import (
 	"bytes"
+	"io"
 
 	"github.com/mcl-lang/mcl/internal/render"
 	"github.com/mcl-lang/mcl/internal/result"
@@ -39,6 +40,15 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		return []byte("null"), nil
 	}
 	return bytes.TrimSuffix(render.JSON(r.inner), []byte("\n")), nil
+}
+
+// WriteJSON writes the line that the command prints under --json, a block at a time, and stops at the first error of w.
+func (r Result) WriteJSON(w io.Writer) error {
+	if r.inner == nil {
+		_, err := io.WriteString(w, "null\n")
+		return err
+	}
+	return render.WriteJSON(w, r.inner)
 }
 
 // Warnings are the reasons not to trust the result, with those of any fit that it was computed from.

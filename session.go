@@ -75,6 +75,17 @@ func (s *Session) LastDraws() (Draws, bool) {
 	return Draws(draws), ok
 }
 
+// LastSample is LastDraws with the reason for a failure. The draws have no chains if there is no fit.
+// With withStats, stats has the sampler's columns for those draws, under Stan's names: lp__, and for NUTS divergent__ and the rest.
+func (s *Session) LastSample(withStats bool) (draws, stats Draws, err error) {
+	err = s.do(func() error {
+		d, st, err := s.inner.LastSample(withStats)
+		draws, stats = Draws(d), Draws(st)
+		return err
+	})
+	return draws, stats, err
+}
+
 // Incomplete reports whether text stops in the middle of a statement, so that a REPL should read on.
 func Incomplete(text string) bool {
 	_, err := parser.Parse(&ast.Source{Text: text})

@@ -31,6 +31,7 @@ type app struct {
 	typed, watched bool // whether stdin and stdout are terminals
 	interruptible  func() (context.Context, context.CancelFunc)
 	inputs         []string // the files that have been read, under --format stan
+	stalled        bool     // the latest write to stdout was abandoned
 	screen         screen
 	settings
 }
@@ -136,7 +137,7 @@ func (a *app) choose(line commandLine) (command, []string, error) {
 
 // report writes an error for people, and under --json for programs too.
 func (a *app) report(err error) {
-	if a.json {
+	if a.json && !a.stalled {
 		_ = a.write(render.ErrorJSON(err)) // the line below is all that can be done about a failure here
 	}
 	text := render.Error(err)

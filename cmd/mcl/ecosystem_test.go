@@ -28,7 +28,7 @@ func TestFormatStanWritesAFileForEachChain(t *testing.T) {
 	inDirectory(t, map[string]string{"in_2.csv": "x\n1\n"})
 	got := invoke(t, conjugate, "--format", "stan", "--output", "d.csv", "--chains", "2")
 	second, _ := os.ReadFile("d_2.csv")
-	if _, err := os.Stat("d_3.csv"); got.status != exitOK || err == nil || strings.Count(string(second), "\n0,0,") != 2000 {
+	if _, err := os.Stat("d_3.csv"); got.status != exitOK || err == nil || len(stanColumns(t, string(second))["lp__"]) != 2000 {
 		t.Errorf("got %+v and %.400s", got, second)
 	}
 	if got := invoke(t, conjugate+`data "in_2.csv"`, "--format", "stan", "--output", "in.csv"); !strings.Contains(got.stderr, "would overwrite") {

@@ -136,3 +136,21 @@ func TestCtrlCKeepsTheDrawsAndSparesTheOldFile(t *testing.T) {
 	}
 	t.Error("no run kept its draws")
 }
+
+func TestCtrlCStopsALongResult(t *testing.T) {
+	for _, line := range []string{"- --json", "-"} {
+		command, _ := process(t, ":", line, `1; rep("word", 1e6)`)
+		_, output := started(t, command)
+		if _, err := output.Peek(1); err != nil {
+			t.Fatal(err)
+		}
+		time.Sleep(300 * time.Millisecond) // before the command listens, Ctrl-C kills it
+		// Nothing more is read, so the command cannot finish.
+		if err := command.Process.Signal(os.Interrupt); err != nil {
+			t.Fatal(err)
+		}
+		if exit := status(command); exit != exitInterrupted && exit != -1 {
+			t.Errorf("%s: %v", line, command.ProcessState)
+		}
+	}
+}

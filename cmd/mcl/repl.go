@@ -136,7 +136,9 @@ func (c *conversation) enterInTurn(script mcl.Script) error {
 }
 
 func (c *conversation) enter(script mcl.Script) error {
-	return c.work(func(ctx context.Context) error { return c.session.Enter(ctx, script, (&printer{app: c.app}).print) })
+	return c.work(func(ctx context.Context) error {
+		return c.session.Enter(ctx, script, (&printer{app: c.app, ctx: ctx}).print)
+	})
 }
 
 // work runs something that Ctrl-C may stop.

@@ -96,7 +96,7 @@ func (c *conversation) load(path string) error {
 		if err != nil {
 			return err
 		}
-		out := &printer{app: c.app}
+		out := &printer{app: c.app, ctx: ctx}
 		if err := c.session.Enter(ctx, script, out.print); err != nil || out.started {
 			return err
 		}

@@ -49,8 +49,8 @@ func (a *app) checkOutputs(inputs []string) error {
 
 // runScripts prints the results of scripts, and writes what the flags ask for.
 func (a *app) runScripts(ctx context.Context, paths []string, read func(context.Context, string) (mcl.Script, error)) error {
-	out := &printer{app: a}
-	var draws mcl.Draws
+	out := &printer{app: a, ctx: ctx}
+	var draws, stats mcl.Draws
 	var page string
 	for _, path := range paths {
 		script, err := read(ctx, path)
@@ -63,8 +63,11 @@ func (a *app) runScripts(ctx context.Context, paths []string, read func(context.
 			return firstError(ctx, err)
 		}
 		if a.output != "" {
-			if last, ok := session.LastDraws(); ok {
-				draws = last
+			last, lastStats, err := session.LastSample(a.format == formatStan)
+			if err != nil {
+				return err
+			} else if last.Chains > 0 {
+				draws, stats = last, lastStats
 			}
 		}
 		if a.reportPath != "" {
@@ -80,7 +83,7 @@ func (a *app) runScripts(ctx context.Context, paths []string, read func(context.
 	if err := a.writeReport(page); err != nil {
 		return err
 	}
-	if err := a.writeDraws(ctx, draws); err != nil {
+	if err := a.writeDraws(ctx, draws, stats); err != nil {
 		return firstError(ctx, err)
 	}
 	if a.strict && out.warned {
@@ -138,7 +141,7 @@ func (a *app) outputIsStdout() bool {
 	return err == nil && os.SameFile(stdout, output)
 }
 
-func (a *app) writeDraws(ctx context.Context, draws mcl.Draws) error {
+func (a *app) writeDraws(ctx context.Context, draws, stats mcl.Draws) error {
 	fill := func(w io.Writer) error { return render.DrawsCSV(safefile.Until(ctx, w), result.Draws(draws)) }
 	switch {
 	case a.output == "":
@@ -146,7 +149,7 @@ func (a *app) writeDraws(ctx context.Context, draws mcl.Draws) error {
 	case draws.Chains == 0:
 		return &diag.Error{Message: "there are no draws to write to " + a.output, Hint: "--output needs a fit: add infer() to the script"}
 	case a.format == formatStan:
-		return a.writeStan(ctx, result.Draws(draws))
+		return a.writeStan(ctx, result.Draws(draws), result.Draws(stats))
 	case a.outputIsStdout():
 		return fill(a.stdout)
 	}

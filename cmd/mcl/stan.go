@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -42,7 +43,7 @@ func (a *app) checkStanOutput(scripts []string) error {
 	return safefile.Check(chainPath(a.output, 1))
 }
 
-func (a *app) writeStan(ctx context.Context, draws result.Draws) error {
+func (a *app) writeStan(ctx context.Context, draws, stats result.Draws) error {
 	for chain := 1; chain <= draws.Chains; chain++ {
 		path := chainPath(a.output, chain)
 		if old, err := os.Stat(path); err == nil && slices.ContainsFunc(a.inputs, func(input string) bool {
@@ -53,10 +54,35 @@ func (a *app) writeStan(ctx context.Context, draws result.Draws) error {
 		}
 	}
 	for chain := 1; chain <= draws.Chains; chain++ {
-		fill := func(w io.Writer) error { return render.StanCSV(safefile.Until(ctx, w), draws, chain, a.options.Seed) }
+		fill := func(w io.Writer) error {
+			return render.StanCSV(safefile.Until(ctx, w), draws, stats, chain, a.options.Seed)
+		}
 		if err := safefile.Write(chainPath(a.output, chain), fill); err != nil {
 			return err
 		}
 	}
+	if others := otherChainFiles(a.output, draws.Chains); len(others) > 0 {
+		fmt.Fprintf(a.stderr, "mcl: warning: this run wrote the files of chains 1 to %d only, and has left these older files beside them: %s\n"+
+			"hint: move or delete them, or a reader may take them for chains of this run\n", draws.Chains, render.Printable(strings.Join(others, ", ")))
+	}
 	return nil
+}
+
+// otherChainFiles lists the files that are named as chains after the last one.
+func otherChainFiles(output string, chains int) (paths []string) {
+	extension := filepath.Ext(output)
+	dir, stem := filepath.Split(strings.TrimSuffix(output, extension) + "_")
+	entries, _ := os.ReadDir(filepath.Clean(dir)) // no reader will find what cannot be listed
+	var numbers []int
+	for _, entry := range entries {
+		n, err := strconv.Atoi(strings.TrimSuffix(strings.TrimPrefix(entry.Name(), stem), extension))
+		if err == nil && n > chains && chainPath(output, n) == dir+entry.Name() {
+			numbers = append(numbers, n)
+		}
+	}
+	slices.Sort(numbers)
+	for _, n := range numbers {
+		paths = append(paths, chainPath(output, n))
+	}
+	return paths
 }

@@ -3,6 +3,7 @@ package render
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"strconv"
 
@@ -12,18 +13,42 @@ import (
 )
 
 // JSON returns a result as one line of JSON.
-func JSON(r result.Result) []byte {
-	line := []byte{'{'}
+func JSON(r result.Result) []byte { return new(jsonWriter).appendResult(nil, r) }
+
+// WriteJSON writes that line a block at a time, so that it is never held whole.
+func WriteJSON(w io.Writer, r result.Result) error {
+	j := &jsonWriter{out: w}
+	j.flush(j.appendResult(nil, r))
+	return j.err
+}
+
+// jsonWriter builds a line. If it has somewhere to write, it passes on each full block, until one fails.
+type jsonWriter struct {
+	out io.Writer
+	err error
+}
+
+func (j *jsonWriter) flush(b []byte) []byte {
+	if j.err == nil {
+		_, j.err = j.out.Write(b)
+	}
+	return b[:0]
+}
+
+func (j *jsonWriter) appendResult(line []byte, r result.Result) []byte {
+	line = append(line, '{')
 	for i, field := range r.Fields() {
 		line = appendKey(line, i, field.Name)
 		if fit, ok := r.(*result.Fit); ok && field.Name == "seed" {
 			line = strconv.AppendUint(line, fit.Seed, 10) // a float64 would round a seed above 2^53
 		} else {
-			line = appendJSON(line, field.Value)
+			line = j.append(line, field.Value)
 		}
 	}
 	return append(line, '}', '\n')
 }
+
+func appendJSON(b []byte, d result.Datum) []byte { return new(jsonWriter).append(b, d) }
 
 // ErrorJSON returns an error as one line of JSON. Its file, line and column are null if it has no place.
 func ErrorJSON(err error) []byte { return append(appendJSON(nil, placedFields("error", err)), '\n') }
@@ -43,7 +68,10 @@ func placedFields(kind string, err error) result.Record {
 	}
 }
 
-func appendJSON(b []byte, d result.Datum) []byte {
+func (j *jsonWriter) append(b []byte, d result.Datum) []byte {
+	if j.out != nil && len(b) >= csvBlock {
+		b = j.flush(b)
+	}
 	switch d := d.(type) {
 	case result.Number:
 		switch x := float64(d); {
@@ -63,13 +91,15 @@ func appendJSON(b []byte, d result.Datum) []byte {
 			if i > 0 {
 				b = append(b, ',')
 			}
-			b = appendJSON(b, element)
+			if b = j.append(b, element); j.err != nil {
+				break
+			}
 		}
 		return append(b, ']')
 	case result.Record:
 		b = append(b, '{')
 		for i, field := range d {
-			b = appendJSON(appendKey(b, i, field.Name), field.Value)
+			b = j.append(appendKey(b, i, field.Name), field.Value)
 		}
 		return append(b, '}')
 	}

@@ -20,28 +20,46 @@ type stanColumn struct {
 	renamed bool
 }
 
-// StanCSV writes one chain, counted from 1, as Stan does. Its lp__ is 0, as under Stan's own fixed_param.
-func StanCSV(w io.Writer, draws result.Draws, chain int, seed uint64) error {
+// StanCSV writes one chain, counted from 1, as Stan does. stats has the sampler's columns: all those of NUTS,
+// or lp__ alone, or none. What it lacks of lp__ and accept_stat__ is 0, as under Stan's own fixed_param.
+func StanCSV(w io.Writer, draws, stats result.Draws, chain int, seed uint64) error {
 	columns, length := stanColumns(draws.Names), 0
 	if len(columns) > 0 {
 		length = len(draws.Columns[0]) / draws.Chains
 	}
+	algorithm, step := "fixed_param", slices.Index(stats.Names, "stepsize__")
+	if step >= 0 {
+		algorithm = stanNUTS
+	}
 	// The buffer keeps its first error, which Flush returns.
 	out := bufio.NewWriterSize(w, csvBlock)
-	_, _ = fmt.Fprintf(out, stanPreamble, length, chain, seed)
-	row := []byte("lp__,accept_stat__")
+	_, _ = fmt.Fprintf(out, stanPreamble, length, algorithm, chain, seed)
+	lacking := []string{"lp__", "accept_stat__"}[min(2, len(stats.Names)):]
+	row := []byte(strings.Join(slices.Concat(stats.Names, lacking), ","))
 	for _, c := range columns {
 		if row = append(append(row, ','), c.name...); c.renamed {
 			_, _ = fmt.Fprintf(out, "# %s is %s\n", c.name, inertInComment(draws.Names[c.source]))
 		}
 	}
 	_, _ = out.Write(append(row, '\n'))
+	if step >= 0 && length > 0 {
+		_, _ = fmt.Fprintf(out, stanAdaptation, appendExact(nil, stats.Columns[step][(chain-1)*length]))
+	}
 	for i := (chain - 1) * length; i < chain*length; i++ {
-		row = append(row[:0], "0,0"...)
+		row = row[:0]
+		for _, column := range stats.Columns {
+			row = appendExact(append(row, ','), column[i])
+		}
+		for range lacking {
+			row = append(row, ",0"...)
+		}
 		for _, c := range columns {
 			row = appendExact(append(row, ','), draws.Columns[c.source][i])
 		}
-		_, _ = out.Write(append(row, '\n'))
+		row = append(row, '\n')
+		if _, err := out.Write(row[1:]); err != nil {
+			return err
+		}
 	}
 	_, _ = out.WriteString(stanEnding)
 	return out.Flush()
@@ -57,10 +75,23 @@ const stanPreamble = `# stan_version_major = 2
 #     num_warmup = 0
 #     save_warmup = 0
 #     thin = 1
-#     algorithm = fixed_param
+#     algorithm = %s
 # id = %d
 # random
 #   seed = %d
+`
+
+const stanNUTS = `hmc
+#       hmc
+#         engine = nuts
+#           nuts
+#             max_depth = 10
+#         metric = unit_e`
+
+// The metric is left out, since it belongs to the form that was sampled and not to the columns.
+const stanAdaptation = `# Adaptation terminated
+# Step size = %s
+# No free parameters for unit metric
 `
 
 // Readers expect the times. They are 0, so that a seed always gives the same bytes.

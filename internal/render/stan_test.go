@@ -19,7 +19,7 @@ func TestStanCSVNamesAndOrdersColumnsAsStanDoes(t *testing.T) {
 	draws := numberedDraws("mu", "P[1,1]", "P[1,2]", "P[1,3]", "P[2,1]", "P[2,2]", "P[2,3]",
 		"a[=1+1]", "a[x,=2]", "y[3]", "y[7]", "Sepal.Length", "Sepal_Length", "@b", "lp__")
 	var out strings.Builder
-	if err := StanCSV(&out, draws, 2, 9); err != nil {
+	if err := StanCSV(&out, draws, result.Draws{}, 2, 9); err != nil {
 		t.Fatal(err)
 	}
 	for _, want := range []string{

@@ -147,6 +147,21 @@ func (s *Session) LastDraws() (result.Draws, bool) {
 	return draws, err == nil
 }
 
+// LastSample is LastDraws with the reason for a failure, and with the sampler's own columns if they are wanted.
+func (s *Session) LastSample(withStats bool) (draws, stats result.Draws, err error) {
+	if s.last == nil {
+		return draws, stats, nil
+	}
+	if draws, err = s.Draws(); err != nil || !withStats {
+		return draws, stats, err
+	}
+	err = s.guard(context.Background(), func() {
+		stats, err = s.last.SamplerStats()
+		check(ast.Pos{}, err)
+	})
+	return draws, stats, err
+}
+
 // start makes a file the session's program, evaluates its definitions, and returns its statements.
 func (s *Session) start(script Script) []ast.Stmt {
 	s.program, s.journal = newProgram(), nil

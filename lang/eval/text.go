@@ -110,13 +110,19 @@ func labelsOf(a *array) *labels {
 
 // distinct is the sorted values, each once, without any that is missing.
 func distinct(values []float64) []float64 {
+	const few = 1 << 12 // A map is quicker for so few, and for many it takes several times their memory.
 	seen := map[float64]bool{}
-	found := []float64{}
 	for _, x := range values {
-		if !math.IsNaN(x) && !seen[x] {
-			seen[x], found = true, append(found, x)
+		if !math.IsNaN(x) {
+			seen[x] = true
+		}
+		if len(seen) > few {
+			found := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+			slices.Sort(found)
+			return slices.Compact(found)
 		}
 	}
+	found := slices.AppendSeq([]float64{}, maps.Keys(seen))
 	slices.Sort(found)
 	return found
 }

@@ -1,8 +1,11 @@
 package samplers
 
 import (
+	"slices"
+
 	"github.com/mcl-lang/mcl/internal/parallel"
 	"github.com/mcl-lang/mcl/internal/progress"
+	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
@@ -16,8 +19,9 @@ type Chains struct {
 	// warmTogether, if set, follows the chains' own warm-up and may pool what they learn.
 	warmTogether func()
 	warm         bool
-	points       [][]float64 // of each chain
-	length       int         // the draws that every chain has
+	points       [][]float64           // of each chain
+	transitions  [][]result.Transition // of each chain, if its kernel describes them
+	length       int                   // the draws that every chain has
 	// skips, in a shard, picks the chains that others run. mark is set in a merge that has their draws.
 	skips func(chain int) bool
 	mark  *chainsMark
@@ -29,7 +33,7 @@ func NewChains(run Run, dim, chains int, kernel func(chain int) Kernel) *Chains 
 	chains = max(chains, 1)
 	return &Chains{
 		run: run, dim: dim, create: kernel, kernels: make([]Kernel, chains),
-		streams: newStreams(run), points: make([][]float64, chains),
+		streams: newStreams(run), points: make([][]float64, chains), transitions: make([][]result.Transition, chains),
 	}
 }
 
@@ -87,6 +91,11 @@ func (c *Chains) advance(end, capacity int) {
 	c.each(c.run.Key, func(chain int, r *rng.Stream) {
 		key, kernel := c.run.Key.Split(chain), c.kernels[chain]
 		points := resize(c.points[chain], capacity*c.dim)
+		described, _ := kernel.(interface{ describeStep() result.Transition })
+		transitions := c.transitions[chain]
+		if described != nil {
+			transitions = slices.Grow(transitions[:c.length], capacity-c.length)
+		}
 		i := c.length
 		for ; i < end; i++ {
 			r.Reset(key.Split(i))
@@ -94,9 +103,12 @@ func (c *Chains) advance(end, capacity int) {
 			if c.run.Context.Err() != nil {
 				break // the step may have been cut short
 			}
+			if described != nil {
+				transitions = append(transitions, described.describeStep())
+			}
 			counter.Add(1)
 		}
-		c.points[chain], reached[chain] = points, i
+		c.points[chain], c.transitions[chain], reached[chain] = points, transitions, i
 	})
 	for chain, i := range reached {
 		if !c.skipped(chain) {
@@ -113,5 +125,17 @@ func (c *Chains) Sample() Sample {
 	for _, chain := range c.points {
 		points = append(points, chain[:c.length*c.dim]...)
 	}
-	return Sample{Dim: c.dim, Count: count, Points: points, Chains: len(c.kernels)}
+	sample := Sample{Dim: c.dim, Count: count, Points: points, Chains: len(c.kernels)}
+	for chain := range c.kernels {
+		if own := c.transitionsOf(chain); len(own) > 0 {
+			sample.Transitions = append(sample.Transitions, own)
+		}
+	}
+	return sample
+}
+
+// transitionsOf needs no copy, since a chain only adds to them.
+func (c *Chains) transitionsOf(chain int) []result.Transition {
+	own := c.transitions[chain]
+	return slices.Clip(own[:min(len(own), c.length)])
 }

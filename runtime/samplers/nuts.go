@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
 	"github.com/mcl-lang/mcl/internal/vec"
 )
@@ -80,6 +81,7 @@ type nutsChain struct {
 	at                     position
 	step                   float64
 	divergences, saturated int
+	latest                 transition
 }
 
 func (s *NUTS) newChain(index int) Kernel {
@@ -101,6 +103,15 @@ func (c *nutsChain) Step(r *rng.Stream, point []float64) {
 		c.saturated++
 	}
 	copy(point, c.at.x)
+	c.latest = t
+}
+
+func (c *nutsChain) describeStep() result.Transition {
+	t := c.latest
+	return result.Transition{
+		LogDensity: c.at.logDensity, Energy: t.energy, Acceptance: t.acceptance, StepSize: c.step,
+		Depth: int32(t.depth), Steps: int32(t.steps), Divergent: t.divergent,
+	}
 }
 
 // disperse starts the chain away from the others, so that their agreement means something.

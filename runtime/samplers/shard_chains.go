@@ -3,6 +3,7 @@ package samplers
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/shard"
 )
 
@@ -34,8 +35,9 @@ func setCounts(k Kernel, values []int) {
 
 // chainRecord is a whole chain, as a shard holds it.
 type chainRecord struct {
-	Points []float64
-	Counts []int
+	Points      []float64
+	Counts      []int
+	Transitions []result.Transition
 }
 
 // chainsMark is where the kernels really stand, while the draws are those of shards.
@@ -75,7 +77,7 @@ func (c *Chains) record(piece *shard.Piece, draws int) error {
 	}
 	for chain, kernel := range c.kernels {
 		if piece.Owns(chain) {
-			shard.Put(piece, chain, chainRecord{c.points[chain][:c.length*c.dim], countsOf(kernel)})
+			shard.Put(piece, chain, chainRecord{c.points[chain][:c.length*c.dim], countsOf(kernel), c.transitionsOf(chain)})
 		}
 	}
 	piece.Leave()
@@ -98,7 +100,7 @@ func (c *Chains) replay(piece *shard.Piece, length int) bool {
 		}
 		c.mark.counts = append(c.mark.counts, countsOf(c.kernels[chain]))
 		setCounts(c.kernels[chain], record.Counts)
-		c.points[chain] = slices.Clip(record.Points)
+		c.points[chain], c.transitions[chain] = slices.Clip(record.Points), record.Transitions
 	}
 	c.length = length
 	return true

@@ -11,6 +11,7 @@ package samplers
 import (
 	"context"
 
+	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
 
@@ -72,6 +73,8 @@ type Sample struct {
 	LogWeights []float64
 	// IslandSize, if not 0, is the length of the consecutive groups of draws that come from independent runs.
 	IslandSize int
+	// Transitions has, if the chains are those of NUTS, the moves that led to the draws of each.
+	Transitions [][]result.Transition
 }
 
 // Sampler is a run that can be continued.

@@ -48,7 +48,8 @@ func (s *span) join(next *span) bool {
 
 // transition describes one move of a chain.
 type transition struct {
-	steps                int
+	steps, depth         int     // depth counts the doublings that were kept
+	energy               float64 // at the point that was picked
 	acceptance           float64 // the mean over the steps
 	divergent, saturated bool
 }
@@ -62,13 +63,14 @@ type tree struct {
 	spans   [maxTreeDepth + 1]span // scratch for each depth
 
 	// The doubling under way.
-	r           *rng.Stream
-	moving      *particle
-	step        float64
-	startEnergy float64
-	weight      float64 // of its points, relative to the start of the transition
-	picked      position
-	outcome     transition
+	r            *rng.Stream
+	moving       *particle
+	step         float64
+	startEnergy  float64
+	weight       float64 // of its points, relative to the start of the transition
+	picked       position
+	pickedEnergy float64
+	outcome      transition
 }
 
 func newTree(ctx context.Context, physics *hamiltonian, dim int) *tree {
@@ -85,6 +87,7 @@ func (t *tree) move(r *rng.Stream, at *position, step float64, maxDepth int) tra
 	t.ends[1].set(&t.ends[0])
 	t.whole.start(t.ends[0].momentum)
 	t.r, t.startEnergy, t.outcome = r, t.ends[0].energy(), transition{}
+	t.outcome.energy = t.startEnergy
 	weight, facing := 1.0, uint64(0)
 	addition := &t.spans[maxTreeDepth]
 	for depth, turns := 0, r.Uint64(); ; depth, turns = depth+1, turns>>1 {
@@ -100,9 +103,11 @@ func (t *tree) move(r *rng.Stream, at *position, step float64, maxDepth int) tra
 		if !t.build(depth, addition) {
 			break
 		}
+		t.outcome.depth++
 		// Favouring the new half keeps detailed balance, and moves further.
 		if t.weight > weight || r.Uniform()*weight < t.weight {
 			*at, t.picked = t.picked, *at
+			t.outcome.energy = t.pickedEnergy
 		}
 		weight += t.weight
 		if !t.whole.join(addition) {
@@ -135,6 +140,7 @@ func (t *tree) leaf(out *span) bool {
 	t.weight += weight
 	if first || t.r.Uniform()*t.weight < weight {
 		t.picked.set(&t.moving.position)
+		t.pickedEnergy = t.startEnergy + excess
 	}
 	out.start(t.moving.momentum)
 	return true

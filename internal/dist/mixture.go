@@ -39,7 +39,7 @@ func newMixture(parts []*Family) *Family {
 	m := mixture{&Family{
 		Name: "mixture", Discrete: parts[0].Discrete, Parts: parts, starts: []int{k + 2},
 		Support: Support{parts[0].Support.Kind, []Bound{{From: ParamValue, Param: k}}, []Bound{{From: ParamValue, Param: k + 1}}},
-		Params: append(slices.Repeat([]Param{{Name: "weight", Domain: Probability}}, k),
+		Params: append(slices.Repeat([]Param{{Name: mixtureWeight, Domain: Probability}}, k),
 			Param{Name: "least", Domain: Extended}, Param{Name: "greatest", Domain: Extended}),
 	}}
 	for _, part := range parts {

@@ -87,6 +87,9 @@ func (p *Posterior) splitMissing(site *Site) (*Node, error) {
 	if missing != nil {
 		add(site.Select(missing), Expand(missing, width))
 	}
+	if gaps != nil && site.isMultinomial() {
+		p.Terms, gaps, seen = append(p.Terms, site.splitCounts(seen, add)), nil, nil
+	}
 	if gaps != nil {
 		if support := site.Dist.Family.Support; support.Kind != dist.Interval && support.Kind != dist.Ascending || site.Dist.Family.Discrete {
 			return nil, diag.Errorf(site.Pos, "%s is missing, but other elements of the same %s draw are not",

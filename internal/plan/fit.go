@@ -168,7 +168,8 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 	for i := range rows {
 		rows[i].Name = names[i]
 	}
-	return rows, warnAbout(names, troubles), err
+	rounding := f.roundingWarnings(env, node, names, design, func(i int) (mean, se float64) { return rows[i].Mean, rows[i].MCSE })
+	return rows, append(warnAbout(names, troubles), rounding...), err
 }
 
 // hold makes sample the fit's own, with its weights.

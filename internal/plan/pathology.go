@@ -53,6 +53,7 @@ func (f *Fit) collapsedOnto() string {
 
 // remark adds the warnings that are about the model, whatever the method.
 func (s *search) remark(fit *Fit) *Fit {
+	fit.warnOfRoundedDensity()
 	if name := fit.collapsedOnto(); name != "" {
 		fit.warnings = slices.Insert(fit.warnings, 0, result.Warning{Code: result.Improper, Message: "the draws of " + name +
 			" have collapsed onto one value, so the posterior is probably improper, as when a model can fit its data exactly; " +

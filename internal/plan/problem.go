@@ -65,6 +65,9 @@ func Prepare(m *graph.Model) (*Problem, error) {
 			return nil, err
 		}
 	}
+	if err := checkParameters(posterior); err != nil {
+		return nil, err
+	}
 	p := &Problem{model: m, posterior: posterior}
 	p.listReports()
 	return p, nil

@@ -170,6 +170,7 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 	}
 	f.judgeAtoms(q.Value, atoms, estimate.SE, hits)
 	warnings := warnAbout(names, troubles)
+	warnings = append(warnings, f.roundingWarnings(env, q.Value, names, f.design(), func(i int) (mean, se float64) { return estimate.Value[i], estimate.SE[i] })...)
 	if at := slices.IndexFunc(hits, func(h float64) bool { return h < fewestHits }); at >= 0 {
 		warnings = append(warnings, result.Warning{Code: result.RareEvent, Message: fmt.Sprintf(
 			"%s is the same in all but about %.0f effective draws, so the estimate is only a rough bound; ask for more draws",

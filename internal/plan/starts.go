@@ -108,17 +108,33 @@ func findStarts(env Env, p *graph.Posterior, space *graph.Space, density *compil
 	var found []start
 	evaluator := density.Density()
 	tries := min(mostTries, max(fewestTries, searchBudget/(density.Cost()+1)))
-	for i := 0; i < tries && len(found) < wanted; i++ {
-		if err := env.Context.Err(); err != nil {
-			return nil, err
-		}
-		point := g.guess(env.Key.Named("starts"), i)
+	try := func(point []float64) {
 		if slices.ContainsFunc(point, notFinite) {
-			continue
+			return
 		}
 		if value := evaluator.LogDensity(point); !math.IsInf(value, -1) {
 			found = append(found, start{slices.Clone(point), value})
 		}
+	}
+	for i := 0; i < tries && len(found) < wanted && env.Context.Err() == nil; i++ {
+		try(g.guess(env.Key.Named("starts"), i))
+	}
+	if found == nil {
+		descent, err := newDescent(p, space)
+		if err != nil {
+			return nil, err
+		}
+		r := env.Key.Named("descent").Stream()
+		for i := 0; i < tries/4 && descent.left > 0 && len(found) < wanted && env.Context.Err() == nil; i++ {
+			// The possible states may be few and far apart. Chains that start at different ones will show it.
+			point := descent.from(g.guess(env.Key.Named("starts"), i), r)
+			if point != nil && !slices.ContainsFunc(found, func(s start) bool { return slices.Equal(s.point, point) }) {
+				try(point)
+			}
+		}
+	}
+	if err := env.Context.Err(); err != nil {
+		return nil, err
 	}
 	if found == nil {
 		return nil, errNoStart
@@ -135,12 +151,7 @@ func findStarts(env Env, p *graph.Posterior, space *graph.Space, density *compil
 func (p *Problem) whyNoStart(env Env) error {
 	const tries = 64
 	posterior := p.posterior
-	var terms []graph.Term
-	for _, site := range posterior.Unknowns {
-		terms = append(terms, site.Term())
-	}
-	terms = append(terms, posterior.Terms...)
-	outputs := posterior.Leaves()
+	terms, outputs := termsOf(posterior), posterior.Leaves()
 	for _, term := range terms {
 		outputs = append(outputs, term.LogPDF())
 	}

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/vec"
 )
 
 // checkCycles looks for an element that depends on itself, through definitions or through distributions.
@@ -66,8 +68,8 @@ func cycleError(cycle *compile.CycleError, identify func(compile.Element) (*grap
 
 // checkData finds data that are impossible whatever the unknowns are.
 func checkData(term graph.Term) error {
-	if term.Dist.Family != nil && term.Value.IsConst() && term.Dist.Family.Support.Kind == dist.Interval {
-		if err := checkSupport(term); err != nil {
+	if term.Dist.Family != nil && term.Value.IsConst() {
+		if err := cmp.Or(checkSupport(term), checkWholeDraws(term)); err != nil {
 			return err
 		}
 	}
@@ -84,6 +86,9 @@ func notFinite(x float64) bool { return x-x != 0 }
 
 func checkSupport(term graph.Term) error {
 	family := term.Dist.Family
+	if kind := family.Support.Kind; kind != dist.Interval && kind != dist.OnSimplex && kind != dist.Compositions {
+		return nil
+	}
 	lower, upper := term.Dist.Bounds(term.Value.Size)
 	limit := func(bound *graph.Node, none float64) []float64 {
 		if bound.IsConst() {
@@ -116,20 +121,65 @@ func checkSupport(term graph.Term) error {
 	return nil
 }
 
+// checkWholeDraws finds shares or counts with the wrong total, and matrices that are no covariances.
+func checkWholeDraws(term graph.Term) error {
+	family, width := term.Dist.Family, term.Dist.Event.Size()
+	for draw := range term.Count() {
+		values, rule := term.Value.Values[draw*width:][:width], ""
+		switch sum := vec.Sum(values); family.Support.Kind {
+		case dist.OnSimplex:
+			if _, ok := dist.Simplex.Holds(values); !ok {
+				rule = fmt.Sprintf("sum to 1, not to %.10g", sum)
+			}
+		case dist.Compositions:
+			if n := term.Dist.Params[0]; !family.IsMixture() && n.IsConst() && sum != graph.At(n.Values, draw) {
+				rule = fmt.Sprintf("sum to n, which is %v, not to %v", graph.At(n.Values, draw), sum)
+			}
+		case dist.Covariances, dist.Correlations:
+			if _, ok := dist.PositiveDefinite.Holds(values); !ok {
+				rule = "be " + dist.PositiveDefinite.String()
+			}
+		default:
+			return nil
+		}
+		if rule != "" {
+			return diag.Errorf(term.Pos, "the draw that starts at %s is impossible under this %s distribution, because it must %s",
+				term.Site.ElementName(draw*width), family.Name, rule).Hintf("correct the values; rounded shares can be divided by their sum")
+		}
+	}
+	return nil
+}
+
 // edgeIsPossible tries a value on the edge of the support, with ordinary values for unknown parameters.
+// A density that some of them make infinite there would rule those out.
 func edgeIsPossible(d graph.Dist, i int, y float64) bool {
-	const ordinary = 1.7
+	const small, large = 0.6, 1.7
 	base, _, _ := d.Untruncated()
+	if base.Family == dist.Dirichlet {
+		alpha := base.Params[0]
+		return y > 0 || alpha.IsConst() && alpha.Values[i%alpha.Size] == 1
+	}
 	if base.Family.Joint != nil {
 		return true
 	}
-	args := []float64{y}
-	for _, param := range base.Params {
-		if args = append(args, ordinary); param.IsConst() {
-			args[len(args)-1] = graph.At(param.Values, i)
+	density := func(family *dist.Family, params []*graph.Node, ordinary float64) float64 {
+		args := []float64{y}
+		for _, param := range params {
+			if args = append(args, ordinary); param.IsConst() {
+				args[len(args)-1] = graph.At(param.Values, i)
+			}
+		}
+		return family.LogPDF.Value(args)
+	}
+	if !base.Family.IsMixture() {
+		return !math.IsInf(density(base.Family, base.Params, large), 0)
+	}
+	for k, part := range base.Family.Parts {
+		if from, to := base.Family.PartParams(k); math.IsInf(density(part, base.Params[from:to], small), 1) {
+			return false
 		}
 	}
-	return !math.IsInf(base.Family.LogPDF.Value(args), 0)
+	return true
 }
 
 // impossible is the error for a draw of a term that has no finite density. when says for which unknowns.
@@ -155,13 +205,19 @@ func impossible(term graph.Term, draw int, when string) *diag.Error {
 
 // undefinedParameter says which parameter of a draw is outside its domain at the given leaves, if any is.
 func undefinedParameter(term graph.Term, draw int, leaves map[*graph.Node][]float64) string {
+	var items [][]float64
 	for i, param := range term.Dist.Params {
 		values, err := compile.Eval(param, leaves)
 		if err != nil {
-			continue
+			return ""
 		}
+		items = append(items, graph.Item(values, term.Dist.ParamShape(i).Size(), draw))
+	}
+	if breach := term.Dist.Family.Breach(items); breach != nil {
+		return fmt.Sprintf(" (%s must %s)", breach.Param.Name, breach.Words)
+	}
+	for i, item := range items {
 		spec := term.Dist.Family.Params[i]
-		item := graph.Item(values, term.Dist.ParamShape(i).Size(), draw)
 		if _, ok := spec.Domain.Holds(item); !ok && len(item) == 1 {
 			return fmt.Sprintf(" (%s must be %v, but was %.4g)", spec.Name, spec.Domain, item[0])
 		} else if !ok {

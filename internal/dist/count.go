@@ -98,7 +98,7 @@ func (c *countLaw) tailOp(suffix string, upper bool) *ops.Elementwise {
 			return c.tailAt(math.Floor(x[0]), x[1:], upper)
 		},
 		Partials: func(x []float64, value float64, wanted uint64, d []float64) {
-			if !c.resetPartials(value, d) || c.tailPartials == nil {
+			if !c.resetPartials(value, d) || c.tailPartials == nil || !jointAllFinite(x[1:]) { // an infinite link has no slope
 				return
 			}
 			if least, greatest := c.ends(x[1:]); x[0] >= least && x[0] < greatest {

@@ -81,7 +81,7 @@ func (d Domain) breachOfMatrix(a []float64) (size float64, words string) {
 // Edge is a parameter that lies on the edge of its range.
 type Edge struct {
 	Param int
-	Words string // what follows "is"
+	Words string // what follows "must not be"
 }
 
 // Inward copies one draw's parameters, and moves those on the edge of their range inside it by a tiny step.

@@ -199,7 +199,11 @@ func TestJointInvalidParametersGiveNaN(t *testing.T) {
 		kernel, draw, r := c.kernel(c.family.Joint.LogPDF), c.family.Joint.NewDraw(shapes), rng.Key(3).Stream()
 		want := jointForward(kernel, c.args(x))
 		for i, param := range c.family.Params {
-			values := append(jointV(math.NaN(), math.Inf(1)), map[Domain][]float64{
+			infinite := math.Inf(1)
+			if param.Domain == Extended { // which takes its limit
+				infinite = math.NaN()
+			}
+			values := append(jointV(math.NaN(), infinite), map[Domain][]float64{
 				Positive: {0, -1}, Count: {-1, 2.5}, Simplex: {-0.1, c.params[i][0] + 1e-7},
 				Increasing: {0.2, 9}, PositiveDefinite: {0, -1}, CholeskyFactor: {-1},
 			}[param.Domain]...)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -56,7 +57,8 @@ func TestLogisticMatchesThePlainSum(t *testing.T) {
 					t.Errorf("%d by %d allocates %v times", rows, width, n)
 				}
 				for _, beta[0] = range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
-					if got := evaluate(beta, nil); got > math.Inf(-1) {
+					certain := !slices.ContainsFunc(y, func(y float64) bool { return !((2*y-1)*beta[0] > 0) })
+					if got := evaluate(beta, nil); certain && got != 0 || !certain && got > math.Inf(-1) {
 						t.Errorf("%d by %d: an intercept of %v gives %v", rows, width, beta[0], got)
 					}
 				}

@@ -88,6 +88,9 @@ func (p *Posterior) splitMissing(site *Site) (*Node, error) {
 		add(site.Select(missing), Expand(missing, width))
 	}
 	if gaps != nil && site.isMultinomial() {
+		if err := site.checkPartialCounts(); err != nil {
+			return nil, err
+		}
 		p.Terms, gaps, seen = append(p.Terms, site.splitCounts(seen, add)), nil, nil
 	}
 	if gaps != nil {

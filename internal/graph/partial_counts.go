@@ -5,12 +5,30 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/ops"
 )
 
 func (s *Site) isMultinomial() bool {
 	return s.Dist.Family == dist.Multinomial || s.Dist.Family == dist.MultinomialLogit
+}
+
+// checkPartialCounts refuses counts that leave less than nothing for the missing ones.
+func (s *Site) checkPartialCounts() error {
+	width, trials, sum := s.Dist.Event.Size(), s.Dist.Params[0], 0.0
+	for i, count := range s.Data {
+		if i%width == 0 {
+			sum = 0
+		}
+		if !math.IsNaN(count) {
+			sum += count
+		}
+		if trials.IsConst() && sum > At(trials.Values, i/width) {
+			return diag.Errorf(s.Pos, "the counts as far as %s sum to %v, but the n of this multinomial is %v", s.ElementName(i), sum, At(trials.Values, i/width))
+		}
+	}
+	return nil
 }
 
 // splitCounts factors multinomial draws that are partly missing. In the term, the missing categories of each

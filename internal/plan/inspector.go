@@ -144,7 +144,7 @@ func (in *inspector) fault(index, draw int) *parameterFault {
 	case term.Value.IsConst() && (math.IsInf(after, -1) || after < before-1e-3) && !massMayMeet(term, atEdge, before):
 		return nil
 	}
-	return &parameterFault{term, draw, d.Family.Params[edge.Param].Name, "is " + edge.Words,
+	return &parameterFault{term, draw, d.Family.Params[edge.Param].Name, "must not be " + edge.Words,
 		"the distribution is undefined there; keep the parameter inside its range, or write that case apart, " +
 			"as in b = g * raw for an effect that may be exactly 0, or as a mixture", false}
 }

@@ -176,7 +176,7 @@ func confirmFault(p *graph.Posterior, stepped *graph.Dependence, suspects [][]fl
 			if fault, possible := all.onlyFault(); !possible {
 				copy(state[m.from:m.to], start[m.from:m.to])
 			} else if fault != nil {
-				return fault.error(fmt.Sprintf(", when %s is %.4g", m.site.ElementName(m.first), state[m.from]))
+				return fault.error(fmt.Sprintf(", as happens when %s is %.4g", m.site.ElementName(m.first), state[m.from]))
 			}
 		}
 	}
@@ -194,5 +194,8 @@ type parameterFault struct {
 
 func (f *parameterFault) error(when string) error {
 	name := f.term.Site.ElementName(f.draw * f.term.Dist.Event.Size())
+	if f.term.Count() == 1 && f.term.Value.Size == f.term.Site.Variable.Shape.Size() {
+		name = f.term.Site.Variable.Name
+	}
 	return diag.Errorf(f.term.Pos, "the %s of the %s distribution of %s %s%s", f.param, f.term.Dist.Family.Name, name, f.words, when).Hintf("%s", f.hint)
 }

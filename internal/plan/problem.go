@@ -65,7 +65,8 @@ func Prepare(m *graph.Model) (*Problem, error) {
 			return nil, err
 		}
 	}
-	if err := checkParameters(posterior); err != nil {
+	// A variable that is drawn afterwards rules nothing out: a draw of it that fails is an error.
+	if err := checkParameters(posterior.DrawAfterwards(func(*graph.Site) bool { return false })); err != nil {
 		return nil, err
 	}
 	p := &Problem{model: m, posterior: posterior}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/conjugate"
 	"github.com/mcl-lang/mcl/internal/dist"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/ops"
@@ -125,10 +126,19 @@ func (f *Fit) warnOfRoundedDensity() {
 		return
 	}
 	for _, site := range f.posterior.Unknowns {
-		if f.hasRounded(f.env, site, f.design()) {
+		if f.hasRounded(f.env, site, f.design()) && !f.drawsDirectly(site) {
 			f.warn(result.Approximate, "some draws of %s are too close to a bound for numbers to tell them from it, which may bias the fit; "+
 				"give %[1]s a prior with less mass at the bound, or model its log or log odds", site.Variable.Name)
 			return
 		}
 	}
+}
+
+// drawsDirectly reports whether sweeps draw a site from its conditional, and update no unknown by its density.
+func (f *Fit) drawsDirectly(site *graph.Site) bool {
+	if f.method != "augmentation" && f.method != "gibbs" || graph.Leaves(site.Dist.Params...) != nil {
+		return false
+	}
+	_, ok := conjugate.Find(f.posterior, site)
+	return ok
 }

@@ -53,6 +53,9 @@ func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 	if len(s.written.Unknowns) == 0 && s.forced && request.Method != "prior" {
 		smoothOnly := request.Method == "nuts" || request.Method == "metropolis" || request.Method == "grid" || request.Method == "laplace"
 		s.written = p.posterior.DrawAfterwards(func(site *graph.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
+		if err := checkParameters(s.written); err != nil {
+			return nil, err
+		}
 	}
 	if err := s.checkRequest(); err != nil {
 		return nil, err

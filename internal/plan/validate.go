@@ -112,6 +112,8 @@ func checkSupport(term graph.Term) error {
 			rule = fmt.Sprintf("above %v", low)
 		case !family.Discrete && y == high && !edgeIsPossible(term.Dist, i, y):
 			rule = fmt.Sprintf("below %v", high)
+		case !family.Discrete && family.IsMixture() && (y == 0 || y == 1) && !edgeIsPossible(term.Dist, i, y):
+			rule = "never at the end of a component whose density may be infinite there"
 		default:
 			continue
 		}

@@ -56,9 +56,27 @@ func (e *logEstimate) betterThan(other *logEstimate) bool {
 	return e.se < other.se
 }
 
-// Evidence is the log marginal likelihood. With 0 draws it takes the default number.
-func (p *Problem) Evidence(env Env, method string, draws int) (*result.Estimate, error) {
-	e, err := p.evidence(env, method, draws, evidenceSE)
+// exceeds reports whether the estimate is higher than another by more than chance.
+func (e *logEstimate) exceeds(other *logEstimate) bool {
+	const errorsApart = 4
+	return e.value-other.value > errorsApart*math.Hypot(e.se, other.se)
+}
+
+// evidenceRequest is the arguments of evidence.
+type evidenceRequest struct {
+	method   string
+	draws    int // 0 for the default
+	wantedSE float64
+	// fit, if not nil, is one that the user has of the model. The evidence counts every mode that it found.
+	fit *Fit
+}
+
+// Evidence is the log marginal likelihood. With 0 draws it takes the default number. fit may be nil.
+func (p *Problem) Evidence(env Env, method string, draws int, fit *Fit) (*result.Estimate, error) {
+	if err := p.checkNormalized(); err != nil {
+		return nil, err
+	}
+	e, err := p.logIntegral(env, evidenceRequest{method, draws, evidenceSE, fit})
 	if partial, ok := errors.AsType[*partialEvidence](err); ok {
 		e = partial.estimate
 	} else if err != nil {
@@ -92,19 +110,18 @@ type evidenceSearch struct {
 	wantedSE float64
 }
 
-func (p *Problem) evidence(env Env, method string, draws int, wantedSE float64) (*logEstimate, error) {
-	if err := p.checkNormalized(); err != nil {
-		return nil, err
-	}
+// logIntegral is the evidence, but takes an improper prior at its density of 1.
+func (p *Problem) logIntegral(env Env, request evidenceRequest) (*logEstimate, error) {
+	method := request.method
 	if needed := p.posterior.DrawAfterwards(func(*graph.Site) bool { return false }); len(needed.Unknowns) == 0 {
 		return p.constantEvidence(env, needed)
 	}
-	found, err := p.newSearch(env, Request{Method: method, Draws: draws, Plain: method == "laplace"})
+	found, err := p.newSearch(env, Request{Method: method, Draws: request.draws, Plain: method == "laplace"})
 	if err != nil {
 		return nil, err
 	}
 	if found.forEvidence = true; !found.forced {
-		return evidenceSearch{found, wantedSE}.choose()
+		return evidenceSearch{found, request.wantedSE}.choose(request.fit)
 	}
 	e, err := evidenceSearch{found, math.Inf(1)}.by(method)
 	if failed := (*declined)(nil); errors.As(err, &failed) {
@@ -167,10 +184,26 @@ func (s evidenceSearch) insteadOfBridge() (*logEstimate, error) {
 }
 
 // choose takes the first estimate that passes its checks and is precise enough, or else the best.
-func (s evidenceSearch) choose() (*logEstimate, error) {
-	var best *logEstimate
+func (s evidenceSearch) choose(given *Fit) (*logEstimate, error) {
+	if e, err := s.by("exact"); !errors.As(err, new(*declined)) {
+		return e, err
+	}
+	pilot, err := s.explore(given)
+	if err != nil {
+		return nil, err
+	}
+	if e := s.withinRanges(pilot); e != nil {
+		return e, nil
+	}
+	methods := []string{"importance", "bridge", "prior", "smc"}
+	best := foundByParticles(pilot)
+	if best != nil {
+		// Particles look for modes of their own, and with the same streams they find the same ones.
+		methods, s.env.Key = methods[3:], pilot.env.Key
+	}
+	floor := best
 	var reasons []string
-	for _, method := range []string{"exact", "importance", "bridge", "prior", "smc"} {
+	for _, method := range methods {
 		e, err := s.by(method)
 		if failed := (*declined)(nil); errors.As(err, &failed) {
 			reasons = append(reasons, fmt.Sprintf("%s: %s", method, failed.reason))
@@ -180,6 +213,9 @@ func (s evidenceSearch) choose() (*logEstimate, error) {
 		}
 		if (method == "importance" || method == "bridge") && s.priorFindsMore(e) {
 			e.warn(result.Multimodal, "draws from the prior find more mass than this method did, so it may have missed a mode; use method = \"smc\"")
+		}
+		if floor != nil && floor.exceeds(e) {
+			continue
 		}
 		if e.betterThan(best) {
 			best = e
@@ -208,13 +244,13 @@ func (s evidenceSearch) choose() (*logEstimate, error) {
 
 // priorFindsMore is a check for modes that the searches missed, in the few dimensions where it has any power.
 func (s evidenceSearch) priorFindsMore(e *logEstimate) bool {
-	const mostDim, errorsApart = 8, 4
+	const mostDim = 8
 	if s.collapsed().Dim() > mostDim {
 		return false
 	}
 	pilot := evidenceSearch{s.search, math.Inf(1)}
 	broad, err := pilot.by("prior")
-	return err == nil && broad.value-e.value > errorsApart*math.Hypot(broad.se, e.se)
+	return err == nil && broad.exceeds(e)
 }
 
 // grow repeats an estimate with more draws, up to most, until its error is small enough.

@@ -65,7 +65,11 @@ func (s evidenceSearch) priorMean() (*logEstimate, error) {
 		if err := sampler.Extend(draws); err != nil {
 			return nil, s.keepWeights("prior", sampler, err)
 		}
-		return meanWeight("prior", sampler.Sample().LogWeights)
+		e, err := meanWeight("prior", sampler.Sample().LogWeights)
+		if err == nil && s.priorMissesMode(e, draws) {
+			e.warn(result.Multimodal, "the posterior has a mode that draws from the prior seldom reach, so the value is too low; use method = \"smc\"")
+		}
+		return e, err
 	})
 }
 
@@ -167,7 +171,7 @@ func (s evidenceSearch) importance() (*logEstimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	sampler := &vettedLaplace{Laplace: samplers.NewLaplace(s.env.run("laplace"), surface.target, mode, samplers.LaplaceOptions{}),
+	sampler := &vettedLaplace{Laplace: samplers.NewLaplace(s.env.run("laplace"), surface.target, mode, s.laplaceOptions(surface)),
 		forced: s.forced, retries: laplaceRetries}
 	dim := surface.target.Dim
 	return s.grow(affordable(surface.program.Cost()+dim*dim/4, dim+1), func(draws int) (*logEstimate, error) {

@@ -16,19 +16,22 @@ import (
 	"github.com/mcl-lang/mcl/internal/vec"
 )
 
-// BayesFactor is the log of the first model's evidence over the second's.
-func BayesFactor(env Env, first, second *Problem, method string, draws int) (*result.Estimate, error) {
+// BayesFactor is the log of the first model's evidence over the second's. Either of their fits may be nil.
+func BayesFactor(env Env, first, second *Problem, method string, draws int, fits [2]*Fit) (*result.Estimate, error) {
 	for i, p := range []*Problem{first, second} {
 		if err := p.checkNormalized(); err != nil {
 			return nil, inModel(i, err)
 		}
 	}
+	err := checkSameData(first, second)
+	if err != nil {
+		return nil, err
+	}
 	var e *logEstimate
-	var err error
 	if method == "rejection" {
 		e, err = rejectionBetween(env, first, second, cmp.Or(draws, defaultDraws))
 	} else {
-		e, err = ratioOfEvidences(env, first, second, method, draws)
+		e, err = ratioOfEvidences(env, first, second, method, draws, fits)
 	}
 	if err != nil {
 		return nil, err
@@ -49,13 +52,13 @@ func inModel(i int, err error) error {
 	return &placed
 }
 
-func ratioOfEvidences(env Env, first, second *Problem, method string, draws int) (*logEstimate, error) {
+func ratioOfEvidences(env Env, first, second *Problem, method string, draws int, fits [2]*Fit) (*logEstimate, error) {
 	ratio := &logEstimate{}
 	var sides [2]*logEstimate
 	for i, p := range []*Problem{first, second} {
 		own := env
 		own.Key = env.Key.Split(i)
-		e, err := p.evidence(own, method, draws, evidenceSE/math.Sqrt2)
+		e, err := p.logIntegral(own, evidenceRequest{method, draws, evidenceSE / math.Sqrt2, fits[i]})
 		if err != nil {
 			return nil, inModel(i, err)
 		}

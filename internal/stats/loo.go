@@ -133,3 +133,61 @@ func jensenShannon(p, q float64) float64 {
 	}
 	return p*math.Log2(2*p/(p+q)) + q*math.Log2(2*q/(p+q))
 }
+
+// WeightedDraws are values with weights that sum to 1, or nil if they are equal.
+type WeightedDraws struct{ Values, Weights []float64 }
+
+func (d WeightedDraws) weight(i int) float64 {
+	if d.Weights == nil {
+		return 1 / float64(len(d.Values))
+	}
+	return d.Weights[i]
+}
+
+// Bridged is the log of the ratio of two normalising constants.
+type Bridged struct {
+	LogRatio float64
+	// With and Without are each draw's part of its error.
+	With, Without []float64
+	// Shared is the effective number of draws that lie where the two distributions overlap, in the sample that has fewer.
+	Shared float64
+}
+
+// BridgeRatio is the density of some data given the rest, from their log likelihood in draws of the posteriors with and
+// without them (Bennett, 1976; Meng and Wong, 1996). Every term is bounded, and the likelihood may be 0 without them.
+func BridgeRatio(with, without WeightedDraws) Bridged {
+	const tolerance, mostSteps = 1e-10, 200
+	b := Bridged{With: make([]float64, len(with.Values)), Without: make([]float64, len(without.Values))}
+	// overlap is the mean chance that a draw came from the other posterior, if LogRatio is right.
+	overlap := func(d WeightedDraws, sign float64, terms []float64) float64 {
+		for i, v := range d.Values {
+			terms[i] = d.weight(i) / (1 + math.Exp(sign*(v-b.LogRatio)))
+		}
+		return vec.Sum(terms)
+	}
+	for i, v := range with.Values {
+		if isFinite(v) {
+			b.LogRatio += with.weight(i) * v
+		}
+	}
+	// The gap falls with a slope between 0 and 2, and of about 1 near its root.
+	var first, second float64
+	for range mostSteps {
+		first, second = overlap(with, 1, b.With), overlap(without, -1, b.Without)
+		gap := math.Log(second / first)
+		if !isFinite(gap) {
+			return Bridged{LogRatio: math.NaN()}
+		} else if math.Abs(gap) < tolerance {
+			b.Shared = min(KishESS(b.With), KishESS(b.Without))
+			break
+		}
+		b.LogRatio += gap / 2
+	}
+	for i := range b.With {
+		b.With[i] = with.weight(i) - b.With[i]/first
+	}
+	for i := range b.Without {
+		b.Without[i] = b.Without[i]/second - without.weight(i)
+	}
+	return b
+}

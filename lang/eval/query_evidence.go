@@ -1,6 +1,8 @@
 package eval
 
 import (
+	"cmp"
+
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/plan"
@@ -16,7 +18,7 @@ func evidenceQueries() []*builtin {
 		},
 		{
 			signature: `bayes_factor(m1, m2, method = "auto", draws = 4000)`, query: true, run: runBayesFactor,
-			doc: "The natural log of the evidence of m1 over that of m2. The methods are those of evidence, " +
+			doc: "The natural log of the evidence of m1 over that of m2, which must describe the same data. The methods are those of evidence, " +
 				"but rejection runs between the two posteriors, which must differ only in their priors.",
 			example: "y = 1; model null { y ~ normal(0, 1) }; model free { y ~ normal(mu, 1); mu ~ normal(0, 1) }; bayes_factor(null, free)",
 		},
@@ -29,24 +31,33 @@ func (c *invocation) evidenceOptions() (method string, draws int) {
 
 func runEvidence(c *invocation) value {
 	method, draws := c.evidenceOptions()
-	return c.answer(c.problem().Evidence(c.session().env(), method, draws))
+	return c.answer(c.problem().Evidence(c.session().env(), method, draws, planFit(cmp.Or(c.asked, c.inst.latest))))
+}
+
+// planFit is nil for no fit.
+func planFit(made *fit) *plan.Fit {
+	if made == nil {
+		return nil
+	}
+	return made.Fit
 }
 
 func runBayesFactor(c *invocation) value {
 	method, draws := c.evidenceOptions()
-	first, second := c.comparedModel("m1"), c.comparedModel("m2")
+	first, firstFit := c.comparedModel("m1")
+	second, secondFit := c.comparedModel("m2")
 	env := c.session().env()
-	return c.answer(plan.BayesFactor(env, first.prepare(c.pos), second.prepare(c.pos), method, draws))
+	return c.answer(plan.BayesFactor(env, first.prepare(c.pos), second.prepare(c.pos), method, draws, [2]*plan.Fit{firstFit, secondFit}))
 }
 
-// comparedModel demands a model, or a fit, which stands for its model.
-func (c *invocation) comparedModel(name string) *instance {
+// comparedModel demands a model, or a fit, which stands for its model. It gives the fit too, if there is one.
+func (c *invocation) comparedModel(name string) (*instance, *plan.Fit) {
 	pos, v, role := c.described(name)
 	switch v := v.(type) {
 	case *instance:
-		return v
+		return v, planFit(v.latest)
 	case *fit:
-		return v.inst
+		return v.inst, v.Fit
 	}
 	panic(diag.Errorf(pos, "%s must be a model, but it is %s", role, v.kind()).Hintf("name one with model m { … }, or vary one with m.with(B = 1)"))
 }

@@ -12,19 +12,20 @@ func looQueries() []*builtin {
 		{
 			signature: "loo(pointwise = false)", query: true, run: runLoo,
 			doc: "The expected log predictive density (elpd) of each observation given the others, summed, by Pareto-smoothed importance sampling. " +
-				"se is its sampling error. With pointwise = true, a table of each observation's elpd and Pareto k.",
+				"Where that fails, it integrates out an observation's own unknown or refits. " +
+				"se is its sampling error. With pointwise = true, a table of each observation's elpd, Pareto k and method.",
 			example: "y = [4.9, 5.6, 3.2, 7.1, 5.0]; y ~ normal(mu, 2); mu ~ normal(0, 10); loo()",
 		},
 		{
 			signature: "compare(models…, NAME=…)", query: true, run: runCompare,
-			doc:     "A table of models or fits of the same data, best first by loo, each with its difference from the best and the error of that. NAME = model names its row.",
+			doc:     "A table of models or fits, best first by the loo of the responses that they share, each with its difference from the best and the error of that. NAME = model names its row.",
 			example: "y = [4.9, 5.6, 3.2, 7.1, 5.0]; B = 10; y ~ normal(mu, 2); mu ~ normal(0, B); compare(wide = with(B = 10), narrow = with(B = 1))",
 		},
 	}
 }
 
-func (c *invocation) loo(made *fit) *plan.Loo {
-	loo, err := made.Loo(c.session().env())
+func (c *invocation) loo(made *fit, variables ...string) *plan.Loo {
+	loo, err := made.Loo(c.session().env(), variables...)
 	c.session().checkRun(c.pos, err)
 	return loo
 }
@@ -58,12 +59,19 @@ func runCompare(c *invocation) value {
 			names[i] = sourceOf(arg.expr)
 		}
 	}
-	loos := make([]*plan.Loo, len(args))
+	made, fits := make([]*fit, len(args)), make([]*plan.Fit, len(args))
 	for i := range asks {
 		if k := c.session().fork; k != nil {
 			k.inheritLatest(asks[i].inst)
 		}
-		loos[i] = c.loo(asks[i].posterior())
+		made[i] = asks[i].posterior()
+		fits[i] = made[i].Fit
 	}
-	return c.answer(plan.Compare(names, loos))
+	shared, err := plan.SharedResponses(names, fits)
+	check(c.pos, err)
+	loos := make([]*plan.Loo, len(args))
+	for i := range loos {
+		loos[i] = c.loo(made[i], shared...)
+	}
+	return outcome{plan.Compare(names, loos)}
 }

@@ -10,8 +10,10 @@ import (
 	"github.com/mcl-lang/mcl/internal/vec"
 )
 
+const sumName = "sum"
+
 func (p *program) logSum(tables *graph.Node) *graph.Node {
-	return applyKernel("sum", 1, tables, func() ops.Kernel { return sumKernel{p.newWorker()} })
+	return applyKernel(sumName, 1, tables, func() ops.Kernel { return sumKernel{p.newWorker()} })
 }
 
 func (p *program) expected(tables *graph.Node) *graph.Node {

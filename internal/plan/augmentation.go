@@ -17,11 +17,11 @@ func runAugmentation(s *search) (*Fit, error) { return s.sweep("augmentation") }
 func runGibbs(s *search) (*Fit, error) { return s.sweep("gibbs") }
 
 // sweepStarts are states of finite density. If no guess is one, the sweep tries to mend some.
-func (s *search) sweepStarts(p *graph.Posterior, space *graph.Space, sweep *gibbs.Sweep) ([][]float64, error) {
+func (s *search) sweepStarts(p *graph.Posterior, space *graph.Space, sweep *gibbs.Sweep, opposed []discreteElement) ([][]float64, error) {
 	const tries = 8
 	surface, failure := s.problem.newSurface(s.env, p, space, p.LogDensity())
 	if failure == nil {
-		return surface.target.Starts, nil
+		return s.withOpposedStarts(sweep, opposed, surface.target.New(), surface.target.Starts), nil
 	}
 	g, err := newGuesser(p, space.Inverse)
 	if err != nil || p.Discrete() == nil {
@@ -99,7 +99,12 @@ func (s *search) sweep(method string) (*Fit, error) {
 	if !s.affords(work(s.draws())) {
 		return nil, decline("its sweeps would cost far more than all that was tried before")
 	}
-	starts, err := s.sweepStarts(p, space, sweep)
+	elements := s.discreteElements(p)
+	opposed := elements
+	if early { // Its chains start at the extremes in any case.
+		opposed = nil
+	}
+	starts, err := s.sweepStarts(p, space, sweep, opposed)
 	if err != nil {
 		return nil, err
 	}
@@ -113,6 +118,7 @@ func (s *search) sweep(method string) (*Fit, error) {
 	if err := s.sampleChains(fit, chainRun{Sampler: sampler, work: work}); err != nil {
 		return nil, err
 	}
+	fit.checkDiscreteChains(elements)
 	if !s.forced && smoothObstacle(s) == nil {
 		if smooth, err := s.smooth(); err == nil && smooth.rivals() > 0 {
 			fit.warnings = append(fit.warnings, smooth.multimodalWarning())

@@ -61,11 +61,14 @@ type stop struct {
 	condition func(*search) bool
 }
 
+// byParts is the stop at which independent parts of a model may each get a method of their own.
+const byParts = "parts"
+
 // itinerary is the order in which the chooser tries methods, cheapest first. Rejection comes twice. A low
 // acceptance rate is worth its cost before NUTS if the posterior has no single peak, and else only after it.
 func itinerary() []stop {
 	return []stop{
-		{method: "prior"}, {method: "exact"}, {method: "rejection"},
+		{method: "prior"}, {method: "exact"}, {method: byParts}, {method: "rejection"},
 		{method: "augmentation", condition: (*search).sumIsDear},
 		{method: "laplace"},
 		{method: "nuts", condition: (*search).modesMayBeJoined},
@@ -145,6 +148,12 @@ func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	if local := fit.sample.Chains > 0 || fit.method == "laplace"; local && !fit.warns(result.Multimodal, result.Interrupted) {
+		if parts := s.multimodalParts(); parts != nil {
+			fit.warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method",
+				list(parts[0].written.Unknowns))
+		}
+	}
 	return s.remark(fit), nil
 }
 
@@ -152,7 +161,11 @@ func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
 // gradient by which to find its bound. An event bounds the likelihood by itself, and may trap a chain.
 func (s *search) sweepsFirst() bool {
 	p := s.collapsed()
-	return p.Discrete() != nil && !slices.ContainsFunc(p.Terms, func(t graph.Term) bool { return t.Event })
+	return p.Discrete() != nil && !hasEvents(p)
+}
+
+func hasEvents(p *graph.Posterior) bool {
+	return slices.ContainsFunc(p.Terms, func(t graph.Term) bool { return t.Event })
 }
 
 // choose takes the first method whose own checks pass, or failing that the best of those that finished.
@@ -163,6 +176,12 @@ func (s *search) choose() (*Fit, error) {
 			stop.method = "augmentation"
 		} else if stop.method == "augmentation" && stop.patient && s.sweepsFirst() {
 			stop.method = "rejection"
+		}
+		if stop.method == byParts {
+			if parts := s.multimodalParts(); parts != nil {
+				return s.fitApart(parts)
+			}
+			continue
 		}
 		method, _ := strategyNamed(stop.method)
 		if method.obstacle(s) != nil || stop.condition != nil && !stop.condition(s) {

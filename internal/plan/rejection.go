@@ -80,6 +80,9 @@ func (s *search) pilotAcceptance(trials *trialSource, needed float64) (float64, 
 				return 0, err
 			}
 		}
+		if !s.forced && math.Exp(logMean-best) >= needed/2 {
+			trials.logBound = max(trials.logBound, s.ratioAtModes(trials))
+		}
 		if trials.logBound > best {
 			best = trials.logBound
 		}
@@ -131,6 +134,27 @@ func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
 		}
 	}
 	return nil
+}
+
+// ratioAtModes is the greatest log ratio of target to prior at the modes of a model that states alternatives. A sharp
+// branch can hold much of the mass where no trial and no climb from one arrives.
+func (s *search) ratioAtModes(trials *trialSource) float64 {
+	highest := math.Inf(-1)
+	if smoothObstacle(s) != nil || s.request.Proposal != nil || forksOf(s.collapsed().LogLikelihood()) == nil {
+		return highest
+	}
+	surface := s.searched()
+	if surface == nil {
+		return highest
+	}
+	// Labels are drawn given the mode.
+	ratio := s.newFit("rejection", surface.posterior, surface.space).resolve(trials.posterior.LogLikelihood())
+	for _, mode := range surface.origins() {
+		if value, err := compile.Eval(ratio, map[*graph.Node][]float64{surface.space.Point: mode.Point}); err == nil {
+			highest = max(highest, compile.Possible(value[0]))
+		}
+	}
+	return highest
 }
 
 func rate(share float64) string {

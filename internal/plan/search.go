@@ -23,6 +23,8 @@ type search struct {
 	forced, patient bool
 	// forEvidence says that the evidence is wanted, and no fit.
 	forEvidence bool
+	// isPart says that the problem is an independent part of a model.
+	isPart bool
 	// disagreed says that some method's chains did not meet.
 	disagreed bool
 	verdicts  map[string]string

@@ -154,7 +154,7 @@ func (s *search) temperFromModes() (*smcRun, error) {
 		return m.Failure != "" && (m.Covariance == nil || s.written.ImproperPrior() != nil)
 	})
 	if len(modes) == 0 {
-		if site := s.written.ImproperPrior(); site != nil && !slices.ContainsFunc(surface.posterior.Terms, func(t graph.Term) bool { return t.Event }) {
+		if site := s.written.ImproperPrior(); site != nil && !hasEvents(surface.posterior) {
 			return nil, decline("the prior of %s is improper and %s, so the particles have nowhere to start", site.Variable.Name, highest.Failure)
 		}
 		modes = []samplers.Mode{highest}

@@ -20,15 +20,19 @@ type surface struct {
 	posterior *graph.Posterior
 	form      hierarchy.Form // zero unless the posterior is one
 	space     *graph.Space
-	program   *compile.Program
-	target    samplers.Target
-	modes     []samplers.Mode // nil until they are searched for
+	// logDensity is what program computes, in terms of the leaves and the point.
+	logDensity *graph.Node
+	program    *compile.Program
+	target     samplers.Target
+	modes      []samplers.Mode // nil until they are searched for
 	// priorDraws is nil until fromPrior is called.
 	priorDraws [][]float64
 	// searchLength is the mean number of gradients that a search for a mode took.
 	searchLength int
 	// suspect says that the model is of a kind that often has several modes.
 	suspect, surveyed bool
+	// hasEvents says that the model has an `observe`.
+	hasEvents bool
 }
 
 // newSurface compiles logDensity, a node in the posterior's leaves and the space's point.
@@ -44,7 +48,8 @@ func (p *Problem) newSurface(env Env, posterior *graph.Posterior, space *graph.S
 		return nil, err
 	}
 	target := samplers.Target{Dim: space.Point.Size, New: func() samplers.Density { return program.Density() }, Starts: starts}
-	return &surface{posterior: posterior, space: space, program: program, target: target, suspect: invitesModes(p.posterior)}, nil
+	return &surface{posterior: posterior, space: space, logDensity: logDensity, program: program, target: target,
+		suspect: invitesModes(p.posterior), hasEvents: hasEvents(p.posterior)}, nil
 }
 
 // unconstrained is the posterior density of the free numbers that stand for continuous unknowns.
@@ -73,6 +78,7 @@ func (s *surface) mode(env Env) samplers.Mode {
 		if len(s.modes) > 1 || s.suspect {
 			s.survey(env)
 		}
+		s.searchBranches(env)
 	}
 	return s.modes[0]
 }

@@ -1,0 +1,59 @@
+package graph
+
+import "slices"
+
+// Parts cuts the unknowns into the smallest groups that are independent of each other. Each part has the terms that
+// depend on it, and the first has the constant ones too. An array is never cut.
+func (p *Posterior) Parts() []*Posterior {
+	// The sets are of unknowns, by position, and -1 is the set of a node that depends on none.
+	parent, setOf := Range(0, len(p.Unknowns)), map[*Node]int32{}
+	root := func(i int32) int32 {
+		for parent[i] != i {
+			i, parent[i] = parent[i], parent[parent[i]]
+		}
+		return i
+	}
+	join := func(set int32, nodes []*Node) int32 {
+		for _, n := range nodes {
+			if other, ok := setOf[n]; ok && set < 0 {
+				set = root(other)
+			} else if ok {
+				a, b := root(set), root(other)
+				set, parent[max(a, b)] = min(a, b), min(a, b)
+			}
+		}
+		return set
+	}
+	for i, site := range p.Unknowns {
+		setOf[site.Leaf] = int32(i)
+	}
+	for _, component := range Components(p.Nodes()...) {
+		set := int32(-1)
+		for _, n := range component {
+			set = join(set, n.Args)
+		}
+		for i := 0; set >= 0 && i < len(component); i++ {
+			setOf[component[i]] = set
+		}
+	}
+	for i, site := range p.Unknowns {
+		join(int32(i), site.Dist.Params)
+	}
+	termSets := make([]int32, len(p.Terms))
+	for i, term := range p.Terms {
+		termSets[i] = max(join(-1, term.Nodes()), 0)
+	}
+	parts := make([]*Posterior, len(p.Unknowns))
+	for i, site := range p.Unknowns {
+		set := root(int32(i))
+		if parts[set] == nil {
+			parts[set] = &Posterior{Removed: p.Removed}
+		}
+		parts[set].Unknowns = append(parts[set].Unknowns, site)
+	}
+	for i := 0; i < len(p.Terms) && len(parts) > 0; i++ {
+		part := parts[root(termSets[i])]
+		part.Terms = append(part.Terms, p.Terms[i])
+	}
+	return slices.DeleteFunc(parts, func(part *Posterior) bool { return part == nil })
+}

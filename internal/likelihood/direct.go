@@ -26,6 +26,7 @@ const (
 type surface struct {
 	f      optim.Func
 	starts int // how many the search for its peak can afford
+	cost   int // of f, if it is in closed form
 	// effects is set unless f is in closed form, and rule is set if they are integrated by quadrature.
 	effects *effects
 	rule    *quadrature
@@ -58,7 +59,7 @@ func (m *model) exactSurface() (*surface, error) {
 		return nil, err
 	}
 	affordable := startsBudget / ((program.Cost() + 1) * m.space.Point.Size)
-	return &surface{f: program.Density().Gradient, starts: min(max(affordable, fewestStarts), mostStarts)}, nil
+	return &surface{f: program.Density().Gradient, cost: program.Cost(), starts: min(max(affordable, fewestStarts), mostStarts)}, nil
 }
 
 // accurate reports whether f can stand for the likelihood at theta.
@@ -86,24 +87,28 @@ func (m *model) ascend(s *surface, start []float64) optim.Result {
 	return top
 }
 
-// climb finds the highest peak. Where the likelihood is an integral it stops at the first.
+// climb finds the highest peak, or the one that the user's start leads to.
 func (m *model) climb(s *surface) (*estimate, error) {
 	starts, err := m.starts(s.f, s.starts)
 	if err != nil {
 		return nil, err
 	}
 	var tops []optim.Result
-	best, highest := -1, 0
-	for i := 0; i < len(starts) && (best < 0 || s.effects == nil); i++ {
-		top := m.ascend(s, starts[i])
-		if tops = append(tops, top); top.Value > tops[highest].Value {
+	for _, start := range starts {
+		top := m.ascend(s, start)
+		tops = append(tops, top)
+		// An integral is dear, so the other starts wait. None of them will mend a quadrature that fails.
+		if s.effects != nil && top.Status == optim.Converged || s.rule != nil && !s.pinned(top) && !s.accurate(top.Point) {
+			break
+		}
+	}
+	if m.Start == nil {
+		tops = m.otherPeaks(s, tops, starts[len(tops):])
+	}
+	best, highest := highestPeak(tops), 0
+	for i, top := range tops {
+		if top.Value > tops[highest].Value {
 			highest = i
-		}
-		if top.Status == optim.Converged && (best < 0 || top.Value > tops[best].Value+sameHeight) {
-			best = i
-		}
-		if best < 0 && s.rule != nil && !s.pinned(top) && !s.accurate(top.Point) {
-			break // no start will mend the quadrature
 		}
 	}
 	if best < 0 {

@@ -22,6 +22,7 @@ type effects struct {
 	rows  *graph.Node // the addends of the density
 	joint *compile.Machine
 	*structure
+	cost, evaluations int // of joint
 
 	// quadratic says that u is normal given θ, so that differences of any length are exact.
 	quadratic bool
@@ -53,6 +54,7 @@ func (m *model) newEffects(p *graph.Posterior) (*effects, error) {
 	}
 	e.joint, e.structure = program.Machine(), newStructure(e.point, e.rows)
 	e.joint.Prepare()
+	e.cost = program.Cost()
 	e.mode, e.scale = make([]float64, e.point.Size), slices.Repeat([]float64{1}, e.point.Size)
 	return e, nil
 }
@@ -83,6 +85,7 @@ func (e *effects) at(theta, u []float64) (value float64, byTheta, byU []float64)
 	copy(e.joint.Input(0), theta)
 	copy(e.joint.Input(1), u)
 	value = e.joint.Gradient()
+	e.evaluations++
 	return compile.Possible(value + 0*vec.Sum(e.joint.Slope(1))), e.joint.Slope(0), e.joint.Slope(1)
 }
 

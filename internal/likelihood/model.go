@@ -14,6 +14,7 @@ import (
 // model is a posterior split into parameters and latent values. Searches move over the space's point, θ.
 type model struct {
 	Request
+	unknowns   []*graph.Site // all of them, with their priors
 	parameters []*graph.Site
 	space      *graph.Space
 	// complete has the latent values as its unknowns, and the parameters' leaves left free.
@@ -28,7 +29,7 @@ type model struct {
 }
 
 func newModel(p *graph.Posterior, r Request) (*model, error) {
-	m := &model{Request: r}
+	m := &model{Request: r, unknowns: p.Unknowns}
 	if err := m.split(p); err != nil {
 		return nil, err
 	}

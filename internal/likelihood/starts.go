@@ -1,7 +1,6 @@
 package likelihood
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -130,24 +129,19 @@ func (m *model) starts(f optim.Func, wanted int) ([][]float64, error) {
 		}
 		return [][]float64{theta}, err
 	}
-	type start struct {
-		theta []float64
-		value float64
-	}
-	var found []start
+	var found []candidate
 	for i := 0; i < mostTries && len(found) < wanted && m.Context.Err() == nil; i++ {
 		theta := g.guess(i)
 		if value := f(theta, grad); finite(value) {
-			found = append(found, start{theta, value})
+			found = append(found, candidate{theta, value})
 		}
 	}
 	if found == nil {
 		return nil, refuse("no values of %s were found at which the likelihood is positive and finite", graph.List(m.parameters)).
 			Hintf("give some with start = […]")
 	}
-	slices.SortStableFunc(found, func(a, b start) int { return cmp.Compare(b.value, a.value) })
 	points := make([][]float64, len(found))
-	for i, s := range found {
+	for i, s := range bestFirst(found) {
 		points[i] = s.theta
 	}
 	return points, nil

@@ -22,16 +22,41 @@ const (
 // MissesRidge reports whether the target has a thin ridge that bends away from the proposal while it still holds
 // mass. No draw lands there, so the weights look sound.
 func (s *Laplace) MissesRidge() bool {
-	if s.options.Plain || s.dim < 2 || s.dim > mostRidgeDim || s.prepare() != nil {
+	if s.options.Plain || s.dim < 2 || s.dim > mostScannedDim || s.prepare() != nil {
 		return false
 	}
 	p, logMass := s.chosen.proposal, stats.LogMeanExp(s.chosen.draws.logWeights)
-	for _, j := range s.first.thinnest() {
+	coordinates := s.mostBent()
+	if s.dim <= mostRidgeDim {
+		coordinates = append(coordinates, s.first.thinnest()...)
+	}
+	for i, j := range coordinates {
+		if slices.Contains(coordinates[:i], j) {
+			continue
+		}
 		if s.missedAlong(p, j, -1, logMass)+s.missedAlong(p, j, 1, logMass) > leastRidgeShift {
 			return true
 		}
 	}
 	return false
+}
+
+// mostBent gives the coordinates whose lines fall much faster than a normal's on both sides. Skewness steepens one
+// side alone; both are steep when the crest curves away, as a precision does when a mean moves off its data.
+func (s *Laplace) mostBent() (coordinates []int) {
+	const z, steeper = 4, 1.5
+	d, centre := s.densities.Of(0), s.first.mean
+	height, falls := d.LogDensity(centre), make([]float64, s.dim)
+	for j := range falls {
+		direction := s.first.along(j, 1)
+		falls[j] = height - max(d.LogDensity(stepFrom(centre, z, direction)), d.LogDensity(stepFrom(centre, -z, direction)))
+		if finite(falls[j]) && falls[j] > steeper*z*z/2 {
+			coordinates = append(coordinates, j)
+		}
+	}
+	s.discarded += 1 + 2*s.dim
+	slices.SortStableFunc(coordinates, func(a, b int) int { return cmp.Compare(falls[b], falls[a]) })
+	return coordinates[:min(mostRidges, len(coordinates))]
 }
 
 // thinnest gives the coordinates that are most tightly bound to the others.

@@ -19,6 +19,8 @@ type Sampler struct {
 	Name string
 	// Family is set if the items are draws from a scalar family, with the arguments as its parameters.
 	Family *dist.Family
+	// Joint is set instead if they are draws from a joint family.
+	Joint *dist.Family
 	// Scalar is set if the item and every argument are scalars. Else New prepares one worker's sampler.
 	Scalar func(r *rng.Stream, args []float64) float64
 	New    func() func(r *rng.Stream, out []float64, args [][]float64)
@@ -36,7 +38,7 @@ func Random(sampler *Sampler, size int, shapes []ops.Shape, batch int, args ...*
 // Draw is a random value of that size from d. name must be unique in its graph.
 func (d Dist) Draw(name string, size int) *Node {
 	if joint := d.Family.Joint; joint != nil {
-		sampler := &Sampler{Name: name, New: func() func(*rng.Stream, []float64, [][]float64) { return joint.NewDraw(d.Shapes) }}
+		sampler := &Sampler{Name: name, Joint: d.Family, New: func() func(*rng.Stream, []float64, [][]float64) { return joint.NewDraw(d.Shapes) }}
 		return Random(sampler, size, d.Shapes, d.Count(size), d.Params...)
 	}
 	return Random(&Sampler{Name: name, Family: d.Family, Scalar: d.Family.Draw}, size, make([]ops.Shape, len(d.Params)), size, d.Params...)

@@ -136,7 +136,7 @@ func (s *search) settle(fit *Fit) (*Fit, error) {
 	for _, w := range fit.warnings {
 		// A user who asks for few draws gets a low ESS from every method.
 		expected := w.Code == result.LowESS && s.request.Draws > 0 && fit.leastESS.value > 0.1*float64(fit.sample.Count)
-		if w.Code != result.HeavyTails && w.Code != result.Undefined && !expected {
+		if w.Code != result.HeavyTails && w.Code != result.Undefined && w.Code != result.RareEvent && !expected {
 			fault, _, _ := strings.Cut(w.Message, ";")
 			return nil, &declined{reason: fault, fit: fit}
 		}

@@ -155,11 +155,14 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 	if f.closed != nil && design.Weights == nil {
 		sampled = f.closed.summarize(node, rows)
 	}
-	atoms := make([]*stats.Atom, node.Size)
+	atoms, unseen := make([]*stats.Atom, node.Size), f.newUnseenCheck(node)
 	err := f.eachColumn(env, graph.Gather(node, sampled), design, func(s *stats.Summarizer, j int, draws []float64) {
 		row := s.Summarize(draws)
 		i, t := int(sampled[j]), troubleWith(draws, design.Weights, row.Mean, row.SD)
 		rows[i], troubles[i] = row, f.problem.withinBounds(t, node, i, row.Mean, row.MCSE, row.SD*row.SD/(row.MCSE*row.MCSE))
+		if unseen != nil && troubles[i] == sound && slices.Equal(design.Weights, f.weights) {
+			unseen.note(i, draws, f.weights, row.MCSE)
+		}
 		if row.Q5 == row.Q95 {
 			atoms[i] = stats.FindAtom(draws, design.Weights)
 		}
@@ -169,7 +172,8 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 		rows[i].Name = names[i]
 	}
 	rounding := f.roundingWarnings(env, node, names, design, func(i int) (mean, se float64) { return rows[i].Mean, rows[i].MCSE })
-	return rows, append(warnAbout(names, troubles), rounding...), err
+	rare := unseen.run(env, names, func(i int, se float64) { rows[i].MCSE = max(rows[i].MCSE, se) })
+	return rows, slices.Concat(warnAbout(names, troubles), rounding, rare), err
 }
 
 // hold makes sample the fit's own, with its weights.

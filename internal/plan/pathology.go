@@ -3,14 +3,43 @@ package plan
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/mcl-lang/mcl/internal/compile"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
-// underflow is a size that only the limits of arithmetic stop an unknown at.
-const underflow = 1e-100
+// usualUnderflow is a size that only the limits of arithmetic stop an unknown at.
+const usualUnderflow = 1e-100
+
+// underflow is smaller than usual for a model whose own
+// constants, or draws from its prior, are of an extreme size, since its variances may be as small as their squares.
+func underflow(p *graph.Posterior) float64 {
+	const margin, draws = 1e-20, 5
+	least := 1.0
+	graph.Walk(func(n *graph.Node) {
+		if n.IsConst() && n.Size > 0 {
+			if size := max(slices.Max(n.Values), -slices.Min(n.Values)); size > 0 && !notFinite(size) {
+				least = min(least, size, 1/size)
+			}
+		}
+	}, p.Nodes()...)
+	if g, err := newGuesser(p, graph.Concat(p.Leaves()...)); err == nil {
+		// A vague prior has some tiny draws too, but they are not all of one size.
+		all := g.priorDraws(0, draws)
+		for j := 0; len(all) == draws && j < len(all[0]); j++ {
+			low, high := math.Inf(1), 0.0
+			for _, draw := range all {
+				low, high = min(low, math.Abs(draw[j])), max(high, math.Abs(draw[j]))
+			}
+			if low > high*margin {
+				least = min(least, high)
+			}
+		}
+	}
+	return min(usualUnderflow, least*least*margin)
+}
 
 // peaksAtUnderflow reports whether the highest search ran down a funnel until the numbers gave out. What
 // look like modes there are rounding errors.
@@ -20,7 +49,8 @@ func (s *surface) peaksAtUnderflow() bool {
 		return false
 	}
 	values, err := compile.Eval(s.space.At(graph.Concat(s.posterior.Leaves()...))[0], map[*graph.Node][]float64{s.space.Point: top.Point})
-	return err == nil && slices.ContainsFunc(values, func(v float64) bool { return v > 0 && v < underflow })
+	values = slices.DeleteFunc(values, func(v float64) bool { return !(v > 0) })
+	return err == nil && len(values) > 0 && slices.Min(values) < usualUnderflow && slices.Min(values) < underflow(s.posterior)
 }
 
 // collapsedOnto names a continuous unknown whose draws are one number to within rounding, or is empty. Chains end
@@ -31,13 +61,16 @@ func (f *Fit) collapsedOnto() string {
 	if f.sample.Dim == 0 || f.sample.Count < fewestDraws || f.sample.Chains == 0 && f.leastESS.value < fewestDraws {
 		return ""
 	}
-	rows := f.summaries
+	rows, floor := f.summaries, sync.OnceValue(func() float64 { return underflow(f.problem.posterior) })
 	for _, r := range f.problem.reports() {
 		own, variable := rows[:r.node.Size], f.problem.model.Variables[r.order]
 		rows = rows[r.node.Size:]
 		at := slices.IndexFunc(own, func(row result.Summary) bool {
-			grain := underflow + rounding*math.Abs(row.Q50)
-			return row.Q95-row.Q5 < grain && row.SD < 1e4*grain
+			within := func(floor float64) bool {
+				grain := floor + rounding*math.Abs(row.Q50)
+				return row.Q95-row.Q5 <= grain && row.SD <= 1e4*grain
+			}
+			return within(usualUnderflow) && within(floor())
 		})
 		if at < 0 {
 			continue
@@ -59,57 +92,14 @@ func (s *search) remark(fit *Fit) *Fit {
 			" have collapsed onto one value, so the posterior is probably improper, as when a model can fit its data exactly; " +
 			"give each scale a prior that keeps it from 0, such as lognormal"})
 	}
-	if site := s.swappedLabels(); site != nil {
-		name := site.Variable.Name
-		fit.warn(result.LabelSwitching, "the elements of %s can swap places and fit as well, so their rows may each blend several components; "+
-			"write %s ~ ordered(…) to tell them apart, or ask about what no swap changes, such as max(%s)", name, name, name)
-	} else if site := s.twinModes(negated); site != nil {
-		fit.warn(result.LabelSwitching, "the elements of %s can all change sign and fit as well, so their rows may blend both; "+
-			"give one of them a prior with lower = 0, or ask about what the change leaves alone, such as their products", site.Variable.Name)
-	}
-	return fit
-}
-
-// swappedLabels finds a vector whose elements are the same numbers, in another order, at two modes of one height.
-func (s *search) swappedLabels() *graph.Site { return s.twinModes(reordered) }
-
-// twinModes finds a vector whose values at two modes of one height are related.
-// It looks only at modes that some method has searched for.
-func (s *search) twinModes(related func(a, b []float64) bool) *graph.Site {
-	surface := s.surface
-	if surface == nil || surface.rivals() == 0 {
-		return nil
-	}
-	sites := slices.DeleteFunc(slices.Clone(surface.posterior.Unknowns), func(site *graph.Site) bool { return site.Leaf.Size < 2 })
-	// Weights swap with their components, but cannot be ordered.
-	slices.SortStableFunc(sites, func(a, b *graph.Site) int { return a.Dist.Event.Size() - b.Dist.Event.Size() })
-	for _, site := range sites {
-		value := surface.space.At(site.Leaf)[0]
-		values := make([][]float64, len(surface.modes))
-		for i, mode := range surface.modes {
-			if mode.Covariance != nil {
-				values[i], _ = compile.Eval(value, map[*graph.Node][]float64{surface.space.Point: mode.Point})
-			}
-			for j, other := range surface.modes[:i] {
-				if values[i] != nil && values[j] != nil && math.Abs(mode.LogDensity-other.LogDensity) < 1e-3 && related(values[i], values[j]) {
-					return site
-				}
-			}
+	if !fit.warns(result.Improper, result.Interrupted) && fit.closed == nil {
+		if way := s.endlessTail(); way != "" {
+			fit.warnings = slices.Insert(fit.warnings, 0, result.Warning{Code: result.Improper, Message: "the posterior is improper, since its density " +
+				"falls too slowly, or not at all, as " + way + "; the draws describe only a part of it, so give that unknown a proper prior"})
 		}
 	}
-	return nil
-}
-
-// negated holds for the loadings of a factor, whose sign the data cannot tell.
-func negated(a, b []float64) bool {
-	size := max(slices.Max(a), -slices.Min(a))
-	return size > 1e-3 && slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x+y) <= 0.005*size })
-}
-
-func reordered(a, b []float64) bool {
-	spread := slices.Max(a) - slices.Min(a)
-	within := func(share float64) func(x, y float64) bool {
-		return func(x, y float64) bool { return math.Abs(x-y) <= share*spread }
+	if advice := s.symmetryAdvice(); advice != "" {
+		fit.warn(result.LabelSwitching, "%s", advice)
 	}
-	return !slices.EqualFunc(a, b, within(0.05)) && slices.EqualFunc(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)), within(0.005))
+	return fit
 }

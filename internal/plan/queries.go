@@ -147,7 +147,7 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 		Method: f.method, Diagnostics: f.diagnostics}
 	sampled := f.expectExactly(q.Value, estimate)
 	troubles, hits, notEvent := make([]trouble, size), slices.Repeat([]float64{math.Inf(1)}, size), make([]bool, size)
-	atoms := make([]*stats.Atom, size)
+	atoms, unseen := make([]*stats.Atom, size), f.newUnseenCheck(q.Value)
 	err := f.eachColumn(env, graph.Gather(q.Value, sampled), f.design(), func(s *stats.Summarizer, j int, draws []float64) {
 		i := sampled[j]
 		mean, se, ess := s.Mean(draws)
@@ -156,6 +156,9 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 			hits[i], estimate.SE[i] = f.judgeEvent(mean, se)
 		} else {
 			troubles[i] = f.problem.withinBounds(troubleOfMean(draws, f.weights, mean, se, ess), q.Value, int(i), mean, se, ess)
+		}
+		if !options.Probability && troubles[i] == sound {
+			unseen.note(int(i), draws, f.weights, se)
 		}
 	})
 	if err != nil {
@@ -169,7 +172,7 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 			Hintf("compare it with something, as in prob(x > 0), or use expect")
 	}
 	f.judgeAtoms(q.Value, atoms, estimate.SE, hits)
-	warnings := warnAbout(names, troubles)
+	warnings := append(warnAbout(names, troubles), unseen.run(env, names, func(i int, se float64) { estimate.SE[i] = max(estimate.SE[i], se) })...)
 	warnings = append(warnings, f.roundingWarnings(env, q.Value, names, f.design(), func(i int) (mean, se float64) { return estimate.Value[i], estimate.SE[i] })...)
 	if at := slices.IndexFunc(hits, func(h float64) bool { return h < fewestHits }); at >= 0 {
 		warnings = append(warnings, result.Warning{Code: result.RareEvent, Message: fmt.Sprintf(

@@ -33,9 +33,11 @@ func (f *Fit) newRarity(design stats.Design) *rarity {
 		}
 	}
 	return &rarity{fit: f, design: design, discrete: graph.DependenceOn(counts...),
-		stepped: graph.NewDependence(func(n *graph.Node) bool { return isStep(n) || n.Op == ops.Max || n.Op == ops.Min }),
+		stepped: graph.NewDependence(isThreshold),
 		drawn:   graph.NewDependence(func(n *graph.Node) bool { return n.Kind == graph.KindDraw })}
 }
+
+func isThreshold(n *graph.Node) bool { return isStep(n) || n.Op == ops.Max || n.Op == ops.Min }
 
 func isStep(n *graph.Node) bool { return n.Kind == graph.KindMap && n.Op.Partials == nil }
 

@@ -52,6 +52,8 @@ type Value struct {
 	Axes []Axis `json:"axes,omitempty"`
 	// Levels marks a value that came from levels().
 	Levels bool `json:"levels,omitempty"`
+	// Condition marks true and false.
+	Condition bool `json:"condition,omitempty"`
 	// Items are those of a list or a record, and Fields names those of a record.
 	Items  []Value  `json:"items,omitempty"`
 	Fields []string `json:"fields,omitempty"`

@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -81,4 +83,47 @@ type Dist struct {
 	// For a Joint family, Shapes are those of one draw's parameters, and Event is that of one draw.
 	Shapes []ops.Shape
 	Event  ops.Shape
+}
+
+// Variable returns the variable of that name, or nil.
+func (m *Model) Variable(name string) *Quantity {
+	if at := slices.IndexFunc(m.Variables, func(q *Quantity) bool { return q.Name == name }); at >= 0 {
+		return m.Variables[at]
+	}
+	return nil
+}
+
+// SiteOf returns the site of a leaf, or nil if it is not one of the model's.
+func (m *Model) SiteOf(leaf *Node) *Site {
+	if at := slices.IndexFunc(m.Sites, func(s *Site) bool { return s.Leaf == leaf }); at >= 0 {
+		return m.Sites[at]
+	}
+	return nil
+}
+
+// Ancestors are the leaves that the roots depend on, themselves or through the distributions of others.
+func (m *Model) Ancestors(roots ...*Node) (ancestors []*Node) {
+	seen := map[*Node]bool{}
+	for pending := Leaves(roots...); len(pending) > 0; pending = pending[1:] {
+		if leaf := pending[0]; !seen[leaf] {
+			seen[leaf], ancestors = true, append(ancestors, leaf)
+			if site := m.SiteOf(leaf); site != nil {
+				pending = append(pending, Leaves(site.Dist.Params...)...)
+			}
+		}
+	}
+	return ancestors
+}
+
+// DataOf has the observed value of each element of a variable, or NaN.
+func (m *Model) DataOf(q *Quantity) []float64 {
+	data := slices.Repeat([]float64{math.NaN()}, q.Value.Size)
+	for _, site := range m.Sites {
+		if site.Variable == q {
+			for i, x := range site.Data {
+				data[site.Elements[i]] = x
+			}
+		}
+	}
+	return data
 }

@@ -14,6 +14,8 @@ import (
 type Side struct {
 	Problem  *Problem
 	Quantity *graph.Quantity
+	// Draws stands in place of Problem for a prediction or a simulation, which is not to be fitted again.
+	Draws *Fit
 }
 
 // Difference estimates the mean of the first side less that of the second. With common, variables of one name
@@ -24,7 +26,10 @@ func Difference(env Env, sides [2]Side, common bool, draws int) (*result.Estimat
 		return nil, refuse("%s has shape %v in the first model, but %v in the second", q.Name, []int(q.Shape), []int(other.Shape))
 	}
 	draws = max(2, cmp.Or(draws, defaultDraws))
-	if common {
+	if a, b := sides[0].Draws, sides[1].Draws; a != nil && b != nil && a.predictor != nil && b.predictor != nil && a.predictor.fit == b.predictor.fit {
+		return pairedDifference(env, sides)
+	}
+	if common && sides[0].Draws == nil && sides[1].Draws == nil {
 		if estimate, err := coupledDifference(env, sides, draws); estimate != nil || err != nil {
 			return estimate, err
 		}
@@ -33,9 +38,11 @@ func Difference(env Env, sides [2]Side, common bool, draws int) (*result.Estimat
 	for i, side := range sides {
 		own := env
 		own.Key = env.Key.Split(i)
-		fit, err := side.Problem.Infer(own, Request{Draws: draws})
-		if err != nil {
-			return nil, err
+		fit, err := side.Draws, error(nil)
+		if fit == nil {
+			if fit, err = side.Problem.Infer(own, Request{Draws: draws}); err != nil {
+				return nil, err
+			}
 		}
 		if parts[i], err = fit.Expect(own, side.Quantity, ExpectOptions{}); err != nil {
 			return nil, err
@@ -47,6 +54,19 @@ func Difference(env Env, sides [2]Side, common bool, draws int) (*result.Estimat
 	}
 	estimate.Method, estimate.Diagnostics = "independent_runs", []result.Diagnostic{{Name: "common"}}
 	estimate.Warnings = joinWarnings(estimate.Warnings, parts[1].Warnings)
+	return estimate, nil
+}
+
+// pairedDifference compares two predictions from one fit, draw by draw.
+func pairedDifference(env Env, sides [2]Side) (*result.Estimate, error) {
+	a, b, q := sides[0], sides[1], *sides[0].Quantity
+	q.Value = graph.Sub(a.Draws.resolve(a.Quantity.Value), b.Draws.resolve(b.Quantity.Value))
+	estimate, err := a.Draws.Expect(env, &q, ExpectOptions{})
+	if err != nil {
+		return nil, err
+	}
+	estimate.Method, estimate.Diagnostics = "common_random_numbers", []result.Diagnostic{{Name: "common", Value: 1}}
+	estimate.Warnings = joinWarnings(estimate.Warnings, b.Draws.carry(nil))
 	return estimate, nil
 }
 

@@ -32,6 +32,7 @@ type Fit struct {
 
 	// generator is "simulate" or "predict" for the fits that those give, and else empty.
 	generator string
+	predictor *predictor // set by predict
 
 	method, reason string
 	summaries      []result.Summary

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -10,14 +11,16 @@ import (
 
 // Prediction says what to predict.
 type Prediction struct {
-	// Model is the fit's own, or that with constants replaced.
-	Model *graph.Model
+	// Model is the fit's own, or that with constants replaced. It may then hold leaves of Fitted, which keep their fitted values.
+	Model, Fitted *graph.Model
 	// Names are the variables to list. Those that are random are drawn afresh.
 	Names []string
-	// Rows is the length of the first axis of the first of them, as it was fitted, or 0.
-	Rows int
-	// NewRows says that the rows are now other ones, so that an unknown with a value for each row starts afresh.
+	// Given names the constants that were replaced, and ByRow the random variables that have a value for each row.
+	Given, ByRow []string
+	// NewRows says that the rows are now other ones, so that what has a value for each row starts afresh.
 	NewRows bool
+	// Faults says why a leaf has no site. That is an error only for what needs the leaf.
+	Faults map[*graph.Node]error
 	// Draws, if not 0, is the most draws to make.
 	Draws int
 }
@@ -26,7 +29,6 @@ type Prediction struct {
 type predictor struct {
 	Prediction
 	fit    *Fit
-	fitted map[string]*graph.Quantity
 	values map[*graph.Node]*graph.Node
 	drawn  []*graph.Site // in whole or in part
 }
@@ -36,10 +38,9 @@ func (f *Fit) Predict(env Env, what Prediction) (*Fit, error) {
 	if f.generator == "predict" {
 		return nil, f.needPosterior("predict")
 	}
-	p := &predictor{Prediction: what, fit: f, fitted: map[string]*graph.Quantity{}, values: map[*graph.Node]*graph.Node{}}
-	for _, q := range f.problem.model.Variables {
-		p.fitted[q.Name] = q
-	}
+	p := &predictor{Prediction: what, fit: f, values: map[*graph.Node]*graph.Node{}}
+	p.Faults = map[*graph.Node]error{}
+	maps.Copy(p.Faults, what.Faults)
 	reports, err := p.reports()
 	if err != nil {
 		return nil, err
@@ -47,22 +48,21 @@ func (f *Fit) Predict(env Env, what Prediction) (*Fit, error) {
 	if err := env.checkComputed(min(f.sample.Count, cmp.Or(what.Draws, f.sample.Count)), widthOf(reports)); err != nil {
 		return nil, err
 	}
-	for _, site := range what.Model.Sites {
-		p.values[site.Leaf] = p.valueOf(site)
-	}
-	if err := p.redrawChanged(); err != nil {
+	p.findValues()
+	needed, err := p.needed(reports)
+	if err != nil {
 		return nil, err
 	}
 	posterior := &graph.Posterior{Removed: p.values}
 	made := &Fit{problem: &Problem{model: what.Model, posterior: posterior, unknowns: reports}, env: f.env, request: f.request,
 		posterior: posterior, space: &graph.Space{Point: f.space.Point}, recovery: posterior.Recover(),
-		generator: "predict", method: f.method, diagnostics: f.diagnostics}
+		generator: "predict", predictor: p, method: f.method, diagnostics: f.diagnostics}
 	made.reason = "the posterior predictive distribution, from the draws of " + f.method
 	if f.Generated() {
 		made.reason = "the prior predictive distribution"
 	}
-	if p.drawn != nil {
-		made.reason += "; " + graph.Subject(p.drawn) + " drawn afresh"
+	if drawn := slices.DeleteFunc(slices.Clone(p.drawn), func(s *graph.Site) bool { return !needed[s.Leaf] }); len(drawn) > 0 {
+		made.reason += "; " + graph.Subject(drawn) + " drawn afresh"
 	}
 	if f.closed != nil {
 		made.method = "monte_carlo"
@@ -72,6 +72,66 @@ func (f *Fit) Predict(env Env, what Prediction) (*Fit, error) {
 	}
 	made.warnings = f.carry(made.warnings)
 	return made, nil
+}
+
+// Redraws reports whether a leaf of the model takes new draws in this fit, in place of its data or its posterior.
+func (f *Fit) Redraws(leaf *graph.Node) bool {
+	p := f.predictor
+	if p == nil {
+		return f.Generated()
+	}
+	return p.fit.Generated() || slices.ContainsFunc(p.drawn, func(s *graph.Site) bool { return s.Leaf == leaf })
+}
+
+// CheckPredicted refuses a node that needs some part of the model that a prediction could not give.
+func (f *Fit) CheckPredicted(n *graph.Node) error {
+	if f.predictor == nil {
+		return nil
+	}
+	_, err := f.predictor.leavesUnder(n)
+	return err
+}
+
+// leavesUnder finds the leaves that the nodes need, themselves or through new draws, and the fault of the first that has one.
+func (p *predictor) leavesUnder(nodes ...*graph.Node) (map[*graph.Node]bool, error) {
+	found := map[*graph.Node]bool{}
+	for pending := graph.Leaves(nodes...); len(pending) > 0; pending = pending[1:] {
+		leaf := pending[0]
+		if err := p.Faults[leaf]; err != nil {
+			return nil, err
+		}
+		if at := slices.IndexFunc(p.drawn, func(s *graph.Site) bool { return s.Leaf == leaf }); at >= 0 && !found[leaf] {
+			pending = append(pending, graph.Leaves(p.drawn[at].Dist.Params...)...)
+		}
+		found[leaf] = true
+	}
+	return found, nil
+}
+
+// needed finds the leaves that the reports need, and refuses new data that would be ignored.
+func (p *predictor) needed(reports []report) (map[*graph.Node]bool, error) {
+	nodes := make([]*graph.Node, len(reports))
+	for i, r := range reports {
+		nodes[i] = r.node
+	}
+	needed, err := p.leavesUnder(nodes...)
+	if err != nil {
+		return nil, err
+	}
+	// Beside other settings, the whole of a response is taken as held out, and an unneeded one as part of a table.
+	onlyData := !slices.ContainsFunc(p.Given, func(name string) bool { return !slices.Contains(graph.Names(p.Model.Sites), name) })
+	usesData := slices.ContainsFunc(p.Model.Sites, func(s *graph.Site) bool { return needed[s.Leaf] && p.keepsData(s) && p.hasNewData(s) })
+	for _, site := range p.Model.Sites {
+		name := site.Variable.Name
+		if !slices.Contains(p.Given, name) || !p.hasNewData(site) || needed[site.Leaf] && p.keepsData(site) {
+			continue
+		}
+		if onlyData && !usesData || p.isPredicted(site) && slices.ContainsFunc(site.Data, math.IsNaN) {
+			return nil, refuse("predict does not fit again, so it would ignore the new values of %s", name).
+				Hintf("to learn from them, write with(%s = …).predict(…)", name)
+		}
+	}
+	return needed, nil
 }
 
 func (p *predictor) reports() (reports []report, err error) {
@@ -93,85 +153,4 @@ func (p *predictor) reports() (reports []report, err error) {
 		reports = append(reports, reportsOfSites(p.Model, sites)...)
 	}
 	return reports, nil
-}
-
-func (p *predictor) draw(site *graph.Site) *graph.Node {
-	p.drawn = append(p.drawn, site)
-	return site.Dist.Draw("predicted "+site.ElementName(0), site.Leaf.Size)
-}
-
-// isByRow reports whether a variable had, and still has, a value for each row of what is predicted.
-func (p *predictor) isByRow(q *graph.Quantity) bool {
-	old := p.fitted[q.Name]
-	if old == nil || len(old.Shape) == 0 || old.Shape[0] != p.Rows || len(q.Shape) == 0 || q.Labels != nil && q.Labels[0] != nil {
-		return false
-	}
-	first := p.Model.Variables[slices.IndexFunc(p.Model.Variables, func(v *graph.Quantity) bool { return v.Name == p.Names[0] })]
-	return len(first.Shape) > 0 && q.Shape[0] == first.Shape[0]
-}
-
-// valueOf takes each element from the data, or else from the fitted element of that name, or else from a new draw.
-func (p *predictor) valueOf(site *graph.Site) *graph.Node {
-	old, size := p.fitted[site.Variable.Name], site.Leaf.Size
-	if old == nil || slices.Contains(p.Names, old.Name) {
-		return p.draw(site)
-	}
-	if old == site.Variable {
-		return p.fit.resolve(site.Leaf)
-	}
-	positions := map[string]int{}
-	if !p.NewRows || !p.isByRow(site.Variable) {
-		for i := range old.Value.Size {
-			positions[old.ElementName(i)] = i
-		}
-	}
-	data, index, missing := make([]float64, size), make([]int32, size), 0
-	for i := range index {
-		if site.Data != nil && !math.IsNaN(site.Data[i]) && p.fit.generator == "" {
-			data[i], index[i] = site.Data[i], int32(i)
-		} else if at, ok := positions[site.ElementName(i)]; ok {
-			index[i] = int32(size + at)
-		} else {
-			index[i] = int32(size + old.Value.Size + i)
-			missing++
-		}
-	}
-	if missing == size {
-		return p.draw(site)
-	}
-	parts := []*graph.Node{graph.Const(data), p.fit.resolve(old.Value)}
-	if missing > 0 {
-		parts = append(parts, p.draw(site))
-	}
-	return graph.Gather(graph.Concat(parts...), index)
-}
-
-// redrawChanged draws afresh each row's own unknown if the new constants enter its distribution, since its
-// fitted value would ignore them. It then refuses whatever draw cannot be made.
-func (p *predictor) redrawChanged() error {
-	was, leaves := map[*graph.Site]*graph.Site{}, map[*graph.Node]*graph.Node{}
-	for i, site := range p.Model.Sites {
-		if olds := p.fit.problem.model.Sites; len(olds) == len(p.Model.Sites) && olds[i].Leaf.Size == site.Leaf.Size {
-			was[site], leaves[site.Leaf] = olds[i], olds[i].Leaf
-		}
-	}
-	renamed := graph.Substitute(leaves)
-	for _, site := range p.Model.Sites {
-		old := was[site]
-		if old != nil && old.Leaf != site.Leaf && site.Data == nil && p.isByRow(site.Variable) && !slices.Contains(p.drawn, site) &&
-			graph.Leaves(site.Dist.Params...) != nil && !slices.EqualFunc(old.Dist.Params, renamed.Nodes(site.Dist.Params), graph.Equal) {
-			p.values[site.Leaf] = p.draw(site)
-		}
-	}
-	for _, site := range p.drawn {
-		if err := checkDrawable(site); err != nil {
-			return err
-		}
-		name := site.Variable.Name
-		if site.Leaf.Size > 1 && site.Dist.Count(site.Leaf.Size) == 1 && !slices.Contains(p.Names, name) {
-			return refuse("the new constants change %s, which is one joint draw, so its fitted values do not carry over", name).
-				Hintf("add the new rows to the data with NA for %s, and fit again", p.Names[0])
-		}
-	}
-	return nil
 }

@@ -62,8 +62,7 @@ func cycleError(cycle *compile.CycleError, identify func(compile.Element) (*grap
 	}
 	return diag.Errorf(first.Pos, "the model has a cycle: %s depends on %s",
 		names[0], strings.Join(append(names[1:], names[0]), ", which depends on ")).
-		Hintf("no element may depend on itself, and a summary of observed data such as mean(y) depends on all of y; " +
-			"to use one in a prior, write its value as a number")
+		Hintf("no element may depend on itself; a summary such as mean(y) may enter the model of y only if all of y is observed")
 }
 
 // checkData finds data that are impossible whatever the unknowns are.

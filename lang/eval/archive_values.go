@@ -36,7 +36,7 @@ func storedValue(v value) (stored fitfile.Value, ok bool) {
 }
 
 func storedArray(a *array) fitfile.Value {
-	stored := fitfile.Value{Kind: fitfile.KindNumbers, Shape: a.shape, Numbers: fitfile.Numbers{Values: a.node.Values}, Levels: a.levels}
+	stored := fitfile.Value{Kind: fitfile.KindNumbers, Shape: a.shape, Numbers: fitfile.Numbers{Values: a.node.Values}, Levels: a.levels, Condition: a.condition}
 	if a.isText() {
 		stored.Kind, stored.Words = fitfile.KindText, a.words
 	}
@@ -65,7 +65,7 @@ func loadedValue(stored fitfile.Value) value {
 		}
 		return fields
 	}
-	a := &array{shape: stored.Shape, node: graph.Const(stored.Numbers.Values), levels: stored.Levels}
+	a := &array{shape: stored.Shape, node: graph.Const(stored.Numbers.Values), levels: stored.Levels, condition: stored.Condition}
 	if stored.Kind == fitfile.KindText {
 		a.words = append([]string{}, stored.Words...)
 	}

@@ -35,6 +35,7 @@ type piece struct {
 	elements  []int32   // the positions that it defines, pass by pass
 	node      *graph.Node
 	words     []string
+	condition bool
 }
 
 func (c *cell) assemble(whole value) {
@@ -42,7 +43,7 @@ func (c *cell) assemble(whole value) {
 	c.assembly = as
 	if whole != nil {
 		c.observed = c.inst.frame(c.inst.space).observation(c.def, whole)
-		as.layout, c.state = &array{shape: c.observed.shape, axes: c.observed.axes}, open
+		as.layout, c.state = &array{shape: c.observed.shape, axes: c.observed.axes, condition: c.observed.condition}, open
 	} else {
 		as.findPieces()
 		c.state = probing
@@ -68,7 +69,7 @@ func (as *assembly) findPieces() {
 }
 
 func (inst *instance) piecesOf(cl *clause) []*piece {
-	f := inst.frame(cl.space)
+	f := inst.clauseFrame(cl)
 	if f.passes.len() == 0 {
 		return nil
 	}
@@ -251,6 +252,7 @@ func overlay(base *graph.Node, pieces []*piece) *graph.Node {
 
 // fit lays the right side of an assignment over its elements.
 func (as *assembly) fit(p *piece) {
+	as.checkPairing(p)
 	size := p.selection.Size()
 	fitted := p.frame.uniformly([]value{p.right}, func(f frame, right []value) value {
 		a := f.asArray(p.clause.right.Position(), right[0], "the value of an element")
@@ -258,13 +260,13 @@ func (as *assembly) fit(p *piece) {
 			panic(diag.Errorf(p.Position(), "the left side has %s, but the right side has %s", describeShape(p.selection), describeShape(a.shape)).
 				Hintf("only a scalar broadcasts; give %s an index for each of its axes", p.name))
 		}
-		return &array{shape: p.selection, node: a.broadcast(f.passes, size), over: f.passes.orShared(), words: a.words}
+		return &array{shape: p.selection, node: a.broadcast(f.passes, size), over: f.passes.orShared(), words: a.words, condition: a.condition}
 	})
 	a, ok := fitted.(*array)
 	if !ok {
 		panic(diag.Errorf(p.Position(), "%s cannot hold both text and numbers", p.name))
 	}
-	p.node, p.words = a.node, a.words
+	p.node, p.words, p.condition = a.node, a.words, a.condition
 }
 
 // build finishes the name. It can be run again if it is blocked. Distributions are left for makeSites.
@@ -291,6 +293,7 @@ func (as *assembly) build() {
 	if c.observed != nil {
 		given = c.inst.trace(c.def.name, c.observed).(*array).node
 	} else {
+		built.condition = len(random) == 0 && !slices.ContainsFunc(assigned, func(p *piece) bool { return !p.condition })
 		given = overlay(graph.Broadcast(graph.Scalar(result.NA()), built.size()), assigned)
 	}
 	as.recordData(given, assigned, random)

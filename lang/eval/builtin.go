@@ -25,6 +25,9 @@ type builtin struct {
 	// fixed names the parameters that run needs as constants, the same in all the passes that it sees.
 	fixed []string
 	run   func(c *invocation) value
+	// rowEffect tells a prediction how to treat a call, unless it has elementwiseArity arguments.
+	rowEffect        rowEffect
+	elementwiseArity int
 
 	parameters
 }
@@ -45,6 +48,7 @@ func groups() []group {
 		{"Functions", densityBuiltins()},
 		{"Distributions", derivedBuiltins()},
 		{"Functions", scriptBuiltins()},
+		{"Functions", observedBuiltins()},
 		{"Functions", replicateBuiltins()},
 		{"Functions", numericalBuiltins()},
 		{"Functions", generatorBuiltins()},

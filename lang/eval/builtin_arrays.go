@@ -13,13 +13,13 @@ import (
 
 func arrayBuiltins() []*builtin {
 	return []*builtin{
-		{name: "length", run: runLength},
-		{name: "size", run: runSize},
+		{name: "length", rowEffect: measures, run: runLength},
+		{name: "size", rowEffect: measures, run: runSize},
 		{name: "rep", fixed: []string{"times"}, run: runRep},
 		{name: "seq", fixed: []string{"from", "to", "by", "length"}, run: runSeq},
 		{name: "concat", run: runConcat},
-		{name: "sort", run: runSort},
-		{name: "levels", fixed: []string{"x"}, run: runLevels},
+		{name: "sort", rowEffect: summarises, run: runSort},
+		{name: "levels", fixed: []string{"x"}, rowEffect: listsLevels, run: runLevels},
 		{name: "is_na", run: runIsNA},
 	}
 }
@@ -53,7 +53,7 @@ func (f frame) rearranged(pos ast.Pos, a *array, shape ops.Shape, positions []in
 			}
 		}
 	}
-	return &array{shape: shape, node: graph.Gather(a.node, all), over: a.over, words: a.words}
+	return &array{shape: shape, node: graph.Gather(a.node, all), over: a.over, words: a.words, condition: a.condition}
 }
 
 func runRep(c *invocation) value {
@@ -77,7 +77,7 @@ func (c *invocation) repeatedList(items list) list {
 // repetition gives the positions that rep takes from so many elements.
 func (c *invocation) repetition(size int) []int32 {
 	pos, role := c.arg("times").pos, c.role("times")
-	times := c.constant(pos, c.numbers("times"), role).node.Values
+	times := c.constant(pos, c.asLength(c.numbers("times")), role).node.Values
 	if len(times) == 1 {
 		n := c.session().wholeCount(pos, times[0], role, 0)
 		c.checkSize(pos, n, size)
@@ -163,6 +163,9 @@ func runLevels(c *invocation) value {
 	x := c.constants("x")
 	levels := vector(distinct(x.node.Values))
 	levels.words, levels.levels = x.words, true
+	if x.axes == nil && x.sortedKey == "" {
+		levels.sortedKey = unsortedKey(x, subject(c.arg("x").expr, "the column"))
+	}
 	return levels
 }
 
@@ -172,5 +175,5 @@ func runIsNA(c *invocation) value {
 	for i, element := range x.node.Values {
 		flags[i] = indicator(math.IsNaN(element))
 	}
-	return &array{shape: x.shape, axes: x.axes, over: x.over, node: graph.Const(flags)}
+	return &array{shape: x.shape, axes: x.axes, over: x.over, node: graph.Const(flags), condition: true}
 }

@@ -18,7 +18,7 @@ func densityBuiltins() []*builtin {
 		{name: "logcdf", run: func(c *invocation) value { return c.logTail(false) }},
 		{name: "logccdf", run: func(c *invocation) value { return c.logTail(true) }},
 		{name: "cdf", run: func(c *invocation) value { return c.elementwise(c.pos, "cdf", ops.Exp, c.logTail(false)) }},
-		{name: "quantile", run: runQuantile},
+		{name: "quantile", rowEffect: summarises, run: runQuantile},
 		{name: "draw", fixed: []string{"n"}, run: runDraw},
 	}
 }

@@ -22,7 +22,7 @@ func derivedBuiltins() []*builtin {
 			example: "logpdf(ordered(normal(0, 1)), [-1, 0.5])",
 		},
 		{
-			signature: "censored(d, lower=, upper=, left=, right=)", run: runCensored,
+			signature: "censored(d, lower=, upper=, left=, right=)", rowEffect: flagsRows, run: runCensored,
 			doc: "A draw from d that is not always seen. A value at lower or upper means at or beyond it. " +
 				"Or give flags: where left or right is true, the true value lies below or above the recorded one, and a draw is a true value.",
 			example: "logpdf(censored(normal(0, 1), lower = 0), [0, 1])",

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"github.com/mcl-lang/mcl/internal/ops"
 	"github.com/mcl-lang/mcl/stdlib"
 )
 
@@ -9,6 +10,12 @@ func numericBuiltin(function *stdlib.Function) *builtin {
 	b := &builtin{name: function.Name, parameters: parameters{params: function.Params}}
 	if function.Variadic {
 		b.params, b.takesRest = b.params[:len(b.params)-1], true
+	}
+	if function.Array != nil {
+		b.rowEffect = rowEffectOf(function.Array)
+	}
+	if function.Elementwise != nil {
+		b.elementwiseArity = function.Elementwise.Arity
 	}
 	b.run = func(c *invocation) value {
 		operands := make([]*array, 0, len(b.params))
@@ -20,6 +27,9 @@ func numericBuiltin(function *stdlib.Function) *builtin {
 		if op := function.Elementwise; op != nil && op.Arity == len(operands) {
 			return c.elementwise(c.pos, b.name, op, operands...)
 		}
+		if b.rowEffect == summarises && len(operands) == 2 {
+			c.checkPairing(c.pos, operands)
+		}
 		applied := c.apply(c.pos, function.Array, operands...)
 		if keepsLabels := b.name == "softmax" || b.name == "cumsum"; keepsLabels {
 			applied.axes = operands[0].axes
@@ -27,4 +37,16 @@ func numericBuiltin(function *stdlib.Function) *builtin {
 		return applied
 	}
 	return b
+}
+
+func rowEffectOf(op *ops.Array) rowEffect {
+	switch op {
+	case ops.MaxOf:
+		return findsLargest
+	case ops.MinOf, ops.Sum, ops.Prod, ops.Mean, ops.Var, ops.SD, ops.Median, ops.Cor, ops.LogSumExp, ops.Dot:
+		return summarises
+	case ops.CumSum, ops.Softmax:
+		return mixesRows
+	}
+	return rowByRow
 }

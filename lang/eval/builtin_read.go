@@ -89,7 +89,7 @@ func (s *Session) readData(pos ast.Pos, path string, o data.Options) record {
 	fields := make(record, len(columns))
 	for i, column := range columns {
 		s.checkCount(pos, float64(max(len(column.Numbers), len(column.Text))))
-		a := &array{shape: column.Shape, node: graph.Const(column.Numbers)}
+		a := &array{shape: column.Shape, node: graph.Const(column.Numbers), condition: column.Logical}
 		if column.Text != nil {
 			a = textArray(column.Shape, column.Text, column.Missing)
 			a.whyText = column.WhyText

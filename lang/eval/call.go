@@ -147,10 +147,16 @@ func (f frame) callWith(pos ast.Pos, function value, args []argument) value {
 	for i, name := range c.params {
 		p.params[i].Name = name
 	}
-	f.scope, f.inst = &scope{parent: c.scope, values: make(map[string]value, len(args))}, c.inst
-	for i, arg := range p.bind(pos, c.name, args).given {
-		f.scope.values[c.params[i]] = arg.value
+	local := &scope{parent: c.scope, values: make(map[string]value, len(args))}
+	if f.keeping != nil {
+		local.call = &callSite{f, map[string]ast.Expr{}}
 	}
+	for i, arg := range p.bind(pos, c.name, args).given {
+		if local.values[c.params[i]] = arg.value; local.call != nil {
+			local.call.args[c.params[i]] = arg.expr
+		}
+	}
+	f.scope, f.inst = local, c.inst
 	if s := f.session(); s.countCall(pos) {
 		defer func() { s.calls = 0 }()
 	}

@@ -132,7 +132,7 @@ func (c *cell) wholeValue() value {
 		if kept := inst.keptValue(assigned); kept != nil {
 			return kept
 		}
-		v := inst.frame(d.space).eval(assigned.right)
+		v := inst.clauseFrame(assigned).eval(assigned.right)
 		if isGlobal {
 			return inst.trace(d.name, v)
 		}

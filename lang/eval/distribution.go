@@ -30,7 +30,7 @@ func (f frame) newDistribution(pos ast.Pos, family *dist.Family, params []*array
 		batches = append(batches, leadingAxes(param, family.Params[i].Rank))
 	}
 	d.batch = commonShape(pos, family.Name, batches)
-	if family.Joint != nil {
+	if f.checkPairing(pos, d.batchParams()); family.Joint != nil {
 		d.event = d.findEvent(pos)
 	}
 	for i, param := range params {

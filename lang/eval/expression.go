@@ -27,6 +27,10 @@ type frame struct {
 	excused **diag.Error
 	// tracing is set within the functions of distribution(), where draw gives a random node and not a constant.
 	tracing bool
+	// replicates is the prediction or the simulation that a query asks about, if it does.
+	replicates *fit
+	// keeping is set in the definitions of a prediction that replaces rows.
+	keeping *keeping
 }
 
 func (f frame) session() *Session { return f.inst.session }
@@ -51,6 +55,11 @@ func (f frame) eval(e ast.Expr) value {
 	}
 	s.depth++
 	defer func() { s.depth-- }()
+	if f.keeping != nil {
+		if v := f.fixedByFit(e); v != nil {
+			return v
+		}
+	}
 	return f.dispatch(e)
 }
 
@@ -120,7 +129,9 @@ func (f frame) lookup(e *ast.Name) value {
 		return v
 	}
 	if x, ok := builtinConstant(e.Name); ok {
-		return scalar(x)
+		constant := scalar(x)
+		constant.condition = e.Name == "true" || e.Name == "false"
+		return constant
 	}
 	if function := f.function(e.Name); function != nil {
 		f.session().checkHandedOn(e.Pos, function)
@@ -184,7 +195,7 @@ func (f frame) join(pos ast.Pos, parts []*array) *array {
 	}
 	f.session().limit(pos, limits.Items, float64(pieces), "this array is joined from %s separate pieces")
 	f.checkSize(pos, over.len(), size)
-	joined := &array{shape: ops.Shape{size}, node: graph.Concat(nodes...), over: over, words: parts[0].words}
+	joined := &array{shape: ops.Shape{size}, node: graph.Concat(nodes...), over: over, words: parts[0].words, condition: allConditions(parts)}
 	if over == nil {
 		return joined
 	}
@@ -259,7 +270,7 @@ func (f frame) where(pos ast.Pos, condition, a, b *array) *array {
 		panic(diag.Errorf(pos, "one branch of this if gives text and the other numbers"))
 	}
 	chosen := f.elementwise(pos, "if", ops.Where, condition, branches[0], branches[1])
-	chosen.words = branches[0].words
+	chosen.words, chosen.condition = branches[0].words, allConditions(branches)
 	return chosen
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/progress"
 	"github.com/mcl-lang/mcl/internal/rng"
 )
@@ -68,7 +69,10 @@ func (k *fork) instance(source *instance) *instance {
 	own := k.session.newInstance(source.space, nil)
 	k.instances[source], k.sources[own] = own, source
 	own.outer, own.origin, own.building = k.instance(source.outer), k.instance(source.origin), source.building
-	own.settings = k.values(source.settings)
+	own.settings, own.fitted, own.prediction = k.values(source.settings), k.instance(source.fitted), source.prediction.forked()
+	if own.prediction != nil {
+		own.model, own.rewriters = source.model, []*graph.Rewriter{graph.Substitute(k.session.splits)}
+	}
 	for name, c := range source.cells {
 		own.cells[name] = k.cell(c)
 	}

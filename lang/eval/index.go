@@ -22,7 +22,7 @@ func (f frame) evalIndexes(indexes []ast.Expr) []value {
 		if _, all := e.(*ast.All); all {
 			values[i] = wholeAxis{}
 		} else {
-			values[i] = f.eval(e)
+			values[i] = f.selectedBy(e, f.eval(e))
 		}
 	}
 	return values
@@ -45,17 +45,19 @@ type indexing struct {
 }
 
 func (f frame) index(e *ast.Index, source value, indexes []value) value {
-	if items, ok := source.(list); ok {
-		return f.indexList(e, items, indexes)
-	}
 	name := subject(e.Array, "the array")
-	if _, ok := source.(*closure); ok {
+	switch source := source.(type) {
+	case list:
+		return f.indexList(e, source, indexes)
+	case record:
+		return f.indexRows(e, source, indexes)
+	case *closure:
 		panic(diag.Errorf(e.Pos, "%s is a function, and cannot be indexed", name).Hintf("call it with round brackets"))
 	}
-	a := f.asArray(e.Pos, source, name)
+	a, indexes := flattenedFor(f.asArray(e.Pos, source, name), indexes)
 	checkRank(e.Pos, name, a.shape, len(indexes))
 	subscripts, choices := make([]subscript, len(a.shape)), make([]*array, len(a.shape))
-	selected := &array{words: a.words, whyText: a.whyText, levels: a.levels, over: a.over}
+	selected := &array{words: a.words, whyText: a.whyText, levels: a.levels, condition: a.condition, over: a.over}
 	for axis, extent := range a.shape {
 		along := a.axis(axis)
 		if axis >= len(indexes) || indexes[axis] == value(wholeAxis{}) {
@@ -65,8 +67,9 @@ func (f frame) index(e *ast.Index, source value, indexes []value) value {
 			index := f.asArray(where.index.Position(), indexes[axis], "an index")
 			if index = index.with(f.inst.fold(e.Pos, index.node)); index.node.IsConst() {
 				subscripts[axis] = f.locate(where, index, along)
-				if along = along.subset(subscripts[axis].at); index.over != nil || len(index.shape) != 1 || !index.levels && !index.isText() {
-					along = nil
+				along = along.selected(index, subscripts[axis].at)
+				if axis == 0 {
+					selected.sortedKey = index.sortedKey
 				}
 				selected.over = firstOver([]*array{selected, index})
 			} else {
@@ -103,6 +106,9 @@ func checkRank(pos ast.Pos, name string, shape ops.Shape, indexes int) {
 
 // locate turns a constant index into positions.
 func (f frame) locate(where indexing, index *array, along *labels) subscript {
+	if index.mask != nil {
+		where.checkMask(*index.mask)
+	}
 	find, extent := along.finder(index), float64(where.shape[where.axis])
 	if find == nil && index.isText() {
 		panic(diag.Errorf(where.index.Position(), "%s has no labels, so it cannot be indexed by text", where.name).

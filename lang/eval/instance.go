@@ -24,15 +24,19 @@ type instance struct {
 	origin   *instance
 	variants map[string]*instance
 
+	// prediction is set if the settings are those of a predict. fitted is then the instance without them.
+	prediction *prediction
+	fitted     *instance
+
 	cells  map[string]*cell
 	scopes map[*ast.For]*scope
 	traced map[*graph.Node]*graph.Quantity // see checkPresent
 
-	building bool
-	model    *graph.Model
-	rewriter *graph.Rewriter
-	problem  *plan.Problem
-	latest   *fit
+	building  bool
+	model     *graph.Model
+	rewriters []*graph.Rewriter // see tidy
+	problem   *plan.Problem
+	latest    *fit
 
 	calibration *result.Table // the latest, for a report
 }
@@ -121,20 +125,24 @@ func (inst *instance) namedModels() []*instance {
 	return models
 }
 
-// with returns the instance in which the settings replace constants. The same settings give the same instance.
-func (inst *instance) with(settings map[string]value) *instance {
-	own, outer := maps.Clone(inst.settings), inst.outer
-	if own == nil {
-		own = map[string]value{}
-	}
-	inherited := map[string]value{}
+// shareOut adds to the instance's own settings those that replace its constants, and leaves the rest for the file.
+func (inst *instance) shareOut(settings map[string]value) (own, inherited map[string]value) {
+	own, inherited = map[string]value{}, map[string]value{}
+	maps.Copy(own, inst.settings)
 	for name, v := range settings {
-		if d := inst.space.variables[name]; outer == nil || d != nil && d.isAssigned() {
+		if d := inst.space.variables[name]; inst.outer == nil || d != nil && d.isAssigned() {
 			own[name] = v
 		} else {
 			inherited[name] = v
 		}
 	}
+	return own, inherited
+}
+
+// with returns the instance in which the settings replace constants. The same settings give the same instance.
+func (inst *instance) with(settings map[string]value) *instance {
+	own, inherited := inst.shareOut(settings)
+	outer := inst.outer
 	if len(inherited) > 0 {
 		outer = outer.with(inherited)
 	}
@@ -160,7 +168,7 @@ func fingerprint(v value) string {
 	var parts []string
 	switch v := v.(type) {
 	case *array:
-		return fmt.Sprintf("%v%q%v%q", []int(v.shape), v.words, v.node.Values, v.quantity("", ast.Pos{}).Labels)
+		return fmt.Sprintf("%v%q%t%v%q", []int(v.shape), v.words, v.condition, v.node.Values, v.quantity("", ast.Pos{}).Labels)
 	case *distribution:
 		parts = append(parts, fmt.Sprintf("%p", v.family))
 		for _, param := range v.params {
@@ -184,6 +192,7 @@ func fingerprint(v value) string {
 
 // checkReplaceable refuses a setting for anything but a constant.
 func (inst *instance) checkReplaceable(pos ast.Pos, name string) {
+	inst.checkNotPrediction(pos)
 	inst.checkStillFollows(pos, name)
 	d := inst.space.variables[name]
 	switch {

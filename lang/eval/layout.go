@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -100,13 +101,19 @@ func (p *piece) lendAxes(layout *array) {
 // span gives the length and the labels of one axis, from its indexes.
 func (as *assembly) span(axis int) (int, *labels) {
 	var indexes []*array
-	labelled, extent := false, float64(unknownExtent)
+	labelled, extent, key := false, float64(unknownExtent), ""
 	if len(as.pieces) == 0 {
 		return 0, nil
 	}
 	for _, p := range as.pieces {
 		if index := p.indexOn(axis); index != nil {
 			indexes, labelled, extent = append(indexes, index), labelled || index.levels || index.isText(), max(extent, 0)
+			if index.mask != nil {
+				extent = max(extent, float64(index.mask.Size()))
+			}
+			if key = cmp.Or(key, index.sortedKey); key == "" && index.isText() {
+				key = unsortedKey(index, subject(p.index[axis], ""))
+			}
 			for _, x := range index.node.Values {
 				if x > extent {
 					extent = math.Ceil(x)
@@ -128,5 +135,6 @@ func (as *assembly) span(axis int) (int, *labels) {
 		nodes[i] = index.node
 	}
 	l := labelsOf(indexes[0].with(graph.Concat(nodes...)))
+	l.key = key
 	return len(l.names), l
 }

@@ -118,41 +118,53 @@ func (inst *instance) derived(d *definition) (q *graph.Quantity) {
 	return q
 }
 
-// tidy replaces the leaves that were split among several sites, and the Refs that turned out to close no cycle.
+// tidy replaces the leaves that were split among several sites, the Refs that turned out to close no cycle,
+// and the summaries of data that enter those data's own model.
 func (inst *instance) tidy(m *graph.Model) *graph.Model {
-	s := inst.session
-	if inst.rewriter = nil; !s.hasRefs && len(s.splits) == 0 {
-		return m
+	inst.rewriters = nil
+	if s := inst.session; s.hasRefs || len(s.splits) > 0 {
+		inst.rewrite(m, graph.Substitute(s.splits))
 	}
-	inst.rewriter = graph.Substitute(s.splits)
-	copies := map[*graph.Quantity]*graph.Quantity{}
-	for i, q := range m.Variables {
-		copies[q] = inst.tidyQuantity(q)
-		m.Variables[i] = copies[q]
-	}
-	for i, site := range m.Sites {
-		tidied := *site
-		tidied.Variable, tidied.Dist = copies[site.Variable], inst.rewriter.Dist(site.Dist)
-		m.Sites[i] = &tidied
-	}
-	for _, factor := range m.Factors {
-		factor.Value = inst.rewriter.Node(factor.Value)
+	if summaries := plan.OwnSummaries(m); len(summaries) > 0 {
+		inst.rewrite(m, graph.Substitute(summaries))
 	}
 	return m
 }
 
-func (inst *instance) tidyQuantity(q *graph.Quantity) *graph.Quantity {
-	if inst.rewriter == nil {
-		return q
+// rewrite changes the model in place, and keeps the rewriter for the quantities that queries ask about.
+func (inst *instance) rewrite(m *graph.Model, r *graph.Rewriter) {
+	inst.rewriters = append(inst.rewriters, r)
+	copies := map[*graph.Quantity]*graph.Quantity{}
+	for i, q := range m.Variables {
+		copies[q] = rewritten(q, r)
+		m.Variables[i] = copies[q]
 	}
-	tidied := *q
-	tidied.Value = inst.rewriter.Node(q.Value)
-	return &tidied
+	for i, site := range m.Sites {
+		tidied := *site
+		tidied.Variable, tidied.Dist = copies[site.Variable], r.Dist(site.Dist)
+		m.Sites[i] = &tidied
+	}
+	for _, factor := range m.Factors {
+		factor.Value = r.Node(factor.Value)
+	}
+}
+
+func rewritten(q *graph.Quantity, r *graph.Rewriter) *graph.Quantity {
+	changed := *q
+	changed.Value = r.Node(q.Value)
+	return &changed
+}
+
+func (inst *instance) tidyQuantity(q *graph.Quantity) *graph.Quantity {
+	for _, r := range inst.rewriters {
+		q = rewritten(q, r)
+	}
+	return q
 }
 
 // prepare gives the model in the form that inference needs.
 func (inst *instance) prepare(pos ast.Pos) *plan.Problem {
-	if inst.problem == nil {
+	if inst.checkNotPrediction(pos); inst.problem == nil {
 		m := inst.graph(pos)
 		if len(m.Sites) == 0 {
 			err := diag.Errorf(pos, "the model has no random variables").Hintf("define one with ~")

@@ -171,12 +171,17 @@ func (n *namespace) add(c *clause) {
 	d.clauses = append(d.clauses, c)
 }
 
-func definedTwice(pos ast.Pos, name string, earlier ast.Pos) *diag.Error {
-	place := fmt.Sprintf("on line %d", earlier.Line)
-	if earlier.Source != pos.Source {
-		place += " of " + earlier.Source.Name
+// describeLine says where other is, for a message that is placed at pos.
+func describeLine(other, pos ast.Pos) string {
+	place := fmt.Sprintf("on line %d", other.Line)
+	if other.Source != nil && other.Source != pos.Source {
+		place += " of " + other.Source.Name
 	}
-	err := diag.Errorf(pos, "%s is already defined %s", name, place).
+	return place
+}
+
+func definedTwice(pos ast.Pos, name string, earlier ast.Pos) *diag.Error {
+	err := diag.Errorf(pos, "%s is already defined %s", name, describeLine(earlier, pos)).
 		Hintf("definitions have no order, so a name or an element takes one value and one ~ at most")
 	err.Cause = ErrDefinedTwice
 	return err

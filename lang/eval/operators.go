@@ -13,11 +13,11 @@ import (
 )
 
 func (f frame) unary(e *ast.Unary, v value) value {
-	op := ops.Neg
+	operand := f.asNumbers(e.Operand.Position(), v, "the operand of "+e.Op)
 	if e.Op == "not" {
-		op = ops.Not
+		return f.elementwise(e.Pos, e.Op, ops.Not, operand).asCondition()
 	}
-	return f.elementwise(e.Pos, e.Op, op, f.asNumbers(e.Operand.Position(), v, "the operand of "+e.Op))
+	return f.elementwise(e.Pos, e.Op, ops.Neg, operand)
 }
 
 func comparison(operator string) *ops.Elementwise {
@@ -57,7 +57,7 @@ func (f frame) binary(e *ast.Binary, left, right value) value {
 		if !ok {
 			panic(a.explainText(b.explainText(diag.Errorf(e.Pos, "%s cannot compare text with a number", e.Op))))
 		}
-		return f.elementwise(e.Pos, e.Op, op, sides...)
+		return f.elementwise(e.Pos, e.Op, op, sides...).asCondition()
 	}
 	a, b := f.asNumbers(e.Pos, left, leftRole), f.asNumbers(e.Pos, right, rightRole)
 	switch e.Op {
@@ -65,6 +65,8 @@ func (f frame) binary(e *ast.Binary, left, right value) value {
 		return f.span(e.Pos, a, b)
 	case "@":
 		return f.apply(e.Pos, ops.MatMul, a, b)
+	case "and", "or":
+		return f.elementwise(e.Pos, e.Op, arithmetic(e.Op), a, b).asCondition()
 	}
 	return f.elementwise(e.Pos, e.Op, arithmetic(e.Op), a, b)
 }
@@ -106,7 +108,7 @@ func (f frame) rangeEnd(pos ast.Pos, end *array) *array {
 	if len(end.shape) > 0 {
 		panic(diag.Errorf(pos, "each end of a range must be a single number, but one has %s", describeShape(end.shape)))
 	}
-	end = f.constant(pos, end, "the end of a range")
+	end = f.constant(pos, f.asLength(end), "the end of a range")
 	for _, x := range end.node.Values {
 		if math.IsNaN(x) || math.IsInf(x, 0) {
 			panic(diag.Errorf(pos, "each end of a range must be finite, but one is %s", number(x)))
@@ -135,6 +137,7 @@ func commonShape(pos ast.Pos, name string, operands []*array) *array {
 func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operands ...*array) *array {
 	widest, over := commonShape(pos, name, operands), firstOver(operands)
 	size := widest.size()
+	f.checkPairing(pos, operands)
 	f.checkSize(pos, over.len(), size)
 	nodes := make([]*graph.Node, len(operands))
 	for i, a := range operands {
@@ -146,7 +149,7 @@ func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operan
 	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
 		node = f.explainElements(pos, name, node.Values, nodes)
 	}
-	return &array{shape: widest.shape, axes: widest.axes, over: over, node: node}
+	return &array{shape: widest.shape, axes: widest.axes, over: over, node: node, sortedKey: firstKey(operands)}
 }
 
 func allConst(nodes []*graph.Node) bool {

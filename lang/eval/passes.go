@@ -297,7 +297,7 @@ func (f frame) mergeArrays(groups [][]int32, parts []value) *array {
 	}
 	first := arrays[0]
 	f.checkSize(f.session().at, f.passes.len(), first.size())
-	merged := &array{shape: first.shape, over: f.passes, words: first.words, axes: first.axes}
+	merged := &array{shape: first.shape, over: f.passes, words: first.words, axes: first.axes, condition: allConditions(arrays)}
 	nodes, items, next := make([]*graph.Node, len(arrays)), make([]int32, f.passes.len()), int32(0)
 	for g, a := range arrays {
 		if nodes[g] = a.node; !slices.Equal(a.axes, first.axes) {

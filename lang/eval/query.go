@@ -2,7 +2,6 @@ package eval
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
@@ -28,13 +27,16 @@ func (*fit) kind() string { return "a fit" }
 
 // ask runs a query on a model or a fit.
 func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
-	f.excused, f.asker = nil, cmp.Or(f.asker, f.inst)
+	f.excused, f.keeping, f.asker = nil, nil, cmp.Or(f.asker, f.inst)
 	return f.within(e).inGroups(f.singly(), nil, func(f frame, _ []value) value {
 		c := &invocation{frame: f, binding: b.bind(e.Pos, b.name, argumentsOf(e)), pos: e.Pos, callee: b, caller: f}
 		if c.asked, _ = receiver.(*fit); c.asked != nil {
 			c.inst = c.asked.inst
 		} else {
 			c.inst = receiver.(*instance)
+		}
+		if c.replicates = nil; c.asked != nil && c.asked.Generated() {
+			c.replicates = c.asked
 		}
 		if k := f.session().fork; k != nil && b.name != "with" {
 			k.inheritLatest(c.inst)
@@ -122,21 +124,33 @@ func (c *invocation) quantities(args ...*argument) []*graph.Quantity {
 		}
 		c.inst.checkPresent(arg.pos, name, a.node)
 	}
-	c.problem()
+	if c.session().needInference(); c.inst.prediction == nil {
+		c.problem()
+	}
 	for i, q := range quantities {
 		quantities[i] = c.inst.tidyQuantity(q)
-		c.checkOwn(quantities[i])
+		if c.checkOwn(quantities[i]); c.replicates != nil {
+			c.checkReplicates(quantities[i])
+		}
 	}
 	return quantities
 }
 
 // checkOwn refuses a quantity that a function's parameter has brought in from another model.
 func (c *invocation) checkOwn(q *graph.Quantity) {
-	sites := c.inst.graph(c.pos).Sites
 	for _, leaf := range graph.Leaves(q.Value) {
-		if !slices.ContainsFunc(sites, func(site *graph.Site) bool { return site.Leaf == leaf }) {
-			panic(diag.Errorf(q.Pos, "%s depends on the %s of another model than the one that is asked", q.Name, c.session().names[leaf]).
-				Hintf("write the expression inside the query's own brackets"))
+		if c.inst.graph(c.pos).SiteOf(leaf) != nil {
+			continue
 		}
+		if c.inst.prediction != nil {
+			if err := c.inst.failureOf(c.pos, leaf); err != nil {
+				panic(err)
+			}
+			if c.inst.fitted.graph(c.pos).SiteOf(leaf) != nil {
+				continue
+			}
+		}
+		panic(diag.Errorf(q.Pos, "%s depends on the %s of another model than the one that is asked", q.Name, c.session().names[leaf]).
+			Hintf("write the expression inside the query's own brackets"))
 	}
 }

@@ -14,6 +14,7 @@ import (
 type scope struct {
 	parent *scope
 	values map[string]value
+	call   *callSite // set for a call in a prediction
 
 	// A loop has these too.
 	inst   *instance
@@ -47,6 +48,9 @@ func (s *scope) names() []string {
 // It has no passes at all in a loop over an empty range.
 func (inst *instance) frame(space *namespace) frame {
 	f := frame{inst: inst, model: inst, path: rng.Key(inst.session.options.Seed).Named("draw")}
+	if p := inst.prediction; p != nil && p.rows.extents != nil {
+		f.keeping = &keeping{prediction: p, inst: inst, space: space, usages: map[*definition]usage{}}
+	}
 	if space.loop != nil {
 		f.scope = inst.loopScope(space)
 		f.passes = f.scope.passes

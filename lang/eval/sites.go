@@ -116,6 +116,7 @@ func (c *cell) makeSites() {
 		for _, p := range as.pieces {
 			if p.isRandom() {
 				as.evaluateRight(p)
+				as.checkPairing(p)
 				c.addSites(p, variable)
 			}
 		}

@@ -93,6 +93,8 @@ type labels struct {
 	names []string
 	// numbers is set if the labels are numbers.
 	numbers []float64
+	// key names the unsorted key column that they come from, if they do. See checkPairing.
+	key string
 }
 
 // labelsOf makes labels of the distinct values in a constant array.
@@ -137,7 +139,7 @@ func (l *labels) finder(index *array) func(float64) float64 {
 		return float64(at + 1)
 	}
 	switch {
-	case l == nil:
+	case l == nil || index.mask != nil:
 		return nil
 	case index.isText():
 		at := make([]float64, len(index.words))
@@ -161,6 +163,18 @@ func (l *labels) arePositions() bool {
 		}
 	}
 	return true
+}
+
+// selected labels the elements that an index takes from those positions, if it goes by label or by a condition.
+func (l *labels) selected(index *array, positions []int32) *labels {
+	if index.over != nil || len(index.shape) != 1 || !index.levels && !index.isText() && index.mask == nil {
+		return nil
+	}
+	part := l.subset(positions)
+	if part != nil {
+		part.key = index.sortedKey
+	}
+	return part
 }
 
 // subset labels the elements at those positions, or is nil if they are not in increasing order.

@@ -33,6 +33,12 @@ type array struct {
 	whyText string
 	// levels marks values that come from levels(), which label the axis that they define.
 	levels bool
+	// sortedKey names the unsorted key column from whose levels the array was worked out. See checkPairing.
+	sortedKey string
+	// condition marks true and false, which as an index select elements. Arithmetic gives plain numbers.
+	condition bool
+	// mask is set for the positions at which a condition holds. It is the shape of that condition.
+	mask *ops.Shape
 }
 
 // list is an array of values that do not make one block of numbers or of text.

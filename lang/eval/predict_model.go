@@ -1,0 +1,270 @@
+package eval
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// prediction is shared by the instances that evaluate a fitted model again with the settings of a predict.
+// They differ from a variant made by with: what the fitted rows have settled stays as it was. See fixedByFit.
+type prediction struct {
+	rows rowChange
+	// given names the settings that the user wrote, and affected all that depends on a setting.
+	given, affected nameSet
+	// ownLevels lets levels() follow the new rows. Otherwise it keeps the fitted levels, and adds any that are new.
+	ownLevels bool
+	// groupCounts are the lengths of the arrays that the user gave.
+	groupCounts []int
+	// rowwise names the definitions that the distributions, or anything with a value for each row, are made from.
+	rowwise nameSet
+
+	// The rest is learned during evaluation.
+	kept     nameSet                        // the sources of the summaries that were kept
+	lengths  map[*graph.Node]func() float64 // what a kept summary stands for where it gives a length
+	grouped  map[*graph.Node]bool           // leaves that rows pick their elements from, by a column
+	usesRows bool                           // a setting was used other than through a summary
+	failures map[string]*diag.Error         // of the random variables that cannot be evaluated
+}
+
+// forked is a copy for another goroutine.
+func (p *prediction) forked() *prediction {
+	if p == nil {
+		return nil
+	}
+	own := *p
+	own.kept, own.lengths, own.grouped = maps.Clone(p.kept), map[*graph.Node]func() float64{}, maps.Clone(p.grouped)
+	return &own
+}
+
+// predicting builds the model with the settings in place, as far as the predicted names need it.
+func (inst *instance) predicting(pos ast.Pos, names []string, settings map[string]value) (*instance, plan.Prediction) {
+	if len(settings) == 0 {
+		return inst, plan.Prediction{Model: inst.graph(pos), Names: names}
+	}
+	given := namesIn(settings)
+	rows := inst.changeOfRows(pos, names, settings, inst.dependents(given))
+	made, err := inst.firstThatBuilds(pos, names, settings, rows)
+	if err == nil && rows.extents != nil && !made.prediction.usesRows {
+		// What enters only through summaries is no column, whatever its length.
+		made, err = inst.firstThatBuilds(pos, names, settings, rowChange{})
+	}
+	if err != nil {
+		placed := *err
+		placed.Pos, placed.Message = pos, fmt.Sprintf("with the constants that predict is given, %s (%s)", err.Message, describeLine(err.Pos, pos))
+		panic(&placed)
+	}
+	return made, made.planned(pos, names)
+}
+
+// firstThatBuilds tries the ways in which the observed data and the levels may follow the new rows, and gives the first error if none works.
+func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[string]value, rows rowChange) (_ *instance, first *diag.Error) {
+	var groupCounts []int
+	for _, column := range inst.replacedColumns(settings) {
+		groupCounts = append(groupCounts, column.now.shape...)
+	}
+	for _, ownLevels := range []bool{false, true} {
+		for _, try := range inst.resizings(pos, names, settings, rows) {
+			p := &prediction{rows: rows, given: namesIn(settings), affected: inst.dependents(namesIn(try)), ownLevels: ownLevels, groupCounts: groupCounts,
+				kept: nameSet{}, lengths: map[*graph.Node]func() float64{}, grouped: map[*graph.Node]bool{}, failures: map[string]*diag.Error{}}
+			p.rowwise = inst.rowwiseNames(pos, rows)
+			made := inst.under(p, try)
+			err := made.buildPartly(pos, names)
+			if err == nil {
+				return made, nil
+			}
+			if first == nil {
+				first = err
+			}
+		}
+	}
+	return nil, first
+}
+
+// resizings are the settings with more and more of the observed data lengthened or emptied to match the new rows:
+// first those that are predicted and do not follow by themselves, and last all that had the old length.
+func (inst *instance) resizings(pos ast.Pos, names []string, settings map[string]value, rows rowChange) []map[string]value {
+	few, predicted, all := maps.Clone(settings), maps.Clone(settings), maps.Clone(settings)
+	affected := inst.dependents(namesIn(settings))
+	for _, name := range graph.Names(observedSites(inst.graph(pos))) {
+		data, ok := inst.constantNamed(name).(*array)
+		if !ok || len(data.shape) == 0 || data.shape[0] != rows.fitted || rows.count == rows.fitted {
+			continue
+		}
+		resized := inst.frame(inst.space).resized(pos, data, rows.count, !rows.other)
+		switch now, _ := settings[name].(*array); {
+		case now != nil && now.isAllMissing() && now.shape.Equal(resized.shape):
+			few[name], predicted[name], all[name] = resized, resized, resized
+		case settings[name] != nil:
+		case !slices.Contains(names, name):
+			all[name] = resized
+		case inst.valueFollows(name, affected):
+			predicted[name], all[name] = resized, resized
+		default:
+			few[name], predicted[name], all[name] = resized, resized, resized
+		}
+	}
+	return slices.CompactFunc([]map[string]value{few, predicted, all, settings}, func(a, b map[string]value) bool { return len(a) == len(b) })
+}
+
+// valueFollows reports whether the data of a variable are worked out from any of the names.
+func (inst *instance) valueFollows(name string, names nameSet) bool {
+	for ; inst != nil; inst = inst.outer {
+		if d := inst.space.variables[name]; d != nil && d.whole(false) != nil {
+			return mentionsAny(names, d.whole(false).right)
+		}
+	}
+	return false
+}
+
+func namesIn(settings map[string]value) nameSet {
+	names := nameSet{}
+	for name := range settings {
+		names[name] = true
+	}
+	return names
+}
+
+// under is with for a prediction. Its instances are always new, since they learn as they are evaluated.
+func (inst *instance) under(p *prediction, settings map[string]value) *instance {
+	if inst == nil {
+		return nil
+	}
+	own, inherited := inst.shareOut(settings)
+	made := inst.session.newInstance(inst.space, inst.outer.under(p, inherited))
+	made.settings, made.origin, made.fitted, made.prediction = own, inst.origin, inst, p
+	return made
+}
+
+// buildPartly makes the graph of all that can be evaluated. It fails only if the predicted names need the rest.
+func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
+	s, p, m := inst.session, inst.prediction, &graph.Model{}
+	try := func(d *definition, work func(c *cell)) {
+		if err := attempt(func() {
+			if c := inst.cell(d); c != nil {
+				work(c)
+			}
+		}); err != nil {
+			s.poll()
+			s.abandon()
+			p.failures[d.name] = err
+		}
+	}
+	for _, d := range inst.space.definitions {
+		if d.isRandom() {
+			try(d, (*cell).makeSites)
+		}
+	}
+	for _, d := range inst.space.definitions {
+		try(d, func(c *cell) {
+			if d.isRandom() && c.checked {
+				m.Variables, m.Sites = append(m.Variables, c.variables...), append(m.Sites, c.sites...)
+			} else if !d.isRandom() {
+				if q := inst.derived(d); q != nil {
+					m.Variables = append(m.Variables, q)
+				}
+			}
+		})
+	}
+	inst.model = inst.tidy(m)
+	var roots []*graph.Node
+	for _, name := range names {
+		if err := p.failures[name]; err != nil {
+			return err
+		}
+		if q := m.Variable(name); q != nil {
+			roots = append(roots, q.Value)
+		}
+	}
+	for _, leaf := range m.Ancestors(roots...) {
+		if err := inst.failureOf(pos, leaf); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// failureOf says why a leaf of a prediction has no distribution, if it has none.
+func (inst *instance) failureOf(pos ast.Pos, leaf *graph.Node) *diag.Error {
+	if inst.graph(pos).SiteOf(leaf) != nil || inst.fitted.graph(pos).SiteOf(leaf) != nil {
+		return nil
+	}
+	return inst.prediction.failures[inst.session.names[leaf]]
+}
+
+// planned describes the prediction for the fit that is to make it.
+func (inst *instance) planned(pos ast.Pos, names []string) plan.Prediction {
+	p, m, fitted := inst.prediction, inst.graph(pos), inst.fitted.graph(pos)
+	what := plan.Prediction{Model: m, Fitted: fitted, Names: names, NewRows: p.rows.other, Given: slices.Sorted(maps.Keys(p.given)), Faults: map[*graph.Node]error{}}
+	for _, site := range m.Sites {
+		if !slices.Contains(what.ByRow, site.Variable.Name) && inst.isByRow(site, fitted) {
+			what.ByRow = append(what.ByRow, site.Variable.Name)
+		}
+		for _, leaf := range graph.Leaves(site.Dist.Params...) {
+			if err := inst.failureOf(pos, leaf); err != nil {
+				what.Faults[leaf] = err
+			}
+		}
+	}
+	return what
+}
+
+// isByRow reports whether each element of a variable belongs to one row, and not to a group or to the whole model.
+func (inst *instance) isByRow(site *graph.Site, fitted *graph.Model) bool {
+	p, q := inst.prediction, site.Variable
+	old := fitted.Variable(q.Name)
+	switch {
+	case old == nil || len(q.Shape) == 0 || p.grouped[site.Leaf] || inst.isLabelled(site):
+		return false
+	case p.rows.fitted > 0 && p.rows.count != p.rows.fitted:
+		return !q.Shape.Equal(old.Shape)
+	case site.Data != nil:
+		return slices.Contains(q.Shape, p.rows.fitted)
+	}
+	// A length that equals the number of rows may be chance, as for three coefficients and three rows.
+	return slices.ContainsFunc(fitted.Sites, func(data *graph.Site) bool {
+		return data.Data != nil && len(data.Variable.Shape) > 0 && data.Variable.Shape[0] == q.Shape[0]
+	}) && slices.ContainsFunc(fitted.Sites, func(s *graph.Site) bool { return s.Variable == old && variesByRow(fitted, s.Leaf) })
+}
+
+// isLabelled reports whether the first axis of a site's variable goes by levels.
+func (inst *instance) isLabelled(site *graph.Site) bool {
+	for _, s := range inst.scopes {
+		for _, c := range s.cells {
+			if slices.ContainsFunc(c.sites, func(own *graph.Site) bool { return own.Leaf == site.Leaf }) {
+				variable := s.values[s.body.loop.Name].(*array)
+				return variable.levels || variable.isText()
+			}
+		}
+	}
+	return site.Variable.Labels != nil && site.Variable.Labels[0] != nil
+}
+
+// variesByRow reports whether the first and the last draws of some site depend on different elements of the leaf.
+func variesByRow(m *graph.Model, leaf *graph.Node) bool {
+	var params []*graph.Node
+	for _, site := range m.Sites {
+		params = append(params, site.Dist.Params...)
+	}
+	sets := graph.Reach(leaf, params)
+	return slices.ContainsFunc(params, func(param *graph.Node) bool {
+		if len(sets[param]) == 0 {
+			return false
+		}
+		first, last := sets[param][0], sets[param][param.Size-1]
+		return len(first) > 0 && len(last) > 0 && slices.Max(first) < slices.Min(last)
+	})
+}
+
+// checkNotPrediction refuses to treat a prediction's rows as data.
+func (inst *instance) checkNotPrediction(pos ast.Pos) {
+	if inst.prediction != nil {
+		panic(diag.Errorf(pos, "this needs a model or its fit, but it is given what predict made from new constants").
+			Hintf("a prediction takes summary, expect, prob, draws and plot; to fit other data, write with(x = …).infer()"))
+	}
+}

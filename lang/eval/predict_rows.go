@@ -1,0 +1,222 @@
+package eval
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/dist"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// rowChange is what the settings of a prediction do to the rows that were fitted.
+type rowChange struct {
+	// fitted and count are the numbers of rows before and after. Both are 0 if no setting concerns the rows.
+	fitted, count int
+	// other says that the rows are new ones. Otherwise the fitted rows come first, as in a forecast.
+	other bool
+	// extents are the lengths of all the axes that count as rows: those of the data, and those of groups.
+	extents []int
+}
+
+func (r rowChange) hasRows(shape ops.Shape) bool { return r.axisIn(shape) >= 0 }
+
+// axisIn finds the axis of a fitted array that runs over rows, or gives -1.
+func (r rowChange) axisIn(shape ops.Shape) int {
+	return slices.IndexFunc(shape, func(extent int) bool { return slices.Contains(r.extents, extent) })
+}
+
+// replacedColumn is an array that a prediction replaces, by itself or as part of a table.
+type replacedColumn struct {
+	name     string
+	was, now *array
+}
+
+func (inst *instance) replacedColumns(settings map[string]value) (columns []replacedColumn) {
+	var add func(name string, was, now value)
+	add = func(name string, was, now value) {
+		switch was := was.(type) {
+		case *array:
+			if now, ok := now.(*array); ok {
+				columns = append(columns, replacedColumn{name, was, now})
+			}
+		case record:
+			table, _ := now.(record)
+			for _, column := range table {
+				if at := slices.IndexFunc(was, func(f field) bool { return f.name == column.name }); at >= 0 {
+					add(name, was[at].value, column.value)
+				}
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
+		add(name, inst.constantNamed(name), settings[name])
+	}
+	return columns
+}
+
+// constantNamed gives the constant value of a name as a model sees it, or nil.
+func (inst *instance) constantNamed(name string) value {
+	if d := inst.space.variables[name]; d != nil && d.isAssigned() {
+		return inst.constantOf(d)
+	}
+	if inst.outer != nil {
+		return inst.outer.dataFor(name)
+	}
+	return nil
+}
+
+// changeOfRows finds the settings that replace columns of the data, or a count of its rows.
+func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[string]value, affected nameSet) (r rowChange) {
+	fitted, columns := inst.graph(pos), inst.replacedColumns(settings)
+	dataRows, groupRows := rowCounts(fitted, names, affected)
+	for _, n := range slices.Concat(dataRows, groupRows) {
+		own := inst.changeOf(pos, n, columns)
+		if own.fitted == 0 || slices.Contains(r.extents, n) {
+			continue
+		}
+		if r.fitted == 0 && slices.Contains(dataRows, n) {
+			own.extents, r = r.extents, own
+		}
+		r.extents = append(r.extents, n)
+	}
+	if r.count == r.fitted && isSeries(fitted) {
+		r.other = false // the same times, under other values
+	}
+	return r
+}
+
+// rowCounts lists the lengths of what is predicted or observed, and then those of the variables of groups.
+func rowCounts(m *graph.Model, names []string, affected nameSet) (data, groups []int) {
+	for _, site := range m.Sites {
+		q := site.Variable
+		switch {
+		case len(q.Shape) == 0 || len(q.Shape) == 1 && isComposition(site):
+		case q.Name == names[0]:
+			data = slices.Insert(data, 0, q.Shape[0])
+		case site.Data != nil:
+			data = append(data, q.Shape[0])
+		case affected[q.Name] || q.Labels != nil && q.Labels[0] != nil:
+			groups = append(groups, q.Shape[0])
+		}
+	}
+	if q := m.Variable(names[0]); q != nil && len(q.Shape) > 0 && len(data) == 0 {
+		data = q.Shape[:1]
+	}
+	return data, groups
+}
+
+// isComposition reports whether the site's elements are the shares of one total, and so are not rows.
+func isComposition(site *graph.Site) bool {
+	kind := site.Dist.Family.Support.Kind
+	return kind == dist.Compositions || kind == dist.OnSimplex
+}
+
+// changeOf is the change to the axes of length n.
+func (inst *instance) changeOf(pos ast.Pos, n int, columns []replacedColumn) (r rowChange) {
+	count := n
+	for _, column := range columns {
+		was, now := column.was, column.now
+		axis := slices.Index(was.shape, n)
+		switch {
+		case axis >= 0 && len(now.shape) == len(was.shape):
+			if now.shape[axis] != n {
+				count = now.shape[axis]
+			}
+			isBlank := now.isAllMissing() && now.shape[axis] >= n
+			r.other = r.other || !isBlank && !beginsWith(now, was, axis)
+		case axis >= 0: // one value for every fitted row
+		case len(was.shape)+len(now.shape) == 0 && was.node.Is(float64(n)) && inst.setsLength(column.name):
+			if count == n {
+				count = inst.frame(inst.space).asCount(pos, now, "the new value of "+column.name, 1)
+			}
+		default:
+			continue
+		}
+		r.fitted = n
+	}
+	if r.fitted > 0 {
+		r.count = count
+	}
+	return r
+}
+
+// beginsWith reports whether the first rows of now, along an axis, are those of was.
+func beginsWith(now, was *array, axis int) bool {
+	both, ok := shareWords([]*array{now, was})
+	blocks := was.shape[:axis].Size()
+	if !ok || now.shape[axis] < was.shape[axis] || now.size()*was.shape[axis] != was.size()*now.shape[axis] {
+		return false
+	}
+	for block := range blocks {
+		before := graph.Item(both[1].node.Values, was.size()/blocks, block)
+		after := graph.Item(both[0].node.Values, now.size()/blocks, block)
+		if !slices.EqualFunc(before, after[:len(before)], func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }) {
+			return false
+		}
+	}
+	return true
+}
+
+// isSeries reports whether rows depend on one another, so that a row is known by its position.
+func isSeries(m *graph.Model) (series bool) {
+	var params []*graph.Node
+	leaves := map[*graph.Quantity][]*graph.Node{}
+	for _, site := range m.Sites {
+		leaves[site.Variable], params = append(leaves[site.Variable], site.Leaf), append(params, site.Dist.Params...)
+	}
+	graph.Walk(func(n *graph.Node) { series = series || n.Kind == graph.KindRef || n.Array == ops.CumSum }, params...)
+	return series || slices.ContainsFunc(m.Sites, func(site *graph.Site) bool {
+		return graph.DependenceOn(leaves[site.Variable]...).Has(site.Dist.Params...)
+	})
+}
+
+// setsLength reports whether a scalar constant is used in an index or the range of a loop, itself or through others.
+func (inst *instance) setsLength(name string) bool {
+	counts := nameSet{name: true}
+	for grew := true; grew; {
+		grew = false
+		for in := inst; in != nil; in = in.outer {
+			for _, d := range in.space.definitions {
+				if c := d.whole(false); c != nil && !counts[d.name] && mentionsAny(counts, c.right) {
+					counts[d.name], grew = true, true
+				}
+			}
+		}
+	}
+	for _, d := range inst.space.definitions {
+		if slices.ContainsFunc(d.clauses, func(c *clause) bool { return mentionsAny(counts, c.index...) || spansAny(counts, c.right) }) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(inst.space.loops, func(body *namespace) bool { return mentionsAny(counts, body.loop.Values) })
+}
+
+// spansAny reports whether one of the names sets an end of a range within e.
+func spansAny(names nameSet, e ast.Expr) bool {
+	if b, ok := e.(*ast.Binary); ok && b.Op == ":" && mentionsAny(names, e) {
+		return true
+	}
+	return slices.ContainsFunc(children(e), func(child ast.Expr) bool { return spansAny(names, child) })
+}
+
+func mentionsAny(names nameSet, expressions ...ast.Expr) (found bool) {
+	for _, e := range expressions {
+		references(e, nil, false, func(use reference) { found = found || names[use.Name.Name] })
+	}
+	return found
+}
+
+// resized has that many rows: those of data, if they are kept, and then NA.
+func (f frame) resized(pos ast.Pos, data *array, rows int, keep bool) *array {
+	shape := append(ops.Shape{rows}, data.shape[1:]...)
+	f.checkSize(pos, rows, data.shape[1:].Size())
+	values := slices.Repeat([]float64{result.NA()}, shape.Size())
+	if keep {
+		copy(values, data.node.Values)
+	}
+	return &array{shape: shape, node: graph.Const(values), condition: data.condition}
+}

@@ -1,0 +1,371 @@
+package eval
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// A row's prediction may not depend on which other rows are predicted with it. So where a definition summarises
+// the rows, a prediction evaluates that expression in the fitted instance, and uses the value that it has there.
+
+// rowEffect is what a builtin does with an argument that has a value for each row.
+type rowEffect uint8
+
+const (
+	rowByRow     rowEffect = iota
+	mixesRows              // each element of the result depends on several rows
+	flagsRows              // its named arguments may say which of the fitted values were censored
+	measures               // it gives a length, which follows the new rows
+	listsLevels            // the fitted levels stay, and new ones join them
+	summarises             // its fitted value is kept
+	findsLargest           // as summarises, but as a length it is the number of groups, which may grow
+)
+
+// overRows is the builtin's effect in a call with so many arguments. min and max of two go element by element.
+func (b *builtin) overRows(arguments int) rowEffect {
+	if arguments == b.elementwiseArity {
+		return rowByRow
+	}
+	return b.rowEffect
+}
+
+// keeping is the statement that a frame of a prediction evaluates.
+type keeping struct {
+	*prediction
+	inst  *instance
+	space *namespace
+	// reports marks a definition that only reports on the rows, such as a total. Its summaries follow the new rows,
+	// but for those that the model itself uses.
+	reports bool
+	// setsRow marks a statement such as mu[1] = b * x[1], in which x[1] is the first of the new rows.
+	setsRow bool
+	usages  map[*definition]usage
+}
+
+// callSite is where the parameters of a function come from, so that their fitted values can be found.
+type callSite struct {
+	caller frame
+	args   map[string]ast.Expr
+}
+
+// clauseFrame is where one statement of a definition is evaluated.
+func (inst *instance) clauseFrame(c *clause) frame {
+	f := inst.frame(c.space)
+	if k := f.keeping; k != nil {
+		k.reports = !k.rowwise[c.name]
+		if c.index != nil && c.space.loop == nil {
+			k.setsRow = f.usageOfName(&ast.Name{Name: c.name}).rows
+		}
+	}
+	return f
+}
+
+// asFitted is the frame in which the same expressions have their fitted values, with or without the passes of their loops.
+func (f frame) asFitted(perPass bool) frame {
+	k := f.keeping
+	f.inst, f.model = cmp.Or(f.inst.fitted, f.inst), cmp.Or(f.model.fitted, f.model)
+	f.keeping, f.replicates = nil, nil
+	if k == nil {
+		return f
+	}
+	f.scope, f.passes, f.excused = f.scope.asFitted(perPass), nil, new(*diag.Error)
+	if perPass {
+		f.passes = k.inst.fitted.frame(k.space).passes
+	}
+	return f
+}
+
+func (s *scope) asFitted(perPass bool) *scope {
+	switch {
+	case s == nil || s.body != nil && s.inst.fitted == nil:
+		return s
+	case s.body != nil:
+		return s.inst.fitted.loopScope(s.body)
+	}
+	fitted := &scope{parent: s.parent.asFitted(perPass), values: map[string]value{}}
+	for name, v := range s.values {
+		if s.call == nil || s.call.args[name] == nil {
+			fitted.values[name] = v
+			continue
+		}
+		if caller, arg := s.call.caller, s.call.args[name]; perPass || !caller.usageOf(arg).perPass {
+			_ = attempt(func() { fitted.values[name] = caller.asFitted(perPass).eval(arg) }) // what needs it fails in its turn
+		}
+	}
+	return fitted
+}
+
+// fittedValue is the value that e has in the fitted model, or nil if it has none there.
+func (f frame) fittedValue(e ast.Expr, u usage) (v value) {
+	if attempt(func() { postponing(func() { v = f.asFitted(u.perPass).eval(e) }) }) != nil {
+		f.session().poll()
+	}
+	return v
+}
+
+// fittedShape is the shape of a fitted array, or the number of rows of a table.
+func (f frame) fittedShape(e ast.Expr, u usage) (shape ops.Shape, isArray bool) {
+	switch v := f.fittedValue(e, u).(type) {
+	case *array:
+		return v.shape, true
+	case record:
+		return ops.Shape{v.rowCount()}, false
+	}
+	return nil, false
+}
+
+func (f frame) builtinCalled(e *ast.Call) (b *builtin) {
+	if name, ok := e.Function.(*ast.Name); ok && f.scope.find(name.Name) == nil {
+		b, _ = f.function(name.Name).(*builtin)
+	}
+	return b
+}
+
+// fixedByFit gives the value of an expression that a prediction may not simply work out again, and else nil.
+func (f frame) fixedByFit(e ast.Expr) value {
+	switch e := e.(type) {
+	case *ast.Name:
+		f.keeping.usesRows = f.keeping.usesRows || f.keeping.given[e.Name] && !f.keeping.reports
+	case *ast.Call:
+		if b := f.builtinCalled(e); b != nil {
+			return f.keptCall(e, b.overRows(len(e.Args)))
+		}
+	case *ast.Index:
+		return f.keptElement(e)
+	case *ast.Binary:
+		if e.Op == "@" {
+			return f.keptProduct(e)
+		}
+	}
+	return nil
+}
+
+func (f frame) keptCall(e *ast.Call, effect rowEffect) value {
+	if effect == rowByRow || effect == measures || len(e.Args) == 0 {
+		return nil
+	}
+	args := children(e)[1:]
+	u, rows := f.usageOfAll(args), f.keeping.rows
+	switch {
+	case effect == flagsRows:
+		if e.Args[0].Name == "" && slices.ContainsFunc(e.Args, func(arg ast.Arg) bool { return arg.Name == "left" || arg.Name == "right" }) {
+			return f.eval(args[0]) // a new draw is the whole time, which no flag changes
+		}
+	case !u.affected:
+	case effect == listsLevels:
+		return f.keptLevels(e, u)
+	case effect == mixesRows:
+		if u.rows && rows.other && rows.count != rows.fitted && !f.keeping.reports {
+			panic(diag.Errorf(e.Pos, "%s makes each row depend on the others, so new rows cannot be predicted by themselves", sourceOf(e)).
+				Hintf("put the new rows after the fitted ones, as in x = concat(x, new)"))
+		}
+	case u.rows || f.changesLayout(args[0], u):
+		return f.keptSummary(e, u, effect)
+	}
+	return nil
+}
+
+// changesLayout reports whether an array has other elements than were fitted, as group effects do if a group is new.
+func (f frame) changesLayout(e ast.Expr, u usage) bool {
+	was, _ := f.fittedValue(e, u).(*array)
+	if was == nil {
+		return false
+	}
+	now, _ := f.eval(e).(*array)
+	return now != nil && (!now.shape.Equal(was.shape) || !slices.Equal(now.firstLabels(), was.firstLabels()))
+}
+
+// firstLabels names the elements along the first axis of an array that is labelled, or is itself levels.
+func (a *array) firstLabels() []string {
+	switch {
+	case a.levels && a.node.IsConst():
+		return labelsOf(a).names
+	case len(a.shape) > 0 && a.axis(0) != nil:
+		return a.axes[0].names
+	}
+	return nil
+}
+
+// keptSummary is the fitted value of e, in each of the frame's passes.
+func (f frame) keptSummary(e ast.Expr, u usage, effect rowEffect) value {
+	k, source := f.keeping, sourceOf(e)
+	if k.reports && !k.kept[source] {
+		return nil
+	}
+	k.kept[source] = true
+	if u.ownRow && u.rows {
+		panic(diag.Errorf(e.Position(), "%s summarises the fitted rows in another way for each row, so it has no fitted value for a new one", source).
+			Hintf("work it out for each group, as in for k in levels(g) { m[k] = mean(x[g == k]) }, and use m[g]"))
+	}
+	v := f.fittedValue(e, u)
+	if v != nil && u.perPass {
+		return take(v, f.fittedPasses(e), f.passes.orShared())
+	}
+	a, ok := v.(*array)
+	if !ok || len(a.shape) > 0 {
+		return v
+	}
+	if a = f.inst.known(e.Position(), a); a == nil {
+		return v
+	}
+	fitted := a.node.Values[0]
+	own := a.with(graph.Scalar(fitted))
+	f.keeping = nil
+	k.lengths[own.node] = func() float64 {
+		length := f.asScalar(e.Position(), f.eval(e), "a length")
+		if effect == findsLargest {
+			return max(length, fitted)
+		}
+		return length
+	}
+	return own
+}
+
+// asLength lets a kept summary, such as max(g), follow the new rows where it sets the length of an array.
+func (f frame) asLength(a *array) *array {
+	if f.keeping != nil && f.keeping.lengths[a.node] != nil {
+		return scalar(f.keeping.lengths[a.node]())
+	}
+	return a
+}
+
+// fittedPasses finds each of the frame's passes among those of the fitted loops, by the values of their variables.
+func (f frame) fittedPasses(e ast.Expr) []int32 {
+	k := f.keeping
+	now, was := k.inst.frame(k.space), k.inst.fitted.frame(k.space)
+	isRowLoop := was.passes.len() == k.rows.fitted && now.passes.len() == k.rows.count && k.rows.count != k.rows.fitted
+	position := map[string]int32{}
+	for i, label := range was.passLabels().names {
+		position[label] = int32(i)
+	}
+	now.passes = f.passes
+	positions := make([]int32, f.passes.len())
+	for i, label := range now.passLabels().names {
+		at, found := position[label]
+		if positions[i] = at; !found || isRowLoop && k.rows.other {
+			panic(diag.Errorf(e.Position(), "%s summarises the fitted rows, and has no fitted value where the loop is at %s", sourceOf(e), label).
+				Hintf("give these values to the model as data, so that predict can be given new ones"))
+		}
+	}
+	return positions
+}
+
+// keptLevels is the fitted levels, with any that only the new rows have.
+func (f frame) keptLevels(e *ast.Call, u usage) value {
+	was, _ := f.fittedValue(e, u).(*array)
+	if was == nil || u.perPass || f.keeping.reports {
+		return nil
+	}
+	now := f.call(e).(*array)
+	if k := f.keeping; k.ownLevels {
+		if now.size() == was.size() && now.size() != k.rows.count && !slices.Contains(k.groupCounts, now.size()) && !slices.Equal(now.firstLabels(), was.firstLabels()) {
+			panic(diag.Errorf(e.Pos, "%s has other levels than were fitted, and what is known of the old groups does not hold for them", sourceOf(e)))
+		}
+		return now
+	}
+	both := f.join(e.Pos, []*array{was, now})
+	all := vector(distinct(both.node.Values))
+	all.words, all.levels, all.sortedKey = both.words, true, now.sortedKey
+	return all
+}
+
+// keptProduct keeps a product such as w @ x, which sums over the rows.
+func (f frame) keptProduct(e *ast.Binary) value {
+	u, rows := f.usageOf(e), f.keeping.rows
+	if !u.affected || !u.rows || u.ownRow {
+		return nil
+	}
+	right, _ := f.fittedShape(e.Right, u)
+	if product, _ := f.fittedShape(e, u); rows.axisIn(right) != 0 || rows.hasRows(product) {
+		return nil
+	}
+	return f.keptSummary(e, u, summarises)
+}
+
+// keptElement keeps an element that is picked by its position among the fitted rows or levels, such as x[1].
+func (f frame) keptElement(e *ast.Index) value {
+	k, source := f.keeping, f.usageOf(e.Array)
+	index := e.Index[0]
+	if source.rows {
+		if index = f.rowIndex(e, source); index == nil {
+			return nil
+		}
+	}
+	u := f.usageOf(index)
+	if u.rows || u.ownRow {
+		return f.pickedByColumn(e)
+	}
+	_, isLiteral := index.(*ast.Array)
+	isFixed := !u.perPass && !source.ownRow && (isLiteral || f.isScalar(index, u))
+	switch {
+	case source.rows && isFixed && source.affected && !k.setsRow && (k.rows.other || f.isData(e.Array, source)):
+		return f.keptSummary(e, f.usageOf(e), summarises)
+	case source.rows && !isFixed && u.affected && k.rows.other:
+		f.checkFollowsRows(e, index)
+	case !source.rows && source.affected && f.shiftsPositions(e, source):
+		if isFixed {
+			return f.keptSummary(e, f.usageOf(e), summarises)
+		}
+		panic(diag.Errorf(e.Pos, "%s goes by position among the levels, which a new level has changed", sourceOf(e)).
+			Hintf("index the effects by label, as in u[levels(g)] and u[g]"))
+	}
+	return nil
+}
+
+func (f frame) isData(e ast.Expr, u usage) bool {
+	a, ok := f.fittedValue(e, u).(*array)
+	return ok && a.node.IsConst()
+}
+
+// pickedByColumn notes that the unknowns in an array such as u[g] belong to groups, and gives nil.
+func (f frame) pickedByColumn(e *ast.Index) value {
+	source, isArray := f.eval(e.Array).(*array)
+	if !isArray {
+		return nil
+	}
+	for _, index := range f.evalIndexes(e.Index) {
+		if a, ok := index.(*array); ok && a.mask != nil {
+			return nil
+		}
+	}
+	for _, leaf := range graph.Leaves(source.node) {
+		f.keeping.grouped[leaf] = true
+	}
+	return nil
+}
+
+// shiftsPositions reports whether an index goes by position along levels that are no longer where they were fitted.
+func (f frame) shiftsPositions(e *ast.Index, source usage) bool {
+	was, _ := f.fittedValue(e.Array, source).(*array)
+	if _, all := e.Index[0].(*ast.All); all || was == nil || was.firstLabels() == nil {
+		return false
+	}
+	now, _ := f.eval(e.Array).(*array)
+	index, _ := f.eval(e.Index[0]).(*array)
+	if now == nil || index == nil || index.levels || index.condition || now.axis(0).finder(index) != nil {
+		return false
+	}
+	before, after := was.firstLabels(), now.firstLabels()
+	return len(after) < len(before) || !slices.Equal(before, after[:len(before)])
+}
+
+// checkFollowsRows refuses to give new rows the first values of a column that still has the fitted rows.
+func (f frame) checkFollowsRows(e *ast.Index, index ast.Expr) {
+	rows := f.keeping.rows
+	source, _ := f.eval(e.Array).(*array)
+	at, _ := f.eval(index).(*array)
+	axis := slices.Index(e.Index, index)
+	if source == nil || at == nil || rows.count == rows.fitted || axis >= len(source.shape) || source.shape[axis] != rows.fitted || source.axis(axis) != nil {
+		return
+	}
+	if at.node.IsConst() && at.node.Size > 0 && slices.Max(at.node.Values) != float64(rows.fitted) {
+		name := subject(e.Array, "this array")
+		panic(diag.Errorf(e.Pos, "%s still has the %d fitted rows, whose values do not belong to the %d new ones", name, rows.fitted, rows.count).
+			Hintf("give predict the new values of every column that the model uses"))
+	}
+}

@@ -1,0 +1,202 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// uses has, for each name that the model can see, the names that its definitions and their loops mention.
+func (inst *instance) uses() map[string]nameSet {
+	uses := map[string]nameSet{}
+	add := func(name string, bound []string, expressions ...ast.Expr) {
+		if uses[name] == nil {
+			uses[name] = nameSet{}
+		}
+		for _, e := range expressions {
+			references(e, bound, false, func(use reference) { uses[name][use.Name.Name] = true })
+		}
+	}
+	for in := inst; in != nil; in = in.outer {
+		for _, d := range in.space.definitions {
+			for _, c := range d.clauses {
+				add(d.name, nil, append(slices.Clone(c.index), c.right)...)
+				for body := c.space; body.loop != nil; body = body.outer {
+					add(d.name, nil, body.loop.Values)
+				}
+			}
+		}
+		for _, space := range append([]*namespace{in.space}, in.space.loops...) {
+			for name, function := range space.functions {
+				add(name, function.Params, function.Body)
+			}
+		}
+	}
+	return uses
+}
+
+// dependents are the names, and all that are defined in terms of them.
+func (inst *instance) dependents(names nameSet) nameSet {
+	users := map[string]nameSet{}
+	for user, used := range inst.uses() {
+		for name := range used {
+			if users[name] == nil {
+				users[name] = nameSet{}
+			}
+			users[name][user] = true
+		}
+	}
+	return reachable(names, users)
+}
+
+// rowwiseNames finds the random variables and the quantities with a value for each row, with all that they are made from.
+func (inst *instance) rowwiseNames(pos ast.Pos, rows rowChange) nameSet {
+	names := nameSet{}
+	for _, d := range inst.space.definitions {
+		if q := inst.graph(pos).Variable(d.name); d.isRandom() || q != nil && rows.hasRows(q.Shape) {
+			names[d.name] = true
+		}
+	}
+	return reachable(names, inst.uses())
+}
+
+func reachable(from nameSet, next map[string]nameSet) nameSet {
+	found := nameSet{}
+	var visit func(names nameSet)
+	visit = func(names nameSet) {
+		for name := range names {
+			if !found[name] {
+				found[name] = true
+				visit(next[name])
+			}
+		}
+	}
+	visit(from)
+	return found
+}
+
+// usage says what an expression of a prediction is made from. It is read from the source and the fitted shapes,
+// because the expression may be one that cannot be evaluated on the new rows, such as the sd of one value.
+type usage struct {
+	affected bool // by a setting
+	rows     bool // it has the values of many rows, which no summary has reduced
+	perPass  bool // it varies with a loop
+	ownRow   bool // it takes the row, or the window of rows, that a loop has reached
+}
+
+func (u usage) or(v usage) usage {
+	return usage{u.affected || v.affected, u.rows || v.rows, u.perPass || v.perPass, u.ownRow || v.ownRow}
+}
+
+func (f frame) usageOfAll(expressions []ast.Expr) (u usage) {
+	for _, e := range expressions {
+		u = u.or(f.usageOf(e))
+	}
+	return u
+}
+
+func (f frame) usageOf(e ast.Expr) usage {
+	switch e := e.(type) {
+	case *ast.Name:
+		return f.usageOfName(e)
+	case *ast.Lambda:
+		hidden := &scope{parent: f.scope, call: &callSite{}}
+		hidden.values = map[string]value{}
+		for _, name := range e.Params {
+			hidden.values[name] = nothing{}
+		}
+		f.scope = hidden
+		u := f.usageOf(e.Body)
+		return usage{affected: u.affected, rows: u.rows}
+	case *ast.Index:
+		return f.usageOfIndex(e)
+	case *ast.Binary:
+		u := f.usageOfAll(children(e))
+		if e.Op == ":" && u.affected && !u.perPass {
+			shape, _ := f.fittedShape(e, u)
+			u.rows = f.keeping.rows.hasRows(shape)
+		}
+		return u
+	case *ast.Call:
+		u := f.usageOfAll(children(e))
+		if b := f.builtinCalled(e); b != nil && b.overRows(len(e.Args)) >= measures {
+			u.rows = false
+		}
+		return u
+	}
+	return f.usageOfAll(children(e))
+}
+
+func (f frame) usageOfName(e *ast.Name) usage {
+	for s := f.scope; s != nil; s = s.parent {
+		switch c := s.cells[e.Name]; {
+		case s.values[e.Name] != nil && s.body != nil:
+			return usage{affected: f.seeing(s.parent).usageOf(s.body.loop.Values).affected, perPass: true}
+		case s.values[e.Name] != nil && (s.call == nil || s.call.args[e.Name] == nil):
+			return usage{perPass: true, ownRow: true} // a builtin supplies it, so it has no fitted value
+		case s.values[e.Name] != nil:
+			return s.call.caller.usageOf(s.call.args[e.Name])
+		case c != nil && !c.def.isRandom():
+			return f.seeing(s).usageOfDefinition(c.def).or(usage{perPass: true})
+		case c != nil:
+			return usage{affected: f.keeping.affected[e.Name], perPass: true, ownRow: true}
+		}
+	}
+	u := usage{affected: f.keeping.affected[e.Name]}
+	d := f.inst.space.variable(e.Name)
+	if d == nil || d.model != nil {
+		return u
+	}
+	shape, isArray := f.fittedShape(e, u)
+	if u.rows = f.keeping.rows.hasRows(shape); !u.rows && u.affected && (len(shape) > 0 || !isArray) {
+		u.rows = f.seeing(nil).usageOfDefinition(d).rows // a selection of rows has another length
+	}
+	return u
+}
+
+// seeing is the frame that sees only the local names of s.
+func (f frame) seeing(s *scope) frame {
+	f.scope = s
+	return f
+}
+
+// usageOfDefinition is that of the value that a name is given as a whole.
+func (f frame) usageOfDefinition(d *definition) usage {
+	k, c := f.keeping, d.whole(false)
+	if u, known := k.usages[d]; known || c == nil {
+		return u
+	}
+	k.usages[d] = usage{} // ends a cycle
+	k.usages[d] = f.usageOf(c.right)
+	return k.usages[d]
+}
+
+func (f frame) usageOfIndex(e *ast.Index) usage {
+	source, indexes := f.usageOf(e.Array), f.usageOfAll(e.Index)
+	if source.rows {
+		if index := f.rowIndex(e, source); index != nil {
+			u := f.usageOf(index)
+			source.ownRow = source.ownRow || u.perPass && !u.rows
+			source.rows = u.rows || !u.perPass && !f.isScalar(index, u)
+		}
+	}
+	return source.or(indexes)
+}
+
+// rowIndex is the index that picks among the rows of an array, or nil if all are taken.
+func (f frame) rowIndex(e *ast.Index, source usage) ast.Expr {
+	shape, _ := f.fittedShape(e.Array, source)
+	axis := max(f.keeping.rows.axisIn(shape), 0)
+	if axis >= len(e.Index) {
+		return nil
+	}
+	if _, all := e.Index[axis].(*ast.All); all {
+		return nil
+	}
+	return e.Index[axis]
+}
+
+func (f frame) isScalar(e ast.Expr, u usage) bool {
+	shape, isArray := f.fittedShape(e, u)
+	return isArray && len(shape) == 0
+}

@@ -3,7 +3,7 @@ package graph
 import "slices"
 
 // Parts cuts the unknowns into the smallest groups that are independent of each other. Each part has the terms that
-// depend on it, and the first has the constant ones too. An array is never cut.
+// depend on it, and the first has the constant ones too. A site is never cut.
 func (p *Posterior) Parts() []*Posterior {
 	// The sets are of unknowns, by position, and -1 is the set of a node that depends on none.
 	parent, setOf := Range(0, len(p.Unknowns)), map[*Node]int32{}
@@ -56,4 +56,30 @@ func (p *Posterior) Parts() []*Posterior {
 		part.Terms = append(part.Terms, p.Terms[i])
 	}
 	return slices.DeleteFunc(parts, func(part *Posterior) bool { return part == nil })
+}
+
+// ByDraw has a site for each draw of the unknowns, and a term for each draw of the terms.
+func (p *Posterior) ByDraw() *Posterior {
+	cut, wholes := *p, map[*Node]*Node{}
+	cut.Unknowns = nil
+	for _, site := range p.Unknowns {
+		count := site.Term().Count()
+		if count < 2 {
+			cut.Unknowns = append(cut.Unknowns, site)
+			continue
+		}
+		leaves := make([]*Node, count)
+		for i := range leaves {
+			draw := site.Select(Range(i, 1))
+			cut.Unknowns, leaves[i] = append(cut.Unknowns, draw), draw.Leaf
+		}
+		wholes[site.Leaf] = Concat(leaves...)
+	}
+	cut.Terms = nil
+	for _, term := range p.Terms {
+		for i := range term.Count() {
+			cut.Terms = append(cut.Terms, term.Select(Range(i, 1)))
+		}
+	}
+	return cut.Replace(wholes)
 }

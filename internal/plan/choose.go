@@ -150,8 +150,7 @@ func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
 	}
 	if local := fit.sample.Chains > 0 || fit.method == "laplace"; local && !fit.warns(result.Multimodal, result.Interrupted) {
 		if parts := s.multimodalParts(); parts != nil {
-			fit.warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method",
-				list(parts[0].written.Unknowns))
+			fit.warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method", parts[0].subject())
 		}
 	}
 	return s.remark(fit), nil

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/gibbs"
 	"github.com/mcl-lang/mcl/internal/graph"
 	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -83,45 +84,69 @@ func (s *search) withOpposedStarts(sweep *gibbs.Sweep, elements []discreteElemen
 	return append(opposed, starts[min(1, len(starts)-1):]...)
 }
 
-// checkDiscreteChains compares the chains on the elements of discrete arrays, which have no rows in a fit.
-// They are many, and some seldom move, so only a plain disagreement counts.
+// checkDiscreteChains compares the chains on discrete arrays, which have no rows in a fit: on each element, and on
+// each total, which shows a small shift in many. Some elements seldom move, so only a plain disagreement counts.
 func (f *Fit) checkDiscreteChains(elements []discreteElement) {
-	const apart = 1.1 // an R-hat
+	const apart, fewestDraws = 1.1, 20
 	sample := f.sample
 	length := sample.Count / max(sample.Chains, 1)
-	if sample.Chains < 2 || length < 20 || f.warns(result.NotConverged) {
+	if elements == nil || sample.Chains < 2 || length < fewestDraws || f.warns(result.NotConverged) {
 		return
 	}
-	within, between := make([]float64, len(elements)), make([]float64, len(elements))
-	means, grand := make([]float64, sample.Chains*len(elements)), make([]float64, len(elements))
-	each := func(visit func(mean *float64, j int, x float64)) {
-		for i := range sample.Chains * length {
-			own, point := means[i/length*len(elements):], sample.Points[i*sample.Dim:]
-			for j := range elements {
-				visit(&own[j], j, point[elements[j].at])
+	var totalled []*graph.Quantity
+	totalOf := make([]int, len(elements))
+	for j, e := range elements {
+		if !slices.Contains(totalled, e.site.Variable) {
+			totalled = append(totalled, e.site.Variable)
+		}
+		totalOf[j] = len(elements) + slices.Index(totalled, e.site.Variable)
+	}
+	rHats := plainRHats(sample.Chains, length, len(elements)+len(totalled), func(draw int, row []float64) {
+		clear(row[len(elements):])
+		for j, point := 0, sample.Points[draw*sample.Dim:]; j < len(elements); j++ {
+			row[j] = point[elements[j].at]
+			row[totalOf[j]] += row[j]
+		}
+	})
+	worst := slices.Index(rHats, slices.Max(rHats))
+	if worst < 0 || rHats[worst] < apart+fewestDraws/2/float64(length) { // Short chains differ more by chance.
+		return
+	}
+	if f.worstRHat.value = rHats[worst]; worst < len(elements) {
+		f.worstRHat.name = elements[worst].site.ElementName(elements[worst].index)
+	} else {
+		f.worstRHat.name = "sum(" + totalled[worst-len(elements)].Name + ")"
+	}
+	f.warn(result.NotConverged, "the chains disagree about %s (R-hat %.3f); the discrete unknowns may have several modes, "+
+		"which method = \"smc\" can weigh", f.worstRHat.name, f.worstRHat.value)
+}
+
+// plainRHats compares the variance between chains with that within them, for each column of whole numbers.
+// It needs no sorting, so it costs little beside the sweeps.
+func plainRHats(chains, length, width int, read func(draw int, row []float64)) []float64 {
+	row, within := make([]float64, width), make([]float64, width)
+	means, grand := make([][]float64, chains), make([]float64, width)
+	for chain := range means {
+		mean := make([]float64, width)
+		for i := range length {
+			read(chain*length+i, row)
+			share := 1 / float64(i+1)
+			for j, x := range row {
+				step := x - mean[j]
+				mean[j] += step * share
+				within[j] += step * (x - mean[j])
 			}
 		}
+		means[chain] = mean
+		vec.Axpy(grand, 1/float64(chains), mean)
 	}
-	each(func(mean *float64, _ int, x float64) { *mean += x })
-	for k := range means {
-		means[k] /= float64(length)
-		grand[k%len(elements)] += means[k] / float64(sample.Chains)
-	}
-	each(func(mean *float64, j int, x float64) { within[j] += (x - *mean) * (x - *mean) })
-	for k, mean := range means {
-		j := k % len(elements)
-		between[j] += (mean - grand[j]) * (mean - grand[j]) / float64(sample.Chains-1)
-	}
-	worst := extreme{value: apart + 10/float64(length)}
-	for j, e := range elements {
-		// One more draw that differs keeps the ratio finite for chains that never move.
-		if rHat := math.Sqrt(1 + between[j]*float64(sample.Count)/(within[j]+1)); rHat > worst.value {
-			worst = extreme{rHat, e.site.ElementName(e.index)}
+	for j := range row {
+		between := 0.0
+		for _, mean := range means {
+			between += (mean[j] - grand[j]) * (mean[j] - grand[j]) / float64(chains-1)
 		}
+		// One more draw that differs keeps the ratio finite for chains that never move.
+		row[j] = math.Sqrt(1 + between*float64(chains*length)/(within[j]+1))
 	}
-	if worst.name != "" {
-		f.worstRHat = worst
-		f.warn(result.NotConverged, "the chains disagree about %s (R-hat %.3f); the discrete unknowns may have several modes, "+
-			"which method = \"smc\" can weigh", worst.name, worst.value)
-	}
+	return row
 }

@@ -16,10 +16,17 @@ import (
 // Apart, a small part gets the thorough search and the sampler that the whole could not afford.
 func (s *search) multimodalParts() (searches []*search) {
 	const mostCheapCost, mostJointRivals = 2e3, 3
-	if s.isPart || len(s.written.Unknowns) < 2 {
+	if s.isPart || s.written.Dim() < 2 {
 		return nil
 	}
 	parts := s.written.Parts()
+	if s.mayCutArrays() {
+		if finer := s.written.ByDraw().Parts(); len(finer) > len(parts) {
+			if whole := s.searched(); whole != nil && whole.rivals() > mostJointRivals {
+				parts = finer
+			}
+		}
+	}
 	if len(parts) < 2 {
 		return nil
 	}
@@ -48,6 +55,17 @@ func (s *search) multimodalParts() (searches []*search) {
 		searches = append(searches, s.searchOf(joinPosteriors(rest), len(parts)))
 	}
 	return searches
+}
+
+// mayCutArrays holds for a model so small that it costs little to look for independent elements. Their modes
+// multiply, so a few elements with two each have more than a sampler can start from.
+func (s *search) mayCutArrays() bool {
+	const mostDim, mostDraws = 64, 256
+	draws := 0
+	for _, term := range s.written.Terms {
+		draws += term.Count()
+	}
+	return s.written.Dim() <= mostDim && draws <= mostDraws && len(s.written.Unknowns) < s.written.Dim()
 }
 
 // searchOf treats a part as a model of its own, with its own random numbers.
@@ -80,7 +98,7 @@ func (s *search) fitApart(parts []*search) (*Fit, error) {
 		if fits[i], err = part.choose(); err != nil {
 			return nil, err
 		}
-		clauses = append(clauses, fmt.Sprintf("%s by %s (%s)", list(part.written.Unknowns), fits[i].method, fits[i].reason))
+		clauses = append(clauses, part.subject()+" by "+fits[i].method)
 		warnings = joinWarnings(warnings, fits[i].warnings)
 	}
 	posterior, space := joinForms(fits)
@@ -104,8 +122,19 @@ func (s *search) fitApart(parts []*search) (*Fit, error) {
 	if len(clauses) > mostShown {
 		clauses = append(clauses[:mostShown-1], fmt.Sprintf("and %d more", len(clauses)-mostShown+1))
 	}
-	fit.reason = "independent parts of the model are fitted apart: " + strings.Join(clauses, "; ")
+	fit.reason = "there are several modes, and the model has independent parts, so they are fitted apart: " + strings.Join(clauses, "; ")
 	return fit, nil
+}
+
+// subject names the unknowns of a part, by element if it has only one of an array.
+func (s *search) subject() string {
+	sites := slices.Clone(s.written.Unknowns)
+	for i, site := range sites {
+		if site.Leaf.Size == 1 {
+			sites[i] = &graph.Site{Variable: &graph.Quantity{Name: site.ElementName(0)}}
+		}
+	}
+	return list(sites)
 }
 
 // joinForms lays the points of some fits end to end.

@@ -68,7 +68,7 @@ const byParts = "parts"
 // acceptance rate is worth its cost before NUTS if the posterior has no single peak, and else only after it.
 func itinerary() []stop {
 	return []stop{
-		{method: "prior"}, {method: "exact"}, {method: byParts}, {method: "rejection"},
+		{method: "prior"}, {method: "exact"}, {method: "rejection"}, {method: byParts},
 		{method: "augmentation", condition: (*search).sumIsDear},
 		{method: "laplace"},
 		{method: "nuts", condition: (*search).modesMayBeJoined},

@@ -8,8 +8,12 @@ import (
 	"github.com/mcl-lang/mcl/internal/ops"
 )
 
-// An array of more elements than this forks only as a whole, with all of them on the same branch.
-const mostForkedElements = 8
+const (
+	// An array of more elements than this forks only as a whole, with all of them on the same branch.
+	mostForkedElements = 8
+	// A longer array is a mixture of many rows, which puts all its components to use. The survey is for those.
+	longestForked = 256
+)
 
 // fork is a node of a log density at which the model states alternatives, each of which may have a mode of its own.
 type fork struct {
@@ -36,7 +40,7 @@ func forksOf(logDensity *graph.Node) (forks []fork) {
 		}
 		if n.Op == ops.Where && n.Args[0].Size == 1 {
 			forks = append(forks, fork{n, 2, func(k int) *graph.Node { return graph.Broadcast(n.Args[1+k], n.Size) }, n.Args[0]})
-		} else if count, term := alternativesOf(n); count > 1 && !nested[n] {
+		} else if count, term := alternativesOf(n); count > 1 && !nested[n] && n.Size <= longestForked {
 			forks = append(forks, forksByElement(n, count, term)...)
 		}
 	}, logDensity)

@@ -21,10 +21,8 @@ func (s *search) multimodalParts() (searches []*search) {
 	}
 	parts := s.written.Parts()
 	if s.mayCutArrays() {
-		if finer := s.written.ByDraw().Parts(); len(finer) > len(parts) {
-			if whole := s.searched(); whole != nil && whole.rivals() > mostJointRivals {
-				parts = finer
-			}
+		if whole := s.searched(); whole != nil && whole.rivals() > mostJointRivals {
+			parts = s.written.ByDraw().Parts()
 		}
 	}
 	if len(parts) < 2 {

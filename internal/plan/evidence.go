@@ -188,6 +188,9 @@ func (s evidenceSearch) choose(given *Fit) (*logEstimate, error) {
 	if e, err := s.by("exact"); !errors.As(err, new(*declined)) {
 		return e, err
 	}
+	if parts := s.multimodalParts(); parts != nil {
+		return s.sumOfParts(parts)
+	}
 	pilot, err := s.explore(given)
 	if err != nil {
 		return nil, err

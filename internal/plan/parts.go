@@ -1,8 +1,11 @@
 package plan
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -122,6 +125,23 @@ func (s *search) fitApart(parts []*search) (*Fit, error) {
 	}
 	fit.reason = "there are several modes, and the model has independent parts, so they are fitted apart: " + strings.Join(clauses, "; ")
 	return fit, nil
+}
+
+// sumOfParts adds up the log evidences of independent parts. The first names the method.
+func (s evidenceSearch) sumOfParts(parts []*search) (*logEstimate, error) {
+	total := &logEstimate{}
+	for _, part := range parts {
+		part.forEvidence = true
+		e, err := evidenceSearch{part, s.wantedSE}.choose(nil)
+		if partial, ok := errors.AsType[*partialEvidence](err); ok {
+			return nil, partial.error // the estimate is of one part only
+		} else if err != nil {
+			return nil, err
+		}
+		total.value, total.se = total.value+e.value, math.Hypot(total.se, e.se)
+		total.method, total.warnings = cmp.Or(total.method, e.method), joinWarnings(total.warnings, e.warnings)
+	}
+	return total, nil
 }
 
 // subject names the unknowns of a part, by element if it has only one of an array.

@@ -9,12 +9,31 @@ import (
 type cell struct {
 	text   []byte // without padding
 	quoted bool
-	typed  bool // a workbook's number, which has a decimal point in any locale
+	typed  bool // a workbook's number, which has a decimal point in any locale, or its true or false
+	merged bool // a copy of the cell above, which covers it
 }
 
 func isFilled(c cell) bool { return len(c.text) > 0 }
 
 func isName(c cell) bool { return isFilled(c) && (c.quoted || !isNumeric(c)) }
+
+// areValues reports whether the cells hold a number or NA, and nothing but what programs write among numbers.
+func areValues(cells []cell) bool {
+	telling := false
+	for _, c := range cells {
+		switch word := string(c.text); {
+		case !isFilled(c):
+		case !isName(c), !c.quoted && (word == "NA" || word == "nan" || word == "NaN"):
+			telling = true
+		default:
+			_, isInfinite := nonFinite(word)
+			if _, isLogical := logical(word); c.quoted || !isInfinite && !isLogical {
+				return false
+			}
+		}
+	}
+	return telling
+}
 
 // isNumeric reports whether the cell is a number under either decimal mark.
 func isNumeric(c cell) bool {
@@ -41,29 +60,47 @@ func isMissingText(text []byte) bool {
 }
 
 // isMissingNumber adds the spellings that could be labels in a column of text.
-func isMissingNumber(text []byte) bool {
-	if len(text) > len("missing") {
+// "none" may be a dose of zero, so it counts only as Python writes it.
+func isMissingNumber(c cell) bool {
+	if len(c.text) > len("missing") {
 		return false
 	}
-	switch strings.ToLower(string(text)) {
-	case "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "missing", ".", "?", "#nv":
+	switch strings.ToLower(string(c.text)) {
+	case "na", "n/a", "n.a.", "nan", "-nan", "null", "missing", ".", "?", "#nv":
 		return true
 	}
-	return isMissingText(text)
+	return isMissingText(c.text) || string(c.text) == "None" && !c.quoted
 }
 
-// truth reads true and false as programs, spreadsheets and people write them.
-func truth(text []byte) (value float64, ok bool) {
+// truthWords is a set of ways to write true and false.
+type truthWords uint8
+
+const (
+	trueOrFalse truthWords = 1 << iota
+	yesOrNo
+	translated
+)
+
+// truth reads true and false as programs, spreadsheets and people write them. For other text, words is 0.
+func truth(text []byte) (value float64, words truthWords) {
 	if len(text) > len("verdadeiro") {
-		return 0, false
+		return 0, 0
 	}
 	switch strings.ToLower(string(text)) {
-	case "true", "t", "yes", "y", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar":
-		return 1, true
-	case "false", "f", "no", "n", "falsch", "faux", "falso", "onwaar":
-		return 0, true
+	case "true", "t":
+		return 1, trueOrFalse
+	case "false", "f":
+		return 0, trueOrFalse
+	case "yes", "y":
+		return 1, yesOrNo
+	case "no", "n":
+		return 0, yesOrNo
+	case "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar":
+		return 1, translated
+	case "falsch", "faux", "falso", "onwaar":
+		return 0, translated
 	}
-	return 0, false
+	return 0, 0
 }
 
 // localNumber reads a number with that decimal mark. It may have a typographic minus, and its thousands

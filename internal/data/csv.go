@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+	"strings"
 )
 
 // noSeparator makes each line one cell. Decoded text holds no such byte.
@@ -14,9 +15,19 @@ const noSeparator = 0xff
 const noBreakSpace = "\u00a0"
 
 func parseCSV(text []byte, o Options) ([]Column, error) {
-	rows := &csvRows{text: text, separator: o.Separator}
-	if isCommentedHeader(text) {
-		rows.start = len("# ")
+	// R's write.table puts a backslash before a quote within a cell. Under the wrong rule, quotes do not pair up.
+	if bytes.Contains(text, []byte(`\"`)) {
+		if columns, err := readCSV(&csvRows{text: text, backslashes: true}, o); err == nil {
+			return columns, nil
+		}
+	}
+	return readCSV(&csvRows{text: text}, o)
+}
+
+func readCSV(rows *csvRows, o Options) ([]Column, error) {
+	text := rows.text
+	if rows.separator = o.Separator; o.Header != NoHeader {
+		rows.commentedHeader = commentedHeader(text)
 	}
 	if line := bytes.Trim(firstLine(text), `"`); len(line) == 5 && bytes.EqualFold(line[:4], []byte("sep=")) {
 		if rows.start = len(firstLine(text)); o.Separator == 0 {
@@ -31,10 +42,20 @@ func parseCSV(text []byte, o Options) ([]Column, error) {
 	return t.read()
 }
 
-// isCommentedHeader reports whether one comment stands above bare numbers, as NumPy writes a header.
-func isCommentedHeader(text []byte) bool {
-	row := firstLine(bytes.TrimSpace(text[len(firstLine(text)):]))
-	return bytes.HasPrefix(text, []byte("# ")) && len(row) > 0 && len(bytes.Trim(row, "0123456789+-.e,; \t")) == 0
+// commentedHeader gives the line of a comment that stands above bare numbers, as NumPy writes a header, or 0.
+func commentedHeader(text []byte) int {
+	rest, last := text, text[:0]
+	for bytes.HasPrefix(rest, []byte("#")) {
+		last, rest = rest, bytes.TrimLeft(rest[len(firstLine(rest)):], " \t\r\n")
+	}
+	var cells []cell
+	for _, word := range bytes.FieldsFunc(firstLine(rest), func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
+		cells = append(cells, cell{text: word})
+	}
+	if !bytes.HasPrefix(last, []byte("# ")) || !areValues(cells) {
+		return 0
+	}
+	return lineAt(text, len(text)-len(last))
 }
 
 // findSeparator picks the separator under which most rows agree on a width. The comma loses a tie,
@@ -53,18 +74,26 @@ func findSeparator(rows csvRows, o Options) byte {
 			best, most = separator, agreeing
 		}
 	}
+	words := sampleWith(' ')
+	width, agreeing := words.usualWidth()
+	spaced := width > 1 && agreeing > most && (o.Header == NoHeader || words.hasSpacedHeader(width))
 	switch {
+	case best == '\t' && spaced && sampleWith(best).lacksHeader():
+		return ' '
 	case best != noSeparator && best != ',':
 		return best
 	case sampleWith(noSeparator).isColumnOfNumbers():
 		return noSeparator
-	}
-	words := sampleWith(' ')
-	width, agreeing := words.usualWidth()
-	if width > 1 && agreeing > most && words.hasSpacedHeader(width) {
+	case spaced:
 		return ' '
 	}
 	return ','
+}
+
+// lacksHeader reports whether numbers are in the first row that has the usual width, or is short by a row name.
+func (s sample) lacksHeader() bool {
+	width, _ := s.usualWidth()
+	return s[slices.IndexFunc(s, func(r row) bool { return len(r.cells) >= max(width-1, 2) })].hasNumber()
 }
 
 // padsCommas reports whether the tabs that split the rows only follow other separators.
@@ -79,19 +108,24 @@ func (s sample) isColumnOfNumbers() bool {
 		return false
 	}
 	return s[1:].hasNumber() && !slices.ContainsFunc(s[1:], func(r row) bool {
-		return !r.hasNumber() && !isMissingNumber(r.cells[0].text)
+		return !r.hasNumber() && !isMissingNumber(r.cells[0]) && !areValues(r.cells)
 	})
 }
 
-// hasSpacedHeader reports whether a row of about that many words stands above numbers.
+// hasSpacedHeader reports whether a row of about that many words is in quotes, or stands above numbers.
 func (s sample) hasSpacedHeader(width int) bool {
-	first := slices.IndexFunc(s, func(r row) bool { return len(r.cells) == width && r.hasNumber() })
+	if s[0].isQuoted() && len(s[0].cells) >= width-1 {
+		return true
+	}
+	first := slices.IndexFunc(s, func(r row) bool {
+		return len(r.cells) == width && !r.isComment() && (r.hasNumber() || areValues(r.cells))
+	})
 	for _, r := range s[:max(first, 0)] {
 		if len(r.cells) == width || len(r.cells) == width-1 && (width > 2 || r.cells[0].quoted) {
 			return true
 		}
 	}
-	return first == 0 && len(s[0].cells) == width && !slices.ContainsFunc(s[0].cells, isName)
+	return first >= 0 && areValues(s[first].cells) && !slices.ContainsFunc(s[:first], func(r row) bool { return !r.isComment() })
 }
 
 // csvRows splits text into cells by RFC 4180. It also allows any line end, and padding around cells.
@@ -105,6 +139,9 @@ type csvRows struct {
 	nextLine  int
 	cells     []cell
 	stops     [256]bool // the bytes that end a cell
+
+	backslashes     bool // a quote within a cell is \" rather than ""
+	commentedHeader int  // the line whose "# " is no part of a cell
 }
 
 func (r *csvRows) rewind() {
@@ -124,6 +161,9 @@ func (r *csvRows) next() ([]cell, error) {
 		return nil, nil
 	}
 	r.rowLine, r.cells = r.nextLine, r.cells[:0]
+	if r.rowLine == r.commentedHeader {
+		r.pos += len("# ")
+	}
 	for {
 		if r.skipPadding(); r.pos < len(r.text) && r.text[r.pos] == '"' {
 			if err := r.quotedCell(); err != nil {
@@ -200,20 +240,24 @@ func skipOrdinary(text []byte, i int, separator byte) int {
 }
 
 func (r *csvRows) quotedCell() error {
-	open, escaped := r.pos, false
+	open, escape := r.pos, ""
 	for {
 		length := bytes.IndexByte(r.text[r.pos+1:], '"')
 		if length < 0 {
 			return r.errorAt(open, "the quote that opens this cell is never closed")
 		}
-		if r.pos += length + 2; r.pos == len(r.text) || r.text[r.pos] != '"' {
+		if r.pos += length + 1; r.backslashes && r.text[r.pos-1] == '\\' {
+			escape = `\"`
+			continue
+		}
+		if r.pos++; r.backslashes || r.pos == len(r.text) || r.text[r.pos] != '"' {
 			break
 		}
-		escaped = true
+		escape = `""`
 	}
 	text := r.text[open+1 : r.pos-1]
-	if escaped {
-		text = bytes.ReplaceAll(text, []byte(`""`), []byte(`"`))
+	if escape != "" {
+		text = bytes.ReplaceAll(text, []byte(escape), []byte(`"`))
 	}
 	if bytes.IndexByte(text, '\r') >= 0 {
 		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))

@@ -24,6 +24,8 @@ type Column struct {
 	Logical bool      // the numbers were written as true and false
 	// WhyText names the cell that kept a table's column from being numbers.
 	WhyText string
+	// Merged names two spellings of one number in a column of numbers, which may have been different labels.
+	Merged string
 }
 
 // Options adjust how a file is read. What is left at zero is found from the file.
@@ -36,12 +38,16 @@ type Options struct {
 	Separator byte
 	Decimal   byte     // '.' or ','
 	Sheet     string   // a name, or else a position from 1
-	Header    int      // the line of the column names, from 1
+	ByNumber  bool     // Sheet is a position, or else a name
+	Header    int      // the line of the column names, from 1, or NoHeader
 	Omit      []int    // lines to leave out; if empty but not nil, no row is in doubt
 	Missing   []string // if not nil, replaces the usual spellings
 	Text      []string // columns to keep as text
 	Order     string   // of the arrays in an R dump: "column" or "row"
 }
+
+// NoHeader, as Options.Header, names the columns V1, V2 and so on.
+const NoHeader = -1
 
 func (o Options) omitsNothing() bool { return o.Omit != nil && len(o.Omit) == 0 }
 
@@ -55,6 +61,8 @@ func Parse(name string, content []byte, o Options) ([]Column, error) {
 	for i := range columns {
 		if c := &columns[i]; c.WhyText != "" {
 			c.WhyText = name + ": " + c.WhyText
+		} else if c.Merged != "" {
+			c.Merged = name + ": " + c.Merged
 		}
 	}
 	return columns, nil
@@ -66,6 +74,7 @@ const (
 	workbook  = "a workbook"
 	jsonFile  = "JSON"
 	rDump     = "an R dump"
+	bugsTable = "BUGS's rectangular text"
 )
 
 func parse(extension string, content []byte, o Options) ([]Column, error) {
@@ -96,7 +105,7 @@ func parse(extension string, content []byte, o Options) ([]Column, error) {
 	switch format {
 	case jsonFile:
 		return parseJSON(text, o)
-	case rDump:
+	case rDump, bugsTable:
 		return parseDump(text, o)
 	}
 	return parseCSV(text, o)
@@ -105,6 +114,9 @@ func parse(extension string, content []byte, o Options) ([]Column, error) {
 func formatOf(extension string, start []byte) string {
 	switch extension {
 	case ".csv", ".tsv":
+		if bytes.HasSuffix(bytes.TrimSpace(start), []byte("END")) && isRectangular(start) {
+			return bugsTable
+		}
 		return textTable
 	case ".json", ".jsonl", ".ndjson":
 		return jsonFile
@@ -116,6 +128,8 @@ func formatOf(extension string, start []byte) string {
 		return jsonFile
 	case isDump(start):
 		return rDump
+	case isRectangular(start):
+		return bugsTable
 	}
 	return textTable
 }
@@ -127,6 +141,8 @@ func refuseBinary(extension string, content []byte) error {
 		return errors.New("this is an old .xls workbook, or one with a password; save it as .xlsx without a password")
 	case extension == ".rds" || extension == ".rda" || extension == ".rdata":
 		return errors.New("binary files of R cannot be read; save the data with dump or write.csv")
+	case begins("\x93NUMPY"):
+		return errors.New("binary files of NumPy cannot be read; save the data with savetxt")
 	case begins("\x1f\x8b"), begins("\xfd7zXZ"), begins("\x28\xb5\x2f\xfd"):
 		return errors.New("the file is compressed; unpack it first")
 	}
@@ -148,7 +164,7 @@ func (o Options) checkFor(format string) error {
 		{"omit", o.Omit != nil, isTable},
 		{"missing", o.Missing != nil, isTable},
 		{"text", o.Text != nil, isTable},
-		{"order", o.Order != "", format == rDump},
+		{"order", o.Order != "", format == rDump || format == bugsTable},
 	} {
 		if option.given && !option.applies {
 			return fmt.Errorf("%s= does not apply to %s", option.name, format)

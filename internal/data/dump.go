@@ -7,7 +7,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/limits"
@@ -39,20 +42,15 @@ func parseDump(text []byte, o Options) ([]Column, error) {
 	var columns []Column
 	seen := map[string]bool{}
 	for r.peek() != 0 {
-		start := r.pos
-		name, err := r.label()
+		read := r.assignment
+		if r.startsRectangular() {
+			read = r.rectangular
+		}
+		more, err := read()
 		if err != nil {
 			return nil, err
 		}
-		if r.name, r.inList = name, name == "" || !r.accept("<-") && !r.accept("="); r.inList {
-			r.pos, r.name = start, ""
-		}
-		v, err := r.value()
-		if err != nil {
-			return nil, err
-		}
-		v.Name = r.name
-		for _, column := range v.columns() {
+		for _, column := range more {
 			if r.name = column.Name; column.Name == "" {
 				return nil, r.errorf("a value has no name; write name <- value")
 			}
@@ -64,6 +62,24 @@ func parseDump(text []byte, o Options) ([]Column, error) {
 		r.accept(";")
 	}
 	return columns, nil
+}
+
+// assignment reads name <- value, or a list without a name.
+func (r *dumpReader) assignment() ([]Column, error) {
+	start := r.pos
+	name, err := r.label()
+	if err != nil {
+		return nil, err
+	}
+	if r.name, r.inList = name, name == "" || !r.accept("<-") && !r.accept("="); r.inList {
+		r.pos, r.name = start, ""
+	}
+	v, err := r.value()
+	if err != nil {
+		return nil, err
+	}
+	v.Name = r.name
+	return v.columns()
 }
 
 // peek skips white space and comments, and gives the next byte, or 0 at the end.
@@ -104,15 +120,23 @@ func (r *dumpReader) label() (string, error) {
 	return composed(string(r.text[start:r.pos])), nil
 }
 
-func (r *dumpReader) quoted() (string, error) {
-	quote, end := r.text[r.pos], r.pos+1
-	for ; end < len(r.text) && r.text[end] != quote; end++ {
-		if r.text[end] == '\\' {
+// closingQuote finds the end of the quoted text that is next.
+func (r *dumpReader) closingQuote() (int, error) {
+	for end := r.pos + 1; end < len(r.text); end++ {
+		switch r.text[end] {
+		case r.text[r.pos]:
+			return end, nil
+		case '\\':
 			end++
 		}
 	}
-	if end >= len(r.text) {
-		return "", r.errorf("the text has no closing quote")
+	return 0, r.errorf("the text has no closing quote")
+}
+
+func (r *dumpReader) quoted() (string, error) {
+	end, err := r.closingQuote()
+	if err != nil {
+		return "", err
 	}
 	var out []byte
 	for rest := string(r.text[r.pos+1 : end]); rest != ""; {
@@ -120,7 +144,7 @@ func (r *dumpReader) quoted() (string, error) {
 			out, rest = append(out, rest[1]), rest[2:]
 			continue
 		}
-		char, wide, tail, err := strconv.UnquoteChar(rest, 0)
+		char, wide, tail, err := unquoteChar(rest)
 		switch {
 		case err != nil:
 			return "", r.errorf("the escape that begins %s is not valid", excerpt([]byte(rest)))
@@ -132,7 +156,20 @@ func (r *dumpReader) quoted() (string, error) {
 		rest = tail
 	}
 	r.pos = end + 1
-	return composed(string(out)), nil
+	if !utf8.Valid(out) { // R escapes the bytes of text that it holds in Latin-1
+		out, err = charmap.Windows1252.NewDecoder().Bytes(out)
+	}
+	return composed(string(out)), err
+}
+
+// unquoteChar adds R's \U{1f600} to Go's escapes.
+func unquoteChar(text string) (char rune, wide bool, tail string, err error) {
+	if strings.HasPrefix(text, `\u{`) || strings.HasPrefix(text, `\U{`) {
+		digits, rest, _ := strings.Cut(text[3:], "}")
+		code, err := strconv.ParseUint(digits, 16, 21)
+		return rune(code), true, rest, err
+	}
+	return strconv.UnquoteChar(text, 0)
 }
 
 func (r *dumpReader) value() (rValue, error) {
@@ -162,6 +199,8 @@ func (r *dumpReader) value() (rValue, error) {
 		return scalar(math.Inf(1)), nil
 	case "NULL":
 		return vector(nil), nil
+	case "NA_complex_":
+		return rValue{refusal: r.errorf("complex numbers cannot be read")}, nil
 	}
 	switch {
 	case word == "" && r.accept("-Inf"):
@@ -170,7 +209,11 @@ func (r *dumpReader) value() (rValue, error) {
 		return r.call(word)
 	}
 	r.pos = start
-	return rValue{}, r.expected("a number, text or c(…)")
+	err := r.expected("a number, text or c(…)")
+	if word == "" && (r.peek() == '<' || r.peek() == '~') { // a pointer, an environment or a formula
+		return rValue{refusal: err}, r.skipCode()
+	}
+	return rValue{}, err
 }
 
 func (r *dumpReader) number() (value float64, ok bool) {
@@ -179,15 +222,63 @@ func (r *dumpReader) number() (value float64, ok bool) {
 	if end == r.pos {
 		return 0, false
 	}
+	if end < len(r.text) && r.text[end]|0x20 == 'x' {
+		if value, end = scanHexadecimal(r.text, r.pos); end == r.pos {
+			return 0, false
+		}
+	}
 	if r.pos = end; end < len(r.text) && r.text[end] == 'L' {
 		r.pos++
 	}
 	return value, true
 }
 
+// scanHexadecimal is scanNumber for 0x1F and 0x1.8p-3.
+func scanHexadecimal(text []byte, start int) (value float64, end int) {
+	end = start + 1
+	for end < len(text) && strings.IndexByte("0123456789abcdefABCDEFxX.", text[end]) >= 0 {
+		end++
+	}
+	exponent := "p0"
+	if end < len(text) && text[end]|0x20 == 'p' {
+		_, end = scanExponent(text, end)
+		exponent = ""
+	}
+	value, err := strconv.ParseFloat(string(text[start:end])+exponent, 64)
+	if err != nil {
+		return 0, start
+	}
+	return value, end
+}
+
+// skipCode passes R code up to the comma or bracket that ends an argument.
+func (r *dumpReader) skipCode() error {
+	for depth := 0; ; r.pos++ {
+		switch c := r.peek(); {
+		case c == 0:
+			return r.expected(`")"`)
+		case isQuote(c):
+			end, err := r.closingQuote()
+			if err != nil {
+				return err
+			}
+			r.pos = end
+		case depth == 0 && (c == ',' || c == ')'):
+			return nil
+		case c == '(' || c == '[' || c == '{':
+			depth++
+		case c == ')' || c == ']' || c == '}':
+			depth--
+		}
+	}
+}
+
 func (r *dumpReader) numberOrRange(from float64) (rValue, error) {
 	if math.IsInf(from, 0) {
 		return rValue{}, r.errorf("a number is too large")
+	}
+	if r.imaginaryPart() {
+		return rValue{refusal: r.errorf("complex numbers cannot be read")}, nil
 	}
 	if !r.accept(":") {
 		return scalar(from), nil
@@ -203,6 +294,16 @@ func (r *dumpReader) numberOrRange(from float64) (rValue, error) {
 	return vector(numbers), err
 }
 
+// imaginaryPart passes what makes the number just read complex, as in 1+2i, if that is next.
+func (r *dumpReader) imaginaryPart() bool {
+	_, end := scanNumber(r.text, r.pos)
+	if end == len(r.text) || r.text[end] != 'i' {
+		return false
+	}
+	r.pos = end + 1
+	return true
+}
+
 // expand makes room for numbers that the file does not spell out.
 func (r *dumpReader) expand(count float64) ([]float64, error) {
 	if err := cmp.Or(r.bounds.Check(limits.Elements, count+float64(r.expanded), "ranges expand to %s elements"), r.bounds.Reserve(16*count)); err != nil {
@@ -213,7 +314,8 @@ func (r *dumpReader) expand(count float64) ([]float64, error) {
 }
 
 // eachArgument visits the arguments of a call whose bracket is open. Each has the name that it was given.
-func (r *dumpReader) eachArgument(visit func(rValue) error) error {
+// If wanted is not nil, arguments with other names are passed over.
+func (r *dumpReader) eachArgument(wanted []string, visit func(rValue) error) error {
 	for first := true; !r.accept(")"); first = false {
 		if !first && !r.accept(",") {
 			return r.expected(`"," or ")"`)
@@ -223,7 +325,13 @@ func (r *dumpReader) eachArgument(visit func(rValue) error) error {
 		if err != nil || name == "" || !r.accept("=") {
 			r.pos, name = start, ""
 		}
-		if outer == "" && !slices.Contains([]string{".Data", ".Names", "class", "row.names"}, name) {
+		if wanted != nil && name != "" && !slices.Contains(wanted, name) {
+			if err := r.skipCode(); err != nil {
+				return err
+			}
+			continue
+		}
+		if outer == "" && wanted == nil {
 			r.name = name
 		}
 		v, err := r.value()

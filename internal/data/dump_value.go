@@ -1,9 +1,10 @@
 package data
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"time"
+	"strings"
 
 	"github.com/mcl-lang/mcl/internal/result"
 )
@@ -11,8 +12,10 @@ import (
 // rValue is a vector, an array or a list in an R dump.
 type rValue struct {
 	Column
-	isList bool
-	items  []rValue
+	isList, isFrame bool
+	items           []rValue
+	// refusal says why the value cannot be read. Only a data frame can do without it.
+	refusal error
 }
 
 func scalar(x float64) rValue { return rValue{Column: Column{Numbers: []float64{x}}} }
@@ -22,54 +25,82 @@ func vector(x []float64) rValue { return rValue{Column: Column{Shape: []int{len(
 func (v rValue) length() int { return len(v.Numbers) + len(v.Text) }
 
 // columns gives the value itself, or the items of a list or data frame under their own names.
-func (v rValue) columns() []Column {
+func (v rValue) columns() ([]Column, error) {
 	if !v.isList {
-		return []Column{v.Column}
+		return []Column{v.Column}, v.refusal
 	}
 	var columns []Column
 	for _, item := range v.items {
-		columns = append(columns, item.columns()...)
+		more, err := item.columns()
+		if err != nil {
+			return nil, err
+		}
+		columns = append(columns, more...)
 	}
-	return columns
+	return columns, nil
 }
 
 func isCount(x float64) bool { return x >= 0 && x == math.Floor(x) && x <= math.MaxInt32 }
 
 func (r *dumpReader) call(function string) (rValue, error) {
+	var wanted []string
 	switch function {
 	case "c":
 		return r.combine()
-	case "list", "structure", "integer", "double", "numeric", "logical", "character", "as.integer", "as.double", "as.numeric":
+	case "structure":
+		wanted = meaningfulAttributes
+	case "list", "integer", "double", "numeric", "logical", "character", "as.integer", "as.double", "as.numeric", "as.raw":
 	default:
-		return rValue{}, r.errorf("%s(…) is R code, which is not run; write the values out with R's dump", function)
+		return r.refuseCall(function)
 	}
 	var args []rValue
-	err := r.eachArgument(func(v rValue) error {
+	err := r.eachArgument(wanted, func(v rValue) error {
 		args = append(args, v)
 		return nil
 	})
-	switch {
+	switch data := slices.IndexFunc(args, func(v rValue) bool { return v.Name == "" || v.Name == ".Data" }); {
 	case err != nil:
 		return rValue{}, err
 	case function == "list":
 		return rValue{isList: true, items: args}, nil
-	case function == "structure" && len(args) > 0:
-		return r.structure(args[0], args[1:])
-	case len(args) != 1 || args[0].isList || args[0].Text != nil:
+	case data >= 0 && args[data].refusal != nil:
+		return args[data], nil
+	case function == "structure" && data >= 0:
+		return r.structure(args[data], args)
+	case function != "structure" && len(args) == 1 && !args[0].isList && args[0].Text == nil:
+		return r.construct(function, args[0])
+	}
+	return rValue{}, r.errorf("these arguments of %s are not what R's dump writes", function)
+}
+
+// refuseCall passes over the rest of a call. It fails at once unless it may be within a data frame.
+func (r *dumpReader) refuseCall(function string) (rValue, error) {
+	refusal := r.errorf("%s(…) is R code, which is not run; write the values out with R's dump", function)
+	r.pos--
+	const columnDepth = 3 // structure(list(column
+	if r.depth < columnDepth || r.skipCode() != nil {
+		return rValue{}, refusal
+	}
+	return rValue{refusal: refusal}, nil
+}
+
+// construct applies a function that makes or converts a vector of numbers.
+func (r *dumpReader) construct(function string, v rValue) (rValue, error) {
+	switch v.Logical = false; {
 	case function == "as.integer":
-		args[0].Logical = false
-		for i, x := range args[0].Numbers {
+		for i, x := range v.Numbers {
 			if !math.IsNaN(x) {
-				args[0].Numbers[i] = math.Trunc(x)
+				v.Numbers[i] = math.Trunc(x)
 			}
 		}
-		return args[0], nil
-	case function == "as.double" || function == "as.numeric":
-		args[0].Logical = false
-		return args[0], nil
-	case args[0].length() == 1 && isCount(args[0].Numbers[0]) && (function != "character" || args[0].Numbers[0] == 0):
-		zeros, err := r.expand(args[0].Numbers[0])
-		return vector(zeros), err
+		return v, nil
+	case strings.HasPrefix(function, "as."):
+		return v, nil
+	case v.length() == 1 && isCount(v.Numbers[0]) && (function != "character" || v.Numbers[0] == 0):
+		zeros, err := r.expand(v.Numbers[0])
+		v = vector(zeros)
+		v.Logical = function == "logical"
+		return v, err
 	}
 	return rValue{}, r.errorf("these arguments of %s are not what R's dump writes", function)
 }
@@ -77,101 +108,37 @@ func (r *dumpReader) call(function string) (rValue, error) {
 // combine reads the rest of c(…).
 func (r *dumpReader) combine() (rValue, error) {
 	var all jsonValue // which keeps numbers, text and missing values side by side
-	err := r.eachArgument(func(v rValue) error {
-		for i, text := range v.Text {
-			if v.Missing != nil && v.Missing[i] {
-				all.addNull()
-				continue
-			}
-			all.strings, all.hasText = append(padded(all.strings, len(all.numbers)), text), true
-			all.numbers = append(all.numbers, 0)
-		}
-		for _, x := range v.Numbers {
-			if result.IsNA(x) {
-				all.addNull()
-			} else {
-				all.numbers, all.hasNumber = append(all.numbers, x), true
-				if v.Logical {
-					all.truths++
-				}
-			}
-		}
-		if v.isList || all.hasText && all.hasNumber {
+	var refusal error
+	err := r.eachArgument(nil, func(v rValue) error {
+		if refusal = cmp.Or(refusal, v.refusal); !all.addR(v) {
 			return r.errorf("element %d is not of the same kind as those before it", len(all.numbers))
 		}
 		return nil
 	})
 	all.shape = []int{len(all.numbers)}
-	return rValue{Column: all.column()}, err
+	return rValue{Column: all.column(), refusal: refusal}, err
 }
 
-// structure applies the attributes that change what values mean.
-func (r *dumpReader) structure(v rValue, attributes []rValue) (rValue, error) {
-	find := func(names ...string) (rValue, bool) {
-		i := slices.IndexFunc(attributes, func(a rValue) bool { return slices.Contains(names, a.Name) })
-		if i < 0 {
-			return rValue{}, false
+// addR appends the elements of more, and reports whether all are still of one kind.
+func (v *jsonValue) addR(more rValue) bool {
+	for i, text := range more.Text {
+		if more.Missing != nil && more.Missing[i] {
+			v.addNull()
+			continue
 		}
-		return attributes[i], true
+		v.strings, v.hasText = append(padded(v.strings, len(v.numbers)), text), true
+		v.numbers = append(v.numbers, 0)
 	}
-	class, _ := find("class")
-	if v.isList {
-		names, _ := find(".Names", "names")
-		for i := range v.items {
-			if i < len(names.Text) {
-				v.items[i].Name = names.Text[i]
-			}
-			if item := &v.items[i]; item.Shape == nil && slices.Contains(class.Text, "data.frame") {
-				item.Shape = []int{1}
-			}
+	for _, x := range more.Numbers {
+		if result.IsNA(x) {
+			v.addNull()
+			continue
 		}
-		return v, nil
-	}
-	if levels, ok := find("levels", ".Label"); ok {
-		for i, code := range v.Numbers {
-			if !math.IsNaN(code) && (!isCount(code) || code < 1 || int(code) > len(levels.Text)) {
-				return v, r.errorf("element %d of the factor is %v, but it has %d levels", i+1, code, len(levels.Text))
-			}
-		}
-		v.spell(func(code float64) string { return levels.Text[int(code)-1] })
-		v.numberLabels()
-	} else if slices.Contains(class.Text, "Date") {
-		v.spell(func(days float64) string { return time.Unix(int64(days)*86400, 0).UTC().Format(time.DateOnly) })
-	}
-	if dimensions, ok := find("dim", ".Dim"); ok {
-		return r.shaped(v, dimensions.Numbers)
-	}
-	return v, nil
-}
-
-// spell turns numbers into text.
-func (v *rValue) spell(label func(float64) string) {
-	if v.Text != nil {
-		return
-	}
-	v.Text, v.Missing = make([]string, len(v.Numbers)), make([]bool, len(v.Numbers))
-	for i, x := range v.Numbers {
-		if v.Missing[i] = math.IsNaN(x); !v.Missing[i] {
-			v.Text[i] = label(x)
+		if v.numbers, v.hasNumber = append(v.numbers, x), true; more.Logical {
+			v.truths++
 		}
 	}
-	if v.Numbers = nil; !slices.Contains(v.Missing, true) {
-		v.Missing = nil
-	}
-}
-
-// numberLabels makes a factor numbers if all its labels are, as it would be in a CSV file.
-func (v *rValue) numberLabels() {
-	numbers := make([]float64, len(v.Text))
-	for i, label := range v.Text {
-		var end int
-		if numbers[i], end = scanNumber([]byte(label), 0); v.Missing != nil && v.Missing[i] {
-			numbers[i] = result.NA()
-		} else if end == 0 || end < len(label) {
-			return
-		}
-	}
-	v.Numbers, v.Text, v.Missing = numbers, nil, nil
+	return !more.isList && (!v.hasText || !v.hasNumber)
 }
 
 func (r *dumpReader) shaped(v rValue, dimensions []float64) (rValue, error) {

@@ -85,7 +85,7 @@ func birdForms() []form {
 		{"separate accents", "a.csv", with("ü", "u\u0308")},
 		{"Mac line ends", "a.csv", with("\n", "\r")},
 		{"padding", "a.csv", with(",", "\u00a0 ,\t", "Bern", `" Bern "`)},
-		{"empty rows", "a.csv", "\n" + with("\n", "\n \n,,,\n")},
+		{"empty rows", "a.csv", "\n,,,\n" + with("\n", "\n \n") + ",,,\n"},
 		{"empty last column", "a.csv", with("\n", ",\n")},
 		{"title", "a.csv", "Birds, by site\n" + birdCSV},
 		{"padded title", "a.csv", "Birds;;;\n;;;\n" + with(",", ";")},

@@ -3,6 +3,7 @@ package data
 import (
 	"bytes"
 	"slices"
+	"strconv"
 )
 
 // sampleRows is how many rows show a table's separator and header.
@@ -17,6 +18,10 @@ type row struct {
 func (r row) hasNumber() bool { return slices.ContainsFunc(r.cells, isNumeric) }
 
 func (r row) isComment() bool { return bytes.HasPrefix(r.cells[0].text, []byte("#")) }
+
+func (r row) isQuoted() bool {
+	return !slices.ContainsFunc(r.cells, func(c cell) bool { return !c.quoted })
+}
 
 func (r row) filled() int {
 	n := 0
@@ -42,6 +47,7 @@ func takeSample(rows rowSource, o Options) (sample, error) {
 			return s, err
 		case !slices.ContainsFunc(cells, isFilled):
 			blank = true
+		case o.Header == NoHeader && len(s) == 0 && !cells[0].quoted && row{cells: cells}.isComment():
 		case !slices.Contains(o.Omit, rows.line()):
 			s, blank = append(s, row{rows.line(), slices.Clone(cells), blank}), false
 		}
@@ -76,6 +82,9 @@ func (s sample) headsNumbers(i int) bool {
 // findHeader gives the position of the column names, below any title, comments or details of an export.
 // In doubt it takes the earlier row, so that what does not fit is reported rather than skipped.
 func (s sample) findHeader() int {
+	if s[0].isQuoted() && s.hasRowNames(',') {
+		return 0
+	}
 	spans := s.spanTest()
 	first := -1
 	for i, r := range s {
@@ -122,16 +131,43 @@ func (s sample) spanTest() func(row) bool {
 // does it. A row may also be one cell too long by mistake, so the names must look like R's.
 func (s sample) hasRowNames(separator byte) bool {
 	header, seen := s[0].cells, map[string]bool{}
-	quoted, counting, words := header[0].quoted, separator != ',', separator == '\t'
-	for i, r := range s[1:] {
+	quoted, unquoted := header[0].quoted, separator != ','
+	for _, r := range s[1:] {
 		name := r.cells[0]
 		if len(r.cells) != len(header)+1 || seen[string(name.text)] {
 			return false
 		}
+		// R numbers the rows, and calls a second copy of row 7 "7.1". Among spaces, two words may be one cell.
+		whole, _, isCopy := bytes.Cut(name.text, []byte("."))
+		isNumber := len(whole) > 0 && countDigits(whole) == len(whole) && whole[0] != '0' && (!isCopy || seen[string(whole)])
+		isWord := isName(name) && (separator == '\t' || separator == ' ' && !isName(r.cells[1]))
+		quoted, unquoted = quoted && name.quoted, unquoted && (isNumber || isWord)
 		seen[string(name.text)] = true
-		number, isNumber := localNumber(name.text, '.')
-		quoted, counting, words = quoted && name.quoted, counting && number == float64(i+1), words && !isNumber
 	}
 	lastIsUsed := slices.ContainsFunc(s[1:], func(r row) bool { return isFilled(r.cells[len(header)]) })
-	return lastIsUsed && (quoted || counting || words)
+	return lastIsUsed && (quoted || unquoted)
+}
+
+// quotesText reports whether quotes mark what is text, as in R's files: the names have them, and some value has none.
+func (s sample) quotesText() bool {
+	return s[0].isQuoted() && slices.ContainsFunc(s[1:], func(r row) bool {
+		return slices.ContainsFunc(r.cells, func(c cell) bool { return isFilled(c) && !c.quoted })
+	})
+}
+
+// isNumPyRow reports whether the row's numbers are as savetxt writes them, which no name would be.
+func (r row) isNumPyRow() bool {
+	return areValues(r.cells) && !slices.ContainsFunc(r.cells, func(c cell) bool {
+		return !isName(c) && bytes.IndexByte(c.text, 'e')-bytes.IndexByte(c.text, '.') != len(".000000000000000000")
+	})
+}
+
+// isPandasHeader reports whether the row numbers the columns from 0, after the empty name of an index.
+func (r row) isPandasHeader() bool {
+	for j, c := range r.cells[1:] {
+		if string(c.text) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return !isFilled(r.cells[0])
 }

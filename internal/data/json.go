@@ -2,8 +2,11 @@ package data
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/result"
@@ -18,7 +21,13 @@ type jsonReader struct {
 	pos     int
 	threads int
 	value   jsonValue
-	rowKeys []int // of the latest column that numbers its rows
+	rowKeys []string // of the latest column that has a key for each row
+	indexed int      // how many columns have
+	// wordKeys is the first such column whose keys are not numbers.
+	wordKeys struct {
+		name string
+		pos  int
+	}
 }
 
 // jsonValue is the value being read. Strings such as "NaN" are numbers unless other text stands beside them.
@@ -30,6 +39,7 @@ type jsonValue struct {
 	numbers []float64
 	strings []string // as far as the last string
 	nulls   []int
+	long    map[int]string // the digits of whole numbers that may have been rounded, by position
 
 	hasNumber, hasText bool
 	truths             int // how many of the numbers were true or false
@@ -79,6 +89,11 @@ func (r *jsonReader) object() ([]Column, error) {
 			columns, seen[column.Name] = append(columns, column), true
 		}
 	}
+	// Keys that are words are the names of rows only if all of several columns have the same.
+	if r.wordKeys.name != "" && (r.indexed < 2 || r.indexed < len(columns)) {
+		r.value.name, r.pos = r.wordKeys.name, r.wordKeys.pos
+		return nil, r.errorf("%s", objectAsValue)
+	}
 	return columns, nil
 }
 
@@ -118,6 +133,7 @@ func (v *jsonValue) column() Column {
 	column := Column{Name: v.name, Shape: v.shape}
 	if !v.hasText {
 		column.Numbers, column.Logical = v.numbers, v.truths > 0 && v.truths+len(v.nulls) == len(v.numbers)
+		v.keepDigits(&column)
 		return column
 	}
 	column.Text = padded(v.strings, len(v.numbers))
@@ -129,6 +145,18 @@ func (v *jsonValue) column() Column {
 		}
 	}
 	return column
+}
+
+// keepDigits makes the column text if rounding has merged two of its whole numbers, which are then identifiers.
+func (v *jsonValue) keepDigits(c *Column) {
+	if v.long == nil || slices.ContainsFunc(c.Numbers, func(x float64) bool { return x-math.Floor(x) > 0 }) {
+		return
+	}
+	labels := *c
+	labels.spell(func(i int, x float64) string { return cmp.Or(v.long[i], strconv.FormatFloat(x, 'f', -1, 64)) })
+	if labels.numbersUnlessMerged(); labels.WhyText != "" {
+		*c = labels
+	}
 }
 
 func padded(s []string, n int) []string { return append(s, make([]string, n-len(s))...) }
@@ -204,6 +232,12 @@ func (r *jsonReader) scalar() error {
 	case end > 0 && end == len(word):
 		if math.IsInf(number, 0) {
 			return r.errorf("%s is too large for a number", excerpt(word))
+		}
+		if isLongWhole(word, number) {
+			if v.long == nil {
+				v.long = map[int]string{}
+			}
+			v.long[len(v.numbers)] = string(word)
 		}
 		v.hasNumber = true
 	default:

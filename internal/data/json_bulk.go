@@ -117,7 +117,7 @@ func readNumbers(text []byte, i int, out []float64) int {
 		count, next := scanCommonNumbers(text, skipSpace(text, i), out[k:len(out)-1])
 		k, i = k+count, skipSpace(text, next)
 		value, end := scanNumber(text, i)
-		if end == i || math.Abs(value) > math.MaxFloat64 {
+		if end == i || math.Abs(value) > math.MaxFloat64 || isLongWhole(text[i:end], value) {
 			return -1
 		}
 		if out[k] = value; k == len(out)-1 {

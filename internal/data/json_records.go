@@ -119,10 +119,10 @@ func (v *jsonValue) padTo(length int) {
 	}
 }
 
-// indexedColumn reads a column as pandas writes it: an object whose keys are row numbers.
+// indexedColumn reads a column as pandas writes it: an object whose keys number or name the rows.
 func (r *jsonReader) indexedColumn() error {
 	r.pos++
-	var rows []int
+	var rows []string
 	for !r.accept('}') {
 		if len(rows) > 0 && !r.accept(',') {
 			return r.expected(`"," or "}"`)
@@ -131,20 +131,25 @@ func (r *jsonReader) indexedColumn() error {
 		if err != nil {
 			return err
 		}
-		row, err := strconv.Atoi(key)
-		if next := r.peek(); err != nil || next == '[' || next == '{' {
+		if next := r.peek(); next == '[' || next == '{' {
 			return r.errorf("%s", objectAsValue)
 		}
-		rows = append(rows, row)
+		if _, err := strconv.Atoi(key); err != nil && r.wordKeys.name == "" {
+			r.wordKeys.name, r.wordKeys.pos = r.value.name, r.pos
+		}
+		rows = append(rows, key)
 		r.value.index = append(r.value.index[:0], len(rows))
 		if err := r.element(); err != nil {
 			return err
 		}
 	}
 	if r.value.index, r.value.shape = nil, []int{len(rows)}; r.rowKeys != nil && !slices.Equal(rows, r.rowKeys) {
+		if r.wordKeys.name != "" {
+			return r.errorf("%s", objectAsValue)
+		}
 		return r.errorf("its row numbers differ from those of the columns before it")
 	}
-	r.rowKeys = rows
+	r.rowKeys, r.indexed = rows, r.indexed+1
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -30,8 +31,20 @@ type table struct {
 	width      int // of a row, with any empty cells that follow the last name
 	firstUsed  int // the column that may hold row names
 	named      int
-	count      int
-	last       row
+	unnamed    bool // there is no header, and headerLine is the first row of data
+	laidOut    bool // an empty row stands above the header
+	quotesText bool
+
+	// These are found by eachRow.
+	count       int
+	last        row
+	firstEmpty  int  // the line of the first empty row that is counted, or 0
+	beginsEmpty bool // that row is the first
+}
+
+func (t *table) isSheet() bool {
+	_, ok := t.rows.(*sheet)
+	return ok
 }
 
 func (t *table) read() ([]Column, error) {
@@ -42,7 +55,7 @@ func (t *table) read() ([]Column, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := t.checkLastRow(numbers); err != nil {
+	if err := cmp.Or(t.checkLastRow(numbers), t.checkEmptyRows()); err != nil {
 		return nil, err
 	}
 	texts, err := t.readTexts(numbers)
@@ -62,6 +75,9 @@ func (t *table) read() ([]Column, error) {
 			return nil, fmt.Errorf("%s is too large for a number", t.describe(j, n.tooLarge))
 		default:
 			column.Numbers, column.Logical = n.values, n.truths[0] || n.truths[1]
+			if n.clash != nil {
+				column.Merged = fmt.Sprintf("%s %s; give read text=%q to keep them apart, or write them alike", t.describe(j, n.clash.spot), n.clash.why(), name)
+			}
 		}
 		columns = append(columns, column)
 	}
@@ -77,15 +93,19 @@ func (t *table) readHeader() error {
 		return fmt.Errorf("header=%d, but no names begin on that %s", t.Header, t.unit)
 	case len(s) == 0:
 		return errors.New("every cell is empty")
-	case t.Header == 0:
+	case t.Header == 0 && !s[0].isPandasHeader():
 		s = s[s.findHeader():]
 	}
 	header := s[0].cells
 	t.headerLine, t.width = s[0].line, len(header)
-	if t.Header == 0 && !slices.ContainsFunc(header, isName) {
-		return fmt.Errorf("%s %d: the first row must name the columns; add a header, or give read header=%[2]d if these numbers are names",
-			t.unit, t.headerLine)
+	if t.unnamed = t.Header == NoHeader || t.Header == 0 && s[0].isNumPyRow(); t.unnamed {
+		return t.setNames(s.numberedNames(t.isSheet()))
 	}
+	if t.Header == 0 && areValues(header) && !s[0].isPandasHeader() {
+		return fmt.Errorf("%s %d: the first row must name the columns; give read header=0 to call them V1, V2 and so on, "+
+			"or header=%[2]d if these numbers are names", t.unit, t.headerLine)
+	}
+	t.quotesText, t.laidOut = s.quotesText(), t.hasEmptyRowAbove()
 	if s.hasRowNames(t.Separator) {
 		header = append([]cell{{}}, header...)
 	}
@@ -94,6 +114,39 @@ func (t *table) readHeader() error {
 	}
 	t.firstUsed = max(slices.IndexFunc(header, isFilled)-1, 0)
 	return t.setNames(header)
+}
+
+// numberedNames gives V1, V2 and so on, from the first column in use to the last.
+func (s sample) numberedNames(isSheet bool) []cell {
+	from, to := len(s[0].cells), 0
+	for _, r := range s {
+		for j, c := range r.cells[:min(len(r.cells), len(s[0].cells))] {
+			if isFilled(c) {
+				from, to = min(from, j), max(to, j+1)
+			}
+		}
+	}
+	if !isSheet {
+		from, to = 0, len(s[0].cells)
+	}
+	names := make([]cell, to)
+	for j := from; j < to; j++ {
+		names[j].text = fmt.Append(nil, "V", j-from+1)
+	}
+	return names
+}
+
+func (t *table) hasEmptyRowAbove() bool {
+	t.rows.seek(1)
+	for {
+		cells, _ := t.rows.next() // what stands above a header need not be well formed
+		if cells == nil || t.rows.line() >= t.headerLine {
+			return false
+		}
+		if len(cells) > 1 && !slices.ContainsFunc(cells, isFilled) {
+			return true
+		}
+	}
 }
 
 func (t *table) setNames(header []cell) error {
@@ -115,68 +168,6 @@ func (t *table) setNames(header []cell) error {
 	for _, name := range t.Text {
 		if _, ok := seen[name]; !ok {
 			return fmt.Errorf("text= names %q, but there is no such column", name)
-		}
-	}
-	return nil
-}
-
-// eachRow visits the rows below the header, with a cell for each name, and counts them.
-func (t *table) eachRow(visit func(line int, cells []cell)) error {
-	t.rows.seek(t.headerLine)
-	if _, err := t.rows.next(); err != nil {
-		return err
-	}
-	t.count = 0
-	for blank := 0; ; {
-		cells, err := t.rows.next()
-		if cells == nil {
-			return err
-		}
-		line := t.rows.line()
-		if slices.Contains(t.Omit, line) {
-			continue
-		}
-		if !slices.ContainsFunc(cells, isFilled) && !t.isMissingCell(cells) {
-			if blank == 0 {
-				blank = line
-			}
-			continue
-		}
-		if blank > 0 && len(t.names) == 1 && !t.omitsNothing() {
-			return fmt.Errorf(`%s %d, column %q: in a single column, an empty row may or may not be a missing value; `+
-				`write NA, or give read missing="" to count such rows or omit=[] to drop them`, t.unit, blank, t.names[0])
-		}
-		if err := t.checkRow(line, cells); err != nil {
-			return err
-		}
-		cells = cells[:len(t.names)]
-		visit(line, cells)
-		t.last = row{line, append(t.last.cells[:0], cells...), blank > 0}
-		t.count, blank = t.count+1, 0
-	}
-}
-
-// isMissingCell reports whether an empty row is the missing value of a table of one column.
-func (t *table) isMissingCell(cells []cell) bool {
-	return len(t.names) == 1 && (cells[0].quoted || slices.Contains(t.Missing, ""))
-}
-
-func (t *table) checkRow(line int, cells []cell) error {
-	names := len(t.names)
-	switch {
-	case len(cells) < names:
-		return fmt.Errorf("%s %d: the row ends before column %q, with %d of the header's %d cells; "+
-			"write NA for a missing value, or give read omit=%[2]d to leave the row out", t.unit, line, t.names[len(cells)], len(cells), names)
-	case len(cells) > names && (len(cells) != t.width || slices.ContainsFunc(cells[names:], isFilled)):
-		return fmt.Errorf("%s %d: the row has %d cells, but the header on %[1]s %[4]d has %d; name every column and "+
-			"quote a cell that holds the separator, or give read separator= or header=", t.unit, line, len(cells), t.headerLine, names)
-	case t.named == names:
-		return nil
-	}
-	for j, name := range t.names {
-		if name == "" && j != t.firstUsed && isFilled(cells[j]) {
-			return fmt.Errorf("%s %d, column %d: this column holds data but has no name in the header on %[1]s %[4]d; "+
-				"name it, or give read header=", t.unit, line, j+1, t.headerLine)
 		}
 	}
 	return nil

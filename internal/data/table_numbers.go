@@ -12,17 +12,23 @@ import (
 // numberColumn reads a column as numbers with one decimal mark, or as true and false.
 type numberColumn struct {
 	decimal      byte
+	inSheet      bool
 	missing      []string // nil for the usual spellings
 	missingCodes []float64
 	values       []float64
 
 	hasNumber bool
 	truths    [2]bool // whether false and true were seen
-	letter    spot    // the first truth value of one letter
-	proven    bool    // some number cannot be read with the other mark
-	doubt     spot    // the first that the other mark reads differently, such as 1,234
-	bad       spot    // the first cell that is no number, which makes the column text
+	words     truthWords
+	letter    spot // the first truth value of one letter
+	bare      bool // some number is not marked as text, by quotes or by a workbook
+	typedPart bool // a workbook holds one as a number with a fraction
+	proven    bool // some number cannot be read with the other mark
+	doubt     spot // the first that the other mark reads differently, such as 1,234
+	bad       spot // the first cell that is no number, which makes the column text
 	tooLarge  spot
+	areLabels bool // the column is text because of its spellings
+	spellings
 }
 
 func (n *numberColumn) isNumbers() bool { return n != nil && n.bad.line == 0 }
@@ -47,7 +53,7 @@ func (n *numberColumn) add(line int, c cell) {
 	if ok {
 		value = n.note(line, c, value)
 	} else {
-		value, ok = n.word(line, c.text)
+		value, ok = n.word(line, c)
 	}
 	if !ok || n.hasNumber && (n.truths[0] || n.truths[1]) {
 		n.bad, n.values = spot{line, c.text}, nil
@@ -58,7 +64,12 @@ func (n *numberColumn) add(line int, c cell) {
 
 // note records what a number shows about the decimal mark, and gives the value to keep.
 func (n *numberColumn) note(line int, c cell, value float64) float64 {
-	n.hasNumber = true
+	n.hasNumber, n.bare = true, n.bare || c.typed || !c.quoted && !n.inSheet
+	if c.typed {
+		n.typedPart = n.typedPart || value != math.Trunc(value)
+	} else {
+		n.spellings.add(line, c.text, value)
+	}
 	if !n.proven && !c.typed && slices.ContainsFunc(c.text, func(b byte) bool { return b == '.' || b == ',' }) {
 		if _, ok := localNumber(c.text, otherMark(n.decimal)); !ok {
 			n.proven = n.decimal == '.' || bytes.IndexByte(c.text, ',') >= 0 // 192.168.100.200 proves nothing
@@ -75,18 +86,29 @@ func (n *numberColumn) note(line int, c cell, value float64) float64 {
 	return value
 }
 
-func (n *numberColumn) word(line int, text []byte) (value float64, ok bool) {
-	if n.missing == nil && isMissingNumber(text) {
+func (n *numberColumn) word(line int, c cell) (value float64, ok bool) {
+	if n.missing == nil && isMissingNumber(c) {
 		return result.NA(), true
 	}
-	if value, ok = truth(text); ok {
-		if n.truths[int(value)] = true; len(text) == 1 && n.letter.line == 0 {
-			n.letter = spot{line, text}
+	if value, words := truth(c.text); words != 0 {
+		if n.truths[int(value)], n.words = true, n.words|words; len(c.text) == 1 && n.letter.line == 0 {
+			n.letter = spot{line, c.text}
 		}
 		return value, true
 	}
 	n.hasNumber = true
-	return nonFinite(string(text))
+	return nonFinite(string(c.text))
+}
+
+// keepLabels makes the column text if its cells are labels that only look like values.
+func (n *numberColumn) keepLabels(textIsMarked bool) {
+	isPair := n.truths[0] && n.truths[1] && (n.words == trueOrFalse || n.words == yesOrNo)
+	switch clash := n.merged(n.values); {
+	case n.letter.line > 0 && !isPair: // F alone may be a sex, and T with N tumour and normal
+		n.bad, n.values = n.letter, nil
+	case clash != nil && (textIsMarked && !n.bare || isLongWhole(clash.text, slowNumber(clash.text))):
+		n.bad, n.values, n.areLabels = clash.spot, nil, true
+	}
 }
 
 // scan reads the wanted columns with one decimal mark. The others are nil.
@@ -100,7 +122,7 @@ func (t *table) scan(decimal byte, wanted func(column int) bool) ([]*numberColum
 	columns, capacity := make([]*numberColumn, len(t.names)), -1
 	for j, name := range t.names {
 		if name != "" && wanted(j) {
-			columns[j], capacity = &numberColumn{decimal: decimal, missing: t.Missing, missingCodes: codes}, 0
+			columns[j], capacity = &numberColumn{decimal: decimal, inSheet: t.isSheet(), missing: t.Missing, missingCodes: codes}, 0
 		}
 	}
 	if capacity < 0 && t.count > 0 {
@@ -122,8 +144,8 @@ func (t *table) scan(decimal byte, wanted func(column int) bool) ([]*numberColum
 		}
 	})
 	for _, n := range columns {
-		if n.isNumbers() && n.letter.line > 0 && n.truths[0] != n.truths[1] { // F alone may be a sex, and T a treatment
-			n.bad, n.values = n.letter, nil
+		if n.isNumbers() {
+			n.keepLabels(t.quotesText || t.isSheet())
 		}
 	}
 	return columns, err
@@ -143,7 +165,9 @@ func (t *table) readNumbers() ([]*numberColumn, error) {
 	if err != nil {
 		return nil, err
 	}
-	isProven := func(n *numberColumn) bool { return n.isNumbers() && n.proven }
+	// What R quoted is text, and shows nothing about its numbers.
+	isProven := func(n *numberColumn) bool { return n.isNumbers() && n.proven && (n.bare || !t.quotesText) }
+	typedParts := slices.ContainsFunc(points, func(n *numberColumn) bool { return n.isNumbers() && n.typedPart })
 	showsPoint, showsComma := slices.ContainsFunc(points, isProven), slices.ContainsFunc(commas, isProven)
 	for j, comma := range commas {
 		switch point := points[j]; {
@@ -152,7 +176,8 @@ func (t *table) readNumbers() ([]*numberColumn, error) {
 				point.bad = comma.bad
 			}
 		case !point.isNumbers():
-			if showsComma && !showsPoint || t.Separator == ';' || comma.proven && t.Separator != ',' {
+			// Beside decimal points, or in the quotes that mark text, 1,2 is more likely a list.
+			if !showsPoint && (!typedParts || comma.typedPart) && (comma.bare || !t.quotesText) && (showsComma || t.Separator == ';') {
 				points[j] = comma
 			}
 		case showsPoint != showsComma:
@@ -174,7 +199,7 @@ func (t *table) readNumbers() ([]*numberColumn, error) {
 }
 
 func (n *numberColumn) mayHaveDecimalCommas() bool {
-	if n == nil || n.proven {
+	if n == nil || n.proven || n.areLabels {
 		return false
 	}
 	_, ok := localNumber(n.bad.text, ',')

@@ -30,14 +30,22 @@ func (t *table) readTexts(numbers []*numberColumn) ([]*textColumn, error) {
 	return columns, t.eachRow(func(_ int, cells []cell) {
 		for j, c := range columns {
 			if c != nil {
-				c.add(cells[j].text, t.Missing)
+				c.add(cells[j].text, t.isMissingLabel(cells[j]))
 			}
 		}
 	})
 }
 
-func (c *textColumn) add(text []byte, missing []string) {
-	if len(text) == 0 || missing == nil && isMissingText(text) || slices.Contains(missing, string(text)) {
+// isMissingLabel judges a cell in a column of text. R quotes "NA" only if it is a label, such as Namibia's.
+func (t *table) isMissingLabel(c cell) bool {
+	if t.Missing != nil || !isFilled(c) {
+		return !isFilled(c) || slices.Contains(t.Missing, string(c.text))
+	}
+	return isMissingText(c.text) && (!c.quoted || !t.quotesText)
+}
+
+func (c *textColumn) add(text []byte, missing bool) {
+	if missing {
 		if c.missing == nil {
 			c.missing = make([]bool, cap(c.text))
 		}
@@ -57,6 +65,8 @@ func (t *table) whyText(column int, n *numberColumn, text []string) string {
 	switch {
 	case n == nil:
 		return ""
+	case n.areLabels:
+		return fmt.Sprintf("%s %s, so these labels are kept as text", t.describe(column, n.bad), n.clash.why())
 	case isNumeric(cell{text: n.bad.text}):
 		return t.describe(column, n.bad) + " is not written like the other values; correct it, or give read decimal="
 	}
@@ -73,9 +83,12 @@ func (t *table) checkLastRow(numbers []*numberColumn) error {
 		return nil
 	}
 	first := slices.IndexFunc(t.last.cells, isFilled)
+	if first < 0 {
+		return nil
+	}
 	lead, kind := t.last.cells[first], ""
 	switch {
-	case t.last.afterBlank && t.last.filled() == 1 && !isNumeric(lead) && !isMissingNumber(lead.text):
+	case t.last.afterBlank && t.last.filled() == 1 && !isNumeric(lead) && !isMissingNumber(lead):
 		kind = "a note"
 	case isSummaryWord(string(lead.text)) && !t.isRepeated(first, string(lead.text)):
 		kind = "a summary of the rows above"

@@ -8,9 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/mcl-lang/mcl/internal/limits"
 )
@@ -18,11 +19,12 @@ import (
 // book is an .xlsx file: a zip archive of XML parts. It is read with the standard library alone,
 // because spreadsheet libraries build large tables at the start of every run.
 type book struct {
-	parts    map[string]*zip.File
+	parts    parts
 	sheets   []sheetEntry
 	strings  [][]byte
 	isDate   []bool // for each style
 	from1904 bool
+	stale    bool // the program that wrote it asks for its formulas to be worked out
 	bounds   *limits.Set
 }
 
@@ -38,7 +40,12 @@ func parseWorkbook(content []byte, o Options) ([]Column, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := b.choose(o.Sheet)
+	var s *sheet
+	if o.Sheet == "" {
+		s, err = b.choose()
+	} else {
+		s, err = b.find(o.Sheet, o.ByNumber)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -55,66 +62,65 @@ func openBook(content []byte, bounds *limits.Set) (*book, error) {
 	if err != nil {
 		return nil, damaged(err)
 	}
-	b := &book{parts: map[string]*zip.File{}, bounds: bounds}
+	b := &book{parts: parts{}, bounds: bounds}
 	size := 0.0
 	for _, f := range archive.File {
-		b.parts[f.Name] = f
+		b.parts[partKey(f.Name)] = f
 		size += float64(f.UncompressedSize64) // package zip refuses a part that is larger than it says
 	}
 	const copies = 3 // of its text: the decoder's, as that grows, and the cells'
 	if err := cmp.Or(bounds.Check(limits.Workbook, size, "the workbook unpacks to %s bytes"), bounds.Reserve(copies*size)); err != nil {
 		return nil, err
 	}
-	if b.parts["xl/workbook.xml"] == nil {
-		return nil, errors.New("this archive is not an .xlsx workbook; unpack it, or save the sheet as .xlsx or CSV")
+	roots, err := b.parts.relationships("/")
+	if err != nil {
+		return nil, err
 	}
-	return b, cmp.Or(b.readContents(), b.readStrings(), b.readStyles())
+	main := roots.target("officeDocument", "xl/workbook.xml")
+	if b.parts[main] == nil || path.Ext(main) == ".bin" {
+		return nil, errNoWorkbook
+	}
+	links, err := b.parts.relationships(main)
+	if err != nil {
+		return nil, err
+	}
+	folder := path.Dir(main)
+	return b, cmp.Or(b.readContents(main, links),
+		b.readStrings(links.target("sharedStrings", folder+"/sharedStrings.xml")), b.readStyles(links.target("styles", folder+"/styles.xml")))
 }
+
+var errNoWorkbook = errors.New("this archive is not an .xlsx workbook; unpack it, or save the sheet as .xlsx or CSV")
 
 func damaged(cause error) error {
 	return fmt.Errorf("the workbook is damaged (%w); save it again", cause)
 }
 
-// decodePart fills target from a part, if the workbook has it.
-func (b *book) decodePart(name string, target any) error {
-	if b.parts[name] == nil {
-		return nil
-	}
-	r, err := b.parts[name].Open()
-	if err == nil {
-		err = errors.Join(xml.NewDecoder(r).Decode(target), r.Close())
-	}
-	if err != nil {
-		return damaged(err)
-	}
-	return nil
-}
-
-func (b *book) readContents() error {
+func (b *book) readContents(key string, links relationships) error {
 	var contents struct {
+		XMLName    xml.Name
 		Properties struct {
 			From1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Sheets []sheetEntry `xml:"sheets>sheet"`
 	}
-	var links struct {
-		List []struct {
-			ID     string `xml:"Id,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
+	if err := b.parts.decode(key, &contents); err != nil {
+		return err
 	}
-	err := cmp.Or(b.decodePart("xl/workbook.xml", &contents), b.decodePart("xl/_rels/workbook.xml.rels", &links))
-	parts := map[string]string{}
-	for _, link := range links.List {
-		if parts[link.ID] = path.Join("xl", link.Target); path.IsAbs(link.Target) {
-			parts[link.ID] = link.Target[1:]
-		}
+	if contents.XMLName.Local != "workbook" {
+		return errNoWorkbook
 	}
-	b.sheets, b.from1904 = contents.Sheets, contents.Properties.From1904
-	for i := range b.sheets {
-		b.sheets[i].part = parts[b.sheets[i].ID]
+	targets := map[string]string{}
+	for _, link := range links {
+		targets[link.ID] = link.Target
 	}
-	return err
+	b.sheets, b.from1904, b.stale = contents.Sheets, contents.Properties.From1904, contents.Calculation.OnLoad
+	for i, entry := range b.sheets {
+		b.sheets[i].Name, b.sheets[i].part = composed(unescaped(entry.Name)), targets[entry.ID]
+	}
+	return nil
 }
 
 // richText is a string, whole or in runs of different fonts.
@@ -124,21 +130,43 @@ type richText struct {
 }
 
 func (t richText) bytes() []byte {
-	return trimmed([]byte(strings.ReplaceAll(t.Whole+strings.Join(t.Runs, ""), "_x000D_", "")))
+	return trimmed([]byte(unescaped(t.Whole + strings.Join(t.Runs, ""))))
 }
 
-func (b *book) readStrings() error {
+// unescaped replaces each _x0020_ with the character of that code, and drops carriage returns written so.
+func unescaped(text string) string {
+	const size = len("_x0020_")
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	var units []uint16
+	for text != "" {
+		if len(text) >= size && strings.HasPrefix(text, "_x") && text[size-1] == '_' {
+			if code, err := strconv.ParseUint(text[2:size-1], 16, 16); err == nil {
+				if text = text[size:]; code != '\r' {
+					units = append(units, uint16(code))
+				}
+				continue
+			}
+		}
+		char, length := utf8.DecodeRuneInString(text)
+		units, text = utf16.AppendRune(units, char), text[length:]
+	}
+	return string(utf16.Decode(units))
+}
+
+func (b *book) readStrings(key string) error {
 	var shared struct {
 		List []richText `xml:"si"`
 	}
-	err := b.decodePart("xl/sharedStrings.xml", &shared)
+	err := b.parts.decode(key, &shared)
 	for _, text := range shared.List {
 		b.strings = append(b.strings, text.bytes())
 	}
 	return err
 }
 
-func (b *book) readStyles() error {
+func (b *book) readStyles(key string) error {
 	type format struct {
 		ID   int    `xml:"numFmtId,attr"`
 		Code string `xml:"formatCode,attr"`
@@ -147,7 +175,7 @@ func (b *book) readStyles() error {
 		Formats []format `xml:"numFmts>numFmt"`
 		Cells   []format `xml:"cellXfs>xf"`
 	}
-	err := b.decodePart("xl/styles.xml", &styles)
+	err := b.parts.decode(key, &styles)
 	custom := map[int]bool{}
 	for _, f := range styles.Formats {
 		custom[f.ID] = isDateFormat(f.Code)
@@ -175,47 +203,4 @@ func isDateFormat(code string) bool {
 		}
 	}
 	return false
-}
-
-// choose reads the wanted sheet, or else the only visible one with a table: one with numbers, if any has them.
-func (b *book) choose(wanted string) (*sheet, error) {
-	var names []string
-	for _, entry := range b.sheets {
-		names = append(names, entry.Name)
-	}
-	if wanted != "" {
-		i := slices.Index(names, wanted)
-		if position, err := strconv.Atoi(wanted); i < 0 && err == nil {
-			i = position - 1
-		}
-		if i < 0 || i >= len(names) {
-			return nil, fmt.Errorf("there is no sheet %q; the sheets are %q", wanted, names)
-		}
-		return b.readSheet(b.sheets[i])
-	}
-	var best, rival *sheet
-	for _, entry := range b.sheets {
-		if entry.State == "hidden" || entry.State == "veryHidden" {
-			continue
-		}
-		s, err := b.readSheet(entry)
-		switch {
-		case err != nil:
-			return nil, err
-		case s.rank() > best.rank():
-			best, rival = s, nil
-		case s.rank() == best.rank():
-			rival = s
-		}
-		if rival.rank() == holdsNumbers {
-			break
-		}
-	}
-	switch {
-	case best == nil:
-		return nil, errors.New("the workbook is empty")
-	case rival != nil:
-		return nil, fmt.Errorf("the sheets %q and %q both hold data; give read one, as in sheet=%[1]q", best.name, rival.name)
-	}
-	return best, nil
 }

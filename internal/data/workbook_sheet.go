@@ -24,6 +24,9 @@ type sheet struct {
 	cells []placedCell // by row, then column
 	width int
 
+	formula    placedCell // the first
+	calculated bool       // some formula has a value other than 0
+
 	pos, row int
 	buffer   []cell
 }
@@ -57,23 +60,6 @@ func (s *sheet) next() ([]cell, error) {
 	return s.buffer, nil
 }
 
-// How likely a sheet is to be the data.
-const (
-	holdsNothing = iota
-	holdsText
-	holdsNumbers
-)
-
-func (s *sheet) rank() int {
-	switch {
-	case s == nil || len(s.cells) == 0:
-		return holdsNothing
-	case slices.ContainsFunc(s.cells, func(c placedCell) bool { return isNumeric(c.cell) }):
-		return holdsNumbers
-	}
-	return holdsText
-}
-
 type xmlRow struct {
 	Number int32     `xml:"r,attr"`
 	Cells  []xmlCell `xml:"c"`
@@ -92,16 +78,18 @@ func (b *book) readSheet(entry sheetEntry) (*sheet, error) {
 	if b.parts[entry.part] == nil {
 		return nil, damaged(fmt.Errorf("the sheet %q is missing", entry.Name))
 	}
-	r, err := b.parts[entry.part].Open()
-	if err != nil {
-		return nil, damaged(err)
-	}
 	s := &sheet{name: entry.Name}
-	if err := errors.Join(b.readCells(s, xml.NewDecoder(r)), r.Close()); err != nil {
+	if err := b.parts.read(entry.part, func(d *xml.Decoder) error { return b.readCells(s, d) }); err != nil {
 		return nil, fmt.Errorf("sheet %q, %w", s.name, err)
+	}
+	// A program that cannot work out formulas saves 0 for each.
+	if b.stale && s.formula.row > 0 && !s.calculated {
+		return nil, fmt.Errorf("sheet %q, row %d, column %d: %w", s.name, s.formula.row, s.formula.column, errUncalculated)
 	}
 	return s, nil
 }
+
+var errUncalculated = errors.New("the formula has no saved value; open the workbook in a spreadsheet program, recalculate it and save it")
 
 func (b *book) readCells(s *sheet, d *xml.Decoder) error {
 	var merged []string
@@ -144,6 +132,11 @@ func (b *book) addRow(s *sheet, r xmlRow) error {
 		if err != nil {
 			return fmt.Errorf("row %d, column %d: %w", r.Number, column, err)
 		}
+		if c.Formula != nil {
+			if s.calculated = s.calculated || c.Value != "0" && c.Value != ""; s.formula.row == 0 {
+				s.formula = placedCell{row: r.Number, column: column}
+			}
+		}
 		if isFilled(value) {
 			s.cells, s.width = append(s.cells, placedCell{r.Number, column, value}), max(s.width, int(column))
 		}
@@ -169,7 +162,7 @@ func (b *book) cell(c xmlCell) (cell, error) {
 	case c.Type == "inlineStr":
 		return cell{text: c.Inline.bytes()}, nil
 	case c.Value == "" && c.Formula != nil && c.Type != "str":
-		return cell{}, errors.New("the formula has no saved value; open the workbook in a spreadsheet program and save it")
+		return cell{}, errUncalculated
 	case c.Value == "":
 		return cell{}, nil
 	case c.Type == "s":
@@ -179,9 +172,9 @@ func (b *book) cell(c xmlCell) (cell, error) {
 		}
 		return cell{text: b.strings[i]}, nil
 	case c.Type == "b":
-		return cell{text: strconv.AppendBool(nil, c.Value == "1" || c.Value == "true")}, nil
+		return cell{text: strconv.AppendBool(nil, c.Value == "1" || c.Value == "true"), typed: true}, nil
 	case c.Type != "" && c.Type != "n":
-		return cell{text: trimmed([]byte(c.Value))}, nil
+		return cell{text: trimmed([]byte(unescaped(c.Value)))}, nil
 	}
 	if c.Style < uint(len(b.isDate)) && b.isDate[c.Style] {
 		if days, err := strconv.ParseFloat(c.Value, 64); err == nil && days >= 0 && days < 3e6 {
@@ -191,12 +184,15 @@ func (b *book) cell(c xmlCell) (cell, error) {
 	return cell{text: []byte(c.Value), typed: true}, nil
 }
 
-// date writes a count of days as in ISO 8601.
+// fractionLayout adds the fraction of a second to a time, if it has one.
+const fractionLayout = ".999999"
+
+// date writes a count of days as in ISO 8601, to the millisecond as Excel shows it.
 func (b *book) date(days float64) string {
-	layout := time.DateTime
+	layout := time.DateTime + fractionLayout
 	switch {
 	case days < 1:
-		layout = time.TimeOnly
+		layout = time.TimeOnly + fractionLayout
 	case days == math.Floor(days):
 		layout = time.DateOnly
 	}
@@ -207,7 +203,7 @@ func (b *book) date(days float64) string {
 		days++
 	}
 	const daysTo1970 = 25569
-	return time.Unix(int64(math.Round((days-daysTo1970)*86400)), 0).UTC().Format(layout)
+	return time.UnixMilli(int64(math.Round((days - daysTo1970) * 86400e3))).UTC().Format(layout)
 }
 
 // finish orders the cells, and gives the value of a cell merged down a column to each row that it covers.
@@ -231,7 +227,9 @@ func (b *book) finish(s *sheet, merged []string) error {
 			if int64(len(s.cells)) > min(2*area, maxCells/8) {
 				return damaged(errors.New("too many cells are merged"))
 			}
-			s.cells = append(s.cells, placedCell{row, top.column, stored[i].cell})
+			covered := placedCell{row, top.column, stored[i].cell}
+			covered.merged = true
+			s.cells = append(s.cells, covered)
 		}
 	}
 	slices.SortStableFunc(s.cells, byPlace)

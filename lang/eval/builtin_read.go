@@ -13,7 +13,7 @@ func readBuiltin() *builtin {
 	return &builtin{
 		signature: "read(file, separator=, decimal=, encoding=, sheet=, header=, omit=, missing=, text=, order=)",
 		doc: "Reads a text table, an Excel workbook, JSON or an R dump as one record, with a field for each column or key. " +
-			"The path is relative to the script. The other arguments settle what a file leaves in doubt: header is the line of the names, " +
+			"The path is relative to the script. The other arguments settle what a file leaves in doubt: header is the line of the names, or 0 if there are none, " +
 			"omit lists lines to leave out, missing the spellings of a missing value, and text the columns to keep as text.",
 		example: `read("heights.csv").height`,
 		fixed:   []string{"file", "separator", "decimal", "encoding", "sheet", "header", "omit", "missing", "text", "order"},
@@ -23,8 +23,11 @@ func readBuiltin() *builtin {
 
 func runRead(c *invocation) value {
 	o := data.Options{
-		Encoding: c.text("encoding", ""), Header: c.count("header", 1, 0), Separator: c.separator(),
+		Encoding: c.text("encoding", ""), Header: c.count("header", 0, 0), Separator: c.separator(),
 		Omit: c.lineNumbers("omit"), Missing: c.spellings("missing"), Text: c.spellings("text"),
+	}
+	if c.has("header") && o.Header == 0 {
+		o.Header = data.NoHeader
 	}
 	if c.has("decimal") {
 		o.Decimal = c.option("decimal", ".", ",")[0]
@@ -33,7 +36,7 @@ func runRead(c *invocation) value {
 		o.Order = c.option("order", "column", "row")
 	}
 	if sheets := c.spellings("sheet"); len(sheets) == 1 {
-		o.Sheet = sheets[0]
+		o.Sheet, o.ByNumber = sheets[0], !c.array("sheet").isText()
 	} else if sheets != nil {
 		panic(diag.Errorf(c.arg("sheet").pos, "%s must be one name or position", c.role("sheet")))
 	}

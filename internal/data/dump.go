@@ -20,14 +20,15 @@ import (
 
 // dumpReader reads the part of R's syntax that dump and dput write. Nothing is evaluated.
 type dumpReader struct {
-	bounds   *limits.Set
-	text     []byte
-	pos      int
-	order    string
-	name     string // of the value being read
-	inList   bool   // the file is one list, as BUGS has it
-	depth    int
-	expanded int
+	bounds    *limits.Set
+	text      []byte
+	pos       int
+	order     string
+	name      string // of the value being read
+	inList    bool   // the file is one list, as BUGS has it
+	depth     int
+	expanded  int
+	noComplex error
 }
 
 // isDump reports whether the text begins with an assignment or a list.
@@ -200,7 +201,7 @@ func (r *dumpReader) value() (rValue, error) {
 	case "NULL":
 		return vector(nil), nil
 	case "NA_complex_":
-		return rValue{refusal: r.errorf("complex numbers cannot be read")}, nil
+		return r.complexNumber(), nil
 	}
 	switch {
 	case word == "" && r.accept("-Inf"):
@@ -209,11 +210,16 @@ func (r *dumpReader) value() (rValue, error) {
 		return r.call(word)
 	}
 	r.pos = start
-	err := r.expected("a number, text or c(…)")
-	if word == "" && (r.peek() == '<' || r.peek() == '~') { // a pointer, an environment or a formula
-		return rValue{refusal: err}, r.skipCode()
+	return r.refuseCode(r.expected("a number, text or c(…)"))
+}
+
+// refuseCode fails at once, unless the code that is next may be within a data frame: then it is passed over.
+func (r *dumpReader) refuseCode(refusal error) (rValue, error) {
+	const columnDepth = 3 // structure(list(column
+	if c := r.peek(); r.depth < columnDepth || c == ',' || c == ')' || r.skipCode() != nil {
+		return rValue{}, refusal
 	}
-	return rValue{}, err
+	return rValue{refusal: refusal}, nil
 }
 
 func (r *dumpReader) number() (value float64, ok bool) {
@@ -278,7 +284,7 @@ func (r *dumpReader) numberOrRange(from float64) (rValue, error) {
 		return rValue{}, r.errorf("a number is too large")
 	}
 	if r.imaginaryPart() {
-		return rValue{refusal: r.errorf("complex numbers cannot be read")}, nil
+		return r.complexNumber(), nil
 	}
 	if !r.accept(":") {
 		return scalar(from), nil
@@ -302,6 +308,13 @@ func (r *dumpReader) imaginaryPart() bool {
 	}
 	r.pos = end + 1
 	return true
+}
+
+func (r *dumpReader) complexNumber() rValue {
+	if r.noComplex == nil { // placing an error counts lines, so it is done once
+		r.noComplex = r.errorf("complex numbers cannot be read")
+	}
+	return rValue{isComplex: true, refusal: r.noComplex}
 }
 
 // expand makes room for numbers that the file does not spell out.

@@ -12,8 +12,8 @@ import (
 // rValue is a vector, an array or a list in an R dump.
 type rValue struct {
 	Column
-	isList, isFrame bool
-	items           []rValue
+	isList, isFrame, isComplex bool
+	items                      []rValue
 	// refusal says why the value cannot be read. Only a data frame can do without it.
 	refusal error
 }
@@ -51,7 +51,8 @@ func (r *dumpReader) call(function string) (rValue, error) {
 		wanted = meaningfulAttributes
 	case "list", "integer", "double", "numeric", "logical", "character", "as.integer", "as.double", "as.numeric", "as.raw":
 	default:
-		return r.refuseCall(function)
+		r.pos -= len("(")
+		return r.refuseCode(r.errorf("%s(…) is R code, which is not run; write the values out with R's dump", function))
 	}
 	var args []rValue
 	err := r.eachArgument(wanted, func(v rValue) error {
@@ -71,17 +72,6 @@ func (r *dumpReader) call(function string) (rValue, error) {
 		return r.construct(function, args[0])
 	}
 	return rValue{}, r.errorf("these arguments of %s are not what R's dump writes", function)
-}
-
-// refuseCall passes over the rest of a call. It fails at once unless it may be within a data frame.
-func (r *dumpReader) refuseCall(function string) (rValue, error) {
-	refusal := r.errorf("%s(…) is R code, which is not run; write the values out with R's dump", function)
-	r.pos--
-	const columnDepth = 3 // structure(list(column
-	if r.depth < columnDepth || r.skipCode() != nil {
-		return rValue{}, refusal
-	}
-	return rValue{refusal: refusal}, nil
 }
 
 // construct applies a function that makes or converts a vector of numbers.
@@ -110,6 +100,9 @@ func (r *dumpReader) combine() (rValue, error) {
 	var all jsonValue // which keeps numbers, text and missing values side by side
 	var refusal error
 	err := r.eachArgument(nil, func(v rValue) error {
+		if v.refusal != nil && !v.isComplex {
+			return v.refusal
+		}
 		if refusal = cmp.Or(refusal, v.refusal); !all.addR(v) {
 			return r.errorf("element %d is not of the same kind as those before it", len(all.numbers))
 		}

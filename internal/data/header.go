@@ -140,8 +140,8 @@ func (s sample) hasRowNames(separator byte) bool {
 		// R numbers the rows, and calls a second copy of row 7 "7.1". Among spaces, two words may be one cell.
 		whole, _, isCopy := bytes.Cut(name.text, []byte("."))
 		isNumber := len(whole) > 0 && countDigits(whole) == len(whole) && whole[0] != '0' && (!isCopy || seen[string(whole)])
-		isWord := isName(name) && (separator == '\t' || separator == ' ' && !isName(r.cells[1]))
-		quoted, unquoted = quoted && name.quoted, unquoted && (isNumber || isWord)
+		isWord := separator == ' ' && isName(name) && !isName(r.cells[1])
+		quoted, unquoted = quoted && name.quoted, unquoted && (isNumber || isWord || separator == '\t')
 		seen[string(name.text)] = true
 	}
 	lastIsUsed := slices.ContainsFunc(s[1:], func(r row) bool { return isFilled(r.cells[len(header)]) })

@@ -165,29 +165,28 @@ func (t *table) readNumbers() ([]*numberColumn, error) {
 	if err != nil {
 		return nil, err
 	}
-	// What R quoted is text, and shows nothing about its numbers.
-	isProven := func(n *numberColumn) bool { return n.isNumbers() && n.proven && (n.bare || !t.quotesText) }
-	typedParts := slices.ContainsFunc(points, func(n *numberColumn) bool { return n.isNumbers() && n.typedPart })
-	showsPoint, showsComma := slices.ContainsFunc(points, isProven), slices.ContainsFunc(commas, isProven)
+	shown := t.marksShown(points, commas)
 	for j, comma := range commas {
 		switch point := points[j]; {
 		case !comma.isNumbers():
 			if comma != nil && !point.isNumbers() && comma.bad.line > point.bad.line {
 				point.bad = comma.bad
 			}
-		case !point.isNumbers():
-			// Beside decimal points, or in the quotes that mark text, 1,2 is more likely a list.
-			if !showsPoint && (!typedParts || comma.typedPart) && (comma.bare || !t.quotesText) && (showsComma || t.Separator == ';') {
+			if comma != nil && comma.areLabels && !point.isNumbers() {
 				points[j] = comma
 			}
-		case showsPoint != showsComma:
-			if showsComma {
+		case !point.isNumbers():
+			if t.allowsCommas(comma, shown) {
+				points[j] = comma
+			}
+		case (shown.points > 0) != (shown.commas > 0):
+			if shown.commas > 0 {
 				points[j] = comma
 			}
 		default:
 			// Only custom is left: a comma among semicolons is a decimal mark, and so is a point elsewhere.
 			hasComma := bytes.IndexByte(point.doubt.text, ',') >= 0
-			if showsPoint || hasComma != (t.Separator == ';') {
+			if shown.points > 0 || hasComma != (t.Separator == ';') {
 				return nil, t.ambiguous(j, point.doubt)
 			}
 			if hasComma {
@@ -196,6 +195,37 @@ func (t *table) readNumbers() ([]*numberColumn, error) {
 		}
 	}
 	return points, nil
+}
+
+// marks counts the columns that can be read with only one decimal mark, and those of a workbook's own fractions.
+type marks struct{ points, commas, typed int }
+
+func (t *table) marksShown(points, commas []*numberColumn) marks {
+	// What R quoted is text, and shows nothing about its numbers.
+	isProven := func(n *numberColumn) bool { return n.isNumbers() && n.proven && (n.bare || !t.quotesText) }
+	isTyped := func(n *numberColumn) bool { return n.isNumbers() && n.typedPart }
+	return marks{countFunc(points, isProven), countFunc(commas, isProven), countFunc(points, isTyped)}
+}
+
+// allowsCommas judges a column that is numbers only with decimal commas. Beside decimal points,
+// or in the quotes that mark text, 1,2 is more likely a list.
+func (t *table) allowsCommas(n *numberColumn, shown marks) bool {
+	switch {
+	case shown.typed > 0 && !n.typedPart, t.quotesText && !n.bare:
+		return false
+	case shown.points == 0:
+		return shown.commas > 0 || t.Separator == ';'
+	}
+	return t.Separator == ';' && shown.commas > shown.points
+}
+
+func countFunc(columns []*numberColumn, holds func(*numberColumn) bool) (count int) {
+	for _, n := range columns {
+		if holds(n) {
+			count++
+		}
+	}
+	return count
 }
 
 func (n *numberColumn) mayHaveDecimalCommas() bool {

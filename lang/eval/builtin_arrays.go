@@ -160,7 +160,7 @@ func runSort(c *invocation) value {
 }
 
 func runLevels(c *invocation) value {
-	x := c.constants("x")
+	x := c.labelValues("x")
 	levels := vector(distinct(x.node.Values))
 	levels.words, levels.levels = x.words, true
 	if x.axes == nil && x.sortedKey == "" {

@@ -85,8 +85,8 @@ func (c *invocation) integers(name string) []*big.Int {
 }
 
 func (c *invocation) integer(name string) *big.Int {
-	if shape := c.array(name).shape; len(shape) > 0 {
-		panic(diag.Errorf(c.arg(name).pos, "%s must be a single number, but it has %s", c.role(name), describeShape(shape)))
+	if a := c.array(name); !a.isScalarLike() {
+		panic(diag.Errorf(c.arg(name).pos, "%s must be a single number, but it has %s", c.role(name), describeShape(a.shape)))
 	}
 	if a := c.constants(name); !a.isText() && math.Abs(a.node.Values[0]) >= 1<<53 {
 		if exact := c.exactly(c.arg(name).expr); exact != nil {

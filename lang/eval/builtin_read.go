@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/data"
@@ -95,16 +96,25 @@ func (s *Session) readData(pos ast.Pos, path string, o data.Options) record {
 		a := &array{shape: column.Shape, node: graph.Const(column.Numbers), condition: column.Logical}
 		if column.Text != nil {
 			a = textArray(column.Shape, column.Text, column.Missing)
-			a.whyText = column.WhyText
 		}
+		a.whyText = cmp.Or(column.WhyText, column.Merged)
 		fields[i] = field{column.Name, a}
 	}
 	return fields
 }
 
+// labelValues demands constants that are to tell groups apart, so reading them as numbers must have merged none.
+func (c *invocation) labelValues(name string) *array {
+	a := c.constants(name)
+	if a.whyText != "" && !a.isText() {
+		panic(diag.Errorf(c.arg(name).pos, "%s has labels that differ in its file, but are the same as numbers", c.role(name)).Hintf("%s", a.whyText))
+	}
+	return a
+}
+
 // explainText replaces an error's hint with the cell that made a column of a file text, if one did.
 func (a *array) explainText(err *diag.Error) *diag.Error {
-	if a.whyText == "" {
+	if a.whyText == "" || !a.isText() {
 		return err
 	}
 	return err.Hintf("%s", a.whyText)

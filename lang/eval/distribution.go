@@ -112,7 +112,7 @@ func (d *distribution) drawsIn(shape ops.Shape) (int, bool) {
 	if n < 0 || !shape[n:].Equal(d.event) {
 		return 0, false
 	}
-	return shape[:n].Size(), len(d.batch.shape) == 0 || shape[:n].Equal(d.batch.shape)
+	return shape[:n].Size(), d.batch.isScalarLike() || shape[:n].Equal(d.batch.shape)
 }
 
 // spread is the distribution of so many draws in each of the passes. They are a whole number of batches.

@@ -285,7 +285,7 @@ func (f frame) chooseOther(e *ast.If, condition *array, a, b value) value {
 		}
 		return f.newDistribution(e.Pos, first.family, params)
 	}
-	if known := f.inst.known(e.Pos, condition); known != nil && len(known.shape) == 0 {
+	if known := f.inst.known(e.Pos, condition); known != nil && known.isScalarLike() {
 		return f.branch(e, known)
 	}
 	panic(diag.Errorf(e.Pos, "this if cannot choose between %s and %s, because its condition is an array or depends on unknowns", a.kind(), b.kind()).

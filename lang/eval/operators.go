@@ -105,7 +105,7 @@ func (f frame) span(pos ast.Pos, from, to *array) value {
 }
 
 func (f frame) rangeEnd(pos ast.Pos, end *array) *array {
-	if len(end.shape) > 0 {
+	if !end.isScalarLike() {
 		panic(diag.Errorf(pos, "each end of a range must be a single number, but one has %s", describeShape(end.shape)))
 	}
 	end = f.constant(pos, f.asLength(end), "the end of a range")
@@ -122,7 +122,9 @@ func commonShape(pos ast.Pos, name string, operands []*array) *array {
 	widest := operands[0]
 	for _, a := range operands[1:] {
 		switch {
-		case len(a.shape) == 0:
+		case len(a.shape) == 0, a.isSingle() && !widest.isScalarLike():
+		case widest.isSingle() && !a.isSingle():
+			widest = a
 		case len(widest.shape) > 0 && !a.shape.Equal(widest.shape):
 			panic(diag.Errorf(pos, "the shapes in %s do not match: %s and %s", name, describeShape(widest.shape), describeShape(a.shape)).
 				Hintf("only a scalar broadcasts"))
@@ -202,7 +204,7 @@ func (f frame) apply(pos ast.Pos, op *ops.Array, operands ...*array) *array {
 	for i, a := range operands {
 		shapes[i], nodes[i], work = a.shape, a.node, work+a.node.Size
 	}
-	shape, err := op.Shape(shapes)
+	shape, err := resultShape(op, shapes)
 	check(pos, err)
 	over := firstOver(operands)
 	f.checkSize(pos, over.len(), shape.Size())

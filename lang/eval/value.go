@@ -29,7 +29,8 @@ type array struct {
 	axes []*labels
 	// words is set for text. It is sorted, and node holds positions in it, from 1.
 	words []string
-	// whyText names the cell that kept a column of a file from being numbers.
+	// whyText names the cell that kept a column of a file from being numbers, or, for numbers, one that may be
+	// a different label from another of the same value.
 	whyText string
 	// levels marks values that come from levels(), which label the axis that they define.
 	levels bool
@@ -182,7 +183,7 @@ func (f frame) asNumbers(pos ast.Pos, v value, role string) *array {
 // asScalar demands one constant number.
 func (f frame) asScalar(pos ast.Pos, v value, role string) float64 {
 	a := f.constant(pos, f.asNumbers(pos, v, role), role)
-	if len(a.shape) > 0 {
+	if !a.isScalarLike() {
 		panic(diag.Errorf(pos, "%s must be a single number, but it has %s", role, describeShape(a.shape)))
 	}
 	return a.node.Values[0]
@@ -207,7 +208,7 @@ func checkWhole(pos ast.Pos, x float64, role string, least int) {
 
 // asString demands one piece of text.
 func (f frame) asString(pos ast.Pos, v value, role string) string {
-	if a, ok := v.(*array); ok && a.isText() && len(a.shape) == 0 {
+	if a, ok := v.(*array); ok && a.isText() && a.isScalarLike() {
 		return a.word(f.constant(pos, a, role).node.Values[0])
 	}
 	panic(diag.Errorf(pos, "%s must be one piece of text in quotes, but it is %s", role, v.kind()))

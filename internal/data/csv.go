@@ -55,6 +55,10 @@ func commentedHeader(text []byte) int {
 	if !bytes.HasPrefix(last, []byte("# ")) || !areValues(cells) {
 		return 0
 	}
+	// Where spaces separate the columns, a comment with another number of words is only a remark.
+	if len(cells) > 1 && !bytes.ContainsAny(firstLine(rest), ",;\t") && len(bytes.Fields(firstLine(last))) != len(cells)+1 {
+		return 0
+	}
 	return lineAt(text, len(text)-len(last))
 }
 

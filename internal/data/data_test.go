@@ -144,8 +144,12 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 func TestDamagedFilesGiveAnErrorOrWholeColumns(t *testing.T) {
 	const alphabet = "[]{},:\"\\ \n\r-.e1u"
 	r := rand.New(rand.NewPCG(1, 1))
-	for range 20000 {
-		c := readable[r.IntN(len(readable))]
+	files := slices.Clone(readable)
+	for _, c := range slices.Concat(labelReadings, rowReadings, programReadings) {
+		files = append(files, struct{ name, content, want string }{"a", c.content, c.want})
+	}
+	for range 40000 {
+		c := files[r.IntN(len(files))]
 		content := []byte(c.content)
 		for range 1 + r.IntN(2) {
 			content[r.IntN(len(content))] = alphabet[r.IntN(len(alphabet))]
@@ -153,7 +157,7 @@ func TestDamagedFilesGiveAnErrorOrWholeColumns(t *testing.T) {
 		if r.IntN(4) == 0 {
 			content = slices.Clip(content[:r.IntN(len(content))])
 		}
-		columns, _ := Parse(c.name, content, Options{})
+		columns, _ := Parse(c.name, content, Options{Header: []int{0, 0, NoHeader}[r.IntN(3)]})
 		checkWhole(t, content, columns)
 	}
 }
@@ -173,6 +177,9 @@ func checkWhole(t *testing.T, content []byte, columns []Column) {
 func FuzzParse(f *testing.F) {
 	for _, c := range readable {
 		f.Add(c.name, []byte(c.content))
+	}
+	for _, c := range slices.Concat(labelReadings, rowReadings, programReadings) {
+		f.Add("a", []byte(c.content))
 	}
 	for _, form := range birdForms() {
 		f.Add(form.file, []byte(form.content))

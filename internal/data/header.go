@@ -19,6 +19,12 @@ func (r row) hasNumber() bool { return slices.ContainsFunc(r.cells, isNumeric) }
 
 func (r row) isComment() bool { return bytes.HasPrefix(r.cells[0].text, []byte("#")) }
 
+// isPlainComment leaves out a first cell such as #1, which may be a label.
+func (r row) isPlainComment() bool {
+	c := r.cells[0]
+	return r.isComment() && !c.quoted && (len(c.text) == 1 || c.text[1] == ' ')
+}
+
 func (r row) isQuoted() bool {
 	return !slices.ContainsFunc(r.cells, func(c cell) bool { return !c.quoted })
 }
@@ -47,7 +53,7 @@ func takeSample(rows rowSource, o Options) (sample, error) {
 			return s, err
 		case !slices.ContainsFunc(cells, isFilled):
 			blank = true
-		case o.Header == NoHeader && len(s) == 0 && !cells[0].quoted && row{cells: cells}.isComment():
+		case o.Header == NoHeader && len(s) == 0 && row{cells: cells}.isPlainComment():
 		case !slices.Contains(o.Omit, rows.line()):
 			s, blank = append(s, row{rows.line(), slices.Clone(cells), blank}), false
 		}
@@ -82,8 +88,11 @@ func (s sample) headsNumbers(i int) bool {
 // findHeader gives the position of the column names, below any title, comments or details of an export.
 // In doubt it takes the earlier row, so that what does not fit is reported rather than skipped.
 func (s sample) findHeader() int {
-	if s[0].isQuoted() && s.hasRowNames(',') {
+	if s[0].isPandasHeader() || s[0].isQuoted() && s.hasRowNames(',') {
 		return 0
+	}
+	if i := slices.IndexFunc(s, func(r row) bool { return !r.isPlainComment() }); i >= 0 && s[i].isNumPyRow() {
+		return i
 	}
 	spans := s.spanTest()
 	first := -1

@@ -29,7 +29,7 @@ type table struct {
 	names      []string // empty for a column that has none
 	headerLine int
 	width      int // of a row, with any empty cells that follow the last name
-	firstUsed  int // the column that may hold row names
+	firstUsed  int // the last column that may hold row names
 	named      int
 	unnamed    bool // there is no header, and headerLine is the first row of data
 	laidOut    bool // an empty row stands above the header
@@ -93,7 +93,7 @@ func (t *table) readHeader() error {
 		return fmt.Errorf("header=%d, but no names begin on that %s", t.Header, t.unit)
 	case len(s) == 0:
 		return errors.New("every cell is empty")
-	case t.Header == 0 && !s[0].isPandasHeader():
+	case t.Header == 0:
 		s = s[s.findHeader():]
 	}
 	header := s[0].cells

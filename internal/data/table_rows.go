@@ -114,7 +114,7 @@ func (t *table) checkRow(line int, cells []cell) error {
 		return nil
 	}
 	for j, name := range t.names {
-		if name == "" && (j != t.firstUsed || t.unnamed) && isFilled(cells[j]) {
+		if name == "" && (j > t.firstUsed || t.unnamed) && isFilled(cells[j]) {
 			return fmt.Errorf("%s %d, column %d: this column holds data but has no name in the header on %[1]s %[4]d; "+
 				"name it, or give read header=", t.unit, line, j+1, t.headerLine)
 		}

@@ -26,6 +26,8 @@ func TestReadingFiles(t *testing.T) {
 		`data "survey.csv"; mass > 1`:        units,
 		`data "survey.csv"; mass ~ normal(m, 1); m ~ normal(0, 1)`: units,
 		`read("survey.csv", omit = []).id`:                         "[null,7,7,8]",
+		`levels(read("survey.csv", omit = 2).id)`:                  `\"007\" reads as the same number as \"7\"; give read text=\"id\"`,
+		`read("survey.csv", header = 0, omit = [1, 2]).V2`:         "[1.5,3,-99]",
 		`read("survey.csv", omit = 0.5)`:                           "must be line numbers",
 		`read("survey.csv", separator = ";;")`:                     "must be one character",
 		`read("survey.csv", sheet = 1)`:                            "sheet= does not apply to a text table",

@@ -166,7 +166,7 @@ func (s sample) quotesText() bool {
 
 // isNumPyRow reports whether the row's numbers are as savetxt writes them, which no name would be.
 func (r row) isNumPyRow() bool {
-	return areValues(r.cells) && !slices.ContainsFunc(r.cells, func(c cell) bool {
+	return r.hasNumber() && areValues(r.cells) && !slices.ContainsFunc(r.cells, func(c cell) bool {
 		return !isName(c) && bytes.IndexByte(c.text, 'e')-bytes.IndexByte(c.text, '.') != len(".000000000000000000")
 	})
 }

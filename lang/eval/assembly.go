@@ -256,7 +256,7 @@ func (as *assembly) fit(p *piece) {
 	size := p.selection.Size()
 	fitted := p.frame.uniformly([]value{p.right}, func(f frame, right []value) value {
 		a := f.asArray(p.clause.right.Position(), right[0], "the value of an element")
-		if !a.isScalarLike() && !a.shape.Equal(p.selection) {
+		if !f.broadcasts(a, p.selection) && !a.shape.Equal(p.selection) {
 			panic(diag.Errorf(p.Position(), "the left side has %s, but the right side has %s", describeShape(p.selection), describeShape(a.shape)).
 				Hintf("only a scalar broadcasts; give %s an index for each of its axes", p.name))
 		}

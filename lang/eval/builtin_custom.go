@@ -23,7 +23,7 @@ func runCustom(c *invocation) value {
 	} else if c.has("draw") {
 		names, results = append(names, "draw"), append(results, c.trace("draw"))
 	}
-	batch, tracer, traced := commonShape(c.pos, "distribution", results), graph.NewTracer(x.node), make([]*graph.Node, len(results))
+	batch, tracer, traced := c.commonShape(c.pos, "distribution", results), graph.NewTracer(x.node), make([]*graph.Node, len(results))
 	if batch.size() == 0 {
 		panic(diag.Errorf(c.pos, "the functions of distribution give no values"))
 	}

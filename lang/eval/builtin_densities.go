@@ -81,7 +81,7 @@ func (f frame) atDraws(pos ast.Pos, name string, op *ops.Array, d *distribution,
 	if !x.shape[len(leading.shape):].Equal(d.event) {
 		panic(diag.Errorf(pos, "a draw from this %s has %s, but %s is given %s", d.family.Name, describeShape(d.event), name, describeShape(x.shape)))
 	}
-	batch, over := commonShape(pos, name, []*array{leading, d.batch}), firstOver(append([]*array{x}, d.params...))
+	batch, over := f.commonShape(pos, name, []*array{leading, d.batch}), firstOver(append([]*array{x}, d.params...))
 	f.checkSize(pos, over.len(), batch.size(), d.event.Size())
 	spread, count := d.spread(over, batch.size()), over.len()*batch.size()
 	shapes := append([]ops.Shape{d.event}, spread.Shapes...)
@@ -142,7 +142,7 @@ func runDraw(c *invocation) value {
 		}
 	}
 	c.checkSize(c.pos, append([]int{c.passes.len()}, drawn.shape...)...)
-	draws, _ := (&distribution{batch: &array{}, event: d.event}).drawsIn(drawn.shape)
+	draws, _ := c.drawsIn(&distribution{batch: &array{}, event: d.event}, drawn.shape)
 	if c.tracing {
 		return drawn.with(d.spread(c.passes, draws).Draw("", c.passes.len()*drawn.size()))
 	}

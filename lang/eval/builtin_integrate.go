@@ -75,7 +75,7 @@ func (c *invocation) limits() (point *array, box integral.Box, sign float64) {
 		}
 		limits = append(limits, limit)
 	}
-	point, sign = commonShape(c.pos, "integrate", limits), 1
+	point, sign = c.commonShape(c.pos, "integrate", limits), 1
 	for i := range point.size() {
 		a, b := graph.At(limits[0].node.Values, i), graph.At(limits[1].node.Values, i)
 		box.Lower, box.Upper, sign = append(box.Lower, min(a, b)), append(box.Upper, max(a, b)), sign*float64(cmp.Compare(b, a))
@@ -122,7 +122,7 @@ func (c *invocation) integralProposal(point *array, box integral.Box) integral.P
 	if !isConstant || d.family.Discrete || d.family.Undrawable || !d.spread(nil, d.batch.size()).Proper() {
 		panic(diag.Errorf(c.pos, "the proposal must be a proper, continuous distribution that can be drawn from, and that depends on no unknown"))
 	}
-	perPoint, fits := d.drawsIn(point.shape)
+	perPoint, fits := c.drawsIn(d, point.shape)
 	if !fits {
 		panic(diag.Errorf(c.pos, "a draw from the proposal has %s, but the limits have %s", describeShape(d.layout().shape), describeShape(point.shape)))
 	}

@@ -29,7 +29,7 @@ func (f frame) newDistribution(pos ast.Pos, family *dist.Family, params []*array
 	for i, param := range params {
 		batches = append(batches, leadingAxes(param, family.Params[i].Rank))
 	}
-	d.batch = commonShape(pos, family.Name, batches)
+	d.batch = f.commonShape(pos, family.Name, batches)
 	if f.checkPairing(pos, d.batchParams()); family.Joint != nil {
 		d.event = d.findEvent(pos)
 	}
@@ -107,12 +107,12 @@ func (d *distribution) layout() *array {
 }
 
 // drawsIn counts the draws that make a value of that shape, and reports whether they can.
-func (d *distribution) drawsIn(shape ops.Shape) (int, bool) {
+func (f frame) drawsIn(d *distribution, shape ops.Shape) (int, bool) {
 	n := len(shape) - len(d.event)
 	if n < 0 || !shape[n:].Equal(d.event) {
 		return 0, false
 	}
-	return shape[:n].Size(), d.batch.isScalarLike() || shape[:n].Equal(d.batch.shape)
+	return shape[:n].Size(), f.broadcasts(d.batch, shape[:n]) || shape[:n].Equal(d.batch.shape)
 }
 
 // spread is the distribution of so many draws in each of the passes. They are a whole number of batches.

@@ -118,12 +118,12 @@ func (f frame) rangeEnd(pos ast.Pos, end *array) *array {
 }
 
 // commonShape returns the operand whose shape and labels the result has.
-func commonShape(pos ast.Pos, name string, operands []*array) *array {
+func (f frame) commonShape(pos ast.Pos, name string, operands []*array) *array {
 	widest := operands[0]
 	for _, a := range operands[1:] {
 		switch {
-		case len(a.shape) == 0, a.isSingle() && !widest.isScalarLike():
-		case widest.isSingle() && !a.isSingle():
+		case len(a.shape) == 0, !widest.isScalarLike() && f.broadcasts(a, widest.shape):
+		case widest.isSingle() && !a.isSingle() && f.broadcasts(widest, a.shape):
 			widest = a
 		case len(widest.shape) > 0 && !a.shape.Equal(widest.shape):
 			panic(diag.Errorf(pos, "the shapes in %s do not match: %s and %s", name, describeShape(widest.shape), describeShape(a.shape)).
@@ -137,7 +137,7 @@ func commonShape(pos ast.Pos, name string, operands []*array) *array {
 
 // elementwise applies op element by element.
 func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operands ...*array) *array {
-	widest, over := commonShape(pos, name, operands), firstOver(operands)
+	widest, over := f.commonShape(pos, name, operands), firstOver(operands)
 	size := widest.size()
 	f.checkPairing(pos, operands)
 	f.checkSize(pos, over.len(), size)

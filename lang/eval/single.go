@@ -13,6 +13,19 @@ func (a *array) isSingle() bool { return len(a.shape) == 1 && a.shape[0] == 1 }
 // isScalarLike reports whether a is a scalar or may serve as one.
 func (a *array) isScalarLike() bool { return len(a.shape) == 0 || a.isSingle() }
 
+// broadcasts reports whether a may stand for every element of an array of that shape.
+// In a prediction, one row is no scalar: it would be paired with rows that are not its own.
+func (f frame) broadcasts(a *array, to ops.Shape) bool {
+	if !a.isSingle() || f.inst == nil || f.inst.prediction == nil {
+		return a.isScalarLike()
+	}
+	p := f.inst.prediction
+	if p.rows.fitted == 1 {
+		return p.rows.count == 1 || !slices.Contains(to, p.rows.count)
+	}
+	return to.Size() == 1 || !p.rows.hasRows(to) || p.rows.count != 1 && !slices.Contains(p.groupCounts, 1)
+}
+
 // resultShape gives the shape of op's result. If op refuses the shapes, it changes those that a file cannot
 // tell from the ones required: a vector of one element to a scalar, and [] to a matrix with no rows.
 func resultShape(op *ops.Array, shapes []ops.Shape) (ops.Shape, error) {

@@ -160,7 +160,7 @@ func (c *cell) addSites(p *piece, variable *graph.Quantity) {
 // lay spreads a distribution over a left side of that shape, in each of the frame's passes.
 func (f frame) lay(c *clause, d *distribution, left ops.Shape) graph.Dist {
 	d = f.fitted(c.Position(), d, left)
-	draws, ok := d.drawsIn(left)
+	draws, ok := f.drawsIn(d, left)
 	if ok {
 		return d.spread(f.passes, draws)
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -151,6 +152,31 @@ func TestCtrlCStopsALongResult(t *testing.T) {
 		}
 		if exit := status(command); exit != exitInterrupted && exit != -1 {
 			t.Errorf("%s: %v", line, command.ProcessState)
+		}
+	}
+}
+
+func TestLittleMemoryIsAnAnswerOrAnError(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux has a default limit on memory")
+	}
+	binary := filepath.Join(t.TempDir(), "mcl")
+	if out, err := exec.CommandContext(t.Context(), "go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	var small strings.Builder
+	for i := range 400 {
+		fmt.Fprintf(&small, "x%d = 1:250000\n", i)
+	}
+	for script, answers := range map[string]bool{
+		"length(levels(1:2e7))": true, `rep("` + strings.Repeat("w", 1000) + `", 1e6)`: false, "length(uniforms(lcg(5, 1, 64, 1), 9e7))": false,
+		"x = 1:1.5e7; a[levels(x)] = x": false, "period(polynomial_generator(1:2e7, 7, 1))": false, small.String(): false,
+	} {
+		command := exec.CommandContext(t.Context(), "sh", "-c", `ulimit -v 2000000; exec "$0" - --json --threads 2`, binary)
+		command.Stdin = strings.NewReader(script)
+		out, err := command.CombinedOutput()
+		if answers && err != nil || !answers && !strings.Contains(string(out), "past the limit memory") {
+			t.Errorf("%.60s: %v, %.300s", script, err, out)
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/chzyer/readline"
 
 	_ "github.com/mcl-lang/mcl/cmd/mcl/internal/prefault"
+	"github.com/mcl-lang/mcl/internal/limits"
 )
 
 func main() {
@@ -44,7 +45,11 @@ func delayCollection() {
 	}
 	// The first collection comes at 4 MB times this percentage, and it finds the sentinel unreachable.
 	usual := debug.SetGCPercent(1200)
-	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	runtime.AddCleanup(new([64]byte), func(percent int) {
+		debug.SetGCPercent(percent)
+		// Garbage must not take the heap past what the system allows.
+		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), new(limits.Set).Of(limits.Memory)))
+	}, usual)
 }
 
 // untilInterrupt returns a context that Ctrl-C cancels. A second Ctrl-C ends the process at once.

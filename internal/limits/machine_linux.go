@@ -25,6 +25,19 @@ var machineMemory = sync.OnceValue(func() int64 {
 	return int64(min(most, groupMemory()))
 })
 
+// addressesLeft is how much more the heap can take under ulimit -v, which the stacks of threads count against too.
+func addressesLeft() float64 {
+	const arena = 64 << 20 // the heap grows by whole ones, and needs one more to align them
+	var space syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_AS, &space) != nil || space.Cur >= Unbounded {
+		return Unbounded
+	}
+	sizes, _ := os.ReadFile("/proc/self/statm")
+	size, _, _ := strings.Cut(string(sizes), " ")
+	pages, _ := strconv.ParseFloat(size, 64) // 0 if it cannot be read
+	return max(float64(space.Cur)-pages*float64(os.Getpagesize())-2*arena, arena/2)
+}
+
 // groupMemory is the cap that a container or a batch scheduler has set, through version 2 of control groups.
 func groupMemory() uint64 {
 	most := uint64(Unbounded)

@@ -16,11 +16,16 @@ func (s *search) checkLimits() error {
 			continuous += site.Leaf.Size
 		}
 	}
+	bytesEach := 0.0
+	if s.request.Method == "nuts" {
+		bytesEach = 128 // of a draw of one number, its summaries and its transition
+	}
 	return cmp.Or(
 		s.env.Limits.Check(limits.Chains, float64(s.chains()), "%s chains are asked for"),
 		s.env.checkProduct(limits.Stored, s.draws(), continuous),
 		s.env.checkComputed(s.draws(), widthOf(s.problem.unknowns)),
 		s.env.checkKept(s.draws(), 1),
+		s.env.Limits.Reserve(float64(s.draws())*bytesEach),
 	)
 }
 
@@ -53,4 +58,14 @@ func (e Env) checkHeld(draws, width, bytesEach int) error {
 func (e Env) checkKept(draws, width int) error {
 	const copies, workspace = 2, 5 // a sampler's own and its sample; numbers that summaries need for each draw
 	return e.checkHeld(draws, width, 8*(copies*width+workspace))
+}
+
+// checkPointwise is for work that keeps a name and a few results for each observation.
+func (p *Problem) checkPointwise(env Env) error {
+	const bytesPerObservation = 400
+	observations := 0
+	for _, site := range p.model.Sites {
+		observations += len(site.Data)
+	}
+	return env.Limits.Reserve(bytesPerObservation * float64(observations))
 }

@@ -74,6 +74,9 @@ func (f *Fit) Loo(env Env, variables ...string) (*Loo, error) {
 	if err := f.needPosterior("loo"); err != nil {
 		return nil, err
 	}
+	if err := f.problem.checkPointwise(env); err != nil {
+		return nil, err
+	}
 	l := &Loo{pointwise: f.problem.pointwise(), fit: f, influences: make([]int64, f.sample.Count)}
 	if len(l.observations) == 0 {
 		return nil, refuse("the model has no observations to leave out").Hintf("give a variable both data and a distribution")

@@ -108,6 +108,7 @@ func (s *search) fitApart(parts []*search) (*Fit, error) {
 		env = env.uninterrupted()
 	}
 	sample := joinedLayout(fits)
+	sample.Transitions = joinTransitions(sample.Count, fits)
 	if err := env.checkKept(sample.Count, sample.Dim); err != nil {
 		return nil, err
 	}

@@ -64,6 +64,12 @@ func (f *Fit) drawsOf(env Env, reports []report) (result.Draws, error) {
 	if err != nil {
 		return result.Draws{}, err
 	}
+	f.equalize(columns)
+	return result.Draws{Names: namesOf(reports), Chains: f.writtenChains(), Columns: columns}, nil
+}
+
+// equalize resamples columns of weighted draws in place, always alike.
+func (f *Fit) equalize(columns [][]float64) {
 	if f.weights != nil {
 		kept := stats.Resample(f.env.Key.Named("resample").Stream().Uniform(), f.weights, f.sample.Count)
 		original := make([]float64, f.sample.Count)
@@ -74,7 +80,6 @@ func (f *Fit) drawsOf(env Env, reports []report) (result.Draws, error) {
 			}
 		}
 	}
-	return result.Draws{Names: namesOf(reports), Chains: f.writtenChains(), Columns: columns}, nil
 }
 
 // writtenChains is the number of chains in the fit's equally weighted draws, even if they are independent.

@@ -13,12 +13,12 @@ func (f *Fit) SamplerStats() (result.Draws, error) {
 	switch {
 	case f.generator != "":
 		return result.Draws{Chains: f.writtenChains()}, nil
-	case len(transitions) == 0 || len(transitions)*len(transitions[0]) != f.sample.Count || f.weights != nil:
+	case len(transitions) == 0 || len(transitions)*len(transitions[0]) != f.sample.Count:
 		return f.drawsOf(env, []report{{node: f.problem.posterior.LogDensity(), name: func(int) string { return "lp__" }}})
 	}
 	stats := result.Draws{
 		Names:  []string{"lp__", "accept_stat__", "stepsize__", "treedepth__", "n_leapfrog__", "divergent__", "energy__"},
-		Chains: len(transitions),
+		Chains: f.writtenChains(),
 	}
 	count, width := f.sample.Count, len(stats.Names)
 	if err := env.checkHeld(count, width, 8*width); err != nil {
@@ -36,5 +36,26 @@ func (f *Fit) SamplerStats() (result.Draws, error) {
 			}
 		}
 	}
+	f.equalize(stats.Columns)
 	return stats, nil
+}
+
+// joinTransitions describes the draws of parts that were fitted apart. A draw is divergent if it is so in any part,
+// the densities and energies of the parts that NUTS drew add up, and the rest is that of the first of them.
+func joinTransitions(count int, fits []*Fit) [][]result.Transition {
+	var joined []result.Transition
+	for _, f := range fits {
+		own, first := slices.Concat(f.sample.Transitions...), joined == nil
+		for i := 0; i < count && len(own) == f.sample.Count; i++ {
+			t := own[i*len(own)/count]
+			if first {
+				joined = append(joined, t)
+				continue
+			}
+			joined[i].LogDensity += t.LogDensity
+			joined[i].Energy += t.Energy
+			joined[i].Divergent = joined[i].Divergent || t.Divergent
+		}
+	}
+	return [][]result.Transition{joined}
 }

@@ -125,7 +125,9 @@ func runMixture(c *invocation) value {
 
 // components demands so many distributions: a list, or the last axis of a batch.
 func (c *invocation) components(count int) (parts []*distribution) {
+	const bytesPerComponent = 2000
 	pos, v, role := c.described("components")
+	c.session().reserve(pos, bytesPerComponent*float64(count))
 	if d, ok := v.(*distribution); ok && d.family.Joint == nil && len(d.batch.shape) > 0 {
 		for k := range d.batch.shape[len(d.batch.shape)-1] {
 			params := slices.Clone(d.params)

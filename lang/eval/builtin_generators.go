@@ -40,7 +40,7 @@ func generatorBuiltins() []*builtin {
 			example: "period(lcg(16807, 0, 2^31 - 1, 1))",
 		},
 		{
-			signature: "uniforms(g, n)", run: eachPass(func(c *invocation) value { return vector(c.generator().Uniforms(c.count("n", 0, 0))) }),
+			signature: "uniforms(g, n)", run: eachPass(runUniforms),
 			doc:     "The n states of a generator that follow its seed, scaled to lie from 0 to 1.",
 			example: "uniforms(lcg(65539, 0, 2^31, 1), 5)",
 		},
@@ -150,6 +150,12 @@ func (c *invocation) generator() generator.Generator {
 		panic(diag.Errorf(pos, "%s must be a generator, such as lcg(106, 1283, 6075, 1), but it is %s", role, v.kind()))
 	}
 	return g
+}
+
+func runUniforms(c *invocation) value {
+	g, n := c.generator(), c.count("n", 0, 0)
+	c.checkSize(c.pos, n)
+	return vector(g.Uniforms(n))
 }
 
 func runPeriod(c *invocation) value {

@@ -224,5 +224,6 @@ func (c *invocation) runFixed() value {
 			c.arg(name).value = take(a, []int32{0}, nil)
 		}
 	}
+	c.reserveWorkspace()
 	return c.callee.run(c)
 }

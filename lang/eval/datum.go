@@ -29,8 +29,7 @@ func (f frame) datum(pos ast.Pos, v value, role string) result.Datum {
 			panic(diag.Errorf(pos, "%s depends on %s, so it has no single value to print", role, f.inst.unknownsIn(v.node)).
 				Hintf("ask for summary(…) or expect(…) of it"))
 		}
-		const bytesPerPrinted = 100 // as a datum, and then as text
-		f.session().reserve(pos, bytesPerPrinted*float64(known.node.Size))
+		f.session().reservePrinted(pos, known)
 		return known.nest(known.shape, known.node.Values)
 	case list:
 		items := make(result.List, len(v))
@@ -51,6 +50,7 @@ func (f frame) datum(pos ast.Pos, v value, role string) result.Datum {
 	}
 	if r := resultOf(v); r != nil {
 		f.session().carry(result.WarningsOf(r))
+		f.session().reserveFields(pos, r)
 		return r.Fields()
 	}
 	panic(diag.Errorf(pos, "%s is %s, which has no value to print", role, v.kind()).Hintf("a function is called with round brackets"))
@@ -80,6 +80,8 @@ func (f frame) valueOf(pos ast.Pos, d result.Datum) value {
 	case result.Bool:
 		return scalar(indicator(bool(d)))
 	case result.List:
+		const bytesPerItem = 400 // each is an array of its own, until they are stacked
+		f.session().reserve(pos, bytesPerItem*float64(len(d)))
 		items := make([]value, len(d))
 		for i, item := range d {
 			items[i] = f.valueOf(pos, item)
@@ -127,6 +129,7 @@ func (f frame) field(e *ast.Field, v value) value {
 			panic(err)
 		}
 		f.session().carry(result.WarningsOf(r))
+		f.session().reserveFields(e.Pos, r)
 		for _, item := range r.Fields() {
 			if item.Name == e.Name {
 				return f.valueOf(e.Pos, item.Value)

@@ -1,8 +1,11 @@
 package eval
 
 import (
+	"encoding/binary"
 	"fmt"
+	"hash/fnv"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -163,12 +166,17 @@ func (inst *instance) with(settings map[string]value) *instance {
 	return variant
 }
 
-// fingerprint is the same for two constants only if they are the same.
+// fingerprint is the same for two constants only if they are the same, but for a collision in 128 bits.
 func fingerprint(v value) string {
 	var parts []string
 	switch v := v.(type) {
 	case *array:
-		return fmt.Sprintf("%v%q%t%v%q", []int(v.shape), v.words, v.condition, v.node.Values, v.quantity("", ast.Pos{}).Labels)
+		hash, bits := fnv.New128a(), make([]byte, 8) // the text of a large array would be several times its size
+		for _, x := range v.node.Values {
+			binary.LittleEndian.PutUint64(bits, math.Float64bits(x))
+			hash.Write(bits)
+		}
+		return fmt.Sprintf("%v%q%t%x%q", []int(v.shape), v.words, v.condition, hash.Sum(nil), v.quantity("", ast.Pos{}).Labels)
 	case *distribution:
 		parts = append(parts, fmt.Sprintf("%p", v.family))
 		for _, param := range v.params {

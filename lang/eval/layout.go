@@ -134,7 +134,10 @@ func (as *assembly) span(axis int) (int, *labels) {
 	for i, index := range indexes {
 		nodes[i] = index.node
 	}
-	l := labelsOf(indexes[0].with(graph.Concat(nodes...)))
+	const bytesPerLabel = 64
+	all := graph.Concat(nodes...)
+	as.cell.inst.session.reserve(d.pos, bytesPerLabel*float64(all.Size))
+	l := labelsOf(indexes[0].with(all))
 	l.key = key
 	return len(l.names), l
 }

@@ -116,6 +116,8 @@ func (w *elementWalk) push(n *graph.Node, at int) {
 }
 
 func (w *elementWalk) pushRun(n *graph.Node, start, length int) {
+	const bytesPerElement = 48 // on a stack that grows by copying
+	w.inst.session.reserve(w.inst.session.at, bytesPerElement*float64(length))
 	for at := start + length - 1; at >= start; at-- {
 		w.push(n, at)
 	}

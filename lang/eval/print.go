@@ -53,6 +53,7 @@ func (f frame) result(e ast.Expr) result.Result {
 		s.last = made // so that its draws can be written out, though it is no model's latest fit
 	}
 	if r := resultOf(v); r != nil {
+		s.reserveFields(e.Position(), r)
 		return r
 	}
 	role := subject(e, "this expression")

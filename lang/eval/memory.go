@@ -1,0 +1,79 @@
+package eval
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/lang/ast"
+)
+
+// A number takes about this much as a datum, and then as text. Each byte of a word is copied a few times.
+const bytesPerPrinted, copiesOfText = 120, 5
+
+// reserveWorkspace makes room for what a builtin needs beside its result: a copy of its arguments, unless it is known to need more or less.
+func (c *invocation) reserveWorkspace() {
+	bytes := 8.0
+	switch c.callee.name {
+	case "length", "size":
+		return
+	case "dot", "ks_test":
+		bytes = 24
+	case "fixed_point", "lfsr":
+		bytes = 64
+	case "polynomial_generator":
+		bytes = 128
+	}
+	elements := 0
+	count := func(args []*argument) {
+		for _, arg := range args {
+			if arg == nil {
+				continue
+			}
+			if a, ok := arg.value.(*array); ok && a.node.IsConst() {
+				elements += a.node.Size
+			}
+		}
+	}
+	count(c.given)
+	count(c.rest)
+	c.session().reserve(c.pos, bytes*float64(elements))
+}
+
+// reservePrinted makes room to print a constant. The columns of a matrix are as wide as their longest word.
+func (s *Session) reservePrinted(pos ast.Pos, a *array) {
+	letters, longest := 0, 0
+	if a.isText() {
+		for _, x := range a.node.Values {
+			if !math.IsNaN(x) {
+				n := len(a.word(x))
+				letters, longest = letters+n, max(longest, n)
+			}
+		}
+	}
+	items := a.node.Size
+	if len(a.shape) > 1 {
+		letters = longest * a.node.Size
+		for axis := 1; axis < len(a.shape); axis++ {
+			items += a.shape[:axis].Size()
+		}
+	}
+	s.reserve(pos, bytesPerPrinted*float64(items)+copiesOfText*float64(letters))
+}
+
+// reserveFields makes room to print a result, or to take its fields.
+func (s *Session) reserveFields(pos ast.Pos, r result.Result) {
+	cells := 0
+	switch r := r.(type) {
+	case *result.Estimate:
+		cells = 3 * len(r.Value)
+	case *result.Fit:
+		cells = len(result.Summary{}.Record()) * len(r.Variables)
+	case *result.Optimum:
+		cells = 3 * len(r.Variables)
+	case *result.Table:
+		for _, row := range r.Rows {
+			cells += len(row)
+		}
+	}
+	s.reserve(pos, bytesPerPrinted*float64(cells))
+}

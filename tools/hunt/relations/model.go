@@ -335,6 +335,9 @@ func (m model) grouped() bool { return m.effects || m.labels == groupLabels }
 // latentRows reports whether each row has an unknown of its own.
 func (m model) latentRows() bool { return m.noise || m.labels == rowLabels || m.memory != noMemory }
 
+// small reports whether the model has so few unknowns that it is cheap to fit many times.
+func (m model) small() bool { return !m.latentRows() && !m.grouped() && !m.imputed }
+
 func (m model) hasGaps() bool {
 	return slices.ContainsFunc(m.rows, func(w row) bool { return math.IsNaN(w.y) })
 }

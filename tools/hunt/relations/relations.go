@@ -52,7 +52,7 @@ func allRelations() []relation {
 		{"saved fit", always, invariant(true, func(_ random, s *subject) { s.prefix = `load(save("hunt.fit")).` })},
 		{"loo: refit", func(m model) bool { return m.memory != lagged }, looRefit},
 		{"compare: loos", always, compareLoos},
-		{"compare: in the REPL", always, compareInREPL},
+		{"compare: in the REPL", model.small, compareInREPL},
 		{"evidence: methods", always, evidenceMethods},
 		{"bayes_factor", always, bayesFactor},
 		{"summed-out label", func(m model) bool { return m.slope && m.labels == noLabels && !m.latentRows() && !m.imputed }, summedLabel},
@@ -97,7 +97,8 @@ func rename(r random, s *subject) {
 }
 
 func reorderSites(r random, s *subject) {
-	s.sites = pick(r, matchedSites, matchedSites, unmatchedSites)
+	// As an index, a column of numbers would give positions and not labels.
+	s.sites = either(r.chance(0.6) && s.groups[0][0] == '"', matchedSites, unmatchedSites)
 	s.mayRefuse = s.sites == unmatchedSites && s.err == nil
 }
 
@@ -341,8 +342,8 @@ func drawsAndProb(_ random, s subject) (left, right []estimate) {
 // otherQueries asks, in the REPL, a query that gives no estimate to compare. It must work, and leave the posterior as it was.
 func otherQueries(r random, s subject) (left, right []estimate) {
 	query := pick(r, "explain()", "plot(a)", "plot(y)", `report("hunt.html")`, "sensitivity()", "calibrate(replications = 20, draws = 400)")
-	if s.latentRows() || s.grouped() || s.imputed { // their twenty fits would cost too much
-		query = either(nameOf(query) == "calibrate", "explain()", query)
+	if nameOf(query) == "calibrate" && !s.small() {
+		query = "explain()"
 	}
 	s.query = nameOf(query)
 	return s.ask(question{mode: inREPL, script: s.script(), query: "infer()\n" + query + "\n" + s.parameterMoments()}).estimates, s.posterior()

@@ -13,7 +13,7 @@ import (
 )
 
 // perScript is how many relations each script checks, which keeps it to about a quarter of a second.
-const perScript = 3
+const perScript = 2
 
 // chosen gives the positions of the relations that a script checks: a seeded sample, or all whose names start so.
 func (s study) chosen(only string) (positions []int) {

@@ -76,7 +76,8 @@ func (m model) replacements(rows []row) (arguments []string) {
 		arguments = append(arguments, c.name+" = "+vector(rows, c.cell))
 	}
 	if m.rain {
-		arguments = append(arguments, m.siteTable(rows)...)
+		// Standardised effects keep the old groups beside the new, so their table must too.
+		arguments = append(arguments, m.siteTable(either(m.noncentred, slices.Concat(m.rows, rows), rows))...)
 	}
 	if m.counted {
 		arguments = append(arguments, fmt.Sprint("N = ", len(rows)))
@@ -270,8 +271,7 @@ func (m model) definitions() string {
 func (m model) groupEffects() string {
 	lines, index, mean := either(m.spread, "tau ~ lognormal(log(0.4 * U), 0.4)\n", "tau = 0.4 * U\n"), "levels(g)", "0"
 	if m.rain {
-		lines, index = lines+"gain ~ normal(0, 0.5 * U)\n", "levels(site)"
-		mean = either(m.sites == matchedSites, "gain * rain[match(levels(site), site)]", "gain * rain")
+		lines, index, mean = lines+"gain ~ normal(0, 0.5 * U)\n", either(m.sites == matchedSites, "site", "levels(site)"), "gain * rain"
 	}
 	if m.noncentred {
 		return lines + "raw[" + index + "] ~ normal(0, 1); u = " + mean + " + tau * raw"

@@ -15,58 +15,97 @@ type inspector struct {
 	terms   []graph.Term
 	stepped *graph.Dependence
 	leaves  []*graph.Node
-	machine *compile.Machine
 	cost    int
-	// Each term's outputs begin at first: its log densities, its value, its parameters, and those again unsaturated.
-	first []int
+	// In both machines each term's outputs begin at first: its log densities, its value and its parameters.
+	// The idealised one is made, and run, only when some density is undefined.
+	plain, ideal *compile.Machine
+	outputs      []*graph.Node
+	first        []int
+	point        []float64
+	idealIsStale bool
 }
 
 func newInspector(p *graph.Posterior, terms []graph.Term, stepped *graph.Dependence) (*inspector, error) {
 	in := &inspector{terms: terms, stepped: stepped, leaves: p.Leaves()}
-	var outputs []*graph.Node
-	rewriter := unsaturated()
 	for _, term := range terms {
-		in.first = append(in.first, len(outputs))
-		outputs = append(append(append(outputs, term.LogPDF()), term.Nodes()...), rewriter.Nodes(term.Dist.Params)...)
+		in.first = append(in.first, len(in.outputs))
+		in.outputs = append(append(in.outputs, term.LogPDF()), term.Nodes()...)
 	}
-	program, err := compile.New(compile.Spec{Inputs: in.leaves, Outputs: outputs})
+	program, err := compile.New(compile.Spec{Inputs: in.leaves, Outputs: in.outputs})
 	if err != nil {
 		return nil, err
 	}
-	in.machine, in.cost = program.Machine(), program.Cost()
+	in.plain, in.cost = program.Machine(), program.Cost()
 	return in, nil
 }
 
-// unsaturated limits the finite arguments of exp and its kin, so that only the model, and not rounding, gives 0 or 1.
-func unsaturated() *graph.Rewriter {
+// indeterminate is the bits of a NaN that stands for 0/0, 0 * inf or inf - inf. Operations pass them on.
+const indeterminate = 0x7ff8_0000_0000_0bad
+
+// idealised limits the finite arguments of exp and its kin, so that only the model, and not rounding, gives
+// 0, 1 or infinity. It also marks the results of indeterminate forms.
+func idealised() *graph.Rewriter {
 	const limit = 30
-	limited := map[*ops.Elementwise]*ops.Elementwise{}
+	twins := map[*ops.Elementwise]*ops.Elementwise{}
 	for _, op := range []*ops.Elementwise{ops.Exp, ops.Expm1, ops.InvLogit, ops.Softplus, ops.Pow} {
-		limited[op] = &ops.Elementwise{Name: "limited " + op.Name, Arity: op.Arity, Value: func(x []float64) float64 {
+		twins[op] = &ops.Elementwise{Name: "limited " + op.Name, Arity: op.Arity, Value: func(x []float64) float64 {
 			args := [2]float64{x[0], x[op.Arity-1]}
-			if last := &args[op.Arity-1]; !math.IsInf(*last, 0) {
+			if last := &args[op.Arity-1]; !notFinite(*last) {
 				*last = min(max(*last, -limit), limit)
 			}
 			return op.Value(args[:op.Arity])
 		}}
 	}
+	for _, op := range []*ops.Elementwise{ops.Add, ops.Sub, ops.Mul, ops.Div} {
+		twins[op] = &ops.Elementwise{Name: "marked " + op.Name, Arity: 2, Value: func(x []float64) float64 {
+			value := op.Value(x)
+			if math.IsNaN(value) && !math.IsNaN(x[0]) && !math.IsNaN(x[1]) {
+				return math.Float64frombits(indeterminate)
+			}
+			return value
+		}}
+	}
 	return graph.NewRewriter(func(n *graph.Node) *graph.Node {
-		if op := limited[n.Op]; op != nil {
+		if op := twins[n.Op]; op != nil {
 			return graph.Map(op, n.Args...)
 		}
 		return nil
 	})
 }
 
+func isIndeterminate(x float64) bool { return math.Float64bits(math.Abs(x)) == indeterminate }
+
 func (in *inspector) load(point []float64) {
-	for i, leaf := range in.leaves {
-		copy(in.machine.Input(i), point)
-		point = point[leaf.Size:]
-	}
-	in.machine.Run()
+	in.point, in.idealIsStale = point, true
+	in.run(in.plain)
 }
 
-func (in *inspector) densities(term int) []float64 { return in.machine.Output(in.first[term]) }
+func (in *inspector) run(m *compile.Machine) {
+	point := in.point
+	for i, leaf := range in.leaves {
+		copy(m.Input(i), point)
+		point = point[leaf.Size:]
+	}
+	m.Run()
+}
+
+// idealMachine has been run at the point.
+func (in *inspector) idealMachine() *compile.Machine {
+	if in.ideal == nil {
+		program, err := compile.New(compile.Spec{Inputs: in.leaves, Outputs: idealised().Nodes(in.outputs)})
+		if err != nil { // only a cycle is an error, and the plain graph has none
+			return in.plain
+		}
+		in.ideal = program.Machine()
+	}
+	if in.idealIsStale {
+		in.idealIsStale = false
+		in.run(in.ideal)
+	}
+	return in.ideal
+}
+
+func (in *inspector) densities(term int) []float64 { return in.plain.Output(in.first[term]) }
 
 // firstFault looks among the first few undefined draws of a term.
 func (in *inspector) firstFault(term int) *parameterFault {
@@ -115,14 +154,14 @@ func (in *inspector) fault(index, draw int) *parameterFault {
 	if d.Family == nil || term.Weight(draw) == 0 {
 		return nil
 	}
-	params := func(first int) (items [][]float64) {
+	params := func(m *compile.Machine) (items [][]float64) {
 		for i := range d.Params {
-			items = append(items, graph.Item(in.machine.Output(first+i), d.ParamShape(i).Size(), draw))
+			items = append(items, graph.Item(m.Output(in.first[index]+2+i), d.ParamShape(i).Size(), draw))
 		}
 		return items
 	}
-	value, first := graph.Item(in.machine.Output(in.first[index]+1), d.Event.Size(), draw), in.first[index]+2
-	if breach := d.Family.Breach(params(first)); breach != nil {
+	value := graph.Item(in.plain.Output(in.first[index]+1), d.Event.Size(), draw)
+	if breach := d.Family.Breach(params(in.plain)); breach != nil {
 		const mostRounding = 1e-4 // but for a matrix, where an ill-conditioned solve may lose every digit
 		return &parameterFault{term, draw, breach.Param.Name, "must " + breach.Words, breachHint(breach.Param.Domain),
 			breach.Size > mostRounding && breach.Param.Domain != dist.PositiveDefinite}
@@ -130,7 +169,11 @@ func (in *inspector) fault(index, draw int) *parameterFault {
 	if !in.stepped.Has(d.Params...) {
 		return nil
 	}
-	atEdge := params(first + len(d.Params))
+	atEdge := params(in.idealMachine())
+	if i := slices.IndexFunc(atEdge, func(values []float64) bool { return slices.ContainsFunc(values, isIndeterminate) }); i >= 0 {
+		return &parameterFault{term, draw, d.Family.Params[i].Name, "must not come to 0 / 0, 0 * inf or inf - inf",
+			"give that case a value with if, or rule it out with observe", false}
+	}
 	near, edge := d.Family.Inward(atEdge, 1e-50)
 	if edge == nil {
 		return nil

@@ -22,7 +22,7 @@ func (f frame) evalIndexes(indexes []ast.Expr) []value {
 		if _, all := e.(*ast.All); all {
 			values[i] = wholeAxis{}
 		} else {
-			values[i] = f.selectedBy(e, f.eval(e))
+			values[i] = f.selectedBy(e, f.indexing().eval(e))
 		}
 	}
 	return values

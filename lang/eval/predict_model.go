@@ -17,8 +17,7 @@ type prediction struct {
 	rows rowChange
 	// given names the settings that the user wrote, and affected all that depends on a setting.
 	given, affected nameSet
-	// ownLevels lets levels() follow the new rows. Otherwise it keeps the fitted levels, and adds any that are new.
-	ownLevels bool
+	ownLevels       ownLevels
 	// groupCounts are the lengths of the arrays that the user gave.
 	groupCounts []int
 	// rowwise names the definitions that the distributions, or anything with a value for each row, are made from.
@@ -31,6 +30,15 @@ type prediction struct {
 	usesRows bool                           // a setting was used other than through a summary
 	failures map[string]*diag.Error         // of the random variables that cannot be evaluated
 }
+
+// ownLevels says of which columns levels() follows the new rows. Of others it keeps the fitted levels, and adds any that are new.
+type ownLevels uint8
+
+const (
+	ofNone ownLevels = iota
+	ofKeys           // those without repeats, as in a table of groups
+	ofAll
+)
 
 // forked is a copy for another goroutine.
 func (p *prediction) forked() *prediction {
@@ -68,9 +76,9 @@ func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[
 	for _, column := range inst.replacedColumns(settings) {
 		groupCounts = append(groupCounts, column.now.shape...)
 	}
-	for _, ownLevels := range []bool{false, true} {
+	for _, own := range []ownLevels{ofNone, ofKeys, ofAll} {
 		for _, try := range inst.resizings(pos, names, settings, rows) {
-			p := &prediction{rows: rows, given: namesIn(settings), affected: inst.dependents(namesIn(try)), ownLevels: ownLevels, groupCounts: groupCounts,
+			p := &prediction{rows: rows, given: namesIn(settings), affected: inst.dependents(namesIn(try)), ownLevels: own, groupCounts: groupCounts,
 				kept: nameSet{}, lengths: map[*graph.Node]func() float64{}, grouped: map[*graph.Node]bool{}, failures: map[string]*diag.Error{}}
 			p.rowwise = inst.rowwiseNames(pos, rows)
 			made := inst.under(p, try)

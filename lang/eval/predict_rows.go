@@ -20,6 +20,8 @@ type rowChange struct {
 	other bool
 	// extents are the lengths of all the axes that count as rows: those of the data, and those of groups.
 	extents []int
+	// counts names the settings that are the number of rows.
+	counts []string
 }
 
 func (r rowChange) hasRows(shape ops.Shape) bool { return r.axisIn(shape) >= 0 }
@@ -130,7 +132,7 @@ func (inst *instance) changeOf(pos ast.Pos, n int, columns []replacedColumn) (r 
 			r.other = r.other || !isBlank && !beginsWith(now, was, axis)
 		case axis >= 0: // one value for every fitted row
 		case len(was.shape)+len(now.shape) == 0 && was.node.Is(float64(n)) && inst.setsLength(column.name):
-			if count == n {
+			if r.counts = append(r.counts, column.name); count == n {
 				count = inst.frame(inst.space).asCount(pos, now, "the new value of "+column.name, 1)
 			}
 		default:

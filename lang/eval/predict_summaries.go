@@ -44,6 +44,8 @@ type keeping struct {
 	reports bool
 	// setsRow marks a statement such as mu[1] = b * x[1], in which x[1] is the first of the new rows.
 	setsRow bool
+	// inIndex marks an index or a range, in which a length is always that of the new rows.
+	inIndex bool
 	usages  map[*definition]usage
 }
 
@@ -138,8 +140,13 @@ func (f frame) fixedByFit(e ast.Expr) value {
 	case *ast.Index:
 		return f.keptElement(e)
 	case *ast.Binary:
-		if e.Op == "@" {
+		switch e.Op {
+		case "@":
 			return f.keptProduct(e)
+		case ":":
+			return f.indexing().dispatch(e)
+		case "+", "-", "*", "/":
+			return f.withKeptLength(e)
 		}
 	}
 	return nil
@@ -234,6 +241,45 @@ func (f frame) asLength(a *array) *array {
 	return a
 }
 
+// indexing is the frame for an index or the ends of a range.
+func (f frame) indexing() frame {
+	if f.keeping != nil {
+		k := *f.keeping
+		k.inIndex, f.keeping = true, &k
+	}
+	return f
+}
+
+// withKeptLength uses the fitted number of rows where that number enters a row's value, as in sum(x) / length(x) or t / T.
+func (f frame) withKeptLength(e *ast.Binary) value {
+	k, operands := f.keeping, children(e)
+	if k.inIndex {
+		return nil
+	}
+	usages := []usage{f.usageOf(e.Left), f.usageOf(e.Right)}
+	for i, u := range usages {
+		other := usages[1-i]
+		// With a loop's variable alone, a sum or a product is more likely to be a position, as in (j - 1) * N + i.
+		isValue := other.rows || other.ownRow || other.summary || other.perPass && (e.Op == "/" || hasDivision(operands[i]))
+		if !u.length || u.rows || u.ownRow || u.summary || u.perPass || !isValue || k.reports && !k.kept[sourceOf(operands[1-i])] {
+			continue
+		}
+		length, _ := f.fittedValue(operands[i], u).(*array)
+		if length == nil || len(length.shape) > 0 {
+			continue
+		}
+		values := []value{length, length}
+		values[1-i] = f.eval(operands[1-i])
+		return f.uniformly(values, func(f frame, v []value) value { return f.binary(e, v[0], v[1]) })
+	}
+	return nil
+}
+
+func hasDivision(e ast.Expr) bool {
+	b, ok := e.(*ast.Binary)
+	return ok && b.Op == "/" || slices.ContainsFunc(children(e), hasDivision)
+}
+
 // fittedPasses finds each of the frame's passes among those of the fitted loops, by the values of their variables.
 func (f frame) fittedPasses(e ast.Expr) []int32 {
 	k := f.keeping
@@ -262,7 +308,7 @@ func (f frame) keptLevels(e *ast.Call, u usage) value {
 		return nil
 	}
 	now := f.call(e).(*array)
-	if k := f.keeping; k.ownLevels {
+	if k := f.keeping; k.ownLevels == ofAll || k.ownLevels == ofKeys && f.isKey(e.Args[0].Value, u, was) {
 		if now.size() == was.size() && now.size() != k.rows.count && !slices.Contains(k.groupCounts, now.size()) && !slices.Equal(now.firstLabels(), was.firstLabels()) {
 			panic(diag.Errorf(e.Pos, "%s has other levels than were fitted, and what is known of the old groups does not hold for them", sourceOf(e)))
 		}
@@ -272,6 +318,12 @@ func (f frame) keptLevels(e *ast.Call, u usage) value {
 	all := vector(distinct(both.node.Values))
 	all.words, all.levels, all.sortedKey = both.words, true, now.sortedKey
 	return all
+}
+
+// isKey reports whether a fitted column has each of its levels once.
+func (f frame) isKey(column ast.Expr, u usage, levels *array) bool {
+	shape, _ := f.fittedShape(column, u)
+	return shape.Equal(levels.shape)
 }
 
 // keptProduct keeps a product such as w @ x, which sums over the rows.

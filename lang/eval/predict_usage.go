@@ -82,10 +82,12 @@ type usage struct {
 	rows     bool // it has the values of many rows, which no summary has reduced
 	perPass  bool // it varies with a loop
 	ownRow   bool // it takes the row, or the window of rows, that a loop has reached
+	summary  bool // it holds a summary of what a setting affects
+	length   bool // it holds a length that a setting affects
 }
 
 func (u usage) or(v usage) usage {
-	return usage{u.affected || v.affected, u.rows || v.rows, u.perPass || v.perPass, u.ownRow || v.ownRow}
+	return usage{u.affected || v.affected, u.rows || v.rows, u.perPass || v.perPass, u.ownRow || v.ownRow, u.summary || v.summary, u.length || v.length}
 }
 
 func (f frame) usageOfAll(expressions []ast.Expr) (u usage) {
@@ -120,7 +122,8 @@ func (f frame) usageOf(e ast.Expr) usage {
 	case *ast.Call:
 		u := f.usageOfAll(children(e))
 		if b := f.builtinCalled(e); b != nil && b.overRows(len(e.Args)) >= measures {
-			u.rows = false
+			isLength := b.rowEffect == measures
+			u.rows, u.length, u.summary = false, u.affected && isLength, u.affected && !isLength
 		}
 		return u
 	}
@@ -148,8 +151,10 @@ func (f frame) usageOfName(e *ast.Name) usage {
 		return u
 	}
 	shape, isArray := f.fittedShape(e, u)
-	if u.rows = f.keeping.rows.hasRows(shape); !u.rows && u.affected && (len(shape) > 0 || !isArray) {
-		u.rows = f.seeing(nil).usageOfDefinition(d).rows // a selection of rows has another length
+	if u.rows = f.keeping.rows.hasRows(shape); !u.rows && u.affected {
+		defined := f.seeing(nil).usageOfDefinition(d)
+		u.rows = defined.rows && (len(shape) > 0 || !isArray) // a selection of rows has another length
+		u.summary, u.length = defined.summary, defined.length || slices.Contains(f.keeping.rows.counts, e.Name)
 	}
 	return u
 }

@@ -180,8 +180,22 @@ func (f *Fit) summarize(env Env, reports []report, design stats.Design) ([]resul
 // hold makes sample the fit's own, with its weights.
 func (f *Fit) hold(sample samplers.Sample) {
 	f.sample, f.weights = sample, stats.Weights(sample.LogWeights)
+	if f.request.Proposal == nil {
+		dropNegligible(f.weights)
+	}
 	if f.request.Unnormalized {
 		f.meanWeight = max(math.Exp(stats.LogMeanExp(sample.LogWeights)), math.SmallestNonzeroFloat64)
+	}
+}
+
+// dropNegligible zeroes weights that are lost in the rounding of their sum. They belong to a proposal's farthest draws,
+// where a prediction may overflow, and no run of any length would meet such a point.
+func dropNegligible(weights []float64) {
+	const negligible = 1e-20
+	for i, w := range weights {
+		if w < negligible {
+			weights[i] = 0
+		}
 	}
 }
 

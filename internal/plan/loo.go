@@ -183,10 +183,12 @@ func (l *Loo) rowsWhere(test func(row int32) bool) []int32 {
 // refit gives up on the unreliable observations as soon as it is plain that it cannot afford them all.
 func (l *Loo) refit(env Env) error {
 	// The ratios of a doubtful observation may have no variance, which matters unless they are nearly even.
-	const doubtfulSE = 0.02
+	// If they are very uneven, the estimate of their tail counts for little.
+	const evenSE, unevenSE = 0.02, 0.06
 	needed := l.rowsWhere(l.unreliable)
 	doubtful := l.rowsWhere(func(row int32) bool {
-		return l.points[row].K > doubtfulK && l.points[row].MCSE > doubtfulSE && !l.unreliable(row)
+		p := l.points[row]
+		return (p.K > doubtfulK && p.MCSE > evenSE || p.MCSE > unevenSE) && !l.unreliable(row)
 	})
 	if len(needed)+len(doubtful) == 0 {
 		return nil

@@ -94,6 +94,8 @@ func (l *Loo) integrable(u *unit) bool {
 
 // gainsFrom reports whether integrating over the unit is likely to mend what is wrong with the observation's ratios.
 func (p *leftOut) gainsFrom(u *unit, o observation) bool {
+	// An estimate of k is noisy, and low where the draws have missed the tail. The observation's p_loo is steadier.
+	const leastInfluence = 0.2
 	switch {
 	case o.hasGaps():
 		return u.site.Gap && len(slices.DeleteFunc(slices.Clone(o.values), func(v float64) bool { return !math.IsNaN(v) })) == 1
@@ -103,7 +105,7 @@ func (p *leftOut) gainsFrom(u *unit, o observation) bool {
 			return e.unit == u && (!e.abrupt || u.alone() || u.site.Dist.Family.Discrete)
 		})
 	}
-	return u.alone() || p.K > doubtfulK
+	return u.alone() || p.K > doubtfulK || p.LPD-p.ELPD > leastInfluence
 }
 
 // adopt takes the estimates of the observations whose integrals converge in every draw.

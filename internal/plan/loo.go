@@ -25,7 +25,7 @@ const (
 
 const (
 	// refitBudget bounds the refits of one loo, in units of Program.Cost, unless there are only fewRefits to make.
-	refitBudget = 2e10
+	refitBudget = 1e10
 	fewRefits   = 5
 	// doubtfulBudget is for observations that would not warn without a refit, but whose errors may be too small.
 	doubtfulBudget = 1e9
@@ -37,6 +37,8 @@ type Loo struct {
 	fit *Fit
 	// units has those of each unknown.
 	units [][]*unit
+	// draws has the value of each unknown in a few of the fit's draws.
+	draws [][][]float64
 	// points has an entry for each observation, scored or not.
 	points []leftOut
 	// influences has each draw's part of the error of the total, in multiples of influenceUnit.
@@ -106,9 +108,20 @@ func (f *Fit) Loo(env Env, variables ...string) (*Loo, error) {
 	return l, nil
 }
 
-func (l *Loo) mend(env Env) error {
+// mend improves on the plain reweighting where that cannot be trusted, and warns where it still cannot.
+func (l *Loo) mend(env Env) (err error) {
 	for _, site := range l.posterior.Unknowns {
-		l.units = append(l.units, l.unitsOf(site))
+		units := l.unitsOf(site)
+		l.units = append(l.units, units)
+		for _, u := range units {
+			// Without the observation such a unit has infinite mass beyond any draws.
+			if u.alone() && !site.Gap && !site.Dist.Proper() && l.points[u.rows[0]].scored {
+				l.points[u.rows[0]].exclusions = []exclusion{{observation: u.rows[0], unit: u, mass: math.Inf(1)}}
+			}
+		}
+	}
+	if l.draws, err = l.fit.someDraws(env, l.posterior.Leaves()); err != nil {
+		return err
 	}
 	exclusions, err := l.findExclusions(env)
 	if err != nil {

@@ -17,7 +17,7 @@ const mostSummedStates = 100
 // integrateLocally replaces the likelihood of an observation by its density given the other observations and every
 // unknown but one unit, such as its label or its group's effect. The ratios then have the same mean and lighter tails.
 func (l *Loo) integrateLocally(env Env) error {
-	const unitsAtOnce, typicalNodes, baseBudget, passes = 256, 30, 1e10, 60
+	const unitsAtOnce, baseBudget, passes = 256, 1e10, 60
 	chosen, rowsOf := l.chooseUnits()
 	if len(rowsOf) == 0 {
 		return nil
@@ -35,7 +35,7 @@ func (l *Loo) integrateLocally(env Env) error {
 				if err != nil {
 					return err
 				}
-				work := typicalNodes * draws * float64(integral.program.Cost())
+				work := draws * l.pilotWork(integral)
 				if work > budget {
 					continue
 				}
@@ -47,6 +47,20 @@ func (l *Loo) integrateLocally(env Env) error {
 		}
 	}
 	return nil
+}
+
+// pilotWork is that of an integral in a typical draw, in units of Program.Cost.
+func (l *Loo) pilotWork(integral *localIntegral) float64 {
+	const pilots, eachUnit, eachRow = 4, 40, 10
+	q, leaves := newQuadrature(integral), l.posterior.Leaves()
+	args, out := make([][]float64, len(integral.leaves)), make([]float64, integral.node().Size)
+	for n := range pilots {
+		for i, leaf := range integral.leaves {
+			args[i] = l.draws[n*len(l.draws)/pilots][slices.Index(leaves, leaf)]
+		}
+		q.Forward(out, args)
+	}
+	return float64(q.evaluations) / pilots * float64(integral.program.Cost()+eachUnit*len(q.axes)+eachRow*len(q.machine.Output(0)))
 }
 
 // chooseUnits gives the units to integrate over, site by site and the most needed first, and each one's observations.
@@ -95,7 +109,7 @@ func (l *Loo) integrable(u *unit) bool {
 // gainsFrom reports whether integrating over the unit is likely to mend what is wrong with the observation's ratios.
 func (p *leftOut) gainsFrom(u *unit, o observation) bool {
 	// An estimate of k is noisy, and low where the draws have missed the tail. The observation's p_loo is steadier.
-	const leastInfluence = 0.2
+	const leastInfluence = 0.1
 	switch {
 	case o.hasGaps():
 		return u.site.Gap && len(slices.DeleteFunc(slices.Clone(o.values), func(v float64) bool { return !math.IsNaN(v) })) == 1
@@ -118,8 +132,8 @@ func (l *Loo) adopt(env Env, integral *localIntegral) error {
 	for _, u := range integral.units {
 		for _, row := range u.targets {
 			if p, better := &l.points[row], points[0]; !notFinite(better.ELPD) {
-				if !u.site.Dist.Family.Discrete && !u.site.Gap {
-					better.LPD = p.LPD // so that p_loo counts the effects, as it does without the integral
+				if !u.alone() || !u.site.Dist.Family.Discrete && !u.site.Gap {
+					better.LPD = p.LPD // p_loo counts effects, but no label or missing value of one observation
 				}
 				p.LeftOut, p.method, p.unit = better, byIntegration, u.unit
 				p.exclusions = slices.DeleteFunc(p.exclusions, func(e exclusion) bool { return e.unit == u.unit })

@@ -34,10 +34,6 @@ const (
 // observation, of the moves that give that observation a weight which would swamp the other draws.
 func (l *Loo) findExclusions(env Env) ([]exclusion, error) {
 	const probesInAll, leastEach, mostEach, cheapWork = 4000, 64, 4000, 1e8
-	draws, err := l.fit.someDraws(env, l.posterior.Leaves())
-	if err != nil {
-		return nil, err
-	}
 	floors := make([]float64, len(l.points))
 	for i, p := range l.points {
 		floors[i] = p.ELPD - math.Log(float64(l.fit.sample.Count)/4)
@@ -56,7 +52,7 @@ func (l *Loo) findExclusions(env Env) ([]exclusion, error) {
 			return
 		}
 		probes := min(mostEach, max(leastEach, max(probesInAll, cheapWork/(program.Cost()+1))/len(sites)))
-		p := exclusionProbe{machine: program.Machine(), input: i, draws: draws, floors: floors, r: env.Key.Named("exclusions").Split(i).Stream()}
+		p := exclusionProbe{machine: program.Machine(), input: i, draws: l.draws, floors: floors, r: env.Key.Named("exclusions").Split(i).Stream()}
 		found[i] = p.run(env, l.independentSets(units), probes)
 	})
 	for _, err := range failures {

@@ -12,10 +12,11 @@ import (
 // A continuous unit gets the trapezoid rule on its unconstrained scale, with nodes that spread out as sinh does from
 // the peak of its conditional density. That converges geometrically, whatever the weight of the tails.
 type quadrature struct {
-	machine  *compile.Machine
-	axes     []axis
-	discrete bool
-	suffix   []float64
+	machine     *compile.Machine
+	axes        []axis
+	discrete    bool
+	suffix      []float64
+	evaluations int
 }
 
 // axis is the state of one unit's integrals. The first is of all its rows, and each other is without one target.
@@ -137,6 +138,7 @@ func (q *quadrature) evaluate(offset float64) {
 		}
 	}
 	q.machine.Rerun()
+	q.evaluations++
 	all := q.machine.Output(0)
 	for i := range q.axes {
 		a := &q.axes[i]

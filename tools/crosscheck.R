@@ -13,14 +13,14 @@ model <- c(
   "y ~ normal(a + b * x, sigma); a ~ normal(0, 5); b ~ normal(0, 5); sigma ~ half_normal(2)"
 )
 
-# Fits the model by a method (character). Gives a list: the fit, its loo by observation and in all, and its draws.
+# Fits the model by a method (character). Gives a list: the fit, its loo by observation, and its draws.
 run <- function(method) {
   script <- tempfile(fileext = ".mcl")
   output <- tempfile(fileext = ".csv")
-  writeLines(c(model, sprintf('infer(method = "%s")', method), "loo(pointwise = true)", "loo()"), script)
+  writeLines(c(model, sprintf('infer(method = "%s")', method), "loo(pointwise = true)"), script)
   results <- lapply(system2(mcl, c("run", script, "--json", "--output", output), stdout = TRUE), jsonlite::fromJSON)
   draws <- posterior::as_draws_df(read.csv(output, check.names = FALSE))
-  list(fit = results[[1]], points = results[[2]]$rows, total = results[[3]], draws = draws)
+  list(fit = results[[1]], points = results[[2]]$rows, draws = draws)
 }
 
 # Prints the largest difference between two numeric vectors, relative where they pass 1. TRUE if it is small.
@@ -41,14 +41,13 @@ check <- function(method, chained) {
   efficiency <- function(l) posterior::ess_basic(matrix(exp(l), ncol = max(d$.chain)), split = FALSE) / length(l)
   r_eff <- if (chained) apply(log_lik, 2, efficiency) else rep(1, length(y))
   theirs <- suppressWarnings(loo::loo(log_lik, r_eff = r_eff))
+  reweighted <- ours$points$method == "psis" # mcl refits for the outlier, and R does not
   all(
     agree("rhat", ours$fit$variables$rhat, summary$rhat),
     agree("ess_bulk", ours$fit$variables$ess_bulk, summary$ess_bulk),
     agree("ess_tail", ours$fit$variables$ess_tail, summary$ess_tail),
-    agree("elpd", ours$total$value, theirs$estimates["elpd_loo", "Estimate"]),
-    agree("se", ours$total$se, theirs$estimates["elpd_loo", "SE"]),
-    agree("p_loo", ours$total$diagnostics$p_loo, theirs$estimates["p_loo", "Estimate"]),
-    agree("pointwise", ours$points$elpd, theirs$pointwise[, "elpd_loo"]),
+    agree("elpd", ours$points$elpd[reweighted], theirs$pointwise[reweighted, "elpd_loo"]),
+    agree("p_loo", ours$points$p_loo[reweighted], theirs$pointwise[reweighted, "p_loo"]),
     agree("k", ours$points$pareto_k, theirs$diagnostics$pareto_k)
   )
 }

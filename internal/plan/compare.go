@@ -157,18 +157,24 @@ func checkSameData(first, second *Problem) error {
 		}
 		slices.SortStableFunc(data[i], func(a, b datum) int { return cmp.Or(a.compare(b), cmp.Compare(a.of.order, b.of.order)) })
 	}
-	for i, extra := range unmatched(data) {
-		other := problems[1-i]
-		if at := slices.IndexFunc(extra, func(d datum) bool { return !other.mayState(d) }); at >= 0 {
-			hint := sameScaleHint
-			if len(data[0]) != len(data[1]) {
-				hint = "give a distribution to the same values in both models, or use compare, which scores the responses that they share"
-			}
-			return refuse("the two models do not describe the same data: the %s has %s, and the %s does not (they have %d and %d observed values)",
-				modelOrdinal(i), extra[at].of, modelOrdinal(1-i), len(data[0]), len(data[1])).Hintf("%s", hint)
-		}
+	extras := unmatched(data)
+	for i := range extras {
+		extras[i] = slices.DeleteFunc(extras[i], problems[1-i].mayState)
 	}
-	return nil
+	// Censored values are sorted last, and one of them says more than the exact value that it fails to match.
+	side := 0
+	if len(extras[1]) > 0 && (len(extras[0]) == 0 || extras[1][len(extras[1])-1].of.censored) {
+		side = 1
+	}
+	extra, hint := extras[side], sameScaleHint
+	if len(extra) == 0 {
+		return nil
+	}
+	if len(data[0]) != len(data[1]) || extra[len(extra)-1].of.censored {
+		hint = "give a distribution to the same values in both models; compare can score just the variables that they share"
+	}
+	return refuse("the two models do not describe the same data: the %s has %s, and the %s does not (they have %d and %d observed values)",
+		modelOrdinal(side), extra[len(extra)-1].of, modelOrdinal(1-side), len(data[0]), len(data[1])).Hintf("%s", hint)
 }
 
 func (d datum) compare(other datum) int {

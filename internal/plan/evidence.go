@@ -199,12 +199,12 @@ func (s evidenceSearch) choose(given *Fit) (*logEstimate, error) {
 		return e, nil
 	}
 	methods := []string{"importance", "bridge", "prior", "smc"}
-	best := foundByParticles(pilot)
-	if best != nil {
+	floor := foundByParticles(pilot)
+	var best *logEstimate
+	if pilot != nil && pilot.severalModes {
 		// Particles look for modes of their own, and with the same streams they find the same ones.
-		methods, s.env.Key = methods[3:], pilot.env.Key
+		methods, best, s.env.Key = []string{"smc"}, floor, pilot.env.Key
 	}
-	floor := best
 	var reasons []string
 	for _, method := range methods {
 		e, err := s.by(method)
@@ -228,7 +228,7 @@ func (s evidenceSearch) choose(given *Fit) (*logEstimate, error) {
 			break
 		}
 	}
-	if best != nil {
+	if best = cmp.Or(best, floor); best != nil {
 		if len(best.warnings) == 0 && best.se > 4*s.wantedSE {
 			best.warn(result.LowESS, fmt.Sprintf("the work reached its cap with an error of %.2g, short of the aim of %.2g; "+
 				"if that matters, name method = %q and ask for more draws", best.se, s.wantedSE, best.method))

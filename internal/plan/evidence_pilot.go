@@ -18,7 +18,7 @@ func (s evidenceSearch) explore(given *Fit) (*Fit, error) {
 	if given != nil && (given.problem != s.problem || given.generator != "" || given.warns(result.Interrupted)) {
 		given = nil
 	}
-	if foundByParticles(given) != nil {
+	if given != nil && given.severalModes {
 		return given, nil
 	}
 	if smoothObstacle(s.search) == nil && s.smoothForm().Dim() > mostLaplaceDim {

@@ -22,13 +22,14 @@ type Fit struct {
 	env     Env
 	request Request
 	// posterior is the form that was sampled, and space is what the sample's points mean.
-	posterior  *graph.Posterior
-	space      *graph.Space
-	sample     samplers.Sample
-	weights    []float64 // nil if equal
-	closed     *closedForm
-	meanWeight float64 // 0 unless means are plain importance estimates
-	mirrored   bool    // its draws are the antithetic twins of the usual ones
+	posterior    *graph.Posterior
+	space        *graph.Space
+	sample       samplers.Sample
+	weights      []float64 // nil if equal
+	closed       *closedForm
+	meanWeight   float64 // 0 unless means are plain importance estimates
+	severalModes bool    // its particles started around more modes than one, or one that they had missed
+	mirrored     bool    // its draws are the antithetic twins of the usual ones
 
 	// generator is "simulate" or "predict" for the fits that those give, and else empty.
 	generator string

@@ -175,7 +175,7 @@ func runSMC(s *search) (*Fit, error) {
 		}
 		sized.request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/defaultDraws))*defaultDraws)
 	}
-	fit.warnings = append(fit.warnings, run.check()...)
+	fit.warnings, fit.severalModes = append(fit.warnings, run.check()...), run.Modes() > 0
 	if s.written.Improper() == nil && run.Islands() > 1 {
 		logEvidence, se := run.LogEvidence()
 		fit.note("log_evidence", logEvidence)

@@ -19,7 +19,7 @@ import (
 // breaks an equality, such as weights that do not sum to 1, or one that a discrete unknown or a step puts on the
 // edge of its range. It probes the prior, with the same draws whatever the seed.
 func checkParameters(p *graph.Posterior) error {
-	const smoothProbes, steppedProbes = 4, 16
+	const smoothProbes, steppedProbes, fewUnknowns = 4, 8, 256
 	stepped := steppedIn(p)
 	terms := slices.DeleteFunc(termsOf(p), func(t graph.Term) bool { return !stepped.Has(t.Dist.Params...) && !hasEquality(t.Dist) })
 	if len(terms) == 0 {
@@ -27,7 +27,9 @@ func checkParameters(p *graph.Posterior) error {
 	}
 	probes := smoothProbes
 	if slices.ContainsFunc(terms, func(t graph.Term) bool { return stepped.Has(t.Dist.Params...) }) {
-		probes = steppedProbes
+		if probes = steppedProbes; p.Dim() <= fewUnknowns {
+			probes *= 2
+		}
 	}
 	points, err := probePrior(p, probes)
 	if err != nil {
@@ -94,9 +96,10 @@ var moderate = &ops.Elementwise{Name: "moderate", Arity: 1, Value: func(x []floa
 }}
 
 // probePrior gives values of the unknowns, end to end. They are draws from the prior, but that in every other
-// one the discrete unknowns are moved at random, to reach their rare values.
+// one the discrete unknowns are moved, to reach their rare values: all down, all up, and then at random.
 func probePrior(p *graph.Posterior, count int) (points [][]float64, err error) {
-	reach, draws := graph.NewLeaf(1), map[*graph.Node]*graph.Node{}
+	const far = 64
+	reach, push, draws := graph.NewLeaf(1), graph.NewLeaf(1), map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
 		switch size := site.Leaf.Size; {
 		case !site.Dist.Drawable():
@@ -107,18 +110,18 @@ func probePrior(p *graph.Posterior, count int) (points [][]float64, err error) {
 			draws[site.Leaf] = graph.Map(moderate, site.Draw())
 		default:
 			box := graph.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(-1), graph.Scalar(1)}}
-			shift := graph.Map(ops.Round, graph.Mul(reach, box.Draw("shift "+site.ElementName(0), size)))
+			shift := graph.Map(ops.Round, graph.Add(push, graph.Mul(reach, box.Draw("shift "+site.ElementName(0), size))))
 			lower, upper := site.Dist.Bounds(size)
 			draws[site.Leaf] = graph.Map(ops.Min, graph.Map(ops.Max, graph.Add(site.Draw(), shift), lower), upper)
 		}
 	}
-	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{reach}, Outputs: graph.Substitute(draws).Nodes(p.Leaves())})
+	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{reach, push}, Outputs: graph.Substitute(draws).Nodes(p.Leaves())})
 	if err != nil {
 		return nil, err
 	}
 	m := program.Machine()
 	for i := range count {
-		m.Input(0)[0] = float64(i % 2 * (i + 1))
+		m.Input(0)[0], m.Input(1)[0] = float64(i%2*max(i-3, 0)), map[int]float64{1: -far, 3: far}[i]
 		m.Seed(rng.Key(0).Split(i))
 		m.Run()
 		point := make([]float64, 0, p.Dim())

@@ -14,7 +14,7 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-const observation, priorSD = 1.5, 50.0
+const measured, priorSD = 1.5, 50.0
 
 // normalTrials are those of y ~ normal(mu, 1); mu ~ normal(0, priorSD), on one thread.
 func normalTrials(t testing.TB, proposal *Proposal) (samplers.Run, samplers.Proposal) {
@@ -24,7 +24,7 @@ func normalTrials(t testing.TB, proposal *Proposal) (samplers.Run, samplers.Prop
 			Dist: graph.Dist{Family: dist.Normal, Params: []*graph.Node{mean, graph.Scalar(sd)}}}
 	}
 	mu := site("mu", graph.Scalar(0), priorSD, nil)
-	y := site("y", mu.Leaf, 1, []float64{observation})
+	y := site("y", mu.Leaf, 1, []float64{measured})
 	problem, err := Prepare(&graph.Model{Variables: []*graph.Quantity{mu.Variable, y.Variable}, Sites: []*graph.Site{mu, y}})
 	if err != nil {
 		t.Fatal(err)
@@ -67,7 +67,7 @@ func BenchmarkTrial(b *testing.B) {
 		{"rejection/by hand", func() {
 			var kept []float64
 			for range trials {
-				if mu := priorSD * r.NormFloat64(); r.ExpFloat64() > (observation-mu)*(observation-mu)/2 {
+				if mu := priorSD * r.NormFloat64(); r.ExpFloat64() > (measured-mu)*(measured-mu)/2 {
 					kept = append(kept, mu)
 				}
 			}
@@ -79,7 +79,7 @@ func BenchmarkTrial(b *testing.B) {
 			points, logWeights := make([]float64, trials), make([]float64, trials)
 			for i := range points {
 				mu := priorSD * r.NormFloat64()
-				points[i], logWeights[i] = mu, logPeak-(observation-mu)*(observation-mu)/2
+				points[i], logWeights[i] = mu, logPeak-(measured-mu)*(measured-mu)/2
 			}
 			runtime.KeepAlive([][]float64{points, logWeights})
 		}},

@@ -57,7 +57,7 @@ func pieces(r random, s subject) (left, right []estimate) {
 		return s.ask(question{mode: ofModel, script: script + "\n", query: query}).only()
 	}
 	var whole estimate
-	query := pick(r, "evidence()", "prob("+d.event+")")
+	query := pick(r, "evidence("+fixedDraws+")", "prob("+d.event+")")
 	if s.query = nameOf(query); s.query == "prob" && r.chance(0.1) { // rarely, since such a fit takes seconds
 		s.beside = d.script
 		whole = s.put(ofFit, query).only()
@@ -66,7 +66,7 @@ func pieces(r random, s subject) (left, right []estimate) {
 	}
 	mass := func(p piece) (e estimate) {
 		if p.script != "" {
-			e = small(p.script, "evidence()")
+			e = small(p.script, "evidence("+fixedDraws+")")
 		}
 		return estimate{e.value + math.Log(p.chance), e.se}
 	}

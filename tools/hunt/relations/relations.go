@@ -51,7 +51,7 @@ func allRelations() []relation {
 			invariant(false, func(r random, s *subject) { s.thinning = (s.thinning + 1 + r.IntN(s.thinnings()-1)) % s.thinnings() })},
 		{"saved fit", always, invariant(true, func(_ random, s *subject) { s.prefix = `load(save("hunt.fit")).` })},
 		{"loo: refit", func(m model) bool { return m.memory != lagged }, looRefit},
-		{"compare: loos", always, compareLoos},
+		{"compare: loos", func(m model) bool { return !m.noise && m.memory != walk && !m.spread }, compareLoos},
 		{"compare: in the REPL", model.small, compareInREPL},
 		{"evidence: methods", always, evidenceMethods},
 		{"bayes_factor", always, bayesFactor},

@@ -76,8 +76,8 @@ func (m model) replacements(rows []row) (arguments []string) {
 		arguments = append(arguments, c.name+" = "+vector(rows, c.cell))
 	}
 	if m.rain {
-		// Standardised effects keep the old groups beside the new, so their table must too.
-		arguments = append(arguments, m.siteTable(either(m.noncentred, slices.Concat(m.rows, rows), rows))...)
+		// The effects keep the old groups beside the new, so their table must too.
+		arguments = append(arguments, m.siteTable(slices.Concat(m.rows, rows))...)
 	}
 	if m.counted {
 		arguments = append(arguments, fmt.Sprint("N = ", len(rows)))

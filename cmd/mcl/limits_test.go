@@ -162,6 +162,22 @@ type endless struct{}
 
 func (endless) Read(p []byte) (int, error) { clear(p); return len(p), nil }
 
+func TestDataPastTheMemoryIsRefused(t *testing.T) {
+	const cells = 3_000_000
+	words := strings.Repeat(`"a",`, cells) + `"a"`
+	files := map[string]string{"d.csv": "x\n" + strings.Repeat("a\n", cells), "d.json": `{"x": [` + words + "]}", "d.R": "x <- c(" + words + ")"}
+	inDirectory(t, files)
+	for name := range files {
+		var before runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&before)
+		got := invoke(t, `data "`+name+`"`, "--limit", fmt.Sprint("memory=", before.HeapAlloc+40<<20), "-")
+		if got.status != exitError || !strings.Contains(got.stderr, "past the limit memory") {
+			t.Errorf("%s: got %+v", name, got)
+		}
+	}
+}
+
 func TestEndlessInputIsRefused(t *testing.T) {
 	for _, command := range []string{"run", "check", "fmt"} {
 		a, _, stderr := newApp(t.Context(), "")

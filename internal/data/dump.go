@@ -40,6 +40,10 @@ func isDump(text []byte) bool {
 
 func parseDump(text []byte, o Options) ([]Column, error) {
 	r := dumpReader{bounds: &o.Limits, text: text, order: o.Order}
+	const bytesPerNumber, bytesPerQuote = 24, 40 // in vectors that grow by copying
+	if err := o.Limits.Reserve(float64(bytesPerNumber*bytes.Count(text, []byte(",")) + bytesPerQuote*bytes.Count(text, []byte(`"`)))); err != nil {
+		return nil, err
+	}
 	var columns []Column
 	seen := map[string]bool{}
 	for r.peek() != 0 {

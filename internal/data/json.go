@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/limits"
 	"github.com/mcl-lang/mcl/internal/result"
 )
 
@@ -20,6 +21,7 @@ type jsonReader struct {
 	text    []byte
 	pos     int
 	threads int
+	bounds  *limits.Set
 	value   jsonValue
 	rowKeys []string // of the latest column that has a key for each row
 	indexed int      // how many columns have
@@ -48,7 +50,7 @@ type jsonValue struct {
 const objectAsValue = "an object cannot be a value; give each of its fields a name at the top level"
 
 func parseJSON(text []byte, o Options) ([]Column, error) {
-	r := jsonReader{text: text, threads: o.Threads}
+	r := jsonReader{text: text, threads: o.Threads, bounds: &o.Limits}
 	read := r.object
 	if r.startsRecords() {
 		read = r.recordArray
@@ -217,7 +219,19 @@ func (r *jsonReader) array() error {
 	return nil
 }
 
+// checkRoom looks now and then whether the value, which grows by copying, could grow again.
+func (r *jsonReader) checkRoom() error {
+	const every, copies = 1 << 16, 2
+	if v := &r.value; len(v.numbers)%every == every-1 {
+		return r.bounds.Reserve(copies * float64(8*len(v.numbers)+16*len(v.strings)))
+	}
+	return nil
+}
+
 func (r *jsonReader) scalar() error {
+	if err := r.checkRoom(); err != nil {
+		return err
+	}
 	if r.peek() == '"' {
 		s, err := r.quoted()
 		r.value.addString(strings.TrimSpace(s))

@@ -33,6 +33,9 @@ func (r *jsonReader) readRest() int {
 		return 0
 	}
 	pieces, total := cutPieces(r.text[:end], r.pos, len(shape), size)
+	if r.bounds.Reserve(8*float64(total)) != nil {
+		return 0
+	}
 	numbers := make([]float64, total)
 	parallel.For(context.Background(), r.threads, len(pieces), func(_, i int) {
 		p := &pieces[i]

@@ -21,6 +21,10 @@ func (t *table) readTexts(numbers []*numberColumn) ([]*textColumn, error) {
 	columns, found := make([]*textColumn, len(t.names)), false
 	for j, name := range t.names {
 		if name != "" && !numbers[j].isNumbers() {
+			const bytesPerCell = 32 // a string, and its letters if it is not one of the labels
+			if err := t.Limits.Reserve(bytesPerCell * float64(t.count)); err != nil {
+				return nil, err
+			}
 			columns[j], found = &textColumn{text: make([]string, 0, t.count), labels: map[string]string{}}, true
 		}
 	}

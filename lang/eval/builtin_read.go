@@ -95,6 +95,7 @@ func (s *Session) readData(pos ast.Pos, path string, o data.Options) record {
 		s.checkCount(pos, float64(max(len(column.Numbers), len(column.Text))))
 		a := &array{shape: column.Shape, node: graph.Const(column.Numbers), condition: column.Logical}
 		if column.Text != nil {
+			s.reserveText(pos, column.Text)
 			a = textArray(column.Shape, column.Text, column.Missing)
 		}
 		a.whyText = cmp.Or(column.WhyText, column.Merged)

@@ -77,3 +77,15 @@ func (s *Session) reserveFields(pos ast.Pos, r result.Result) {
 	}
 	s.reserve(pos, bytesPerPrinted*float64(cells))
 }
+
+// reserveText makes room for an array of text. It judges how many of the cells differ by the repeats in an even sample of them.
+func (s *Session) reserveText(pos ast.Pos, cells []string) {
+	const sampled, bytesPerWord = 1 << 12, 100
+	seen, repeats := map[string]bool{}, 0.0
+	for i := 0; i < len(cells); i += len(cells)/sampled + 1 {
+		repeats += indicator(seen[cells[i]])
+		seen[cells[i]] = true
+	}
+	count := float64(len(cells))
+	s.reserve(pos, 8*count+bytesPerWord*min(count, sampled*sampled/(2*repeats)))
+}

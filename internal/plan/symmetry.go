@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -120,14 +121,31 @@ func (t *twins) exchangeable() bool {
 	if t.site.Leaf.Size != t.site.Variable.Value.Size || len(t.site.Variable.Shape) != 1 {
 		return false
 	}
-	height := t.heightWith(0, 0, 1, 1)
+	// Components that lie far apart can swap at a mode by chance, as when unequal weights meet equal counts.
+	a, b := t.crowded()
+	height := a.heightWith(0, 0, 1, 1)
+	same := func(other float64) bool { return math.Abs(other-height) < sameHeight+1e-7*math.Abs(height) }
 	// Two elements have no other order than the twins show, whatever else swaps with them.
 	for i := 1; i < t.site.Leaf.Size && t.site.Leaf.Size > 2; i++ {
-		if !(math.Abs(t.heightWith(i-1, i, i, i-1)-height) < sameHeight) {
+		if !same(a.heightWith(i-1, i, i, i-1)) {
 			return false
 		}
 	}
-	return true
+	return same(b.heightWith(0, 0, 1, 1))
+}
+
+// crowded moves the elements toward the least of them, and gives the twins from the side of each.
+func (t *twins) crowded() (fromA, fromB *twins) {
+	const share = 0.2
+	a, b := maps.Clone(t.a), maps.Clone(t.b)
+	for _, values := range []map[*graph.Node][]float64{a, b} {
+		own, least := slices.Clone(values[t.site.Leaf]), slices.Min(values[t.site.Leaf])
+		for i, x := range own {
+			own[i] = least + share*(x-least)
+		}
+		values[t.site.Leaf] = own
+	}
+	return &twins{t.surface, t.site, a, b}, &twins{t.surface, t.site, b, a}
 }
 
 // heightWith is the log density at the first twin, once component i has the values of fromI, and j those of fromJ.

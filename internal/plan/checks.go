@@ -46,7 +46,7 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 		if err := fit.take(s.env, sample); errors.Is(err, context.Canceled) {
 			return fit.keepInterrupted(sample)
 		} else if err != nil {
-			return err
+			return s.blameTail(err)
 		}
 		shortfall := targetESS / fit.leastESS.value
 		// A shape that defeated NUTS has corners that other chains visit seldom, and a short run understates its errors.

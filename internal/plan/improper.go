@@ -44,6 +44,19 @@ func (s *search) endlessTail() string {
 	return ""
 }
 
+// improperTail words what endlessTail found.
+func improperTail(way string) string {
+	return "the posterior is improper, since its density falls too slowly, or not at all, as " + way
+}
+
+// blameTail gives the cause of draws that cannot be summarised, if they have followed a tail until they overflowed.
+func (s *search) blameTail(err error) error {
+	if way := s.endlessTail(); way != "" {
+		return refuse("%s", improperTail(way)).Hintf("give that unknown a proper prior")
+	}
+	return err
+}
+
 // tailSurface has the continuous unknowns first. Effects whose distribution has an improper prior are non-centred,
 // so that they follow their scale as it vanishes.
 func (s *search) tailSurface() *surface {
@@ -116,7 +129,20 @@ func (r *ray) isEndless() bool {
 		}
 		outer = inner
 	}
-	return r.overflowsAfter(last)
+	return !r.dipsBefore(last) && r.overflowsAfter(last)
+}
+
+// dipsBefore reports whether the density is vastly lower on the way to point k than it is there. The level stretch
+// is then rounding error, as when the density of a truncated normal and its mass both vanish.
+func (r *ray) dipsBefore(k int) bool {
+	const vast = 1e6
+	end := r.logMass(k)
+	for ; k > 0; k -= 2 {
+		if !(r.logMass(k) > end-vast-10*math.Abs(end)) {
+			return true
+		}
+	}
+	return false
 }
 
 // overflowsAfter reports whether it is the arithmetic that ends the ray, rather than a bound that the model sets.

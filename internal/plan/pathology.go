@@ -94,8 +94,8 @@ func (s *search) remark(fit *Fit) *Fit {
 	}
 	if !fit.warns(result.Improper, result.Interrupted) && fit.closed == nil {
 		if way := s.endlessTail(); way != "" {
-			fit.warnings = slices.Insert(fit.warnings, 0, result.Warning{Code: result.Improper, Message: "the posterior is improper, since its density " +
-				"falls too slowly, or not at all, as " + way + "; the draws describe only a part of it, so give that unknown a proper prior"})
+			fit.warnings = slices.Insert(fit.warnings, 0, result.Warning{Code: result.Improper, Message: improperTail(way) +
+				"; the draws describe only a part of it, so give that unknown a proper prior"})
 		}
 	}
 	if advice := s.symmetryAdvice(); advice != "" {

@@ -117,6 +117,14 @@ type ExpectOptions struct {
 	Probability bool
 	Reduction
 	Draws int // a new run of exactly that size, if not 0
+	// unseen, if not nil, is given the error of each element that has values too rare for the draws.
+	unseen map[int]float64
+}
+
+func (o ExpectOptions) widen(estimate *result.Estimate, i int, se float64) {
+	if estimate.SE[i] = max(estimate.SE[i], se); o.unseen != nil {
+		o.unseen[i] = se
+	}
 }
 
 // Expect estimates the mean of each element of q.
@@ -177,7 +185,7 @@ func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result
 			Hintf("compare it with something, as in prob(x > 0), or use expect")
 	}
 	f.judgeAtoms(q.Value, atoms, estimate.SE, hits)
-	warnings := append(warnAbout(names, troubles), unseen.run(env, names, func(i int, se float64) { estimate.SE[i] = max(estimate.SE[i], se) })...)
+	warnings := append(warnAbout(names, troubles), unseen.run(env, names, func(i int, se float64) { options.widen(estimate, i, se) })...)
 	warnings = append(warnings, f.roundingWarnings(env, q.Value, names, f.design(), func(i int) (mean, se float64) { return estimate.Value[i], estimate.SE[i] })...)
 	if at := slices.IndexFunc(hits, func(h float64) bool { return h < fewestHits }); at >= 0 {
 		warnings = append(warnings, result.Warning{Code: result.RareEvent, Message: fmt.Sprintf(

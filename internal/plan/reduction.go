@@ -26,7 +26,8 @@ func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (
 	if f.request.Unnormalized {
 		return nil, refuse("variance reduction needs weights that sum to 1").Hintf("leave out normalize = false")
 	}
-	estimate, err := f.Expect(env, q, ExpectOptions{Probability: options.Probability})
+	leastErrors := map[int]float64{}
+	estimate, err := f.Expect(env, q, ExpectOptions{Probability: options.Probability, unseen: leastErrors})
 	if err != nil {
 		return nil, err
 	}
@@ -82,9 +83,11 @@ func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (
 		} else if step := unseen.step(q.Value, atom); step > 0 && !averaged {
 			se, rare = max(se, step*unseenDraws/worth), rare || atom.Rest*worth < fewestHits
 		}
-		estimate.Value[i], estimate.SE[i] = mean, se
+		estimate.Value[i], estimate.SE[i] = mean, max(se, leastErrors[int(i)])
 	}
-	estimate.Warnings = joinWarnings(f.carry(warnAbout(estimate.Names, troubles)), control.warnings())
+	// No reduction brings to light the values that are too rare for the draws.
+	kept := slices.DeleteFunc(estimate.Warnings, func(w result.Warning) bool { return w.Code != result.RareEvent || len(leastErrors) == 0 })
+	estimate.Warnings = f.carry(slices.Concat(warnAbout(estimate.Names, troubles), kept, control.warnings()))
 	if rare {
 		estimate.Warnings = append(estimate.Warnings, result.Warning{Code: result.RareEvent,
 			Message: "the event, or its opposite, is so rare that the estimate is only a rough bound; ask for more draws"})

@@ -59,7 +59,7 @@ func newTilt(roots ...*graph.Node) (*tilt, []*graph.Node) {
 			tilted[n], count = t.rewrite(n), count+float64(n.Batch)
 		}
 	}, roots...)
-	for _, share := range []float64{1 / count, min(0.5, 4/count), 0.5, 1} {
+	for _, share := range []float64{1 / count, min(0.5, 4/count), min(0.5, 16/count), min(1, 64/count)} {
 		for _, up := range []float64{0, 0.5, 1} {
 			t.schemes = append(t.schemes, scheme{share: share, up: up})
 		}
@@ -150,14 +150,20 @@ func (t *tilt) pick(r *rng.Stream, chances []float64) float64 {
 // invert draws by the quantile function. args has a free place and then the parameters.
 func (t *tilt) invert(r *rng.Stream, family *dist.Family, args []float64) float64 {
 	const least, root = 1e-15, 1.0 / tiltPower
+	at := func(op *ops.Elementwise, x float64) float64 { args[0] = x; return op.Value(args) }
+	var x float64
 	u := r.Uniform()
-	if r.Uniform() < t.current.share {
+	switch {
+	case r.Uniform() < t.current.share:
 		if u = max(math.Pow(u, tiltPower), least); r.Uniform() < t.current.up {
 			u = 1 - u
 		}
+		x = at(family.Quantile, u)
+	case family.Discrete:
+		x = family.Draw(r, args[1:])
+	default:
+		x = at(family.Quantile, u)
 	}
-	at := func(op *ops.Elementwise, x float64) float64 { args[0] = x; return op.Value(args) }
-	x := at(family.Quantile, u)
 	if !family.Discrete {
 		t.record(root*math.Pow(u, root-1), root*math.Pow(1-u, root-1))
 		return x

@@ -30,6 +30,10 @@ func (f *Fit) newUnseenCheck(n *graph.Node) *unseenCheck {
 	if f.request.Proposal != nil || f.meanWeight != 0 {
 		return nil // the user has aimed the draws
 	}
+	// A method that the user names may have sampled unknowns that no data depend on. They can still be drawn afresh.
+	if f.request.Method != "" && f.closed == nil && f.generator == "" {
+		n = f.problem.informed().Recover().Node(n)
+	}
 	informed := f.informedChoices(n)
 	drawn := graph.NewDependence(func(n *graph.Node) bool { return n.Kind == graph.KindDraw && drawnFamily(n) != nil })
 	jumps := graph.NewDependence(func(n *graph.Node) bool { return isChoice(n) || isThreshold(n) && drawn.Has(n) })
@@ -66,6 +70,11 @@ func canJump(n *graph.Node, i int, jumps *graph.Dependence) bool {
 	return !isStep(n) && jumps.Has(n)
 }
 
+// informed has only the unknowns that the data depend on.
+func (p *Problem) informed() *graph.Posterior {
+	return p.posterior.DrawAfterwards(func(*graph.Site) bool { return false })
+}
+
 // informedChoices are the discrete or mixed unknowns under n that the data depend on, if they are few.
 func (f *Fit) informedChoices(n *graph.Node) (sites []*graph.Site) {
 	const most = 64 // fresh values of more would never suit the data
@@ -76,7 +85,7 @@ func (f *Fit) informedChoices(n *graph.Node) (sites []*graph.Site) {
 	if f.generator != "" || len(p.Terms) == 0 || !slices.ContainsFunc(p.Unknowns, chooses) {
 		return nil
 	}
-	informed := p.DrawAfterwards(func(*graph.Site) bool { return false })
+	informed := f.problem.informed()
 	under, size := graph.Leaves(informed.Recover().Node(n)), 0
 	for _, site := range informed.Unknowns {
 		if chooses(site) && slices.Contains(under, site.Leaf) && size+site.Leaf.Size <= most {
@@ -89,7 +98,7 @@ func (f *Fit) informedChoices(n *graph.Node) (sites []*graph.Site) {
 // redrawn puts draws from their priors in the place of some sites, weighted by how much better the rest then fits.
 // Where the data say much of those sites the weights usually sum to too little, so it understates what is unseen.
 func (f *Fit) redrawn(n *graph.Node, sites []*graph.Site) probe {
-	p := *f.problem.posterior.DrawAfterwards(func(*graph.Site) bool { return false })
+	p := *f.problem.informed()
 	draws := map[*graph.Node]*graph.Node{}
 	for _, site := range sites {
 		draws[site.Leaf] = site.Dist.Draw("redrawn "+site.ElementName(0), site.Leaf.Size)
@@ -119,7 +128,7 @@ func (c *unseenCheck) run(env Env, names []string, widen func(i int, se float64)
 	shifts, count := make([]float64, len(c.elements)), min(max(c.fit.sample.Count/share, fewest), most)
 	for _, p := range c.probes {
 		first := c.missed(env, p, "first look", count)
-		if slices.EqualFunc(first, c.errors, func(shift, se float64) bool { return !(shift > se) }) {
+		if slices.EqualFunc(first, c.errors, func(shift, se float64) bool { return !(shift > errorsMoved*se) }) {
 			continue
 		}
 		for at, shift := range c.missed(env, p, "second look", longer*count) {

@@ -197,7 +197,9 @@ func TestWorkbooks(t *testing.T) {
 		{content: workbookOf(sheetOf("'p|'x", "'1,2|0.5", "3|1")), want: "p[2]=<1,2>,<3> x[2]=0.5,1"},
 		{content: workbookOf(sheetOf("'a|'b", "", "1|2", "", "3|4") + merged("A1:A2", "B1:B2", "A3:A4", "B3:B4")), want: "a[2]=1,3 b[2]=2,4"},
 		{content: workbookOf(sheetOf("'a|'b", "1|2", "", "3|4") + merged("A2:A3")), want: "a[3]=1,1,3 b[3]=2,NA,4"},
-		{content: workbookOf(sheetOf("'a|'b", "1|2", "", "3|4")), want: "error: row 3: this empty row"},
+		{content: workbookOf(sheetOf("'a|'b", "1|2", `<c s="1"/>`, "3|4")), want: "a[2]=1,3 b[2]=2,4"},
+		{content: workbookOf(sheetOf("'a|'b", "1|2", "<c/>|<c/>", "3|4")), want: "a[3]=1,NA,3 b[3]=2,NA,4"},
+		{content: scatteredBook(strings.Replace(sheetOf("'a|'b", "1|2", "3|4"), "<row><c><v>3", `<row r="4"><c><v>3`, 1)), want: "error: row 3: this empty row"},
 		{content: workbookOf(sheetOf("", "|1|2", "|3|4")), options: Options{Header: NoHeader}, want: "V1[2]=1,3 V2[2]=2,4"},
 	})
 }

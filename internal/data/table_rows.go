@@ -72,10 +72,19 @@ func (t *table) isMissingRow(cells []cell) bool {
 
 func (t *table) countsEmptyRows() bool { return slices.Contains(t.Missing, "") }
 
-// dropsEmptyRows reports whether empty rows are for layout: the user has said so, or the table has a title
-// and an empty row sets it off too.
+// gaps is missingGaps for text, where a row of bare separators is written out.
+func (t *table) gaps() gapMeaning {
+	if s, ok := t.rows.(*sheet); ok {
+		return s.gaps
+	}
+	return missingGaps
+}
+
+// dropsEmptyRows reports whether empty rows are for layout: the user has said so, the sheet is a person's,
+// or such a row stands above the header too.
 func (t *table) dropsEmptyRows() bool {
-	return !t.countsEmptyRows() && (t.omitsNothing() || t.laidOut && len(t.names) > 1 && (t.isSheet() || t.count == 0))
+	forLayout := t.gaps() == layoutGaps || t.laidOut && (t.isSheet() || t.count == 0)
+	return !t.countsEmptyRows() && (t.omitsNothing() || forLayout && len(t.names) > 1)
 }
 
 // checkEmptyRows refuses to count empty rows as missing values if they may as well be for layout.
@@ -87,7 +96,7 @@ func (t *table) checkEmptyRows() error {
 	case len(t.names) == 1:
 		return fmt.Errorf(`%s %d, column %q: in a single column, an empty row may or may not be a missing value; `+
 			`write NA, or give read missing="" to count such rows or omit=[] to drop them`, t.unit, t.firstEmpty, t.names[0])
-	case t.isSheet() || t.laidOut || t.beginsEmpty || t.names[0] == "" || t.spellsMissing():
+	case t.gaps() == unknownGaps || t.laidOut || t.beginsEmpty || t.names[0] == "" || t.spellsMissing():
 		return fmt.Errorf("%s %d: this empty row may be missing values, or only a gap in the table; %s", t.unit, t.firstEmpty, remedy)
 	}
 	return nil

@@ -23,6 +23,7 @@ type sheet struct {
 	name  string
 	cells []placedCell // by row, then column
 	width int
+	gaps  gapMeaning
 
 	formula    placedCell // the first
 	calculated bool       // some formula has a value other than 0
@@ -30,6 +31,15 @@ type sheet struct {
 	pos, row int
 	buffer   []cell
 }
+
+// gapMeaning is what a sheet's empty rows stand for.
+type gapMeaning uint8
+
+const (
+	layoutGaps  gapMeaning = iota // the sheet was saved by a spreadsheet
+	unknownGaps                   // it was written by a program, which may leave out a row of missing values
+	missingGaps                   // such a row is written out, as cells with neither value nor style
+)
 
 type placedCell struct {
 	row, column int32 // from 1
@@ -79,6 +89,9 @@ func (b *book) readSheet(entry sheetEntry) (*sheet, error) {
 		return nil, damaged(fmt.Errorf("the sheet %q is missing", entry.Name))
 	}
 	s := &sheet{name: entry.Name}
+	if b.stale {
+		s.gaps = unknownGaps
+	}
 	if err := b.parts.read(entry.part, func(d *xml.Decoder) error { return b.readCells(s, d) }); err != nil {
 		return nil, fmt.Errorf("sheet %q, %w", s.name, err)
 	}
@@ -121,6 +134,7 @@ func (b *book) readCells(s *sheet, d *xml.Decoder) error {
 func (b *book) addRow(s *sheet, r xmlRow) error {
 	s.row = int(r.Number)
 	var column int32
+	before := len(s.cells)
 	for _, c := range r.Cells {
 		if column++; c.Place != "" {
 			column = placeOf(c.Place).column
@@ -140,6 +154,9 @@ func (b *book) addRow(s *sheet, r xmlRow) error {
 		if isFilled(value) {
 			s.cells, s.width = append(s.cells, placedCell{r.Number, column, value}), max(s.width, int(column))
 		}
+	}
+	if len(s.cells) == before && before > 0 && slices.ContainsFunc(r.Cells, func(c xmlCell) bool { return c.Style == 0 && c.Formula == nil }) {
+		s.gaps = missingGaps
 	}
 	return nil
 }

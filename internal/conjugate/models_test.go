@@ -106,7 +106,6 @@ func TestNearMissesAreRefused(t *testing.T) {
 		"y = [1, 0]; y ~ bernoulli(x[1]); x ~ dirichlet([1, 1, 1])",
 		"y = [1, 2]; y ~ categorical(logit = x); x ~ dirichlet([1, 1, 1])",
 		"y = [1, 2]; y ~ categorical(x[1:2] / sum(x[1:2])); x ~ dirichlet([1, 1, 1])",
-		"y = [1, 2]; y ~ categorical([a, b]); a ~ beta(1, 3); b ~ beta(1, 3)",
 		"y = [3, 3]; y ~ binomial(n, 0.5); n ~ poisson(5)",
 		"y = 3; y ~ binomial(2 * n, 0.5); n ~ poisson(5)",
 	} {

@@ -21,7 +21,11 @@ func (s *search) sweepStarts(p *graph.Posterior, space *graph.Space, sweep *gibb
 	const tries = 8
 	surface, failure := s.problem.newSurface(s.env, p, space, p.LogDensity())
 	if failure == nil {
-		return s.withOpposedStarts(sweep, opposed, surface.target.New(), surface.target.Starts), nil
+		starts := s.withOpposedStarts(sweep, opposed, surface.target.New(), surface.target.Starts)
+		if peak := s.conditionalPeak(p); peak != nil {
+			starts = slices.Insert(starts, 1, peak)
+		}
+		return starts, nil
 	}
 	g, err := newGuesser(p, space.Inverse)
 	if err != nil || p.Discrete() == nil {

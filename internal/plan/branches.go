@@ -97,8 +97,60 @@ func (s *surface) searchFrom(env Env, points [][]float64) bool {
 	if env.Context.Err() != nil || countPeaks(modes) <= countPeaks(s.modes) && !rose {
 		return false
 	}
-	s.modes = modes
+	s.modes, s.branched = modes, true
 	return true
+}
+
+// hasSharpBranch reports whether, after a branch has led to a mode, those that hold mass differ greatly in volume.
+func (s *surface) hasSharpBranch() bool {
+	const ratio = 100
+	least, most := math.Inf(1), math.Inf(-1)
+	for _, mode := range s.origins() {
+		if logVolume := mode.LogMass - mode.LogDensity; !notFinite(logVolume) {
+			least, most = min(least, logVolume), max(most, logVolume)
+		}
+	}
+	return s.branched && most-least > math.Log(ratio)
+}
+
+// conditionalPeak serves a cheap model with an `if` on discrete unknowns that are not summed out. It holds them at
+// some draws from the prior, climbs in the others, and gives the values of the unknowns at the highest end, or nil.
+func (s *search) conditionalPeak(p *graph.Posterior) []float64 {
+	const draws, iterations, mostCost = 16, 60, 1e4
+	space, integers := graph.UnconstrainContinuous(p.Unknowns)
+	reals := space.Point.Size - integers
+	if integers == 0 || reals == 0 || reals > mostRetriedDim {
+		return nil
+	}
+	labels := slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *graph.Site) bool { return !site.Dist.Family.Discrete })
+	onLabels := graph.DependenceOn((&graph.Posterior{Unknowns: labels}).Leaves()...)
+	logDensity := graph.Sum(p.LogDensity(), space.LogJacobian)
+	if !slices.ContainsFunc(forksOf(logDensity), func(f fork) bool { return f.condition != nil && onLabels.Has(f.condition) }) {
+		return nil
+	}
+	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(logDensity)})
+	g, failure := newGuesser(p, space.Inverse)
+	if err != nil || failure != nil || program.Cost() > mostCost {
+		return nil
+	}
+	var peak []float64
+	density, slopes, highest := program.Density(), make([]float64, space.Point.Size), math.Inf(-1)
+	for _, point := range g.priorDraws(s.env.Key.Named("conditional"), draws) {
+		top := optim.Maximize(s.env.Context, func(x, grad []float64) float64 {
+			copy(point, x)
+			value := density.Gradient(point, slopes)
+			copy(grad, slopes)
+			return value
+		}, point[:reals], optim.Options{MaxIterations: iterations})
+		if copy(point, top.Point); top.Status == optim.Converged && top.Value > highest {
+			peak, highest = point, top.Value
+		}
+	}
+	if peak == nil {
+		return nil
+	}
+	values, _ := compile.Eval(space.At(graph.Concat(p.Leaves()...))[0], map[*graph.Node][]float64{space.Point: peak})
+	return values
 }
 
 // branchesOf compiles the branches of as many forks as fit within the most.

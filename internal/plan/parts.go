@@ -118,7 +118,7 @@ func (s *search) fitApart(parts []*search) (*Fit, error) {
 	if warnings == nil {
 		fit.checkMixing() // the weights of many parts may leave little
 	}
-	fit.warnings = joinWarnings(warnings, fit.warnings)
+	fit.warnings, fit.severalModes = joinWarnings(warnings, fit.warnings), true
 	fit.diagnostics = slices.DeleteFunc(fits[0].diagnostics, func(d result.Diagnostic) bool { return strings.HasPrefix(d.Name, "log_evidence") })
 	const mostShown = 4
 	if len(clauses) > mostShown {

@@ -105,6 +105,13 @@ func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
 	p := trials.posterior
 	trials.logBound = vec.Max(pilot.LogWeights)
 	if p.Discrete() != nil {
+		if peak := s.conditionalPeak(p); peak != nil && !s.forced {
+			ratio, err := compile.Eval(trials.logRatio, map[*graph.Node][]float64{trials.space.Point: peak})
+			if err != nil {
+				return err
+			}
+			trials.logBound = max(trials.logBound, compile.Possible(ratio[0]))
+		}
 		return nil
 	}
 	free := graph.Unconstrain(p.Unknowns)

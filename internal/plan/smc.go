@@ -4,9 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/diag"
 	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/optim"
 	"github.com/mcl-lang/mcl/internal/result"
 	"github.com/mcl-lang/mcl/internal/statespace"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -50,11 +53,21 @@ func (s *search) searched() *surface {
 		return nil
 	}
 	surface, err := s.smooth()
-	if err != nil || surface.target.Dim > mostLaplaceDim {
+	if err != nil || surface.target.Dim > mostLaplaceDim && (surface.target.Dim > optim.MaxHessianDim || !s.choosesOnce(surface)) {
 		return nil
 	}
 	surface.mode(s.env)
 	return surface
+}
+
+// choosesOnce holds if one label, or one sum of wells, chooses between alternatives. That is worth a search even
+// in many dimensions, where the alternatives lie further apart.
+func (s *search) choosesOnce(surface *surface) bool {
+	isLabel := func(site *graph.Site) bool { return site.Dist.Family.Discrete && site.Leaf.Size == 1 }
+	isSum := func(f fork) bool {
+		return f.node.Size == 1 && (f.node.Op == ops.LogAddExp || f.node.Op == ops.Log || f.node.Array == ops.LogSumExp)
+	}
+	return slices.ContainsFunc(s.written.Unknowns, isLabel) || slices.ContainsFunc(forksOf(surface.logDensity), isSum)
 }
 
 // hasSeveralModes is false in too many dimensions to tell.
@@ -156,7 +169,27 @@ func (s *search) filter() (*smcRun, error) {
 	return run, nil
 }
 
+// starvesModes says why particles could not start from modes that tempering from the prior may starve, or is empty.
+// Islands would all miss them alike, and agree.
+func (s *search) starvesModes() string {
+	const mostStartedFrom = 12 // as in the sampler's own survey
+	switch {
+	case s.disagreed && s.conditionalPeak(s.collapsed()) != nil:
+		return "particles may miss a sharp branch of the discrete unknowns"
+	case s.surface == nil || s.surface.rivals() == 0:
+	case s.surface.target.Dim > mostLaplaceDim:
+		return fmt.Sprintf("particles may miss a narrow mode in %d dimensions", s.surface.target.Dim)
+	case s.surface.rivals() >= mostStartedFrom && s.surface.hasSharpBranch():
+		return fmt.Sprintf("particles may miss the narrow ones among %d or more modes", s.surface.rivals()+1)
+	}
+	return ""
+}
+
 func runSMC(s *search) (*Fit, error) {
+	starves := s.starvesModes()
+	if starves != "" && !s.forced {
+		return nil, decline("%s", starves)
+	}
 	run, err := s.startSMC()
 	if err != nil {
 		return nil, err
@@ -176,6 +209,9 @@ func runSMC(s *search) (*Fit, error) {
 		sized.request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/defaultDraws))*defaultDraws)
 	}
 	fit.warnings, fit.severalModes = append(fit.warnings, run.check()...), run.Modes() > 0
+	if starves != "" && s.surface != nil && s.surface.rivals() > 0 {
+		fit.warn(result.Multimodal, "%s; constrain the model so that it has one mode", starves)
+	}
 	if s.written.Improper() == nil && run.Islands() > 1 {
 		logEvidence, se := run.LogEvidence()
 		fit.note("log_evidence", logEvidence)

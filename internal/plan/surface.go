@@ -33,6 +33,8 @@ type surface struct {
 	suspect, surveyed bool
 	// hasEvents says that the model has an `observe`.
 	hasEvents bool
+	// branched says that some mode was found only by way of a branch.
+	branched bool
 }
 
 // newSurface compiles logDensity, a node in the posterior's leaves and the space's point.

@@ -19,6 +19,8 @@ type Prediction struct {
 	Given, ByRow []string
 	// NewRows says that the rows are now other ones, so that what has a value for each row starts afresh.
 	NewRows bool
+	// GivenRows says that rows or groups were given at all. An unknown in Names then keeps what was fitted of it.
+	GivenRows bool
 	// Faults says why a leaf has no site. That is an error only for what needs the leaf.
 	Faults map[*graph.Node]error
 	// Draws, if not 0, is the most draws to make.
@@ -146,7 +148,7 @@ func (p *predictor) reports() (reports []report, err error) {
 			reports = append(reports, report{q.Value, q.ElementName, order})
 			continue
 		}
-		if !slices.ContainsFunc(sites, func(s *graph.Site) bool { return s.Data != nil || graph.Leaves(s.Dist.Params...) != nil }) {
+		if !p.GivenRows && !slices.ContainsFunc(sites, func(s *graph.Site) bool { return s.Data != nil || graph.Leaves(s.Dist.Params...) != nil }) {
 			return nil, refuse("%s is not observed and depends on no unknown, so a new draw of it would come from its prior", name).
 				Hintf("for its posterior, write summary(%s)", name)
 		}

@@ -36,8 +36,11 @@ func (p *predictor) old(site *graph.Site) *graph.Quantity {
 	return p.fit.problem.model.Variable(site.Variable.Name)
 }
 
+// isPredicted reports whether a site is one whose new draws are asked for.
 func (p *predictor) isPredicted(site *graph.Site) bool {
-	return slices.Contains(p.Names, site.Variable.Name)
+	name := site.Variable.Name
+	wasObserved := slices.ContainsFunc(p.fit.problem.model.Sites, func(s *graph.Site) bool { return s.Variable.Name == name && s.Data != nil })
+	return slices.Contains(p.Names, name) && (!p.GivenRows || wasObserved || p.fit.Generated())
 }
 
 func (p *predictor) isByRow(site *graph.Site) bool {

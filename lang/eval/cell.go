@@ -112,6 +112,8 @@ func (c *cell) define() {
 	}
 	whole := c.wholeValue()
 	switch {
+	case whole == value(unobserved{}):
+		c.finish(c.newVariable(d.whole(true), nil))
 	case whole != nil && !d.isRandom():
 		c.finish(whole)
 	case d.space.loop != nil || whole == nil && len(d.clauses) == 1 && d.clauses[0].index == nil:

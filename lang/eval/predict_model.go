@@ -22,6 +22,8 @@ type prediction struct {
 	groupCounts []int
 	// rowwise names the definitions that the distributions, or anything with a value for each row, are made from.
 	rowwise nameSet
+	// positions names what is used in an index.
+	positions nameSet
 
 	// The rest is learned during evaluation.
 	kept     nameSet                        // the sources of the summaries that were kept
@@ -55,19 +57,76 @@ func (inst *instance) predicting(pos ast.Pos, names []string, settings map[strin
 	if len(settings) == 0 {
 		return inst, plan.Prediction{Model: inst.graph(pos), Names: names}
 	}
-	given := namesIn(settings)
-	rows := inst.changeOfRows(pos, names, settings, inst.dependents(given))
-	made, err := inst.firstThatBuilds(pos, names, settings, rows)
-	if err == nil && rows.extents != nil && !made.prediction.usesRows {
-		// What enters only through summaries is no column, whatever its length.
-		made, err = inst.firstThatBuilds(pos, names, settings, rowChange{})
+	rows := inst.changeOfRows(pos, names, settings)
+	made, err := inst.buildPrediction(pos, names, settings, rows)
+	if err != nil || made.changesShapes(pos) {
+		// One value may stand for a column that the model indexes or measures, and a count may have to follow a longer column.
+		if completed := inst.completed(pos, settings, rows); completed != nil {
+			rows.counts = inst.changeOfRows(pos, names, completed).counts
+			if other, otherErr := inst.buildPrediction(pos, names, completed, rows); otherErr == nil {
+				made, err = other, nil
+			}
+		}
 	}
 	if err != nil {
 		placed := *err
-		placed.Pos, placed.Message = pos, fmt.Sprintf("with the constants that predict is given, %s (%s)", err.Message, describeLine(err.Pos, pos))
+		if placed.Pos = pos; err.Pos != pos {
+			placed.Message = fmt.Sprintf("with the constants that predict is given, %s (%s)", err.Message, describeLine(err.Pos, pos))
+		}
 		panic(&placed)
 	}
 	return made, made.planned(pos, names)
+}
+
+func (inst *instance) buildPrediction(pos ast.Pos, names []string, settings map[string]value, rows rowChange) (*instance, *diag.Error) {
+	made, err := inst.firstThatBuilds(pos, names, settings, rows)
+	switch {
+	case err != nil || rows.extents == nil:
+		return made, err
+	case !made.prediction.usesRows: // what enters only through summaries is no column, whatever its length
+		return inst.firstThatBuilds(pos, names, settings, rowChange{})
+	}
+	if err = made.checkRows(pos, names, settings); err != nil && rows.count == rows.fitted {
+		rows.other = false // rows that are known by their position, under other values
+		return inst.firstThatBuilds(pos, names, settings, rows)
+	}
+	return made, err
+}
+
+// changesShapes reports whether a random variable has become shorter, though the rows are the fitted ones.
+func (inst *instance) changesShapes(pos ast.Pos) bool {
+	rows := inst.prediction.rows
+	return !rows.other && rows.count == rows.fitted && slices.ContainsFunc(inst.graph(pos).Sites, func(site *graph.Site) bool {
+		old := inst.fitted.graph(pos).Variable(site.Variable.Name)
+		return old != nil && site.Variable.Value.Size < old.Value.Size
+	})
+}
+
+// completed is the settings with each scalar that replaces a column repeated, and with the counts of the rows
+// following their new number. It is nil if that changes nothing.
+func (inst *instance) completed(pos ast.Pos, settings map[string]value, rows rowChange) map[string]value {
+	changed := false
+	completed := inst.changeColumns(settings, func(c replacedColumn) *array {
+		if len(c.now.shape) > 0 || !c.was.shape.Equal([]int{rows.fitted}) {
+			return c.now
+		}
+		changed = true
+		return inst.frame(inst.space).rearranged(pos, c.now, []int{rows.count}, make([]int32, rows.count))
+	})
+	for _, name := range inst.space.names() {
+		if d := inst.space.variable(name); d == nil || d.isRandom() || d.whole(false) == nil || settings[name] != nil || rows.count == rows.fitted {
+			continue
+		}
+		var count *array
+		_ = inst.session.tentatively(func() { count, _ = inst.constantNamed(name).(*array) })
+		if count != nil && len(count.shape) == 0 && count.node.Is(float64(rows.fitted)) && inst.setsLength(name) {
+			completed[name], changed = scalar(float64(rows.count)), true
+		}
+	}
+	if !changed {
+		return nil
+	}
+	return completed
 }
 
 // firstThatBuilds tries the ways in which the observed data and the levels may follow the new rows, and gives the first error if none works.
@@ -80,7 +139,7 @@ func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[
 		for _, try := range inst.resizings(pos, names, settings, rows) {
 			p := &prediction{rows: rows, given: namesIn(settings), affected: inst.dependents(namesIn(try)), ownLevels: own, groupCounts: groupCounts,
 				kept: nameSet{}, lengths: map[*graph.Node]func() float64{}, grouped: map[*graph.Node]bool{}, failures: map[string]*diag.Error{}}
-			p.rowwise = inst.rowwiseNames(pos, rows)
+			p.rowwise, p.positions = inst.rowwiseNames(pos, rows), inst.positionNames()
 			made := inst.under(p, try)
 			err := made.buildPartly(pos, names)
 			if err == nil {
@@ -117,8 +176,24 @@ func (inst *instance) resizings(pos ast.Pos, names []string, settings map[string
 			few[name], predicted[name], all[name] = resized, resized, resized
 		}
 	}
-	return slices.CompactFunc([]map[string]value{few, predicted, all, settings}, func(a, b map[string]value) bool { return len(a) == len(b) })
+	tries := slices.CompactFunc([]map[string]value{few, predicted, all, settings}, func(a, b map[string]value) bool { return len(a) == len(b) })
+	// Where the model selects its rows, only the distribution can tell how many there are now.
+	open := maps.Clone(settings)
+	for _, name := range names {
+		if d := inst.space.variables[name]; rows.other && d != nil && d.whole(true) != nil && settings[name] == nil {
+			open[name] = unobserved{}
+		}
+	}
+	if len(open) > len(settings) {
+		tries = append(tries, open)
+	}
+	return tries
 }
+
+// unobserved is a setting that takes away the data of a variable.
+type unobserved struct{}
+
+func (unobserved) kind() string { return "no data" }
 
 // valueFollows reports whether the data of a variable are worked out from any of the names.
 func (inst *instance) valueFollows(name string, names nameSet) bool {
@@ -187,6 +262,10 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 		}
 		if q := m.Variable(name); q != nil {
 			roots = append(roots, q.Value)
+			if p.rows.count > p.rows.fitted && coversLast(inst.fitted.graph(pos), name) && !coversLast(m, name) {
+				return diag.Errorf(pos, "%s has no distribution, so it cannot be predicted", q.ElementName(q.Value.Size-1)).
+					Hintf("give predict the count that the model's loop or index runs to, as in T = %d", p.rows.count)
+			}
 		}
 	}
 	for _, leaf := range m.Ancestors(roots...) {
@@ -195,6 +274,13 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 		}
 	}
 	return nil
+}
+
+// coversLast reports whether the last element of a variable has a distribution.
+func coversLast(m *graph.Model, name string) bool {
+	return slices.ContainsFunc(m.Sites, func(s *graph.Site) bool {
+		return s.Variable.Name == name && slices.Contains(s.Elements, int32(s.Variable.Value.Size-1))
+	})
 }
 
 // failureOf says why a leaf of a prediction has no distribution, if it has none.
@@ -208,7 +294,8 @@ func (inst *instance) failureOf(pos ast.Pos, leaf *graph.Node) *diag.Error {
 // planned describes the prediction for the fit that is to make it.
 func (inst *instance) planned(pos ast.Pos, names []string) plan.Prediction {
 	p, m, fitted := inst.prediction, inst.graph(pos), inst.fitted.graph(pos)
-	what := plan.Prediction{Model: m, Fitted: fitted, Names: names, NewRows: p.rows.other, Given: slices.Sorted(maps.Keys(p.given)), Faults: map[*graph.Node]error{}}
+	what := plan.Prediction{Model: m, Fitted: fitted, Names: names, NewRows: p.rows.other, GivenRows: p.rows.extents != nil,
+		Given: slices.Sorted(maps.Keys(p.given)), Faults: map[*graph.Node]error{}}
 	for _, site := range m.Sites {
 		if !slices.Contains(what.ByRow, site.Variable.Name) && inst.isByRow(site, fitted) {
 			what.ByRow = append(what.ByRow, site.Variable.Name)
@@ -227,7 +314,7 @@ func (inst *instance) isByRow(site *graph.Site, fitted *graph.Model) bool {
 	p, q := inst.prediction, site.Variable
 	old := fitted.Variable(q.Name)
 	switch {
-	case old == nil || len(q.Shape) == 0 || p.grouped[site.Leaf] || inst.isLabelled(site):
+	case old == nil || len(q.Shape) == 0 || inst.isByGroup(site):
 		return false
 	case p.rows.fitted > 0 && p.rows.count != p.rows.fitted:
 		return !q.Shape.Equal(old.Shape)
@@ -237,11 +324,16 @@ func (inst *instance) isByRow(site *graph.Site, fitted *graph.Model) bool {
 	// A length that equals the number of rows may be chance, as for three coefficients and three rows.
 	return slices.ContainsFunc(fitted.Sites, func(data *graph.Site) bool {
 		return data.Data != nil && len(data.Variable.Shape) > 0 && data.Variable.Shape[0] == q.Shape[0]
-	}) && slices.ContainsFunc(fitted.Sites, func(s *graph.Site) bool { return s.Variable == old && variesByRow(fitted, s.Leaf) })
+	}) && slices.ContainsFunc(fitted.Sites, func(s *graph.Site) bool {
+		return s.Variable == old && (followsItself(fitted, s) || variesByRow(fitted, s.Leaf))
+	})
 }
 
-// isLabelled reports whether the first axis of a site's variable goes by levels.
-func (inst *instance) isLabelled(site *graph.Site) bool {
+// isByGroup reports whether rows pick the elements of a site by a column, or its first axis goes by levels.
+func (inst *instance) isByGroup(site *graph.Site) bool {
+	if inst.prediction.grouped[site.Leaf] {
+		return true
+	}
 	for _, s := range inst.scopes {
 		for _, c := range s.cells {
 			if slices.ContainsFunc(c.sites, func(own *graph.Site) bool { return own.Leaf == site.Leaf }) {

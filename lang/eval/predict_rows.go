@@ -37,26 +37,39 @@ type replacedColumn struct {
 	was, now *array
 }
 
-func (inst *instance) replacedColumns(settings map[string]value) (columns []replacedColumn) {
-	var add func(name string, was, now value)
-	add = func(name string, was, now value) {
-		switch was := was.(type) {
+// changeColumns is the settings with each replaced array put through change.
+func (inst *instance) changeColumns(settings map[string]value, change func(replacedColumn) *array) map[string]value {
+	var changed func(name string, was, now value) value
+	changed = func(name string, was, now value) value {
+		switch now := now.(type) {
 		case *array:
-			if now, ok := now.(*array); ok {
-				columns = append(columns, replacedColumn{name, was, now})
+			if was, ok := was.(*array); ok {
+				return change(replacedColumn{name, was, now})
 			}
 		case record:
-			table, _ := now.(record)
-			for _, column := range table {
-				if at := slices.IndexFunc(was, func(f field) bool { return f.name == column.name }); at >= 0 {
-					add(name, was[at].value, column.value)
+			old, _ := was.(record)
+			table := slices.Clone(now)
+			for i, column := range now {
+				if at := slices.IndexFunc(old, func(f field) bool { return f.name == column.name }); at >= 0 {
+					table[i].value = changed(name, old[at].value, column.value)
 				}
 			}
+			return table
 		}
+		return now
 	}
+	all := map[string]value{}
 	for _, name := range slices.Sorted(maps.Keys(settings)) {
-		add(name, inst.constantNamed(name), settings[name])
+		all[name] = changed(name, inst.constantNamed(name), settings[name])
 	}
+	return all
+}
+
+func (inst *instance) replacedColumns(settings map[string]value) (columns []replacedColumn) {
+	inst.changeColumns(settings, func(c replacedColumn) *array {
+		columns = append(columns, c)
+		return c.now
+	})
 	return columns
 }
 
@@ -72,9 +85,16 @@ func (inst *instance) constantNamed(name string) value {
 }
 
 // changeOfRows finds the settings that replace columns of the data, or a count of its rows.
-func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[string]value, affected nameSet) (r rowChange) {
+func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[string]value) (r rowChange) {
 	fitted, columns := inst.graph(pos), inst.replacedColumns(settings)
-	dataRows, groupRows := rowCounts(fitted, names, affected)
+	dataRows, groupRows := rowCounts(fitted, names, inst.dependents(namesIn(settings)))
+	// A column that is longer than the data is one that the model selects its rows from.
+	selected := slices.Clone(dataRows)
+	for _, column := range columns {
+		if len(selected) > 0 && len(column.was.shape) > 0 && column.was.shape[0] > selected[0] && selected[0] > 1 {
+			dataRows = append(dataRows, column.was.shape[0])
+		}
+	}
 	for _, n := range slices.Concat(dataRows, groupRows) {
 		own := inst.changeOf(pos, n, columns)
 		if own.fitted == 0 || slices.Contains(r.extents, n) {
@@ -84,6 +104,9 @@ func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[str
 			own.extents, r = r.extents, own
 		}
 		r.extents = append(r.extents, n)
+	}
+	if r.fitted > 0 && !slices.Contains(selected, r.fitted) {
+		r.extents = append(r.extents, selected[0])
 	}
 	if r.count == r.fitted && isSeries(fitted) {
 		r.other = false // the same times, under other values
@@ -105,8 +128,8 @@ func rowCounts(m *graph.Model, names []string, affected nameSet) (data, groups [
 			groups = append(groups, q.Shape[0])
 		}
 	}
-	if q := m.Variable(names[0]); q != nil && len(q.Shape) > 0 && len(data) == 0 {
-		data = q.Shape[:1]
+	if q := m.Variable(names[0]); q != nil && len(q.Shape) > 0 && (len(data) == 0 || q.Labels == nil && q.Shape[0] > slices.Max(data)) {
+		data = slices.Insert(data, 0, q.Shape[0])
 	}
 	return data, groups
 }
@@ -166,13 +189,18 @@ func beginsWith(now, was *array, axis int) bool {
 // isSeries reports whether rows depend on one another, so that a row is known by its position.
 func isSeries(m *graph.Model) (series bool) {
 	var params []*graph.Node
-	leaves := map[*graph.Quantity][]*graph.Node{}
 	for _, site := range m.Sites {
-		leaves[site.Variable], params = append(leaves[site.Variable], site.Leaf), append(params, site.Dist.Params...)
+		params = append(params, site.Dist.Params...)
 	}
 	graph.Walk(func(n *graph.Node) { series = series || n.Kind == graph.KindRef || n.Array == ops.CumSum }, params...)
-	return series || slices.ContainsFunc(m.Sites, func(site *graph.Site) bool {
-		return graph.DependenceOn(leaves[site.Variable]...).Has(site.Dist.Params...)
+	return series || slices.ContainsFunc(m.Sites, func(site *graph.Site) bool { return followsItself(m, site) })
+}
+
+// followsItself reports whether the distribution of a site depends on elements of its own variable.
+func followsItself(m *graph.Model, site *graph.Site) bool {
+	return slices.ContainsFunc(graph.Leaves(site.Dist.Params...), func(leaf *graph.Node) bool {
+		parent := m.SiteOf(leaf)
+		return parent != nil && parent.Variable == site.Variable
 	})
 }
 
@@ -197,9 +225,11 @@ func (inst *instance) setsLength(name string) bool {
 	return slices.ContainsFunc(inst.space.loops, func(body *namespace) bool { return mentionsAny(counts, body.loop.Values) })
 }
 
-// spansAny reports whether one of the names sets an end of a range within e.
+// spansAny reports whether one of the names enters a range, a seq or a rep within e.
 func spansAny(names nameSet, e ast.Expr) bool {
-	if b, ok := e.(*ast.Binary); ok && b.Op == ":" && mentionsAny(names, e) {
+	b, isBinary := e.(*ast.Binary)
+	call, isCall := e.(*ast.Call)
+	if (isBinary && b.Op == ":" || isCall && mentionsAny(nameSet{"seq": true, "rep": true}, call.Function)) && mentionsAny(names, e) {
 		return true
 	}
 	return slices.ContainsFunc(children(e), func(child ast.Expr) bool { return spansAny(names, child) })

@@ -46,7 +46,9 @@ type keeping struct {
 	setsRow bool
 	// inIndex marks an index or a range, in which a length is always that of the new rows.
 	inIndex bool
-	usages  map[*definition]usage
+	// isPosition marks a definition that is used as an index, such as k = (j - 1) * N + i.
+	isPosition bool
+	usages     map[*definition]usage
 }
 
 // callSite is where the parameters of a function come from, so that their fitted values can be found.
@@ -59,7 +61,7 @@ type callSite struct {
 func (inst *instance) clauseFrame(c *clause) frame {
 	f := inst.frame(c.space)
 	if k := f.keeping; k != nil {
-		k.reports = !k.rowwise[c.name]
+		k.reports, k.isPosition = !k.rowwise[c.name], k.positions[c.name]
 		if c.index != nil && c.space.loop == nil {
 			k.setsRow = f.usageOfName(&ast.Name{Name: c.name}).rows
 		}
@@ -145,7 +147,7 @@ func (f frame) fixedByFit(e ast.Expr) value {
 			return f.keptProduct(e)
 		case ":":
 			return f.indexing().dispatch(e)
-		case "+", "-", "*", "/":
+		case "+", "-", "*", "/", "<", "<=", ">", ">=":
 			return f.withKeptLength(e)
 		}
 	}
@@ -153,7 +155,7 @@ func (f frame) fixedByFit(e ast.Expr) value {
 }
 
 func (f frame) keptCall(e *ast.Call, effect rowEffect) value {
-	if effect == rowByRow || effect == measures || len(e.Args) == 0 {
+	if effect == rowByRow || len(e.Args) == 0 {
 		return nil
 	}
 	args := children(e)[1:]
@@ -163,7 +165,7 @@ func (f frame) keptCall(e *ast.Call, effect rowEffect) value {
 		if e.Args[0].Name == "" && slices.ContainsFunc(e.Args, func(arg ast.Arg) bool { return arg.Name == "left" || arg.Name == "right" }) {
 			return f.eval(args[0]) // a new draw is the whole time, which no flag changes
 		}
-	case !u.affected:
+	case !u.affected, effect == measures && (!u.rows || !u.perPass || f.keeping.inIndex):
 	case effect == listsLevels:
 		return f.keptLevels(e, u)
 	case effect == mixesRows:
@@ -259,8 +261,8 @@ func (f frame) withKeptLength(e *ast.Binary) value {
 	usages := []usage{f.usageOf(e.Left), f.usageOf(e.Right)}
 	for i, u := range usages {
 		other := usages[1-i]
-		// With a loop's variable alone, a sum or a product is more likely to be a position, as in (j - 1) * N + i.
-		isValue := other.rows || other.ownRow || other.summary || other.perPass && (e.Op == "/" || hasDivision(operands[i]))
+		// A comparison with a loop's variable may guard an index, as in if i < N then x[i + 1] else 0.
+		isValue := other.rows || other.ownRow || other.summary || other.perPass && !k.isPosition && comparison(e.Op) == nil
 		if !u.length || u.rows || u.ownRow || u.summary || u.perPass || !isValue || k.reports && !k.kept[sourceOf(operands[1-i])] {
 			continue
 		}
@@ -273,11 +275,6 @@ func (f frame) withKeptLength(e *ast.Binary) value {
 		return f.uniformly(values, func(f frame, v []value) value { return f.binary(e, v[0], v[1]) })
 	}
 	return nil
-}
-
-func hasDivision(e ast.Expr) bool {
-	b, ok := e.(*ast.Binary)
-	return ok && b.Op == "/" || slices.ContainsFunc(children(e), hasDivision)
 }
 
 // fittedPasses finds each of the frame's passes among those of the fitted loops, by the values of their variables.

@@ -60,6 +60,29 @@ func (inst *instance) rowwiseNames(pos ast.Pos, rows rowChange) nameSet {
 	return reachable(names, inst.uses())
 }
 
+// positionNames finds the names that stand in an index.
+func (inst *instance) positionNames() nameSet {
+	names := nameSet{}
+	var visit func(e ast.Expr, inIndex bool)
+	visit = func(e ast.Expr, inIndex bool) {
+		if name, ok := e.(*ast.Name); ok && inIndex {
+			names[name.Name] = true
+		}
+		_, isIndex := e.(*ast.Index)
+		for i, child := range children(e) {
+			visit(child, isIndex && i > 0 || !isIndex && inIndex)
+		}
+	}
+	for in := inst; in != nil; in = in.outer {
+		for _, d := range in.space.definitions {
+			for _, c := range d.clauses {
+				visit(&ast.Index{Array: c.right, Index: c.index}, false)
+			}
+		}
+	}
+	return names
+}
+
 func reachable(from nameSet, next map[string]nameSet) nameSet {
 	found := nameSet{}
 	var visit func(names nameSet)
@@ -122,7 +145,7 @@ func (f frame) usageOf(e ast.Expr) usage {
 	case *ast.Call:
 		u := f.usageOfAll(children(e))
 		if b := f.builtinCalled(e); b != nil && b.overRows(len(e.Args)) >= measures {
-			isLength := b.rowEffect == measures
+			isLength := b.rowEffect == measures && !(u.rows && u.perPass) // the size of a group is a count of its rows
 			u.rows, u.length, u.summary = false, u.affected && isLength, u.affected && !isLength
 		}
 		return u

@@ -25,7 +25,9 @@ func looQueries() []*builtin {
 }
 
 func (c *invocation) loo(made *fit, variables ...string) *plan.Loo {
-	loo, err := made.Loo(c.session().env(), variables...)
+	env := c.session().env()
+	env.Key = made.key.Named("loo") // so that one fit always gives one answer
+	loo, err := made.Loo(env, variables...)
 	c.session().checkRun(c.pos, err)
 	return loo
 }

@@ -40,6 +40,13 @@ func (l *Loo) integrateLocally(env Env) error {
 					continue
 				}
 				budget -= work
+				if sound := l.soundUnits(integral); len(sound) == 0 {
+					continue
+				} else if len(sound) < len(part) {
+					if integral, err = l.newLocalIntegral(sound, rowsOf); err != nil {
+						return err
+					}
+				}
 				if err := l.adopt(env, integral); err != nil {
 					return err
 				}
@@ -52,15 +59,47 @@ func (l *Loo) integrateLocally(env Env) error {
 // pilotWork is that of an integral in a typical draw, in units of Program.Cost.
 func (l *Loo) pilotWork(integral *localIntegral) float64 {
 	const pilots, eachUnit, eachRow = 4, 40, 10
-	q, leaves := newQuadrature(integral), l.posterior.Leaves()
-	args, out := make([][]float64, len(integral.leaves)), make([]float64, integral.node().Size)
+	q, out := newQuadrature(integral), make([]float64, integral.node().Size)
 	for n := range pilots {
-		for i, leaf := range integral.leaves {
-			args[i] = l.draws[n*len(l.draws)/pilots][slices.Index(leaves, leaf)]
-		}
-		q.Forward(out, args)
+		q.Forward(out, l.valuesIn(n*len(l.draws)/pilots, integral.leaves))
 	}
 	return float64(q.evaluations) / pilots * float64(integral.program.Cost()+eachUnit*len(q.axes)+eachRow*len(q.machine.Output(0)))
+}
+
+// valuesIn has the values of some leaves in one of the few draws.
+func (l *Loo) valuesIn(draw int, leaves []*graph.Node) [][]float64 {
+	all, values := l.posterior.Leaves(), make([][]float64, len(leaves))
+	for i, leaf := range leaves {
+		values[i] = l.draws[draw][slices.Index(all, leaf)]
+	}
+	return values
+}
+
+// soundUnits are those whose integrals find the same mass from whichever of their draws they start. Quadrature
+// can miss a second peak or a spike and still converge, but the draws visit them.
+func (l *Loo) soundUnits(integral *localIntegral) (sound []*unit) {
+	const pilots = 8
+	q, out := newQuadrature(integral), make([]float64, integral.node().Size)
+	own, failed := make([]coverage, len(q.axes)), make([]bool, len(q.axes))
+	for pilot := range min(pilots, len(l.draws)) {
+		args := l.valuesIn(pilot, integral.leaves)
+		for start := pilot; start < len(l.draws); start += pilots {
+			args[0] = l.valuesIn(start, integral.leaves[:1])[0]
+			q.Forward(out, args)
+			for i := range q.axes {
+				if start == pilot {
+					own[i] = q.axes[i].found
+				}
+				failed[i] = failed[i] || own[i].contradicts(q.axes[i].found)
+			}
+		}
+	}
+	for i, u := range integral.units {
+		if !failed[i] {
+			sound = append(sound, u.unit)
+		}
+	}
+	return sound
 }
 
 // chooseUnits gives the units to integrate over, site by site and the most needed first, and each one's observations.

@@ -29,6 +29,20 @@ type axis struct {
 	// sums are over all the nodes, and coarse over those of twice the step.
 	sums, coarse []float64
 	logWeight    float64
+	// moment is the first sum with each term times its offset.
+	moment float64
+	found  coverage
+}
+
+// coverage describes the mass that an integral of all a unit's rows found. Its logMass is NaN if it did not converge.
+type coverage struct{ logMass, roughness, mean, scale float64 }
+
+// contradicts reports whether two integrals of one function found different mass, of which each has enough to matter.
+func (c coverage) contradicts(other coverage) bool {
+	const negligible, tolerance, scalesApart = 10, 0.005, 3
+	gap := math.Abs(c.logMass - other.logMass)
+	return gap < negligible &&
+		(gap > tolerance+2*(c.roughness+other.roughness) || math.Abs(c.mean-other.mean) > scalesApart*max(c.scale, other.scale))
 }
 
 func newQuadrature(g *localIntegral) *quadrature {
@@ -69,6 +83,7 @@ func (q *quadrature) Forward(out []float64, args [][]float64) {
 		copy(q.axes[i].references, q.axes[i].heights)
 		clear(q.axes[i].sums)
 		clear(q.axes[i].coarse)
+		q.axes[i].moment = 0
 	}
 	step := 1.0
 	if q.discrete {
@@ -78,6 +93,13 @@ func (q *quadrature) Forward(out []float64, args [][]float64) {
 	}
 	for i := range q.axes {
 		a := &q.axes[i]
+		a.found = coverage{logMass: math.Log(a.sums[0]*step*a.scale) + a.references[0], mean: a.centre + a.scale*a.moment/a.sums[0], scale: a.scale}
+		if !q.discrete {
+			a.found.roughness = math.Abs(1 - 2*a.coarse[0]/a.sums[0])
+		}
+		if !a.settled || a.found.roughness > roughest {
+			a.found.logMass = math.NaN()
+		}
 		for j := range a.targets {
 			out[j] = math.Log(a.sums[0]) + a.references[0]
 			if a.normalised {
@@ -171,6 +193,9 @@ func (q *quadrature) add(offset, weight float64, coarse bool) {
 			term := weight * math.Exp(height-a.references[j])
 			if a.sums[j] += term; coarse {
 				a.coarse[j] += term
+			}
+			if j == 0 {
+				a.moment += term * offset
 			}
 			a.settled = a.settled && !(term > negligible*a.sums[j])
 		}

@@ -20,6 +20,8 @@ const (
 	wantedIslands = 60
 	// Below this many effective islands, the errors are not to be trusted.
 	fewestIslands = 20
+	// mostStartedFrom is the most modes that particles start from, as in the sampler's own survey.
+	mostStartedFrom = 12
 	// Budgets for a whole run, in units of Program.Cost.
 	smcForcedBudget = 1e11
 	smcChosenBudget = 3e10
@@ -172,7 +174,6 @@ func (s *search) filter() (*smcRun, error) {
 // starvesModes says why particles could not start from modes that tempering from the prior may starve, or is empty.
 // Islands would all miss them alike, and agree.
 func (s *search) starvesModes() string {
-	const mostStartedFrom = 12 // as in the sampler's own survey
 	switch {
 	case s.disagreed && s.conditionalPeak(s.collapsed()) != nil:
 		return "particles may miss a sharp branch of the discrete unknowns"
@@ -208,7 +209,7 @@ func runSMC(s *search) (*Fit, error) {
 		}
 		sized.request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/defaultDraws))*defaultDraws)
 	}
-	fit.warnings, fit.severalModes = append(fit.warnings, run.check()...), run.Modes() > 0
+	fit.warnings, fit.severalModes = slices.Concat(fit.warnings, run.check(), s.checkModes(run)), run.Modes() > 0
 	if starves != "" && s.surface != nil && s.surface.rivals() > 0 {
 		fit.warn(result.Multimodal, "%s; constrain the model so that it has one mode", starves)
 	}
@@ -261,5 +262,5 @@ func (s *search) smcEvidence() (logEvidence, se float64, warnings []result.Warni
 		return 0, 0, nil, err
 	}
 	logEvidence, se = run.LogEvidence()
-	return logEvidence, se, run.check(), nil
+	return logEvidence, se, append(run.check(), s.checkModes(run)...), nil
 }

@@ -35,6 +35,8 @@ type surface struct {
 	hasEvents bool
 	// branched says that some mode was found only by way of a branch.
 	branched bool
+	// countless says that the modes have more combinations than could be searched for.
+	countless bool
 }
 
 // newSurface compiles logDensity, a node in the posterior's leaves and the space's point.
@@ -81,6 +83,7 @@ func (s *surface) mode(env Env) samplers.Mode {
 			s.survey(env)
 		}
 		s.searchBranches(env)
+		s.recombine(env)
 	}
 	return s.modes[0]
 }

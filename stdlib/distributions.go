@@ -122,8 +122,8 @@ func discreteDistributions() []*Distribution {
 		{
 			Name: "bernoulli", Params: required("p"), Family: dist.Bernoulli,
 			Alternatives: []Alternative{
-				{Name: "logit", Replaces: 0, Domain: dist.Real, Family: dist.BernoulliLogit},
-				{Name: "probit", Replaces: 0, Domain: dist.Real, Family: dist.BernoulliProbit},
+				{Name: "logit", Replaces: 0, Domain: dist.Extended, Family: dist.BernoulliLogit},
+				{Name: "probit", Replaces: 0, Domain: dist.Extended, Family: dist.BernoulliProbit},
 			},
 			Doc:     "1 with probability p, and otherwise 0. Give the log odds as logit=, or the normal quantile of p as probit=.",
 			Example: "logpdf(bernoulli(logit = 2), 1)",
@@ -131,8 +131,8 @@ func discreteDistributions() []*Distribution {
 		{
 			Name: "binomial", Params: required("n", "p"), Family: dist.Binomial,
 			Alternatives: []Alternative{
-				{Name: "logit", Replaces: 1, Domain: dist.Real, Family: dist.BinomialLogit},
-				{Name: "probit", Replaces: 1, Domain: dist.Real, Family: dist.BinomialProbit},
+				{Name: "logit", Replaces: 1, Domain: dist.Extended, Family: dist.BinomialLogit},
+				{Name: "probit", Replaces: 1, Domain: dist.Extended, Family: dist.BinomialProbit},
 			},
 			Doc:     "The number of successes in n independent trials, each with probability p. As for bernoulli, logit= or probit= can stand for p.",
 			Example: "cdf(binomial(10, 0.5), 3)",
@@ -140,7 +140,7 @@ func discreteDistributions() []*Distribution {
 		{
 			Name: "poisson", Params: required("mean"), Family: dist.Poisson,
 			Alternatives: []Alternative{
-				{Name: "log", Replaces: 0, Domain: dist.Real, Family: dist.PoissonLog},
+				{Name: "log", Replaces: 0, Domain: dist.Extended, Family: dist.PoissonLog},
 			},
 			Doc:     "A count of independent events, whose variance equals its mean. Give the log of the mean as log=.",
 			Example: "cdf(poisson(3), 2)",
@@ -148,7 +148,7 @@ func discreteDistributions() []*Distribution {
 		{
 			Name: "neg_binomial", Params: required("mean", "dispersion"), Family: dist.NegBinomial,
 			Alternatives: []Alternative{
-				{Name: "log", Replaces: 0, Domain: dist.Real, Family: dist.NegBinomialLog},
+				{Name: "log", Replaces: 0, Domain: dist.Extended, Family: dist.NegBinomialLog},
 			},
 			Doc:     "A count with variance mean + mean^2 / dispersion, so a large dispersion is close to a Poisson. Give the log of the mean as log=.",
 			Example: "cdf(neg_binomial(3, 2), 2)",

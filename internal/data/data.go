@@ -46,7 +46,7 @@ type Options struct {
 	Order     string   // of the arrays in an R dump: "column" or "row"
 }
 
-// NoHeader, as Options.Header, names the columns V1, V2 and so on.
+// NoHeader is the Options.Header that names the columns V1, V2 and so on.
 const NoHeader = -1
 
 func (o Options) omitsNothing() bool { return o.Omit != nil && len(o.Omit) == 0 }

@@ -40,7 +40,7 @@ func (f frame) selectedBy(e ast.Expr, index value) value {
 			return mask.positions(counts[0])
 		}
 		groups := groupBy(len(counts), func(pass int) int { return counts[pass] })
-		return f.inGroups(groups, []value{mask}, func(f frame, v []value) value {
+		return f.inGroups(groups, []value{mask}, func(_ frame, v []value) value {
 			part := v[0].(*array)
 			return part.positions(int(sumOf(part.node.Values)) / part.over.len())
 		})

@@ -47,7 +47,8 @@ func (inst *instance) checkRows(pos ast.Pos, names []string, settings map[string
 func (inst *instance) onlyLengthens(settings map[string]value, rows rowChange) bool {
 	columns := inst.replacedColumns(settings)
 	return len(columns) >= len(settings) && !slices.ContainsFunc(columns, func(c replacedColumn) bool {
-		return !slices.Contains(rows.counts, c.name) && !(slices.Contains(c.was.shape, rows.fitted) && slices.Contains(c.now.shape, rows.count))
+		isLonger := slices.Contains(c.was.shape, rows.fitted) && slices.Contains(c.now.shape, rows.count)
+		return !isLonger && !slices.Contains(rows.counts, c.name)
 	})
 }
 

@@ -145,7 +145,7 @@ func (f frame) usageOf(e ast.Expr) usage {
 	case *ast.Call:
 		u := f.usageOfAll(children(e))
 		if b := f.builtinCalled(e); b != nil && b.overRows(len(e.Args)) >= measures {
-			isLength := b.rowEffect == measures && !(u.rows && u.perPass) // the size of a group is a count of its rows
+			isLength := b.rowEffect == measures && (!u.rows || !u.perPass) // the size of a group is a count of its rows
 			u.rows, u.length, u.summary = false, u.affected && isLength, u.affected && !isLength
 		}
 		return u

@@ -8,8 +8,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/data"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/files/data"
 )
 
 // Data gives names their values. A value is a number of any Go type, a bool or a string, or slices or arrays of

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcl-lang/mcl/internal/compile"
-	"github.com/mcl-lang/mcl/internal/host"
-	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/ir/host"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 

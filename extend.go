@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/host"
+	"github.com/mcl-lang/mcl/internal/ir/host"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 

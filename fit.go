@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 

@@ -3,7 +3,7 @@ package mcl
 import (
 	"context"
 
-	"github.com/mcl-lang/mcl/internal/progress"
+	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 

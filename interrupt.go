@@ -4,8 +4,8 @@ import (
 	"context"
 	"sync"
 
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
 // promptly returns soon after ctx ends, even if work is caught in one long step, such as the factoring of a huge

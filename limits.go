@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
 // ErrLimit is what errors.Is finds in the error of a script that is past one of its [Limits].

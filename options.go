@@ -6,7 +6,7 @@ import (
 	"io"
 	"runtime"
 
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 

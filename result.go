@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"io"
 
-	"github.com/mcl-lang/mcl/internal/render"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
 // Result is the value of one expression statement.

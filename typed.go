@@ -3,7 +3,7 @@ package mcl
 import (
 	"fmt"
 
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
 // Estimate is a number with its standard error, which is 0 if the number is exact and NaN if it is not known.

@@ -1,6 +1,6 @@
 package stdlib
 
-import "github.com/mcl-lang/mcl/internal/dist"
+import "github.com/mcl-lang/mcl/internal/ir/dist"
 
 func realDistributions() []*Distribution {
 	return []*Distribution{

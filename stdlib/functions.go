@@ -1,6 +1,6 @@
 package stdlib
 
-import "github.com/mcl-lang/mcl/internal/ops"
+import "github.com/mcl-lang/mcl/internal/ir/ops"
 
 func scalarFunctions() []*Function {
 	return []*Function{

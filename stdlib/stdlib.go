@@ -12,8 +12,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/mcl-lang/mcl/internal/dist"
-	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // Param is one parameter of a function or a distribution.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/dist"
+	"github.com/mcl-lang/mcl/internal/ir/dist"
 )
 
 func TestRegistryReachesEveryFamily(t *testing.T) {

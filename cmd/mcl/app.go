@@ -10,8 +10,8 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/mcl-lang/mcl/internal/render"
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
+	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
 // The exit statuses.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
 func checkCommand() command {

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
 )
 
 // TestAsProcess is not a test: it is what the tests below run as a process of their own.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
 // settings are what the flags set.

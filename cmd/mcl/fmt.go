@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
 )

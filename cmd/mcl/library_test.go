@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
 const regenerate = "MCL_UPDATE=1 go test ./cmd/mcl -run TestLibraryManualIsCurrent"

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
 //go:embed testdata/past_limits.txt

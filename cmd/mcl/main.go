@@ -13,7 +13,7 @@ import (
 	"github.com/chzyer/readline"
 
 	_ "github.com/mcl-lang/mcl/cmd/mcl/internal/prefault"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
 func main() {

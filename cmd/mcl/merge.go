@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/shard"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/shard"
 )
 
 func mergeCommand() command {

@@ -8,8 +8,8 @@ import (
 	"syscall"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
 // outputBlock is about the most bytes in one write. Ctrl-C can cut short a result that takes several.

@@ -54,7 +54,7 @@ func goFacts(t *testing.T, f facts) {
 
 // codeFacts are the codes of warnings and lints, which are the string constants of two packages.
 func codeFacts(t *testing.T, f facts) {
-	for what, path := range map[string]string{"warning": "/internal/result", "lint": "/internal/lint"} {
+	for what, path := range map[string]string{"warning": "/internal/base/result", "lint": "/internal/ir/lint"} {
 		scope := libraries(t, module+path)[0].Scope()
 		for _, name := range scope.Names() {
 			if c, ok := scope.Lookup(name).(*types.Const); ok && c.Val().Kind() == constant.String {

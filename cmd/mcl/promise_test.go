@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/stdlib"
 )
 

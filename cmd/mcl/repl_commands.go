@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
 )
 
 const savedMark = "# Saved from the mcl REPL."

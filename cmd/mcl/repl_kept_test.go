@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
 )
 
 // In this model the posterior of mu is normal with mean 4 and variance 1/2, and y has variance 2.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/chzyer/readline"
 
-	"github.com/mcl-lang/mcl/internal/render"
+	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
 // deleteKey stands for Delete, which the line editor would take for Ctrl-D. Unicode sets it aside for such private uses.

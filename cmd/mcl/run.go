@@ -9,10 +9,10 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/render"
-	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
+	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
 func runCommand() command {

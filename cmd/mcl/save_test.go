@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/fitfile"
+	"github.com/mcl-lang/mcl/internal/files/fitfile"
 )
 
 func TestALoadedFitAnswersAsTheOriginalDid(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/limits"
-	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

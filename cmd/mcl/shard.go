@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl"
-	"github.com/mcl-lang/mcl/internal/limits"
-	"github.com/mcl-lang/mcl/internal/safefile"
-	"github.com/mcl-lang/mcl/internal/shard"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/shard"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // share is the K/N of --shard. Its count is 0 in an ordinary run.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/shard"
+	"github.com/mcl-lang/mcl/internal/base/shard"
 )
 
 const (

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/mcl-lang/mcl/internal/render"
-	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
+	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
 const formatStan = "stan"

@@ -23,8 +23,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/render"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/output/render"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 

@@ -1,9 +1,9 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/fitfile"
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/files/fitfile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
 // storedValue is a constant as a file holds it. An estimate becomes its value.

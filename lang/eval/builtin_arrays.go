@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/limits"
-	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -5,10 +5,10 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/generator"
-	"github.com/mcl-lang/mcl/internal/goodness"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/generator"
+	"github.com/mcl-lang/mcl/internal/num/goodness"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -1,8 +1,8 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/dist"
-	"github.com/mcl-lang/mcl/internal/host"
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/host"
 	"github.com/mcl-lang/mcl/stdlib"
 )
 

@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/stdlib"
 )
 

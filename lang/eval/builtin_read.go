@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/mcl-lang/mcl/internal/data"
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/files/data"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

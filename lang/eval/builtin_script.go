@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/base/diag"
 )
 
 func scriptBuiltins() []*builtin {

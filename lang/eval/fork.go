@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/progress"
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/progress"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
 // fork is what a session needs to work on another goroutine for its parent, which waits meanwhile.

@@ -10,10 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mcl-lang/mcl/internal/compile"
-	"github.com/mcl-lang/mcl/internal/discrete"
-	"github.com/mcl-lang/mcl/internal/gaussian"
-	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/pass/discrete"
+	"github.com/mcl-lang/mcl/internal/pass/gaussian"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

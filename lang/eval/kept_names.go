@@ -3,7 +3,7 @@ package eval
 import (
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

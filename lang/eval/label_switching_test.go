@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
 func TestOrderedIsAdvisedOnlyWhereItKeepsTheModel(t *testing.T) {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/lint"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/ir/lint"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

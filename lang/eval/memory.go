@@ -3,7 +3,7 @@ package eval
 import (
 	"math"
 
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -3,9 +3,9 @@ package eval
 import (
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
 // passes are the passes of a loop, within all the passes of the loops around it, or some of those.

@@ -3,13 +3,13 @@ package eval
 import (
 	"cmp"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/plan"
-	"github.com/mcl-lang/mcl/internal/progress"
-	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/unparse"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/progress"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/syntax/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -1,8 +1,8 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/limits"
-	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/infer/plan"
 )
 
 func calibrationQueries() []*builtin {

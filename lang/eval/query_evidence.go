@@ -3,9 +3,9 @@ package eval
 import (
 	"cmp"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/limits"
-	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/infer/plan"
 )
 
 func evidenceQueries() []*builtin {

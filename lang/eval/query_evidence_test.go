@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
 var evidenceSeeds = flag.Int("evidence-seeds", 25, "how many seeds the coverage of evidence is measured over")

@@ -6,12 +6,12 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/fitfile"
-	"github.com/mcl-lang/mcl/internal/limits"
-	"github.com/mcl-lang/mcl/internal/plan"
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/safefile"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/files/fitfile"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
+	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -3,8 +3,8 @@ package eval
 import (
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/plan"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/infer/plan"
 )
 
 func looQueries() []*builtin {

@@ -1,8 +1,8 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/likelihood"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/infer/likelihood"
 )
 
 func likelihoodQueries() []*builtin {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
 var proposalSeeds = flag.Int("proposal-seeds", 20, "the seeds over which the coverage of samplers with proposals is measured")

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcl-lang/mcl/internal/chart"
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/render"
-	"github.com/mcl-lang/mcl/internal/report"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/output/chart"
+	"github.com/mcl-lang/mcl/internal/output/render"
+	"github.com/mcl-lang/mcl/internal/output/report"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

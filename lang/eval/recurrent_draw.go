@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/dist"
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/ops"
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // awaitsRecurrence reports whether a parameter needs elements of a name that is still being defined.

@@ -3,7 +3,7 @@ package eval
 import (
 	"strconv"
 
-	"github.com/mcl-lang/mcl/internal/graph"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

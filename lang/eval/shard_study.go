@@ -1,10 +1,10 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/shard"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/base/shard"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
 // With fewer blocks than this a study that runs no query takes milliseconds, and may be making data for a fit.

@@ -3,7 +3,7 @@ package eval
 import (
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/ops"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // isSingle reports whether a is a vector of one element, which serves where a scalar is required.

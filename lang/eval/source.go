@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/unparse"
+	"github.com/mcl-lang/mcl/internal/syntax/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -1,8 +1,8 @@
 package eval
 
 import (
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

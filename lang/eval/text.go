@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/graph"
-	"github.com/mcl-lang/mcl/internal/ops"
-	"github.com/mcl-lang/mcl/internal/result"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 func text(word string) *array { return &array{node: graph.Scalar(1), words: []string{word}} }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/alecthomas/participle/v2"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

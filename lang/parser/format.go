@@ -6,8 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

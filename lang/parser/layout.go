@@ -1,8 +1,8 @@
 package parser
 
 import (
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
 // role is what a pair of brackets is for.

@@ -3,8 +3,8 @@ package parser
 import (
 	"strconv"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -11,8 +11,8 @@ package parser
 import (
 	"github.com/alecthomas/participle/v2/lexer"
 
-	"github.com/mcl-lang/mcl/internal/diag"
-	"github.com/mcl-lang/mcl/internal/limits"
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

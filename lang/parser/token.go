@@ -1,7 +1,7 @@
 package parser
 
 import (
-	"github.com/mcl-lang/mcl/internal/diag"
+	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
 // normalDraws are autoregressive chains of normals with the given sd, weighted to be standard if that is not 1.

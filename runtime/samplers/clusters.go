@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/stats"
+	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
 // method makes one of the samplers for targets of up to maxDim dimensions.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/stats"
+	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
 // favouredShare is the least share of the particles that a known mode gets.

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/progress"
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/progress"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // MaxGridDim is the most dimensions that a grid may have.

@@ -3,9 +3,9 @@ package samplers
 import (
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/progress"
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/progress"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
 // trialBlock is the number of trials that a Proposer is asked for at a time.

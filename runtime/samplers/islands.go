@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/progress"
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/stats"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/progress"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (

@@ -3,8 +3,8 @@ package samplers
 import (
 	"math"
 
-	"github.com/mcl-lang/mcl/internal/optim"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // metric maps whitened coordinates to the target's: it stretches a few orthogonal

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/optim"
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // MetropolisOptions tunes the random walk.

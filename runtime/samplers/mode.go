@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/optim"
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Mode is where a search for the maximum of a density ended.

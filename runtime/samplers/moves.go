@@ -3,7 +3,7 @@ package samplers
 import (
 	"math"
 
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
 const mostSlicedDim = 16

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
 // walledFunnel has a standard normal x[0], and an x[1] that is half normal with sd exp(x[0]).

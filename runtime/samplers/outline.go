@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/optim"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // An outline takes some tens of evaluations for each dimension.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // profile is a proposal in one dimension that follows the target closely, so that the weights are nearly equal.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // PathFromModes leads to a target from a broad reference: a heavy-tailed t around each mode, and a much wider one

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/optim"
-	"github.com/mcl-lang/mcl/internal/stats"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // refine fits a new proposal to weighted draws from an old one, or returns nil if it cannot.

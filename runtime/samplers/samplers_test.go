@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/stats"
+	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
 func TestLaplaceIsEfficient(t *testing.T) {

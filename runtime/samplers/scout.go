@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/optim"
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/stats"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Scouts look for mass that lies obliquely from the mode, where no walk along a coordinate goes. Each takes some

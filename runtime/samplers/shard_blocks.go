@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/parallel"
-	"github.com/mcl-lang/mcl/internal/progress"
-	"github.com/mcl-lang/mcl/internal/shard"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/progress"
+	"github.com/mcl-lang/mcl/internal/base/shard"
 )
 
 // stretch is one shard's consecutive blocks of weighted draws, or its islands.

@@ -3,8 +3,8 @@ package samplers
 import (
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/shard"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/base/shard"
 )
 
 // counting is a Kernel whose counts its sampler reports, so that a shard must record them with the draws.

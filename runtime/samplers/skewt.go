@@ -3,8 +3,8 @@ package samplers
 import (
 	"math"
 
-	"github.com/mcl-lang/mcl/internal/rng"
-	"github.com/mcl-lang/mcl/internal/vec"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // A small share of every proposal is a wide t, which bounds the weights unless the target's tails are heavier still.

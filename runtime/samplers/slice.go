@@ -1,6 +1,6 @@
 package samplers
 
-import "github.com/mcl-lang/mcl/internal/rng"
+import "github.com/mcl-lang/mcl/internal/base/rng"
 
 const (
 	maxStepsOut = 64

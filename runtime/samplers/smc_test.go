@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
 // twoWells is a broad normal times two sharp ones of different widths, at ±1 in every coordinate.

@@ -11,8 +11,8 @@ package samplers
 import (
 	"context"
 
-	"github.com/mcl-lang/mcl/internal/result"
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
 // Density is one worker's evaluator of an unnormalised log density. A point that is

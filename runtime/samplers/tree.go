@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/mcl-lang/mcl/internal/rng"
+	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
 const (

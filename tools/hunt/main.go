@@ -13,7 +13,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/tools/hunt/relations"
 )
 

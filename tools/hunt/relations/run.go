@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcl-lang/mcl/internal/parallel"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
 )
 
 // perScript is how many relations each script checks, which keeps it to about a quarter of a second.

@@ -1,0 +1,206 @@
+package compile
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
+)
+
+// CycleError says that an element depends on itself.
+type CycleError struct {
+	// Path has the elements of the cycle, each of which needs the next. The last needs the first.
+	Path []Element
+}
+
+// Element is one element of a node.
+type Element struct {
+	Node *graph.Node
+	At   int
+}
+
+func (e *CycleError) Error() string { return "the definitions form a cycle: a value depends on itself" }
+
+// FindCycle returns a cycle among the elements that the roots depend on, or nil.
+func FindCycle(roots ...*graph.Node) *CycleError {
+	for _, component := range graph.Components(roots...) {
+		if !graph.IsRecurrence(component) {
+			continue
+		}
+		wantAll := map[*graph.Node][]*graph.Node{}
+		for _, n := range component {
+			if n.Kind == graph.KindRef {
+				wantAll[n] = []*graph.Node{nil}
+			}
+		}
+		var cycle *CycleError
+		if _, err := newScan(component, wantAll); errors.As(err, &cycle) {
+			return cycle
+		}
+	}
+	return nil
+}
+
+// The register of an element that is yet to be scheduled, and of one that waits for what it needs.
+const (
+	unscheduled = -1
+	waiting     = -2
+)
+
+// scheduler orders the elements of a recurrence, and writes an instruction for each that takes any work.
+type scheduler struct {
+	*scan
+	members  map[*graph.Node][]int32 // the register of each element
+	imported map[*graph.Node]int32   // the first register of each node from outside
+}
+
+func newScan(component []*graph.Node, users map[*graph.Node][]*graph.Node) (*scan, error) {
+	s := scheduler{scan: &scan{}, members: map[*graph.Node][]int32{}, imported: map[*graph.Node]int32{}}
+	for _, n := range component {
+		s.members[n] = slices.Repeat([]int32{unscheduled}, n.Size)
+	}
+	for _, n := range component {
+		for _, a := range n.Args {
+			if _, known := s.imported[a]; !known && s.members[a] == nil {
+				s.imported[a] = s.reserve(a.Size)
+				s.imports = append(s.imports, scanImport{a, int(s.imported[a])})
+			}
+		}
+	}
+	// Draws go first, by name, so that a random recurrence takes the same values whichever part is asked for.
+	draws := slices.DeleteFunc(slices.Clone(component), func(n *graph.Node) bool { return n.Kind != graph.KindDraw })
+	slices.SortFunc(draws, func(a, b *graph.Node) int { return strings.Compare(a.Sampler.Name, b.Sampler.Name) })
+	wanted := slices.DeleteFunc(slices.Clone(component), func(n *graph.Node) bool {
+		return !slices.ContainsFunc(users[n], func(user *graph.Node) bool { return s.members[user] == nil })
+	})
+	for _, n := range slices.Concat(draws, wanted) {
+		if err := s.scheduleAll(n); err != nil {
+			return nil, err
+		}
+	}
+	for _, n := range wanted {
+		s.results = append(s.results, scanResult{n, s.members[n]})
+	}
+	return s.scan, nil
+}
+
+func (s *scheduler) reserve(n int) int32 {
+	s.registers += n
+	return int32(s.registers - n)
+}
+
+func (s *scheduler) register(e Element) int32 {
+	if registers := s.members[e.Node]; registers != nil {
+		return registers[e.At]
+	}
+	return s.imported[e.Node] + int32(e.At)
+}
+
+// scheduleAll searches depth first with a stack of its own, since a chain may be millions of elements long.
+func (s *scheduler) scheduleAll(n *graph.Node) error {
+	var path, needs []Element
+	var operands []int32
+	for i := range n.Size {
+		if s.members[n][i] == unscheduled {
+			path = append(path, Element{n, i})
+		}
+		for len(path) > 0 {
+			top := path[len(path)-1]
+			s.members[top.Node][top.At] = waiting
+			needs, operands = needsOf(needs[:0], top), operands[:0]
+			for _, need := range needs {
+				register := s.register(need)
+				if register == waiting {
+					return &CycleError{Path: path[slices.Index(path, need):]}
+				}
+				if register == unscheduled {
+					path = append(path, need)
+					break
+				}
+				operands = append(operands, register)
+			}
+			if len(operands) == len(needs) {
+				s.emit(top, operands)
+				path = path[:len(path)-1]
+			}
+		}
+	}
+	return nil
+}
+
+// needsOf appends the elements that e is computed from.
+func needsOf(needs []Element, e Element) []Element {
+	n, i := e.Node, e.At
+	span := func(a *graph.Node, start, size int) {
+		for j := range size {
+			needs = append(needs, Element{a, (start + j) % a.Size})
+		}
+	}
+	switch n.Kind {
+	case graph.KindGather:
+		span(n.Args[0], int(n.Index[i]), 1)
+	case graph.KindConcat:
+		part, at := n.Locate(i)
+		span(n.Args[part], at, 1)
+	case graph.KindSumRows:
+		width := n.Args[0].Size / n.Size
+		span(n.Args[0], i*width, width)
+	case graph.KindPick:
+		span(n.Args[1], i, 1)
+		for k := range n.Extent {
+			span(n.Args[0], int(n.Index[i])+k*n.Stride, 1)
+		}
+	case graph.KindApply, graph.KindDraw:
+		for j, a := range n.Args {
+			size := n.Shapes[j].Size()
+			span(a, i/(n.Size/n.Batch)*size, size)
+		}
+	default:
+		for _, a := range n.Args {
+			span(a, i, 1)
+		}
+	}
+	return needs
+}
+
+func (s *scheduler) emit(e Element, operands []int32) {
+	n, registers := e.Node, s.members[e.Node]
+	arithmetic := func(code opcode, a, b int32) int32 {
+		s.code = append(s.code, instruction{code, s.reserve(1), a, b})
+		return int32(s.registers - 1)
+	}
+	switch {
+	case n.Kind == graph.KindRef || n.Kind == graph.KindGather || n.Kind == graph.KindConcat:
+		registers[e.At] = operands[0]
+	case n.Kind == graph.KindSumRows:
+		registers[e.At] = operands[0]
+		for _, next := range operands[1:] {
+			registers[e.At] = arithmetic(add, registers[e.At], next)
+		}
+	case n.Op == ops.Add:
+		registers[e.At] = arithmetic(add, operands[0], operands[1])
+	case n.Op == ops.Sub:
+		registers[e.At] = arithmetic(subtract, operands[0], operands[1])
+	case n.Op == ops.Mul || n.Op == ops.Square:
+		registers[e.At] = arithmetic(multiply, operands[0], operands[len(operands)-1])
+	default:
+		s.emitCall(e, operands)
+	}
+}
+
+func (s *scheduler) emitCall(e Element, operands []int32) {
+	n, width := e.Node, 1
+	if n.Kind == graph.KindApply || n.Kind == graph.KindDraw {
+		width = n.Size / n.Batch
+	}
+	callee := slices.Index(s.callees, n)
+	if callee < 0 {
+		callee, s.callees = len(s.callees), append(s.callees, n)
+	}
+	first := s.reserve(width)
+	s.code = append(s.code, instruction{call, first, int32(callee), int32(len(s.operands))})
+	s.operands = append(s.operands, operands...)
+	copy(s.members[n][e.At/width*width:], graph.Range(int(first), width))
+}

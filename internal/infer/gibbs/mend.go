@@ -1,0 +1,31 @@
+package gibbs
+
+import (
+	"context"
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
+
+// Mend sweeps from states that make the data impossible, and returns those that become possible.
+// Each element seeks values that suit its own data, which no guess of many labels at once would do.
+func (s *Sweep) Mend(ctx context.Context, r *rng.Stream, guesses [][]float64) (states [][]float64, err error) {
+	const sweeps = 4
+	planner := newPlanner(s.posterior)
+	density := planner.compile([]*graph.Node{logDensityOf(planner.allTerms())})
+	if planner.err != nil {
+		return nil, planner.err
+	}
+	for _, guess := range guesses {
+		kernel, state := s.Kernel(guess), make([]float64, len(guess))
+		for i := 0; i < sweeps && ctx.Err() == nil; i++ {
+			kernel.Step(r, state)
+		}
+		if m := density.bind(state); !math.IsInf(compile.Possible(m.run()[0]), -1) {
+			states = append(states, state)
+		}
+	}
+	return states, ctx.Err()
+}

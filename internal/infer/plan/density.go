@@ -1,0 +1,48 @@
+package plan
+
+import (
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
+
+// Joint is the log density of a model's unknowns and data, with every constant, for use outside mcl.
+type Joint struct {
+	Names []string // of the elements of the unknowns
+	Dim   int      // of a point
+	// LogDensity and Values take a point. Point takes the values of Names.
+	LogDensity, Values, Point *compile.Program
+}
+
+// Joint compiles the density on the scale that the model is written in, or else on the free scale, with its Jacobian.
+func (p *Problem) Joint(free bool) (*Joint, error) {
+	unknowns := p.posterior.Unknowns
+	if len(unknowns) == 0 {
+		return nil, refuse("the model has no unknowns")
+	}
+	if site := p.posterior.Discrete(); site != nil {
+		return nil, refuse("a density needs continuous unknowns, but %s is discrete", site.Variable.Name).Hintf("sum it out with mixture, or give it a value")
+	}
+	written := graph.Flatten(unknowns)
+	space, parts := written, []*graph.Node{p.posterior.LogLikelihood()}
+	if free {
+		space = graph.Unconstrain(unknowns)
+	}
+	joint := &Joint{Dim: space.Point.Size}
+	for _, site := range unknowns {
+		parts = append(parts, site.Term().LogDensity())
+		for i := range site.Leaf.Size {
+			joint.Names = append(joint.Names, site.ElementName(i))
+		}
+	}
+	var failure error
+	program := func(from *graph.Space, output *graph.Node) *compile.Program {
+		made, err := compile.New(compile.Spec{Inputs: []*graph.Node{from.Point}, Outputs: from.At(output)})
+		if err != nil {
+			failure = err
+		}
+		return made
+	}
+	joint.LogDensity = program(space, graph.Sum(append(parts, space.LogJacobian)...))
+	joint.Values, joint.Point = program(space, written.Inverse), program(written, space.Inverse)
+	return joint, failure
+}

@@ -1,0 +1,54 @@
+package plan
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
+
+// extent bounds element i of a node of the model as it is written, as far as the supports of unknowns tell.
+func (p *Problem) extent(n *graph.Node, i int) (lower, upper float64) {
+	switch i %= n.Size; {
+	case n.IsConst():
+		return n.Values[i], n.Values[i]
+	case n.Kind == graph.KindGather:
+		return p.extent(n.Args[0], int(n.Index[i]))
+	case n.Kind == graph.KindConcat:
+		part, at := n.Locate(i)
+		return p.extent(n.Args[part], at)
+	}
+	for _, site := range p.posterior.Unknowns {
+		if site.Leaf != n {
+			continue
+		}
+		switch site.Dist.Family.Support.Kind {
+		case dist.OnSimplex:
+			return 0, 1
+		case dist.Correlations:
+			return -1, 1
+		case dist.Interval:
+			if least, most := site.Dist.Bounds(n.Size); least.IsConst() && most.IsConst() {
+				return graph.At(least.Values, i), graph.At(most.Values, i)
+			}
+		default:
+		}
+	}
+	return math.Inf(-1), math.Inf(1)
+}
+
+// withinBounds reconsiders heavy tails, for element i of a node. A bounded quantity always has a mean. Its error
+// can be trusted too, if one more effective draw at the farther bound would move the mean by less than that.
+func (p *Problem) withinBounds(t trouble, n *graph.Node, i int, mean, se, ess float64) trouble {
+	if t != heavyTailed {
+		return t
+	}
+	lower, upper := p.extent(n, i)
+	switch farthest := max(mean-lower, upper-mean); {
+	case notFinite(farthest):
+		return heavyTailed
+	case farthest/ess < se:
+		return sound
+	}
+	return longTailed
+}

@@ -1,0 +1,71 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/mcl-lang/mcl/internal/base/limits"
+)
+
+// checkLimits refuses a request before any work is done. Discrete unknowns are left to checkKept,
+// since those that are summed out are never stored.
+func (s *search) checkLimits() error {
+	continuous := 0
+	for _, site := range s.written.Unknowns {
+		if !site.Dist.Family.Discrete {
+			continuous += site.Leaf.Size
+		}
+	}
+	bytesEach := 0.0
+	if s.request.Method == "nuts" {
+		bytesEach = 128 // of a draw of one number, its summaries and its transition
+	}
+	return cmp.Or(
+		s.env.Limits.Check(limits.Chains, float64(s.chains()), "%s chains are asked for"),
+		s.env.checkProduct(limits.Stored, s.draws(), continuous),
+		s.env.checkComputed(s.draws(), widthOf(s.problem.unknowns)),
+		s.env.checkKept(s.draws(), 1),
+		s.env.Limits.Reserve(float64(s.draws())*bytesEach),
+	)
+}
+
+func widthOf(reports []report) (width int) {
+	for _, r := range reports {
+		width += r.node.Size
+	}
+	return width
+}
+
+func (e Env) checkProduct(l limits.Limit, draws, width int) error {
+	if numbers := float64(draws) * float64(width); numbers > float64(e.Limits.Of(l)) {
+		return e.Limits.Check(l, numbers, fmt.Sprintf("%d draws of %d values are %%s numbers", draws, width))
+	}
+	return nil
+}
+
+// checkComputed is for draws that are worked out a few elements at a time, and summarised.
+func (e Env) checkComputed(draws, width int) error {
+	const bytesPerRow = 200
+	return cmp.Or(e.checkProduct(limits.Computed, draws, width), e.Limits.Reserve(bytesPerRow*float64(width)))
+}
+
+// checkHeld is for draws that take so many bytes each, all at once.
+func (e Env) checkHeld(draws, width, bytesEach int) error {
+	return cmp.Or(e.checkProduct(limits.Stored, draws, width), e.Limits.Reserve(float64(draws)*float64(bytesEach)))
+}
+
+// checkKept is checkHeld for a sampler's draws.
+func (e Env) checkKept(draws, width int) error {
+	const copies, workspace = 2, 5 // a sampler's own and its sample; numbers that summaries need for each draw
+	return e.checkHeld(draws, width, 8*(copies*width+workspace))
+}
+
+// checkPointwise is for work that keeps a name and a few results for each observation.
+func (p *Problem) checkPointwise(env Env) error {
+	const bytesPerObservation = 400
+	observations := 0
+	for _, site := range p.model.Sites {
+		observations += len(site.Data)
+	}
+	return env.Limits.Reserve(bytesPerObservation * float64(observations))
+}

@@ -1,0 +1,65 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/likelihood"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
+
+// Maximize is the maximum likelihood estimate of some whole variables, with all other unknowns integrated out.
+// The method is one of likelihood.Methods, and start may be nil.
+func (p *Problem) Maximize(env Env, named []*graph.Quantity, method string, start []float64) (*result.Optimum, error) {
+	var reports []report
+	for i, q := range named {
+		if slices.ContainsFunc(named[:i], func(earlier *graph.Quantity) bool { return graph.Equal(earlier.Value, q.Value) }) {
+			return nil, diag.Errorf(q.Pos, "%s is named twice", q.Name)
+		}
+		r, ok := p.unknownElements(q)
+		if !ok {
+			return nil, diag.Errorf(q.Pos, "maximize takes the names of whole unknowns, but %s is not one", q.Name).
+				Hintf("name a variable that has a ~ and no data")
+		}
+		reports = append(reports, r)
+	}
+	return likelihood.Maximize(p.posterior, likelihood.Request{
+		Context: env.Context, Key: env.Key, Method: method, Values: nodeOf(reports), Names: namesOf(reports), Start: start,
+		FindState: func(given *graph.Posterior) ([]float64, error) { return findState(env, given) },
+	})
+}
+
+// unknownElements reports the elements of the variable q that a ~ covers, in order and in terms of their leaves.
+func (p *Problem) unknownElements(q *graph.Quantity) (report, bool) {
+	var variable *graph.Quantity
+	var leaves []*graph.Node
+	var elements []int32
+	for _, site := range p.model.Sites {
+		if site.Data == nil && site.Leaf.Size > 0 && graph.Equal(site.Variable.Value, q.Value) {
+			variable, leaves, elements = site.Variable, append(leaves, site.Leaf), append(elements, site.Elements...)
+		}
+	}
+	if variable == nil {
+		return report{}, false
+	}
+	order := graph.Range(0, len(elements))
+	slices.SortFunc(order, func(a, b int32) int { return int(elements[a] - elements[b]) })
+	name := func(i int) string { return variable.ElementName(int(elements[order[i]])) }
+	return report{node: graph.Gather(graph.Concat(leaves...), order), name: name}, true
+}
+
+// findState gives values of the unknowns, end to end, at which the density is finite.
+func findState(env Env, p *graph.Posterior) ([]float64, error) {
+	space := graph.Flatten(p.Unknowns)
+	density, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(p.LogDensity())})
+	if err != nil {
+		return nil, err
+	}
+	starts, err := findStarts(env, p, space, density, 4)
+	if err != nil {
+		return nil, err
+	}
+	return starts[0], nil
+}

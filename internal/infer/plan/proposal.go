@@ -1,0 +1,162 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
+)
+
+// Tuning is the arguments of rejection, importance, sir and grid. Zero values are the defaults.
+type Tuning struct {
+	Proposal           *Proposal // nil for the prior
+	Bound              float64
+	Empirical          bool // learn the bound from the trials
+	Trials             int  // in place of Draws, if that is 0
+	Unnormalized       bool
+	Pool               int
+	WithoutReplacement bool
+	Points             int
+}
+
+// Proposal is a distribution, a model or a fit. One of them is set.
+type Proposal struct {
+	Dist *graph.Dist
+	// Size is the number of elements that Dist describes, or 0 if it is repeated to fit the unknown.
+	Size  int
+	Model *Problem
+	Fit   *Fit
+}
+
+// problem is nil for a distribution.
+func (p *Proposal) problem() *Problem {
+	if p.Fit != nil {
+		return p.Fit.problem
+	}
+	return p.Model
+}
+
+// names reports whether the proposal has the site's variable among its unknowns.
+func (p *Proposal) names(site *graph.Site) bool {
+	return p != nil && p.problem() != nil && slices.ContainsFunc(p.problem().posterior.Unknowns, func(own *graph.Site) bool {
+		return own.Variable.Name == site.Variable.Name
+	})
+}
+
+// density is the proposal as a posterior with unknowns of its own, named as the target's are.
+func (p *Proposal) density(target *graph.Posterior) (*graph.Posterior, error) {
+	if p.Dist == nil {
+		return p.problem().posterior, nil
+	}
+	if len(graph.Names(target.Unknowns)) > 1 {
+		return nil, refuse("a distribution can be the proposal for one unknown, but this model has %s", list(target.Unknowns)).
+			Hintf("write the proposal as a named model with the same unknowns")
+	}
+	site := &graph.Site{Variable: target.Unknowns[0].Variable, Dist: *p.Dist}
+	for _, own := range target.Unknowns {
+		site.Elements = append(site.Elements, own.Elements...)
+	}
+	slices.Sort(site.Elements)
+	size := len(site.Elements)
+	switch each := max(p.Size, p.Dist.Event.Size(), 1); {
+	case p.Size > 0 && size != p.Size || size%each != 0:
+		return nil, refuse("the proposal has %d elements, but %s has %d", each, site.Variable.Name, size)
+	case !p.Dist.Drawable():
+		return nil, refuse("there is no way to draw from the %s proposal", p.Dist.Family.Name).
+			Hintf("a proposal must be proper, and a distribution() of your own needs draw= or quantile=")
+	}
+	site.Leaf = graph.NewLeaf(size)
+	return &graph.Posterior{Unknowns: []*graph.Site{site}}, nil
+}
+
+// element is one element of an unknown.
+type element struct {
+	name string
+	site *graph.Site
+}
+
+func elementsOf(p *graph.Posterior) (all []element, position map[string]int32) {
+	position = map[string]int32{}
+	for _, site := range p.Unknowns {
+		for i := range site.Leaf.Size {
+			position[site.ElementName(i)] = int32(len(all))
+			all = append(all, element{site.ElementName(i), site})
+		}
+	}
+	return all, position
+}
+
+// pairElements gives, for each element of either's unknowns, its position among the other's.
+func pairElements(target, proposal *graph.Posterior) (inProposal, inTarget []int32, err error) {
+	const hint = "a proposal must have the same unknowns as the model, by name and by shape"
+	wanted, targetAt := elementsOf(target)
+	offered, proposalAt := elementsOf(proposal)
+	for _, e := range offered {
+		at, ok := targetAt[e.name]
+		if !ok {
+			return nil, nil, refuse("the proposal has the unknown %s, but the model's unknowns are %s", e.name, describeUnknowns(wanted)).Hintf(hint)
+		}
+		inTarget = append(inTarget, at)
+	}
+	for _, e := range wanted {
+		at, ok := proposalAt[e.name]
+		if !ok {
+			return nil, nil, refuse("the proposal lacks the unknown %s", e.name).Hintf(hint)
+		}
+		if own, other := measureOf(e.site), measureOf(offered[at].site); own != other {
+			return nil, nil, refuse("the proposal does not cover the target: %s is %s in the model, but %s in the proposal", e.name, own, other).
+				Hintf("use a proposal with the same kind of support")
+		}
+		inProposal = append(inProposal, at)
+	}
+	return inProposal, inTarget, nil
+}
+
+func describeUnknowns(all []element) string {
+	if len(all) == 1 {
+		return "only " + all[0].name
+	}
+	return all[0].name + " to " + all[len(all)-1].name
+}
+
+// measureOf says what a site's density is a density of. Only like densities have a ratio.
+func measureOf(site *graph.Site) string {
+	switch kind := site.Dist.Family.Support.Kind; {
+	case site.Dist.Family.Discrete:
+		return "discrete"
+	case kind == dist.OnSimplex:
+		return "on a simplex"
+	case kind == dist.Correlations:
+		return "a correlation matrix"
+	case kind == dist.Covariances:
+		return "a covariance matrix"
+	}
+	return "continuous"
+}
+
+// logDensityAnywhere is the posterior's log density, also for values outside the unknowns' supports.
+func logDensityAnywhere(p *graph.Posterior) *graph.Node {
+	parts := []*graph.Node{p.LogLikelihood()}
+	for _, site := range p.Unknowns {
+		parts = append(parts, site.Term().LogDensity())
+		if site.Dist.Family.Support.Kind != dist.Interval {
+			continue
+		}
+		if lower, upper := site.Dist.Bounds(site.Leaf.Size); !lower.Is(math.Inf(-1)) || !upper.Is(math.Inf(1)) {
+			parts = append(parts, graph.Map(ops.Within, site.Leaf, lower, upper))
+		}
+	}
+	return graph.Sum(parts...)
+}
+
+// leavesFrom says what stands for each of a posterior's leaves, given their values end to end.
+func leavesFrom(p *graph.Posterior, values *graph.Node) *graph.Rewriter {
+	parts, start := map[*graph.Node]*graph.Node{}, 0
+	for _, leaf := range p.Leaves() {
+		parts[leaf] = graph.Slice(values, start, leaf.Size)
+		start += leaf.Size
+	}
+	return graph.Substitute(parts)
+}

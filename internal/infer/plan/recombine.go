@@ -1,0 +1,100 @@
+package plan
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// recombine finds the modes that join the features of others. Where several unknowns have two peaks each, as with
+// outliers, the modes multiply, and scattered starts find only some of the combinations.
+func (s *surface) recombine(env Env) {
+	const mostModes, budget, evaluationsEach, overhead = 64, 4e7, 100, 200
+	most := min(mostModes, budget/evaluationsEach/(s.program.Cost()+overhead))
+	for len(s.modes) > 2 && env.Context.Err() == nil {
+		starts := s.combinations(most)
+		if starts == nil {
+			return
+		} else if len(s.modes) >= most {
+			s.countless = true
+			return
+		}
+		wider := s.target
+		wider.Starts = nil
+		for _, mode := range s.modes {
+			wider.Starts = append(wider.Starts, mode.Point)
+		}
+		wider.Starts = append(wider.Starts, starts...)
+		modes := samplers.FindModes(env.run("combinations"), wider)
+		if env.Context.Err() != nil || len(modes) <= len(s.modes) {
+			return
+		}
+		s.modes = modes
+	}
+}
+
+// checkModes warns if particles that could not start from every mode have missed some. Islands all miss them alike,
+// so the sign is an evidence well below the mass of the modes that are known.
+func (s *search) checkModes(run *smcRun) []result.Warning {
+	const margin = 1 // for the error of Laplace's masses
+	if s.surface == nil || s.surface.rivals() < mostStartedFrom {
+		return nil
+	}
+	var masses []float64
+	for _, mode := range s.surface.modes {
+		if mode.Failure == "" {
+			masses = append(masses, mode.LogMass)
+		}
+	}
+	logEvidence, _ := run.LogEvidence()
+	if s.surface.countless && run.Modes() > 0 || masses != nil && stats.LogSumExp(masses) > logEvidence+margin {
+		return []result.Warning{{Code: result.Multimodal, Message: fmt.Sprintf(
+			"the posterior has at least %d modes, and the particles have missed some; constrain the model so that it has fewer", s.surface.rivals()+1)}}
+	}
+	return nil
+}
+
+// combinations moves each mode by the difference of two others. It gives up to that many such points
+// that are about as high as a mode that matters, and that lie near no mode and no other such point.
+func (s *surface) combinations(most int) (starts [][]float64) {
+	const mostBases, deviationsApart = 4, 3
+	modes := slices.DeleteFunc(slices.Clone(s.modes), func(m samplers.Mode) bool { return m.Covariance == nil })
+	modes = modes[:min(most, len(modes))]
+	density, floor := s.target.New(), s.modes[0].LogDensity+math.Log(negligibleMass)
+	var known [][]float64
+	for _, mode := range s.modes {
+		known = append(known, mode.Point)
+	}
+	for k, base := range modes[:min(mostBases, len(modes))] {
+		for i, a := range modes {
+			for j, b := range modes[:i] {
+				if i == k || j == k {
+					continue
+				}
+				x := make([]float64, s.target.Dim)
+				for d := range x {
+					x[d] = a.Point[d] + b.Point[d] - base.Point[d]
+				}
+				near := func(other []float64) bool {
+					for d := range x {
+						if math.Abs(x[d]-other[d]) > deviationsApart*math.Sqrt(a.Covariance[d*len(x)+d]) {
+							return false
+						}
+					}
+					return true
+				}
+				if slices.ContainsFunc(known, near) || !(density.LogDensity(x) > floor) {
+					continue
+				}
+				if known, starts = append(known, x), append(starts, x); len(starts) >= most {
+					return starts
+				}
+			}
+		}
+	}
+	return starts
+}

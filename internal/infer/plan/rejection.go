@@ -1,0 +1,177 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// Budgets for rejection, in units of Program.Cost: about a nanosecond each.
+const (
+	goodAcceptance = 0.2 // above this no other sampler is much cheaper
+	pilotTrials    = 256
+	patientBudget  = 2e8
+	forcedBudget   = 2e10
+	trialOverhead  = 10 // of the uniform that judges a trial
+	pilotShare     = 50 // a pilot may spend one part in this many of a budget
+)
+
+func runRejection(s *search) (*Fit, error) {
+	trials, err := s.trials()
+	if err != nil {
+		return nil, err
+	}
+	if s.forced {
+		return s.rejectAsAsked(trials)
+	}
+	budget := float64(s.draws()) / goodAcceptance
+	if s.patient {
+		budget = max(budget, patientBudget/float64(trials.cost))
+	}
+	acceptance, err := s.pilotAcceptance(trials, float64(s.draws())/budget)
+	if err != nil {
+		return nil, err
+	}
+	sampler := samplers.NewRejection(s.env.run("rejection"), trials.proposal,
+		samplers.RejectionOptions{LogBound: trials.logBound, MaxTrials: int(3 * budget)})
+	fit := s.newFit("rejection", trials.posterior, trials.space)
+	if err := s.sampleToTarget(fit, sampler); errors.Is(err, samplers.ErrTrials) {
+		return nil, decline("it accepted only %d of %d draws from the prior, where its pilot promised %s",
+			sampler.Sample().Count, sampler.Trials(), rate(acceptance))
+	} else if err != nil {
+		return nil, err
+	}
+	fit.note("acceptance", sampler.Acceptance())
+	fit.note("trials", float64(sampler.Trials()))
+	fit.explain(fmt.Sprintf("the prior is close enough to the posterior that %s of its draws are accepted", rate(sampler.Acceptance())))
+	return s.settle(fit)
+}
+
+// pilotAcceptance finds the bound, and estimates the acceptance rate. It declines below the rate needed.
+func (s *search) pilotAcceptance(trials *trialSource, needed float64) (float64, error) {
+	most := max(pilotTrials, int(float64(s.draws())/needed/pilotShare))
+	if !s.forced && !s.patient {
+		most = pilotTrials
+	}
+	// Each round bounds the rate from above, so a hopeless model is dropped at the first.
+	for count := pilotTrials / 4; ; count = min(4*count, most) {
+		if err := trials.pilot.Extend(count); err != nil {
+			return 0, err
+		}
+		pilot := trials.pilot.Sample()
+		logMean, best := stats.LogSumExp(pilot.LogWeights)-math.Log(float64(pilot.Count)), vec.Max(pilot.LogWeights)
+		if math.IsInf(best, -1) {
+			if count < most && count*(pilot.Dim+1) < storageCap {
+				continue
+			}
+			return 0, decline("it would accept none of %d draws from the prior, since they make the data impossible", pilot.Count)
+		}
+		if math.Exp(logMean-best) >= needed/2 && math.IsNaN(trials.logBound) {
+			if err := s.findBound(trials, pilot); err != nil {
+				return 0, err
+			}
+		}
+		if !s.forced && math.Exp(logMean-best) >= needed/2 {
+			trials.logBound = max(trials.logBound, s.ratioAtModes(trials))
+		}
+		if trials.logBound > best {
+			best = trials.logBound
+		}
+		acceptance := math.Exp(logMean - best)
+		settled := count >= most || count*(pilot.Dim+1) >= storageCap || stats.KishESS(stats.Weights(pilot.LogWeights)) > 20
+		switch {
+		case acceptance >= needed && (settled || count >= pilotTrials):
+			trials.logBound = best
+			return acceptance, nil
+		case settled || acceptance < needed/8 && !s.forced && count >= pilotTrials, !s.forced && !s.patient && acceptance < needed/4:
+			return 0, decline("it would accept %s of the draws from the prior, which is too far from the posterior", rate(acceptance))
+		}
+	}
+}
+
+// findBound maximises the ratio of target to proposal from the best draws of the pilot. Where there is no gradient to
+// follow, the bound starts at the pilot's best, and the sampler raises it as it goes.
+func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
+	const searches = 4
+	p := trials.posterior
+	trials.logBound = vec.Max(pilot.LogWeights)
+	if p.Discrete() != nil {
+		if peak := s.conditionalPeak(p); peak != nil && !s.forced {
+			ratio, err := compile.Eval(trials.logRatio, map[*graph.Node][]float64{trials.space.Point: peak})
+			if err != nil {
+				return err
+			}
+			trials.logBound = max(trials.logBound, compile.Possible(ratio[0]))
+		}
+		return nil
+	}
+	free := graph.Unconstrain(p.Unknowns)
+	inLeaves := graph.Substitute(map[*graph.Node]*graph.Node{trials.space.Point: trials.space.Inverse}).Node(trials.logRatio)
+	ratio, err := compile.New(compile.Spec{Inputs: []*graph.Node{free.Point}, Outputs: free.At(inLeaves)})
+	if err != nil {
+		return err
+	}
+	toFree, density := trials.space.At(free.Inverse)[0], ratio.Density()
+	ranked := graph.Range(0, pilot.Count)
+	slices.SortStableFunc(ranked, func(a, b int32) int { return cmp.Compare(pilot.LogWeights[b], pilot.LogWeights[a]) })
+	for _, i := range ranked[:min(searches, len(ranked))] {
+		start, err := compile.Eval(toFree, map[*graph.Node][]float64{trials.space.Point: pilot.Points[int(i)*pilot.Dim:][:pilot.Dim]})
+		if err != nil {
+			return err
+		}
+		top := optim.Maximize(s.env.Context, density.Gradient, start, optim.Options{MaxIterations: 200})
+		if top.Status == optim.Unbounded {
+			trials.logBound = math.Inf(1)
+			if s.request.Proposal != nil {
+				return refuse("the ratio of target to proposal has no upper bound: the proposal's tails are too light").Hintf(lightTailsHint)
+			}
+			return decline("the likelihood has no upper bound, so no draw could be accepted")
+		}
+		if top.Value > trials.logBound {
+			trials.logBound = top.Value
+		}
+	}
+	return nil
+}
+
+// ratioAtModes is the greatest log ratio of target to prior at the modes of a model that states alternatives. A sharp
+// branch can hold much of the mass where no trial and no climb from one arrives.
+func (s *search) ratioAtModes(trials *trialSource) float64 {
+	highest := math.Inf(-1)
+	if smoothObstacle(s) != nil || s.request.Proposal != nil || forksOf(s.collapsed().LogLikelihood()) == nil {
+		return highest
+	}
+	surface := s.searched()
+	if surface == nil {
+		return highest
+	}
+	// Labels are drawn given the mode.
+	ratio := s.newFit("rejection", surface.posterior, surface.space).resolve(trials.posterior.LogLikelihood())
+	for _, mode := range surface.origins() {
+		if value, err := compile.Eval(ratio, map[*graph.Node][]float64{surface.space.Point: mode.Point}); err == nil {
+			highest = max(highest, compile.Possible(value[0]))
+		}
+	}
+	return highest
+}
+
+func rate(share float64) string {
+	switch {
+	case share >= 0.0995:
+		return fmt.Sprintf("%.0f%%", 100*share)
+	case share >= 0.001:
+		return fmt.Sprintf("%.2g%%", 100*share)
+	case share >= 1e-9:
+		return fmt.Sprintf("about 1 in %.0f", 1/share)
+	}
+	return "under 1 in a billion"
+}

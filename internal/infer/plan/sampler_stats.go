@@ -1,0 +1,61 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/base/result"
+)
+
+// SamplerStats has, for each of the fit's equally weighted draws, the columns that Stan calls the sampler's.
+// Only NUTS has more than the log density, and what simulate and predict give has none.
+func (f *Fit) SamplerStats() (result.Draws, error) {
+	env, transitions := f.env.uninterrupted(), f.sample.Transitions
+	switch {
+	case f.generator != "":
+		return result.Draws{Chains: f.writtenChains()}, nil
+	case len(transitions) == 0 || len(transitions)*len(transitions[0]) != f.sample.Count:
+		return f.drawsOf(env, []report{{node: f.problem.posterior.LogDensity(), name: func(int) string { return "lp__" }}})
+	}
+	stats := result.Draws{
+		Names:  []string{"lp__", "accept_stat__", "stepsize__", "treedepth__", "n_leapfrog__", "divergent__", "energy__"},
+		Chains: f.writtenChains(),
+	}
+	count, width := f.sample.Count, len(stats.Names)
+	if err := env.checkHeld(count, width, 8*width); err != nil {
+		return result.Draws{}, err
+	}
+	stats.Columns = slices.Collect(slices.Chunk(make([]float64, count*width), count))
+	for chain, own := range transitions {
+		for i, t := range own {
+			divergent := 0.0
+			if t.Divergent {
+				divergent = 1
+			}
+			for j, x := range [...]float64{t.LogDensity, t.Acceptance, t.StepSize, float64(t.Depth), float64(t.Steps), divergent, t.Energy} {
+				stats.Columns[j][chain*len(own)+i] = x
+			}
+		}
+	}
+	f.equalize(stats.Columns)
+	return stats, nil
+}
+
+// joinTransitions describes the draws of parts that were fitted apart. A draw is divergent if it is so in any part,
+// the densities and energies of the parts that NUTS drew add up, and the rest is that of the first of them.
+func joinTransitions(count int, fits []*Fit) [][]result.Transition {
+	var joined []result.Transition
+	for _, f := range fits {
+		own, first := slices.Concat(f.sample.Transitions...), joined == nil
+		for i := 0; i < count && len(own) == f.sample.Count; i++ {
+			t := own[i*len(own)/count]
+			if first {
+				joined = append(joined, t)
+				continue
+			}
+			joined[i].LogDensity += t.LogDensity
+			joined[i].Energy += t.Energy
+			joined[i].Divergent = joined[i].Divergent || t.Divergent
+		}
+	}
+	return [][]result.Transition{joined}
+}

@@ -1,0 +1,212 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/files/fitfile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// savedElement is one number of the model as written.
+type savedElement struct {
+	name string
+	at   int // among the leaves of the unknowns, end to end
+}
+
+// savedElements are in the order of the source, whatever sites the variables were cut into.
+func (p *Problem) savedElements() []savedElement {
+	type placed struct {
+		savedElement
+		variable, position int
+	}
+	order := map[*graph.Quantity]int{}
+	for i, q := range p.model.Variables {
+		order[q] = i
+	}
+	var all []placed
+	for _, site := range p.posterior.Unknowns {
+		for i, position := range site.Elements {
+			all = append(all, placed{savedElement{site.ElementName(i), len(all)}, order[site.Variable], int(position)})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b placed) int { return cmp.Or(a.variable-b.variable, a.position-b.position) })
+	elements := make([]savedElement, len(all))
+	for i, e := range all {
+		elements[i] = e.savedElement
+	}
+	return elements
+}
+
+// Saved is the fit in terms of the model as written, with no trace of the form that was sampled.
+func (f *Fit) Saved(env Env) (fitfile.Fit, error) {
+	if f.generator != "" && f.generator != "simulate" {
+		return fitfile.Fit{}, refuse("what %s gives cannot be saved", f.generator).
+			Hintf("save the fit that it came from, and ask that again after load")
+	}
+	elements, count := f.problem.savedElements(), f.sample.Count
+	if err := env.checkKept(count, len(elements)); err != nil {
+		return fitfile.Fit{}, err
+	}
+	columns, err := f.columns(env, graph.Concat(f.problem.posterior.Leaves()...))
+	if err != nil {
+		return fitfile.Fit{}, err
+	}
+	saved := fitfile.Fit{
+		Query: cmp.Or(f.generator, "infer"), Method: f.method, Reason: f.reason, Seed: f.env.Seed, Stream: uint64(f.env.Key),
+		Settings: settingsOf(f.request), Draws: count, Chains: f.sample.Chains, IslandSize: f.sample.IslandSize,
+	}
+	saved.LogWeights.Values, saved.LeastESS.Values = f.sample.LogWeights, []float64{f.leastESS.value}
+	saved.Values.Values = make([]float64, count*len(elements))
+	for j, e := range elements {
+		saved.Unknowns = append(saved.Unknowns, e.name)
+		for i, x := range columns[e.at] {
+			saved.Values.Values[i*len(elements)+j] = x
+		}
+	}
+	for _, s := range f.summaries {
+		addRow(&saved.Summary, s.Name, s.Mean, s.MCSE, s.SD, s.Q5, s.Q50, s.Q95, s.ESSBulk, s.ESSTail, s.RHat)
+	}
+	for _, d := range f.diagnostics {
+		addRow(&saved.Diagnostics, d.Name, d.Value)
+	}
+	for _, w := range f.warnings {
+		saved.Warnings = append(saved.Warnings, fitfile.Warning{Code: w.Code, Message: w.Message})
+	}
+	return saved, nil
+}
+
+func addRow(t *fitfile.Table, name string, values ...float64) {
+	t.Names, t.Values.Values = append(t.Names, name), append(t.Values.Values, values...)
+}
+
+// settingsOf leaves out a proposal, and with it the bound that only holds for that proposal.
+func settingsOf(r Request) fitfile.Settings {
+	if r.Proposal != nil {
+		r.Bound = 0
+	}
+	return fitfile.Settings{Method: r.Method, Draws: r.Draws, Chains: r.Chains, Imputations: r.Imputations, Trials: r.Trials,
+		Pool: r.Pool, Points: r.Points, Bound: r.Bound, Empirical: r.Empirical, Uncorrected: r.Plain,
+		Unnormalized: r.Unnormalized, WithoutReplacement: r.WithoutReplacement}
+}
+
+func requestOf(s fitfile.Settings) Request {
+	return Request{Method: s.Method, Draws: s.Draws, Chains: s.Chains, Imputations: s.Imputations, Plain: s.Uncorrected,
+		Tuning: Tuning{Trials: s.Trials, Pool: s.Pool, Points: s.Points, Bound: s.Bound, Empirical: s.Empirical,
+			Unnormalized: s.Unnormalized, WithoutReplacement: s.WithoutReplacement}}
+}
+
+// Restore makes a fit of saved draws, which have passed fitfile's checks.
+func (p *Problem) Restore(env Env, saved fitfile.Fit) (*Fit, error) {
+	env.Seed, env.Key = saved.Seed, rng.Key(saved.Stream)
+	p, err := p.askedBy(saved.Query)
+	if err != nil {
+		return nil, err
+	}
+	f, err := p.withDraws(env, saved, saved.Draws)
+	if err != nil {
+		return nil, err
+	}
+	f.method, f.reason, f.request = saved.Method, saved.Reason, requestOf(saved.Settings)
+	f.sample.Chains, f.sample.IslandSize, f.sample.LogWeights = saved.Chains, saved.IslandSize, saved.LogWeights.Values
+	f.hold(f.sample)
+	f.leastESS.value, f.worstRHat.value = saved.LeastESS.Values[0], 1
+	if saved.Query != "infer" {
+		f.generator = saved.Query
+	}
+	for i, name := range saved.Summary.Names {
+		x := saved.Summary.Values.Values[i*fitfile.SummaryWidth:]
+		f.summaries = append(f.summaries, result.Summary{Name: name, Mean: x[0], MCSE: x[1], SD: x[2],
+			Q5: x[3], Q50: x[4], Q95: x[5], ESSBulk: x[6], ESSTail: x[7], RHat: x[8]})
+	}
+	for i, name := range saved.Diagnostics.Names {
+		f.diagnostics = append(f.diagnostics, result.Diagnostic{Name: name, Value: saved.Diagnostics.Values.Values[i]})
+	}
+	for _, w := range saved.Warnings {
+		f.warnings = append(f.warnings, result.Warning{Code: w.Code, Message: w.Message})
+	}
+	// A closed form is found afresh. If there is none any more, the draws answer in its place.
+	if saved.Method == "exact" {
+		if s, err := p.newSearch(env, f.request); err == nil {
+			f.closed = s.closed()
+		}
+	}
+	return f, nil
+}
+
+// askedBy is the problem whose unknowns a query draws.
+func (p *Problem) askedBy(query string) (*Problem, error) {
+	if query != "simulate" {
+		return p, nil
+	}
+	return p.withoutData()
+}
+
+// withDraws is a bare fit of the first so many saved draws. Elements that share a name are matched in order.
+func (p *Problem) withDraws(env Env, saved fitfile.Fit, count int) (*Fit, error) {
+	dim := len(saved.Unknowns)
+	if p.posterior.Dim() != dim {
+		return nil, refuse("its model has %d unknowns, but it holds draws of %d", p.posterior.Dim(), dim)
+	}
+	columns := map[string][]int{}
+	for j, name := range saved.Unknowns {
+		columns[name] = append(columns[name], j)
+	}
+	points := make([]float64, count*dim)
+	for _, e := range p.savedElements() {
+		left := columns[e.name]
+		if len(left) == 0 {
+			return nil, refuse("it holds no draws of %s", e.name)
+		}
+		for i := range count {
+			points[i*dim+e.at] = saved.Values.Values[i*dim+left[0]]
+		}
+		columns[e.name] = left[1:]
+	}
+	f := (&search{problem: p, env: env}).newFit("", p.posterior, graph.Flatten(p.posterior.Unknowns))
+	f.sample = samplers.Sample{Dim: dim, Count: count, Points: points}
+	return f, nil
+}
+
+// ErrOtherModel says that a model rebuilt from a saved fit is not the one that was fitted.
+var ErrOtherModel = errors.New("the model would not be the same when loaded")
+
+// CheckRebuilt compares the density and every variable of two models, at the first saved draws.
+func (f *Fit) CheckRebuilt(env Env, rebuilt *Problem, saved fitfile.Fit) error {
+	rebuilt, err := rebuilt.askedBy(saved.Query)
+	if err != nil {
+		return err
+	}
+	var values [2][]float64
+	for i, p := range []*Problem{f.problem, rebuilt} {
+		probe, err := p.withDraws(env, saved, min(saved.Draws, 2))
+		if err != nil {
+			return ErrOtherModel
+		}
+		nodes := []*graph.Node{p.posterior.LogDensity()}
+		byName := func(a, b *graph.Quantity) int { return cmp.Compare(a.Name, b.Name) }
+		for _, q := range slices.SortedStableFunc(slices.Values(p.model.Variables), byName) {
+			// A REPL may have gained derived quantities since the fit was made.
+			if slices.ContainsFunc(f.problem.model.Variables, func(own *graph.Quantity) bool { return own.Name == q.Name }) {
+				nodes = append(nodes, q.Value)
+			}
+		}
+		columns, err := probe.columns(env, graph.Concat(nodes...))
+		if err != nil {
+			return err
+		}
+		values[i] = slices.Concat(columns...)
+	}
+	agree := func(a, b float64) bool {
+		return a == b || math.IsNaN(a) && math.IsNaN(b) || !notFinite(a) && math.Abs(a-b) <= 1e-10*math.Abs(a)
+	}
+	if !slices.EqualFunc(values[0], values[1], agree) {
+		return ErrOtherModel
+	}
+	return nil
+}

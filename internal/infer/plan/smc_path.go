@@ -1,0 +1,212 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// temperedForm is the most collapsed posterior that has unknowns, and a prior that can be drawn from. It may be nil.
+func (s *search) temperedForm() *graph.Posterior {
+	forms := []*graph.Posterior{s.collapsed()}
+	if sum := s.summed().sum; sum != nil {
+		forms = append(forms, sum.Posterior.Simplify())
+	}
+	for _, p := range append(forms, s.simplified()) {
+		if len(p.Unknowns) > 0 && p.Undrawable() == nil {
+			return p
+		}
+	}
+	return nil
+}
+
+// temperFromPrior chooses the form of a hierarchy. Centred effects form a funnel with their scale where the data
+// say little, and non-centred ones where they say much. Particles can starve the neck of either.
+func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
+	changed, effects := hierarchy.NonCentre(p)
+	asWritten := (&graph.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects
+	if asWritten {
+		changed = p
+	} else {
+		changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
+	}
+	run, err := s.temperLikelihood(changed)
+	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && s.centred() == s {
+		return run, err
+	}
+	smooth := err == nil && !run.Diverged()
+	if informed := s.informedForm(changed); informed != nil && run.Modes() == 0 {
+		// Under a heavy-tailed likelihood the moves never diverge, and only a longer way shows the funnel.
+		if better, err := s.temperLikelihood(informed); err == nil && (!smooth || !better.Diverged() && better.Steps() < run.Steps()) {
+			return better, nil
+		}
+	}
+	if smooth || asWritten {
+		return run, err
+	}
+	// A centred pilot also runs smoothly if it never finds the neck, but then it is the dearer.
+	if centred, failure := s.temperLikelihood(p); failure == nil && (err != nil || !centred.Diverged() && centred.Evaluations() < run.Evaluations()) {
+		return centred, nil
+	}
+	run.effects = centredEffects(p)
+	return run, err
+}
+
+// informedForm standardises the effects by what the data say of them, which leaves neither funnel. It would hide
+// all modes but one, so it is nil if the non-centred form has several.
+func (s *search) informedForm(nonCentred *graph.Posterior) *graph.Posterior {
+	if smoothObstacle(s) != nil || nonCentred.Discrete() != nil || s.hasSeveralModes() {
+		return nil
+	}
+	informed, err := s.smooth()
+	if err != nil || informed.form.Effects == nil || informed.posterior.Undrawable() != nil || informed.target.Dim > mostLaplaceDim {
+		return nil
+	}
+	plain, err := s.problem.unconstrained(s.env, nonCentred)
+	if err != nil {
+		return nil
+	}
+	if plain.mode(s.env); plain.rivals() > 0 {
+		return nil
+	}
+	return hierarchy.WithHeavyTails(informed.posterior, informed.form.Effects)
+}
+
+// centredEffects lists the continuous unknowns whose spread may depend on other unknowns, if there are enough for a funnel.
+func centredEffects(p *graph.Posterior) []*graph.Site {
+	var group graph.Posterior
+	for _, site := range p.Unknowns {
+		base, _, _ := site.Dist.Untruncated()
+		spread := site.Dist.Params
+		if _, scale, ok := base.Family.LocationScale(); ok {
+			spread = spread[scale : scale+1]
+		}
+		if !base.Family.Discrete && graph.Leaves(spread...) != nil {
+			group.Unknowns = append(group.Unknowns, site)
+		}
+	}
+	if group.Dim() < hierarchy.FewestEffects {
+		return nil
+	}
+	return group.Unknowns
+}
+
+// temperLikelihood raises its power from 0 to 1.
+func (s *search) temperLikelihood(p *graph.Posterior) (*smcRun, error) {
+	space, integers := graph.UnconstrainContinuous(p.Unknowns)
+	priors := []*graph.Node{space.LogJacobian}
+	for _, site := range p.Unknowns {
+		if site.Dist.Family.Discrete {
+			priors = append(priors, site.Term().LogDensity())
+		} else {
+			priors = append(priors, (&graph.Posterior{Unknowns: []*graph.Site{site}}).LogPrior())
+		}
+	}
+	power, prior, likelihood := graph.NewLeaf(1), graph.Sum(priors...), p.LogLikelihood()
+	density, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point, power},
+		Outputs: space.At(graph.Add(prior, graph.Mul(power, likelihood)), prior, likelihood)})
+	if err != nil {
+		return nil, err
+	}
+	draw, err := compile.New(compile.Spec{Outputs: []*graph.Node{graph.Ancestral(p.Unknowns).Node(space.Inverse)}})
+	if err != nil {
+		return nil, err
+	}
+	path := samplers.Path{Dim: space.Point.Size, Integers: integers, Modes: s.knownModes(space),
+		New: func() samplers.Tempered { return priorPath{draw.Machine(), density.Density().Machine} }}
+	return s.temper(path, p, space, density.Cost(), "the prior")
+}
+
+// knownModes gives the modes of the smooth form as points of another space, if they fix such points.
+func (s *search) knownModes(space *graph.Space) (points [][]float64) {
+	surface := s.searched()
+	if surface == nil || surface.peaksAtUnderflow() {
+		return nil
+	}
+	inverse := s.newFit("smc", surface.posterior, surface.space).resolve(space.Inverse)
+	if !slices.Equal(graph.Leaves(inverse), []*graph.Node{surface.space.Point}) {
+		return nil
+	}
+	for _, mode := range surface.modes {
+		if point, err := compile.Eval(inverse, map[*graph.Node][]float64{surface.space.Point: mode.Point}); err == nil {
+			points = append(points, point)
+		}
+	}
+	return points
+}
+
+// temperFromModes serves where the prior cannot be drawn from, or almost never meets the model's constraints.
+func (s *search) temperFromModes() (*smcRun, error) {
+	surface, err := s.smooth()
+	if err != nil {
+		return nil, err
+	}
+	highest := surface.mode(s.env)
+	modes := slices.DeleteFunc(slices.Clone(surface.modes), func(m samplers.Mode) bool {
+		// Under an improper prior, what looks like a rough peak may be a ridge without end.
+		return m.Failure != "" && (m.Covariance == nil || s.written.ImproperPrior() != nil)
+	})
+	if len(modes) == 0 {
+		if site := s.written.ImproperPrior(); site != nil && !hasEvents(surface.posterior) {
+			return nil, decline("the prior of %s is improper and %s, so the particles have nowhere to start", site.Variable.Name, highest.Failure)
+		}
+		modes = []samplers.Mode{highest}
+	}
+	from := "a broad distribution around the mode"
+	if len(modes) > 1 {
+		from = fmt.Sprintf("a broad distribution around the %d modes that were found", len(modes))
+	}
+	return s.temper(samplers.PathFromModes(surface.target, modes), surface.posterior, surface.space, surface.program.Cost(), from)
+}
+
+// temper runs only the pilot.
+func (s *search) temper(path samplers.Path, p *graph.Posterior, space *graph.Space, cost int, from string) (*smcRun, error) {
+	const overhead, eachCoordinate = 200, 20 // of a move, beside the density
+	cost += overhead + eachCoordinate*path.Dim
+	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost,
+		effects: centredEffects(p)}
+	err := run.Pilot()
+	if run.reason = "particles are tempered from " + from + " to the posterior"; run.Modes() == 1 {
+		run.reason += ", and then afresh from around a mode that they missed"
+	} else if run.Modes() > 1 {
+		run.reason += fmt.Sprintf(", and then afresh from around its %d modes", run.Modes())
+	}
+	return run, err
+}
+
+// priorPath has a program that draws a point, and one whose outputs are the tempered density, the prior and the likelihood.
+type priorPath struct{ draw, density *compile.Machine }
+
+func (p priorPath) Draw(r *rng.Stream, x []float64) {
+	p.draw.Use(r)
+	p.draw.Run()
+	copy(x, p.draw.Output(0))
+}
+
+func (p priorPath) Level(x []float64) samplers.Level {
+	copy(p.density.Input(0), x)
+	p.density.Rerun()
+	return p.level(x)
+}
+
+func (p priorPath) Gradient(x []float64, power float64, grad []float64) samplers.Level {
+	copy(p.density.Input(0), x)
+	p.density.Input(1)[0] = power
+	p.density.Gradient()
+	copy(grad, p.density.Slope(0))
+	return p.level(x)
+}
+
+func (p priorPath) level(x []float64) samplers.Level {
+	if slices.ContainsFunc(x, notFinite) {
+		return samplers.Level{Reference: math.Inf(-1), Ratio: math.Inf(-1)}
+	}
+	return samplers.Level{Reference: compile.Possible(p.density.Output(1)[0]), Ratio: compile.Possible(p.density.Output(2)[0])}
+}

@@ -1,0 +1,128 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"sync/atomic"
+
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// invitesModes holds for mixtures, however they are written, and for data with tails that let them be outliers.
+func invitesModes(p *graph.Posterior) bool {
+	return p.Discrete() != nil ||
+		slices.ContainsFunc(p.Unknowns, func(site *graph.Site) bool { return site.Dist.Family.Parts != nil }) ||
+		slices.ContainsFunc(p.Terms, func(t graph.Term) bool {
+			family := t.Dist.Family
+			return family != nil && (family.Parts != nil || family.Name == "cauchy" || family.Name == "student_t")
+		})
+}
+
+// findModes also gives the mean number of gradients in a search.
+func findModes(run samplers.Run, target samplers.Target) ([]samplers.Mode, int) {
+	var gradients atomic.Int64
+	counted := target
+	counted.New = func() samplers.Density { return countedDensity{target.New(), &gradients} }
+	modes := samplers.FindModes(run, counted)
+	return modes, int(gradients.Load()) / len(target.Starts)
+}
+
+type countedDensity struct {
+	samplers.Density
+	gradients *atomic.Int64
+}
+
+func (d countedDensity) Gradient(x, grad []float64) float64 {
+	d.gradients.Add(1)
+	return d.Density.Gradient(x, grad)
+}
+
+// survey searches for modes again from many more starts, if that is cheap.
+func (s *surface) survey(env Env) {
+	const budget, evaluationsEach, overhead, fewest, most, drawsEach = 2e7, 100, 200, 16, 96, 4
+	count := min(most, budget/evaluationsEach/(s.program.Cost()+overhead))
+	if s.surveyed || count < fewest || s.target.Dim > mostRetriedDim {
+		return
+	}
+	s.surveyed = true
+	// Searches that slide down a funnel are many times longer, and nearly all end alike.
+	const slack = 3
+	count = max(fewest, min(count, count*slack*evaluationsEach/max(s.searchLength, 1)))
+	g, err := newGuesser(s.posterior, s.space.Inverse)
+	if err != nil {
+		return
+	}
+	draws, best, density := g.priorDraws(env.Key.Named("survey"), drawsEach*count), s.modes[0], s.target.New()
+	wider := s.target
+	wider.Starts = nil
+	for _, mode := range s.modes {
+		wider.Starts = append(wider.Starts, mode.Point)
+	}
+	for _, start := range slices.Concat(scatter(best.Point, draws[:min(2*count, len(draws))]), bumps(density, best.Point, draws)) {
+		if !notFinite(density.LogDensity(start)) {
+			wider.Starts = append(wider.Starts, start)
+		}
+	}
+	const higher = 1e-3
+	if modes := samplers.FindModes(env.run("survey"), wider); env.Context.Err() == nil && (len(modes) > 1 || modes[0].LogDensity > best.LogDensity+higher) {
+		s.modes = modes
+	}
+}
+
+// priorDraws leaves out draws that are not finite on the unconstrained scale.
+func (g *guesser) priorDraws(key rng.Key, count int) (draws [][]float64) {
+	for i := range count {
+		if draw := g.fromPrior(key, i); !slices.ContainsFunc(draw, notFinite) {
+			draws = append(draws, slices.Clone(draw))
+		}
+	}
+	return draws
+}
+
+// scatter makes a start of each pair of draws. A wide prior misses the narrow basins that lie near a mode, such
+// as its twin with two labels exchanged, so most starts are moved to surround the mode, at all scales.
+func scatter(mode []float64, draws [][]float64) (starts [][]float64) {
+	const scales, unmoved = 6, 2
+	for i := range len(draws) / 2 {
+		start := slices.Clone(draws[2*i])
+		if scale := i % (scales + unmoved); scale < scales {
+			for j, other := range draws[2*i+1] {
+				start[j] = mode[j] + (start[j]-other)/float64(int(1)<<scale)
+			}
+		}
+		starts = append(starts, start)
+	}
+	return starts
+}
+
+// bumps moves one coordinate of the mode through the values of the draws, and gives the highest points that stand
+// above their neighbours. At one evaluation each, it can afford the many tries that find a spike.
+func bumps(density samplers.Density, mode []float64, draws [][]float64) (starts [][]float64) {
+	const mostEach = 4
+	values, heights, x := make([]float64, len(draws)), make([]float64, len(draws)), slices.Clone(mode)
+	for j := range mode {
+		for i, draw := range draws {
+			values[i] = draw[j]
+		}
+		slices.Sort(values)
+		for i, v := range values {
+			x[j] = v
+			heights[i] = density.LogDensity(x)
+		}
+		var tops []int
+		for i := 1; i+1 < len(values); i++ {
+			if heights[i] > max(heights[i-1], heights[i+1]) {
+				tops = append(tops, i)
+			}
+		}
+		slices.SortStableFunc(tops, func(a, b int) int { return cmp.Compare(heights[b], heights[a]) })
+		for _, i := range tops[:min(mostEach, len(tops))] {
+			x[j] = values[i]
+			starts = append(starts, slices.Clone(x))
+		}
+		x[j] = mode[j]
+	}
+	return starts
+}

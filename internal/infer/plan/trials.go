@@ -1,0 +1,130 @@
+package plan
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// trialSource makes the trials of rejection, importance sampling and SIR.
+type trialSource struct {
+	posterior *graph.Posterior
+	space     *graph.Space
+	origin    string // what a message calls the proposal
+	// logRatio is log f/g at the space's point. The two densities are nil if the proposal is the prior.
+	logRatio, logTarget, logProposal *graph.Node
+	// proposal has no New if the trials are the recycled draws of a fit. proposed is then a point in its terms.
+	proposal samplers.Proposal
+	proposed *graph.Node
+	cost     int // of one trial
+	// pilot and logBound are filled in as they are needed.
+	pilot    *samplers.Importance
+	logBound float64
+}
+
+func (s *search) newTrials() (*trialSource, error) {
+	p := s.simplified()
+	t := &trialSource{posterior: p, space: graph.Flatten(p.Unknowns), origin: "the prior", logBound: math.NaN()}
+	if s.request.Proposal != nil {
+		return t, s.propose(t, s.request.Proposal)
+	}
+	t.logRatio = t.space.At(p.LogLikelihood())[0]
+	return t, t.compile(s.env, graph.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), t.space.Inverse}))
+}
+
+// compile takes a random log ratio, and the point that it belongs to.
+func (t *trialSource) compile(env Env, outputs []*graph.Node) error {
+	program, err := compile.New(compile.Spec{Outputs: outputs})
+	if err != nil {
+		return err
+	}
+	t.proposal, t.cost = proposalOf(program, t.space.Point.Size), program.Cost()
+	const costlyTrial = 5000
+	pilot := t.proposal
+	pilot.Costly = t.cost > costlyTrial && !program.SuitsLanes()
+	t.pilot = samplers.NewImportance(env.run("pilot"), pilot)
+	return nil
+}
+
+// propose sets up trials from the user's proposal. A model with data stands for its posterior.
+func (s *search) propose(t *trialSource, proposal *Proposal) error {
+	g, err := proposal.density(t.posterior)
+	if err != nil {
+		return err
+	}
+	inProposal, inTarget, err := pairElements(t.posterior, g)
+	if err != nil {
+		return err
+	}
+	t.origin, t.proposed = "the proposal", graph.Gather(graph.Concat(g.Leaves()...), inProposal)
+	t.logTarget = t.space.At(logDensityAnywhere(t.posterior))[0]
+	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(g.Simplify()))
+	t.logRatio = graph.Sub(t.logTarget, t.logProposal)
+	// Rejection needs more draws than a fit has, so it takes fresh ones where that is as cheap.
+	if len(g.Terms) > 0 || g.Undrawable() != nil || proposal.Fit != nil && s.request.Method != "rejection" {
+		if proposal.Fit != nil {
+			t.origin = "the proposal's fit"
+		}
+		return nil
+	}
+	point := graph.Ancestral(g.Unknowns).Node(t.proposed)
+	atDraw := graph.Substitute(map[*graph.Node]*graph.Node{t.space.Point: point})
+	if err := t.compile(s.env, atDraw.Nodes([]*graph.Node{t.logRatio, t.space.Point})); err != nil {
+		return err
+	}
+	if err := t.pilot.Extend(pilotTrials); err != nil {
+		return err
+	}
+	return t.checkSupport(s.env, t.pilot.Sample())
+}
+
+// proposalOf makes trials from a program without inputs, whose outputs are a log ratio and a point.
+func proposalOf(program *compile.Program, dim int) samplers.Proposal {
+	if program.SuitsLanes() {
+		return samplers.Proposal{Dim: dim, New: func() samplers.Proposer { return laneProposer{program.Lanes()} }}
+	}
+	return samplers.Proposal{Dim: dim, New: func() samplers.Proposer { return proposer{program.Machine()} }}
+}
+
+type laneProposer struct{ lanes *compile.Lanes }
+
+func (p laneProposer) Propose(r *rng.Stream, points, logRatio []float64) {
+	ratio, point := p.lanes.Outputs[0][0], p.lanes.Outputs[1]
+	for start := 0; start < len(logRatio); start += compile.Width {
+		p.lanes.Run(r)
+		out := logRatio[start:min(start+compile.Width, len(logRatio))]
+		if copy(out, ratio); len(ratio) == 1 {
+			vec.Fill(out, ratio[0])
+		}
+		if !vec.Within(out, math.Inf(-1), math.MaxFloat64) {
+			for lane, v := range out {
+				out[lane] = compile.Possible(v)
+			}
+		}
+		if len(point) == 1 && len(point[0]) > 1 {
+			copy(points[start:], point[0][:len(out)])
+			continue
+		}
+		for j, row := range point {
+			for lane := range out {
+				points[(start+lane)*len(point)+j] = graph.At(row, lane)
+			}
+		}
+	}
+}
+
+type proposer struct{ machine *compile.Machine }
+
+func (p proposer) Propose(r *rng.Stream, points, logRatio []float64) {
+	p.machine.Use(r)
+	ratio, point := p.machine.Output(0), p.machine.Output(1)
+	for i := range logRatio {
+		p.machine.Run()
+		logRatio[i] = compile.Possible(ratio[0])
+		copy(points[i*len(point):], point)
+	}
+}

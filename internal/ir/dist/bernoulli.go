@@ -1,0 +1,42 @@
+package dist
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/base/rng"
+)
+
+// The Bernoulli families, by the probability of a 1, its log odds, and its normal quantile.
+var (
+	Bernoulli       = bernoulliFamily(countByProbability)
+	BernoulliLogit  = withQuickBernoulliLogit(bernoulliFamily(countByLogit))
+	BernoulliProbit = withQuickBernoulliProbit(bernoulliFamily(countByProbit))
+)
+
+func bernoulliFamily(chance countChance) *Family {
+	law := countLaw{
+		name:    "bernoulli",
+		params:  []Param{chance.param()},
+		support: Support{Lower: []Bound{{}}, Upper: []Bound{{Value: 1}}},
+		valid:   func(params []float64) bool { return chance.valid(params[0]) },
+		logPMF:  func(k float64, params []float64) float64 { return chance.logOf(k == 1, params[0]) },
+		logTail: func(_ float64, params []float64, upper bool) float64 { return chance.logOf(upper, params[0]) },
+		pmfPartials: func(k float64, params []float64, _ uint64, d []float64) {
+			d[0] = chance.slopeOf(k == 1, params[0])
+		},
+		tailPartials: func(_ float64, params []float64, upper bool, _ float64, _ uint64, d []float64) {
+			d[0] = chance.slopeOf(upper, params[0])
+		},
+		spread: func(params []float64) (mean, sd float64) {
+			p, q := chance.split(params[0])
+			return p, math.Sqrt(p * q)
+		},
+		draw: func(r *rng.Stream, params []float64) float64 {
+			if p, _ := chance.split(params[0]); r.Uniform() < p {
+				return 1
+			}
+			return 0
+		},
+	}
+	return law.family()
+}

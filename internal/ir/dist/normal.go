@@ -1,0 +1,26 @@
+package dist
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/special"
+)
+
+// Normal is normal(mean, sd).
+var Normal = withQuickNormalTails(withQuickNormal(unitNormal.shifted("normal", "mean", "sd")), false)
+
+var unitNormal = symmetric{
+	logPDF: func(z float64) float64 { return -z*z/2 - halfLogTwoPi },
+	score:  func(z float64) float64 { return -z },
+	logCDF: special.NormalLogCDF,
+	invert: special.NormalQuantileLog,
+	hazard: func(z, logCDF float64) float64 {
+		if z < -100 {
+			w := 1 / (z * z)
+			return -z * (1 + w*(1-w*(2-10*w)))
+		}
+		return math.Exp(-z*z/2 - halfLogTwoPi - logCDF)
+	},
+	draw: (*rng.Stream).Normal,
+}

@@ -1,0 +1,277 @@
+package graph
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/ops"
+)
+
+// Affine is Offset + Σ Coef * Source[Index], row by row. No offset or coefficient depends on a source.
+// Each offset, coefficient and index holds one entry, which all rows share, or one for each row.
+type Affine struct {
+	Rows   int
+	Offset *Node
+	Terms  []AffineTerm
+}
+
+// AffineTerm is one element of Source for each row, times a coefficient.
+type AffineTerm struct {
+	Source *Node
+	Index  []int32
+	Coef   *Node
+}
+
+// Beyond these an affine form would cost more than the expression that it stands for.
+const (
+	maxAffineTerms   = 1024
+	maxAffineChoices = 64
+	maxAtomParts     = 8
+)
+
+// AffineFinder finds linear predictors through any spelling, remembering what it has found.
+type AffineFinder struct {
+	isFree func(*Node) bool
+	// isAtom is set if whatever is not affine may be a source itself. It names the nodes that must be.
+	isAtom func(*Node) bool
+	known  map[*Node]*Affine
+}
+
+// AffineIn finds forms that are affine in the given leaves, with coefficients that may depend on others.
+func AffineIn(leaves ...*Node) *AffineFinder {
+	dependence := DependenceOn(leaves...)
+	return &AffineFinder{isFree: func(n *Node) bool { return !dependence.Has(n) }, known: map[*Node]*Affine{}}
+}
+
+// affineInAtoms finds forms with constant coefficients. Their sources are whatever is left over.
+func affineInAtoms(roots ...*Node) *AffineFinder {
+	recurrent := map[*Node]bool{}
+	for _, component := range Components(roots...) {
+		for _, n := range component {
+			if IsRecurrence(component) {
+				recurrent[n] = true
+			}
+		}
+	}
+	isAtom := func(n *Node) bool {
+		return recurrent[n] || n.Size == 1 && n.Kind != KindGather || n.Kind == KindConcat && len(n.Args) > maxAtomParts
+	}
+	return &AffineFinder{isFree: (*Node).IsConst, isAtom: isAtom, known: map[*Node]*Affine{}}
+}
+
+// Of returns n's affine form, or nil if it has none. The caller may not change it.
+func (f *AffineFinder) Of(n *Node) *Affine {
+	if f.isFree(n) {
+		return &Affine{Rows: n.Size, Offset: Narrow(n)}
+	}
+	if known, ok := f.known[n]; ok {
+		return known
+	}
+	var form *Affine
+	if f.isAtom == nil || !f.isAtom(n) {
+		form = f.expand(n)
+	}
+	if form != nil && len(form.Terms) > maxAffineTerms {
+		form = nil
+	}
+	if form == nil && (f.isAtom != nil || n.Kind == KindLeaf) {
+		form = elementsOf(n, Range(0, n.Size))
+	}
+	f.known[n] = form
+	return form
+}
+
+func elementsOf(source *Node, index []int32) *Affine {
+	term := AffineTerm{Source: source, Index: narrowIndex(index), Coef: Scalar(1)}
+	return &Affine{Rows: len(index), Offset: Scalar(0), Terms: []AffineTerm{term}}
+}
+
+func (f *AffineFinder) expand(n *Node) *Affine {
+	switch n.Kind {
+	case KindMap:
+		return f.expandMap(n)
+	case KindGather:
+		if source := n.Args[0]; f.isAtom != nil && (source.Size < n.Size || n.Size == 1) {
+			return elementsOf(source, n.Index) // cheaper to work out before it is spread over the rows
+		}
+		return f.Of(n.Args[0]).Select(n.Index, n.Size)
+	case KindConcat:
+		return f.expandConcat(n)
+	case KindSumRows:
+		return f.expandSum(n)
+	case KindPick:
+		return f.expandPick(n)
+	case KindLinear:
+		return f.expandLinear(n)
+	case KindApply:
+		if n.Array == ops.MatMul {
+			return f.expandProduct(n)
+		}
+	default:
+	}
+	return nil
+}
+
+func (f *AffineFinder) expandMap(n *Node) *Affine {
+	a, b := n.Args[0], n.Args[len(n.Args)-1]
+	switch {
+	case n.Op == ops.Add:
+		return f.Of(a).Plus(f.Of(b))
+	case n.Op == ops.Sub:
+		return f.Of(a).Minus(f.Of(b))
+	case n.Op == ops.Neg:
+		return f.Of(a).Times(Scalar(-1))
+	case n.Op == ops.Mul && f.isFree(a):
+		return f.Of(b).Times(a)
+	case n.Op == ops.Mul && f.isFree(b):
+		return f.Of(a).Times(b)
+	case n.Op == ops.Div && f.isFree(b):
+		return f.Of(a).each(b.Size, func(x *Node) *Node { return Div(x, b) })
+	case n.Op == ops.Where && f.isFree(a):
+		chosen := f.Of(n.Args[1]).each(a.Size, func(x *Node) *Node { return Map(ops.Where, a, x, Scalar(0)) })
+		return chosen.Plus(f.Of(b).each(a.Size, func(x *Node) *Node { return Map(ops.Where, a, Scalar(0), x) }))
+	}
+	return nil
+}
+
+func (f *AffineFinder) expandSum(n *Node) *Affine {
+	width := n.Args[0].Size / n.Size
+	if width > maxAffineTerms {
+		return nil
+	}
+	summand := f.Of(n.Args[0])
+	sum := &Affine{Rows: n.Size, Offset: Scalar(0)}
+	for j := 0; j < width && sum != nil; j++ {
+		column := make([]int32, n.Size)
+		for i := range column {
+			column[i] = int32(i*width + j)
+		}
+		sum = sum.Plus(summand.Select(column, n.Size))
+	}
+	return sum
+}
+
+// expandPick writes mu[z] as the sum over k of (z == k) * mu[k].
+func (f *AffineFinder) expandPick(n *Node) *Affine {
+	choice := n.Args[1]
+	if !f.isFree(choice) || n.Extent > maxAffineChoices {
+		return nil
+	}
+	source := f.Of(n.Args[0])
+	sum := &Affine{Rows: n.Size, Offset: Scalar(0)}
+	for k := 1; k <= n.Extent; k++ {
+		index := make([]int32, n.Size)
+		for i := range index {
+			index[i] = int32(n.Picked(i, float64(k)))
+		}
+		sum = sum.Plus(source.Select(index, n.Size).Times(Map(ops.Equal, choice, Scalar(float64(k)))))
+	}
+	return sum
+}
+
+func (f *AffineFinder) expandLinear(n *Node) *Affine {
+	sum := &Affine{Rows: n.Size, Offset: Const(n.Linear.Offset)}
+	for _, term := range n.Linear.Terms {
+		source := n.Args[term.Arg]
+		var form *Affine
+		if f.isAtom != nil {
+			form = elementsOf(source, term.Index)
+		} else {
+			form = f.Of(source).Select(term.Index, n.Size)
+		}
+		sum = sum.Plus(form.Times(Const(term.Coef)))
+	}
+	return sum
+}
+
+// expandProduct writes a matrix product with one free factor as a sum over the inner axis.
+func (f *AffineFinder) expandProduct(n *Node) *Affine {
+	left, right := n.Args[0], n.Args[1]
+	leftSize, rightSize := n.Shapes[0].Size(), n.Shapes[1].Size()
+	inner := n.Shapes[1][0]
+	if !f.isFree(left) && !f.isFree(right) || inner == 0 || inner > maxAffineTerms {
+		return nil
+	}
+	rows, columns := leftSize/inner, rightSize/inner
+	leftIndex, rightIndex := make([]int32, 0, n.Size), make([]int32, 0, n.Size)
+	for b := range n.Batch {
+		for i := range rows {
+			for j := range columns {
+				leftIndex = append(leftIndex, int32(b*leftSize%left.Size+i*inner))
+				rightIndex = append(rightIndex, int32(b*rightSize%right.Size+j))
+			}
+		}
+	}
+	leftIndex, rightIndex = narrowIndex(leftIndex), narrowIndex(rightIndex)
+	sum := &Affine{Rows: n.Size, Offset: Scalar(0)}
+	for l := 0; l < inner && sum != nil; l++ {
+		fromLeft, fromRight := shift(leftIndex, l), shift(rightIndex, l*columns)
+		if f.isFree(left) {
+			sum = sum.Plus(f.factor(right, fromRight, n.Size).Times(Gather(left, fromLeft)))
+		} else {
+			sum = sum.Plus(f.factor(left, fromLeft, n.Size).Times(Gather(right, fromRight)))
+		}
+	}
+	return sum
+}
+
+func (f *AffineFinder) factor(n *Node, index []int32, rows int) *Affine {
+	if f.isAtom != nil {
+		return elementsOf(n, index)
+	}
+	return f.Of(n).Select(index, rows)
+}
+
+func shift(index []int32, by int) []int32 {
+	shifted := make([]int32, len(index))
+	for i, at := range index {
+		shifted[i] = at + int32(by)
+	}
+	return shifted
+}
+
+// expandConcat lines up the terms that the parts have in a source, and pads the rest with zeros.
+func (f *AffineFinder) expandConcat(n *Node) *Affine {
+	type slot struct {
+		source *Node
+		parts  map[int]AffineTerm
+	}
+	var slots []slot
+	offsets := make([]*Node, len(n.Args))
+	for p, part := range n.Args {
+		form := f.Of(part)
+		if form == nil || len(slots) > maxAffineChoices {
+			return nil
+		}
+		offsets[p] = Broadcast(form.Offset, part.Size)
+		for _, term := range form.Terms {
+			at := slices.IndexFunc(slots, func(s slot) bool { return s.source == term.Source && s.parts[p].Source == nil })
+			if at < 0 {
+				at, slots = len(slots), append(slots, slot{term.Source, map[int]AffineTerm{}})
+			}
+			slots[at].parts[p] = term
+		}
+	}
+	joined := &Affine{Rows: n.Size, Offset: Narrow(Concat(offsets...))}
+	for _, s := range slots {
+		index, coefs := make([]int32, 0, n.Size), make([]*Node, len(n.Args))
+		for p, part := range n.Args {
+			term, ok := s.parts[p]
+			if !ok {
+				term = AffineTerm{Index: []int32{0}, Coef: Scalar(0)}
+			}
+			coefs[p] = Broadcast(term.Coef, part.Size)
+			for i := range part.Size {
+				index = append(index, At(term.Index, i))
+			}
+		}
+		joined.Terms = append(joined.Terms, AffineTerm{s.source, narrowIndex(index), Narrow(Concat(coefs...))})
+	}
+	return joined
+}
+
+func narrowIndex(index []int32) []int32 {
+	if slices.ContainsFunc(index, func(i int32) bool { return i != index[0] }) {
+		return index
+	}
+	return index[:min(len(index), 1):min(len(index), 1)]
+}

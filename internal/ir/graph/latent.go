@@ -1,0 +1,55 @@
+package graph
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/ops"
+)
+
+// Latent is an unknown that is not in the model as it is written, so no fit reports it.
+type Latent struct {
+	Site *Site
+	// Given is the distribution of censored values given all else. It has no family for labels.
+	Given Dist
+}
+
+// Augment completes the data. Each censored value becomes an unknown within its interval, and each draw
+// from a mixture of one family gets a label. The other unknowns keep their posterior.
+// It passes over weighted terms, so it belongs before Simplify.
+func (p *Posterior) Augment() (*Posterior, []Latent) {
+	augmented := &Posterior{Unknowns: slices.Clone(p.Unknowns), Removed: p.Removed, Notes: slices.Clone(p.Notes)}
+	var latents []Latent
+	for _, term := range p.Terms {
+		var latent Latent
+		switch {
+		case term.Site == nil || term.Weights != nil || term.Dist.Family == nil:
+		case term.isCensoredData():
+			latent, term = term.trueValues()
+			augmented.Notes = append(augmented.Notes, latent.Site.Variable.Name+" is imputed where it is censored")
+		case term.Dist.Family.IsMixture():
+			if latent.Site, term = term.labelled(); latent.Site != nil {
+				augmented.Notes = append(augmented.Notes, "the mixture is written with labels")
+			}
+		}
+		if augmented.Terms = append(augmented.Terms, term); latent.Site != nil {
+			augmented.Unknowns, latents = append(augmented.Unknowns, latent.Site), append(latents, latent)
+		}
+	}
+	return augmented, latents
+}
+
+// hiddenSite numbers its elements as those of the site that it serves, which keeps its name unique.
+func hiddenSite(name string, size int, d Dist, serves *Site) *Site {
+	elements, width := make([]int32, size), len(serves.Elements)/size
+	for i := range elements {
+		elements[i] = serves.Elements[i*width] / int32(width)
+	}
+	leaf := NewLeaf(size)
+	variable := &Quantity{Name: name, Shape: ops.Shape{int(slices.Max(elements)) + 1}, Pos: serves.Pos}
+	positions := make([]int32, variable.Shape[0])
+	for i, element := range elements {
+		positions[element] = int32(i)
+	}
+	variable.Value = Gather(leaf, positions)
+	return &Site{Variable: variable, Elements: elements, Leaf: leaf, Dist: d, Pos: serves.Pos}
+}

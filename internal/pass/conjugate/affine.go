@@ -1,0 +1,101 @@
+package conjugate
+
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
+)
+
+// An affine form is offset + slope * x.
+const (
+	offset = iota
+	slope
+)
+
+func affineParts(constant *graph.Node) []*graph.Node { return []*graph.Node{constant, graph.Scalar(0)} }
+
+func affineConstant(n *graph.Node) *form { return &form{graph.Scalar(none), affineParts(n)} }
+
+func affineElements(index []int32) *form {
+	return &form{elementIndex(index), []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
+}
+
+// free is n spelt without the site, or nil if it depends on it.
+func (a *analysis) free(n *graph.Node) *graph.Node {
+	if f := a.affine.of(n); f != nil && f.isFree() {
+		return f.parts[offset]
+	}
+	return nil
+}
+
+func (a *analysis) computeAffine(n *graph.Node) *form {
+	switch n.Kind {
+	case graph.KindLeaf:
+		return affineElements(graph.Range(0, n.Size))
+	case graph.KindMap:
+		return a.affineMap(n)
+	case graph.KindLinear:
+		sum := affineConstant(graph.Const(n.Linear.Offset))
+		for _, term := range n.Linear.Terms {
+			sum = a.plus(sum, scaled(a.affine.rows(n.Args[term.Arg], term.Index), graph.Const(term.Coef)))
+		}
+		return sum
+	default:
+		general := a.sums.Of(n)
+		if general == nil {
+			return nil
+		}
+		sum := affineConstant(general.Offset)
+		for _, term := range general.Terms {
+			sum = a.plus(sum, scaled(affineElements(term.Index), term.Coef))
+		}
+		return sum
+	}
+}
+
+func (a *analysis) affineMap(n *graph.Node) *form {
+	x, y := a.affine.of(n.Args[0]), a.affine.of(n.Args[len(n.Args)-1])
+	switch {
+	case x == nil || y == nil:
+	case n.Op == ops.Add:
+		return a.plus(x, y)
+	case n.Op == ops.Sub:
+		return a.plus(x, scaled(y, graph.Scalar(-1)))
+	case n.Op == ops.Neg:
+		return scaled(x, graph.Scalar(-1))
+	case n.Op == ops.Mul && x.isFree():
+		return scaled(y, x.parts[offset])
+	case n.Op == ops.Mul && y.isFree():
+		return scaled(x, y.parts[offset])
+	case n.Op == ops.Div && y.isFree():
+		return scaled(x, graph.Div(graph.Scalar(1), y.parts[offset]))
+	}
+	return nil
+}
+
+func (a *analysis) plus(x, y *form) *form {
+	if x == nil || y == nil {
+		return nil
+	}
+	index := a.sharedIndex(x.index, y.index)
+	if index == nil {
+		return nil
+	}
+	sum := &form{index: index}
+	for i := range x.parts {
+		sum.parts = append(sum.parts, graph.Narrow(graph.Add(x.parts[i], y.parts[i])))
+	}
+	return sum
+}
+
+func scaled(x *form, factor *graph.Node) *form {
+	if x == nil {
+		return nil
+	}
+	index := x.index
+	if factor.IsConst() && slices.Contains(factor.Values, 0) {
+		index = usedWhere(factor, index)
+	}
+	return &form{index, []*graph.Node{times(x.parts[offset], factor), times(x.parts[slope], factor)}}
+}

@@ -1,0 +1,45 @@
+package conjugate
+
+import (
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
+
+// Full is the full conditional of a site: Shift plus draws from Dist, in terms of the other unknowns' leaves.
+type Full struct {
+	Site  *graph.Site
+	Shift *graph.Node
+	Dist  graph.Dist
+}
+
+// Find reports false unless the site's draws are independent given the rest, and of a known family.
+func Find(p *graph.Posterior, site *graph.Site) (Full, bool) {
+	if d, ok := unshifted(p, site); ok {
+		return Full{site, graph.Scalar(0), d}, true
+	}
+	shift, d, ok := thinned(p, site)
+	return Full{site, shift, d}, ok
+}
+
+// Nodes are the shift and the parameters.
+func (f Full) Nodes() []*graph.Node { return append([]*graph.Node{f.Shift}, f.Dist.Params...) }
+
+// Centre is a draw from Dist whose log density is sure to be finite and loses few digits, or nil if none is known.
+func (f Full) Centre() *graph.Node {
+	var centre *graph.Node
+	switch params := f.Dist.Params; f.Dist.Family {
+	case dist.Normal:
+		centre = params[0]
+	case dist.Gamma:
+		centre = graph.Div(params[0], params[1])
+	case dist.InvGamma:
+		centre = graph.Div(params[1], params[0])
+	case dist.Beta:
+		centre = graph.Div(params[0], graph.Add(params[0], params[1]))
+	case dist.Poisson:
+		centre = graph.Scalar(0)
+	default:
+		return nil
+	}
+	return graph.Broadcast(centre, f.Site.Leaf.Size)
+}

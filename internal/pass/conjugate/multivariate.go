@@ -1,0 +1,148 @@
+package conjugate
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
+)
+
+// square does algebra on matrices with that many rows and columns.
+type square int
+
+func (k square) shape() ops.Shape { return ops.Shape{int(k), int(k)} }
+
+func (k square) identity() *graph.Node {
+	values := make([]float64, k*k)
+	for i := range k {
+		values[i*k+i] = 1
+	}
+	return graph.Const(values)
+}
+
+func transposed(m *graph.Node, rows, columns int) *graph.Node {
+	index := make([]int32, 0, m.Size)
+	for j := range columns {
+		for i := range rows {
+			index = append(index, int32(i*columns+j))
+		}
+	}
+	return graph.Gather(m, index)
+}
+
+// symmetric undoes the rounding that would make a matrix fail as a covariance.
+func (k square) symmetric(m *graph.Node) *graph.Node {
+	return graph.Mul(graph.Scalar(0.5), graph.Add(m, transposed(m, int(k), int(k))))
+}
+
+func (k square) inverse(m *graph.Node) *graph.Node {
+	return k.symmetric(graph.Apply(ops.Solve, []ops.Shape{k.shape(), k.shape()}, 1, m, k.identity()))
+}
+
+func (k square) times(m, vector *graph.Node) *graph.Node {
+	return graph.Apply(ops.MatMul, []ops.Shape{k.shape(), {int(k)}}, 1, m, vector)
+}
+
+// crossProduct is the transpose of x times y, each of which has k columns.
+func (k square) crossProduct(x, y *graph.Node) *graph.Node {
+	rows := x.Size / int(k)
+	return graph.Apply(ops.MatMul, []ops.Shape{{int(k), rows}, {rows, int(k)}}, 1, transposed(x, rows, int(k)), y)
+}
+
+// precision is that of a multivariate normal family given its matrix, or nil if draws do not share one.
+func (k square) precision(family *dist.Family, m *graph.Node) *graph.Node {
+	switch {
+	case m.Size != int(k*k):
+		return nil
+	case family == dist.MVNormalPrecision:
+		return m
+	case family == dist.MVNormalChol:
+		upper := transposed(m, int(k), int(k))
+		m = k.crossProduct(upper, upper)
+	}
+	return k.inverse(m)
+}
+
+func isMVNormal(family *dist.Family) bool {
+	return family == dist.MVNormal || family == dist.MVNormalChol || family == dist.MVNormalPrecision
+}
+
+// isWhole reports whether a parameter is the site itself, for every draw.
+func (a *analysis) isWhole(n *graph.Node) bool {
+	return n.Size%a.leaf.Size == 0 && graph.Equal(n, graph.Tile(a.leaf, n.Size/a.leaf.Size))
+}
+
+// weighted multiplies each draw in x by the number of times that it counts.
+func weighted(child graph.Term, x *graph.Node) (product, count *graph.Node) {
+	if child.Weights == nil {
+		return x, graph.Scalar(float64(child.Count()))
+	}
+	return graph.Mul(x, graph.Stretch(graph.Const(child.Weights), child.Dist.Event.Size())), graph.Scalar(vec.Sum(child.Weights))
+}
+
+// wishart is the rule for one matrix that is the covariance, or the precision, of normal vectors.
+func (a *analysis) wishart() (graph.Dist, bool) {
+	d, childFamily := a.prior, dist.MVNormal
+	if d.Family != dist.Wishart && d.Family != dist.InvWishart || d.Count(a.leaf.Size) != 1 {
+		return graph.Dist{}, false
+	}
+	k, df, squares := square(d.Event[0]), d.Params[0], d.Params[1]
+	if d.Family == dist.Wishart {
+		childFamily, squares = dist.MVNormalPrecision, k.inverse(squares)
+	}
+	for _, child := range a.children {
+		nodes := a.freeExcept(child, 2)
+		if child.Dist.Family != childFamily || nodes == nil || child.Dist.Event.Size() != int(k) || !a.isWhole(nodes[2]) {
+			return graph.Dist{}, false
+		}
+		size := child.Value.Size
+		residuals := graph.Broadcast(graph.Sub(nodes[0], graph.Tile(nodes[1], size/nodes[1].Size)), size)
+		counted, count := weighted(child, residuals)
+		df, squares = graph.Add(df, count), graph.Add(squares, k.crossProduct(counted, residuals))
+	}
+	if squares = k.symmetric(squares); d.Family == dist.Wishart {
+		squares = k.inverse(squares)
+	}
+	d.Params = []*graph.Node{df, squares}
+	return d, true
+}
+
+// mvNormal is the rule for one vector that is the mean of normal vectors.
+func (a *analysis) mvNormal() (graph.Dist, bool) {
+	size, params := a.leaf.Size, a.prior.Params
+	k := square(size)
+	if !a.lower.Is(math.Inf(-1)) || !a.upper.Is(math.Inf(1)) || !isMVNormal(a.children[0].Dist.Family) || a.children[0].Dist.Event.Size() != size {
+		return graph.Dist{}, false
+	}
+	precision, pull := graph.Scalar(0), graph.Scalar(0)
+	switch family := a.prior.Family; {
+	case family == dist.Normal:
+		each := graph.Broadcast(precisionOf(params[1]), size)
+		precision, pull = graph.Mul(k.identity(), graph.Tile(each, size)), graph.Mul(each, params[0])
+	case isMVNormal(family) && a.prior.Count(size) == 1:
+		precision = k.precision(family, params[1])
+		pull = k.times(precision, params[0])
+	case family != dist.Flat:
+		return graph.Dist{}, false
+	}
+	for _, child := range a.children {
+		nodes := a.freeExcept(child, 1)
+		if !isMVNormal(child.Dist.Family) || nodes == nil || child.Dist.Event.Size() != size || !a.isWhole(nodes[1]) {
+			return graph.Dist{}, false
+		}
+		each := k.precision(child.Dist.Family, graph.Broadcast(nodes[2], child.Dist.Params[1].Size))
+		if each == nil {
+			return graph.Dist{}, false
+		}
+		counted, count := weighted(child, graph.Broadcast(nodes[0], child.Value.Size))
+		total := graph.SumRows(transposed(counted, child.Count(), size), size)
+		precision, pull = graph.Add(precision, graph.Mul(count, each)), graph.Add(pull, k.times(each, total))
+	}
+	covariance := k.inverse(precision)
+	return graph.Dist{
+		Family: dist.MVNormal, Params: []*graph.Node{k.times(covariance, pull), covariance},
+		Shapes: []ops.Shape{{size}, k.shape()}, Event: ops.Shape{size},
+	}, true
+}

@@ -1,0 +1,85 @@
+package gaussian
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
+
+const (
+	// An mvnormal's rows are dense, so one with more elements than this is left alone.
+	widestEvent = 256
+	// Each trial of a site reads the whole model, so only so many are tried one at a time.
+	mostTrials = 32
+)
+
+func isNormal(d graph.Dist) bool {
+	joint := d.Family == dist.MVNormal || d.Family == dist.MVNormalChol || d.Family == dist.MVNormalPrecision
+	return d.Family == dist.Normal || joint && d.Event.Size() <= widestEvent
+}
+
+func leavesOf(sites []*graph.Site) []*graph.Node {
+	return (&graph.Posterior{Unknowns: sites}).Leaves()
+}
+
+// choose finds the sites to integrate out. Of those that multiply one another, it takes the larger.
+func choose(p *graph.Posterior) []*graph.Site {
+	var barred []*graph.Node
+	for _, term := range p.Terms {
+		if isNormal(term.Dist) {
+			barred = append(barred, term.Dist.Params[1])
+		} else {
+			barred = append(barred, term.Nodes()...)
+		}
+	}
+	for _, site := range p.Unknowns {
+		if isNormal(site.Dist) {
+			barred = append(barred, site.Dist.Params[1])
+		} else if site.Dist.Family != dist.Flat {
+			barred = append(barred, site.Leaf)
+		}
+	}
+	candidates := without(p, barred)
+	if len(candidates) == 0 || isAffine(p, candidates) {
+		return candidates
+	}
+	slices.SortStableFunc(candidates, func(a, b *graph.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
+	var chosen []*graph.Site
+	for at, site := range candidates {
+		if at < mostTrials && isAffine(p, append(chosen, site)) {
+			chosen = append(chosen, site)
+		} else {
+			barred = append(barred, site.Leaf)
+		}
+	}
+	return without(p, barred)
+}
+
+// without returns the unknowns that the nodes do not depend on, even through the priors of others. So an
+// unknown that stays keeps its own prior, which samplers rely on.
+func without(p *graph.Posterior, nodes []*graph.Node) []*graph.Site {
+	params := make(map[*graph.Node][]*graph.Node, len(p.Unknowns))
+	for _, site := range p.Unknowns {
+		params[site.Leaf] = site.Dist.Params
+	}
+	reached := map[*graph.Node]bool{}
+	for stack := slices.Clone(nodes); len(stack) > 0; {
+		n := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; !reached[n] {
+			reached[n], stack = true, append(append(stack, n.Args...), params[n]...)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *graph.Site) bool { return reached[site.Leaf] })
+}
+
+// isAffine reports whether the value and the mean of every normal density are affine in the sites together.
+func isAffine(p *graph.Posterior, sites []*graph.Site) bool {
+	finder := graph.AffineIn(leavesOf(sites)...)
+	fails := func(t graph.Term) bool {
+		return isNormal(t.Dist) && (finder.Of(t.Value) == nil || finder.Of(t.Dist.Params[0]) == nil)
+	}
+	return !slices.ContainsFunc(p.Terms, fails) &&
+		!slices.ContainsFunc(p.Unknowns, func(site *graph.Site) bool { return fails(site.Term()) })
+}

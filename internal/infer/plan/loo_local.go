@@ -110,8 +110,10 @@ func (l *Loo) chooseUnits() (chosen [][]*unit, rowsOf map[*unit][]int32) {
 			if !l.integrable(u) {
 				continue
 			}
+			// A group's label may have a state that few draws show, on which the ratios then rest.
+			isLabel := u.site.Dist.Family.Discrete && u.observed < len(l.points)
 			for _, row := range u.rows[:u.observed] {
-				if l.points[row].gainsFrom(u, l.observations[row]) && (best[row] == nil || u.observed < best[row].observed) {
+				if l.points[row].gainsFrom(u, l.observations[row], isLabel) && (best[row] == nil || u.observed < best[row].observed) {
 					best[row] = u
 				}
 			}
@@ -146,7 +148,7 @@ func (l *Loo) integrable(u *unit) bool {
 }
 
 // gainsFrom reports whether integrating over the unit is likely to mend what is wrong with the observation's ratios.
-func (p *leftOut) gainsFrom(u *unit, o observation) bool {
+func (p *leftOut) gainsFrom(u *unit, o observation, isLabel bool) bool {
 	// An estimate of k is noisy, and low where the draws have missed the tail. The observation's p_loo is steadier.
 	const leastInfluence = 0.1
 	switch {
@@ -158,7 +160,7 @@ func (p *leftOut) gainsFrom(u *unit, o observation) bool {
 			return e.unit == u && (!e.abrupt || u.alone() || u.site.Dist.Family.Discrete)
 		})
 	}
-	return u.alone() || p.K > doubtfulK || p.LPD-p.ELPD > leastInfluence
+	return u.alone() || isLabel || p.K > doubtfulK || p.LPD-p.ELPD > leastInfluence
 }
 
 // adopt takes the estimates of the observations whose integrals converge in every draw.

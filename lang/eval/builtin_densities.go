@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -153,7 +154,7 @@ func runDraw(c *invocation) value {
 }
 
 // sample makes so many draws for each pass, from that pass's own stream.
-func (c *invocation) sample(d graph.Dist, draws int) []float64 {
+func (c *invocation) sample(d model.Dist, draws int) []float64 {
 	size, stream := d.Event.Size(), c.path.Stream()
 	values := make([]float64, c.passes.len()*draws*size)
 	c.session().drawn += len(values)
@@ -187,7 +188,7 @@ func (c *invocation) sample(d graph.Dist, draws int) []float64 {
 	return values
 }
 
-func undefinedDraw(pos ast.Pos, d graph.Dist) *diag.Error {
+func undefinedDraw(pos ast.Pos, d model.Dist) *diag.Error {
 	for i, param := range d.Params {
 		if slices.ContainsFunc(param.Values, result.IsNA) {
 			return diag.Errorf(pos, "cannot draw from %s, because its %s is missing (NA)", d.Family.Name, d.Family.Params[i].Name)

@@ -8,7 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // cell is one name of one instance. It is worked out when it is first needed, and once.
@@ -26,8 +26,8 @@ type cell struct {
 	// blocker is the cell that a deferred one waits for.
 	blocker *cell
 
-	variables []*graph.Quantity
-	sites     []*graph.Site
+	variables []*model.Quantity
+	sites     []*model.Site
 	checked   bool // the sites are all made
 }
 

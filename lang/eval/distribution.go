@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -116,8 +117,8 @@ func (f frame) drawsIn(d *distribution, shape ops.Shape) (int, bool) {
 }
 
 // spread is the distribution of so many draws in each of the passes. They are a whole number of batches.
-func (d *distribution) spread(p *passes, draws int) graph.Dist {
-	spread, shapes := graph.Dist{Family: d.family, Params: make([]*graph.Node, len(d.params))}, d.itemShapes()
+func (d *distribution) spread(p *passes, draws int) model.Dist {
+	spread, shapes := model.Dist{Family: d.family, Params: make([]*graph.Node, len(d.params))}, d.itemShapes()
 	for i, param := range d.params {
 		spread.Params[i] = param.items(p, shapes[i].Size(), draws)
 	}

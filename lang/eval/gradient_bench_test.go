@@ -12,29 +12,31 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 	"github.com/mcl-lang/mcl/internal/pass/gaussian"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 const benchmarkModels = "../../benchmarks/models/"
 
 // collapsedPosterior is a model of benchmarks/models without what can be summed or integrated out.
-func collapsedPosterior(b *testing.B, name string, settings []string) *graph.Posterior {
+func collapsedPosterior(b *testing.B, name string, settings []string) *model.Posterior {
 	text, err := os.ReadFile(benchmarkModels + name + ".mcl")
 	if err != nil {
 		b.Fatal(err)
 	}
 	s := NewSession(Options{Seed: 1, Set: settings})
-	var model *graph.Model
+	var m *model.Model
 	if err := s.guard(b.Context(), func() {
 		s.start(Script{Text: string(text)})
 		s.file.prepare(ast.Pos{})
-		model = s.file.graph(ast.Pos{})
+		m = s.file.graph(ast.Pos{})
 	}); err != nil {
 		b.Fatal(err)
 	}
-	p, err := graph.Condition(model)
+	p, err := model.Condition(m)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -45,14 +47,14 @@ func collapsedPosterior(b *testing.B, name string, settings []string) *graph.Pos
 		}
 		p = sum.Posterior
 	}
-	p, _ = gaussian.Integrate(p.Simplify())
+	p, _ = gaussian.Integrate(simplify.Likelihood(p))
 	return p
 }
 
 // gradientOf goes from a model's text to its compiled density, and takes the first gradient.
 func gradientOf(b *testing.B, name string, settings ...string) (gradient func()) {
 	p := collapsedPosterior(b, name, settings)
-	space := graph.Unconstrain(p.Unknowns)
+	space := model.Unconstrain(p.Unknowns)
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(graph.Sum(p.LogDensity(), space.LogJacobian))})
 	if err != nil {
 		b.Fatal(err)

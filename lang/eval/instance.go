@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -33,10 +34,10 @@ type instance struct {
 
 	cells  map[string]*cell
 	scopes map[*ast.For]*scope
-	traced map[*graph.Node]*graph.Quantity // see checkPresent
+	traced map[*graph.Node]*model.Quantity // see checkPresent
 
 	building  bool
-	model     *graph.Model
+	model     *model.Model
 	rewriters []*graph.Rewriter // see tidy
 	problem   *plan.Problem
 	latest    *fit

@@ -7,7 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -51,7 +51,7 @@ func (s *Session) checkPasses(pos ast.Pos, passes float64) {
 }
 
 // checkUnknowns places its error at the variable that takes a model past the limit.
-func (s *Session) checkUnknowns(m *graph.Model) {
+func (s *Session) checkUnknowns(m *model.Model) {
 	unknowns := 0
 	for _, site := range m.Sites {
 		unknowns += site.Leaf.Size

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -26,7 +27,7 @@ func (inst *instance) checkPresent(pos ast.Pos, role string, node *graph.Node) {
 		return
 	}
 	tracer := inst.session.newInstance(inst.space, inst.outer)
-	tracer.settings, tracer.traced = inst.settings, map[*graph.Node]*graph.Quantity{}
+	tracer.settings, tracer.traced = inst.settings, map[*graph.Node]*model.Quantity{}
 	if err := inst.session.tentatively(tracer.complete); err != nil && errors.Is(err, errMissing) {
 		panic(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -49,7 +50,7 @@ func (inst *instance) chores(wanted func(ast.Pos) bool) []func() {
 }
 
 // factor evaluates a `factor` or an `observe` for all the passes of its loops.
-func (inst *instance) factor(c *clause) *graph.Factor {
+func (inst *instance) factor(c *clause) *model.Factor {
 	_, observe := c.Stmt.(*ast.Observe)
 	role := "the factor"
 	if observe {
@@ -68,11 +69,11 @@ func (inst *instance) factor(c *clause) *graph.Factor {
 	if observe && node.IsConst() && slices.Contains(node.Values, 0) {
 		panic(diag.Errorf(c.Position(), "the observed condition is false whatever the unknowns are, so it is impossible"))
 	}
-	return &graph.Factor{Value: node, Observe: observe, Pos: c.Position()}
+	return &model.Factor{Value: node, Observe: observe, Pos: c.Position()}
 }
 
 // graph gives the model as it is written.
-func (inst *instance) graph(pos ast.Pos) *graph.Model {
+func (inst *instance) graph(pos ast.Pos) *model.Model {
 	if inst.model != nil {
 		return inst.model
 	}
@@ -82,7 +83,7 @@ func (inst *instance) graph(pos ast.Pos) *graph.Model {
 	}
 	inst.building = true
 	defer func() { inst.building = false }()
-	m := &graph.Model{}
+	m := &model.Model{}
 	for _, d := range inst.space.definitions {
 		if d.isRandom() {
 			if c := inst.cell(d); c != nil {
@@ -103,7 +104,7 @@ func (inst *instance) graph(pos ast.Pos) *graph.Model {
 }
 
 // derived returns the quantity that a name stands for, or nil unless it is numbers that depend on a random variable.
-func (inst *instance) derived(d *definition) (q *graph.Quantity) {
+func (inst *instance) derived(d *definition) (q *model.Quantity) {
 	if d.space.loop != nil || d.model != nil || inst.cell(d).isWaitedFor() {
 		return nil
 	}
@@ -120,7 +121,7 @@ func (inst *instance) derived(d *definition) (q *graph.Quantity) {
 
 // tidy replaces the leaves that were split among several sites, the Refs that turned out to close no cycle,
 // and the summaries of data that enter those data's own model.
-func (inst *instance) tidy(m *graph.Model) *graph.Model {
+func (inst *instance) tidy(m *model.Model) *model.Model {
 	inst.rewriters = nil
 	if s := inst.session; s.hasRefs || len(s.splits) > 0 {
 		inst.rewrite(m, graph.Substitute(s.splits))
@@ -132,16 +133,16 @@ func (inst *instance) tidy(m *graph.Model) *graph.Model {
 }
 
 // rewrite changes the model in place, and keeps the rewriter for the quantities that queries ask about.
-func (inst *instance) rewrite(m *graph.Model, r *graph.Rewriter) {
+func (inst *instance) rewrite(m *model.Model, r *graph.Rewriter) {
 	inst.rewriters = append(inst.rewriters, r)
-	copies := map[*graph.Quantity]*graph.Quantity{}
+	copies := map[*model.Quantity]*model.Quantity{}
 	for i, q := range m.Variables {
 		copies[q] = rewritten(q, r)
 		m.Variables[i] = copies[q]
 	}
 	for i, site := range m.Sites {
 		tidied := *site
-		tidied.Variable, tidied.Dist = copies[site.Variable], r.Dist(site.Dist)
+		tidied.Variable, tidied.Dist = copies[site.Variable], model.RewriteDist(r, site.Dist)
 		m.Sites[i] = &tidied
 	}
 	for _, factor := range m.Factors {
@@ -149,13 +150,13 @@ func (inst *instance) rewrite(m *graph.Model, r *graph.Rewriter) {
 	}
 }
 
-func rewritten(q *graph.Quantity, r *graph.Rewriter) *graph.Quantity {
+func rewritten(q *model.Quantity, r *graph.Rewriter) *model.Quantity {
 	changed := *q
 	changed.Value = r.Node(q.Value)
 	return &changed
 }
 
-func (inst *instance) tidyQuantity(q *graph.Quantity) *graph.Quantity {
+func (inst *instance) tidyQuantity(q *model.Quantity) *model.Quantity {
 	for _, r := range inst.rewriters {
 		q = rewritten(q, r)
 	}

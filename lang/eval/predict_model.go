@@ -7,7 +7,9 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -96,7 +98,7 @@ func (inst *instance) buildPrediction(pos ast.Pos, names []string, settings map[
 // changesShapes reports whether a random variable has become shorter, though the rows are the fitted ones.
 func (inst *instance) changesShapes(pos ast.Pos) bool {
 	rows := inst.prediction.rows
-	return !rows.other && rows.count == rows.fitted && slices.ContainsFunc(inst.graph(pos).Sites, func(site *graph.Site) bool {
+	return !rows.other && rows.count == rows.fitted && slices.ContainsFunc(inst.graph(pos).Sites, func(site *model.Site) bool {
 		old := inst.fitted.graph(pos).Variable(site.Variable.Name)
 		return old != nil && site.Variable.Value.Size < old.Value.Size
 	})
@@ -158,7 +160,7 @@ func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[
 func (inst *instance) resizings(pos ast.Pos, names []string, settings map[string]value, rows rowChange) []map[string]value {
 	few, predicted, all := maps.Clone(settings), maps.Clone(settings), maps.Clone(settings)
 	affected := inst.dependents(namesIn(settings))
-	for _, name := range graph.Names(observedSites(inst.graph(pos))) {
+	for _, name := range model.Names(observedSites(inst.graph(pos))) {
 		data, ok := inst.constantNamed(name).(*array)
 		if !ok || len(data.shape) == 0 || data.shape[0] != rows.fitted || rows.count == rows.fitted {
 			continue
@@ -226,7 +228,7 @@ func (inst *instance) under(p *prediction, settings map[string]value) *instance 
 
 // buildPartly makes the graph of all that can be evaluated. It fails only if the predicted names need the rest.
 func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
-	s, p, m := inst.session, inst.prediction, &graph.Model{}
+	s, p, m := inst.session, inst.prediction, &model.Model{}
 	try := func(d *definition, work func(c *cell)) {
 		if err := attempt(func() {
 			if c := inst.cell(d); c != nil {
@@ -277,8 +279,8 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 }
 
 // coversLast reports whether the last element of a variable has a distribution.
-func coversLast(m *graph.Model, name string) bool {
-	return slices.ContainsFunc(m.Sites, func(s *graph.Site) bool {
+func coversLast(m *model.Model, name string) bool {
+	return slices.ContainsFunc(m.Sites, func(s *model.Site) bool {
 		return s.Variable.Name == name && slices.Contains(s.Elements, int32(s.Variable.Value.Size-1))
 	})
 }
@@ -310,7 +312,7 @@ func (inst *instance) planned(pos ast.Pos, names []string) plan.Prediction {
 }
 
 // isByRow reports whether each element of a variable belongs to one row, and not to a group or to the whole model.
-func (inst *instance) isByRow(site *graph.Site, fitted *graph.Model) bool {
+func (inst *instance) isByRow(site *model.Site, fitted *model.Model) bool {
 	p, q := inst.prediction, site.Variable
 	old := fitted.Variable(q.Name)
 	switch {
@@ -322,21 +324,21 @@ func (inst *instance) isByRow(site *graph.Site, fitted *graph.Model) bool {
 		return slices.Contains(q.Shape, p.rows.fitted)
 	}
 	// A length that equals the number of rows may be chance, as for three coefficients and three rows.
-	return slices.ContainsFunc(fitted.Sites, func(data *graph.Site) bool {
+	return slices.ContainsFunc(fitted.Sites, func(data *model.Site) bool {
 		return data.Data != nil && len(data.Variable.Shape) > 0 && data.Variable.Shape[0] == q.Shape[0]
-	}) && slices.ContainsFunc(fitted.Sites, func(s *graph.Site) bool {
+	}) && slices.ContainsFunc(fitted.Sites, func(s *model.Site) bool {
 		return s.Variable == old && (followsItself(fitted, s) || variesByRow(fitted, s.Leaf))
 	})
 }
 
 // isByGroup reports whether rows pick the elements of a site by a column, or its first axis goes by levels.
-func (inst *instance) isByGroup(site *graph.Site) bool {
+func (inst *instance) isByGroup(site *model.Site) bool {
 	if inst.prediction.grouped[site.Leaf] {
 		return true
 	}
 	for _, s := range inst.scopes {
 		for _, c := range s.cells {
-			if slices.ContainsFunc(c.sites, func(own *graph.Site) bool { return own.Leaf == site.Leaf }) {
+			if slices.ContainsFunc(c.sites, func(own *model.Site) bool { return own.Leaf == site.Leaf }) {
 				variable := s.values[s.body.loop.Name].(*array)
 				return variable.levels || variable.isText()
 			}
@@ -346,12 +348,12 @@ func (inst *instance) isByGroup(site *graph.Site) bool {
 }
 
 // variesByRow reports whether the first and the last draws of some site depend on different elements of the leaf.
-func variesByRow(m *graph.Model, leaf *graph.Node) bool {
+func variesByRow(m *model.Model, leaf *graph.Node) bool {
 	var params []*graph.Node
 	for _, site := range m.Sites {
 		params = append(params, site.Dist.Params...)
 	}
-	sets := graph.Reach(leaf, params)
+	sets := analysis.Reach(leaf, params)
 	return slices.ContainsFunc(params, func(param *graph.Node) bool {
 		if len(sets[param]) == 0 {
 			return false

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -115,7 +116,7 @@ func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[str
 }
 
 // rowCounts lists the lengths of what is predicted or observed, and then those of the variables of groups.
-func rowCounts(m *graph.Model, names []string, affected nameSet) (data, groups []int) {
+func rowCounts(m *model.Model, names []string, affected nameSet) (data, groups []int) {
 	for _, site := range m.Sites {
 		q := site.Variable
 		switch {
@@ -135,7 +136,7 @@ func rowCounts(m *graph.Model, names []string, affected nameSet) (data, groups [
 }
 
 // isComposition reports whether the site's elements are the shares of one total, and so are not rows.
-func isComposition(site *graph.Site) bool {
+func isComposition(site *model.Site) bool {
 	kind := site.Dist.Family.Support.Kind
 	return kind == dist.Compositions || kind == dist.OnSimplex
 }
@@ -187,17 +188,17 @@ func beginsWith(now, was *array, axis int) bool {
 }
 
 // isSeries reports whether rows depend on one another, so that a row is known by its position.
-func isSeries(m *graph.Model) (series bool) {
+func isSeries(m *model.Model) (series bool) {
 	var params []*graph.Node
 	for _, site := range m.Sites {
 		params = append(params, site.Dist.Params...)
 	}
 	graph.Walk(func(n *graph.Node) { series = series || n.Kind == graph.KindRef || n.Array == ops.CumSum }, params...)
-	return series || slices.ContainsFunc(m.Sites, func(site *graph.Site) bool { return followsItself(m, site) })
+	return series || slices.ContainsFunc(m.Sites, func(site *model.Site) bool { return followsItself(m, site) })
 }
 
 // followsItself reports whether the distribution of a site depends on elements of its own variable.
-func followsItself(m *graph.Model, site *graph.Site) bool {
+func followsItself(m *model.Model, site *model.Site) bool {
 	return slices.ContainsFunc(graph.Leaves(site.Dist.Params...), func(leaf *graph.Node) bool {
 		parent := m.SiteOf(leaf)
 		return parent != nil && parent.Variable == site.Variable

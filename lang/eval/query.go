@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/syntax/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -105,8 +106,8 @@ func (c *invocation) answer(r result.Result, err error) value {
 }
 
 // quantities evaluates arguments as quantities of the model that is asked about. It ends a dry run.
-func (c *invocation) quantities(args ...*argument) []*graph.Quantity {
-	quantities := make([]*graph.Quantity, len(args))
+func (c *invocation) quantities(args ...*argument) []*model.Quantity {
+	quantities := make([]*model.Quantity, len(args))
 	for i, arg := range args {
 		a := c.asNumbers(arg.pos, c.evaluated(arg), "what "+c.callee.name+" is asked about")
 		name := "value"
@@ -137,7 +138,7 @@ func (c *invocation) quantities(args ...*argument) []*graph.Quantity {
 }
 
 // checkOwn refuses a quantity that a function's parameter has brought in from another model.
-func (c *invocation) checkOwn(q *graph.Quantity) {
+func (c *invocation) checkOwn(q *model.Quantity) {
 	for _, leaf := range graph.Leaves(q.Value) {
 		if c.inst.graph(c.pos).SiteOf(leaf) != nil {
 			continue

@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/output/chart"
 	"github.com/mcl-lang/mcl/internal/output/picture"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -118,7 +119,7 @@ func (c *invocation) figure(kind string) (chart.Figure, []result.Warning) {
 	return c.drawsFigure(made, quantities, kind), warnings
 }
 
-func (c *invocation) drawsFigure(made *fit, quantities []*graph.Quantity, kind string) chart.Figure {
+func (c *invocation) drawsFigure(made *fit, quantities []*model.Quantity, kind string) chart.Figure {
 	draws, err := made.DrawsAt(c.session().pictureEnv(made), quantities, graph.Range(0, made.Elements(quantities)))
 	c.session().checkRun(c.pos, err)
 	switch kind {
@@ -155,7 +156,7 @@ func (c *invocation) weightsFigure(made *fit, args []*argument) chart.Figure {
 // namesData reports whether an argument names an observed variable.
 func (c *invocation) namesData(arg *argument) bool {
 	name, ok := arg.expr.(*ast.Name)
-	return ok && slices.Contains(graph.Names(observedSites(c.inst.graph(c.pos))), name.Name)
+	return ok && slices.Contains(model.Names(observedSites(c.inst.graph(c.pos))), name.Name)
 }
 
 // predictiveFigure checks the variables that are named, or else all that are observed.
@@ -168,7 +169,7 @@ func (c *invocation) predictiveFigure(made *fit, args []*argument) (figure chart
 		names = append(names, arg.expr.(*ast.Name).Name)
 	}
 	if names == nil {
-		names = graph.Names(observedSites(c.inst.graph(c.pos)))
+		names = model.Names(observedSites(c.inst.graph(c.pos)))
 	}
 	if len(names) == 0 {
 		panic(diag.Errorf(c.pos, "the model has no observed variable to check"))

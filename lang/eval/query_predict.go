@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -80,7 +81,7 @@ func (c *invocation) predictedNames() (names []string) {
 		}
 	}
 	if c.problem(); names == nil {
-		names = graph.Names(observedSites(c.inst.graph(c.pos)))
+		names = model.Names(observedSites(c.inst.graph(c.pos)))
 	}
 	if names == nil {
 		panic(diag.Errorf(c.pos, "the model has no observed variable to predict").Hintf("name a variable, or use simulate()"))
@@ -88,8 +89,8 @@ func (c *invocation) predictedNames() (names []string) {
 	return names
 }
 
-func observedSites(m *graph.Model) []*graph.Site {
-	return slices.DeleteFunc(slices.Clone(m.Sites), func(s *graph.Site) bool { return s.Data == nil })
+func observedSites(m *model.Model) []*model.Site {
+	return slices.DeleteFunc(slices.Clone(m.Sites), func(s *model.Site) bool { return s.Data == nil })
 }
 
 // redrawn names an observed variable of which the node holds new draws, or gives "".
@@ -106,7 +107,7 @@ func (f frame) redrawn(node *graph.Node) string {
 }
 
 // checkReplicates refuses a quantity that the prediction cannot give, or that compares a replicate with itself.
-func (f frame) checkReplicates(q *graph.Quantity) {
+func (f frame) checkReplicates(q *model.Quantity) {
 	check(q.Pos, f.replicates.CheckPredicted(q.Value))
 	graph.Walk(func(n *graph.Node) {
 		if n.Kind != graph.KindMap || comparison(n.Op.Name) == nil && n.Op != ops.Sub && n.Op != ops.Div || !graph.Equal(n.Args[0], n.Args[1]) {

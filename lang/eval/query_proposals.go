@@ -6,7 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -62,7 +62,7 @@ func (c *invocation) readProposal() *plan.Proposal {
 		c.session().needInference()
 		return &plan.Proposal{Model: v.prepare(pos)}
 	case *distribution:
-		proposal := &plan.Proposal{Dist: &graph.Dist{Family: v.family}}
+		proposal := &plan.Proposal{Dist: &model.Dist{Family: v.family}}
 		for i, param := range v.params {
 			proposal.Dist.Params = append(proposal.Dist.Params, c.constant(pos, param, "the "+v.family.Params[i].Name+" of a proposal").node)
 		}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/output/chart"
 	"github.com/mcl-lang/mcl/internal/output/render"
 	"github.com/mcl-lang/mcl/internal/output/report"
@@ -55,7 +55,7 @@ func (f frame) page(pos ast.Pos, made *fit) string {
 	s.checkRun(pos, err)
 	var observed []string
 	if !made.Generated() {
-		observed = graph.Names(observedSites(made.inst.graph(pos)))
+		observed = model.Names(observedSites(made.inst.graph(pos)))
 	}
 	for _, name := range observed[:min(len(observed), mostChecks)] {
 		data, replicates, err := made.Replicates(env, made.inst.graph(pos), name)

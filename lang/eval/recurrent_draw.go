@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -26,7 +27,7 @@ func (c *invocation) drawParameter(family *dist.Family, i int, param *array) *ar
 
 // sampleLater is sample within a recurrence. Each draw is a plain function of its own key and its parameters,
 // so the recurrence folds to a constant like any other.
-func (c *invocation) sampleLater(d graph.Dist, draws int) *graph.Node {
+func (c *invocation) sampleLater(d model.Dist, draws int) *graph.Node {
 	var keys []float64
 	for _, pass := range c.passes.streams() {
 		for i := range draws {
@@ -49,7 +50,7 @@ type keyedDraw struct {
 	draw   func(r *rng.Stream, out []float64, params [][]float64)
 }
 
-func newKeyedDraw(d graph.Dist) keyedDraw {
+func newKeyedDraw(d model.Dist) keyedDraw {
 	stream, scalars := rng.Key(0).Stream(), make([]float64, len(d.Params))
 	if joint := d.Family.Joint; joint != nil {
 		return keyedDraw{stream, joint.NewDraw(d.Shapes)}

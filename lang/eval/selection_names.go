@@ -3,13 +3,13 @@ package eval
 import (
 	"strconv"
 
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // nameSelection names the elements of an array such as x[2:3] as they are named in x.
 // It leaves q alone unless every index is a constant scalar or vector.
-func (f frame) nameSelection(q *graph.Quantity, e *ast.Index) {
+func (f frame) nameSelection(q *model.Quantity, e *ast.Index) {
 	name, isName := e.Array.(*ast.Name)
 	if !isName {
 		return

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -71,7 +72,7 @@ func (c *cell) newVariable(cl *clause, given value) value {
 }
 
 // describe records how a variable is reported. One that is local to a pass has an axis for the passes.
-func (c *cell) describe(f frame, a *array) *graph.Quantity {
+func (c *cell) describe(f frame, a *array) *model.Quantity {
 	name := c.def.name
 	if c.def.space.loop != nil {
 		axes := append([]*labels{f.passLabels()}, a.axes...)
@@ -98,9 +99,9 @@ func (c *cell) localName() string {
 	return c.def.name + "#" + strconv.Itoa(turn)
 }
 
-func (c *cell) addSite(cl *clause, variable *graph.Quantity, elements []int32, leaf *graph.Node, d graph.Dist) {
+func (c *cell) addSite(cl *clause, variable *model.Quantity, elements []int32, leaf *graph.Node, d model.Dist) {
 	if leaf.Size > 0 {
-		c.sites = append(c.sites, &graph.Site{Variable: variable, Elements: elements, Leaf: leaf, Dist: d, Pos: cl.Position()})
+		c.sites = append(c.sites, &model.Site{Variable: variable, Elements: elements, Leaf: leaf, Dist: d, Pos: cl.Position()})
 	}
 }
 
@@ -137,7 +138,7 @@ func (c *cell) makeSites() {
 }
 
 // addSites makes the site of a piece. If the family differs between passes, it splits the leaf among several.
-func (c *cell) addSites(p *piece, variable *graph.Quantity) {
+func (c *cell) addSites(p *piece, variable *model.Quantity) {
 	s, groups := c.inst.session, p.frame.alike(p.right)
 	parts := make([]*piece, len(groups))
 	for g, group := range groups {
@@ -158,7 +159,7 @@ func (c *cell) addSites(p *piece, variable *graph.Quantity) {
 }
 
 // lay spreads a distribution over a left side of that shape, in each of the frame's passes.
-func (f frame) lay(c *clause, d *distribution, left ops.Shape) graph.Dist {
+func (f frame) lay(c *clause, d *distribution, left ops.Shape) model.Dist {
 	d = f.fitted(c.Position(), d, left)
 	draws, ok := f.drawsIn(d, left)
 	if ok {

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -138,8 +139,8 @@ func (a *array) broadcast(p *passes, size int) *graph.Node {
 }
 
 // quantity gives a a name. In a loop it has a first axis for the passes.
-func (a *array) quantity(name string, pos ast.Pos) *graph.Quantity {
-	q := &graph.Quantity{Name: name, Shape: a.shape, Value: a.node, Pos: pos}
+func (a *array) quantity(name string, pos ast.Pos) *model.Quantity {
+	q := &model.Quantity{Name: name, Shape: a.shape, Value: a.node, Pos: pos}
 	if slices.ContainsFunc(a.axes, func(l *labels) bool { return l != nil }) {
 		q.Labels = make([][]string, len(a.shape))
 		for i, l := range a.axes {

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -26,7 +27,7 @@ func TestPointsAbreastMatchPointsAlone(t *testing.T) {
 		predictor = graph.Add(predictor, graph.Mul(graph.Map(ops.Exp, graph.Slice(point, j, 1)), graph.Const(random(rows, r.Normal))))
 	}
 	y := graph.Const(random(rows, func() float64 { return math.Round(r.Uniform()) }))
-	likelihood := graph.Dist{Family: dist.BernoulliLogit, Params: []*graph.Node{predictor}}.LogDensity(y, nil)
+	likelihood := model.Dist{Family: dist.BernoulliLogit, Params: []*graph.Node{predictor}}.LogDensity(y, nil)
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{point}, Outputs: []*graph.Node{graph.Sum(likelihood, point)}})
 	if err != nil {
 		t.Fatal(err)

@@ -8,7 +8,9 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 // twin is a node beside a plain function of the point that gives its values, built without the graph's help.
@@ -170,7 +172,7 @@ func TestLikelihoodsOfGeneratedPredictors(t *testing.T) {
 		size := 2 + g.r.IntN(120)
 		family := []*dist.Family{dist.Normal, dist.BernoulliLogit, dist.Gumbel}[seed%3]
 		predictor, y := g.expression(size, 3), g.normals(size)
-		d := graph.Dist{Family: family, Params: []*graph.Node{predictor.node}}
+		d := model.Dist{Family: family, Params: []*graph.Node{predictor.node}}
 		scales := g.positions(size, 1+seed%2)
 		if family.Discrete {
 			for i := range y {
@@ -186,10 +188,10 @@ func TestLikelihoodsOfGeneratedPredictors(t *testing.T) {
 			}
 			return sum
 		}
-		p := &graph.Posterior{Terms: []graph.Term{{Value: graph.Const(y), Dist: d}}}
+		p := &model.Posterior{Terms: []model.Term{{Value: graph.Const(y), Dist: d}}}
 		if x := g.normals(generatedDim); math.Abs(plain(x)) < 1e5 {
 			checkAgainst(t, g.point, p.LogLikelihood(), plain, x)
-			checkAgainst(t, g.point, p.Simplify().LogLikelihood(), plain, x)
+			checkAgainst(t, g.point, simplify.Likelihood(p).LogLikelihood(), plain, x)
 		}
 	}
 }
@@ -237,9 +239,9 @@ func TestCycleIsFoundByElement(t *testing.T) {
 
 func TestRandomWalkHasTheSameValuesInEveryProgram(t *testing.T) {
 	const steps, draws = 9, 4000
-	walk := &graph.Site{Variable: &graph.Quantity{Name: "x"}, Elements: graph.Range(0, steps), Leaf: graph.NewLeaf(steps)}
-	walk.Dist = graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Concat(graph.Scalar(0), graph.Slice(walk.Leaf, 0, steps-1)), graph.Scalar(1)}}
-	whole := graph.Ancestral([]*graph.Site{walk}).Node(walk.Leaf)
+	walk := &model.Site{Variable: &model.Quantity{Name: "x"}, Elements: graph.Range(0, steps), Leaf: graph.NewLeaf(steps)}
+	walk.Dist = model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Concat(graph.Scalar(0), graph.Slice(walk.Leaf, 0, steps-1)), graph.Scalar(1)}}
+	whole := model.Ancestral([]*model.Site{walk}).Node(walk.Leaf)
 	var machines []*Machine
 	for _, output := range []*graph.Node{whole, graph.Slice(whole, steps-1, 1)} {
 		program, err := New(Spec{Outputs: []*graph.Node{output}})
@@ -301,8 +303,8 @@ func TestLargeGroupedPredictors(t *testing.T) {
 			}
 			return total
 		}
-		p := &graph.Posterior{Terms: []graph.Term{{Value: graph.Const(y), Dist: graph.Dist{Family: dist.BernoulliLogit, Params: []*graph.Node{sum}}}}}
+		p := &model.Posterior{Terms: []model.Term{{Value: graph.Const(y), Dist: model.Dist{Family: dist.BernoulliLogit, Params: []*graph.Node{sum}}}}}
 		checkAgainst(t, g.point, p.LogLikelihood(), plain, g.normals(dim))
-		checkAgainst(t, g.point, p.Simplify().LogLikelihood(), plain, g.normals(dim))
+		checkAgainst(t, g.point, simplify.Likelihood(p).LogLikelihood(), plain, g.normals(dim))
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
@@ -49,7 +50,7 @@ type step struct {
 // New compiles a graph. Its only error is a *CycleError.
 func New(spec Spec) (*Program, error) {
 	p := &Program{inputs: spec.Inputs, nodes: slices.Clone(spec.Inputs), varies: map[*graph.Node]bool{}}
-	p.outputs = graph.Linearize(graph.Share(spec.Outputs...)...)
+	p.outputs = analysis.Linearize(graph.Share(spec.Outputs...)...)
 	given := make(map[*graph.Node]bool, len(spec.Inputs))
 	for _, input := range spec.Inputs {
 		given[input], p.varies[input] = true, spec.Varying == nil

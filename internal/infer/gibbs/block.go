@@ -5,8 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 	"github.com/mcl-lang/mcl/internal/pass/gaussian"
 )
@@ -22,16 +24,16 @@ const (
 
 // block is sites that are jointly normal, given the other unknowns and perhaps some latent values.
 type block struct {
-	sites []*graph.Site
+	sites []*model.Site
 	*gaussian.Conditional
 	// inside are the terms that mention the sites, and outside are the others.
 	inside  []*disguise
-	outside []graph.Term
+	outside []model.Term
 	// hyperparameters move with the sites integrated out, so that no funnel holds them back.
-	hyperparameters []*graph.Site
+	hyperparameters []*model.Site
 }
 
-func leavesOf(sites []*graph.Site) []*graph.Node { return (&graph.Posterior{Unknowns: sites}).Leaves() }
+func leavesOf(sites []*model.Site) []*graph.Node { return (&model.Posterior{Unknowns: sites}).Leaves() }
 
 // findBlocks groups the normal unknowns. Those that multiply one another go to different blocks.
 func (p *planner) findBlocks() (blocks []*block) {
@@ -41,10 +43,10 @@ func (p *planner) findBlocks() (blocks []*block) {
 		disguises[i] = disguiseOf(term)
 	}
 	candidates := p.blockCandidates(terms, disguises)
-	taken := map[*graph.Site]bool{}
+	taken := map[*model.Site]bool{}
 	for try := 0; try < maxBlocks && len(candidates) > 0; try++ {
 		sites := affineSubset(candidates, disguises)
-		candidates = slices.DeleteFunc(slices.Clone(candidates), func(site *graph.Site) bool { return slices.Contains(sites, site) })
+		candidates = slices.DeleteFunc(slices.Clone(candidates), func(site *model.Site) bool { return slices.Contains(sites, site) })
 		if b := p.newBlock(sites, terms, disguises); b != nil {
 			blocks = append(blocks, b)
 			for _, site := range sites {
@@ -59,7 +61,7 @@ func (p *planner) findBlocks() (blocks []*block) {
 }
 
 // blockCandidates have normal or flat priors, and enter only the values and the means of terms that can be made normal.
-func (p *planner) blockCandidates(terms []graph.Term, disguises []*disguise) []*graph.Site {
+func (p *planner) blockCandidates(terms []model.Term, disguises []*disguise) []*model.Site {
 	var uses []*graph.Node
 	for i, d := range disguises {
 		if d == nil {
@@ -72,13 +74,13 @@ func (p *planner) blockCandidates(terms []graph.Term, disguises []*disguise) []*
 	for _, leaf := range graph.Leaves(uses...) {
 		barred[leaf] = true
 	}
-	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *graph.Site) bool { return barred[site.Leaf] })
+	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return barred[site.Leaf] })
 }
 
 // affineSubset is as many of the sites as it can find, largest first, in which every normal term is affine.
-func affineSubset(sites []*graph.Site, disguises []*disguise) []*graph.Site {
-	isAffine := func(sites []*graph.Site) bool {
-		finder := graph.AffineIn(leavesOf(sites)...)
+func affineSubset(sites []*model.Site, disguises []*disguise) []*model.Site {
+	isAffine := func(sites []*model.Site) bool {
+		finder := analysis.AffineIn(leavesOf(sites)...)
 		return !slices.ContainsFunc(disguises, func(d *disguise) bool {
 			return d != nil && d.normal.Dist.Family != dist.Flat && (finder.Of(d.normal.Value) == nil || finder.Of(d.normal.Dist.Params[0]) == nil)
 		})
@@ -86,18 +88,18 @@ func affineSubset(sites []*graph.Site, disguises []*disguise) []*graph.Site {
 	if isAffine(sites) {
 		return sites
 	}
-	bySize := slices.SortedStableFunc(slices.Values(sites), func(a, b *graph.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
-	var chosen []*graph.Site
+	bySize := slices.SortedStableFunc(slices.Values(sites), func(a, b *model.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
+	var chosen []*model.Site
 	for _, site := range bySize[:min(len(bySize), maxBlockTrials)] {
 		if isAffine(append(chosen, site)) {
 			chosen = append(chosen, site)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(sites), func(site *graph.Site) bool { return !slices.Contains(chosen, site) })
+	return slices.DeleteFunc(slices.Clone(sites), func(site *model.Site) bool { return !slices.Contains(chosen, site) })
 }
 
 // newBlock is nil if a conjugate draw does as well, or if the factor is singular or too dear.
-func (p *planner) newBlock(sites []*graph.Site, terms []graph.Term, disguises []*disguise) *block {
+func (p *planner) newBlock(sites []*model.Site, terms []model.Term, disguises []*disguise) *block {
 	if len(sites) == 0 {
 		return nil
 	}
@@ -107,7 +109,7 @@ func (p *planner) newBlock(sites []*graph.Site, terms []graph.Term, disguises []
 		}
 	}
 	b, involved := &block{sites: sites}, graph.DependenceOn(leavesOf(sites)...)
-	var normals []graph.Term
+	var normals []model.Term
 	for i, term := range terms {
 		if involved.Has(term.Nodes()...) {
 			b.inside, normals = append(b.inside, disguises[i]), append(normals, disguises[i].normal)
@@ -122,7 +124,7 @@ func (p *planner) newBlock(sites []*graph.Site, terms []graph.Term, disguises []
 }
 
 // chooseHyperparameters takes, smallest first, the continuous unknowns that the block depends on and no other has taken.
-func (b *block) chooseHyperparameters(unknowns []*graph.Site, taken map[*graph.Site]bool) {
+func (b *block) chooseHyperparameters(unknowns []*model.Site, taken map[*model.Site]bool) {
 	if b.Passes > maxPassesToIntegrate {
 		return
 	}
@@ -131,7 +133,7 @@ func (b *block) chooseHyperparameters(unknowns []*graph.Site, taken map[*graph.S
 		fixed = append(fixed, d.fixed...)
 	}
 	used, barred, room := graph.Leaves(b.LogIntegral), graph.Leaves(fixed...), maxHyperparameters
-	for _, site := range slices.SortedStableFunc(slices.Values(unknowns), func(a, b *graph.Site) int { return cmp.Compare(a.Leaf.Size, b.Leaf.Size) }) {
+	for _, site := range slices.SortedStableFunc(slices.Values(unknowns), func(a, b *model.Site) int { return cmp.Compare(a.Leaf.Size, b.Leaf.Size) }) {
 		if !taken[site] && !site.Dist.Family.Discrete && site.FreeSize() <= room && slices.Contains(used, site.Leaf) && !slices.Contains(barred, site.Leaf) {
 			b.hyperparameters, taken[site], room = append(b.hyperparameters, site), true, room-site.FreeSize()
 		}
@@ -148,8 +150,8 @@ func (p *planner) blockUpdates(b *block) (updates []update) {
 	}
 	for _, site := range b.hyperparameters {
 		dependence := graph.DependenceOn(site.Leaf)
-		terms := slices.DeleteFunc(slices.Clone(b.outside), func(t graph.Term) bool { return !dependence.Has(t.Nodes()...) })
-		updates = append(updates, &slicing{p.conditionalOf(site, append(terms, graph.Term{Value: b.LogIntegral})), false})
+		terms := slices.DeleteFunc(slices.Clone(b.outside), func(t model.Term) bool { return !dependence.Has(t.Nodes()...) })
+		updates = append(updates, &slicing{p.conditionalOf(site, append(terms, model.Term{Value: b.LogIntegral})), false})
 	}
 	var positions []int32
 	for _, site := range b.sites {
@@ -160,7 +162,7 @@ func (p *planner) blockUpdates(b *block) (updates []update) {
 
 // describe is as in "a block draw for a and b, augmented with truncated normals for y".
 func (b *block) describe() string {
-	text := "a block draw for " + graph.List(b.sites)
+	text := "a block draw for " + model.List(b.sites)
 	var latents []string
 	for _, d := range b.inside {
 		if d.latent != nil {
@@ -173,7 +175,7 @@ func (b *block) describe() string {
 		text += ", augmented with " + list(latents)
 	}
 	if b.hyperparameters != nil {
-		text += "; slice steps for " + graph.List(b.hyperparameters) + " with that block integrated out"
+		text += "; slice steps for " + model.List(b.hyperparameters) + " with that block integrated out"
 	}
 	return text
 }

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -19,7 +21,7 @@ type conditional struct {
 	start, units     int
 }
 
-func (p *planner) conditionalOf(site *graph.Site, terms []graph.Term) *conditional {
+func (p *planner) conditionalOf(site *model.Site, terms []model.Term) *conditional {
 	units, transform := coordinatesOf(site)
 	at := graph.Substitute(map[*graph.Node]*graph.Node{site.Leaf: transform.Value})
 	c := &conditional{start: p.starts[site.Leaf], units: units.Size}
@@ -40,18 +42,18 @@ func (p *planner) conditionalOf(site *graph.Site, terms []graph.Term) *condition
 
 // coordinatesOf leaves a site on its own scale if it is discrete, or if its elements bound one another:
 // a transform would then tie them all together.
-func coordinatesOf(site *graph.Site) (*graph.Node, graph.Transform) {
+func coordinatesOf(site *model.Site) (*graph.Node, model.Transform) {
 	lower, upper := site.Dist.Bounds(site.Leaf.Size)
 	if site.Dist.Family.Discrete || graph.DependenceOn(site.Leaf).Has(lower, upper) {
 		units := graph.NewLeaf(site.Leaf.Size)
-		return units, graph.Transform{Value: units, LogJacobian: graph.Scalar(0), Inverse: site.Leaf}
+		return units, model.Transform{Value: units, LogJacobian: graph.Scalar(0), Inverse: site.Leaf}
 	}
 	units := graph.NewLeaf(site.FreeSize())
 	return units, site.Constrain(units)
 }
 
 // rowsOf returns arrays whose elements add up to a term's log density.
-func rowsOf(term graph.Term) []*graph.Node {
+func rowsOf(term model.Term) []*graph.Node {
 	if term.Dist.Family == nil && term.Weights == nil {
 		return summands(term.Value)
 	}
@@ -66,7 +68,7 @@ func rowsOf(term graph.Term) []*graph.Node {
 }
 
 // logPDF keeps the mass of a truncation apart, since it seldom changes from one evaluation to the next.
-func logPDF(d graph.Dist, x *graph.Node) *graph.Node {
+func logPDF(d model.Dist, x *graph.Node) *graph.Node {
 	base, lower, upper := d.Untruncated()
 	if lower == nil {
 		return d.LogPDF(x)
@@ -107,8 +109,8 @@ func scaledSummands(n, factor *graph.Node) []*graph.Node {
 
 // colourRows joins the rows that depend on the units, and colours the units. Both are nil if nothing is gained.
 func colourRows(units *graph.Node, pieces []*graph.Node) (*graph.Node, []colour) {
-	pieces = graph.Linearize(graph.Share(pieces...)...) // as they will be compiled
-	reach := graph.Reach(units, pieces)
+	pieces = analysis.Linearize(graph.Share(pieces...)...) // as they will be compiled
+	reach := analysis.Reach(units, pieces)
 	if reach == nil {
 		return nil, nil
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 )
 
@@ -22,7 +23,7 @@ type drawing struct {
 }
 
 // conjugateDraw updates a whole site, or is nil.
-func (p *planner) conjugateDraw(site *graph.Site) update {
+func (p *planner) conjugateDraw(site *model.Site) update {
 	full, ok := conjugate.Find(p.Posterior, site)
 	if !ok {
 		return nil
@@ -46,7 +47,7 @@ func (p *planner) drawing(full conjugate.Full, positions []int32) *drawing {
 
 // conjugateColours updates a site one colour at a time, as a regression or a random walk needs.
 // It is nil unless every colour is conjugate.
-func (p *planner) conjugateColours(site *graph.Site, colours []colour) []update {
+func (p *planner) conjugateColours(site *model.Site, colours []colour) []update {
 	if family := site.Dist.Family; len(colours) < 2 || len(colours) > maxConjugateColours || family.Joint != nil || family.Discrete {
 		return nil
 	}
@@ -66,7 +67,7 @@ func (p *planner) conjugateColours(site *graph.Site, colours []colour) []update 
 }
 
 // isolate is the posterior whose only unknown is some elements of a site. The rest are read from the site's own leaf.
-func (p *planner) isolate(site *graph.Site, elements []int32) (*graph.Posterior, *graph.Site) {
+func (p *planner) isolate(site *model.Site, elements []int32) (*model.Posterior, *model.Site) {
 	size := site.Leaf.Size
 	part, others, index := site.Select(elements), graph.NewLeaf(size), graph.Range(0, size)
 	for i, element := range elements {
@@ -75,14 +76,14 @@ func (p *planner) isolate(site *graph.Site, elements []int32) (*graph.Posterior,
 	// A replacement is rewritten in its turn, so the leaf is put back in a second pass.
 	split := graph.Substitute(map[*graph.Node]*graph.Node{site.Leaf: graph.Gather(graph.Concat(others, part.Leaf), index)})
 	restore := graph.Substitute(map[*graph.Node]*graph.Node{others: site.Leaf})
-	rewrite := func(t graph.Term) graph.Term {
-		t.Value, t.Dist = restore.Node(split.Node(t.Value)), restore.Dist(split.Dist(t.Dist))
+	rewrite := func(t model.Term) model.Term {
+		t.Value, t.Dist = restore.Node(split.Node(t.Value)), model.RewriteDist(restore, model.RewriteDist(split, t.Dist))
 		return t
 	}
 	own := rewrite(site.Term())
 	part.Dist = own.Dist.Select(elements)
 	rest := slices.DeleteFunc(graph.Range(0, size), func(i int32) bool { return index[i] != i })
-	posterior := &graph.Posterior{Unknowns: []*graph.Site{part}, Terms: []graph.Term{own.Select(rest)}}
+	posterior := &model.Posterior{Unknowns: []*model.Site{part}, Terms: []model.Term{own.Select(rest)}}
 	for _, child := range conjugate.Children(p.Posterior, site) {
 		posterior.Terms = append(posterior.Terms, rewrite(child))
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Slice steps are cheaper for a count with many values. Labels and change points have no useful order,
@@ -24,7 +25,7 @@ type enumeration struct {
 }
 
 // enumerationOf is nil unless the site has few enough values, between constant bounds.
-func enumerationOf(site *graph.Site, c *conditional) *enumeration {
+func enumerationOf(site *model.Site, c *conditional) *enumeration {
 	lower, upper := site.Dist.Bounds(site.Leaf.Size)
 	if !site.Dist.Family.Discrete || !lower.IsConst() || !upper.IsConst() {
 		return nil

@@ -10,7 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -46,22 +46,22 @@ const (
 
 // Sweep is a plan that updates every unknown once. It never changes, and makes a Kernel for each chain.
 type Sweep struct {
-	posterior    *graph.Posterior
+	posterior    *model.Posterior
 	updates      []update
-	sites        map[string][]*graph.Site // by the way that they are updated
+	sites        map[string][]*model.Site // by the way that they are updated
 	blocks       []string                 // described
 	warmup, size int
 }
 
 // New plans the sweep of a posterior.
-func New(p *graph.Posterior, o Options) (*Sweep, error) {
-	s := &Sweep{posterior: p, sites: map[string][]*graph.Site{}, warmup: o.Warmup}
+func New(p *model.Posterior, o Options) (*Sweep, error) {
+	s := &Sweep{posterior: p, sites: map[string][]*model.Site{}, warmup: o.Warmup}
 	if s.warmup <= 0 {
 		s.warmup = defaultWarmup
 	}
 	planner := newPlanner(p)
-	var ordered []*graph.Site // those whose values lie along a line, unlike labels
-	blocks, blocked := planner.findBlocks(), map[*graph.Site]bool{}
+	var ordered []*model.Site // those whose values lie along a line, unlike labels
+	blocks, blocked := planner.findBlocks(), map[*model.Site]bool{}
 	for _, b := range blocks {
 		s.updates, s.blocks = append(s.updates, planner.blockUpdates(b)...), append(s.blocks, b.describe())
 		for _, site := range slices.Concat(b.sites, b.hyperparameters) {
@@ -91,7 +91,7 @@ func New(p *graph.Posterior, o Options) (*Sweep, error) {
 }
 
 // updatesOf chooses the best way to update a site.
-func (p *planner) updatesOf(site *graph.Site) (updates []update, way string) {
+func (p *planner) updatesOf(site *model.Site) (updates []update, way string) {
 	if draw := p.conjugateDraw(site); draw != nil {
 		return []update{draw}, byConjugacy
 	}
@@ -113,7 +113,7 @@ func (p *planner) updatesOf(site *graph.Site) (updates []update, way string) {
 func (s *Sweep) Describe() string {
 	clauses := slices.Clone(s.blocks)
 	for _, way := range []string{byConjugacy, byEnumeration, bySlice, byMetropolis} {
-		if names := graph.Names(s.sites[way]); names != nil {
+		if names := model.Names(s.sites[way]); names != nil {
 			clauses = append(clauses, way+" for "+list(names))
 		}
 	}

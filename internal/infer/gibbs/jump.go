@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Hard constraints, such as `observe a + b == 7`, can leave no way to change one element at a time.
@@ -20,7 +21,7 @@ const (
 )
 
 // jointUpdates are the moves across sites. Conjugate conditionals have no gaps, so their sites need no jumps.
-func (p *planner) jointUpdates(conjugate []*graph.Site) (updates []update) {
+func (p *planner) jointUpdates(conjugate []*model.Site) (updates []update) {
 	var leaves []*graph.Node
 	var counts []int32
 	for _, site := range p.Unknowns {
@@ -28,20 +29,20 @@ func (p *planner) jointUpdates(conjugate []*graph.Site) (updates []update) {
 			leaves, counts = append(leaves, site.Leaf), append(counts, p.positions(site)...)
 		}
 	}
-	constrained := slices.ContainsFunc(p.Unknowns, func(s *graph.Site) bool {
+	constrained := slices.ContainsFunc(p.Unknowns, func(s *model.Site) bool {
 		return s.Dist.Family.Discrete && !slices.Contains(conjugate, s)
 	})
 	if constrained && len(counts) > 1 {
 		dependence := graph.DependenceOn(leaves...)
-		terms := slices.DeleteFunc(p.allTerms(), func(t graph.Term) bool { return !dependence.Has(t.Nodes()...) })
+		terms := slices.DeleteFunc(p.allTerms(), func(t model.Term) bool { return !dependence.Has(t.Nodes()...) })
 		if j := (&jumping{density: p.compile([]*graph.Node{logDensityOf(terms)}), positions: counts}); p.err == nil {
 			j.tries = min(max(jumpBudget/(j.density.Cost()+1), 1), maxJumps)
 			updates = append(updates, j)
 		}
 	}
-	constrained = constrained || slices.ContainsFunc(p.Terms, func(t graph.Term) bool { return t.Event })
+	constrained = constrained || slices.ContainsFunc(p.Terms, func(t model.Term) bool { return t.Event })
 	if constrained && p.Dim() > 1 && p.Dim() <= maxRestartDim && p.Undrawable() == nil {
-		draw := graph.Concat(graph.Ancestral(p.Unknowns).Nodes(p.Leaves())...)
+		draw := graph.Concat(model.Ancestral(p.Unknowns).Nodes(p.Leaves())...)
 		density := graph.Add(p.LogLikelihood(), graph.Mul(graph.Scalar(0), p.LogPrior())) // NaN if a draw rounds onto a bound
 		updates = append(updates, &restarting{p.compile([]*graph.Node{draw}), p.compile([]*graph.Node{density})})
 	}
@@ -49,7 +50,7 @@ func (p *planner) jointUpdates(conjugate []*graph.Site) (updates []update) {
 }
 
 // transfers updates counts that have a fixed total, by moving some from one class to another.
-func (p *planner) transfers(site *graph.Site, terms []graph.Term) update {
+func (p *planner) transfers(site *model.Site, terms []model.Term) update {
 	return &jumping{p.compile([]*graph.Node{logDensityOf(terms)}), p.positions(site), site.Dist.Event.Size(), 2 * site.Leaf.Size}
 }
 

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/pass/gaussian"
 )
@@ -22,7 +24,7 @@ const (
 
 // disguise is a term as the normal term that it becomes, given some latent values if it needs them.
 type disguise struct {
-	normal graph.Term
+	normal model.Term
 	// fixed are the nodes that must not move while the normal term stands for the original.
 	fixed  []*graph.Node
 	latent *latent
@@ -39,7 +41,7 @@ type latent struct {
 }
 
 // disguiseOf is nil if no latent values make the term normal.
-func disguiseOf(t graph.Term) *disguise {
+func disguiseOf(t model.Term) *disguise {
 	switch family := t.Dist.Family; {
 	case family == nil:
 		return nil
@@ -53,11 +55,11 @@ func disguiseOf(t graph.Term) *disguise {
 	return disguiseTrials(t)
 }
 
-func normalTerm(value, mean, sd *graph.Node) graph.Term {
-	return graph.Term{Value: value, Dist: graph.Dist{Family: dist.Normal, Params: []*graph.Node{mean, sd}}}
+func normalTerm(value, mean, sd *graph.Node) model.Term {
+	return model.Term{Value: value, Dist: model.Dist{Family: dist.Normal, Params: []*graph.Node{mean, sd}}}
 }
 
-func nameOf(t graph.Term) string {
+func nameOf(t model.Term) string {
 	if t.Site == nil {
 		return "the data"
 	}
@@ -65,7 +67,7 @@ func nameOf(t graph.Term) string {
 }
 
 // linkOf finds the linear predictor of a bernoulli or a binomial, and the kind of latent value that suits its link.
-func linkOf(d graph.Dist) (predictor *graph.Node, kind string) {
+func linkOf(d model.Dist) (predictor *graph.Node, kind string) {
 	switch last := len(d.Params) - 1; d.Family {
 	case dist.BernoulliLogit, dist.BinomialLogit:
 		return d.Params[last], polyaGammas
@@ -80,7 +82,7 @@ func linkOf(d graph.Dist) (predictor *graph.Node, kind string) {
 }
 
 // trialsOf counts the trials behind each row. It is nil if they vary, or are too many.
-func trialsOf(t graph.Term) []float64 {
+func trialsOf(t model.Term) []float64 {
 	each := graph.Scalar(1)
 	if len(t.Dist.Params) == 2 {
 		each = t.Dist.Params[0]
@@ -102,9 +104,9 @@ func trialsOf(t graph.Term) []float64 {
 	return trials
 }
 
-func disguiseTrials(t graph.Term) *disguise {
+func disguiseTrials(t model.Term) *disguise {
 	predictor, kind := linkOf(t.Dist)
-	if predictor == nil || graph.MayBeInfinite(predictor) {
+	if predictor == nil || analysis.MayBeInfinite(predictor) {
 		return nil
 	}
 	trials := trialsOf(t)

@@ -5,31 +5,32 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 )
 
 // planner builds the updates of one posterior, and keeps the first error in compiling them.
 type planner struct {
-	*graph.Posterior
+	*model.Posterior
 	starts map[*graph.Node]int // where each leaf is in the state
 	size   int                 // of the state, with its latent values
 	// These are of the sites that are drawn whole.
 	conditionals []conjugate.Full
-	drawings     map[*graph.Site]*drawing
+	drawings     map[*model.Site]*drawing
 	err          error
 }
 
-func newPlanner(p *graph.Posterior) *planner {
+func newPlanner(p *model.Posterior) *planner {
 	starts, next := make(map[*graph.Node]int, len(p.Unknowns)), 0
 	for _, site := range p.Unknowns {
 		starts[site.Leaf] = next
 		next += site.Leaf.Size
 	}
-	return &planner{Posterior: p, starts: starts, size: next, drawings: map[*graph.Site]*drawing{}}
+	return &planner{Posterior: p, starts: starts, size: next, drawings: map[*model.Site]*drawing{}}
 }
 
 // allTerms make the joint density, with the bounds of every unknown.
-func (p *planner) allTerms() []graph.Term {
+func (p *planner) allTerms() []model.Term {
 	terms := slices.Clone(p.Terms)
 	for _, site := range p.Unknowns {
 		terms = append(terms, site.Term())
@@ -38,7 +39,7 @@ func (p *planner) allTerms() []graph.Term {
 }
 
 // positions are the places of a site's elements in the state.
-func (p *planner) positions(site *graph.Site) []int32 {
+func (p *planner) positions(site *model.Site) []int32 {
 	return graph.Range(p.starts[site.Leaf], site.Leaf.Size)
 }
 
@@ -91,6 +92,6 @@ func (m *machine) run() []float64 {
 	return m.Output(0)
 }
 
-func logDensityOf(terms []graph.Term) *graph.Node {
-	return (&graph.Posterior{Terms: terms}).LogLikelihood()
+func logDensityOf(terms []model.Term) *graph.Node {
+	return (&model.Posterior{Terms: terms}).LogLikelihood()
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // A chain keeps a window of its warm-up, so only this many coordinates follow ridges.
@@ -28,14 +29,14 @@ type ridging struct {
 }
 
 // ridgeUpdate moves the sites given, but for those that it integrates out. It is nil if it could not help.
-func (p *planner) ridgeUpdate(sites []*graph.Site, warmup int) update {
+func (p *planner) ridgeUpdate(sites []*model.Site, warmup int) update {
 	u, collapsed := &ridging{warmup: warmup}, collapsible(p.conditionals)
 	for _, e := range collapsed {
-		sites = slices.DeleteFunc(sites, func(site *graph.Site) bool { return site == e.Site })
+		sites = slices.DeleteFunc(sites, func(site *model.Site) bool { return site == e.Site })
 		u.redraws = append(u.redraws, p.drawings[e.Site])
 	}
 	u.freer = collapsed != nil || p.size > p.Dim()
-	slices.SortStableFunc(sites, func(a, b *graph.Site) int { return cmp.Compare(a.Leaf.Size, b.Leaf.Size) })
+	slices.SortStableFunc(sites, func(a, b *model.Site) int { return cmp.Compare(a.Leaf.Size, b.Leaf.Size) })
 	var parts, leaves, jacobians, inverses []*graph.Node
 	replacements := map[*graph.Node]*graph.Node{}
 	for _, site := range sites {

@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 )
 
@@ -32,7 +33,7 @@ type surface struct {
 	rule    *quadrature
 }
 
-func (m *model) newSurface() (*surface, error) {
+func (m *latentModel) newSurface() (*surface, error) {
 	if m.isExact() {
 		return m.exactSurface()
 	}
@@ -53,7 +54,7 @@ func (m *model) newSurface() (*surface, error) {
 	return &surface{f: rule.logLikelihood, starts: fewestStarts, effects: e, rule: rule}, nil
 }
 
-func (m *model) exactSurface() (*surface, error) {
+func (m *latentModel) exactSurface() (*surface, error) {
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{m.space.Point}, Outputs: m.space.At(m.collapsed.LogDensity())})
 	if err != nil {
 		return nil, err
@@ -73,7 +74,7 @@ func (s *surface) pinned(top optim.Result) bool {
 }
 
 // ascend climbs from one start, with as fine a rule as the integrals need.
-func (m *model) ascend(s *surface, start []float64) optim.Result {
+func (m *latentModel) ascend(s *surface, start []float64) optim.Result {
 	var options optim.Options
 	if s.effects != nil {
 		options.MaxIterations = 100 + 10*len(start)
@@ -88,7 +89,7 @@ func (m *model) ascend(s *surface, start []float64) optim.Result {
 }
 
 // climb finds the highest peak, or the one that the user's start leads to.
-func (m *model) climb(s *surface) (*estimate, error) {
+func (m *latentModel) climb(s *surface) (*estimate, error) {
 	starts, err := m.starts(s.f, s.starts)
 	if err != nil {
 		return nil, err
@@ -130,7 +131,7 @@ func (m *model) climb(s *surface) (*estimate, error) {
 
 // startNear is where EM and the Monte Carlo methods begin: at the user's start, or else a standard error from
 // a peak. From a blind guess they may sit for ever where a variance is far too small.
-func (m *model) startNear(s *surface, peak *estimate) ([]float64, error) {
+func (m *latentModel) startNear(s *surface, peak *estimate) ([]float64, error) {
 	if m.Start != nil {
 		starts, err := m.starts(s.f, 1)
 		if err != nil {
@@ -156,7 +157,7 @@ func (m *model) startNear(s *surface, peak *estimate) ([]float64, error) {
 }
 
 // atPeak is the estimate of a search that converged.
-func (m *model) atPeak(s *surface, top optim.Result) *estimate {
+func (m *latentModel) atPeak(s *surface, top optim.Result) *estimate {
 	e := &estimate{theta: top.Point, logLikelihood: top.Value, iterations: top.Iterations}
 	if top.Hessian != nil {
 		e.covariance, _ = optim.Covariance(top.Hessian, len(top.Point))
@@ -170,24 +171,24 @@ func (m *model) atPeak(s *surface, top optim.Result) *estimate {
 			how = "did not settle as quadrature points were added"
 		}
 		e.warn(result.Approximate, `the integral over %s %s, so its error is unknown; check it with method = "mcem"`,
-			graph.List(s.effects.sites), how)
+			model.List(s.effects.sites), how)
 	}
 	return e
 }
 
-func (m *model) noMaximum(s *surface, top optim.Result) error {
+func (m *latentModel) noMaximum(s *surface, top optim.Result) error {
 	const atBound = "a parameter may be heading for a bound or for infinity, or the data may not determine it; fix it at a value, or use infer()"
 	where := m.describe(top.Point)
 	switch {
 	case top.Status == optim.Unbounded || math.IsInf(top.Value, 1):
 		return refuse("the likelihood has no interior maximum: it grows without limit toward %s", where).Hintf("bound the parameters, or use infer()")
 	case s.effects != nil && s.effects.atKink(top.Point):
-		return needsDraws("no interior maximum was found: the search ended at %s, where the density of %s has a kink", where, graph.List(s.effects.sites))
+		return needsDraws("no interior maximum was found: the search ended at %s, where the density of %s has a kink", where, model.List(s.effects.sites))
 	case top.Status == optim.Flat || s.pinned(top):
 		return refuse("the likelihood has no interior maximum: it levels off near %s", where).Hintf(atBound)
 	case !s.accurate(top.Point), s.effects != nil && top.Status == optim.Stalled: // the edge may be the quadrature's own
 		return needsDraws("no interior maximum was found: the search ended at %s, where the integral over %s is only approximate",
-			where, graph.List(s.effects.sites))
+			where, model.List(s.effects.sites))
 	case top.Status == optim.Stalled:
 		return refuse("the likelihood has no smooth interior maximum: the search met an edge or a kink at %s", where).Hintf(atBound)
 	}

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/sparse"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -16,8 +18,8 @@ import (
 // It finds the mode of u given θ, and the curvature there.
 type effects struct {
 	ctx   context.Context
-	model *model
-	sites []*graph.Site
+	model *latentModel
+	sites []*model.Site
 	point *graph.Node // u
 	rows  *graph.Node // the addends of the density
 	joint *compile.Machine
@@ -32,8 +34,8 @@ type effects struct {
 	hessian   []float64 // negated, by slot
 }
 
-func (m *model) newEffects(p *graph.Posterior) (*effects, error) {
-	latent := graph.Unconstrain(p.Unknowns)
+func (m *latentModel) newEffects(p *model.Posterior) (*effects, error) {
+	latent := model.Unconstrain(p.Unknowns)
 	rows := addends(latent.LogJacobian)
 	terms := slices.Clone(p.Terms)
 	for _, site := range p.Unknowns {
@@ -46,8 +48,8 @@ func (m *model) newEffects(p *graph.Posterior) (*effects, error) {
 		}
 		rows = append(rows, addends(row)...)
 	}
-	e := &effects{ctx: m.Context, model: m, sites: p.Unknowns, point: latent.Point, rows: graph.Concat(latent.At(graph.Linearize(rows...)...)...)}
-	total := graph.Sum(graph.Linearize(p.LogDensity())[0], latent.LogJacobian)
+	e := &effects{ctx: m.Context, model: m, sites: p.Unknowns, point: latent.Point, rows: graph.Concat(latent.At(analysis.Linearize(rows...)...)...)}
+	total := graph.Sum(analysis.Linearize(p.LogDensity())[0], latent.LogJacobian)
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{m.space.Point, e.point}, Outputs: m.space.At(latent.At(total)...)})
 	if err != nil {
 		return nil, err
@@ -74,7 +76,7 @@ func addends(n *graph.Node) []*graph.Node {
 // analyze prepares the sparse Hessian, which findMode needs.
 func (e *effects) analyze() error {
 	if !e.findPattern() {
-		return needsDraws("%s too many and too entangled for %s", graph.Subject(e.sites), e.model.Method)
+		return needsDraws("%s too many and too entangled for %s", model.Subject(e.sites), e.model.Method)
 	}
 	e.factor, e.hessian = e.pattern.NewFactor(), make([]float64, e.pattern.Slots())
 	return nil

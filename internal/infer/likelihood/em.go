@@ -7,9 +7,11 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/fixedpoint"
 	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 type objective = optim.Func
@@ -19,7 +21,7 @@ type objective = optim.Func
 type eStep = func(from []float64) objective
 
 // em iterates the EM map. The likelihood itself then confirms the peak, and gives the standard errors.
-func (m *model) em() (*estimate, error) {
+func (m *latentModel) em() (*estimate, error) {
 	s, err := m.newSurface()
 	if err != nil {
 		return nil, err
@@ -70,7 +72,7 @@ func (m *model) em() (*estimate, error) {
 	return e, nil
 }
 
-func (m *model) newEStep(s *surface) (eStep, error) {
+func (m *latentModel) newEStep(s *surface) (eStep, error) {
 	switch {
 	case len(m.complete.Unknowns) == 0:
 		return func([]float64) objective { return s.f }, nil
@@ -87,12 +89,12 @@ func (m *model) newEStep(s *surface) (eStep, error) {
 		return e.normalExpectation, e.analyze()
 	}
 	return nil, refuse("%s needs an exact E-step, but %s not normal given the data, nor in separate groups of at most %d",
-		m.Method, graph.Subject(s.effects.sites), widestBlock).Hintf(`use method = "mcem" or "laplace"`)
+		m.Method, model.Subject(s.effects.sites), widestBlock).Hintf(`use method = "mcem" or "laplace"`)
 }
 
 // augmentedEStep also averages over mixtures' labels and censored values. It is nil if there are none,
 // or if that cannot be done accurately at theta, and they then stay summed out in Q.
-func (m *model) augmentedEStep(theta []float64) eStep {
+func (m *latentModel) augmentedEStep(theta []float64) eStep {
 	wider := m.augmented()
 	if wider == nil || wider.obstacle != nil {
 		return nil
@@ -114,15 +116,15 @@ func (m *model) augmentedEStep(theta []float64) eStep {
 }
 
 // discreteEStep weights each state of the discrete unknowns by its expected count.
-func (m *model) discreteEStep() (eStep, error) {
+func (m *latentModel) discreteEStep() (eStep, error) {
 	expected, err := m.machine(nil, m.sum.Expected)
 	if err != nil {
 		return nil, err
 	}
 	counts := graph.NewLeaf(m.sum.Expected.Size)
 	possible := graph.Map(ops.Where, graph.Map(ops.Greater, counts, graph.Scalar(0)), m.sum.Tables, graph.Scalar(0))
-	rest := graph.Posterior{Terms: m.summed.Terms[:len(m.summed.Terms)-1]}
-	q, err := m.machine([]*graph.Node{counts}, graph.Sum(graph.Mul(counts, possible), rest.Simplify().LogLikelihood()))
+	rest := model.Posterior{Terms: m.summed.Terms[:len(m.summed.Terms)-1]}
+	q, err := m.machine([]*graph.Node{counts}, graph.Sum(graph.Mul(counts, possible), simplify.Likelihood(&rest).LogLikelihood()))
 	if err != nil {
 		return nil, err
 	}

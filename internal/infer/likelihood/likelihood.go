@@ -16,6 +16,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -35,7 +36,7 @@ type Request struct {
 	Names  []string
 	Start  []float64
 	// FindState gives values of a posterior's unknowns, end to end, at which its density is finite.
-	FindState func(*graph.Posterior) ([]float64, error)
+	FindState func(*model.Posterior) ([]float64, error)
 }
 
 // estimate is where a search ended.
@@ -63,7 +64,7 @@ func needsDraws(format string, args ...any) error {
 }
 
 // Maximize finds the maximum likelihood estimate and its standard errors.
-func Maximize(p *graph.Posterior, r Request) (*result.Optimum, error) {
+func Maximize(p *model.Posterior, r Request) (*result.Optimum, error) {
 	m, err := newModel(p, r)
 	if err != nil {
 		return nil, err
@@ -91,7 +92,7 @@ func Maximize(p *graph.Posterior, r Request) (*result.Optimum, error) {
 	return optimum, nil
 }
 
-func (m *model) choose() string {
+func (m *latentModel) choose() string {
 	switch {
 	case m.isExact():
 		return "direct"
@@ -101,15 +102,15 @@ func (m *model) choose() string {
 	return "laplace"
 }
 
-func (m *model) search() (*estimate, error) {
+func (m *latentModel) search() (*estimate, error) {
 	switch {
 	case m.Method == "mcem" || m.Method == "mcmle":
 		return m.monteCarlo()
 	case m.obstacle != nil:
 		return nil, refuse("%s needs the discrete unknowns summed out, but %s", m.Method, m.obstacle.Reason).Hintf(`use method = "mcem"`)
 	case m.Method == "direct" && !m.isExact():
-		return nil, refuse("direct needs a likelihood in closed form, but the integral over %s has none", graph.List(m.collapsed.Unknowns)).
-			Hintf(`use method = "laplace", or name %s too`, graph.List(m.collapsed.Unknowns))
+		return nil, refuse("direct needs a likelihood in closed form, but the integral over %s has none", model.List(m.collapsed.Unknowns)).
+			Hintf(`use method = "laplace", or name %s too`, model.List(m.collapsed.Unknowns))
 	case m.Method == "direct" || m.Method == "laplace":
 		s, err := m.newSurface()
 		if err != nil {
@@ -121,7 +122,7 @@ func (m *model) search() (*estimate, error) {
 }
 
 // standardErrors carries the covariance of θ over to the written scale, by the delta method.
-func (m *model) standardErrors(e *estimate) []float64 {
+func (m *latentModel) standardErrors(e *estimate) []float64 {
 	dim, size := len(e.theta), len(m.Names)
 	spreads := slices.Repeat([]float64{result.NA()}, size)
 	if e.covariance == nil {
@@ -146,7 +147,7 @@ func (m *model) standardErrors(e *estimate) []float64 {
 }
 
 // describe words a point, as in "mu = 5.7, tau = 1e-09".
-func (m *model) describe(theta []float64) string {
+func (m *latentModel) describe(theta []float64) string {
 	const shown = 8
 	var parts []string
 	for i, value := range run(m.written, theta) {

@@ -7,33 +7,35 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 	"github.com/mcl-lang/mcl/internal/pass/gaussian"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
-// model is a posterior split into parameters and latent values. Searches move over the space's point, θ.
-type model struct {
+// latentModel is a posterior split into parameters and latent values. Searches move over the space's point, θ.
+type latentModel struct {
 	Request
-	unknowns   []*graph.Site // all of them, with their priors
-	parameters []*graph.Site
-	space      *graph.Space
+	unknowns   []*model.Site // all of them, with their priors
+	parameters []*model.Site
+	space      *model.Space
 	// complete has the latent values as its unknowns, and the parameters' leaves left free.
-	complete *graph.Posterior
+	complete *model.Posterior
 	// summed is complete without its discrete unknowns, and collapsed is also without its normal ones.
 	// If obstacle is set, both are nil.
-	summed, collapsed *graph.Posterior
+	summed, collapsed *model.Posterior
 	sum               *discrete.Sum
 	obstacle          *discrete.Obstacle
 	onlyDraws         bool             // is set once quadrature or Laplace's approximation has failed
 	written           *compile.Machine // from θ to the values that are reported
 }
 
-func newModel(p *graph.Posterior, r Request) (*model, error) {
-	m := &model{Request: r, unknowns: p.Unknowns}
+func newModel(p *model.Posterior, r Request) (*latentModel, error) {
+	m := &latentModel{Request: r, unknowns: p.Unknowns}
 	if err := m.split(p); err != nil {
 		return nil, err
 	}
-	m.space = graph.Unconstrain(m.parameters)
+	m.space = model.Unconstrain(m.parameters)
 	var err error
 	if m.written, err = m.machine(nil, r.Values); err != nil {
 		return nil, err
@@ -43,9 +45,9 @@ func newModel(p *graph.Posterior, r Request) (*model, error) {
 }
 
 // split drops the parameters' priors, and every latent value that the data do not depend on.
-func (m *model) split(p *graph.Posterior) error {
+func (m *latentModel) split(p *model.Posterior) error {
 	named := graph.Leaves(m.Values)
-	var latent []*graph.Site
+	var latent []*model.Site
 	for _, site := range p.Unknowns {
 		if slices.Contains(named, site.Leaf) {
 			m.parameters = append(m.parameters, site)
@@ -56,11 +58,11 @@ func (m *model) split(p *graph.Posterior) error {
 	if len(m.parameters) < len(named) {
 		return refuse("maximize cannot estimate an unknown that is itself censored").Hintf("give it a range with lower= and upper=")
 	}
-	terms := slices.DeleteFunc(slices.Clone(p.Terms), func(t graph.Term) bool {
-		return t.OfPrior() && !t.Event && slices.ContainsFunc(m.parameters, func(s *graph.Site) bool { return s.Variable == t.Site.Variable })
+	terms := slices.DeleteFunc(slices.Clone(p.Terms), func(t model.Term) bool {
+		return t.OfPrior() && !t.Event && slices.ContainsFunc(m.parameters, func(s *model.Site) bool { return s.Variable == t.Site.Variable })
 	})
 	m.complete = relevant(latent, terms)
-	onLatent := graph.DependenceOn((&graph.Posterior{Unknowns: latent}).Leaves()...)
+	onLatent := graph.DependenceOn((&model.Posterior{Unknowns: latent}).Leaves()...)
 	used := graph.Leaves(m.complete.Nodes()...)
 	for _, site := range m.parameters {
 		name := site.Variable.Name
@@ -75,8 +77,8 @@ func (m *model) split(p *graph.Posterior) error {
 		}
 	}
 	onParameters := graph.DependenceOn(named...)
-	continuous := slices.DeleteFunc(latent, func(s *graph.Site) bool { return s.Dist.Family.Discrete })
-	onContinuous := graph.DependenceOn((&graph.Posterior{Unknowns: continuous}).Leaves()...)
+	continuous := slices.DeleteFunc(latent, func(s *model.Site) bool { return s.Dist.Family.Discrete })
+	onContinuous := graph.DependenceOn((&model.Posterior{Unknowns: continuous}).Leaves()...)
 	for _, term := range terms {
 		if term.Event && onParameters.Has(term.Value) && onContinuous.Has(term.Value) {
 			return diag.Errorf(term.Pos, "maximize cannot follow a condition that ties a parameter to a continuous latent value").
@@ -87,24 +89,24 @@ func (m *model) split(p *graph.Posterior) error {
 }
 
 // relevant keeps the latent sites that the data depend on, since the densities of the others integrate to 1.
-func relevant(latent []*graph.Site, terms []graph.Term) *graph.Posterior {
-	p := &graph.Posterior{}
+func relevant(latent []*model.Site, terms []model.Term) *model.Posterior {
+	p := &model.Posterior{}
 	for size := -1; size < len(p.Unknowns)+len(p.Terms); {
 		size = len(p.Unknowns) + len(p.Terms)
 		used := graph.Leaves(p.Nodes()...)
-		p.Unknowns = slices.DeleteFunc(slices.Clone(latent), func(s *graph.Site) bool { return !slices.Contains(used, s.Leaf) })
-		p.Terms = slices.DeleteFunc(slices.Clone(terms), func(t graph.Term) bool {
-			return t.OfPrior() && !slices.ContainsFunc(p.Unknowns, func(s *graph.Site) bool { return s.Variable == t.Site.Variable })
+		p.Unknowns = slices.DeleteFunc(slices.Clone(latent), func(s *model.Site) bool { return !slices.Contains(used, s.Leaf) })
+		p.Terms = slices.DeleteFunc(slices.Clone(terms), func(t model.Term) bool {
+			return t.OfPrior() && !slices.ContainsFunc(p.Unknowns, func(s *model.Site) bool { return s.Variable == t.Site.Variable })
 		})
 	}
 	return p
 }
 
-func (m *model) collapse() {
+func (m *latentModel) collapse() {
 	m.summed = m.complete
 	if m.complete.Discrete() != nil {
 		// A stand-in for the parameters tells the sum that it will be done many times, which limits its size.
-		standIn := &graph.Site{Variable: m.parameters[0].Variable, Leaf: graph.NewLeaf(1), Dist: graph.Dist{Family: dist.Flat}}
+		standIn := &model.Site{Variable: m.parameters[0].Variable, Leaf: graph.NewLeaf(1), Dist: model.Dist{Family: dist.Flat}}
 		p := *m.complete
 		p.Unknowns = append(slices.Clone(p.Unknowns), standIn)
 		if m.sum, m.obstacle = discrete.SumOut(&p); m.obstacle != nil {
@@ -112,19 +114,19 @@ func (m *model) collapse() {
 			return
 		}
 		m.summed = m.sum.Posterior
-		m.summed.Unknowns = slices.DeleteFunc(m.summed.Unknowns, func(s *graph.Site) bool { return s.Leaf == standIn.Leaf })
+		m.summed.Unknowns = slices.DeleteFunc(m.summed.Unknowns, func(s *model.Site) bool { return s.Leaf == standIn.Leaf })
 	}
-	if m.collapsed = m.summed.Simplify(); len(m.collapsed.Unknowns) > 0 {
+	if m.collapsed = simplify.Likelihood(m.summed); len(m.collapsed.Unknowns) > 0 {
 		m.collapsed, _ = gaussian.Integrate(m.collapsed)
 	}
 }
 
 // isExact reports whether the likelihood has a closed form.
-func (m *model) isExact() bool { return m.collapsed != nil && len(m.collapsed.Unknowns) == 0 }
+func (m *latentModel) isExact() bool { return m.collapsed != nil && len(m.collapsed.Unknowns) == 0 }
 
 // augmented is the model with the labels of its mixtures and the true values of its censored data
 // as latent values too, or nil if it has neither.
-func (m *model) augmented() *model {
+func (m *latentModel) augmented() *latentModel {
 	p, added := m.complete.Augment()
 	if added == nil {
 		return nil
@@ -136,7 +138,7 @@ func (m *model) augmented() *model {
 }
 
 // machine compiles outputs. Its first input is θ, by which alone it has a gradient, and the others follow.
-func (m *model) machine(others []*graph.Node, outputs ...*graph.Node) (*compile.Machine, error) {
+func (m *latentModel) machine(others []*graph.Node, outputs ...*graph.Node) (*compile.Machine, error) {
 	theta := []*graph.Node{m.space.Point}
 	program, err := compile.New(compile.Spec{Inputs: slices.Concat(theta, others), Outputs: m.space.At(outputs...), Varying: theta})
 	if err != nil {

@@ -13,7 +13,7 @@ import (
 
 // monteCarlo runs mcem or mcmle. Where the likelihood can be had without draws, it picks the start,
 // finds out a maximum on a boundary, and gives the log likelihood of the estimate.
-func (m *model) monteCarlo() (*estimate, error) {
+func (m *latentModel) monteCarlo() (*estimate, error) {
 	drawn := m
 	if len(m.complete.Unknowns) == 0 {
 		drawn = m.augmented()
@@ -52,7 +52,7 @@ func (m *model) monteCarlo() (*estimate, error) {
 }
 
 // knownSurface is the likelihood in closed form or by quadrature, or nil.
-func (m *model) knownSurface() *surface {
+func (m *latentModel) knownSurface() *surface {
 	if m.obstacle != nil || m.onlyDraws {
 		return nil
 	}

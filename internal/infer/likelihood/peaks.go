@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -27,7 +28,7 @@ type candidate struct {
 // peakSearch looks for peaks other than those of the first climbs. Where the likelihood needs quadrature, it climbs
 // Laplace's approximation, which is cheaper and has its peaks in much the same places.
 type peakSearch struct {
-	*model
+	*latentModel
 	surface *surface
 	rough   optim.Func
 	grad    []float64
@@ -36,9 +37,9 @@ type peakSearch struct {
 }
 
 // otherPeaks adds to tops. It begins again around each peak that is the highest yet.
-func (m *model) otherPeaks(s *surface, tops []optim.Result, unused [][]float64) []optim.Result {
+func (m *latentModel) otherPeaks(s *surface, tops []optim.Result, unused [][]float64) []optim.Result {
 	const mostRounds = 5
-	p := &peakSearch{model: m, surface: s, rough: s.f, grad: make([]float64, m.space.Point.Size)}
+	p := &peakSearch{latentModel: m, surface: s, rough: s.f, grad: make([]float64, m.space.Point.Size)}
 	if s.effects != nil {
 		p.rough = s.effects.laplace
 	}
@@ -185,8 +186,8 @@ func (p *peakSearch) bumps(peak optim.Result, draws [][]float64, steps int) (top
 }
 
 // priorDraws are values of θ. The priors have no part in the likelihood, but say where a peak may be expected.
-func (m *model) priorDraws(round, count int) (points [][]float64) {
-	box, draws := graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(3)}}, map[*graph.Node]*graph.Node{}
+func (m *latentModel) priorDraws(round, count int) (points [][]float64) {
+	box, draws := model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(3)}}, map[*graph.Node]*graph.Node{}
 	for _, site := range m.unknowns {
 		if draws[site.Leaf] = site.Draw(); !site.Dist.Drawable() && !site.Dist.Family.Discrete {
 			draws[site.Leaf] = site.Constrain(box.Draw(site.ElementName(0), site.FreeSize())).Value

@@ -11,6 +11,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/infer/gibbs"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -19,8 +21,8 @@ const mostDraws, fewestAtMost, mostValues = 1 << 17, 500, 1 << 24
 
 // sampler draws the latent values given θ, by one Gibbs chain that carries on as θ moves.
 type sampler struct {
-	*model
-	posterior *graph.Posterior
+	*latentModel
+	posterior *model.Posterior
 	density   *compile.Machine // the complete log likelihood, of θ and a state
 	leaves    *compile.Machine // the values of the parameters' leaves
 	stream    *rng.Stream
@@ -31,9 +33,9 @@ type sampler struct {
 	steps     int // values of θ at which it has drawn
 }
 
-func (m *model) newSampler() (*sampler, error) {
-	s := &sampler{model: m, posterior: m.complete.Simplify(), stream: m.Key.Named("latent").Stream()}
-	leaves := (&graph.Posterior{Unknowns: m.parameters}).Leaves()
+func (m *latentModel) newSampler() (*sampler, error) {
+	s := &sampler{latentModel: m, posterior: simplify.Likelihood(m.complete), stream: m.Key.Named("latent").Stream()}
+	leaves := (&model.Posterior{Unknowns: m.parameters}).Leaves()
 	onParameters := graph.DependenceOn(leaves...)
 	for _, site := range s.posterior.Unknowns {
 		if onParameters.Has(site.Dist.Bounds(site.Leaf.Size)) {
@@ -41,7 +43,7 @@ func (m *model) newSampler() (*sampler, error) {
 				Hintf(`use method = "laplace", or write %s in terms of a variable whose range is fixed`, site.Variable.Name)
 		}
 	}
-	flat := graph.Flatten(s.posterior.Unknowns)
+	flat := model.Flatten(s.posterior.Unknowns)
 	s.limit = min(mostDraws, max(fewestAtMost, mostValues/flat.Point.Size))
 	var err error
 	if s.density, err = m.machine([]*graph.Node{flat.Point}, flat.At(s.posterior.LogDensity())...); err != nil {
@@ -52,7 +54,7 @@ func (m *model) newSampler() (*sampler, error) {
 }
 
 // given is the posterior of the latent values at theta.
-func (s *sampler) given(theta []float64) *graph.Posterior {
+func (s *sampler) given(theta []float64) *model.Posterior {
 	run(s.leaves, theta)
 	values := map[*graph.Node]*graph.Node{}
 	for i, site := range s.parameters {
@@ -67,7 +69,7 @@ func (s *sampler) drawAt(theta []float64, count int) error {
 	if s.state == nil || !finite(run(s.density, theta, s.state)[0]) {
 		var err error
 		if s.state, err = s.FindState(p); err != nil {
-			return refuse("no values of %s were found that make the data possible at %s", graph.List(p.Unknowns), s.describe(theta)).
+			return refuse("no values of %s were found that make the data possible at %s", model.List(p.Unknowns), s.describe(theta)).
 				Hintf("try another start")
 		}
 	}

@@ -6,18 +6,19 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 )
 
 // guesser proposes values of θ without looking at the parameters' priors.
 type guesser struct {
-	*model
+	*latentModel
 	inverse *compile.Machine        // from the written values to θ
 	places  map[*graph.Node][]int32 // where each leaf's elements stand among those values
 	data    [][]float64
 }
 
-func (m *model) newGuesser() (*guesser, error) {
+func (m *latentModel) newGuesser() (*guesser, error) {
 	leaves := graph.Leaves(m.Values)
 	// Evaluating Values at the positions of its leaves' elements shows where it puts each.
 	positions, count := map[*graph.Node][]float64{}, 0
@@ -34,7 +35,7 @@ func (m *model) newGuesser() (*guesser, error) {
 	for place, position := range order {
 		places[int(position)] = int32(place)
 	}
-	g := &guesser{model: m, places: map[*graph.Node][]int32{}}
+	g := &guesser{latentModel: m, places: map[*graph.Node][]int32{}}
 	values, parts := graph.NewLeaf(count), map[*graph.Node]*graph.Node{}
 	for _, leaf := range leaves {
 		g.places[leaf], places = places[:leaf.Size], places[leaf.Size:]
@@ -115,7 +116,7 @@ func (g *guesser) guess(i int) []float64 {
 }
 
 // starts is the user's start, or else up to that many guesses at which f is finite, best first.
-func (m *model) starts(f optim.Func, wanted int) ([][]float64, error) {
+func (m *latentModel) starts(f optim.Func, wanted int) ([][]float64, error) {
 	const mostTries = 256
 	g, err := m.newGuesser()
 	if err != nil {
@@ -137,7 +138,7 @@ func (m *model) starts(f optim.Func, wanted int) ([][]float64, error) {
 		}
 	}
 	if found == nil {
-		return nil, refuse("no values of %s were found at which the likelihood is positive and finite", graph.List(m.parameters)).
+		return nil, refuse("no values of %s were found at which the likelihood is positive and finite", model.List(m.parameters)).
 			Hintf("give some with start = […]")
 	}
 	points := make([][]float64, len(found))

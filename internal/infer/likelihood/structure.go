@@ -3,6 +3,7 @@ package likelihood
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/num/sparse"
 )
@@ -34,7 +35,7 @@ type link struct {
 }
 
 func newStructure(u, rows *graph.Node) *structure {
-	s := &structure{reach: graph.Reach(u, []*graph.Node{rows})[rows], links: make([][]link, u.Size)}
+	s := &structure{reach: analysis.Reach(u, []*graph.Node{rows})[rows], links: make([][]link, u.Size)}
 	if s.reach == nil {
 		s.reach = slices.Repeat([][]int32{graph.Range(0, u.Size)}, rows.Size)
 	}

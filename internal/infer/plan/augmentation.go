@@ -7,6 +7,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/infer/gibbs"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 // Latent variables are added only if their draws come to at most this many numbers.
@@ -17,7 +19,7 @@ func runAugmentation(s *search) (*Fit, error) { return s.sweep("augmentation") }
 func runGibbs(s *search) (*Fit, error) { return s.sweep("gibbs") }
 
 // sweepStarts are states of finite density. If no guess is one, the sweep tries to mend some.
-func (s *search) sweepStarts(p *graph.Posterior, space *graph.Space, sweep *gibbs.Sweep, opposed []discreteElement) ([][]float64, error) {
+func (s *search) sweepStarts(p *model.Posterior, space *model.Space, sweep *gibbs.Sweep, opposed []discreteElement) ([][]float64, error) {
 	const tries = 8
 	surface, failure := s.problem.newSurface(s.env, p, space, p.LogDensity())
 	if failure == nil {
@@ -58,7 +60,7 @@ func (s *search) sumIsDear() bool {
 
 // startsAtExtremes puts two starts before the others, with every discrete unknown at its least and at its greatest.
 // Indicators that never switch then show as chains that disagree. It returns nil if either is impossible.
-func startsAtExtremes(p *graph.Posterior, space *graph.Space, starts [][]float64) [][]float64 {
+func startsAtExtremes(p *model.Posterior, space *model.Space, starts [][]float64) [][]float64 {
 	ends, at := [][]float64{slices.Clone(starts[0]), slices.Clone(starts[len(starts)-1])}, 0
 	for _, site := range p.Unknowns {
 		if lower, upper := site.Dist.Bounds(site.Leaf.Size); site.Dist.Family.Discrete && lower.IsConst() && upper.IsConst() {
@@ -84,10 +86,10 @@ func (s *search) sweep(method string) (*Fit, error) {
 	p, early := s.simplified(), !s.forced && !s.patient
 	if method == "augmentation" && !early {
 		if augmented, latents := s.written.Augment(); latents != nil && s.draws()*augmented.Dim() <= mostAugmented {
-			p = augmented.Simplify()
+			p = simplify.Likelihood(augmented)
 		}
 	}
-	space := graph.Flatten(p.Unknowns)
+	space := model.Flatten(p.Unknowns)
 	imputations := max(s.request.Imputations, 1)
 	if err := s.env.checkKept(imputations*s.chains(), p.Dim()); err != nil {
 		return nil, err

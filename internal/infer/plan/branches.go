@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -115,15 +116,15 @@ func (s *surface) hasSharpBranch() bool {
 
 // conditionalPeak serves a cheap model with an `if` on discrete unknowns that are not summed out. It holds them at
 // some draws from the prior, climbs in the others, and gives the values of the unknowns at the highest end, or nil.
-func (s *search) conditionalPeak(p *graph.Posterior) []float64 {
+func (s *search) conditionalPeak(p *model.Posterior) []float64 {
 	const draws, iterations, mostCost = 16, 60, 1e4
-	space, integers := graph.UnconstrainContinuous(p.Unknowns)
+	space, integers := model.UnconstrainContinuous(p.Unknowns)
 	reals := space.Point.Size - integers
 	if integers == 0 || reals == 0 || reals > mostRetriedDim {
 		return nil
 	}
-	labels := slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *graph.Site) bool { return !site.Dist.Family.Discrete })
-	onLabels := graph.DependenceOn((&graph.Posterior{Unknowns: labels}).Leaves()...)
+	labels := slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return !site.Dist.Family.Discrete })
+	onLabels := graph.DependenceOn((&model.Posterior{Unknowns: labels}).Leaves()...)
 	logDensity := graph.Sum(p.LogDensity(), space.LogJacobian)
 	if !slices.ContainsFunc(forksOf(logDensity), func(f fork) bool { return f.condition != nil && onLabels.Has(f.condition) }) {
 		return nil

@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -22,14 +23,14 @@ type standardSampler func(r *rng.Stream, mean, sd float64) samplers.Sample
 
 // calibrationOf calibrates a sampler of y ~ normal(mu, 1); mu ~ normal(0, 1), with four values of y.
 func calibrationOf(t *testing.T, sampler standardSampler) *Calibration {
-	site := func(name string, size int, mean *graph.Node, data []float64) *graph.Site {
+	site := func(name string, size int, mean *graph.Node, data []float64) *model.Site {
 		leaf := graph.NewLeaf(size)
-		return &graph.Site{Variable: &graph.Quantity{Name: name, Shape: ops.Shape{size}, Value: leaf}, Elements: graph.Range(0, size), Leaf: leaf, Data: data,
-			Dist: graph.Dist{Family: dist.Normal, Params: []*graph.Node{mean, graph.Scalar(1)}}}
+		return &model.Site{Variable: &model.Quantity{Name: name, Shape: ops.Shape{size}, Value: leaf}, Elements: graph.Range(0, size), Leaf: leaf, Data: data,
+			Dist: model.Dist{Family: dist.Normal, Params: []*graph.Node{mean, graph.Scalar(1)}}}
 	}
 	mu := site("mu", 1, graph.Scalar(0), nil)
 	y := site("y", 4, mu.Leaf, make([]float64, 4))
-	problem, err := Prepare(&graph.Model{Variables: []*graph.Quantity{mu.Variable, y.Variable}, Sites: []*graph.Site{mu, y}})
+	problem, err := Prepare(&model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +43,7 @@ func calibrationOf(t *testing.T, sampler standardSampler) *Calibration {
 		if err != nil {
 			return nil, err
 		}
-		data, fit := p.model.Sites[1].Data, s.newFit("test", s.written, graph.Flatten(s.written.Unknowns))
+		data, fit := p.model.Sites[1].Data, s.newFit("test", s.written, model.Flatten(s.written.Unknowns))
 		sample := sampler(env.Key.Stream(), (data[0]+data[1]+data[2]+data[3])/5, math.Sqrt(0.2))
 		if sample.Count == 0 {
 			return nil, refuse("the sampler gave up")

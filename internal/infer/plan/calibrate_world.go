@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // mostWorldTries bounds the draws from the prior that one run may take to satisfy the observe statements.
@@ -15,14 +16,14 @@ const mostWorldTries = 100_000
 
 // worlds draws every variable of a model at once, so that the unknowns are a draw from the posterior of those data.
 type worlds struct {
-	model *graph.Model
+	model *model.Model
 	// program gives the value of each site, and then that of each observed event.
 	program *compile.Program
 }
 
 // world is a model with simulated data, and the value that each of its sites took.
 type world struct {
-	model *graph.Model
+	model *model.Model
 	truth map[*graph.Node]*graph.Node
 }
 
@@ -45,7 +46,7 @@ func (p *Problem) newWorlds() (*worlds, error) {
 	if err != nil {
 		return nil, err
 	}
-	drawn := prior.posterior.DrawAfterwards(func(*graph.Site) bool { return false })
+	drawn := prior.posterior.DrawAfterwards(func(*model.Site) bool { return false })
 	if len(drawn.Unknowns) > 0 {
 		return nil, refuse("calibrate cannot draw %s, which bounds a flat prior", list(drawn.Unknowns)).Hintf("write that prior as uniform(lower, upper)")
 	}
@@ -53,13 +54,13 @@ func (p *Problem) newWorlds() (*worlds, error) {
 	return &worlds{model: p.model, program: program}, err
 }
 
-func (p *Problem) checkSimulable(site *graph.Site) error {
+func (p *Problem) checkSimulable(site *model.Site) error {
 	name := site.Variable.Name
 	if !site.Dist.Proper() {
 		return diag.Errorf(site.Pos, "calibrate draws from the priors, but that of %s is improper", name).Hintf("give it a proper one, such as normal(0, 10)")
 	}
 	if isFlagged(site) {
-		uses := func(s *graph.Site) bool { return slices.Contains(graph.Leaves(s.Dist.Params...), site.Leaf) }
+		uses := func(s *model.Site) bool { return slices.Contains(graph.Leaves(s.Dist.Params...), site.Leaf) }
 		if _, left, right := site.Dist.Uncensored(); !left.IsConst() || !right.IsConst() || slices.ContainsFunc(p.model.Sites, uses) {
 			return diag.Errorf(site.Pos, "calibrate cannot simulate %s: its censoring flags must be constants, and no variable may depend on it", name).
 				Hintf("censor it at limits, with lower= or upper=")
@@ -68,7 +69,7 @@ func (p *Problem) checkSimulable(site *graph.Site) error {
 	return checkDrawable(site)
 }
 
-func isFlagged(site *graph.Site) bool {
+func isFlagged(site *model.Site) bool {
 	return site.Data != nil && site.Dist.Family.Censoring == dist.ByFlags
 }
 
@@ -107,7 +108,7 @@ func (w *worlds) worldOf(m *compile.Machine) (*world, error) {
 
 // recordedAs is an observed site with other data, missing where its own are. A value that was flagged as censored
 // is taken for that element's limit, and the new one is censored, in place, only if it too lies beyond.
-func recordedAs(site *graph.Site, values []float64) *graph.Site {
+func recordedAs(site *model.Site, values []float64) *model.Site {
 	recorded := *site
 	if isFlagged(site) {
 		base, wasLeft, wasRight := site.Dist.Uncensored()
@@ -131,7 +132,7 @@ func recordedAs(site *graph.Site, values []float64) *graph.Site {
 }
 
 // logLikelihoodOf is the log density of the draws that are not wholly missing, or nil if there are none.
-func logLikelihoodOf(m *graph.Model) *graph.Node {
+func logLikelihoodOf(m *model.Model) *graph.Node {
 	var parts []*graph.Node
 	for _, site := range m.Sites {
 		var seen []int32

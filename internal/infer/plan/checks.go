@@ -10,7 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -69,7 +69,7 @@ func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
 }
 
 // judge notes the worst diagnostics among the rows of an unknown.
-func (f *Fit) judge(rows []result.Summary, variable *graph.Quantity) error {
+func (f *Fit) judge(rows []result.Summary, variable *model.Quantity) error {
 	for _, row := range rows {
 		if math.IsNaN(row.Mean) && math.IsNaN(row.Q50) {
 			return diag.Errorf(variable.Pos, "%s cannot be drawn, because a parameter of its distribution is sometimes out of range", row.Name).

@@ -10,7 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -163,8 +163,8 @@ func (s *search) sweepsFirst() bool {
 	return p.Discrete() != nil && !hasEvents(p)
 }
 
-func hasEvents(p *graph.Posterior) bool {
-	return slices.ContainsFunc(p.Terms, func(t graph.Term) bool { return t.Event })
+func hasEvents(p *model.Posterior) bool {
+	return slices.ContainsFunc(p.Terms, func(t model.Term) bool { return t.Event })
 }
 
 // choose takes the first method whose own checks pass, or failing that the best of those that finished.
@@ -257,4 +257,4 @@ func sentence(reason string, notes []string) string {
 	return strings.Join(append([]string{reason}, notes...), "; ")
 }
 
-func list(sites []*graph.Site) string { return graph.List(sites) }
+func list(sites []*model.Site) string { return model.List(sites) }

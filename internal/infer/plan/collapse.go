@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 	"github.com/mcl-lang/mcl/internal/pass/gaussian"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 // summation is the attempt to sum out the discrete unknowns. Both fields are nil if there are none.
@@ -25,10 +26,10 @@ func (s *search) sumOut() (attempt summation) {
 }
 
 // collapse removes every unknown that can be summed or integrated out exactly. The evidence is unchanged.
-func (s *search) collapse() *graph.Posterior {
-	var p *graph.Posterior
+func (s *search) collapse() *model.Posterior {
+	var p *model.Posterior
 	if sum := s.summed().sum; sum != nil {
-		p = sum.Posterior.Simplify()
+		p = simplify.Likelihood(sum.Posterior)
 	} else {
 		p = s.simplified()
 	}
@@ -43,12 +44,12 @@ func (s *search) collapse() *graph.Posterior {
 
 // smoothForm is the collapsed posterior, unless that leaves a named method nothing to sample,
 // or the plain normal approximation to the whole posterior is wanted.
-func (s *search) smoothForm() *graph.Posterior {
+func (s *search) smoothForm() *model.Posterior {
 	if p := s.collapsed(); !s.forced || len(p.Unknowns) > 0 && !s.request.Plain {
 		return p
 	}
 	if sum := s.summed().sum; sum != nil && len(sum.Posterior.Unknowns) > 0 {
-		return sum.Posterior.Simplify()
+		return simplify.Likelihood(sum.Posterior)
 	}
 	return s.simplified()
 }
@@ -68,7 +69,7 @@ func (s *search) recentre() *search {
 // much of it; if they say little, every search for a mode slides down to a scale of zero.
 func (s *search) leaveFunnel() {
 	labelled := hierarchy.Labelled(s.written)
-	if !slices.ContainsFunc(centredEffects(s.written), func(site *graph.Site) bool { return labelled.Has(site.Dist.Params...) }) {
+	if !slices.ContainsFunc(centredEffects(s.written), func(site *model.Site) bool { return labelled.Has(site.Dist.Params...) }) {
 		return
 	}
 	if surface := s.searched(); surface == nil || countPeaks(surface.modes) > 0 && !surface.peaksAtUnderflow() {
@@ -79,7 +80,7 @@ func (s *search) leaveFunnel() {
 		return
 	}
 	if _, obstacle := discrete.SumOut(changed); obstacle == nil {
-		changed.Notes = append(changed.Notes, graph.Subject(effects)+" non-centred")
+		changed.Notes = append(changed.Notes, model.Subject(effects)+" non-centred")
 		s.written, s.surface = changed, nil
 		s.deriveForms()
 	}
@@ -96,7 +97,7 @@ func (s *search) surfaceOf(form hierarchy.Form) (*surface, error) {
 	p := *form.Posterior
 	if form.Effects != nil {
 		p.Notes = append(p.Notes[:len(p.Notes):len(p.Notes)], fmt.Sprintf(
-			"%s reparameterised, between the centred and non-centred forms as the data warrant", graph.Subject(form.Effects)))
+			"%s reparameterised, between the centred and non-centred forms as the data warrant", model.Subject(form.Effects)))
 	}
 	surface, err := s.problem.unconstrained(s.env, &p)
 	if err == nil {
@@ -125,7 +126,7 @@ func smoothObstacle(s *search) *diag.Error {
 
 // drawJointly fits a model whose unknowns are all removed: a Gibbs sampler of one block, whose draws are independent.
 func (s *search) drawJointly(method string) (*Fit, error) {
-	fit := s.newFit(method, s.collapsed(), graph.Flatten(nil))
+	fit := s.newFit(method, s.collapsed(), model.Flatten(nil))
 	fit.explain("all the unknowns are drawn as one block from their exact joint distribution, so the draws are independent")
 	return fit, s.sampleToTarget(fit, &afterwards{})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -208,8 +209,8 @@ func unmatched(data [2][]datum) (extra [2][]datum) {
 // mayState reports whether the model may have a datum in a form that cannot be checked: in a factor, which may also be
 // the Jacobian of a change of scale, or in an event about a variable of that name.
 func (p *Problem) mayState(d datum) bool {
-	return slices.ContainsFunc(p.model.Factors, func(f *graph.Factor) bool {
-		return !f.Observe || slices.ContainsFunc(p.model.Sites, func(site *graph.Site) bool {
+	return slices.ContainsFunc(p.model.Factors, func(f *model.Factor) bool {
+		return !f.Observe || slices.ContainsFunc(p.model.Sites, func(site *model.Site) bool {
 			return site.Variable.Name == d.of.variable && graph.DependenceOn(site.Leaf).Has(f.Value)
 		})
 	})

@@ -3,6 +3,7 @@ package plan
 import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Joint is the log density of a model's unknowns and data, with every constant, for use outside mcl.
@@ -22,10 +23,10 @@ func (p *Problem) Joint(free bool) (*Joint, error) {
 	if site := p.posterior.Discrete(); site != nil {
 		return nil, refuse("a density needs continuous unknowns, but %s is discrete", site.Variable.Name).Hintf("sum it out with mixture, or give it a value")
 	}
-	written := graph.Flatten(unknowns)
+	written := model.Flatten(unknowns)
 	space, parts := written, []*graph.Node{p.posterior.LogLikelihood()}
 	if free {
-		space = graph.Unconstrain(unknowns)
+		space = model.Unconstrain(unknowns)
 	}
 	joint := &Joint{Dim: space.Point.Size}
 	for _, site := range unknowns {
@@ -35,7 +36,7 @@ func (p *Problem) Joint(free bool) (*Joint, error) {
 		}
 	}
 	var failure error
-	program := func(from *graph.Space, output *graph.Node) *compile.Program {
+	program := func(from *model.Space, output *graph.Node) *compile.Program {
 		made, err := compile.New(compile.Spec{Inputs: []*graph.Node{from.Point}, Outputs: from.At(output)})
 		if err != nil {
 			failure = err

@@ -7,13 +7,14 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
 // Side is a quantity of one of two models that are compared.
 type Side struct {
 	Problem  *Problem
-	Quantity *graph.Quantity
+	Quantity *model.Quantity
 	// Draws stands in place of Problem for a prediction or a simulation, which is not to be fitted again.
 	Draws *Fit
 }

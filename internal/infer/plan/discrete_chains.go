@@ -7,19 +7,20 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/gibbs"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // discreteElement is one discrete number in the state of a sweep. Its bounds are infinite unless they are constants.
 type discreteElement struct {
-	site         *graph.Site
+	site         *model.Site
 	index, at    int // in the site, and in the state
 	lower, upper float64
 }
 
 // discreteElements leaves out the latent values that augmentation adds.
-func (s *search) discreteElements(p *graph.Posterior) (elements []discreteElement) {
+func (s *search) discreteElements(p *model.Posterior) (elements []discreteElement) {
 	at := 0
 	for _, site := range p.Unknowns {
 		if site.Dist.Family.Discrete && slices.Contains(s.problem.model.Variables, site.Variable) {
@@ -93,7 +94,7 @@ func (f *Fit) checkDiscreteChains(elements []discreteElement) {
 	if elements == nil || sample.Chains < 2 || length < fewestDraws || f.warns(result.NotConverged) {
 		return
 	}
-	var totalled []*graph.Quantity
+	var totalled []*model.Quantity
 	totalOf := make([]int, len(elements))
 	for j, e := range elements {
 		if !slices.Contains(totalled, e.site.Variable) {

@@ -11,7 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 const (
@@ -113,7 +113,7 @@ type evidenceSearch struct {
 // logIntegral is the evidence, but takes an improper prior at its density of 1.
 func (p *Problem) logIntegral(env Env, request evidenceRequest) (*logEstimate, error) {
 	method := request.method
-	if needed := p.posterior.DrawAfterwards(func(*graph.Site) bool { return false }); len(needed.Unknowns) == 0 {
+	if needed := p.posterior.DrawAfterwards(func(*model.Site) bool { return false }); len(needed.Unknowns) == 0 {
 		return p.constantEvidence(env, needed)
 	}
 	found, err := p.newSearch(env, Request{Method: method, Draws: request.draws, Plain: method == "laplace"})
@@ -131,7 +131,7 @@ func (p *Problem) logIntegral(env Env, request evidenceRequest) (*logEstimate, e
 }
 
 // constantEvidence is the likelihood of a posterior that has no unknowns.
-func (p *Problem) constantEvidence(env Env, posterior *graph.Posterior) (*logEstimate, error) {
+func (p *Problem) constantEvidence(env Env, posterior *model.Posterior) (*logEstimate, error) {
 	total, err := compile.Eval(posterior.LogLikelihood(), nil)
 	if err != nil {
 		return nil, err
@@ -238,7 +238,7 @@ func (s evidenceSearch) choose(given *Fit) (*logEstimate, error) {
 		return best, nil
 	}
 	if p := s.simplified(); p.Discrete() != nil {
-		if _, err := s.problem.newSurface(s.env, p, graph.Flatten(p.Unknowns), p.LogDensity()); err != nil {
+		if _, err := s.problem.newSurface(s.env, p, model.Flatten(p.Unknowns), p.LogDensity()); err != nil {
 			return nil, err // the data are impossible, which says more than the reasons do
 		}
 	}

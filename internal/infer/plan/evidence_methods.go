@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass/nested"
@@ -56,7 +57,7 @@ func (s evidenceSearch) priorMean() (*logEstimate, error) {
 	if !s.forced && s.collapsed().Undrawable() == nil {
 		p = s.collapsed()
 	}
-	program, err := compile.New(compile.Spec{Outputs: graph.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), graph.Const(nil)})})
+	program, err := compile.New(compile.Spec{Outputs: model.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), graph.Const(nil)})})
 	if err != nil {
 		return nil, err
 	}

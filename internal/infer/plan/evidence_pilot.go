@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 )
@@ -89,7 +90,7 @@ func (s evidenceSearch) withinRanges(fit *Fit) *logEstimate {
 		confined.Dist, bounded.Unknowns[i] = uniform, &confined
 		// The site's own density becomes a term, and a constant cancels that of the uniform.
 		bounded.Terms = append(bounded.Terms, site.Term(),
-			graph.Term{Value: graph.Sub(graph.Scalar(0), uniform.LogPDF(uniform.Params[0])), Site: site, Pos: site.Pos})
+			model.Term{Value: graph.Sub(graph.Scalar(0), uniform.LogPDF(uniform.Params[0])), Site: site, Pos: site.Pos})
 	}
 	if _, obstacle := discrete.SumOut(&bounded); obstacle != nil {
 		return nil
@@ -103,7 +104,7 @@ func (s evidenceSearch) withinRanges(fit *Fit) *logEstimate {
 }
 
 // uniformAround is a distribution for each element of a count, which reaches far beyond its draws.
-func (f *Fit) uniformAround(env Env, site *graph.Site) (graph.Dist, error) {
+func (f *Fit) uniformAround(env Env, site *model.Site) (model.Dist, error) {
 	const leastMargin = 5
 	floor, _ := site.Dist.Bounds(site.Leaf.Size)
 	lower, upper := make([]float64, site.Leaf.Size), make([]float64, site.Leaf.Size)
@@ -114,5 +115,5 @@ func (f *Fit) uniformAround(env Env, site *graph.Site) (graph.Dist, error) {
 			lower[i] = max(lower[i], math.Ceil(graph.At(floor.Values, i)))
 		}
 	})
-	return graph.Dist{Family: dist.DiscreteUniform, Params: []*graph.Node{graph.Const(lower), graph.Const(upper)}}, err
+	return model.Dist{Family: dist.DiscreteUniform, Params: []*graph.Node{graph.Const(lower), graph.Const(upper)}}, err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -194,10 +195,10 @@ func countAccepted(env Env, fit *Fit, logRatios []float64, logBound float64) (*l
 
 // boundOnRatio is the supremum of the log ratio of two priors. A peak is no bound if the ratio rises again in
 // the tails, so it is also tried far away, and taken to be unbounded if it is much higher there than at any peak.
-func boundOnRatio(env Env, p *graph.Posterior, logRatio, newSupport *graph.Node) (float64, error) {
+func boundOnRatio(env Env, p *model.Posterior, logRatio, newSupport *graph.Node) (float64, error) {
 	const guesses, nearGuesses, searches, slack = 512, 32, 8, 5
-	involved := (&graph.Posterior{Unknowns: p.Unknowns, Terms: []graph.Term{{Value: logRatio}, {Value: newSupport}}}).
-		DrawAfterwards(func(*graph.Site) bool { return false })
+	involved := (&model.Posterior{Unknowns: p.Unknowns, Terms: []model.Term{{Value: logRatio}, {Value: newSupport}}}).
+		DrawAfterwards(func(*model.Site) bool { return false })
 	g, err := newGuesser(involved, graph.Concat(logRatio, newSupport, involved.LogPrior()))
 	if err != nil {
 		return 0, err
@@ -219,7 +220,7 @@ func boundOnRatio(env Env, p *graph.Posterior, logRatio, newSupport *graph.Node)
 		}
 	}
 	if smooth {
-		space := graph.Unconstrain(involved.Unknowns)
+		space := model.Unconstrain(involved.Unknowns)
 		ratio, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(logRatio)})
 		if err != nil {
 			return 0, err

@@ -4,13 +4,14 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 )
 
 // closedForm is a posterior that is known exactly.
 type closedForm struct {
 	// posterior has no unknowns: each is replaced by a draw from its exact distribution.
-	posterior *graph.Posterior
+	posterior *model.Posterior
 	reason    string
 	// logEvidence is the log of the integral of the prior times the likelihood, even if the prior is improper.
 	logEvidence float64
@@ -56,7 +57,7 @@ func runExact(s *search) (*Fit, error) {
 			return nil, decline("%s has no closed form", name)
 		}
 	}
-	fit := s.newFit("exact", closed.posterior, graph.Flatten(nil))
+	fit := s.newFit("exact", closed.posterior, model.Flatten(nil))
 	fit.closed = closed
 	if fit.explain(closed.reason); lacking(s.problem.extras) != "" {
 		fit.reason += "; rows with an mcse above 0 are from independent draws of it"

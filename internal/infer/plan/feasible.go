@@ -8,12 +8,13 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // violationOf is how far, in all, the values lie outside their supports, the parameters outside their ranges,
 // and the conditions from holding. Unlike a density of zero, it shows which way the possible states lie.
-func violationOf(p *graph.Posterior) *graph.Node {
+func violationOf(p *model.Posterior) *graph.Node {
 	var parts []*graph.Node
 	outside := func(x, lower, upper *graph.Node) { parts = append(parts, excess(lower, x), excess(x, upper)) }
 	for _, term := range termsOf(p) {
@@ -72,7 +73,7 @@ type descent struct {
 	left    int    // evaluations
 }
 
-func newDescent(p *graph.Posterior, space *graph.Space) (*descent, error) {
+func newDescent(p *model.Posterior, space *model.Space) (*descent, error) {
 	const mostEvaluations = 400_000
 	violation := violationOf(p)
 	if violation.IsConst() || space.Point.Size == 0 {

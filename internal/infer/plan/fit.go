@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -22,8 +23,8 @@ type Fit struct {
 	env     Env
 	request Request
 	// posterior is the form that was sampled, and space is what the sample's points mean.
-	posterior    *graph.Posterior
-	space        *graph.Space
+	posterior    *model.Posterior
+	space        *model.Space
 	sample       samplers.Sample
 	weights      []float64 // nil if equal
 	closed       *closedForm
@@ -52,7 +53,7 @@ type extreme struct {
 	name  string
 }
 
-func (s *search) newFit(method string, posterior *graph.Posterior, space *graph.Space) *Fit {
+func (s *search) newFit(method string, posterior *model.Posterior, space *model.Space) *Fit {
 	replacements := func(n *graph.Node) *graph.Node {
 		if value := space.Values[n]; value != nil {
 			return value

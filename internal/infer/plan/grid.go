@@ -8,13 +8,14 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // gridForm is the posterior with its finite unknowns summed out.
-func (s *search) gridForm() *graph.Posterior {
+func (s *search) gridForm() *model.Posterior {
 	if sum := s.summed().sum; sum != nil {
 		return sum.Posterior
 	}
@@ -42,7 +43,7 @@ func runGrid(s *search) (*Fit, error) {
 	if len(s.gridForm().Unknowns) == 0 {
 		return s.drawJointly("grid")
 	}
-	surface, err := s.problem.unconstrained(s.env, s.gridForm().Simplify())
+	surface, err := s.problem.unconstrained(s.env, simplify.Likelihood(s.gridForm()))
 	if err != nil {
 		return nil, err
 	}

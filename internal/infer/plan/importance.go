@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -82,7 +82,7 @@ func (s *search) checkNormalised(t *trialSource) error {
 	if !s.request.Unnormalized {
 		return nil
 	}
-	if slices.ContainsFunc(s.written.Terms, func(term graph.Term) bool { return term.Event || term.Site != nil && !term.OfPrior() }) {
+	if slices.ContainsFunc(s.written.Terms, func(term model.Term) bool { return term.Event || term.Site != nil && !term.OfPrior() }) {
 		return refuse("the plain estimate needs a normalised target, but this one is conditioned on data").Hintf(normalizeHint)
 	}
 	if s.request.Proposal != nil && t.proposal.New == nil && len(s.request.Proposal.problem().posterior.Terms) > 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -71,15 +72,15 @@ func (s *search) tailSurface() *surface {
 		}
 	}
 	onImproper := graph.DependenceOn(improper...)
-	if slices.ContainsFunc(p.Unknowns, func(site *graph.Site) bool { return onImproper.Has(site.Dist.Params...) }) {
+	if slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return onImproper.Has(site.Dist.Params...) }) {
 		p, _ = hierarchy.NonCentre(p)
 	} else if s.surface != nil && s.surface.form.Effects == nil {
 		return s.surface
 	}
-	space, _ := graph.UnconstrainContinuous(p.Unknowns)
+	space, _ := model.UnconstrainContinuous(p.Unknowns)
 	ordered := *p
-	ordered.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *graph.Site) bool { return site.Dist.Family.Discrete })
-	ordered.Unknowns = append(ordered.Unknowns, slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *graph.Site) bool { return !site.Dist.Family.Discrete })...)
+	ordered.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return site.Dist.Family.Discrete })
+	ordered.Unknowns = append(ordered.Unknowns, slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return !site.Dist.Family.Discrete })...)
 	surface, err := s.problem.newSurface(s.env, &ordered, space, graph.Sum(p.LogDensity(), space.LogJacobian))
 	if err != nil {
 		return nil
@@ -175,7 +176,7 @@ func (r *ray) values(n *graph.Node, k int) []float64 {
 }
 
 // describe says how the ray moves element i of a site.
-func (r *ray) describe(site *graph.Site, i int) string {
+func (r *ray) describe(site *model.Site, i int) string {
 	value := r.surface.space.At(site.Leaf)[0]
 	if near, far := r.values(value, 0), r.values(value, 3); near != nil && far[i] < near[i] {
 		return site.ElementName(i) + " decreases"

@@ -7,12 +7,13 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // inspector says why the densities of some terms are undefined at given values of the unknowns.
 type inspector struct {
-	terms   []graph.Term
+	terms   []model.Term
 	stepped *graph.Dependence
 	leaves  []*graph.Node
 	cost    int
@@ -25,7 +26,7 @@ type inspector struct {
 	idealIsStale bool
 }
 
-func newInspector(p *graph.Posterior, terms []graph.Term, stepped *graph.Dependence) (*inspector, error) {
+func newInspector(p *model.Posterior, terms []model.Term, stepped *graph.Dependence) (*inspector, error) {
 	in := &inspector{terms: terms, stepped: stepped, leaves: p.Leaves()}
 	for _, term := range terms {
 		in.first = append(in.first, len(in.outputs))
@@ -204,7 +205,7 @@ func breachHint(domain dist.Domain) string {
 }
 
 // logPDFAt is the log density of one draw under other parameters.
-func logPDFAt(d graph.Dist, value []float64, params [][]float64) float64 {
+func logPDFAt(d model.Dist, value []float64, params [][]float64) float64 {
 	d.Params = make([]*graph.Node, len(params))
 	for i, values := range params {
 		d.Params[i] = graph.Const(values)
@@ -213,7 +214,7 @@ func logPDFAt(d graph.Dist, value []float64, params [][]float64) float64 {
 }
 
 // massMayMeet reports whether the distribution shrinks to a point that other unknowns could move onto the data.
-func massMayMeet(term graph.Term, params [][]float64, logDensity float64) bool {
+func massMayMeet(term model.Term, params [][]float64, logDensity float64) bool {
 	const shrunk = -1e10
 	_, alike := term.Value.Uniform()
 	for i, param := range term.Dist.Params {

@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/stats"
@@ -23,7 +24,7 @@ type transport struct {
 
 // transport returns nil if the posterior has no exact draws and no single peak.
 func (s *search) transport() *transport {
-	exact := func(method string, p *graph.Posterior) *transport {
+	exact := func(method string, p *model.Posterior) *transport {
 		return &transport{method, p.Recover(), graph.Scalar(0)}
 	}
 	switch {
@@ -50,7 +51,7 @@ func (s *search) transport() *transport {
 	if !optim.Cholesky(factor, dim) {
 		return nil
 	}
-	t := graph.Dist{Family: dist.StudentT, Params: []*graph.Node{graph.Scalar(float64(3 + dim)), graph.Scalar(0), graph.Scalar(1)}}
+	t := model.Dist{Family: dist.StudentT, Params: []*graph.Node{graph.Scalar(float64(3 + dim)), graph.Scalar(0), graph.Scalar(1)}}
 	z := t.Draw("the point", dim)
 	point := graph.Add(graph.Const(centre), graph.Apply(ops.MatMul, []ops.Shape{{dim, dim}, {dim}}, 1, graph.Const(factor), z))
 	recovery := graph.NewRewriter(func(n *graph.Node) *graph.Node {
@@ -107,7 +108,7 @@ func (t *transport) run(env Env, n *graph.Node, mirrored bool, count int) (serie
 	if err := env.checkKept(count, n.Size+1); err != nil {
 		return series{}, err
 	}
-	bare := &Fit{env: env, space: graph.Flatten(nil), sample: samplers.Sample{Count: count}, recovery: graph.Substitute(nil), mirrored: mirrored}
+	bare := &Fit{env: env, space: model.Flatten(nil), sample: samplers.Sample{Count: count}, recovery: graph.Substitute(nil), mirrored: mirrored}
 	columns, err := bare.columns(env, t.inverted(n))
 	if err != nil {
 		return series{}, err

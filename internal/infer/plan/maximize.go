@@ -8,14 +8,15 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/infer/likelihood"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Maximize is the maximum likelihood estimate of some whole variables, with all other unknowns integrated out.
 // The method is one of likelihood.Methods, and start may be nil.
-func (p *Problem) Maximize(env Env, named []*graph.Quantity, method string, start []float64) (*result.Optimum, error) {
+func (p *Problem) Maximize(env Env, named []*model.Quantity, method string, start []float64) (*result.Optimum, error) {
 	var reports []report
 	for i, q := range named {
-		if slices.ContainsFunc(named[:i], func(earlier *graph.Quantity) bool { return graph.Equal(earlier.Value, q.Value) }) {
+		if slices.ContainsFunc(named[:i], func(earlier *model.Quantity) bool { return graph.Equal(earlier.Value, q.Value) }) {
 			return nil, diag.Errorf(q.Pos, "%s is named twice", q.Name)
 		}
 		r, ok := p.unknownElements(q)
@@ -27,13 +28,13 @@ func (p *Problem) Maximize(env Env, named []*graph.Quantity, method string, star
 	}
 	return likelihood.Maximize(p.posterior, likelihood.Request{
 		Context: env.Context, Key: env.Key, Method: method, Values: nodeOf(reports), Names: namesOf(reports), Start: start,
-		FindState: func(given *graph.Posterior) ([]float64, error) { return findState(env, given) },
+		FindState: func(given *model.Posterior) ([]float64, error) { return findState(env, given) },
 	})
 }
 
 // unknownElements reports the elements of the variable q that a ~ covers, in order and in terms of their leaves.
-func (p *Problem) unknownElements(q *graph.Quantity) (report, bool) {
-	var variable *graph.Quantity
+func (p *Problem) unknownElements(q *model.Quantity) (report, bool) {
+	var variable *model.Quantity
 	var leaves []*graph.Node
 	var elements []int32
 	for _, site := range p.model.Sites {
@@ -51,8 +52,8 @@ func (p *Problem) unknownElements(q *graph.Quantity) (report, bool) {
 }
 
 // findState gives values of the unknowns, end to end, at which the density is finite.
-func findState(env Env, p *graph.Posterior) ([]float64, error) {
-	space := graph.Flatten(p.Unknowns)
+func findState(env Env, p *model.Posterior) ([]float64, error) {
+	space := model.Flatten(p.Unknowns)
 	density, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(p.LogDensity())})
 	if err != nil {
 		return nil, err

@@ -7,7 +7,9 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -19,8 +21,8 @@ func (p *Problem) Mode(env Env) (*result.Optimum, error) {
 	if site := p.posterior.Discrete(); site != nil {
 		return nil, refuse("mode needs continuous unknowns, but %s is discrete", site.Variable.Name).Hintf("use infer()")
 	}
-	posterior := p.posterior.Simplify()
-	space := graph.Unconstrain(posterior.Unknowns)
+	posterior := simplify.Likelihood(p.posterior)
+	space := model.Unconstrain(posterior.Unknowns)
 	surface, err := p.newSurface(env, posterior, space, posterior.LogDensity())
 	if err != nil {
 		return nil, err
@@ -34,7 +36,7 @@ func (p *Problem) Mode(env Env) (*result.Optimum, error) {
 			Hintf("its highest point may be on a boundary, as when a scale goes to 0; use infer() instead")
 	}
 	data := *posterior
-	data.Terms = slices.DeleteFunc(slices.Clone(data.Terms), graph.Term.OfPrior)
+	data.Terms = slices.DeleteFunc(slices.Clone(data.Terms), model.Term.OfPrior)
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point},
 		Outputs: space.At(posterior.Recover().Node(nodeOf(p.unknowns)), data.LogLikelihood())})
 	if err != nil {

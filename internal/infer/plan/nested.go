@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/pass/nested"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -41,7 +42,7 @@ func (s *search) runNested() (*Fit, error) {
 	fit.checkWeights()
 	fit.note("evaluations", float64(sampler.outer.Evaluations()))
 	fit.explain(fmt.Sprintf("%s drawn from a normal approximation given the other unknowns, and importance weights, which keep %s of "+
-		"the draws' worth, correct it", graph.Subject(standIn.Effects), rate(fit.diagnostics[0].Value)))
+		"the draws' worth, correct it", model.Subject(standIn.Effects), rate(fit.diagnostics[0].Value)))
 	if fit, err := s.settle(fit); err == nil {
 		return fit, nil
 	}
@@ -49,7 +50,7 @@ func (s *search) runNested() (*Fit, error) {
 }
 
 // firstStart finds one point of finite density.
-func (s *search) firstStart(p *graph.Posterior, space *graph.Space, density *compile.Program) ([]float64, error) {
+func (s *search) firstStart(p *model.Posterior, space *model.Space, density *compile.Program) ([]float64, error) {
 	starts, err := findStarts(s.env, p, space, density, 1)
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 )
 
@@ -47,7 +48,7 @@ func (s *search) networkForm() *closedForm {
 	}
 }
 
-func allSites(sites []*graph.Site, test func(*graph.Site) bool) bool {
+func allSites(sites []*model.Site, test func(*model.Site) bool) bool {
 	for _, site := range sites {
 		if !test(site) {
 			return false

@@ -6,11 +6,12 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // OwnSummaries finds the summaries of fully observed data that enter those data's own model, as in
 // mu ~ normal(mean(y), 10), and gives each its value. As functions of the variable they would make a cycle.
-func OwnSummaries(m *graph.Model) map[*graph.Node]*graph.Node {
+func OwnSummaries(m *model.Model) map[*graph.Node]*graph.Node {
 	data := map[*graph.Node]*graph.Node{}
 	for _, site := range m.Sites {
 		if site.Data != nil && !slices.ContainsFunc(site.Data, math.IsNaN) {
@@ -30,11 +31,11 @@ func OwnSummaries(m *graph.Model) map[*graph.Node]*graph.Node {
 				values[n] = value
 			}
 		}
-		current = &graph.Model{Variables: m.Variables}
+		current = &model.Model{Variables: m.Variables}
 		rewriter := graph.Substitute(values)
 		for _, site := range m.Sites {
 			changed := *site
-			changed.Dist = rewriter.Dist(site.Dist)
+			changed.Dist = model.RewriteDist(rewriter, site.Dist)
 			current.Sites = append(current.Sites, &changed)
 		}
 	}
@@ -42,7 +43,7 @@ func OwnSummaries(m *graph.Model) map[*graph.Node]*graph.Node {
 }
 
 // summariesInOwnModel lists the summaries in the distributions of unknowns, or of data, whose data depend on that same site.
-func summariesInOwnModel(m *graph.Model, data map[*graph.Node]*graph.Node, inPriors bool) (found []*graph.Node) {
+func summariesInOwnModel(m *model.Model, data map[*graph.Node]*graph.Node, inPriors bool) (found []*graph.Node) {
 	isData := graph.NewDependence(func(n *graph.Node) bool { return data[n] != nil })
 	isUnknown := graph.NewDependence(func(n *graph.Node) bool { return n.Kind == graph.KindLeaf && data[n] == nil })
 	for _, site := range m.Sites {

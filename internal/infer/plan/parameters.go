@@ -12,21 +12,22 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // checkParameters finds a parameter that would rule out values of the unknowns where the model does not: one that
 // breaks an equality, such as weights that do not sum to 1, or one that a discrete unknown or a step puts on the
 // edge of its range. It probes the prior, with the same draws whatever the seed.
-func checkParameters(p *graph.Posterior) error {
+func checkParameters(p *model.Posterior) error {
 	const smoothProbes, steppedProbes, fewUnknowns = 4, 8, 256
 	stepped := steppedIn(p)
-	terms := slices.DeleteFunc(termsOf(p), func(t graph.Term) bool { return !stepped.Has(t.Dist.Params...) && !hasEquality(t.Dist) })
+	terms := slices.DeleteFunc(termsOf(p), func(t model.Term) bool { return !stepped.Has(t.Dist.Params...) && !hasEquality(t.Dist) })
 	if len(terms) == 0 {
 		return nil
 	}
 	probes := smoothProbes
-	if slices.ContainsFunc(terms, func(t graph.Term) bool { return stepped.Has(t.Dist.Params...) }) {
+	if slices.ContainsFunc(terms, func(t model.Term) bool { return stepped.Has(t.Dist.Params...) }) {
 		if probes = steppedProbes; p.Dim() <= fewUnknowns {
 			probes *= 2
 		}
@@ -60,7 +61,7 @@ func checkParameters(p *graph.Posterior) error {
 }
 
 // termsOf lists the densities of the unknowns, and then the likelihood.
-func termsOf(p *graph.Posterior) (terms []graph.Term) {
+func termsOf(p *model.Posterior) (terms []model.Term) {
 	for _, site := range p.Unknowns {
 		terms = append(terms, site.Term())
 	}
@@ -68,7 +69,7 @@ func termsOf(p *graph.Posterior) (terms []graph.Term) {
 }
 
 // steppedIn finds the nodes that can have one value, such as 0, with a positive chance.
-func steppedIn(p *graph.Posterior) *graph.Dependence {
+func steppedIn(p *model.Posterior) *graph.Dependence {
 	discrete := map[*graph.Node]bool{}
 	for _, site := range p.Unknowns {
 		discrete[site.Leaf] = site.Dist.Family.Discrete
@@ -78,7 +79,7 @@ func steppedIn(p *graph.Posterior) *graph.Dependence {
 	})
 }
 
-func hasEquality(d graph.Dist) bool {
+func hasEquality(d model.Dist) bool {
 	for i, param := range d.Params {
 		if !param.IsConst() && d.Family.Params[i].HasEquality() {
 			return true
@@ -97,7 +98,7 @@ var moderate = &ops.Elementwise{Name: "moderate", Arity: 1, Value: func(x []floa
 
 // probePrior gives values of the unknowns, end to end. They are draws from the prior, but that in every other
 // one the discrete unknowns are moved, to reach their rare values: all down, all up, and then at random.
-func probePrior(p *graph.Posterior, count int) (points [][]float64, err error) {
+func probePrior(p *model.Posterior, count int) (points [][]float64, err error) {
 	const far = 64
 	reach, push, draws := graph.NewLeaf(1), graph.NewLeaf(1), map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
@@ -109,7 +110,7 @@ func probePrior(p *graph.Posterior, count int) (points [][]float64, err error) {
 		case !site.Dist.Family.Discrete:
 			draws[site.Leaf] = graph.Map(moderate, site.Draw())
 		default:
-			box := graph.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(-1), graph.Scalar(1)}}
+			box := model.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(-1), graph.Scalar(1)}}
 			shift := graph.Map(ops.Round, graph.Add(push, graph.Mul(reach, box.Draw("shift "+site.ElementName(0), size))))
 			lower, upper := site.Dist.Bounds(size)
 			draws[site.Leaf] = graph.Map(ops.Min, graph.Map(ops.Max, graph.Add(site.Draw(), shift), lower), upper)
@@ -135,7 +136,7 @@ func probePrior(p *graph.Posterior, count int) (points [][]float64, err error) {
 
 // confirmFault looks for a state in which a fault is all that is wrong, since values that the rest of the model
 // rules out do no harm. It walks from a possible state toward each suspect one, a draw at a time.
-func confirmFault(p *graph.Posterior, stepped *graph.Dependence, suspects [][]float64) error {
+func confirmFault(p *model.Posterior, stepped *graph.Dependence, suspects [][]float64) error {
 	const negligible = -20 // the log of a prior chance
 	if suspects == nil {
 		return nil
@@ -151,7 +152,7 @@ func confirmFault(p *graph.Posterior, stepped *graph.Dependence, suspects [][]fl
 		return err
 	}
 	type move struct {
-		site            *graph.Site
+		site            *model.Site
 		first, from, to int // the site's first element that moves, and the place in a point
 	}
 	order, budget := rng.Key(0).Stream(), max(fewestTries, searchBudget/(all.cost+1))
@@ -188,7 +189,7 @@ func confirmFault(p *graph.Posterior, stepped *graph.Dependence, suspects [][]fl
 
 // parameterFault is a parameter that leaves the density of a draw undefined.
 type parameterFault struct {
-	term           graph.Term
+	term           model.Term
 	draw           int
 	param, words   string
 	hint           string

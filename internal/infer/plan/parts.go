@@ -11,6 +11,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -37,7 +38,7 @@ func (s *search) multimodalParts() (searches []*search) {
 			return nil
 		}
 	}
-	var rest []*graph.Posterior
+	var rest []*model.Posterior
 	for i, p := range parts {
 		part := s.searchOf(p, i)
 		// The search of the whole does as much for a part that is too large for a survey.
@@ -70,7 +71,7 @@ func (s *search) mayCutArrays() bool {
 }
 
 // searchOf treats a part as a model of its own, with its own random numbers.
-func (s *search) searchOf(p *graph.Posterior, number int) *search {
+func (s *search) searchOf(p *model.Posterior, number int) *search {
 	problem := &Problem{model: s.problem.model, posterior: p}
 	problem.listReports()
 	problem.extras = nil // they may depend on other parts
@@ -80,8 +81,8 @@ func (s *search) searchOf(p *graph.Posterior, number int) *search {
 	return part
 }
 
-func joinPosteriors(parts []*graph.Posterior) *graph.Posterior {
-	whole := &graph.Posterior{Removed: map[*graph.Node]*graph.Node{}}
+func joinPosteriors(parts []*model.Posterior) *model.Posterior {
+	whole := &model.Posterior{Removed: map[*graph.Node]*graph.Node{}}
 	for _, p := range parts {
 		whole.Unknowns, whole.Terms = append(whole.Unknowns, p.Unknowns...), append(whole.Terms, p.Terms...)
 		maps.Copy(whole.Removed, p.Removed)
@@ -150,22 +151,22 @@ func (s *search) subject() string {
 	sites := slices.Clone(s.written.Unknowns)
 	for i, site := range sites {
 		if site.Leaf.Size == 1 {
-			sites[i] = &graph.Site{Variable: &graph.Quantity{Name: site.ElementName(0)}}
+			sites[i] = &model.Site{Variable: &model.Quantity{Name: site.ElementName(0)}}
 		}
 	}
 	return list(sites)
 }
 
 // joinForms lays the points of some fits end to end.
-func joinForms(fits []*Fit) (*graph.Posterior, *graph.Space) {
-	var posteriors []*graph.Posterior
+func joinForms(fits []*Fit) (*model.Posterior, *model.Space) {
+	var posteriors []*model.Posterior
 	var jacobians, inverses []*graph.Node
 	dim := 0
 	for _, f := range fits {
 		posteriors, dim = append(posteriors, f.posterior), dim+f.space.Point.Size
 		jacobians, inverses = append(jacobians, f.space.LogJacobian), append(inverses, f.space.Inverse)
 	}
-	space := &graph.Space{Point: graph.NewLeaf(dim), Values: map[*graph.Node]*graph.Node{},
+	space := &model.Space{Point: graph.NewLeaf(dim), Values: map[*graph.Node]*graph.Node{},
 		LogJacobian: graph.Sum(jacobians...), Inverse: graph.Concat(inverses...)}
 	start := 0
 	for _, f := range fits {

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // usualUnderflow is a size that only the limits of arithmetic stop an unknown at.
@@ -15,7 +16,7 @@ const usualUnderflow = 1e-100
 
 // underflow is smaller than usual for a model whose own
 // constants, or draws from its prior, are of an extreme size, since its variances may be as small as their squares.
-func underflow(p *graph.Posterior) float64 {
+func underflow(p *model.Posterior) float64 {
 	const margin, draws = 1e-20, 5
 	least := 1.0
 	graph.Walk(func(n *graph.Node) {
@@ -75,9 +76,9 @@ func (f *Fit) collapsedOnto() string {
 		if at < 0 {
 			continue
 		}
-		sites := slices.DeleteFunc(slices.Clone(f.problem.posterior.Unknowns), func(s *graph.Site) bool { return s.Variable != variable })
+		sites := slices.DeleteFunc(slices.Clone(f.problem.posterior.Unknowns), func(s *model.Site) bool { return s.Variable != variable })
 		// A count may be certain, and so is the diagonal of a correlation matrix.
-		if len(sites) > 0 && !slices.ContainsFunc(sites, func(s *graph.Site) bool { return s.Dist.Family.Discrete || s.Dist.Family.Joint != nil }) {
+		if len(sites) > 0 && !slices.ContainsFunc(sites, func(s *model.Site) bool { return s.Dist.Family.Discrete || s.Dist.Family.Joint != nil }) {
 			return own[at].Name
 		}
 	}

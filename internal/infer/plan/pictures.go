@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -18,10 +19,10 @@ func (f *Fit) LogWeights() []float64 {
 }
 
 // Elements counts the elements of some quantities or, if there are none, of all that the fit lists.
-func (f *Fit) Elements(quantities []*graph.Quantity) int { return nodeOf(f.reportsOf(quantities)).Size }
+func (f *Fit) Elements(quantities []*model.Quantity) int { return nodeOf(f.reportsOf(quantities)).Size }
 
 // DrawsAt has the equally weighted draws of the elements at some positions among those that Elements counts.
-func (f *Fit) DrawsAt(env Env, quantities []*graph.Quantity, positions []int32) (result.Draws, error) {
+func (f *Fit) DrawsAt(env Env, quantities []*model.Quantity, positions []int32) (result.Draws, error) {
 	if len(positions) == 0 {
 		return result.Draws{Chains: 1}, nil
 	}
@@ -35,7 +36,7 @@ func (f *Fit) DrawsAt(env Env, quantities []*graph.Quantity, positions []int32) 
 
 // Replicates has the data of an observed variable, and for each element a few hundred draws of new data.
 // model is as it is written: that of a simulation has lost its data.
-func (f *Fit) Replicates(env Env, model *graph.Model, name string) (data []float64, replicates [][]float64, err error) {
+func (f *Fit) Replicates(env Env, model *model.Model, name string) (data []float64, replicates [][]float64, err error) {
 	const mostSets, fewestSets, mostValues = 400, 40, 4_000_000
 	var value []*graph.Node
 	for _, site := range model.Sites {

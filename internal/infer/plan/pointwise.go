@@ -7,8 +7,10 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -31,16 +33,16 @@ func (o observation) hasGaps() bool { return slices.ContainsFunc(o.values, math.
 // pointwise is the log density of a model as it is written, draw by draw.
 type pointwise struct {
 	// posterior lacks the unknowns that no data depend on.
-	posterior    *graph.Posterior
+	posterior    *model.Posterior
 	observations []observation
 	// densities has a row for each observation, in order, and then for each draw of every other term and unknown.
 	densities *graph.Node
 }
 
-func isData(t graph.Term) bool { return t.Site != nil && !t.OfPrior() }
+func isData(t model.Term) bool { return t.Site != nil && !t.OfPrior() }
 
 // observationsOf lists the draws of the terms that count, in the order of the source.
-func (p *Problem) observationsOf(terms []graph.Term, counts func(graph.Term) bool) (observations []observation) {
+func (p *Problem) observationsOf(terms []model.Term, counts func(model.Term) bool) (observations []observation) {
 	for i, term := range terms {
 		if !counts(term) {
 			continue
@@ -63,7 +65,7 @@ func (p *Problem) observationsOf(terms []graph.Term, counts func(graph.Term) boo
 }
 
 // isCensored reports whether a term's values are known to be only bounds. Exact values have a term of their own.
-func isCensored(t graph.Term) bool {
+func isCensored(t model.Term) bool {
 	if t.Dist.Family == nil || t.Dist.Family.Censoring == dist.Uncensored {
 		return false
 	}
@@ -73,10 +75,10 @@ func isCensored(t graph.Term) bool {
 
 // pointwise lets the elements of the factors stand for observations where no variable is observed.
 func (p *Problem) pointwise() *pointwise {
-	posterior := p.posterior.DrawAfterwards(func(*graph.Site) bool { return false })
+	posterior := p.posterior.DrawAfterwards(func(*model.Site) bool { return false })
 	counts := isData
 	if !slices.ContainsFunc(posterior.Terms, isData) {
-		counts = func(t graph.Term) bool { return t.Site == nil && !t.Event && t.Value.Size > 1 }
+		counts = func(t model.Term) bool { return t.Site == nil && !t.Event && t.Value.Size > 1 }
 	}
 	w := &pointwise{posterior: posterior, observations: p.observationsOf(posterior.Terms, counts)}
 	var observed, others []*graph.Node
@@ -100,7 +102,7 @@ func (p *Problem) pointwise() *pointwise {
 }
 
 // priorDensities has the log density of each draw of an unknown, even if that cannot be normalised.
-func priorDensities(site *graph.Site) *graph.Node {
+func priorDensities(site *model.Site) *graph.Node {
 	if !site.Dist.Family.Improper {
 		return site.Term().LogPDF()
 	}
@@ -110,7 +112,7 @@ func priorDensities(site *graph.Site) *graph.Node {
 
 // unit is one draw of an unknown.
 type unit struct {
-	site *graph.Site
+	site *model.Site
 	draw int32
 	// rows are those of the densities that depend on it, in order. So the observations come first.
 	rows     []int32
@@ -121,14 +123,14 @@ type unit struct {
 func (u *unit) alone() bool { return u.observed == 1 && len(u.rows) == 2 }
 
 // unitsOf lists the draws of an unknown.
-func (w *pointwise) unitsOf(site *graph.Site) []*unit {
+func (w *pointwise) unitsOf(site *model.Site) []*unit {
 	const mostLinks = 1 << 22 // past which the units share one list of every row that the site reaches
 	width := site.Dist.Event.Size()
 	units := make([]*unit, site.Leaf.Size/width)
 	for i := range units {
 		units[i] = &unit{site: site, draw: int32(i)}
 	}
-	sets, links := graph.Reach(site.Leaf, []*graph.Node{w.densities})[w.densities], 0
+	sets, links := analysis.Reach(site.Leaf, []*graph.Node{w.densities})[w.densities], 0
 	var reached []int32
 	for row := range int32(w.densities.Size) {
 		if sets == nil {

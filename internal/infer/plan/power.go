@@ -7,7 +7,9 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 // sensitive is the power-scaling sensitivity above which an unknown is flagged.
@@ -53,8 +55,8 @@ func (f *Fit) PowerScaling(env Env) (*result.Table, error) {
 
 // scaledDensities are the log densities of the priors that depend on no unknown, and of the data.
 func (p *Problem) scaledDensities() (prior, likelihood *graph.Node) {
-	top, data := &graph.Posterior{}, &graph.Posterior{}
-	observed := map[*graph.Quantity]bool{}
+	top, data := &model.Posterior{}, &model.Posterior{}
+	observed := map[*model.Quantity]bool{}
 	for _, site := range p.model.Sites {
 		observed[site.Variable] = observed[site.Variable] || site.Data != nil
 	}
@@ -64,8 +66,8 @@ func (p *Problem) scaledDensities() (prior, likelihood *graph.Node) {
 		}
 	}
 	data.Unknowns = p.posterior.Unknowns
-	data.Terms = slices.DeleteFunc(slices.Clone(p.posterior.Terms), graph.Term.OfPrior)
-	return top.LogPrior(), data.Simplify().LogLikelihood()
+	data.Terms = slices.DeleteFunc(slices.Clone(p.posterior.Terms), model.Term.OfPrior)
+	return top.LogPrior(), simplify.Likelihood(data).LogLikelihood()
 }
 
 // raised has the weights once a density is raised to a power, and their Pareto k.

@@ -7,12 +7,13 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Prediction says what to predict.
 type Prediction struct {
 	// Model is the fit's own, or that with constants replaced. It may then hold leaves of Fitted, which keep their fitted values.
-	Model, Fitted *graph.Model
+	Model, Fitted *model.Model
 	// Names are the variables to list. Those that are random are drawn afresh.
 	Names []string
 	// Given names the constants that were replaced, and ByRow the random variables that have a value for each row.
@@ -32,7 +33,7 @@ type predictor struct {
 	Prediction
 	fit    *Fit
 	values map[*graph.Node]*graph.Node
-	drawn  []*graph.Site // in whole or in part
+	drawn  []*model.Site // in whole or in part
 }
 
 // Predict draws once from the predictive distribution for each of the fit's draws, which keeps its weight.
@@ -55,16 +56,16 @@ func (f *Fit) Predict(env Env, what Prediction) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	posterior := &graph.Posterior{Removed: p.values}
+	posterior := &model.Posterior{Removed: p.values}
 	made := &Fit{problem: &Problem{model: what.Model, posterior: posterior, unknowns: reports}, env: f.env, request: f.request,
-		posterior: posterior, space: &graph.Space{Point: f.space.Point}, recovery: posterior.Recover(),
+		posterior: posterior, space: &model.Space{Point: f.space.Point}, recovery: posterior.Recover(),
 		generator: "predict", predictor: p, method: f.method, diagnostics: f.diagnostics}
 	made.reason = "the posterior predictive distribution, from the draws of " + f.method
 	if f.Generated() {
 		made.reason = "the prior predictive distribution"
 	}
-	if drawn := slices.DeleteFunc(slices.Clone(p.drawn), func(s *graph.Site) bool { return !needed[s.Leaf] }); len(drawn) > 0 {
-		made.reason += "; " + graph.Subject(drawn) + " drawn afresh"
+	if drawn := slices.DeleteFunc(slices.Clone(p.drawn), func(s *model.Site) bool { return !needed[s.Leaf] }); len(drawn) > 0 {
+		made.reason += "; " + model.Subject(drawn) + " drawn afresh"
 	}
 	if f.closed != nil {
 		made.method = "monte_carlo"
@@ -82,7 +83,7 @@ func (f *Fit) Redraws(leaf *graph.Node) bool {
 	if p == nil {
 		return f.Generated()
 	}
-	return p.fit.Generated() || slices.ContainsFunc(p.drawn, func(s *graph.Site) bool { return s.Leaf == leaf })
+	return p.fit.Generated() || slices.ContainsFunc(p.drawn, func(s *model.Site) bool { return s.Leaf == leaf })
 }
 
 // CheckPredicted refuses a node that needs some part of the model that a prediction could not give.
@@ -102,7 +103,7 @@ func (p *predictor) leavesUnder(nodes ...*graph.Node) (map[*graph.Node]bool, err
 		if err := p.Faults[leaf]; err != nil {
 			return nil, err
 		}
-		if at := slices.IndexFunc(p.drawn, func(s *graph.Site) bool { return s.Leaf == leaf }); at >= 0 && !found[leaf] {
+		if at := slices.IndexFunc(p.drawn, func(s *model.Site) bool { return s.Leaf == leaf }); at >= 0 && !found[leaf] {
 			pending = append(pending, graph.Leaves(p.drawn[at].Dist.Params...)...)
 		}
 		found[leaf] = true
@@ -121,8 +122,8 @@ func (p *predictor) needed(reports []report) (map[*graph.Node]bool, error) {
 		return nil, err
 	}
 	// Beside other settings, the whole of a response is taken as held out, and an unneeded one as part of a table.
-	onlyData := !slices.ContainsFunc(p.Given, func(name string) bool { return !slices.Contains(graph.Names(p.Model.Sites), name) })
-	usesData := slices.ContainsFunc(p.Model.Sites, func(s *graph.Site) bool { return needed[s.Leaf] && p.keepsData(s) && p.hasNewData(s) })
+	onlyData := !slices.ContainsFunc(p.Given, func(name string) bool { return !slices.Contains(model.Names(p.Model.Sites), name) })
+	usesData := slices.ContainsFunc(p.Model.Sites, func(s *model.Site) bool { return needed[s.Leaf] && p.keepsData(s) && p.hasNewData(s) })
 	for _, site := range p.Model.Sites {
 		name := site.Variable.Name
 		if !slices.Contains(p.Given, name) || !p.hasNewData(site) || needed[site.Leaf] && p.keepsData(site) {
@@ -138,17 +139,17 @@ func (p *predictor) needed(reports []report) (map[*graph.Node]bool, error) {
 
 func (p *predictor) reports() (reports []report, err error) {
 	for _, name := range p.Names {
-		order := slices.IndexFunc(p.Model.Variables, func(q *graph.Quantity) bool { return q.Name == name })
+		order := slices.IndexFunc(p.Model.Variables, func(q *model.Quantity) bool { return q.Name == name })
 		if order < 0 {
 			return nil, refuse("%s is a constant, so there is nothing to predict", name).Hintf("name a random variable or a derived quantity")
 		}
 		q := p.Model.Variables[order]
-		sites := slices.DeleteFunc(slices.Clone(p.Model.Sites), func(s *graph.Site) bool { return s.Variable != q })
+		sites := slices.DeleteFunc(slices.Clone(p.Model.Sites), func(s *model.Site) bool { return s.Variable != q })
 		if len(sites) == 0 {
 			reports = append(reports, report{q.Value, q.ElementName, order})
 			continue
 		}
-		if !p.GivenRows && !slices.ContainsFunc(sites, func(s *graph.Site) bool { return s.Data != nil || graph.Leaves(s.Dist.Params...) != nil }) {
+		if !p.GivenRows && !slices.ContainsFunc(sites, func(s *model.Site) bool { return s.Data != nil || graph.Leaves(s.Dist.Params...) != nil }) {
 			return nil, refuse("%s is not observed and depends on no unknown, so a new draw of it would come from its prior", name).
 				Hintf("for its posterior, write summary(%s)", name)
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // findValues gives each leaf its data, its fitted value or a new draw, and notes those that can have none.
@@ -32,30 +33,30 @@ func (p *predictor) findValues() {
 }
 
 // old is the fitted variable of the site's name, or nil.
-func (p *predictor) old(site *graph.Site) *graph.Quantity {
+func (p *predictor) old(site *model.Site) *model.Quantity {
 	return p.fit.problem.model.Variable(site.Variable.Name)
 }
 
 // isPredicted reports whether a site is one whose new draws are asked for.
-func (p *predictor) isPredicted(site *graph.Site) bool {
+func (p *predictor) isPredicted(site *model.Site) bool {
 	name := site.Variable.Name
-	wasObserved := slices.ContainsFunc(p.fit.problem.model.Sites, func(s *graph.Site) bool { return s.Variable.Name == name && s.Data != nil })
+	wasObserved := slices.ContainsFunc(p.fit.problem.model.Sites, func(s *model.Site) bool { return s.Variable.Name == name && s.Data != nil })
 	return slices.Contains(p.Names, name) && (!p.GivenRows || wasObserved || p.fit.Generated())
 }
 
-func (p *predictor) isByRow(site *graph.Site) bool {
+func (p *predictor) isByRow(site *model.Site) bool {
 	return slices.Contains(p.ByRow, site.Variable.Name)
 }
 
 // isLengthened reports whether an observed variable has the fitted rows, and then more.
-func (p *predictor) isLengthened(site *graph.Site) bool {
+func (p *predictor) isLengthened(site *model.Site) bool {
 	old := p.old(site)
 	return site.Data != nil && old != nil && !p.NewRows && site.Variable.Value.Size > old.Value.Size
 }
 
 // keepsData reports whether a site takes its data where it has any. One that is predicted does so only if it is
 // a series to be continued: later values depend on it, and it is lengthened or is given with gaps.
-func (p *predictor) keepsData(site *graph.Site) bool {
+func (p *predictor) keepsData(site *model.Site) bool {
 	if site.Data == nil || p.fit.Generated() || !p.isPredicted(site) {
 		return site.Data != nil && !p.fit.Generated()
 	}
@@ -71,7 +72,7 @@ func (p *predictor) keepsData(site *graph.Site) bool {
 }
 
 // fittedElements has, for each element of a site, its position in the fitted variable or -1, and its data there or NaN.
-func (p *predictor) fittedElements(site *graph.Site) (positions []int32, data []float64) {
+func (p *predictor) fittedElements(site *model.Site) (positions []int32, data []float64) {
 	old, size := p.old(site), site.Leaf.Size
 	positions, data = slices.Repeat([]int32{-1}, size), slices.Repeat([]float64{math.NaN()}, size)
 	if old == nil || p.NewRows && p.isByRow(site) {
@@ -90,7 +91,7 @@ func (p *predictor) fittedElements(site *graph.Site) (positions []int32, data []
 }
 
 // hasNewData reports whether a site has a value that the fit has not seen.
-func (p *predictor) hasNewData(site *graph.Site) bool {
+func (p *predictor) hasNewData(site *model.Site) bool {
 	old := p.old(site)
 	if site.Data == nil || old == site.Variable {
 		return false
@@ -112,13 +113,13 @@ func (p *predictor) hasNewData(site *graph.Site) bool {
 	return false
 }
 
-func (p *predictor) draw(site *graph.Site) *graph.Node {
+func (p *predictor) draw(site *model.Site) *graph.Node {
 	p.drawn = append(p.drawn, site)
 	return site.Dist.Draw("predicted "+site.ElementName(0), site.Leaf.Size)
 }
 
 // valueOf takes each element from the data, or else from the fitted element of that name, or else from a new draw.
-func (p *predictor) valueOf(site *graph.Site) *graph.Node {
+func (p *predictor) valueOf(site *model.Site) *graph.Node {
 	old, size, keepsData := p.old(site), site.Leaf.Size, p.keepsData(site)
 	if p.isPredicted(site) && !keepsData {
 		if p.isLengthened(site) && isOneDraw(site) {
@@ -157,11 +158,11 @@ func (p *predictor) valueOf(site *graph.Site) *graph.Node {
 }
 
 // isOneDraw reports whether the rows of a site are the elements of one joint draw, as in a Gaussian process.
-func isOneDraw(site *graph.Site) bool {
+func isOneDraw(site *model.Site) bool {
 	return site.Leaf.Size > 1 && len(site.Variable.Shape) == 1 && site.Dist.Count(site.Leaf.Size) == 1 && site.Dist.Family.Support.Kind == dist.Interval
 }
 
-func (p *predictor) refuseJoint(site *graph.Site) {
+func (p *predictor) refuseJoint(site *model.Site) {
 	p.Faults[site.Leaf] = refuse("the new constants change %s, which is one joint draw, so its fitted values do not carry over", site.Variable.Name).
 		Hintf("add the new rows to the data with NA for %s, and fit again", p.Names[0])
 }
@@ -169,7 +170,7 @@ func (p *predictor) refuseJoint(site *graph.Site) {
 // redrawChanged draws afresh each row's own unknown if the new constants enter its distribution, since its
 // fitted value would ignore them.
 func (p *predictor) redrawChanged() {
-	was, leaves := map[*graph.Site]*graph.Site{}, map[*graph.Node]*graph.Node{}
+	was, leaves := map[*model.Site]*model.Site{}, map[*graph.Node]*graph.Node{}
 	for _, site := range p.Model.Sites {
 		for _, old := range p.fit.problem.model.Sites {
 			if old.Variable.Name == site.Variable.Name && slices.Equal(old.Elements, site.Elements) {
@@ -190,7 +191,7 @@ func (p *predictor) redrawChanged() {
 }
 
 // refuseInformed marks the unknowns of single rows and of new groups that new data would say something about.
-func (p *predictor) refuseInformed(site *graph.Site, data string) {
+func (p *predictor) refuseInformed(site *model.Site, data string) {
 	for _, leaf := range graph.Leaves(site.Dist.Params...) {
 		parent := p.Model.SiteOf(leaf)
 		if parent == nil || p.Faults[leaf] != nil || parent.Variable.Name == data {

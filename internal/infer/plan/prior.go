@@ -2,7 +2,7 @@ package plan
 
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -20,7 +20,7 @@ func priorObstacle(s *search) *diag.Error {
 }
 
 func runPrior(s *search) (*Fit, error) {
-	fit := s.newFit("prior", s.written, graph.Flatten(nil))
+	fit := s.newFit("prior", s.written, model.Flatten(nil))
 	fit.explain("no data depend on the unknowns, so each is drawn from its own distribution")
 	return fit, s.sampleToTarget(fit, &afterwards{})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/shard"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -31,9 +32,9 @@ func (e Env) run(name string) samplers.Run {
 
 // Problem is a checked model with its data in place. It never changes, so queries may share it.
 type Problem struct {
-	model *graph.Model
+	model *model.Model
 	// posterior has every unknown of the model, as it is written.
-	posterior *graph.Posterior
+	posterior *model.Posterior
 	// unknowns are the variables, or parts of them, that every fit reports and is judged by.
 	// extras are the scalar discrete and derived quantities that it reports as well.
 	unknowns, extras []report
@@ -46,14 +47,14 @@ type report struct {
 	order int // of its variable in the source
 }
 
-func reportOf(q *graph.Quantity) report { return report{node: q.Value, name: q.ElementName} }
+func reportOf(q *model.Quantity) report { return report{node: q.Value, name: q.ElementName} }
 
 // Prepare checks a model against its data.
-func Prepare(m *graph.Model) (*Problem, error) {
+func Prepare(m *model.Model) (*Problem, error) {
 	if err := checkCycles(m); err != nil {
 		return nil, err
 	}
-	posterior, err := graph.Condition(m)
+	posterior, err := model.Condition(m)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +67,7 @@ func Prepare(m *graph.Model) (*Problem, error) {
 		}
 	}
 	// A variable that is drawn afterwards rules nothing out: a draw of it that fails is an error.
-	if err := checkParameters(posterior.DrawAfterwards(func(*graph.Site) bool { return false })); err != nil {
+	if err := checkParameters(posterior.DrawAfterwards(func(*model.Site) bool { return false })); err != nil {
 		return nil, err
 	}
 	p := &Problem{model: m, posterior: posterior}
@@ -75,7 +76,7 @@ func Prepare(m *graph.Model) (*Problem, error) {
 }
 
 // foldRecurrences works out the recurrences that depend on data alone.
-func foldRecurrences(p *graph.Posterior) (*graph.Posterior, error) {
+func foldRecurrences(p *model.Posterior) (*model.Posterior, error) {
 	folded := map[*graph.Node]*graph.Node{}
 	var failure error
 	graph.Walk(func(n *graph.Node) {
@@ -94,11 +95,11 @@ func foldRecurrences(p *graph.Posterior) (*graph.Posterior, error) {
 }
 
 func (p *Problem) listReports() {
-	sites := map[*graph.Quantity][]*graph.Site{}
+	sites := map[*model.Quantity][]*model.Site{}
 	for _, site := range p.posterior.Unknowns {
 		sites[site.Variable] = append(sites[site.Variable], site)
 	}
-	observed := map[*graph.Quantity]bool{}
+	observed := map[*model.Quantity]bool{}
 	for _, site := range p.model.Sites {
 		observed[site.Variable] = observed[site.Variable] || site.Data != nil
 	}

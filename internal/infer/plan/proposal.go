@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -23,7 +24,7 @@ type Tuning struct {
 
 // Proposal is a distribution, a model or a fit. One of them is set.
 type Proposal struct {
-	Dist *graph.Dist
+	Dist *model.Dist
 	// Size is the number of elements that Dist describes, or 0 if it is repeated to fit the unknown.
 	Size  int
 	Model *Problem
@@ -39,22 +40,22 @@ func (p *Proposal) problem() *Problem {
 }
 
 // names reports whether the proposal has the site's variable among its unknowns.
-func (p *Proposal) names(site *graph.Site) bool {
-	return p != nil && p.problem() != nil && slices.ContainsFunc(p.problem().posterior.Unknowns, func(own *graph.Site) bool {
+func (p *Proposal) names(site *model.Site) bool {
+	return p != nil && p.problem() != nil && slices.ContainsFunc(p.problem().posterior.Unknowns, func(own *model.Site) bool {
 		return own.Variable.Name == site.Variable.Name
 	})
 }
 
 // density is the proposal as a posterior with unknowns of its own, named as the target's are.
-func (p *Proposal) density(target *graph.Posterior) (*graph.Posterior, error) {
+func (p *Proposal) density(target *model.Posterior) (*model.Posterior, error) {
 	if p.Dist == nil {
 		return p.problem().posterior, nil
 	}
-	if len(graph.Names(target.Unknowns)) > 1 {
+	if len(model.Names(target.Unknowns)) > 1 {
 		return nil, refuse("a distribution can be the proposal for one unknown, but this model has %s", list(target.Unknowns)).
 			Hintf("write the proposal as a named model with the same unknowns")
 	}
-	site := &graph.Site{Variable: target.Unknowns[0].Variable, Dist: *p.Dist}
+	site := &model.Site{Variable: target.Unknowns[0].Variable, Dist: *p.Dist}
 	for _, own := range target.Unknowns {
 		site.Elements = append(site.Elements, own.Elements...)
 	}
@@ -68,16 +69,16 @@ func (p *Proposal) density(target *graph.Posterior) (*graph.Posterior, error) {
 			Hintf("a proposal must be proper, and a distribution() of your own needs draw= or quantile=")
 	}
 	site.Leaf = graph.NewLeaf(size)
-	return &graph.Posterior{Unknowns: []*graph.Site{site}}, nil
+	return &model.Posterior{Unknowns: []*model.Site{site}}, nil
 }
 
 // element is one element of an unknown.
 type element struct {
 	name string
-	site *graph.Site
+	site *model.Site
 }
 
-func elementsOf(p *graph.Posterior) (all []element, position map[string]int32) {
+func elementsOf(p *model.Posterior) (all []element, position map[string]int32) {
 	position = map[string]int32{}
 	for _, site := range p.Unknowns {
 		for i := range site.Leaf.Size {
@@ -89,7 +90,7 @@ func elementsOf(p *graph.Posterior) (all []element, position map[string]int32) {
 }
 
 // pairElements gives, for each element of either's unknowns, its position among the other's.
-func pairElements(target, proposal *graph.Posterior) (inProposal, inTarget []int32, err error) {
+func pairElements(target, proposal *model.Posterior) (inProposal, inTarget []int32, err error) {
 	const hint = "a proposal must have the same unknowns as the model, by name and by shape"
 	wanted, targetAt := elementsOf(target)
 	offered, proposalAt := elementsOf(proposal)
@@ -122,7 +123,7 @@ func describeUnknowns(all []element) string {
 }
 
 // measureOf says what a site's density is a density of. Only like densities have a ratio.
-func measureOf(site *graph.Site) string {
+func measureOf(site *model.Site) string {
 	switch kind := site.Dist.Family.Support.Kind; {
 	case site.Dist.Family.Discrete:
 		return "discrete"
@@ -137,7 +138,7 @@ func measureOf(site *graph.Site) string {
 }
 
 // logDensityAnywhere is the posterior's log density, also for values outside the unknowns' supports.
-func logDensityAnywhere(p *graph.Posterior) *graph.Node {
+func logDensityAnywhere(p *model.Posterior) *graph.Node {
 	parts := []*graph.Node{p.LogLikelihood()}
 	for _, site := range p.Unknowns {
 		parts = append(parts, site.Term().LogDensity())
@@ -152,7 +153,7 @@ func logDensityAnywhere(p *graph.Posterior) *graph.Node {
 }
 
 // leavesFrom says what stands for each of a posterior's leaves, given their values end to end.
-func leavesFrom(p *graph.Posterior, values *graph.Node) *graph.Rewriter {
+func leavesFrom(p *model.Posterior, values *graph.Node) *graph.Rewriter {
 	parts, start := map[*graph.Node]*graph.Node{}, 0
 	for _, leaf := range p.Leaves() {
 		parts[leaf] = graph.Slice(values, start, leaf.Size)

@@ -8,11 +8,12 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
 // Summary has a row like a fit's for each element of the quantities.
-func (f *Fit) Summary(env Env, quantities []*graph.Quantity) (*result.Table, error) {
+func (f *Fit) Summary(env Env, quantities []*model.Quantity) (*result.Table, error) {
 	rows, warnings, err := f.summarize(env, f.reportsOf(quantities), f.design())
 	if err != nil {
 		return nil, err
@@ -25,7 +26,7 @@ func (f *Fit) Summary(env Env, quantities []*graph.Quantity) (*result.Table, err
 }
 
 // reportsOf takes no quantities to mean all that the fit lists.
-func (f *Fit) reportsOf(quantities []*graph.Quantity) []report {
+func (f *Fit) reportsOf(quantities []*model.Quantity) []report {
 	if len(quantities) == 0 {
 		return f.problem.reports()
 	}
@@ -91,7 +92,7 @@ func (f *Fit) writtenChains() int {
 }
 
 // DrawsTable has a row for each equally weighted draw of the quantities.
-func (f *Fit) DrawsTable(env Env, quantities []*graph.Quantity) (*result.Table, error) {
+func (f *Fit) DrawsTable(env Env, quantities []*model.Quantity) (*result.Table, error) {
 	const bytesPerCell = 80
 	reports := f.reportsOf(quantities)
 	width := widthOf(reports)
@@ -128,7 +129,7 @@ func (o ExpectOptions) widen(estimate *result.Estimate, i int, se float64) {
 }
 
 // Expect estimates the mean of each element of q.
-func (f *Fit) Expect(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
+func (f *Fit) Expect(env Env, q *model.Quantity, options ExpectOptions) (*result.Estimate, error) {
 	if f.generator == "predict" && (options.Draws > 0 || options.RaoBlackwell || options.Antithetic) {
 		return nil, refuse("a prediction has the draws of its fit, so it takes no draws, antithetic or rao_blackwell").
 			Hintf("for more draws, write infer(draws = 20000).predict(…)")

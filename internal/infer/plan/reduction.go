@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 )
@@ -16,12 +17,12 @@ import (
 type Reduction struct {
 	RaoBlackwell, Antithetic bool
 	// Control, if not nil, is a scalar whose mean is ControlMean.
-	Control     *graph.Quantity
+	Control     *model.Quantity
 	ControlMean float64
 }
 
 // expectReduced improves on the plain estimate, which finds the errors in the query and the elements that are exact.
-func (f *Fit) expectReduced(env Env, q *graph.Quantity, options ExpectOptions) (*result.Estimate, error) {
+func (f *Fit) expectReduced(env Env, q *model.Quantity, options ExpectOptions) (*result.Estimate, error) {
 	r := options.Reduction
 	if f.request.Unnormalized {
 		return nil, refuse("variance reduction needs weights that sum to 1").Hintf("leave out normalize = false")

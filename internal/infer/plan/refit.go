@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
@@ -135,7 +136,7 @@ func (r *refitter) without(rows []int32) (*Problem, error) {
 
 // closeGaps deals with the elements of an improper site that only the held-out observations inform. The missing parts
 // of a joint draw go with it. A density that integrates to 1 takes its place, so that the evidence is that of the rest.
-func (r *refitter) closeGaps(rest *graph.Posterior, site *graph.Site, rows []int32) error {
+func (r *refitter) closeGaps(rest *model.Posterior, site *model.Site, rows []int32) error {
 	if site.Dist.Proper() {
 		return nil
 	}
@@ -159,14 +160,14 @@ func (r *refitter) closeGaps(rest *graph.Posterior, site *graph.Site, rows []int
 	}
 	if freed != nil {
 		lower, upper := site.Dist.Select(freed).Bounds(len(freed))
-		rest.Terms = append(rest.Terms, graph.Term{Value: graph.Gather(site.Leaf, freed), Pos: site.Pos,
+		rest.Terms = append(rest.Terms, model.Term{Value: graph.Gather(site.Leaf, freed), Pos: site.Pos,
 			Dist: standardNormalWithin(lower, upper)})
 	}
 	return nil
 }
 
-func standardNormalWithin(lower, upper *graph.Node) graph.Dist {
-	d := graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
+func standardNormalWithin(lower, upper *graph.Node) model.Dist {
+	d := model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
 	if !lower.Is(math.Inf(-1)) || !upper.Is(math.Inf(1)) {
 		d.Family, d.Params = d.Family.Truncated(), append(d.Params, lower, upper)
 	}

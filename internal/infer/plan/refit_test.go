@@ -7,20 +7,21 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // A set that holds the two largest of some uniform values has a joint density that is a ratio of two sums.
 func TestHeldOutDensityOfASet(t *testing.T) {
 	y, held := []float64{1.2, 3.3, 2.1, 0.4, 3.5}, []int32{1, 3, 4}
-	site := func(name string, size int, data []float64, d graph.Dist) *graph.Site {
+	site := func(name string, size int, data []float64, d model.Dist) *model.Site {
 		leaf := graph.NewLeaf(size)
-		return &graph.Site{Variable: &graph.Quantity{Name: name, Shape: ops.Shape{size}, Value: leaf},
+		return &model.Site{Variable: &model.Quantity{Name: name, Shape: ops.Shape{size}, Value: leaf},
 			Elements: graph.Range(0, size), Leaf: leaf, Dist: d, Data: data}
 	}
-	top := site("top", 1, nil, graph.Dist{Family: dist.Exponential, Params: []*graph.Node{graph.Scalar(0.5)}})
-	data := site("y", len(y), y, graph.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(0), top.Leaf}})
-	problem, err := Prepare(&graph.Model{Variables: []*graph.Quantity{top.Variable, data.Variable}, Sites: []*graph.Site{top, data}})
+	top := site("top", 1, nil, model.Dist{Family: dist.Exponential, Params: []*graph.Node{graph.Scalar(0.5)}})
+	data := site("y", len(y), y, model.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(0), top.Leaf}})
+	problem, err := Prepare(&model.Model{Variables: []*model.Quantity{top.Variable, data.Variable}, Sites: []*model.Site{top, data}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -114,7 +115,7 @@ func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
 		}
 		return nil
 	}
-	free := graph.Unconstrain(p.Unknowns)
+	free := model.Unconstrain(p.Unknowns)
 	inLeaves := graph.Substitute(map[*graph.Node]*graph.Node{trials.space.Point: trials.space.Inverse}).Node(trials.logRatio)
 	ratio, err := compile.New(compile.Spec{Inputs: []*graph.Node{free.Point}, Outputs: free.At(inLeaves)})
 	if err != nil {

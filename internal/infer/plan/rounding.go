@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
@@ -35,7 +36,7 @@ var offBound = &ops.Elementwise{Name: "off_bound", Arity: 2, Value: func(x []flo
 }}
 
 // upperIfPiled gives the upper bound of a distribution whose draws may round at a bound, and otherwise nil.
-func upperIfPiled(d graph.Dist) *graph.Node {
+func upperIfPiled(d model.Dist) *graph.Node {
 	// With these shapes, fewer than one draw in 1e4 rounds.
 	const safeAtZero, safeAtOne = 0.02, 0.3
 	small := func(shape *graph.Node, safe float64) bool { return !shape.IsConst() || slices.Min(shape.Values) < safe }
@@ -63,7 +64,7 @@ func (f *Fit) meansOf(env Env, n *graph.Node, design stats.Design) ([]float64, e
 }
 
 // hasRounded reports whether more than a trace of the draws of an unknown have rounded at a bound.
-func (f *Fit) hasRounded(env Env, site *graph.Site, design stats.Design) bool {
+func (f *Fit) hasRounded(env Env, site *model.Site, design stats.Design) bool {
 	const trace = 1e-3
 	upper := upperIfPiled(site.Dist)
 	if upper == nil {
@@ -135,7 +136,7 @@ func (f *Fit) warnOfRoundedDensity() {
 }
 
 // drawsDirectly reports whether sweeps draw a site from its conditional, and update no unknown by its density.
-func (f *Fit) drawsDirectly(site *graph.Site) bool {
+func (f *Fit) drawsDirectly(site *model.Site) bool {
 	if f.method != "augmentation" && f.method != "gibbs" || graph.Leaves(site.Dist.Params...) != nil {
 		return false
 	}

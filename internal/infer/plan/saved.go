@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -25,7 +26,7 @@ func (p *Problem) savedElements() []savedElement {
 		savedElement
 		variable, position int
 	}
-	order := map[*graph.Quantity]int{}
+	order := map[*model.Quantity]int{}
 	for i, q := range p.model.Variables {
 		order[q] = i
 	}
@@ -168,7 +169,7 @@ func (p *Problem) withDraws(env Env, saved fitfile.Fit, count int) (*Fit, error)
 		}
 		columns[e.name] = left[1:]
 	}
-	f := (&search{problem: p, env: env}).newFit("", p.posterior, graph.Flatten(p.posterior.Unknowns))
+	f := (&search{problem: p, env: env}).newFit("", p.posterior, model.Flatten(p.posterior.Unknowns))
 	f.sample = samplers.Sample{Dim: dim, Count: count, Points: points}
 	return f, nil
 }
@@ -189,10 +190,10 @@ func (f *Fit) CheckRebuilt(env Env, rebuilt *Problem, saved fitfile.Fit) error {
 			return ErrOtherModel
 		}
 		nodes := []*graph.Node{p.posterior.LogDensity()}
-		byName := func(a, b *graph.Quantity) int { return cmp.Compare(a.Name, b.Name) }
+		byName := func(a, b *model.Quantity) int { return cmp.Compare(a.Name, b.Name) }
 		for _, q := range slices.SortedStableFunc(slices.Values(p.model.Variables), byName) {
 			// A REPL may have gained derived quantities since the fit was made.
-			if slices.ContainsFunc(f.problem.model.Variables, func(own *graph.Quantity) bool { return own.Name == q.Name }) {
+			if slices.ContainsFunc(f.problem.model.Variables, func(own *model.Quantity) bool { return own.Name == q.Name }) {
 				nodes = append(nodes, q.Value)
 			}
 		}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 const (
@@ -35,12 +37,12 @@ type search struct {
 	surface *surface
 
 	// written has the unknowns that must be sampled, as the model has them.
-	written *graph.Posterior
+	written *model.Posterior
 	// simplified is written with a cheaper likelihood.
-	simplified func() *graph.Posterior
+	simplified func() *model.Posterior
 	summed     func() summation
 	// collapsed lacks what can be summed or integrated out, and smooth is the density of what is left.
-	collapsed func() *graph.Posterior
+	collapsed func() *model.Posterior
 	smooth    func() (*surface, error)
 	trials    func() (*trialSource, error)
 	closed    func() *closedForm
@@ -54,7 +56,7 @@ func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 	s.written = p.posterior.DrawAfterwards(request.Proposal.names)
 	if len(s.written.Unknowns) == 0 && s.forced && request.Method != "prior" {
 		smoothOnly := request.Method == "nuts" || request.Method == "metropolis" || request.Method == "grid" || request.Method == "laplace"
-		s.written = p.posterior.DrawAfterwards(func(site *graph.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
+		s.written = p.posterior.DrawAfterwards(func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
 		if err := checkParameters(s.written); err != nil {
 			return nil, err
 		}
@@ -68,7 +70,8 @@ func (p *Problem) newSearch(env Env, request Request) (*search, error) {
 
 // deriveForms has each form of s.written worked out when it is first wanted.
 func (s *search) deriveForms() {
-	s.simplified = sync.OnceValue(s.written.Simplify)
+	written := s.written
+	s.simplified = sync.OnceValue(func() *model.Posterior { return simplify.Likelihood(written) })
 	s.collapsed = sync.OnceValue(s.collapse)
 	s.summed = sync.OnceValue(s.sumOut)
 	s.smooth = sync.OnceValues(s.newSmooth)
@@ -88,7 +91,7 @@ func (s *search) checkRequest() error {
 }
 
 // uninformed finds an improper prior that nothing else depends on, which leaves the posterior improper.
-func uninformed(p *graph.Posterior) error {
+func uninformed(p *model.Posterior) error {
 	if p.Improper() == nil {
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -100,7 +101,7 @@ func (f *Fit) reweight(env Env, other *Problem) (weights []float64, k float64, e
 
 // priorChange compares two posteriors that differ only in their priors. Both nodes are in the leaves of
 // the first: the log of the new prior over the old, and whether the new one reaches where the old cannot.
-func priorChange(old, changed *graph.Posterior) (logRatio, newSupport *graph.Node, ok bool) {
+func priorChange(old, changed *model.Posterior) (logRatio, newSupport *graph.Node, ok bool) {
 	if len(old.Unknowns) != len(changed.Unknowns) || len(old.Terms) != len(changed.Terms) {
 		return nil, nil, false
 	}
@@ -115,8 +116,8 @@ func priorChange(old, changed *graph.Posterior) (logRatio, newSupport *graph.Nod
 	}
 	renamed := graph.Substitute(leaves)
 	var ratios, reaches []*graph.Node
-	compare := func(was, now graph.Term) (same bool) {
-		now.Value, now.Dist = renamed.Node(now.Value), renamed.Dist(now.Dist)
+	compare := func(was, now model.Term) (same bool) {
+		now.Value, now.Dist = renamed.Node(now.Value), model.RewriteDist(renamed, now.Dist)
 		if was.Dist.Family == now.Dist.Family && slices.EqualFunc(was.Nodes(), now.Nodes(), graph.Equal) {
 			return true
 		}
@@ -130,7 +131,7 @@ func priorChange(old, changed *graph.Posterior) (logRatio, newSupport *graph.Nod
 	}
 	for i, was := range old.Unknowns {
 		if now := changed.Unknowns[i]; !compare(was.Term(), now.Term()) {
-			reaches = append(reaches, reachesBeyond(was, renamed.Dist(now.Dist)))
+			reaches = append(reaches, reachesBeyond(was, model.RewriteDist(renamed, now.Dist)))
 		}
 	}
 	return graph.Sum(ratios...), graph.Sum(reaches...), true
@@ -138,7 +139,7 @@ func priorChange(old, changed *graph.Posterior) (logRatio, newSupport *graph.Nod
 
 // reachesBeyond is not zero where d's support is wider than the site's. For a discrete site, whose
 // support may have holes, it also tries a draw.
-func reachesBeyond(site *graph.Site, d graph.Dist) *graph.Node {
+func reachesBeyond(site *model.Site, d model.Dist) *graph.Node {
 	if d.Family.Support.Kind != dist.Interval {
 		return graph.Scalar(0)
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Simulate draws every variable from the prior, observed ones too. With 0 draws it takes the default number.
@@ -25,8 +26,8 @@ func (p *Problem) Simulate(env Env, draws int) (*Fit, error) {
 
 // withoutData is the problem in which every variable is unknown.
 func (p *Problem) withoutData() (*Problem, error) {
-	blank := &graph.Model{Variables: p.model.Variables}
-	var observed []*graph.Site
+	blank := &model.Model{Variables: p.model.Variables}
+	var observed []*model.Site
 	for _, site := range p.model.Sites {
 		if err := checkDrawable(site); err != nil {
 			return nil, err
@@ -50,7 +51,7 @@ func (p *Problem) withoutData() (*Problem, error) {
 	return prior, nil
 }
 
-func checkDrawable(site *graph.Site) error {
+func checkDrawable(site *model.Site) error {
 	switch {
 	case !site.Dist.Proper():
 		return refuse("the distribution of %s is improper, so it has no draws", site.Variable.Name).
@@ -63,8 +64,8 @@ func checkDrawable(site *graph.Site) error {
 }
 
 // reportsOfSites lists the elements that some sites cover, variable by variable.
-func reportsOfSites(m *graph.Model, sites []*graph.Site) (reports []report) {
-	covered := map[*graph.Quantity][]int32{}
+func reportsOfSites(m *model.Model, sites []*model.Site) (reports []report) {
+	covered := map[*model.Quantity][]int32{}
 	for _, site := range sites {
 		covered[site.Variable] = append(covered[site.Variable], site.Elements...)
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/statespace"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -31,11 +31,11 @@ const (
 // smcRun is a tuned sampler, and what its points mean.
 type smcRun struct {
 	*samplers.SMC
-	posterior *graph.Posterior
-	space     *graph.Space
+	posterior *model.Posterior
+	space     *model.Space
 	cost      int // of one evaluation
 	reason    string
-	effects   []*graph.Site // that may form a funnel
+	effects   []*model.Site // that may form a funnel
 }
 
 func smcObstacle(s *search) *diag.Error {
@@ -65,7 +65,7 @@ func (s *search) searched() *surface {
 // choosesOnce holds if one label, or one sum of wells, chooses between alternatives. That is worth a search even
 // in many dimensions, where the alternatives lie further apart.
 func (s *search) choosesOnce(surface *surface) bool {
-	isLabel := func(site *graph.Site) bool { return site.Dist.Family.Discrete && site.Leaf.Size == 1 }
+	isLabel := func(site *model.Site) bool { return site.Dist.Family.Discrete && site.Leaf.Size == 1 }
 	isSum := func(f fork) bool {
 		return f.node.Size == 1 && (f.node.Op == ops.LogAddExp || f.node.Op == ops.Log || f.node.Array == ops.LogSumExp)
 	}
@@ -247,7 +247,7 @@ func (r *smcRun) check() []result.Warning {
 	if r.effects != nil && r.Diverged() {
 		return []result.Warning{{Code: result.Divergences, Message: fmt.Sprintf(
 			"some moves of the particles diverged, so the neck of a funnel in the prior of %s may have too little weight; "+
-				"tighten the priors of scales, or try method = \"gibbs\"", graph.List(r.effects))}}
+				"tighten the priors of scales, or try method = \"gibbs\"", model.List(r.effects))}}
 	}
 	return nil
 }

@@ -9,15 +9,17 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // temperedForm is the most collapsed posterior that has unknowns, and a prior that can be drawn from. It may be nil.
-func (s *search) temperedForm() *graph.Posterior {
-	forms := []*graph.Posterior{s.collapsed()}
+func (s *search) temperedForm() *model.Posterior {
+	forms := []*model.Posterior{s.collapsed()}
 	if sum := s.summed().sum; sum != nil {
-		forms = append(forms, sum.Posterior.Simplify())
+		forms = append(forms, simplify.Likelihood(sum.Posterior))
 	}
 	for _, p := range append(forms, s.simplified()) {
 		if len(p.Unknowns) > 0 && p.Undrawable() == nil {
@@ -29,13 +31,13 @@ func (s *search) temperedForm() *graph.Posterior {
 
 // temperFromPrior chooses the form of a hierarchy. Centred effects form a funnel with their scale where the data
 // say little, and non-centred ones where they say much. Particles can starve the neck of either.
-func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
+func (s *search) temperFromPrior(p *model.Posterior) (*smcRun, error) {
 	changed, effects := hierarchy.NonCentre(p)
-	asWritten := (&graph.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects
+	asWritten := (&model.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects
 	if asWritten {
 		changed = p
 	} else {
-		changed.Notes = append(slices.Clip(p.Notes), graph.Subject(effects)+" non-centred")
+		changed.Notes = append(slices.Clip(p.Notes), model.Subject(effects)+" non-centred")
 	}
 	run, err := s.temperLikelihood(changed)
 	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && s.centred() == s {
@@ -61,7 +63,7 @@ func (s *search) temperFromPrior(p *graph.Posterior) (*smcRun, error) {
 
 // informedForm standardises the effects by what the data say of them, which leaves neither funnel. It would hide
 // all modes but one, so it is nil if the non-centred form has several.
-func (s *search) informedForm(nonCentred *graph.Posterior) *graph.Posterior {
+func (s *search) informedForm(nonCentred *model.Posterior) *model.Posterior {
 	if smoothObstacle(s) != nil || nonCentred.Discrete() != nil || s.hasSeveralModes() {
 		return nil
 	}
@@ -80,8 +82,8 @@ func (s *search) informedForm(nonCentred *graph.Posterior) *graph.Posterior {
 }
 
 // centredEffects lists the continuous unknowns whose spread may depend on other unknowns, if there are enough for a funnel.
-func centredEffects(p *graph.Posterior) []*graph.Site {
-	var group graph.Posterior
+func centredEffects(p *model.Posterior) []*model.Site {
+	var group model.Posterior
 	for _, site := range p.Unknowns {
 		base, _, _ := site.Dist.Untruncated()
 		spread := site.Dist.Params
@@ -99,14 +101,14 @@ func centredEffects(p *graph.Posterior) []*graph.Site {
 }
 
 // temperLikelihood raises its power from 0 to 1.
-func (s *search) temperLikelihood(p *graph.Posterior) (*smcRun, error) {
-	space, integers := graph.UnconstrainContinuous(p.Unknowns)
+func (s *search) temperLikelihood(p *model.Posterior) (*smcRun, error) {
+	space, integers := model.UnconstrainContinuous(p.Unknowns)
 	priors := []*graph.Node{space.LogJacobian}
 	for _, site := range p.Unknowns {
 		if site.Dist.Family.Discrete {
 			priors = append(priors, site.Term().LogDensity())
 		} else {
-			priors = append(priors, (&graph.Posterior{Unknowns: []*graph.Site{site}}).LogPrior())
+			priors = append(priors, (&model.Posterior{Unknowns: []*model.Site{site}}).LogPrior())
 		}
 	}
 	power, prior, likelihood := graph.NewLeaf(1), graph.Sum(priors...), p.LogLikelihood()
@@ -115,7 +117,7 @@ func (s *search) temperLikelihood(p *graph.Posterior) (*smcRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	draw, err := compile.New(compile.Spec{Outputs: []*graph.Node{graph.Ancestral(p.Unknowns).Node(space.Inverse)}})
+	draw, err := compile.New(compile.Spec{Outputs: []*graph.Node{model.Ancestral(p.Unknowns).Node(space.Inverse)}})
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +127,7 @@ func (s *search) temperLikelihood(p *graph.Posterior) (*smcRun, error) {
 }
 
 // knownModes gives the modes of the smooth form as points of another space, if they fix such points.
-func (s *search) knownModes(space *graph.Space) (points [][]float64) {
+func (s *search) knownModes(space *model.Space) (points [][]float64) {
 	surface := s.searched()
 	if surface == nil || surface.peaksAtUnderflow() {
 		return nil
@@ -167,7 +169,7 @@ func (s *search) temperFromModes() (*smcRun, error) {
 }
 
 // temper runs only the pilot.
-func (s *search) temper(path samplers.Path, p *graph.Posterior, space *graph.Space, cost int, from string) (*smcRun, error) {
+func (s *search) temper(path samplers.Path, p *model.Posterior, space *model.Space, cost int, from string) (*smcRun, error) {
 	const overhead, eachCoordinate = 200, 20 // of a move, beside the density
 	cost += overhead + eachCoordinate*path.Dim
 	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost,

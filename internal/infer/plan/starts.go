@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -31,7 +32,7 @@ type guesser struct {
 }
 
 // newGuesser compiles guesses of output, a node in the posterior's leaves.
-func newGuesser(p *graph.Posterior, output *graph.Node) (*guesser, error) {
+func newGuesser(p *model.Posterior, output *graph.Node) (*guesser, error) {
 	spread := graph.NewLeaf(1)
 	fromPrior, fromBox := map[*graph.Node]*graph.Node{}, map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
@@ -53,8 +54,8 @@ func newGuesser(p *graph.Posterior, output *graph.Node) (*guesser, error) {
 
 // boxGuess is uniform within ±spread on the unconstrained scale. A discrete site is drawn from its
 // distribution and moved by a random amount that grows with the spread.
-func boxGuess(site *graph.Site, spread *graph.Node) *graph.Node {
-	box := graph.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(-1), graph.Scalar(1)}}
+func boxGuess(site *model.Site, spread *graph.Node) *graph.Node {
+	box := model.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(-1), graph.Scalar(1)}}
 	name := "box " + site.ElementName(0)
 	switch {
 	case !site.Dist.Family.Discrete:
@@ -96,7 +97,7 @@ func (g *guesser) fromPrior(key rng.Key, i int) []float64 {
 }
 
 // findStarts returns up to that many points of the space at which the density is finite, best first.
-func findStarts(env Env, p *graph.Posterior, space *graph.Space, density *compile.Program, wanted int) ([][]float64, error) {
+func findStarts(env Env, p *model.Posterior, space *model.Space, density *compile.Program, wanted int) ([][]float64, error) {
 	g, err := newGuesser(p, space.Inverse)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -17,9 +18,9 @@ const negligibleMass = 1e-4
 
 // surface is a log density over a space of a posterior's unknowns, with points to start from.
 type surface struct {
-	posterior *graph.Posterior
+	posterior *model.Posterior
 	form      hierarchy.Form // zero unless the posterior is one
-	space     *graph.Space
+	space     *model.Space
 	// logDensity is what program computes, in terms of the leaves and the point.
 	logDensity *graph.Node
 	program    *compile.Program
@@ -40,7 +41,7 @@ type surface struct {
 }
 
 // newSurface compiles logDensity, a node in the posterior's leaves and the space's point.
-func (p *Problem) newSurface(env Env, posterior *graph.Posterior, space *graph.Space, logDensity *graph.Node) (*surface, error) {
+func (p *Problem) newSurface(env Env, posterior *model.Posterior, space *model.Space, logDensity *graph.Node) (*surface, error) {
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(logDensity)})
 	if err != nil {
 		return nil, err
@@ -57,8 +58,8 @@ func (p *Problem) newSurface(env Env, posterior *graph.Posterior, space *graph.S
 }
 
 // unconstrained is the posterior density of the free numbers that stand for continuous unknowns.
-func (p *Problem) unconstrained(env Env, posterior *graph.Posterior) (*surface, error) {
-	space := graph.Unconstrain(posterior.Unknowns)
+func (p *Problem) unconstrained(env Env, posterior *model.Posterior) (*surface, error) {
+	space := model.Unconstrain(posterior.Unknowns)
 	return p.newSurface(env, posterior, space, graph.Sum(posterior.LogDensity(), space.LogJacobian))
 }
 

@@ -6,15 +6,15 @@ import (
 	"sync/atomic"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // invitesModes holds for mixtures, however they are written, and for data with tails that let them be outliers.
-func invitesModes(p *graph.Posterior) bool {
+func invitesModes(p *model.Posterior) bool {
 	return p.Discrete() != nil ||
-		slices.ContainsFunc(p.Unknowns, func(site *graph.Site) bool { return site.Dist.Family.Parts != nil }) ||
-		slices.ContainsFunc(p.Terms, func(t graph.Term) bool {
+		slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return site.Dist.Family.Parts != nil }) ||
+		slices.ContainsFunc(p.Terms, func(t model.Term) bool {
 			family := t.Dist.Family
 			return family != nil && (family.Parts != nil || family.Name == "cauchy" || family.Name == "student_t")
 		})

@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Log densities closer than this are taken to be equal by symmetry.
@@ -17,7 +18,7 @@ const sameHeight = 1e-3
 // twins are two modes of one height, and a vector whose values at them are related.
 type twins struct {
 	surface *surface
-	site    *graph.Site
+	site    *model.Site
 	// a and b have the values of every unknown.
 	a, b map[*graph.Node][]float64
 }
@@ -42,7 +43,7 @@ func (s *search) symmetryAdvice() string {
 }
 
 // swappedLabels finds a vector whose elements are the same numbers, in another order, at two modes of one height.
-func (s *search) swappedLabels() *graph.Site {
+func (s *search) swappedLabels() *model.Site {
 	if t := s.twinModes((*twins).swapped); t != nil {
 		return t.site
 	}
@@ -62,9 +63,9 @@ func (s *search) twinModes(related func(*twins) bool) *twins {
 			values[i] = leafValues(leaves, flat)
 		}
 	}
-	sites := slices.DeleteFunc(slices.Clone(surface.posterior.Unknowns), func(site *graph.Site) bool { return site.Leaf.Size < 2 })
+	sites := slices.DeleteFunc(slices.Clone(surface.posterior.Unknowns), func(site *model.Site) bool { return site.Leaf.Size < 2 })
 	// Weights swap with their components, but cannot be ordered.
-	slices.SortStableFunc(sites, func(a, b *graph.Site) int { return a.Dist.Event.Size() - b.Dist.Event.Size() })
+	slices.SortStableFunc(sites, func(a, b *model.Site) int { return a.Dist.Event.Size() - b.Dist.Event.Size() })
 	for _, site := range sites {
 		for i, mode := range surface.modes {
 			for j, other := range surface.modes[:i] {

@@ -6,14 +6,16 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // trialSource makes the trials of rejection, importance sampling and SIR.
 type trialSource struct {
-	posterior *graph.Posterior
-	space     *graph.Space
+	posterior *model.Posterior
+	space     *model.Space
 	origin    string // what a message calls the proposal
 	// logRatio is log f/g at the space's point. The two densities are nil if the proposal is the prior.
 	logRatio, logTarget, logProposal *graph.Node
@@ -28,12 +30,12 @@ type trialSource struct {
 
 func (s *search) newTrials() (*trialSource, error) {
 	p := s.simplified()
-	t := &trialSource{posterior: p, space: graph.Flatten(p.Unknowns), origin: "the prior", logBound: math.NaN()}
+	t := &trialSource{posterior: p, space: model.Flatten(p.Unknowns), origin: "the prior", logBound: math.NaN()}
 	if s.request.Proposal != nil {
 		return t, s.propose(t, s.request.Proposal)
 	}
 	t.logRatio = t.space.At(p.LogLikelihood())[0]
-	return t, t.compile(s.env, graph.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), t.space.Inverse}))
+	return t, t.compile(s.env, model.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), t.space.Inverse}))
 }
 
 // compile takes a random log ratio, and the point that it belongs to.
@@ -62,7 +64,7 @@ func (s *search) propose(t *trialSource, proposal *Proposal) error {
 	}
 	t.origin, t.proposed = "the proposal", graph.Gather(graph.Concat(g.Leaves()...), inProposal)
 	t.logTarget = t.space.At(logDensityAnywhere(t.posterior))[0]
-	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(g.Simplify()))
+	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(simplify.Likelihood(g)))
 	t.logRatio = graph.Sub(t.logTarget, t.logProposal)
 	// Rejection needs more draws than a fit has, so it takes fresh ones where that is as cheap.
 	if len(g.Terms) > 0 || g.Undrawable() != nil || proposal.Fit != nil && s.request.Method != "rejection" {
@@ -71,7 +73,7 @@ func (s *search) propose(t *trialSource, proposal *Proposal) error {
 		}
 		return nil
 	}
-	point := graph.Ancestral(g.Unknowns).Node(t.proposed)
+	point := model.Ancestral(g.Unknowns).Node(t.proposed)
 	atDraw := graph.Substitute(map[*graph.Node]*graph.Node{t.space.Point: point})
 	if err := t.compile(s.env, atDraw.Nodes([]*graph.Node{t.logRatio, t.space.Point})); err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -18,14 +19,14 @@ const measured, priorSD = 1.5, 50.0
 
 // normalTrials are those of y ~ normal(mu, 1); mu ~ normal(0, priorSD), on one thread.
 func normalTrials(t testing.TB, proposal *Proposal) (samplers.Run, samplers.Proposal) {
-	site := func(name string, mean *graph.Node, sd float64, data []float64) *graph.Site {
+	site := func(name string, mean *graph.Node, sd float64, data []float64) *model.Site {
 		leaf := graph.NewLeaf(1)
-		return &graph.Site{Variable: &graph.Quantity{Name: name, Shape: ops.Shape{}, Value: leaf}, Elements: []int32{0}, Leaf: leaf, Data: data,
-			Dist: graph.Dist{Family: dist.Normal, Params: []*graph.Node{mean, graph.Scalar(sd)}}}
+		return &model.Site{Variable: &model.Quantity{Name: name, Shape: ops.Shape{}, Value: leaf}, Elements: []int32{0}, Leaf: leaf, Data: data,
+			Dist: model.Dist{Family: dist.Normal, Params: []*graph.Node{mean, graph.Scalar(sd)}}}
 	}
 	mu := site("mu", graph.Scalar(0), priorSD, nil)
 	y := site("y", mu.Leaf, 1, []float64{measured})
-	problem, err := Prepare(&graph.Model{Variables: []*graph.Quantity{mu.Variable, y.Variable}, Sites: []*graph.Site{mu, y}})
+	problem, err := Prepare(&model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,7 +54,7 @@ func reject(t testing.TB, run samplers.Run, p samplers.Proposal, logBound float6
 func BenchmarkTrial(b *testing.B) {
 	const trials = 1 << 16
 	run, prior := normalTrials(b, nil)
-	_, named := normalTrials(b, &Proposal{Dist: &graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(priorSD)}}})
+	_, named := normalTrials(b, &Proposal{Dist: &model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(priorSD)}}})
 	r := rand.New(rand.NewPCG(1, 2))
 	weigh := func(p samplers.Proposal) {
 		if err := samplers.NewImportance(run, p).Extend(trials); err != nil {

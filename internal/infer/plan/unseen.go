@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
@@ -71,15 +72,15 @@ func canJump(n *graph.Node, i int, jumps *graph.Dependence) bool {
 }
 
 // informed has only the unknowns that the data depend on.
-func (p *Problem) informed() *graph.Posterior {
-	return p.posterior.DrawAfterwards(func(*graph.Site) bool { return false })
+func (p *Problem) informed() *model.Posterior {
+	return p.posterior.DrawAfterwards(func(*model.Site) bool { return false })
 }
 
 // informedChoices are the discrete or mixed unknowns under n that the data depend on, if they are few.
-func (f *Fit) informedChoices(n *graph.Node) (sites []*graph.Site) {
+func (f *Fit) informedChoices(n *graph.Node) (sites []*model.Site) {
 	const most = 64 // fresh values of more would never suit the data
 	p := f.problem.posterior
-	chooses := func(s *graph.Site) bool {
+	chooses := func(s *model.Site) bool {
 		return (s.Dist.Family.Discrete || s.Dist.Family.IsMixture()) && s.Dist.Drawable()
 	}
 	if f.generator != "" || len(p.Terms) == 0 || !slices.ContainsFunc(p.Unknowns, chooses) {
@@ -97,13 +98,13 @@ func (f *Fit) informedChoices(n *graph.Node) (sites []*graph.Site) {
 
 // redrawn puts draws from their priors in the place of some sites, weighted by how much better the rest then fits.
 // Where the data say much of those sites the weights usually sum to too little, so it understates what is unseen.
-func (f *Fit) redrawn(n *graph.Node, sites []*graph.Site) probe {
+func (f *Fit) redrawn(n *graph.Node, sites []*model.Site) probe {
 	p := *f.problem.informed()
 	draws := map[*graph.Node]*graph.Node{}
 	for _, site := range sites {
 		draws[site.Leaf] = site.Dist.Draw("redrawn "+site.ElementName(0), site.Leaf.Size)
 	}
-	p.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *graph.Site) bool { return draws[s.Leaf] != nil })
+	p.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *model.Site) bool { return draws[s.Leaf] != nil })
 	fresh, rest := graph.Substitute(draws), p.LogDensity()
 	return probe{f.resolve(fresh.Node(p.Recover().Node(n))), f.resolve(graph.Sub(fresh.Node(rest), rest))}
 }

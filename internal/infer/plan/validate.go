@@ -11,28 +11,29 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // checkCycles looks for an element that depends on itself, through definitions or through distributions.
-func checkCycles(m *graph.Model) error {
+func checkCycles(m *model.Model) error {
 	var roots []*graph.Node
-	variables := map[*graph.Node]*graph.Quantity{}
+	variables := map[*graph.Node]*model.Quantity{}
 	for _, q := range m.Variables {
 		if roots = append(roots, q.Value); q.Value.Kind == graph.KindRef && variables[q.Value] == nil {
 			variables[q.Value] = q
 		}
 	}
 	if cycle := compile.FindCycle(roots...); cycle != nil {
-		return cycleError(cycle, func(e compile.Element) (*graph.Quantity, int) { return variables[e.Node], e.At })
+		return cycleError(cycle, func(e compile.Element) (*model.Quantity, int) { return variables[e.Node], e.At })
 	}
-	draws, sites := map[*graph.Node]*graph.Node{}, map[*graph.Sampler]*graph.Site{}
+	draws, sites := map[*graph.Node]*graph.Node{}, map[*graph.Sampler]*model.Site{}
 	for _, site := range m.Sites {
 		draw := site.Draw()
 		draws[site.Leaf], sites[draw.Sampler], roots = draw, site, append(roots, site.Leaf)
 	}
 	if cycle := compile.FindCycle(graph.Substitute(draws).Nodes(roots)...); cycle != nil {
-		return cycleError(cycle, func(e compile.Element) (*graph.Quantity, int) {
+		return cycleError(cycle, func(e compile.Element) (*model.Quantity, int) {
 			if e.Node.Kind != graph.KindDraw {
 				return nil, 0
 			}
@@ -43,10 +44,10 @@ func checkCycles(m *graph.Model) error {
 	return nil
 }
 
-func cycleError(cycle *compile.CycleError, identify func(compile.Element) (*graph.Quantity, int)) error {
+func cycleError(cycle *compile.CycleError, identify func(compile.Element) (*model.Quantity, int)) error {
 	const shown = 6
 	var names []string
-	var first *graph.Quantity
+	var first *model.Quantity
 	for _, e := range cycle.Path {
 		if q, at := identify(e); q != nil && len(names) <= shown {
 			if names = append(names, q.ElementName(at)); first == nil {
@@ -66,7 +67,7 @@ func cycleError(cycle *compile.CycleError, identify func(compile.Element) (*grap
 }
 
 // checkData finds data that are impossible whatever the unknowns are.
-func checkData(term graph.Term) error {
+func checkData(term model.Term) error {
 	if term.Dist.Family != nil && term.Value.IsConst() {
 		if err := cmp.Or(checkSupport(term), checkWholeDraws(term)); err != nil {
 			return err
@@ -83,7 +84,7 @@ func checkData(term graph.Term) error {
 
 func notFinite(x float64) bool { return x-x != 0 }
 
-func checkSupport(term graph.Term) error {
+func checkSupport(term model.Term) error {
 	family := term.Dist.Family
 	if kind := family.Support.Kind; kind != dist.Interval && kind != dist.OnSimplex && kind != dist.Compositions {
 		return nil
@@ -123,7 +124,7 @@ func checkSupport(term graph.Term) error {
 }
 
 // checkWholeDraws finds shares or counts with the wrong total, and matrices that are no covariances.
-func checkWholeDraws(term graph.Term) error {
+func checkWholeDraws(term model.Term) error {
 	family, width := term.Dist.Family, term.Dist.Event.Size()
 	for draw := range term.Count() {
 		values, rule := term.Value.Values[draw*width:][:width], ""
@@ -153,7 +154,7 @@ func checkWholeDraws(term graph.Term) error {
 
 // edgeIsPossible tries a value on the edge of the support, with ordinary values for unknown parameters.
 // A density that some of them make infinite there would rule those out.
-func edgeIsPossible(d graph.Dist, i int, y float64) bool {
+func edgeIsPossible(d model.Dist, i int, y float64) bool {
 	const small, large = 0.6, 1.7
 	base, _, _ := d.Untruncated()
 	if base.Family == dist.Dirichlet {
@@ -184,7 +185,7 @@ func edgeIsPossible(d graph.Dist, i int, y float64) bool {
 }
 
 // impossible is the error for a draw of a term that has no finite density. when says for which unknowns.
-func impossible(term graph.Term, draw int, when string) *diag.Error {
+func impossible(term model.Term, draw int, when string) *diag.Error {
 	switch {
 	case term.Event:
 		return diag.Errorf(term.Pos, "this condition is false%s", when).
@@ -205,7 +206,7 @@ func impossible(term graph.Term, draw int, when string) *diag.Error {
 }
 
 // undefinedParameter says which parameter of a draw is outside its domain at the given leaves, if any is.
-func undefinedParameter(term graph.Term, draw int, leaves map[*graph.Node][]float64) string {
+func undefinedParameter(term model.Term, draw int, leaves map[*graph.Node][]float64) string {
 	var items [][]float64
 	for i, param := range term.Dist.Params {
 		values, err := compile.Eval(param, leaves)

@@ -4,44 +4,45 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // Compile returns the chain as a filter sees it, and the rough arithmetic of one particle's step.
-func (c *Chain) Compile() (model samplers.StateSpace, cost int, err error) {
+func (c *Chain) Compile() (m samplers.StateSpace, cost int, err error) {
 	advances, scores := make([]*compile.Program, len(c.times)), make([]*compile.Program, len(c.times))
 	for t, at := range c.times {
-		model.Starts = append(model.Starts, at.states[0].start)
+		m.Starts = append(m.Starts, at.states[0].start)
 		var past, present []*graph.Node
 		for _, earlier := range c.times[max(0, t-c.lag):t] {
 			for _, s := range earlier.states {
 				past = append(past, s.site.Leaf)
 			}
 		}
-		step := &graph.Posterior{Terms: at.terms}
+		step := &model.Posterior{Terms: at.terms}
 		density := []*graph.Node{step.LogLikelihood()}
 		for _, s := range at.states {
 			step.Unknowns, present = append(step.Unknowns, s.site), append(present, s.site.Leaf)
 			density = append(density, s.site.Term().LogDensity())
 		}
-		drawn := graph.Ancestral(step.Unknowns).Nodes([]*graph.Node{density[0], graph.Concat(present...)})
+		drawn := model.Ancestral(step.Unknowns).Nodes([]*graph.Node{density[0], graph.Concat(present...)})
 		if advances[t], err = compile.New(compile.Spec{Inputs: past, Outputs: drawn}); err != nil {
-			return model, 0, err
+			return m, 0, err
 		}
 		if scores[t], err = compile.New(compile.Spec{Inputs: append(past, present...), Outputs: []*graph.Node{graph.Sum(density...)}}); err != nil {
-			return model, 0, err
+			return m, 0, err
 		}
 		cost += advances[t].Cost()
 	}
-	model.Starts, model.Lag = append(model.Starts, c.Space.Point.Size), c.lag
-	model.New = func() samplers.Transitions {
+	m.Starts, m.Lag = append(m.Starts, c.Space.Point.Size), c.lag
+	m.New = func() samplers.Transitions {
 		var w transitions
 		for t := range advances {
 			w.advances, w.scores = append(w.advances, newBatch(advances[t], c.inputs(t, t))), append(w.scores, newBatch(scores[t], c.inputs(t, t+1)))
 		}
 		return w
 	}
-	return model, cost/len(c.times) + 1, nil
+	return m, cost/len(c.times) + 1, nil
 }
 
 // inputs counts the states in the window of time t that come before time end.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 // Chain is a posterior whose unknowns are all states in time.
 type Chain struct {
 	// Space lays the states out in order of time.
-	Space *graph.Space
+	Space *model.Space
 	times []moment
 	lag   int
 }
@@ -26,19 +27,19 @@ type Chain struct {
 // moment is the states of one time, and the terms that wait for nothing later.
 type moment struct {
 	states []*state
-	terms  []graph.Term
+	terms  []model.Term
 }
 
 // state is one draw of an unknown.
 type state struct {
-	site    *graph.Site
+	site    *model.Site
 	parents []*state
 	time    int // -1 until it is known
 	start   int // in the point
 }
 
 // Find returns nil unless every unknown is a state, which only its near future depends on. A static unknown is not.
-func Find(p *graph.Posterior) *Chain {
+func Find(p *model.Posterior) *Chain {
 	draws := p.Dim()
 	for _, term := range p.Terms {
 		draws += term.Value.Size
@@ -62,7 +63,7 @@ type finder struct {
 }
 
 // separate gives each draw of each unknown a leaf of its own, and returns the terms in those leaves.
-func (f *finder) separate(p *graph.Posterior) (terms []graph.Term) {
+func (f *finder) separate(p *model.Posterior) (terms []model.Term) {
 	joined := map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
 		leaves := make([]*graph.Node, site.Dist.Count(site.Leaf.Size))
@@ -74,14 +75,14 @@ func (f *finder) separate(p *graph.Posterior) (terms []graph.Term) {
 	}
 	rewriter, states := graph.Substitute(joined), f.states
 	for _, site := range p.Unknowns {
-		all, count := rewriter.Dist(site.Dist), site.Dist.Count(site.Leaf.Size)
+		all, count := model.RewriteDist(rewriter, site.Dist), site.Dist.Count(site.Leaf.Size)
 		for i, s := range states[:count] {
 			s.site.Dist = all.Select([]int32{int32(i)})
 		}
 		states = states[count:]
 	}
 	for _, term := range p.Terms {
-		term.Value, term.Dist = rewriter.Node(term.Value), rewriter.Dist(term.Dist)
+		term.Value, term.Dist = rewriter.Node(term.Value), model.RewriteDist(rewriter, term.Dist)
 		terms = append(terms, term)
 	}
 	return terms
@@ -142,7 +143,7 @@ func (f *finder) isMarkov() bool {
 	return f.chain.lag <= min(mostLag, len(f.chain.times)/2)
 }
 
-func (f *finder) placeTerms(terms []graph.Term) bool {
+func (f *finder) placeTerms(terms []model.Term) bool {
 	for _, term := range terms {
 		for i := range term.Count() {
 			one := term.Select([]int32{int32(i)})
@@ -168,14 +169,14 @@ func (f *finder) placeTerms(terms []graph.Term) bool {
 	return observed > 1 && f.isMarkov()
 }
 
-func (f *finder) layOut(p *graph.Posterior) {
+func (f *finder) layOut(p *model.Posterior) {
 	next := 0
 	for _, at := range f.chain.times {
 		for _, s := range at.states {
 			s.start, next = next, next+s.site.Leaf.Size
 		}
 	}
-	space := &graph.Space{Point: graph.NewLeaf(next), Values: map[*graph.Node]*graph.Node{}, LogJacobian: graph.Scalar(0)}
+	space := &model.Space{Point: graph.NewLeaf(next), Values: map[*graph.Node]*graph.Node{}, LogJacobian: graph.Scalar(0)}
 	states, inverse := f.states, make([]int32, next)
 	var positions []int32
 	for _, site := range p.Unknowns {

@@ -19,7 +19,7 @@ func Map(op *ops.Elementwise, args ...*Node) *Node {
 	if size == 0 {
 		return Const(nil)
 	}
-	if allConst(args) {
+	if AllConst(args) {
 		return foldMap(op, size, args)
 	}
 	narrow := make([]*Node, len(args))
@@ -198,7 +198,7 @@ func Apply(op *ops.Array, shapes []ops.Shape, batch int, args ...*Node) *Node {
 		return Div(SumRows(args[0], batch), Scalar(float64(shapes[0].Size())))
 	case op == ops.Dot, op == ops.MatMul && size == 1:
 		return innerProducts(args[0], args[1], shapes[0].Size(), batch)
-	case !allConst(args):
+	case !AllConst(args):
 		return &Node{Kind: KindApply, Size: batch * size, Array: op, Shapes: shapes, Batch: batch, Args: args}
 	}
 	out := make([]float64, batch*size)

@@ -9,8 +9,8 @@ import (
 )
 
 var (
-	infinity         = math.Inf(1)
-	negativeInfinity = math.Inf(-1)
+	Infinity         = math.Inf(1)
+	NegativeInfinity = math.Inf(-1)
 )
 
 // Sampler makes one random item from its arguments.
@@ -33,25 +33,4 @@ func Random(sampler *Sampler, size int, shapes []ops.Shape, batch int, args ...*
 		return Const(nil)
 	}
 	return &Node{Kind: KindDraw, Size: size, Sampler: sampler, Shapes: shapes, Batch: batch, Args: args}
-}
-
-// Draw is a random value of that size from d. name must be unique in its graph.
-func (d Dist) Draw(name string, size int) *Node {
-	if joint := d.Family.Joint; joint != nil {
-		sampler := &Sampler{Name: name, Joint: d.Family, New: func() func(*rng.Stream, []float64, [][]float64) { return joint.NewDraw(d.Shapes) }}
-		return Random(sampler, size, d.Shapes, d.Count(size), d.Params...)
-	}
-	return Random(&Sampler{Name: name, Family: d.Family, Scalar: d.Family.Draw}, size, make([]ops.Shape, len(d.Params)), size, d.Params...)
-}
-
-// Draw is a random value of the site, given the leaves that its distribution depends on.
-func (s *Site) Draw() *Node { return s.Dist.Draw(s.ElementName(0), s.Leaf.Size) }
-
-// Ancestral replaces the leaf of each site by a draw from its distribution.
-func Ancestral(sites []*Site) *Rewriter {
-	draws := make(map[*Node]*Node, len(sites))
-	for _, site := range sites {
-		draws[site.Leaf] = site.Draw()
-	}
-	return Substitute(draws)
 }

@@ -20,9 +20,9 @@ func Gather(source *Node, index []int32) *Node {
 		if start := int(index[0]); isRange(index, start) {
 			return Const(source.Values[start : start+len(index)])
 		}
-		return Const(take(source.Values, index))
+		return Const(Take(source.Values, index))
 	case source.Kind == KindGather:
-		return Gather(source.Args[0], take(source.Index, index))
+		return Gather(source.Args[0], Take(source.Index, index))
 	case source.Kind == KindConcat:
 		if smaller := gatherParts(source, index); smaller != nil {
 			return smaller
@@ -69,7 +69,7 @@ func isRange(index []int32, start int) bool {
 	return true
 }
 
-func take[T float64 | int32 | uint64](values []T, index []int32) []T {
+func Take[T float64 | int32 | uint64](values []T, index []int32) []T {
 	taken := make([]T, len(index))
 	for i, at := range index {
 		taken[i] = values[at]
@@ -133,7 +133,7 @@ func Concat(parts ...*Node) *Node {
 	switch {
 	case len(joined.Args) == 1:
 		return joined.Args[0]
-	case allConst(joined.Args):
+	case AllConst(joined.Args):
 		values := vec.Make(joined.Size)
 		for i, part := range joined.Args {
 			copy(values[joined.Index[i]:], part.Values)

@@ -1,4 +1,4 @@
-// Package graph is a model as a graph of flat arrays, and the passes over it.
+// Package graph is an immutable graph of flat arrays.
 //
 // Nodes never change once built, so graphs are shared freely. Constructors fold constants and simplify
 // as they go. They panic on operands whose sizes do not fit: the evaluator checks shapes first.
@@ -120,7 +120,7 @@ func must(holds bool, fault string) {
 	}
 }
 
-func allConst(nodes []*Node) bool {
+func AllConst(nodes []*Node) bool {
 	for _, n := range nodes {
 		if !n.IsConst() {
 			return false

@@ -76,12 +76,6 @@ func (r *Rewriter) Nodes(nodes []*Node) []*Node {
 	return rewritten
 }
 
-// Dist returns d with its parameters rewritten.
-func (r *Rewriter) Dist(d Dist) Dist {
-	d.Params = r.Nodes(d.Params)
-	return d
-}
-
 // With is the same operation on other arguments of the same sizes.
 func (n *Node) With(args []*Node) *Node {
 	switch n.Kind {
@@ -98,9 +92,9 @@ func (n *Node) With(args []*Node) *Node {
 	case KindApply:
 		return Apply(n.Array, n.Shapes, n.Batch, args...)
 	case KindTotal:
-		return total(n.Family, n.Values, args)
+		return Total(n.Family, n.Values, args)
 	case KindLinear:
-		if allConst(args) {
+		if AllConst(args) {
 			return foldLinear(n, args)
 		}
 	default:

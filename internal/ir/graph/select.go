@@ -52,11 +52,11 @@ func (s selection) push(n *Node, index []int32) *Node {
 		}
 		return Map(n.Op, args...)
 	case KindGather:
-		return s.of(n.Args[0], take(n.Index, index))
+		return s.of(n.Args[0], Take(n.Index, index))
 	case KindConcat:
 		return s.parts(n, index)
 	case KindPick:
-		return Pick(n.Args[0], broadcast(n.Args[1]), take(n.Index, index), n.Stride, n.Extent)
+		return Pick(n.Args[0], broadcast(n.Args[1]), Take(n.Index, index), n.Stride, n.Extent)
 	case KindSumRows:
 		return SumRows(s.of(n.Args[0], Expand(index, n.Args[0].Size/n.Size)), len(index))
 	case KindApply:
@@ -112,8 +112,8 @@ func (s selection) items(apply *Node, index []int32) *Node {
 	return Gather(Apply(apply.Array, apply.Shapes, len(items), args...), positions)
 }
 
-// selectItems selects from a node that holds one shared item of that size, or many in turn.
-func selectItems(n *Node, size int, items []int32) *Node {
+// SelectItems selects from a node that holds one shared item of that size, or many in turn.
+func SelectItems(n *Node, size int, items []int32) *Node {
 	if n.Size == size {
 		return n
 	}
@@ -158,4 +158,11 @@ func Distinct(index []int32, limit int) (distinct, positions []int32) {
 		positions[i] = seen[at] - 1
 	}
 	return distinct, positions
+}
+
+func NarrowIndex(index []int32) []int32 {
+	if slices.ContainsFunc(index, func(i int32) bool { return i != index[0] }) {
+		return index
+	}
+	return index[:min(len(index), 1):min(len(index), 1)]
 }

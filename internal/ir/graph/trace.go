@@ -45,7 +45,7 @@ func remember(known map[*Node][]selected, n *Node, index []int32, build func() *
 	return built
 }
 
-func mapIndex(index []int32, f func(i int) int) []int32 {
+func MapIndex(index []int32, f func(i int) int) []int32 {
 	mapped := make([]int32, len(index))
 	for lane, i := range index {
 		mapped[lane] = int32(f(int(i)))
@@ -78,7 +78,7 @@ func (t *Tracer) param(value *Node) *Node {
 
 // common is the value that f has in every lane.
 func (t *Tracer) common(index []int32, f func(i int) int) (int, bool) {
-	values := mapIndex(index, f)
+	values := MapIndex(index, f)
 	if slices.Min(values) != slices.Max(values) {
 		t.err = errors.New("it takes different steps for different elements")
 	}
@@ -89,7 +89,7 @@ func (t *Tracer) common(index []int32, f func(i int) int) (int, bool) {
 func (t *Tracer) vector(n *Node, index []int32, size int, at func(i, j int) int) *Node {
 	elements := make([]*Node, size)
 	for j := range elements {
-		elements[j] = t.scalar(n, mapIndex(index, func(i int) int { return at(i, j) }))
+		elements[j] = t.scalar(n, MapIndex(index, func(i int) int { return at(i, j) }))
 	}
 	return Concat(elements...)
 }
@@ -105,10 +105,10 @@ func (t *Tracer) operation(n *Node, index []int32) *Node {
 		}
 		return Map(n.Op, args...)
 	case KindGather:
-		return t.scalar(n.Args[0], take(n.Index, index))
+		return t.scalar(n.Args[0], Take(n.Index, index))
 	case KindConcat:
 		if part, ok := t.common(index, func(i int) int { part, _ := n.Locate(i); return part }); ok {
-			return t.scalar(n.Args[part], mapIndex(index, func(i int) int { _, element := n.Locate(i); return element }))
+			return t.scalar(n.Args[part], MapIndex(index, func(i int) int { _, element := n.Locate(i); return element }))
 		}
 	case KindSumRows:
 		width := n.Args[0].Size / n.Size
@@ -119,7 +119,7 @@ func (t *Tracer) operation(n *Node, index []int32) *Node {
 	case KindApply, KindDraw:
 		width := n.Size / n.Batch
 		if element, ok := t.common(index, func(i int) int { return i % width }); ok {
-			return Slice(t.item(n, mapIndex(index, func(i int) int { return i / width })), element, 1)
+			return Slice(t.item(n, MapIndex(index, func(i int) int { return i / width })), element, 1)
 		}
 	default:
 		t.err = errors.New("it uses a recurrence")

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Lint is a doubt about a place in a script, with advice as its hint.
@@ -24,7 +24,7 @@ const (
 )
 
 // Model runs the checks that need a model's graph.
-func Model(m *graph.Model) []Lint { return slices.Concat(uninformed(m), negativeScales(m)) }
+func Model(m *model.Model) []Lint { return slices.Concat(uninformed(m), negativeScales(m)) }
 
 // Sorted puts lints in the order of the source, and drops repeats.
 func Sorted(lints []Lint) []Lint {

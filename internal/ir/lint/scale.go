@@ -6,18 +6,19 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // negativeScales finds unknowns that may be negative, and are used where only a positive number will do.
-func negativeScales(m *graph.Model) (lints []Lint) {
+func negativeScales(m *model.Model) (lints []Lint) {
 	var conditions []*graph.Node
 	for _, factor := range m.Factors {
 		if factor.Observe {
 			conditions = append(conditions, factor.Value)
 		}
 	}
-	signed, restricted := map[*graph.Node]*graph.Site{}, graph.Leaves(conditions...)
+	signed, restricted := map[*graph.Node]*model.Site{}, graph.Leaves(conditions...)
 	for _, site := range m.Sites {
 		if site.Data == nil && allowsNegative(site) && !slices.Contains(restricted, site.Leaf) {
 			signed[site.Leaf] = site
@@ -43,7 +44,7 @@ func negativeScales(m *graph.Model) (lints []Lint) {
 	return lints
 }
 
-func allowsNegative(site *graph.Site) bool {
+func allowsNegative(site *model.Site) bool {
 	if site.Dist.Family.Support.Kind != dist.Interval {
 		return false
 	}

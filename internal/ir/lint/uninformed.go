@@ -3,12 +3,13 @@ package lint
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // uninformed finds unknowns whose posterior is their prior, in a model that has data: no data depend on them,
 // and they depend on nothing that the data inform, as a prediction would.
-func uninformed(m *graph.Model) (lints []Lint) {
-	p, err := graph.Condition(m)
+func uninformed(m *model.Model) (lints []Lint) {
+	p, err := model.Condition(m)
 	if err != nil {
 		return nil
 	}
@@ -28,7 +29,7 @@ func uninformed(m *graph.Model) (lints []Lint) {
 			children[parent] = append(children[parent], site.Leaf)
 		}
 	}
-	excused := map[*graph.Quantity]bool{}
+	excused := map[*model.Quantity]bool{}
 	for _, site := range m.Sites {
 		excused[site.Variable] = excused[site.Variable] || site.Data != nil
 	}

@@ -22,14 +22,14 @@ func affineElements(index []int32) *form {
 }
 
 // free is n spelt without the site, or nil if it depends on it.
-func (a *analysis) free(n *graph.Node) *graph.Node {
+func (a *matcher) free(n *graph.Node) *graph.Node {
 	if f := a.affine.of(n); f != nil && f.isFree() {
 		return f.parts[offset]
 	}
 	return nil
 }
 
-func (a *analysis) computeAffine(n *graph.Node) *form {
+func (a *matcher) computeAffine(n *graph.Node) *form {
 	switch n.Kind {
 	case graph.KindLeaf:
 		return affineElements(graph.Range(0, n.Size))
@@ -54,7 +54,7 @@ func (a *analysis) computeAffine(n *graph.Node) *form {
 	}
 }
 
-func (a *analysis) affineMap(n *graph.Node) *form {
+func (a *matcher) affineMap(n *graph.Node) *form {
 	x, y := a.affine.of(n.Args[0]), a.affine.of(n.Args[len(n.Args)-1])
 	switch {
 	case x == nil || y == nil:
@@ -74,7 +74,7 @@ func (a *analysis) affineMap(n *graph.Node) *form {
 	return nil
 }
 
-func (a *analysis) plus(x, y *form) *form {
+func (a *matcher) plus(x, y *form) *form {
 	if x == nil || y == nil {
 		return nil
 	}

@@ -4,29 +4,31 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // Averager finds E[h | rest] for scalars h, where the rest is all but one unknown, or one element of it.
 // Under the posterior the result has the mean of h, and no more variance.
 type Averager struct {
-	posterior *graph.Posterior
-	fulls     map[*graph.Site]*Full
+	posterior *model.Posterior
+	fulls     map[*model.Site]*Full
 	budget    int // of density terms that enumeration may still spend on each draw
 }
 
 // NewAverager prepares for functions of p's unknowns.
-func NewAverager(p *graph.Posterior) *Averager {
-	return &Averager{posterior: p, fulls: map[*graph.Site]*Full{}, budget: 200_000}
+func NewAverager(p *model.Posterior) *Averager {
+	return &Averager{posterior: p, fulls: map[*model.Site]*Full{}, budget: 200_000}
 }
 
 // Of returns nil if no such expectation has a closed form. It prefers the unknowns that others do not depend on.
 func (a *Averager) Of(h *graph.Node) *graph.Node {
 	leaves := graph.Leaves(h)
-	sites := slices.DeleteFunc(slices.Clone(a.posterior.Unknowns), func(s *graph.Site) bool { return !slices.Contains(leaves, s.Leaf) })
-	slices.SortStableFunc(sites, func(s, t *graph.Site) int { return len(Children(a.posterior, s)) - len(Children(a.posterior, t)) })
+	sites := slices.DeleteFunc(slices.Clone(a.posterior.Unknowns), func(s *model.Site) bool { return !slices.Contains(leaves, s.Leaf) })
+	slices.SortStableFunc(sites, func(s, t *model.Site) int { return len(Children(a.posterior, s)) - len(Children(a.posterior, t)) })
 	for _, site := range sites {
 		if full := a.full(site); full != nil {
 			if mean := newExpectation(*full).of(h); mean != nil {
@@ -40,7 +42,7 @@ func (a *Averager) Of(h *graph.Node) *graph.Node {
 	return nil
 }
 
-func (a *Averager) full(site *graph.Site) *Full {
+func (a *Averager) full(site *model.Site) *Full {
 	if known, ok := a.fulls[site]; ok {
 		return known
 	}
@@ -55,7 +57,7 @@ func (a *Averager) full(site *graph.Site) *Full {
 }
 
 // enumerate sums over the values of the first element of a finite site that h reads.
-func (a *Averager) enumerate(h *graph.Node, site *graph.Site) *graph.Node {
+func (a *Averager) enumerate(h *graph.Node, site *model.Site) *graph.Node {
 	at := firstRead(h, site.Leaf)
 	if !site.Dist.Family.Discrete || site.Dist.Family.Support.Kind != dist.Interval || at < 0 {
 		return nil
@@ -105,15 +107,15 @@ func firstRead(h, leaf *graph.Node) int {
 type expectation struct {
 	Full
 	depends *graph.Dependence
-	affine  *graph.AffineFinder
+	affine  *analysis.AffineFinder
 }
 
 func newExpectation(full Full) expectation {
-	return expectation{full, graph.DependenceOn(full.Site.Leaf), graph.AffineIn(full.Site.Leaf)}
+	return expectation{full, graph.DependenceOn(full.Site.Leaf), analysis.AffineIn(full.Site.Leaf)}
 }
 
 // moment is the mean or the variance of each draw from d, and NaN where it has none.
-func moment(d graph.Dist, ofVariance bool) *graph.Node {
+func moment(d model.Dist, ofVariance bool) *graph.Node {
 	return graph.Map(&ops.Elementwise{Name: "moment", Arity: len(d.Params), Value: func(params []float64) float64 {
 		mean, variance, ok := d.Family.Moments(params)
 		switch {
@@ -165,7 +167,7 @@ func (e expectation) of(h *graph.Node) *graph.Node {
 }
 
 // line writes h as offset + slope * x, where x is one draw from d. The slope is nil if it cannot.
-func (e expectation) line(h *graph.Node) (offset, slope *graph.Node, d graph.Dist) {
+func (e expectation) line(h *graph.Node) (offset, slope *graph.Node, d model.Dist) {
 	form := e.affine.Of(h)
 	if form == nil || len(form.Terms) != 1 {
 		return nil, nil, d

@@ -7,30 +7,32 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // unshifted is the full conditional of a site, if that is a known family.
-func unshifted(p *graph.Posterior, site *graph.Site) (graph.Dist, bool) {
+func unshifted(p *model.Posterior, site *model.Site) (model.Dist, bool) {
 	a := analyse(p, site)
 	switch {
 	case a == nil:
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	case len(a.children) == 0:
 		return site.Dist, site.Dist.Drawable()
 	}
-	for _, rule := range []func() (graph.Dist, bool){a.normal, a.beta, a.gamma, a.inverseGamma, a.dirichlet, a.wishart, a.mvNormal} {
+	for _, rule := range []func() (model.Dist, bool){a.normal, a.beta, a.gamma, a.inverseGamma, a.dirichlet, a.wishart, a.mvNormal} {
 		if d, ok := rule(); ok {
 			return d, true
 		}
 	}
-	return graph.Dist{}, false
+	return model.Dist{}, false
 }
 
 // Children are the terms, and the densities of the other unknowns, that mention a site.
-func Children(p *graph.Posterior, site *graph.Site) []graph.Term {
+func Children(p *model.Posterior, site *model.Site) []model.Term {
 	dependence := graph.DependenceOn(site.Leaf)
 	terms := slices.Clone(p.Terms)
 	for _, other := range p.Unknowns {
@@ -38,26 +40,26 @@ func Children(p *graph.Posterior, site *graph.Site) []graph.Term {
 			terms = append(terms, other.Term())
 		}
 	}
-	return slices.DeleteFunc(terms, func(t graph.Term) bool { return !dependence.Has(t.Nodes()...) })
+	return slices.DeleteFunc(terms, func(t model.Term) bool { return !dependence.Has(t.Nodes()...) })
 }
 
-// analysis is what is known about the uses of one site.
-type analysis struct {
+// matcher is what is known about the uses of one site.
+type matcher struct {
 	leaf     *graph.Node
-	children []graph.Term
+	children []model.Term
 	// prior is without its truncation, and lower and upper are the ends of the support with it.
-	prior        graph.Dist
+	prior        model.Dist
 	lower, upper *graph.Node
 	// complement finds the power form of 1 - n.
 	affine, power, complement *finder
-	sums                      *graph.AffineFinder
+	sums                      *analysis.AffineFinder
 }
 
 // analyse returns nil for a site whose draws depend on one another, or that a factor or an event mentions.
-func analyse(p *graph.Posterior, site *graph.Site) *analysis {
+func analyse(p *model.Posterior, site *model.Site) *matcher {
 	dependence := graph.DependenceOn(site.Leaf)
-	a := &analysis{leaf: site.Leaf, children: Children(p, site), sums: graph.AffineIn(site.Leaf)}
-	if dependence.Has(site.Dist.Params...) || slices.ContainsFunc(a.children, func(t graph.Term) bool { return t.Dist.Family == nil }) {
+	a := &matcher{leaf: site.Leaf, children: Children(p, site), sums: analysis.AffineIn(site.Leaf)}
+	if dependence.Has(site.Dist.Params...) || slices.ContainsFunc(a.children, func(t model.Term) bool { return t.Dist.Family == nil }) {
 		return nil
 	}
 	a.prior, _, _ = site.Dist.Untruncated()
@@ -76,12 +78,12 @@ func oneMinus(n *graph.Node) *graph.Node { return graph.Sub(graph.Scalar(1), n) 
 
 func reciprocal(n *graph.Node) *graph.Node { return graph.Div(graph.Scalar(1), n) }
 
-func (a *analysis) isFlat() bool {
+func (a *matcher) isFlat() bool {
 	return a.prior.Family == dist.Flat || a.prior.Family == dist.Uniform
 }
 
 // freeExcept returns a child's value and parameters, if all but the one at that place are free of the site.
-func (a *analysis) freeExcept(child graph.Term, place int) []*graph.Node {
+func (a *matcher) freeExcept(child model.Term, place int) []*graph.Node {
 	nodes := child.Nodes()
 	for i, n := range nodes {
 		if i != place {
@@ -111,24 +113,24 @@ func (known informed) note(index, factor *graph.Node) {
 func (known informed) all() bool { return !slices.Contains(known, false) }
 
 // restricted is a scalar family on the support of the site's prior. It reports false if a constant parameter is invalid.
-func (a *analysis) restricted(family *dist.Family, params ...*graph.Node) (graph.Dist, bool) {
+func (a *matcher) restricted(family *dist.Family, params ...*graph.Node) (model.Dist, bool) {
 	for i, param := range params {
 		invalid := func(v float64) bool {
 			return math.IsNaN(v) || math.IsInf(v, 0) || family.Params[i].Domain == dist.Positive && v <= 0
 		}
 		if param.IsConst() && slices.ContainsFunc(param.Values, invalid) {
-			return graph.Dist{}, false
+			return model.Dist{}, false
 		}
 	}
-	d := graph.Dist{Family: family, Params: params}
+	d := model.Dist{Family: family, Params: params}
 	if lower, upper := d.Bounds(a.leaf.Size); graph.Equal(lower, a.lower) && graph.Equal(upper, a.upper) {
 		return d, true
 	}
-	return graph.Dist{Family: family.Truncated(), Params: append(params, a.lower, a.upper)}, true
+	return model.Dist{Family: family.Truncated(), Params: append(params, a.lower, a.upper)}, true
 }
 
 // within reports whether the support is sure to lie between two numbers.
-func (a *analysis) within(lower, upper float64) bool {
+func (a *matcher) within(lower, upper float64) bool {
 	holds := func(op *ops.Elementwise, end *graph.Node, limit float64) bool {
 		return graph.Map(op, end, graph.Scalar(limit)).Is(1)
 	}

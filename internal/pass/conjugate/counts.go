@@ -7,31 +7,32 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // beta is the rule for a site that is a probability.
-func (a *analysis) beta() (graph.Dist, bool) {
+func (a *matcher) beta() (model.Dist, bool) {
 	t := tally{a, graph.Scalar(1), graph.Scalar(1)}
 	if a.prior.Family == dist.Beta {
 		t.powers, t.complements = a.prior.Params[0], a.prior.Params[1]
 	} else if !a.isFlat() || !a.within(0, 1) {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	if !t.addChildren() {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	return a.restricted(dist.Beta, t.powers, t.complements)
 }
 
 // dirichlet is the rule for a site whose draws are vectors of probabilities.
-func (a *analysis) dirichlet() (graph.Dist, bool) {
+func (a *matcher) dirichlet() (model.Dist, bool) {
 	d := a.prior
 	if d.Family != dist.Dirichlet {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	t := tally{a, graph.Tile(d.Params[0], a.leaf.Size/d.Params[0].Size), graph.Scalar(0)}
 	if !t.addChildren() || !t.complements.Is(0) {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	d.Params = []*graph.Node{t.powers}
 	return d, true
@@ -39,15 +40,15 @@ func (a *analysis) dirichlet() (graph.Dist, bool) {
 
 // tally adds up, for each element x, the powers of x and of 1 - x in the probabilities of what happened.
 type tally struct {
-	*analysis
+	*matcher
 	powers, complements *graph.Node
 }
 
 func (t *tally) addChildren() bool {
-	return !slices.ContainsFunc(t.children, func(child graph.Term) bool { return !t.addChild(child) })
+	return !slices.ContainsFunc(t.children, func(child model.Term) bool { return !t.addChild(child) })
 }
 
-func (t *tally) addChild(child graph.Term) bool {
+func (t *tally) addChild(child model.Term) bool {
 	last := len(child.Dist.Params)
 	nodes := t.freeExcept(child, last)
 	if nodes == nil {
@@ -72,7 +73,7 @@ func (t *tally) addChild(child graph.Term) bool {
 	return false
 }
 
-func (t *tally) addClasses(child graph.Term, y, p *graph.Node, classes int) bool {
+func (t *tally) addClasses(child model.Term, y, p *graph.Node, classes int) bool {
 	sum := t.over(child, nil)
 	if child.Dist.Family == dist.Categorical {
 		starts := make([]int32, sum.rows)

@@ -9,20 +9,21 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 )
 
 func numbers(values ...float64) *graph.Node { return graph.Const(values) }
 
-func scalarSite(name string, family *dist.Family, params ...*graph.Node) *graph.Site {
+func scalarSite(name string, family *dist.Family, params ...*graph.Node) *model.Site {
 	leaf := graph.NewLeaf(1)
-	return &graph.Site{Variable: &graph.Quantity{Name: name, Value: leaf}, Elements: []int32{0}, Leaf: leaf,
-		Dist: graph.Dist{Family: family, Params: params}}
+	return &model.Site{Variable: &model.Quantity{Name: name, Value: leaf}, Elements: []int32{0}, Leaf: leaf,
+		Dist: model.Dist{Family: family, Params: params}}
 }
 
-func observed(y *graph.Node, family *dist.Family, params ...*graph.Node) []graph.Term {
-	return []graph.Term{{Value: y, Dist: graph.Dist{Family: family, Params: params}}}
+func observed(y *graph.Node, family *dist.Family, params ...*graph.Node) []model.Term {
+	return []model.Term{{Value: y, Dist: model.Dist{Family: family, Params: params}}}
 }
 
 func integral(f func(float64) float64, lower, upper float64) float64 {
@@ -39,33 +40,33 @@ func near(t *testing.T, what string, got, want float64) {
 func TestProductAgreesWithQuadrature(t *testing.T) {
 	for _, c := range []struct {
 		name         string
-		site         *graph.Site
-		terms        func(x *graph.Node) []graph.Term
+		site         *model.Site
+		terms        func(x *graph.Node) []model.Term
 		joint        func(x float64) float64
 		lower, upper float64
 	}{
 		{"normal", scalarSite("x", dist.Normal, numbers(1), numbers(2)),
-			func(x *graph.Node) []graph.Term {
+			func(x *graph.Node) []model.Term {
 				return observed(numbers(3), dist.Normal, graph.Add(x, x), numbers(0.5))
 			},
 			func(x float64) float64 {
 				return distuv.Normal{Mu: 1, Sigma: 2}.Prob(x) * distuv.Normal{Mu: 2 * x, Sigma: 0.5}.Prob(3)
 			}, -3, 6},
 		{"half normal", scalarSite("x", dist.HalfNormal, numbers(2)),
-			func(x *graph.Node) []graph.Term { return observed(numbers(-1), dist.Normal, x, numbers(1)) },
+			func(x *graph.Node) []model.Term { return observed(numbers(-1), dist.Normal, x, numbers(1)) },
 			func(x float64) float64 {
 				return 2 * distuv.Normal{Sigma: 2}.Prob(x) * distuv.UnitNormal.Prob(x+1)
 			}, 0, 12},
 		{"beta", scalarSite("x", dist.Beta, numbers(2), numbers(3)),
-			func(x *graph.Node) []graph.Term { return observed(numbers(4), dist.Binomial, numbers(9), x) },
+			func(x *graph.Node) []model.Term { return observed(numbers(4), dist.Binomial, numbers(9), x) },
 			func(x float64) float64 {
 				return distuv.Beta{Alpha: 2, Beta: 3}.Prob(x) * distuv.Binomial{N: 9, P: x}.Prob(4)
 			}, 0, 1},
 		{"truncated beta", scalarSite("x", dist.Uniform, numbers(0.5), numbers(0.9)),
-			func(x *graph.Node) []graph.Term { return observed(numbers(4), dist.Binomial, numbers(9), x) },
+			func(x *graph.Node) []model.Term { return observed(numbers(4), dist.Binomial, numbers(9), x) },
 			func(x float64) float64 { return distuv.Binomial{N: 9, P: x}.Prob(4) / 0.4 }, 0.5, 0.9},
 		{"gamma", scalarSite("x", dist.Gamma, numbers(2), numbers(3)),
-			func(x *graph.Node) []graph.Term {
+			func(x *graph.Node) []model.Term {
 				return observed(numbers(4, 0), dist.Poisson, graph.Mul(x, numbers(2, 5)))
 			},
 			func(x float64) float64 {
@@ -73,7 +74,7 @@ func TestProductAgreesWithQuadrature(t *testing.T) {
 			}, 0, 10},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			product := conjugate.FindProduct(&graph.Posterior{Unknowns: []*graph.Site{c.site}, Terms: c.terms(c.site.Leaf)})
+			product := conjugate.FindProduct(&model.Posterior{Unknowns: []*model.Site{c.site}, Terms: c.terms(c.site.Leaf)})
 			if product == nil {
 				t.Fatal("no closed form")
 			}
@@ -97,8 +98,8 @@ func TestLinearAgreesWithQuadrature(t *testing.T) {
 	precision := scalarSite("precision", dist.Gamma, numbers(4), numbers(2))
 	sd := graph.Div(numbers(1), graph.Map(ops.Sqrt, precision.Leaf))
 	mu := scalarSite("mu", dist.Normal, numbers(1), graph.Mul(numbers(3), sd))
-	linear := conjugate.FindLinear(&graph.Posterior{
-		Unknowns: []*graph.Site{precision, mu}, Terms: observed(numbers(2, 3.5), dist.Normal, mu.Leaf, sd)})
+	linear := conjugate.FindLinear(&model.Posterior{
+		Unknowns: []*model.Site{precision, mu}, Terms: observed(numbers(2, 3.5), dist.Normal, mu.Leaf, sd)})
 	if linear == nil {
 		t.Fatal("no closed form")
 	}
@@ -121,7 +122,7 @@ func TestLinearAgreesWithQuadrature(t *testing.T) {
 func TestImpossibleDataHaveNoClosedForm(t *testing.T) {
 	rate := scalarSite("rate", dist.Gamma, numbers(2), numbers(3))
 	terms := observed(numbers(4, 1), dist.Poisson, graph.Mul(rate.Leaf, numbers(2, 0)))
-	if conjugate.FindProduct(&graph.Posterior{Unknowns: []*graph.Site{rate}, Terms: terms}) != nil {
+	if conjugate.FindProduct(&model.Posterior{Unknowns: []*model.Site{rate}, Terms: terms}) != nil {
 		t.Error("a count of 1 from no exposure was given a posterior")
 	}
 }

@@ -91,7 +91,7 @@ func (f *finder) choose(sources []*graph.Node, build func([]*graph.Node) *graph.
 func (f *finder) rows(n *graph.Node, index []int32) *form { return f.of(graph.Gather(n, index)) }
 
 // sharedIndex is the index of a function of two forms, or nil if a row might use two elements.
-func (a *analysis) sharedIndex(x, y *graph.Node) *graph.Node {
+func (a *matcher) sharedIndex(x, y *graph.Node) *graph.Node {
 	switch {
 	case x.Is(none):
 		return y

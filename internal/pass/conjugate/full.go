@@ -3,17 +3,18 @@ package conjugate
 import (
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Full is the full conditional of a site: Shift plus draws from Dist, in terms of the other unknowns' leaves.
 type Full struct {
-	Site  *graph.Site
+	Site  *model.Site
 	Shift *graph.Node
-	Dist  graph.Dist
+	Dist  model.Dist
 }
 
 // Find reports false unless the site's draws are independent given the rest, and of a known family.
-func Find(p *graph.Posterior, site *graph.Site) (Full, bool) {
+func Find(p *model.Posterior, site *model.Site) (Full, bool) {
 	if d, ok := unshifted(p, site); ok {
 		return Full{site, graph.Scalar(0), d}, true
 	}

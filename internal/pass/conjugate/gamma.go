@@ -5,11 +5,12 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // gamma is the rule for a site that is a rate or a precision.
-func (a *analysis) gamma() (graph.Dist, bool) {
+func (a *matcher) gamma() (model.Dist, bool) {
 	switch params := a.prior.Params; {
 	case a.prior.Family == dist.Gamma:
 		return a.updateGamma(dist.Gamma, 1, params[0], params[1])
@@ -20,34 +21,34 @@ func (a *analysis) gamma() (graph.Dist, bool) {
 	case a.isFlat() && a.within(0, math.Inf(1)):
 		return a.updateGamma(dist.Gamma, 1, graph.Scalar(1), graph.Scalar(0))
 	}
-	return graph.Dist{}, false
+	return model.Dist{}, false
 }
 
 // inverseGamma is the rule for a site that is the reciprocal of a rate or a precision.
-func (a *analysis) inverseGamma() (graph.Dist, bool) {
+func (a *matcher) inverseGamma() (model.Dist, bool) {
 	switch {
 	case a.prior.Family == dist.InvGamma:
 		return a.updateGamma(dist.InvGamma, -1, a.prior.Params[0], a.prior.Params[1])
 	case a.isFlat() && a.within(0, math.Inf(1)):
 		return a.updateGamma(dist.InvGamma, -1, graph.Scalar(-1), graph.Scalar(0))
 	}
-	return graph.Dist{}, false
+	return model.Dist{}, false
 }
 
 // updateGamma adds the children to the shape and the rate of the gamma distribution of x^sign.
-func (a *analysis) updateGamma(family *dist.Family, sign float64, shape, rate *graph.Node) (graph.Dist, bool) {
+func (a *matcher) updateGamma(family *dist.Family, sign float64, shape, rate *graph.Node) (model.Dist, bool) {
 	known := make(informed, a.leaf.Size)
 	for _, child := range a.children {
 		kernel, ok := a.gammaKernel(child, sign)
 		if !ok {
-			return graph.Dist{}, false
+			return model.Dist{}, false
 		}
 		sum := a.over(child, kernel.index)
 		shape, rate = graph.Add(shape, sum.of(kernel.count)), graph.Add(rate, sum.of(kernel.factor, kernel.exposure))
 		known.note(kernel.index, kernel.factor)
 	}
 	if a.isFlat() && !known.all() {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	return a.restricted(family, shape, rate)
 }
@@ -55,7 +56,7 @@ func (a *analysis) updateGamma(family *dist.Family, sign float64, shape, rate *g
 // gammaKernel says that a row's density is proportional to u^count * exp(-factor * exposure * u), for u = x^sign.
 type gammaKernel struct{ index, count, factor, exposure *graph.Node }
 
-func (a *analysis) gammaKernel(child graph.Term, sign float64) (k gammaKernel, ok bool) {
+func (a *matcher) gammaKernel(child model.Term, sign float64) (k gammaKernel, ok bool) {
 	last := len(child.Dist.Params)
 	nodes := a.freeExcept(child, last)
 	if nodes == nil || last == 0 {

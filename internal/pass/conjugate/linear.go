@@ -7,8 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -19,19 +21,19 @@ type Linear struct {
 	LogEvidence float64
 
 	// scale, if not nil, is that factor or its reciprocal. marginal is its inverse gamma or gamma distribution.
-	scale    *graph.Site
-	marginal graph.Dist
+	scale    *model.Site
+	marginal model.Dist
 
 	// Given a scale of 1, the other unknowns, end to end, are mean plus root times standard normals.
-	sites  []*graph.Site
+	sites  []*model.Site
 	starts map[*graph.Node]int
 	mean   []float64
 	root   *mat.Dense
-	sums   *graph.AffineFinder
+	sums   *analysis.AffineFinder
 }
 
 // FindLinear returns nil unless the posterior is proper and of that kind.
-func FindLinear(p *graph.Posterior) *Linear {
+func FindLinear(p *model.Posterior) *Linear {
 	l, dim := &Linear{starts: map[*graph.Node]int{}}, 0
 	var leaves []*graph.Node
 	for _, site := range p.Unknowns {
@@ -45,13 +47,13 @@ func FindLinear(p *graph.Posterior) *Linear {
 			return nil
 		}
 	}
-	l.sums = graph.AffineIn(leaves...)
+	l.sums = analysis.AffineIn(leaves...)
 	terms, dependence := slices.Clone(p.Terms), graph.DependenceOn(leaves...)
 	for _, site := range p.Unknowns {
 		terms = append(terms, site.Term())
 	}
-	terms = slices.DeleteFunc(terms, func(t graph.Term) bool { return t.Dist.Family == dist.Flat || !dependence.Has(t.Nodes()...) })
-	curved := func(t graph.Term) bool {
+	terms = slices.DeleteFunc(terms, func(t model.Term) bool { return t.Dist.Family == dist.Flat || !dependence.Has(t.Nodes()...) })
+	curved := func(t model.Term) bool {
 		return !isGaussian(t.Dist) || dependence.Has(t.Dist.Params[1]) || l.sums.Of(t.Value) == nil || l.sums.Of(t.Dist.Params[0]) == nil
 	}
 	if len(terms) == 0 || slices.ContainsFunc(terms, curved) || l.scale != nil && !l.findScale(p, terms) {
@@ -64,7 +66,7 @@ func FindLinear(p *graph.Posterior) *Linear {
 }
 
 // weigh sets LogEvidence from the densities at the mean, and reports whether it is finite.
-func (l *Linear) weigh(p *graph.Posterior) (ok bool) {
+func (l *Linear) weigh(p *model.Posterior) (ok bool) {
 	dim := float64(len(l.mean))
 	peak := -dim / 2 * math.Log(2*math.Pi)
 	for i := range l.mean {
@@ -80,19 +82,19 @@ func (l *Linear) weigh(p *graph.Posterior) (ok bool) {
 	return ok
 }
 
-func isGaussian(d graph.Dist) bool {
+func isGaussian(d model.Dist) bool {
 	return d.Family == dist.Normal || d.Family == dist.Flat || isMVNormal(d.Family)
 }
 
 // findScale sets marginal to the scale's conditional, and reports whether it multiplies every variance.
-func (l *Linear) findScale(p *graph.Posterior, terms []graph.Term) bool {
+func (l *Linear) findScale(p *model.Posterior, terms []model.Term) bool {
 	d, ok := unshifted(p, l.scale)
 	if !ok || d.Family != dist.Gamma && d.Family != dist.InvGamma {
 		return false
 	}
 	l.marginal = d
 	a := analyse(p, l.scale)
-	return !slices.ContainsFunc(terms, func(t graph.Term) bool {
+	return !slices.ContainsFunc(terms, func(t model.Term) bool {
 		if t.Dist.Family != dist.Normal || a.freeExcept(t, 2) == nil {
 			return true
 		}
@@ -110,14 +112,14 @@ func (l *Linear) sdPower() float64 {
 }
 
 // solve finds the mean and the covariance from the gradient of the log density, which is linear.
-func (l *Linear) solve(terms []graph.Term) bool {
+func (l *Linear) solve(terms []model.Term) bool {
 	// A long step loses none of the curvature to rounding.
 	const far = 0x1p100
-	space := graph.Flatten(l.sites)
+	space := model.Flatten(l.sites)
 	if l.scale != nil {
 		space.Values[l.scale.Leaf] = graph.Scalar(1)
 	}
-	density := space.At((&graph.Posterior{Terms: terms}).LogLikelihood())
+	density := space.At((&model.Posterior{Terms: terms}).LogLikelihood())
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: density})
 	if err != nil {
 		return false
@@ -195,7 +197,7 @@ func (l *Linear) split(point *graph.Node) map[*graph.Node]*graph.Node {
 // Draws has a joint draw from the posterior, by the leaves of the unknowns.
 func (l *Linear) Draws() map[*graph.Node]*graph.Node {
 	dim := len(l.mean)
-	standard := graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
+	standard := model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
 	noise := square(dim).times(graph.Const(l.root.RawMatrix().Data), standard.Draw(l.sites[0].ElementName(0), dim))
 	if l.scale == nil {
 		return l.split(graph.Add(graph.Const(l.mean), noise))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Marginal is the distribution of one scalar: Shift plus a draw from a scalar family.
@@ -14,7 +15,7 @@ type Marginal struct {
 	Shift  float64
 }
 
-func elementOf(d graph.Dist, i int, shift float64) Marginal {
+func elementOf(d model.Dist, i int, shift float64) Marginal {
 	m := Marginal{d.Family, make([]float64, len(d.Params)), shift}
 	for j, param := range d.Params {
 		m.Params[j] = graph.At(param.Values, i)

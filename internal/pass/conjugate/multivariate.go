@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -70,12 +71,12 @@ func isMVNormal(family *dist.Family) bool {
 }
 
 // isWhole reports whether a parameter is the site itself, for every draw.
-func (a *analysis) isWhole(n *graph.Node) bool {
+func (a *matcher) isWhole(n *graph.Node) bool {
 	return n.Size%a.leaf.Size == 0 && graph.Equal(n, graph.Tile(a.leaf, n.Size/a.leaf.Size))
 }
 
 // weighted multiplies each draw in x by the number of times that it counts.
-func weighted(child graph.Term, x *graph.Node) (product, count *graph.Node) {
+func weighted(child model.Term, x *graph.Node) (product, count *graph.Node) {
 	if child.Weights == nil {
 		return x, graph.Scalar(float64(child.Count()))
 	}
@@ -83,10 +84,10 @@ func weighted(child graph.Term, x *graph.Node) (product, count *graph.Node) {
 }
 
 // wishart is the rule for one matrix that is the covariance, or the precision, of normal vectors.
-func (a *analysis) wishart() (graph.Dist, bool) {
+func (a *matcher) wishart() (model.Dist, bool) {
 	d, childFamily := a.prior, dist.MVNormal
 	if d.Family != dist.Wishart && d.Family != dist.InvWishart || d.Count(a.leaf.Size) != 1 {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	k, df, squares := square(d.Event[0]), d.Params[0], d.Params[1]
 	if d.Family == dist.Wishart {
@@ -95,7 +96,7 @@ func (a *analysis) wishart() (graph.Dist, bool) {
 	for _, child := range a.children {
 		nodes := a.freeExcept(child, 2)
 		if child.Dist.Family != childFamily || nodes == nil || child.Dist.Event.Size() != int(k) || !a.isWhole(nodes[2]) {
-			return graph.Dist{}, false
+			return model.Dist{}, false
 		}
 		size := child.Value.Size
 		residuals := graph.Broadcast(graph.Sub(nodes[0], graph.Tile(nodes[1], size/nodes[1].Size)), size)
@@ -110,11 +111,11 @@ func (a *analysis) wishart() (graph.Dist, bool) {
 }
 
 // mvNormal is the rule for one vector that is the mean of normal vectors.
-func (a *analysis) mvNormal() (graph.Dist, bool) {
+func (a *matcher) mvNormal() (model.Dist, bool) {
 	size, params := a.leaf.Size, a.prior.Params
 	k := square(size)
 	if !a.lower.Is(math.Inf(-1)) || !a.upper.Is(math.Inf(1)) || !isMVNormal(a.children[0].Dist.Family) || a.children[0].Dist.Event.Size() != size {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	precision, pull := graph.Scalar(0), graph.Scalar(0)
 	switch family := a.prior.Family; {
@@ -125,23 +126,23 @@ func (a *analysis) mvNormal() (graph.Dist, bool) {
 		precision = k.precision(family, params[1])
 		pull = k.times(precision, params[0])
 	case family != dist.Flat:
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	for _, child := range a.children {
 		nodes := a.freeExcept(child, 1)
 		if !isMVNormal(child.Dist.Family) || nodes == nil || child.Dist.Event.Size() != size || !a.isWhole(nodes[1]) {
-			return graph.Dist{}, false
+			return model.Dist{}, false
 		}
 		each := k.precision(child.Dist.Family, graph.Broadcast(nodes[2], child.Dist.Params[1].Size))
 		if each == nil {
-			return graph.Dist{}, false
+			return model.Dist{}, false
 		}
 		counted, count := weighted(child, graph.Broadcast(nodes[0], child.Value.Size))
 		total := graph.SumRows(transposed(counted, child.Count(), size), size)
 		precision, pull = graph.Add(precision, graph.Mul(count, each)), graph.Add(pull, k.times(each, total))
 	}
 	covariance := k.inverse(precision)
-	return graph.Dist{
+	return model.Dist{
 		Family: dist.MVNormal, Params: []*graph.Node{k.times(covariance, pull), covariance},
 		Shapes: []ops.Shape{{size}, k.shape()}, Event: ops.Shape{size},
 	}, true

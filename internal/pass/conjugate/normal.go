@@ -3,11 +3,12 @@ package conjugate
 import (
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // normalChild writes a child as residuals that are normal about zero. Both are nil if it is not such a child.
-func normalChild(child graph.Term) (residual, sd *graph.Node) {
+func normalChild(child model.Term) (residual, sd *graph.Node) {
 	params := child.Dist.Params
 	switch child.Dist.Family {
 	case dist.Normal:
@@ -23,7 +24,7 @@ func normalChild(child graph.Term) (residual, sd *graph.Node) {
 func precisionOf(sd *graph.Node) *graph.Node { return reciprocal(graph.Map(ops.Square, sd)) }
 
 // normal is the rule for a site in which the residuals of normal children are affine.
-func (a *analysis) normal() (graph.Dist, bool) {
+func (a *matcher) normal() (model.Dist, bool) {
 	precision, pull := graph.Scalar(0), graph.Scalar(0) // the pull is the precision times the mean
 	switch params := a.prior.Params; {
 	case a.prior.Family == dist.Normal:
@@ -32,17 +33,17 @@ func (a *analysis) normal() (graph.Dist, bool) {
 	case a.prior.Family == dist.HalfNormal:
 		precision = precisionOf(params[0])
 	case !a.isFlat():
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	known := make(informed, a.leaf.Size)
 	for _, child := range a.children {
 		residual, sd := normalChild(child)
 		if residual == nil {
-			return graph.Dist{}, false
+			return model.Dist{}, false
 		}
 		line, sd := a.affine.of(residual), a.free(sd)
 		if line == nil || sd == nil {
-			return graph.Dist{}, false
+			return model.Dist{}, false
 		}
 		sum, each := a.over(child, line.index), precisionOf(sd)
 		precision = graph.Add(precision, sum.of(line.parts[slope], line.parts[slope], each))
@@ -50,7 +51,7 @@ func (a *analysis) normal() (graph.Dist, bool) {
 		known.note(line.index, line.parts[slope])
 	}
 	if a.isFlat() && !known.all() {
-		return graph.Dist{}, false
+		return model.Dist{}, false
 	}
 	return a.restricted(dist.Normal, graph.Div(pull, precision), reciprocal(graph.Map(ops.Sqrt, precision)))
 }

@@ -18,7 +18,7 @@ func powerParts(constant *graph.Node) []*graph.Node {
 	return []*graph.Node{constant, graph.Scalar(0), graph.Scalar(0)}
 }
 
-func (a *analysis) computePower(n *graph.Node) *form {
+func (a *matcher) computePower(n *graph.Node) *form {
 	if n.Kind == graph.KindLinear && len(n.Linear.Terms) == 1 && graph.Const(n.Linear.Offset).Is(0) {
 		term := n.Linear.Terms[0]
 		return a.product(a.power.rows(n.Args[term.Arg], term.Index), a.power.of(graph.Const(term.Coef)))
@@ -40,7 +40,7 @@ func (a *analysis) computePower(n *graph.Node) *form {
 	return asPower(a.affine.of(n))
 }
 
-func (a *analysis) product(x, y *form) *form {
+func (a *matcher) product(x, y *form) *form {
 	if x == nil || y == nil {
 		return nil
 	}
@@ -110,7 +110,7 @@ func positivePower(f *finder, n *graph.Node) *form {
 }
 
 // monomial writes the rows of n that use the site as c * x^p. The index is nil if they are anything else.
-func (a *analysis) monomial(n *graph.Node, p float64) (index, c *graph.Node) {
+func (a *matcher) monomial(n *graph.Node, p float64) (index, c *graph.Node) {
 	x := positivePower(a.power, n)
 	if x == nil || !x.parts[complementPower].Is(0) || !always(x.parts[power], func(v float64) bool { return v == 0 || v == p }) {
 		return nil, nil

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -19,7 +20,7 @@ type Product struct {
 }
 
 // FindProduct returns nil unless every full conditional is proper and has constant parameters.
-func FindProduct(p *graph.Posterior) *Product {
+func FindProduct(p *model.Posterior) *Product {
 	product := &Product{factors: map[*graph.Node]Full{}}
 	point, own := map[*graph.Node]*graph.Node{}, graph.Scalar(0)
 	for _, site := range p.Unknowns {
@@ -40,7 +41,7 @@ func FindProduct(p *graph.Posterior) *Product {
 
 // logEvidence is the joint density over the posterior's own, at one point. It reports false if that is not
 // finite, as when a parameter is out of its domain or no value of the unknowns makes the data possible.
-func logEvidence(p *graph.Posterior, point map[*graph.Node]*graph.Node, own *graph.Node) (float64, bool) {
+func logEvidence(p *model.Posterior, point map[*graph.Node]*graph.Node, own *graph.Node) (float64, bool) {
 	ratio := graph.Substitute(point).Node(graph.Sub(p.LogDensity(), own))
 	program, err := compile.New(compile.Spec{Outputs: []*graph.Node{ratio}})
 	if err != nil {

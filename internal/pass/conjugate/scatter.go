@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -15,7 +16,7 @@ type rowSum struct {
 	elements int
 }
 
-func (a *analysis) over(child graph.Term, index *graph.Node) rowSum {
+func (a *matcher) over(child model.Term, index *graph.Node) rowSum {
 	return rowSum{index, child.Count(), child.Weights, a.leaf.Size}
 }
 

@@ -5,12 +5,13 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // thinned is the full conditional of a site that is shift plus draws from d. That is so of Poisson counts
 // that are each thinned by at most one binomial: the part that was not seen is Poisson too.
-func thinned(p *graph.Posterior, site *graph.Site) (shift *graph.Node, d graph.Dist, ok bool) {
+func thinned(p *model.Posterior, site *model.Site) (shift *graph.Node, d model.Dist, ok bool) {
 	var mean *graph.Node
 	switch site.Dist.Family {
 	case dist.Poisson:
@@ -41,11 +42,11 @@ func thinned(p *graph.Posterior, site *graph.Site) (shift *graph.Node, d graph.D
 		sum := a.over(child, index)
 		shift, caught = graph.Add(shift, sum.of(nodes[0])), graph.Add(caught, sum.of(nodes[2]))
 	}
-	return shift, graph.Dist{Family: dist.Poisson, Params: []*graph.Node{graph.Mul(mean, oneMinus(caught))}}, true
+	return shift, model.Dist{Family: dist.Poisson, Params: []*graph.Node{graph.Mul(mean, oneMinus(caught))}}, true
 }
 
 // claim marks the elements that are a child's numbers of trials. It reports false if one is scaled or thinned twice.
-func claim(taken []bool, child graph.Term, index, c *graph.Node) bool {
+func claim(taken []bool, child model.Term, index, c *graph.Node) bool {
 	if !c.IsConst() || slices.ContainsFunc(index.Values, func(at float64) bool { return !(at >= none) }) {
 		return false
 	}

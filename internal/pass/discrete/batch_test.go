@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
-	g "github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
 func TestManyLabelsMatchTheMixtureDensity(t *testing.T) {
@@ -14,8 +14,8 @@ func TestManyLabelsMatchTheMixtureDensity(t *testing.T) {
 	for i := range y {
 		y[i] = 2 * math.Sin(float64(i))
 	}
-	labels := m.unknown(n, law(dist.Bernoulli, g.Scalar(share)))
-	m.observe(g.Const(y), law(dist.Normal, g.Mul(labels, m.real(1)), g.Scalar(1)))
+	labels := m.unknown(n, law(dist.Bernoulli, graph.Scalar(share)))
+	m.observe(graph.Const(y), law(dist.Normal, graph.Mul(labels, m.real(1)), graph.Scalar(1)))
 	_, reals, at := m.split()
 	bell := func(z float64) float64 { return math.Exp(-z*z/2) / math.Sqrt(2*math.Pi) }
 	want, wantSlope := 0.0, 0.0

@@ -10,14 +10,15 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Sum is a posterior's discrete unknowns, summed out.
 type Sum struct {
 	// Posterior has only continuous unknowns. Its last term is the log of the sum.
-	Posterior *graph.Posterior
+	Posterior *model.Posterior
 	// Sites are the unknowns that were summed out.
-	Sites []*graph.Site
+	Sites []*model.Site
 	// Tables are log densities, one for each state of each group of discrete unknowns that meet in a factor,
 	// and Expected is how many times each counts, on average over their conditional posterior.
 	// So the E-step of EM is Expected, and its Q is the sum of products. A table of weight 0 may be -Inf.
@@ -25,7 +26,7 @@ type Sum struct {
 	// Chained says that some unknowns depend on others.
 	Chained bool
 
-	source *graph.Posterior
+	source *model.Posterior
 }
 
 // Obstacle says why a posterior's discrete unknowns cannot be summed out.
@@ -37,12 +38,12 @@ type Obstacle struct {
 
 func (o *Obstacle) Error() string { return o.Reason }
 
-func tooLarge(sites []*graph.Site) *Obstacle {
-	return &Obstacle{Reason: fmt.Sprintf("the sum over %s is too large", strings.Join(graph.Names(sites), ", ")), TooLarge: true}
+func tooLarge(sites []*model.Site) *Obstacle {
+	return &Obstacle{Reason: fmt.Sprintf("the sum over %s is too large", strings.Join(model.Names(sites), ", ")), TooLarge: true}
 }
 
 // SumOut removes every discrete unknown from p, which must have one. The density of the others is unchanged.
-func SumOut(p *graph.Posterior) (*Sum, *Obstacle) {
+func SumOut(p *model.Posterior) (*Sum, *Obstacle) {
 	network, rest, obstacle := newNetwork(p)
 	if obstacle != nil {
 		return nil, obstacle
@@ -52,7 +53,7 @@ func SumOut(p *graph.Posterior) (*Sum, *Obstacle) {
 		return nil, obstacle
 	}
 	sites := network.vars.sites
-	rest.Terms = append(rest.Terms, graph.Term{Value: program.logSum(tables), Pos: sites[0].Pos})
+	rest.Terms = append(rest.Terms, model.Term{Value: program.logSum(tables), Pos: sites[0].Pos})
 	values := program.draw(sites[0].ElementName(0), tables, network.vars.lowest)
 	draws := map[*graph.Node]*graph.Node{}
 	for _, site := range sites {
@@ -65,7 +66,7 @@ func SumOut(p *graph.Posterior) (*Sum, *Obstacle) {
 }
 
 func (s *Sum) note() string {
-	note := graph.Subject(s.Sites) + " summed out"
+	note := model.Subject(s.Sites) + " summed out"
 	if s.Chained {
 		note += " by variable elimination"
 	}
@@ -73,7 +74,7 @@ func (s *Sum) note() string {
 }
 
 // newNetwork takes the draws that depend on discrete unknowns out of p, and returns what is left of it.
-func newNetwork(p *graph.Posterior) (*network, *graph.Posterior, *Obstacle) {
+func newNetwork(p *model.Posterior) (*network, *model.Posterior, *Obstacle) {
 	vars, obstacle := findVariables(p)
 	if obstacle != nil {
 		return nil, nil, obstacle
@@ -82,7 +83,7 @@ func newNetwork(p *graph.Posterior) (*network, *graph.Posterior, *Obstacle) {
 	n.scopes.learn(p.Nodes()...)
 	rest := *p
 	rest.Unknowns, rest.Terms = slices.Clone(p.Unknowns), nil
-	var terms []graph.Term
+	var terms []model.Term
 	for i, site := range p.Unknowns {
 		if site.Dist.Family.Discrete {
 			terms = append(terms, site.Term())
@@ -108,7 +109,7 @@ func newNetwork(p *graph.Posterior) (*network, *graph.Posterior, *Obstacle) {
 
 // withoutDensity keeps only the support of a continuous site whose density goes into the sum.
 // It returns nil if the support cannot be told apart from the discrete unknowns.
-func withoutDensity(site *graph.Site, scopes *scopes) *graph.Site {
+func withoutDensity(site *model.Site, scopes *scopes) *model.Site {
 	if site.Dist.Family.Support.Kind != dist.Interval {
 		return nil
 	}
@@ -117,6 +118,6 @@ func withoutDensity(site *graph.Site, scopes *scopes) *graph.Site {
 		return nil
 	}
 	bare := *site
-	bare.Gap, bare.Dist = true, graph.Dist{Family: dist.Flat.Truncated(), Params: []*graph.Node{lower, upper}}
+	bare.Gap, bare.Dist = true, model.Dist{Family: dist.Flat.Truncated(), Params: []*graph.Node{lower, upper}}
 	return &bare
 }

@@ -8,15 +8,17 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
-	g "github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
-func compiled(t *testing.T, sites []*g.Site, nodes ...*g.Node) *compile.Program {
+func compiled(t *testing.T, sites []*model.Site, nodes ...*graph.Node) *compile.Program {
 	t.Helper()
-	space := g.Flatten(sites)
-	program, err := compile.New(compile.Spec{Inputs: []*g.Node{space.Point}, Outputs: space.At(nodes...)})
+	space := model.Flatten(sites)
+	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(nodes...)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,9 +34,9 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 // trial is a model, its sum, and the truth at one value of its continuous unknowns, found by listing every state.
 type trial struct {
-	*model
+	*example
 	sum           *Sum
-	labels, reals []*g.Site
+	labels, reals []*model.Site
 	at            []float64
 
 	logSum        float64
@@ -86,7 +88,7 @@ func (c *trial) mean(of func(state int) float64) (mean float64) {
 	return mean
 }
 
-func mustSum(t *testing.T, p *g.Posterior) *Sum {
+func mustSum(t *testing.T, p *model.Posterior) *Sum {
 	t.Helper()
 	sum, obstacle := SumOut(p)
 	if obstacle != nil {
@@ -99,8 +101,8 @@ func eachTrial(t *testing.T, seeds int, check func(t *testing.T, c *trial)) {
 	for name, build := range examples {
 		t.Run(name, func(t *testing.T) {
 			for seed := range seeds {
-				c := &trial{model: newModel(seed)}
-				build(c.model)
+				c := &trial{example: newModel(seed)}
+				build(c.example)
 				c.labels, c.reals, c.at = c.split()
 				c.sum = mustSum(t, &c.Posterior)
 				c.enumerate(t)
@@ -121,7 +123,7 @@ func (c *trial) checkSlope(t *testing.T, slope []float64) {
 
 func TestSumAndItsGradientMatchEnumeration(t *testing.T) {
 	eachTrial(t, 20, func(t *testing.T, c *trial) {
-		for _, p := range []*g.Posterior{c.sum.Posterior, c.sum.Posterior.Simplify()} {
+		for _, p := range []*model.Posterior{c.sum.Posterior, simplify.Likelihood(c.sum.Posterior)} {
 			density, slope := compiled(t, p.Unknowns, p.LogDensity()).Density(), make([]float64, len(c.at))
 			density.Gradient(make([]float64, len(c.at)), slope) // must leave nothing behind
 			near(t, "the log density", density.Gradient(c.at, slope), c.logSum, 1e-10*(1+math.Abs(c.logSum)))
@@ -130,7 +132,7 @@ func TestSumAndItsGradientMatchEnumeration(t *testing.T) {
 	})
 }
 
-func (c *trial) machine(t *testing.T, nodes ...*g.Node) *compile.Machine {
+func (c *trial) machine(t *testing.T, nodes ...*graph.Node) *compile.Machine {
 	m := compiled(t, c.reals, nodes...).Machine()
 	copy(m.Input(0), c.at)
 	m.Seed(rng.Key(1))
@@ -154,7 +156,9 @@ func TestExpectedTablesGiveTheMeanLogDensity(t *testing.T) {
 	})
 }
 
-func leavesOf(sites []*g.Site) *g.Node { return g.Concat((&g.Posterior{Unknowns: sites}).Leaves()...) }
+func leavesOf(sites []*model.Site) *graph.Node {
+	return graph.Concat((&model.Posterior{Unknowns: sites}).Leaves()...)
+}
 
 func TestDrawsFollowTheJointConditional(t *testing.T) {
 	const draws = 3000
@@ -177,16 +181,16 @@ func TestDrawsFollowTheJointConditional(t *testing.T) {
 
 func TestDistributionsMatchEnumeration(t *testing.T) {
 	eachTrial(t, 10, func(t *testing.T, c *trial) {
-		fixed, rest := map[*g.Node]*g.Node{}, c.at
+		fixed, rest := map[*graph.Node]*graph.Node{}, c.at
 		for _, site := range c.reals {
-			fixed[site.Leaf], rest = g.Const(rest[:site.Leaf.Size]), rest[site.Leaf.Size:]
+			fixed[site.Leaf], rest = graph.Const(rest[:site.Leaf.Size]), rest[site.Leaf.Size:]
 		}
 		p := c.Replace(fixed)
 		for _, site := range c.reals { // their densities may depend on the labels
-			p.Terms = append(p.Terms, g.Term{Value: fixed[site.Leaf], Dist: g.Substitute(fixed).Dist(site.Dist)})
+			p.Terms = append(p.Terms, model.Term{Value: fixed[site.Leaf], Dist: model.RewriteDist(graph.Substitute(fixed), site.Dist)})
 		}
 		z := leavesOf(c.labels)
-		question := g.Concat(z, g.Sub(z, g.Mul(g.Scalar(2), c.scatter(z, z.Size))), g.Sum(z))
+		question := graph.Concat(z, graph.Sub(z, graph.Mul(graph.Scalar(2), c.scatter(z, z.Size))), graph.Sum(z))
 		m := compiled(t, c.labels, question).Machine()
 		want := make([][4 * latest]float64, question.Size)
 		const shift = 2 * latest
@@ -216,7 +220,7 @@ func TestLongChainMatchesTheForwardAlgorithm(t *testing.T) {
 	_, reals, at := m.split()
 	first, moves, means := at[:states], at[states:][:states*states], at[states+states*states:]
 	logSum := func(logs []float64) float64 {
-		return g.Apply(ops.LogSumExp, []ops.Shape{{len(logs)}}, 1, g.Const(logs)).Values[0]
+		return graph.Apply(ops.LogSumExp, []ops.Shape{{len(logs)}}, 1, graph.Const(logs)).Values[0]
 	}
 	forward := slices.Clone(first)
 	vec.AddScalar(forward, forward, -logSum(first))
@@ -241,10 +245,10 @@ func TestLongChainMatchesTheForwardAlgorithm(t *testing.T) {
 func TestChangePointTakesOneCellForEachState(t *testing.T) {
 	const n = 20000
 	m := newModel(1)
-	at := m.unknown(1, categorical(n, g.Const(make([]float64, n))))
-	m.observe(g.Add(m.counts(n, 1<<20), g.Scalar(0.5)), law(dist.Normal, g.Mul(g.Map(ops.Less, m.counts(n, n), at), m.real(1)), g.Scalar(1)))
+	at := m.unknown(1, categorical(n, graph.Const(make([]float64, n))))
+	m.observe(graph.Add(m.counts(n, 1<<20), graph.Scalar(0.5)), law(dist.Normal, graph.Mul(graph.Map(ops.Less, m.counts(n, n), at), m.real(1)), graph.Scalar(1)))
 	size := 0
-	g.Walk(func(node *g.Node) { size = max(size, node.Size) }, mustSum(t, &m.Posterior).Tables)
+	graph.Walk(func(node *graph.Node) { size = max(size, node.Size) }, mustSum(t, &m.Posterior).Tables)
 	if size > 3*n {
 		t.Errorf("the sum has an array of %d numbers", size)
 	}
@@ -252,20 +256,20 @@ func TestChangePointTakesOneCellForEachState(t *testing.T) {
 
 func TestObstacles(t *testing.T) {
 	for name, c := range map[string]struct {
-		build  func(m *model)
+		build  func(m *example)
 		reason string
 	}{
-		"grid": {func(m *model) {
+		"grid": {func(m *example) {
 			const side = 40
 			z := m.flags(side * side)
 			for _, apart := range []int{1, side} {
-				m.Terms = append(m.Terms, g.Term{Value: g.Map(ops.Equal, g.Slice(z, 0, z.Size-apart), g.Slice(z, apart, z.Size-apart))})
+				m.Terms = append(m.Terms, model.Term{Value: graph.Map(ops.Equal, graph.Slice(z, 0, z.Size-apart), graph.Slice(z, apart, z.Size-apart))})
 			}
 		}, "the sum over x1 is too large"},
-		"40 indicators": {func(m *model) { m.measure(g.Sum(m.flags(40)), 1) }, "the sum over x1 is too large"},
-		"20 indicators": {func(m *model) { m.measure(g.Sum(m.flags(20)), 1) }, "the sum over x1 is too large"},
-		"count":         {func(m *model) { m.measure(m.unknown(2, law(dist.Poisson, g.Scalar(3))), 1) }, "x0 is a count with no fixed bound"},
-		"moving support": {func(m *model) { m.measure(m.unknown(1, law(dist.Uniform, m.flags(1), g.Scalar(3))), 1) },
+		"40 indicators": {func(m *example) { m.measure(graph.Sum(m.flags(40)), 1) }, "the sum over x1 is too large"},
+		"20 indicators": {func(m *example) { m.measure(graph.Sum(m.flags(20)), 1) }, "the sum over x1 is too large"},
+		"count":         {func(m *example) { m.measure(m.unknown(2, law(dist.Poisson, graph.Scalar(3))), 1) }, "x0 is a count with no fixed bound"},
+		"moving support": {func(m *example) { m.measure(m.unknown(1, law(dist.Uniform, m.flags(1), graph.Scalar(3))), 1) },
 			"the values that x2 may take depend on a discrete unknown"},
 	} {
 		m := newModel(1)

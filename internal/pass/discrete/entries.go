@@ -3,7 +3,9 @@ package discrete
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Up to fewStates, each state is one pass with scalar parameters. With more, the same draws tend to recur
@@ -27,14 +29,14 @@ func (n *network) evaluate(g *group) *graph.Node {
 		rows[c] = g.rows[at]
 	}
 	term := g.part.term.Select(rows)
-	terms := make([]graph.Term, g.assignments())
+	terms := make([]model.Term, g.assignments())
 	for a := range terms {
 		given := n.assign(g, a)
-		terms[a] = graph.Term{Value: given.Node(term.Value), Dist: given.Dist(term.Dist)}
+		terms[a] = model.Term{Value: given.Node(term.Value), Dist: model.RewriteDist(given, term.Dist)}
 	}
 	if len(terms) > fewStates && term.Dist.Family != nil {
 		all := join(terms)
-		first, class := graph.Classes(graph.NewRowKeys().OfDraws(all))
+		first, class := analysis.Classes(model.DrawKeys(analysis.NewRowKeys(), all))
 		if 2*len(first) < len(class) || len(rows) < len(terms) {
 			g.moved = class
 			return graph.Broadcast(all.Select(first).LogPDF(), len(first))
@@ -79,9 +81,9 @@ func (n *network) assign(g *group, assignment int) *graph.Rewriter {
 }
 
 // join puts terms of one family and one size end to end.
-func join(terms []graph.Term) graph.Term {
+func join(terms []model.Term) model.Term {
 	count := terms[0].Count()
-	column := func(size int, of func(graph.Term) *graph.Node) *graph.Node {
+	column := func(size int, of func(model.Term) *graph.Node) *graph.Node {
 		parts := make([]*graph.Node, len(terms))
 		for i, term := range terms {
 			if parts[i] = of(term); parts[i].Size == size {
@@ -91,12 +93,12 @@ func join(terms []graph.Term) graph.Term {
 		return graph.Concat(parts...)
 	}
 	all := terms[0]
-	all.Value = column(all.Dist.Event.Size(), func(t graph.Term) *graph.Node { return t.Value })
+	all.Value = column(all.Dist.Event.Size(), func(t model.Term) *graph.Node { return t.Value })
 	all.Dist.Params = make([]*graph.Node, len(all.Dist.Params))
 	for i := range all.Dist.Params {
 		param, size := terms[0].Dist.Params[i], all.Dist.ParamShape(i).Size()
-		if param.Size != size || slices.ContainsFunc(terms, func(t graph.Term) bool { return t.Dist.Params[i] != param }) {
-			param = column(size, func(t graph.Term) *graph.Node { return t.Dist.Params[i] })
+		if param.Size != size || slices.ContainsFunc(terms, func(t model.Term) bool { return t.Dist.Params[i] != param }) {
+			param = column(size, func(t model.Term) *graph.Node { return t.Dist.Params[i] })
 		}
 		all.Dist.Params[i] = param
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // Atom is one value of a discrete distribution.
@@ -26,7 +27,7 @@ func (s *Sum) Distributions(node *graph.Node) [][]Atom {
 	if elements == nil {
 		return all
 	}
-	term := graph.Term{Value: graph.Select(node, elements)}
+	term := model.Term{Value: graph.Select(node, elements)}
 	n.scopes.learn(term.Value)
 	scopes := n.scopes.ofDraws(term)
 	if scopes == nil {

@@ -3,6 +3,7 @@ package discrete
 import (
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
@@ -84,7 +85,7 @@ func components(factors []*factor, count int) (distinct []*component, places []i
 	for v := range roots {
 		roots[v] = uint64(root(int32(v)))
 	}
-	first, owner := graph.Classes(roots)
+	first, owner := analysis.Classes(roots)
 	all, keys := make([]component, len(first)), make([]uint64, len(first))
 	places = make([]int32, count)
 	for v, c := range owner {
@@ -98,7 +99,7 @@ func components(factors []*factor, count int) (distinct []*component, places []i
 		}
 		keys[c], all[c].factors = keys[c]+key, append(all[c].factors, f)
 	}
-	originals, kinds := graph.Classes(keys)
+	originals, kinds := analysis.Classes(keys)
 	for c, kind := range kinds {
 		if original := &all[originals[kind]]; original == &all[c] {
 			distinct = append(distinct, original)

@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // network is the draws that depend on discrete unknowns.
@@ -23,14 +25,14 @@ type network struct {
 
 // part is a term with the scope of each draw.
 type part struct {
-	term   graph.Term
+	term   model.Term
 	scopes []scope
 	// probe marks a quantity whose distribution is wanted. It adds nothing to the density.
 	probe bool
 }
 
 // add returns the draws of the term that depend on no variable, and false if any depends on too many.
-func (n *network) add(term graph.Term) (free []int32, ok bool) {
+func (n *network) add(term model.Term) (free []int32, ok bool) {
 	scopes := n.scopes.ofDraws(term)
 	if scopes == nil {
 		return graph.Range(0, term.Count()), true
@@ -123,7 +125,7 @@ func (g *group) entry(assignment int, class int32) int32 {
 
 // groups splits every part, and reports false if evaluating them would be too dear.
 func (n *network) groups() ([]*group, bool) {
-	keys := graph.NewRowKeys()
+	keys := analysis.NewRowKeys()
 	for _, site := range n.vars.sites {
 		own := make([]uint64, site.Leaf.Size)
 		for i := range own {
@@ -135,13 +137,13 @@ func (n *network) groups() ([]*group, bool) {
 	var groups []*group
 	work, mostAssignments := n.budget()
 	for i := range n.parts {
-		rowKeys := keys.OfDraws(n.parts[i].term)
+		rowKeys := model.DrawKeys(keys, n.parts[i].term)
 		for _, g := range n.split(&n.parts[i]) {
 			own := make([]uint64, len(g.rows))
 			for j, row := range g.rows {
 				own[j] = rowKeys[row]
 			}
-			g.first, g.class = graph.Classes(own)
+			g.first, g.class = analysis.Classes(own)
 			if work -= g.assignments() * len(g.first); work < 0 || len(g.states) > 1 && g.assignments() > mostAssignments {
 				return nil, false
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // scope names a set of variables. Variable v alone is v + 1, and larger sets are numbered as they are met.
@@ -186,7 +187,7 @@ func (s *scopes) addLinear(out []scope, n *graph.Node) {
 }
 
 // ofDraws has the scope of each draw of a term whose nodes are known, or is nil if all are empty.
-func (s *scopes) ofDraws(term graph.Term) []scope {
+func (s *scopes) ofDraws(term model.Term) []scope {
 	out := make([]scope, term.Count())
 	s.addItems(out, term.Value, term.Dist.Event.Size())
 	for i, param := range term.Dist.Params {

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -24,7 +25,7 @@ type threshold struct {
 }
 
 // accumulate returns a term of one draw with the same density, or the term itself if it has no threshold.
-func (n *network) accumulate(term graph.Term) graph.Term {
+func (n *network) accumulate(term model.Term) model.Term {
 	scopes := n.scopes.ofDraws(term)
 	if len(scopes) < 2 || term.Dist.Family != nil && term.Dist.Family.Joint != nil ||
 		scopes[0] <= nothing || slices.Min(scopes) != slices.Max(scopes) {
@@ -43,7 +44,7 @@ func (n *network) accumulate(term graph.Term) graph.Term {
 	}
 	table := t.table(term)
 	choice := graph.Add(graph.Slice(t.leaf, int(t.variable-n.vars.first[t.leaf]), 1), graph.Scalar(1-n.vars.lowest[t.variable]))
-	term.Value, term.Dist, term.Weights = graph.Pick(table, choice, []int32{0}, 1, table.Size), graph.Dist{}, nil
+	term.Value, term.Dist, term.Weights = graph.Pick(table, choice, []int32{0}, 1, table.Size), model.Dist{}, nil
 	n.scopes.learn(term.Value)
 	return term
 }
@@ -118,7 +119,7 @@ func (t *threshold) addComparison(node *graph.Node) bool {
 }
 
 // table has the term's log density in each state. Nothing is subtracted, so an impossible draw spoils only its own states.
-func (t *threshold) table(term graph.Term) *graph.Node {
+func (t *threshold) table(term model.Term) *graph.Node {
 	draws := len(t.switchAt)
 	order := graph.Range(0, draws)
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(t.switchAt[a], t.switchAt[b]) })
@@ -133,7 +134,7 @@ func (t *threshold) table(term graph.Term) *graph.Node {
 	// leading sums the densities of the first counts[state] draws in that order.
 	leading := func(comparisons map[*graph.Node]*graph.Node, order, counts []int32) *graph.Node {
 		given := graph.Substitute(comparisons)
-		densities := graph.Term{Value: given.Node(term.Value), Dist: given.Dist(term.Dist)}.LogPDF()
+		densities := model.Term{Value: given.Node(term.Value), Dist: model.RewriteDist(given, term.Dist)}.LogPDF()
 		if term.Weights != nil {
 			densities = graph.Mul(densities, graph.Const(term.Weights))
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -14,13 +15,13 @@ const mostStates = 1 << 20
 
 // variables numbers the elements of the discrete unknowns. State s of a variable is the value lowest + s.
 type variables struct {
-	sites  []*graph.Site
+	sites  []*model.Site
 	first  map[*graph.Node]int32 // the variable of the first element of each leaf
 	lowest []float64
 	states []int32
 }
 
-func findVariables(p *graph.Posterior) (*variables, *Obstacle) {
+func findVariables(p *model.Posterior) (*variables, *Obstacle) {
 	v := &variables{first: map[*graph.Node]int32{}}
 	ranges := newRanges(p.Unknowns)
 	for _, site := range p.Unknowns {
@@ -38,7 +39,7 @@ func findVariables(p *graph.Posterior) (*variables, *Obstacle) {
 				return nil, &Obstacle{Reason: site.Variable.Name + " is a count with no fixed bound"}
 			}
 			if high-low >= mostStates {
-				return nil, tooLarge([]*graph.Site{site})
+				return nil, tooLarge([]*model.Site{site})
 			}
 			v.lowest, v.states = append(v.lowest, low), append(v.states, int32(max(high-low, 0))+1)
 		}
@@ -47,9 +48,9 @@ func findVariables(p *graph.Posterior) (*variables, *Obstacle) {
 }
 
 // Finite reports, for any of the sites, whether it is discrete with finitely many values.
-func Finite(sites []*graph.Site) func(*graph.Site) bool {
+func Finite(sites []*model.Site) func(*model.Site) bool {
 	ranges := newRanges(sites)
-	return func(site *graph.Site) bool {
+	return func(site *model.Site) bool {
 		if !site.Dist.Family.Discrete {
 			return false
 		}
@@ -63,12 +64,12 @@ type span struct{ low, high []float64 }
 
 // ranges bounds nodes by interval arithmetic, as far as the bounds of counts need it.
 type ranges struct {
-	sites map[*graph.Node]*graph.Site
+	sites map[*graph.Node]*model.Site
 	known map[*graph.Node]span
 }
 
-func newRanges(sites []*graph.Site) *ranges {
-	r := &ranges{sites: map[*graph.Node]*graph.Site{}, known: map[*graph.Node]span{}}
+func newRanges(sites []*model.Site) *ranges {
+	r := &ranges{sites: map[*graph.Node]*model.Site{}, known: map[*graph.Node]span{}}
 	for _, site := range sites {
 		r.sites[site.Leaf] = site
 	}

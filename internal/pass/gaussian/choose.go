@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 const (
@@ -15,17 +17,17 @@ const (
 	mostTrials = 32
 )
 
-func isNormal(d graph.Dist) bool {
+func isNormal(d model.Dist) bool {
 	joint := d.Family == dist.MVNormal || d.Family == dist.MVNormalChol || d.Family == dist.MVNormalPrecision
 	return d.Family == dist.Normal || joint && d.Event.Size() <= widestEvent
 }
 
-func leavesOf(sites []*graph.Site) []*graph.Node {
-	return (&graph.Posterior{Unknowns: sites}).Leaves()
+func leavesOf(sites []*model.Site) []*graph.Node {
+	return (&model.Posterior{Unknowns: sites}).Leaves()
 }
 
 // choose finds the sites to integrate out. Of those that multiply one another, it takes the larger.
-func choose(p *graph.Posterior) []*graph.Site {
+func choose(p *model.Posterior) []*model.Site {
 	var barred []*graph.Node
 	for _, term := range p.Terms {
 		if isNormal(term.Dist) {
@@ -45,8 +47,8 @@ func choose(p *graph.Posterior) []*graph.Site {
 	if len(candidates) == 0 || isAffine(p, candidates) {
 		return candidates
 	}
-	slices.SortStableFunc(candidates, func(a, b *graph.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
-	var chosen []*graph.Site
+	slices.SortStableFunc(candidates, func(a, b *model.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
+	var chosen []*model.Site
 	for at, site := range candidates {
 		if at < mostTrials && isAffine(p, append(chosen, site)) {
 			chosen = append(chosen, site)
@@ -59,7 +61,7 @@ func choose(p *graph.Posterior) []*graph.Site {
 
 // without returns the unknowns that the nodes do not depend on, even through the priors of others. So an
 // unknown that stays keeps its own prior, which samplers rely on.
-func without(p *graph.Posterior, nodes []*graph.Node) []*graph.Site {
+func without(p *model.Posterior, nodes []*graph.Node) []*model.Site {
 	params := make(map[*graph.Node][]*graph.Node, len(p.Unknowns))
 	for _, site := range p.Unknowns {
 		params[site.Leaf] = site.Dist.Params
@@ -71,15 +73,15 @@ func without(p *graph.Posterior, nodes []*graph.Node) []*graph.Site {
 			reached[n], stack = true, append(append(stack, n.Args...), params[n]...)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *graph.Site) bool { return reached[site.Leaf] })
+	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return reached[site.Leaf] })
 }
 
 // isAffine reports whether the value and the mean of every normal density are affine in the sites together.
-func isAffine(p *graph.Posterior, sites []*graph.Site) bool {
-	finder := graph.AffineIn(leavesOf(sites)...)
-	fails := func(t graph.Term) bool {
+func isAffine(p *model.Posterior, sites []*model.Site) bool {
+	finder := analysis.AffineIn(leavesOf(sites)...)
+	fails := func(t model.Term) bool {
 		return isNormal(t.Dist) && (finder.Of(t.Value) == nil || finder.Of(t.Dist.Params[0]) == nil)
 	}
 	return !slices.ContainsFunc(p.Terms, fails) &&
-		!slices.ContainsFunc(p.Unknowns, func(site *graph.Site) bool { return fails(site.Term()) })
+		!slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return fails(site.Term()) })
 }

@@ -1,6 +1,9 @@
 package gaussian
 
-import "github.com/mcl-lang/mcl/internal/ir/graph"
+import (
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
+)
 
 // A block that is drawn at every sweep may cost this many passes over its rows.
 const passesForDraws = 200
@@ -14,12 +17,12 @@ type Conditional struct {
 }
 
 // IsNormal reports whether a term with that distribution can be part of a Conditional.
-func IsNormal(d graph.Dist) bool { return isNormal(d) }
+func IsNormal(d model.Dist) bool { return isNormal(d) }
 
 // Given is the distribution of the sites that is proportional to some normal terms, their priors among them.
 // The values and means must be affine in the sites, and the spreads free of them. It is nil if the terms
 // do not determine the sites, or if the factor is too dear.
-func Given(sites []*graph.Site, terms []graph.Term) *Conditional {
+func Given(sites []*model.Site, terms []model.Term) *Conditional {
 	system := newSystem(sites)
 	for _, term := range terms {
 		if !system.add(term) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // What an evaluation may cost, as a floor and in multiples of one pass over the rows.
@@ -29,7 +30,7 @@ const (
 //
 // Run it after Simplify, whose reduced rows make it quicker to prepare; it is right in either order.
 // The integrated priors become part of the likelihood, so ask p itself whether a prior is improper.
-func Integrate(p *graph.Posterior) (*graph.Posterior, bool) {
+func Integrate(p *model.Posterior) (*model.Posterior, bool) {
 	sites := choose(p)
 	system := newSystem(sites)
 	left := p.Dim() - system.size
@@ -58,8 +59,8 @@ func Integrate(p *graph.Posterior) (*graph.Posterior, bool) {
 	}
 	m := marginal{block: block, counts: system.counts, sds: system.sds.node(), factors: system.factors.node()}
 	logDensity := graph.Sum(append(system.constants, graph.Scalar(system.constant), m.logDensity())...)
-	rest.Terms = append(rest.Terms, graph.Term{Value: logDensity, Pos: sites[0].Pos})
-	rest.Notes = append(slices.Clip(p.Notes), graph.Subject(sites)+" integrated out")
+	rest.Terms = append(rest.Terms, model.Term{Value: logDensity, Pos: sites[0].Pos})
+	rest.Notes = append(slices.Clip(p.Notes), model.Subject(sites)+" integrated out")
 
 	draw := m.draw("given the rest: " + sites[0].ElementName(0))
 	draws := make(map[*graph.Node]*graph.Node, len(sites))

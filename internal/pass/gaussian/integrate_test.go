@@ -7,48 +7,50 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
-	g "github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 var examples = []struct {
 	name, note string
-	build      func(m *model, n int)
+	build      func(m *example, n int)
 }{
-	{"multilevel", "mu, alpha and beta are", func(m *model, n int) { m.multilevel(n, 2+m.r.IntN(25)) }},
-	{"crossed", "a, b and mu are", func(m *model, n int) { m.crossed(n, 2+m.r.IntN(40), 2+m.r.IntN(20)) }},
-	{"walk", "x is", func(m *model, n int) { m.walk(m.noise(n / 3)) }},
-	{"slopes by covariance", "mu and effects are", func(m *model, n int) { m.slopes(n, 9, dist.MVNormal) }},
-	{"slopes by precision", "mu and effects are", func(m *model, n int) { m.slopes(n, 9, dist.MVNormalPrecision) }},
-	{"non-centred", "mu and z are", func(m *model, n int) {
-		theta := g.Add(m.unknown("mu", 1, wide()), g.Mul(m.positive("tau", 1), m.unknown("z", 12, wide())))
-		m.observe(g.Add(m.noise(n), g.Scalar(5)), normal(m.byGroup(theta, n), g.Map(ops.Exp, g.Mul(m.noise(n), g.Scalar(0.2)))))
+	{"multilevel", "mu, alpha and beta are", func(m *example, n int) { m.multilevel(n, 2+m.r.IntN(25)) }},
+	{"crossed", "a, b and mu are", func(m *example, n int) { m.crossed(n, 2+m.r.IntN(40), 2+m.r.IntN(20)) }},
+	{"walk", "x is", func(m *example, n int) { m.walk(m.noise(n / 3)) }},
+	{"slopes by covariance", "mu and effects are", func(m *example, n int) { m.slopes(n, 9, dist.MVNormal) }},
+	{"slopes by precision", "mu and effects are", func(m *example, n int) { m.slopes(n, 9, dist.MVNormalPrecision) }},
+	{"non-centred", "mu and z are", func(m *example, n int) {
+		theta := graph.Add(m.unknown("mu", 1, wide()), graph.Mul(m.positive("tau", 1), m.unknown("z", 12, wide())))
+		m.observe(graph.Add(m.noise(n), graph.Scalar(5)), normal(m.byGroup(theta, n), graph.Map(ops.Exp, graph.Mul(m.noise(n), graph.Scalar(0.2)))))
 	}},
-	{"an intercept that stays", "beta is", func(m *model, n int) {
-		mean := g.Add(m.positive("level", 1), m.regression(n, m.unknown("beta", 4, law(dist.Flat))))
+	{"an intercept that stays", "beta is", func(m *example, n int) {
+		mean := graph.Add(m.positive("level", 1), m.regression(n, m.unknown("beta", 4, law(dist.Flat))))
 		m.observe(m.noise(n), normal(mean, m.byGroup(m.positive("sigma", 3), n)))
 	}},
-	{"a product", "ability is", func(m *model, n int) {
-		mean := g.Mul(m.byGroup(m.unknown("loading", 3, wide()), n), m.byGroup(m.unknown("ability", 11, wide()), n))
-		m.observe(m.noise(n), normal(mean, g.Scalar(2)))
+	{"a product", "ability is", func(m *example, n int) {
+		mean := graph.Mul(m.byGroup(m.unknown("loading", 3, wide()), n), m.byGroup(m.unknown("ability", 11, wide()), n))
+		m.observe(m.noise(n), normal(mean, graph.Scalar(2)))
 	}},
-	{"varying sds and weights", "beta is", func(m *model, n int) {
-		sd := g.Map(ops.Exp, g.Mul(m.unknown("gamma", 1, wide()), g.Mul(m.noise(n), g.Scalar(0.3))))
-		m.observe(m.noise(n), normal(m.regression(n, m.unknown("beta", 3, normal(g.Scalar(0), m.positive("local", 3)))), sd))
+	{"varying sds and weights", "beta is", func(m *example, n int) {
+		sd := graph.Map(ops.Exp, graph.Mul(m.unknown("gamma", 1, wide()), graph.Mul(m.noise(n), graph.Scalar(0.3))))
+		m.observe(m.noise(n), normal(m.regression(n, m.unknown("beta", 3, normal(graph.Scalar(0), m.positive("local", 3)))), sd))
 		for i := range n {
 			m.Terms[0].Weights = append(m.Terms[0].Weights, float64(i%4))
 		}
 	}},
-	{"a missing outcome", "mu and gap are", func(m *model, _ int) {
+	{"a missing outcome", "mu and gap are", func(m *example, _ int) {
 		mu, gap := m.unknown("mu", 3, wide()), m.unknown("gap", 1, law(dist.Flat))
-		lower := g.Mul(g.Const([]float64{1, 0, 0, 0.3, 2, 0, -1, 0.5, 1, 2, 0, 0, 1, 1, 0, 0, 1, 3}), m.positive("scale", 1))
-		m.observe(g.Concat(gap, m.noise(5)), mvnormal(dist.MVNormalChol, 3, mu, lower))
+		lower := graph.Mul(graph.Const([]float64{1, 0, 0, 0.3, 2, 0, -1, 0.5, 1, 2, 0, 0, 1, 1, 0, 0, 1, 3}), m.positive("scale", 1))
+		m.observe(graph.Concat(gap, m.noise(5)), mvnormal(dist.MVNormalChol, 3, mu, lower))
 	}},
 }
 
 // bruteForce reads the quadratic in the integrated unknowns off the gradient of the whole density,
 // and completes the square by dense elimination.
-func bruteForce(t *testing.T, p *g.Posterior, gone, kept []*g.Site, at []float64) (logIntegral float64, mean, variance []float64) {
+func bruteForce(t *testing.T, p *model.Posterior, gone, kept []*model.Site, at []float64) (logIntegral float64, mean, variance []float64) {
 	density := compiled(t, slices.Concat(gone, kept), p.LogDensity()).Density()
 	n := p.Dim() - len(at)
 	x, slope := append(make([]float64, n), at...), make([]float64, p.Dim())
@@ -106,10 +108,10 @@ func checkSlopes(t *testing.T, f func([]float64) float64, at, slope []float64, t
 	}
 }
 
-func checkDraws(t *testing.T, marginal *g.Posterior, gone []*g.Site, at, mean, variance []float64) {
+func checkDraws(t *testing.T, marginal *model.Posterior, gone []*model.Site, at, mean, variance []float64) {
 	t.Helper()
 	const draws = 1000
-	machine := compiled(t, marginal.Unknowns, marginal.Recover().Node(g.Concat(leavesOf(gone)...))).Machine()
+	machine := compiled(t, marginal.Unknowns, marginal.Recover().Node(graph.Concat(leavesOf(gone)...))).Machine()
 	machine.Use(rng.Key(7).Stream())
 	copy(machine.Input(0), at)
 	sum, squares := make([]float64, len(mean)), make([]float64, len(mean))
@@ -134,13 +136,13 @@ func TestMarginalsMatchBruteForce(t *testing.T) {
 				example.build(m, 20+m.r.IntN(200))
 				p := &m.Posterior
 				if seed%2 == 0 {
-					p = p.Simplify()
+					p = simplify.Likelihood(p)
 				}
 				marginal := mustIntegrate(t, p)
 				if want := example.note + " integrated out"; !slices.Equal(marginal.Notes, []string{want}) {
 					t.Fatalf("the notes are %q, want %q", marginal.Notes, want)
 				}
-				gone := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *g.Site) bool { return marginal.Removed[s.Leaf] == nil })
+				gone := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *model.Site) bool { return marginal.Removed[s.Leaf] == nil })
 				at, slope := make([]float64, marginal.Dim()), make([]float64, marginal.Dim())
 				for i := range at {
 					at[i] = 0.3 + 2*m.r.Uniform()
@@ -166,9 +168,9 @@ func kalman(y []float64, tau, sigma float64) float64 {
 	return logDensity
 }
 
-func checkExtremes(t *testing.T, m *model, truth func([]float64) float64, tolerance float64) {
+func checkExtremes(t *testing.T, m *example, truth func([]float64) float64, tolerance float64) {
 	t.Helper()
-	marginal := mustIntegrate(t, m.Simplify())
+	marginal := mustIntegrate(t, simplify.Likelihood(&m.Posterior))
 	density, slope := compiled(t, marginal.Unknowns, marginal.LogDensity()).Density(), make([]float64, 2)
 	for small := 1.0; small > 2e-11; small /= 10 {
 		for _, at := range [][]float64{{small, 1}, {1, small}} {
@@ -190,12 +192,12 @@ func TestGroupsKeepTheirDigitsAtTinySDsAndLargeMeans(t *testing.T) {
 	const groups = 30
 	for _, far := range []float64{0, 1e8} {
 		m := newModel(2)
-		y := g.Add(m.noise(groups), g.Scalar(far))
+		y := graph.Add(m.noise(groups), graph.Scalar(far))
 		theta := m.unknown("theta", groups, normal(m.unknown("mu", 1, law(dist.Flat)), m.positive("tau", 1)))
 		m.observe(y, normal(theta, m.positive("sigma", 1)))
-		centred := g.Sub(y, g.Scalar(far))
-		centred = g.Sub(centred, g.Div(g.Sum(centred), g.Scalar(groups)))
-		squares := g.Sum(g.Mul(centred, centred)).Values[0]
+		centred := graph.Sub(y, graph.Scalar(far))
+		centred = graph.Sub(centred, graph.Div(graph.Sum(centred), graph.Scalar(groups)))
+		squares := graph.Sum(graph.Mul(centred, centred)).Values[0]
 		checkExtremes(t, m, func(at []float64) float64 {
 			variance := at[0]*at[0] + at[1]*at[1]
 			return -at[0] - at[1] - ((groups-1)*math.Log(2*math.Pi*variance)+math.Log(groups)+squares/variance)/2
@@ -208,8 +210,8 @@ func TestLargeMeansCostNoDigits(t *testing.T) {
 	const n = 500
 	evaluate := func(column, outcome float64) (logDensity, slope float64) {
 		m := newModel(3)
-		mean := g.Add(m.byGroup(m.unknown("level", 20, law(dist.Flat)), n), g.Mul(m.unknown("slope", 1, law(dist.Flat)), g.Add(m.noise(n), g.Scalar(column))))
-		m.observe(g.Add(m.noise(n), g.Scalar(outcome)), normal(mean, m.positive("sigma", 1)))
+		mean := graph.Add(m.byGroup(m.unknown("level", 20, law(dist.Flat)), n), graph.Mul(m.unknown("slope", 1, law(dist.Flat)), graph.Add(m.noise(n), graph.Scalar(column))))
+		m.observe(graph.Add(m.noise(n), graph.Scalar(outcome)), normal(mean, m.positive("sigma", 1)))
 		marginal, grad := mustIntegrate(t, &m.Posterior), []float64{0}
 		logDensity = compiled(t, marginal.Unknowns, marginal.LogDensity()).Density().Gradient([]float64{0.9}, grad)
 		return logDensity, grad[0]
@@ -224,36 +226,38 @@ func TestLargeMeansCostNoDigits(t *testing.T) {
 
 func TestWithNothingLeftTheDensityIsTheEvidence(t *testing.T) {
 	m := newModel(4)
-	m.observe(g.Scalar(2), normal(m.unknown("mu", 1, wide()), g.Scalar(4)))
+	m.observe(graph.Scalar(2), normal(m.unknown("mu", 1, wide()), graph.Scalar(4)))
 	marginal := mustIntegrate(t, &m.Posterior)
 	near(t, "the log evidence", marginal.LogDensity().Values[0], -math.Log(2*math.Pi*25)/2-1.5*1.5/50, 1e-12)
 }
 
 func TestWhatCannotBeIntegratedIsLeftAlone(t *testing.T) {
-	for name, build := range map[string]func(m *model){
-		"a curved mean": func(m *model) { m.observe(m.noise(5), normal(g.Map(ops.Exp, m.unknown("a", 1, wide())), g.Scalar(1))) },
-		"its own sd": func(m *model) {
+	for name, build := range map[string]func(m *example){
+		"a curved mean": func(m *example) {
+			m.observe(m.noise(5), normal(graph.Map(ops.Exp, m.unknown("a", 1, wide())), graph.Scalar(1)))
+		},
+		"its own sd": func(m *example) {
 			a := m.unknown("a", 1, wide())
-			m.observe(m.noise(5), normal(a, g.Map(ops.Exp, a)))
+			m.observe(m.noise(5), normal(a, graph.Map(ops.Exp, a)))
 		},
-		"the mean of an unknown that stays": func(m *model) {
-			theta := m.unknown("theta", 5, normal(m.unknown("mu", 1, wide()), g.Scalar(1)))
-			m.observe(m.noise(5), law(dist.Cauchy, theta, g.Scalar(1)))
+		"the mean of an unknown that stays": func(m *example) {
+			theta := m.unknown("theta", 5, normal(m.unknown("mu", 1, wide()), graph.Scalar(1)))
+			m.observe(m.noise(5), law(dist.Cauchy, theta, graph.Scalar(1)))
 		},
-		"a truncated prior": func(m *model) {
-			a := m.unknown("a", 1, law(dist.Normal.Truncated(), g.Scalar(0), g.Scalar(1), g.Scalar(0), g.Scalar(math.Inf(1))))
-			m.observe(m.noise(5), normal(a, g.Scalar(1)))
+		"a truncated prior": func(m *example) {
+			a := m.unknown("a", 1, law(dist.Normal.Truncated(), graph.Scalar(0), graph.Scalar(1), graph.Scalar(0), graph.Scalar(math.Inf(1))))
+			m.observe(m.noise(5), normal(a, graph.Scalar(1)))
 		},
-		"an improper posterior": func(m *model) {
+		"an improper posterior": func(m *example) {
 			x := m.noise(50)
-			mean := g.Add(g.Mul(x, m.unknown("a", 1, law(dist.Flat))), g.Mul(g.Mul(x, g.Scalar(0.3)), m.unknown("b", 1, law(dist.Flat))))
+			mean := graph.Add(graph.Mul(x, m.unknown("a", 1, law(dist.Flat))), graph.Mul(graph.Mul(x, graph.Scalar(0.3)), m.unknown("b", 1, law(dist.Flat))))
 			m.observe(m.noise(50), normal(mean, m.positive("sigma", 1)))
 		},
-		"a dear factor": func(m *model) { m.crossed(12_000, 1500, 1500) },
+		"a dear factor": func(m *example) { m.crossed(12_000, 1500, 1500) },
 	} {
 		m := newModel(5)
 		build(m)
-		for _, p := range []*g.Posterior{&m.Posterior, m.Simplify()} {
+		for _, p := range []*model.Posterior{&m.Posterior, simplify.Likelihood(&m.Posterior)} {
 			if got, ok := Integrate(p); ok || got != p {
 				t.Errorf("%s is integrated out", name)
 			}
@@ -264,7 +268,7 @@ func TestWhatCannotBeIntegratedIsLeftAlone(t *testing.T) {
 func TestEvaluationAllocatesNothing(t *testing.T) {
 	m := newModel(6)
 	m.multilevel(300, 20)
-	marginal := mustIntegrate(t, m.Simplify())
+	marginal := mustIntegrate(t, simplify.Likelihood(&m.Posterior))
 	density, slope := compiled(t, marginal.Unknowns, marginal.LogDensity()).Density(), make([]float64, 2)
 	usual, stiff := []float64{1, 1}, []float64{1e-9, 1}
 	if count := testing.AllocsPerRun(5, func() { density.Gradient(usual, slope); density.Gradient(stiff, slope) }); count > 0 {

@@ -3,8 +3,10 @@ package gaussian
 import (
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -15,7 +17,7 @@ const mostEntries = 20_000_000
 type system struct {
 	size   int
 	starts map[*graph.Node]int32
-	finder *graph.AffineFinder
+	finder *analysis.AffineFinder
 
 	rows         Rows
 	sds, factors table
@@ -25,8 +27,8 @@ type system struct {
 	constants []*graph.Node
 }
 
-func newSystem(sites []*graph.Site) *system {
-	s := &system{starts: map[*graph.Node]int32{}, finder: graph.AffineIn(leavesOf(sites)...), counts: []float64{0}}
+func newSystem(sites []*model.Site) *system {
+	s := &system{starts: map[*graph.Node]int32{}, finder: analysis.AffineIn(leavesOf(sites)...), counts: []float64{0}}
 	for _, site := range sites {
 		s.starts[site.Leaf] = int32(s.size)
 		s.size += site.Leaf.Size
@@ -35,7 +37,7 @@ func newSystem(sites []*graph.Site) *system {
 }
 
 // add takes in a density, and reports whether it could.
-func (s *system) add(t graph.Term) bool {
+func (s *system) add(t model.Term) bool {
 	if t.Dist.Family == dist.Flat {
 		return true
 	}
@@ -54,7 +56,7 @@ func (s *system) add(t graph.Term) bool {
 	return size*t.Dist.Event.Size() <= mostEntries && s.addRows(t, s.whiten(t, mean.Minus(value)), graph.Scalar(1))
 }
 
-func (s *system) addRows(t graph.Term, residual *graph.Affine, sd *graph.Node) bool {
+func (s *system) addRows(t model.Term, residual *analysis.Affine, sd *graph.Node) bool {
 	if residual == nil || len(s.rows.entries)+t.Value.Size*(len(residual.Terms)+1) > mostEntries {
 		return false
 	}
@@ -91,7 +93,7 @@ func (s *system) addRows(t graph.Term, residual *graph.Affine, sd *graph.Node) b
 }
 
 // whiten turns the residuals of mvnormal draws into independent ones of sd 1, and records the Jacobian.
-func (s *system) whiten(t graph.Term, residual *graph.Affine) *graph.Affine {
+func (s *system) whiten(t model.Term, residual *analysis.Affine) *analysis.Affine {
 	width, size := t.Dist.Event.Size(), t.Value.Size
 	root, transposed := precisionRoot(t.Dist)
 	padded := graph.Concat(root, graph.Scalar(0))
@@ -106,7 +108,7 @@ func (s *system) whiten(t graph.Term, residual *graph.Affine) *graph.Affine {
 		}
 		return int32(start + row*width + j)
 	}
-	white := &graph.Affine{Rows: size, Offset: graph.Scalar(0)}
+	white := &analysis.Affine{Rows: size, Offset: graph.Scalar(0)}
 	for j := range width {
 		sources, coefs := make([]int32, size), make([]int32, size)
 		for i := range size {
@@ -124,7 +126,7 @@ func (s *system) whiten(t graph.Term, residual *graph.Affine) *graph.Affine {
 }
 
 // precisionRoot has lower triangular matrices W such that the precision is WᵀW, or WWᵀ if transposed.
-func precisionRoot(d graph.Dist) (root *graph.Node, transposed bool) {
+func precisionRoot(d model.Dist) (root *graph.Node, transposed bool) {
 	shape, width := d.Shapes[1], d.Event.Size()
 	root = d.Params[1]
 	matrices := root.Size / shape.Size()

@@ -3,8 +3,10 @@ package hierarchy
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -16,12 +18,12 @@ type chain struct {
 }
 
 // findChain returns nil unless the site is a chain whose parameters are all settled before it.
-func findChain(p *graph.Posterior, site *graph.Site) *chain {
+func findChain(p *model.Posterior, site *model.Site) *chain {
 	locationAt, _, ok := site.Dist.Family.LocationScale()
 	if !ok || site.Dist.Family == dist.LogNormal || site.Leaf.Size < 2 {
 		return nil
 	}
-	form := graph.AffineIn(site.Leaf).Of(site.Dist.Params[locationAt])
+	form := analysis.AffineIn(site.Leaf).Of(site.Dist.Params[locationAt])
 	if form == nil || len(form.Terms) != 1 {
 		return nil
 	}
@@ -42,7 +44,7 @@ func findChain(p *graph.Posterior, site *graph.Site) *chain {
 }
 
 // descendsFrom reports whether the nodes depend on the leaf, even through the priors of other unknowns.
-func descendsFrom(p *graph.Posterior, nodes []*graph.Node, leaf *graph.Node) bool {
+func descendsFrom(p *model.Posterior, nodes []*graph.Node, leaf *graph.Node) bool {
 	for count := -1; ; {
 		ancestors := graph.Leaves(nodes...)
 		if found := slices.Contains(ancestors, leaf); found || len(ancestors) == count {
@@ -77,7 +79,7 @@ func isZeroAt(n *graph.Node, i int) bool {
 
 // change is scalarChange with each element's evidence joined to that of its descendants, by a backward
 // information filter. If the evidence is right and the steps are normal, z is then exactly standard normal.
-func (c *chain) change(site *graph.Site, z *graph.Node, e evidence) change {
+func (c *chain) change(site *model.Site, z *graph.Node, e evidence) change {
 	standard, location, scale := splitLocationScale(site.Dist)
 	inverse := graph.Div(graph.Sub(site.Leaf, location), scale)
 	if e.isNone() {

@@ -6,14 +6,15 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
-	g "github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // tree is an autoregression around a mean. Elements 0 and 3 start afresh, and element 1 has two children.
-func (m *model) tree(family *dist.Family) *g.Node {
-	mean, slope, scale, x := m.real(1), m.real(1), m.scale(1), m.unknown(7, g.Dist{})
-	before := g.Gather(g.Concat(x, mean), []int32{7, 0, 1, 7, 3, 1, 5})
-	m.Unknowns[len(m.Unknowns)-1].Dist = law(family, g.Add(mean, g.Mul(slope, g.Sub(before, mean))), scale)
+func (m *example) tree(family *dist.Family) *graph.Node {
+	mean, slope, scale, x := m.real(1), m.real(1), m.scale(1), m.unknown(7, model.Dist{})
+	before := graph.Gather(graph.Concat(x, mean), []int32{7, 0, 1, 7, 3, 1, 5})
+	m.Unknowns[len(m.Unknowns)-1].Dist = law(family, graph.Add(mean, graph.Mul(slope, graph.Sub(before, mean))), scale)
 	return x
 }
 
@@ -51,8 +52,8 @@ func TestChainGradientMatchesDifferences(t *testing.T) {
 		x := m.tree(dist.Normal)
 		m.measure(x, 0.5)
 		p, _, _ := standardize(&m.Posterior, m.Unknowns[3], m.randomEvidence(x.Size))
-		space := g.Flatten(p.Unknowns)
-		program, err := compile.New(compile.Spec{Inputs: []*g.Node{space.Point}, Outputs: space.At(p.LogDensity())})
+		space := model.Flatten(p.Unknowns)
+		program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(p.LogDensity())})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -12,27 +12,28 @@ import (
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Form is a posterior whose effects are standardised.
 type Form struct {
-	Posterior *graph.Posterior
+	Posterior *model.Posterior
 	// Effects are the sites that were replaced.
-	Effects []*graph.Site
+	Effects []*model.Site
 
-	source   *graph.Posterior
+	source   *model.Posterior
 	evidence []evidence // for each effect; nil in the non-centred form
 }
 
 // Starter returns a point of the space at which a posterior's density, compiled as the program, is finite.
-type Starter func(p *graph.Posterior, space *graph.Space, density *compile.Program) ([]float64, error)
+type Starter func(p *model.Posterior, space *model.Space, density *compile.Program) ([]float64, error)
 
 // Standardize rewrites the effects of a posterior whose unknowns are all continuous. It measures the
 // data's information at the mode of the non-centred form, and again at the mode of the form that gives,
 // where the scales are near their marginal mode. If a search fails it keeps the form that it has.
-func Standardize(ctx context.Context, p *graph.Posterior, start Starter) Form {
+func Standardize(ctx context.Context, p *model.Posterior, start Starter) Form {
 	const rounds = 2
 	effects := childrenFirst(p)
 	form := Form{Posterior: p, Effects: effects, source: p}
@@ -63,7 +64,7 @@ func Standardize(ctx context.Context, p *graph.Posterior, start Starter) Form {
 // Revisit measures the data's information again, at a typical point of the form's unconstrained space. A mode
 // can be far from typical, as when two scales trade off. If the form was much misled, it returns a better one,
 // with that point in the new form's unconstrained space.
-func (f Form) Revisit(space *graph.Space, typical []float64) (better Form, point []float64, ok bool) {
+func (f Form) Revisit(space *model.Space, typical []float64) (better Form, point []float64, ok bool) {
 	const tolerable = 0.7 // the mean error in the log of an effect's precision
 	at, ok := values{space.Point: typical}.of(f.Posterior.Leaves(), graph.Substitute(space.Values))
 	if ok {
@@ -79,7 +80,7 @@ func (f Form) Revisit(space *graph.Space, typical []float64) (better Form, point
 	for i, old := range f.evidence {
 		misled = misled || old.distance(better.evidence[i]) > tolerable
 	}
-	point, ok = at.eval(graph.Unconstrain(better.Posterior.Unknowns).Inverse)
+	point, ok = at.eval(model.Unconstrain(better.Posterior.Unknowns).Inverse)
 	return better, point, ok && misled
 }
 
@@ -92,14 +93,14 @@ func (e evidence) distance(other evidence) (gap float64) {
 	return gap / float64(len(e.precision))
 }
 
-func siteOf(p *graph.Posterior, leaf *graph.Node) *graph.Site {
+func siteOf(p *model.Posterior, leaf *graph.Node) *model.Site {
 	return p.Unknowns[slices.Index(p.Leaves(), leaf)]
 }
 
 // childrenFirst lists the effects so that each comes before those that its distribution depends on.
 // An upper level is then informed by the data through the levels below it.
-func childrenFirst(p *graph.Posterior) (effects []*graph.Site) {
-	sites := map[*graph.Node]*graph.Site{}
+func childrenFirst(p *model.Posterior) (effects []*model.Site) {
+	sites := map[*graph.Node]*model.Site{}
 	for _, site := range p.Unknowns {
 		sites[site.Leaf] = site
 	}
@@ -147,9 +148,9 @@ func (v values) of(leaves []*graph.Node, rewriter *graph.Rewriter) (values, bool
 }
 
 // climb goes some way to the mode, from the given values if there are any.
-func climb(ctx context.Context, p *graph.Posterior, from values, start Starter) (values, bool) {
+func climb(ctx context.Context, p *model.Posterior, from values, start Starter) (values, bool) {
 	const steps = 60
-	space := graph.Unconstrain(p.Unknowns)
+	space := model.Unconstrain(p.Unknowns)
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(graph.Sum(p.LogDensity(), space.LogJacobian))})
 	if err != nil {
 		return nil, false
@@ -187,11 +188,11 @@ func (f Form) inform(at values) (Form, values, bool) {
 // measure finds the slope and the curvature, in each element of a site, of all the densities but its own.
 // Random signs give the diagonal of the Hessian in a few gradients, and exactly if nothing lies off it.
 // A short multivariate draw, such as a group's intercept and slope, gets its whole block.
-func measure(p *graph.Posterior, site *graph.Site, at values) evidence {
+func measure(p *model.Posterior, site *model.Site, at values) evidence {
 	const probes, relativeStep, widestBlock = 6, 1e-5, 8
 	size, logScale := site.Leaf.Size, site.Dist.Family == dist.LogNormal
 	others := *p
-	others.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *graph.Site) bool { return s == site })
+	others.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *model.Site) bool { return s == site })
 	inputs := append([]*graph.Node{site.Leaf}, others.Leaves()...)
 	program, err := compile.New(compile.Spec{Inputs: inputs, Outputs: []*graph.Node{others.LogDensity()}, Varying: inputs[:1]})
 	if err != nil {

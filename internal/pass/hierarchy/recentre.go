@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -12,7 +13,7 @@ const FewestEffects = 3
 
 // Recentre finds effects that a script writes as mu + tau * z, and makes those the unknowns, so that Standardize can
 // choose their form. Only the leaves that are wanted may be a z. It returns nil if there are no such effects.
-func Recentre(p *graph.Posterior, wanted []*graph.Node) (changed *graph.Posterior) {
+func Recentre(p *model.Posterior, wanted []*graph.Node) (changed *model.Posterior) {
 	for _, site := range p.Unknowns {
 		if isRaw(site) && slices.Contains(wanted, site.Leaf) {
 			if centred := recentre(p, siteOf(p, site.Leaf)); centred != nil {
@@ -24,12 +25,12 @@ func Recentre(p *graph.Posterior, wanted []*graph.Node) (changed *graph.Posterio
 }
 
 // isRaw reports whether a site is several draws of location 0 and scale 1.
-func isRaw(site *graph.Site) bool {
+func isRaw(site *model.Site) bool {
 	location, scale, ok := site.Dist.Family.LocationScale()
 	return ok && site.Leaf.Size >= FewestEffects && site.Dist.Params[location].Is(0) && site.Dist.Params[scale].Is(1)
 }
 
-func recentre(p *graph.Posterior, raw *graph.Site) *graph.Posterior {
+func recentre(p *model.Posterior, raw *model.Site) *model.Posterior {
 	u := findUses(p, raw)
 	if u.mixesElements() {
 		return nil
@@ -61,7 +62,7 @@ func recentre(p *graph.Posterior, raw *graph.Site) *graph.Posterior {
 }
 
 // isPositive reports whether every element of a node is above zero with probability one.
-func isPositive(p *graph.Posterior, n *graph.Node) bool {
+func isPositive(p *model.Posterior, n *graph.Node) bool {
 	positive := map[*graph.Node]bool{}
 	graph.Walk(func(n *graph.Node) {
 		switch {

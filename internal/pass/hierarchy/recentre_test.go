@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
-	g "github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -13,28 +13,30 @@ var groups = []int32{2, 0, 0, 1, 2}
 
 func TestRecentringIsAnExactChangeOfVariables(t *testing.T) {
 	for name, c := range map[string]struct {
-		build   func(m *model) *g.Node
+		build   func(m *example) *graph.Node
 		located bool // the first effect takes its location into its distribution
 	}{
-		"a location and a scale": {func(m *model) *g.Node { return g.Add(m.real(1), g.Mul(m.scale(1), m.real(4))) }, true},
-		"indexed first":          {func(m *model) *g.Node { return g.Add(g.Mul(g.Gather(m.real(4), groups), m.scale(1)), m.real(1)) }, true},
-		"a location for each row": {func(m *model) *g.Node {
-			return g.Add(g.Gather(g.Mul(m.scale(1), m.real(4)), groups), g.Mul(m.real(1), g.Const(m.noise(len(groups)))))
+		"a location and a scale": {func(m *example) *graph.Node { return graph.Add(m.real(1), graph.Mul(m.scale(1), m.real(4))) }, true},
+		"indexed first": {func(m *example) *graph.Node {
+			return graph.Add(graph.Mul(graph.Gather(m.real(4), groups), m.scale(1)), m.real(1))
+		}, true},
+		"a location for each row": {func(m *example) *graph.Node {
+			return graph.Add(graph.Gather(graph.Mul(m.scale(1), m.real(4)), groups), graph.Mul(m.real(1), graph.Const(m.noise(len(groups)))))
 		}, false},
-		"a scale for each half": {func(m *model) *g.Node {
+		"a scale for each half": {func(m *example) *graph.Node {
 			z := m.real(4)
-			return g.Concat(g.Mul(m.scale(1), g.Slice(z, 2, 2)), g.Mul(g.Slice(z, 0, 2), g.Map(ops.Sqrt, m.scale(2))))
+			return graph.Concat(graph.Mul(m.scale(1), graph.Slice(z, 2, 2)), graph.Mul(graph.Slice(z, 0, 2), graph.Map(ops.Sqrt, m.scale(2))))
 		}, false},
-		"used with and without its location": {func(m *model) *g.Node {
-			effect := g.Mul(m.scale(1), m.real(3))
-			return g.Concat(g.Add(m.real(1), effect), effect)
+		"used with and without its location": {func(m *example) *graph.Node {
+			effect := graph.Mul(m.scale(1), m.real(3))
+			return graph.Concat(graph.Add(m.real(1), effect), effect)
 		}, false},
-		"heavy tails": {func(m *model) *g.Node {
-			return g.Mul(m.scale(1), m.unknown(3, law(dist.StudentT, m.scale(1), g.Scalar(0), g.Scalar(1))))
+		"heavy tails": {func(m *example) *graph.Node {
+			return graph.Mul(m.scale(1), m.unknown(3, law(dist.StudentT, m.scale(1), graph.Scalar(0), graph.Scalar(1))))
 		}, false},
-		"two levels": {func(m *model) *g.Node {
-			upper := g.Add(m.real(1), g.Mul(m.scale(1), m.real(4)))
-			return g.Add(g.Gather(upper, groups), g.Mul(m.scale(1), m.real(len(groups))))
+		"two levels": {func(m *example) *graph.Node {
+			upper := graph.Add(m.real(1), graph.Mul(m.scale(1), m.real(4)))
+			return graph.Add(graph.Gather(upper, groups), graph.Mul(m.scale(1), m.real(len(groups))))
 		}, true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -59,23 +61,25 @@ func TestRecentringIsAnExactChangeOfVariables(t *testing.T) {
 }
 
 func TestOtherProductsAreNotRecentred(t *testing.T) {
-	for name, build := range map[string]func(m *model, z *g.Node) *g.Node{
-		"a factor of either sign": func(m *model, z *g.Node) *g.Node { return g.Mul(m.real(1), z) },
-		"a factor that may be 0": func(m *model, z *g.Node) *g.Node {
-			return g.Mul(m.unknown(1, law(dist.Poisson, g.Scalar(1))), z)
+	for name, build := range map[string]func(m *example, z *graph.Node) *graph.Node{
+		"a factor of either sign": func(m *example, z *graph.Node) *graph.Node { return graph.Mul(m.real(1), z) },
+		"a factor that may be 0": func(m *example, z *graph.Node) *graph.Node {
+			return graph.Mul(m.unknown(1, law(dist.Poisson, graph.Scalar(1))), z)
 		},
-		"a scale that a label picks": func(m *model, z *g.Node) *g.Node {
-			return g.Mul(g.Map(ops.Exp, m.unknown(1, law(dist.Bernoulli, g.Scalar(0.5)))), z)
+		"a scale that a label picks": func(m *example, z *graph.Node) *graph.Node {
+			return graph.Mul(graph.Map(ops.Exp, m.unknown(1, law(dist.Bernoulli, graph.Scalar(0.5)))), z)
 		},
-		"a constant factor":  func(_ *model, z *g.Node) *g.Node { return g.Mul(g.Scalar(2), z) },
-		"another use":        func(m *model, z *g.Node) *g.Node { return g.Add(g.Mul(m.scale(1), z), z) },
-		"two scales":         func(m *model, z *g.Node) *g.Node { return g.Concat(g.Mul(m.scale(1), z), g.Mul(m.scale(1), z)) },
-		"a scale of its own": func(_ *model, z *g.Node) *g.Node { return g.Mul(g.Map(ops.Exp, z), z) },
-		"a scale for each row": func(m *model, z *g.Node) *g.Node {
-			return g.Mul(g.Map(ops.Exp, g.Mul(m.real(1), g.Const(m.noise(5)))), g.Gather(z, groups))
+		"a constant factor": func(_ *example, z *graph.Node) *graph.Node { return graph.Mul(graph.Scalar(2), z) },
+		"another use":       func(m *example, z *graph.Node) *graph.Node { return graph.Add(graph.Mul(m.scale(1), z), z) },
+		"two scales": func(m *example, z *graph.Node) *graph.Node {
+			return graph.Concat(graph.Mul(m.scale(1), z), graph.Mul(m.scale(1), z))
 		},
-		"the steps of a walk": func(m *model, z *g.Node) *g.Node {
-			return g.Apply(ops.CumSum, []ops.Shape{{4}}, 1, g.Mul(m.scale(1), z))
+		"a scale of its own": func(_ *example, z *graph.Node) *graph.Node { return graph.Mul(graph.Map(ops.Exp, z), z) },
+		"a scale for each row": func(m *example, z *graph.Node) *graph.Node {
+			return graph.Mul(graph.Map(ops.Exp, graph.Mul(m.real(1), graph.Const(m.noise(5)))), graph.Gather(z, groups))
+		},
+		"the steps of a walk": func(m *example, z *graph.Node) *graph.Node {
+			return graph.Apply(ops.CumSum, []ops.Shape{{4}}, 1, graph.Mul(m.scale(1), z))
 		},
 	} {
 		m := newModel(1)

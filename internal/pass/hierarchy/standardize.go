@@ -14,6 +14,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -33,7 +34,7 @@ type change struct {
 }
 
 // isEffect reports whether a site has a location, and a scale that is unknown.
-func isEffect(site *graph.Site) bool {
+func isEffect(site *model.Site) bool {
 	switch family := site.Dist.Family; family {
 	case dist.MVNormal, dist.MVNormalChol, dist.MVNormalPrecision, dist.LogNormal:
 		return !site.Dist.Params[1].IsConst()
@@ -44,7 +45,7 @@ func isEffect(site *graph.Site) bool {
 }
 
 // standardize replaces an effect by a standard normal site, and a term that makes up the difference.
-func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *graph.Posterior, leaf, inverse *graph.Node) {
+func standardize(p *model.Posterior, site *model.Site, e evidence) (changed *model.Posterior, leaf, inverse *graph.Node) {
 	standard := standardSite(site)
 	c := changeOf(p, site, standard.Leaf, e)
 	var difference *graph.Node
@@ -55,20 +56,20 @@ func standardize(p *graph.Posterior, site *graph.Site, e evidence) (changed *gra
 }
 
 // standardSite is like site, but has a leaf of its own that is standard normal.
-func standardSite(site *graph.Site) *graph.Site {
+func standardSite(site *model.Site) *model.Site {
 	standard := *site
 	standard.Leaf, standard.Raw = graph.NewLeaf(site.Leaf.Size), nil
-	standard.Dist = graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
+	standard.Dist = model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
 	return &standard
 }
 
 // replaceEffect puts standard in the place of site, which then has the change's value. difference may be nil.
-func replaceEffect(p *graph.Posterior, site, standard *graph.Site, c change, difference *graph.Node) *graph.Posterior {
+func replaceEffect(p *model.Posterior, site, standard *model.Site, c change, difference *graph.Node) *model.Posterior {
 	extended := *p
 	extended.Unknowns = slices.Insert(slices.Clone(p.Unknowns), slices.Index(p.Unknowns, site), standard)
 	for _, term := range []*graph.Node{difference, validScale(site)} {
 		if term != nil {
-			extended.Terms = append(slices.Clip(extended.Terms), graph.Term{Value: term, Site: standard, Pos: site.Pos})
+			extended.Terms = append(slices.Clip(extended.Terms), model.Term{Value: term, Site: standard, Pos: site.Pos})
 		}
 	}
 	replacements := map[*graph.Node]*graph.Node{site.Leaf: c.value}
@@ -78,7 +79,7 @@ func replaceEffect(p *graph.Posterior, site, standard *graph.Site, c change, dif
 	return extended.Replace(replacements)
 }
 
-func changeOf(p *graph.Posterior, site *graph.Site, z *graph.Node, e evidence) change {
+func changeOf(p *model.Posterior, site *model.Site, z *graph.Node, e evidence) change {
 	if site.Dist.Family.Joint != nil {
 		return multivariateChange(site, z, e)
 	}
@@ -90,7 +91,7 @@ func changeOf(p *graph.Posterior, site *graph.Site, z *graph.Node, e evidence) c
 
 // validScale is -Inf where a scale is negative, or a Cholesky factor is not one. The effect's own density
 // rules those out, but a standardised effect would take them for a reflection. Other matrices fail to factor.
-func validScale(site *graph.Site) *graph.Node {
+func validScale(site *model.Site) *graph.Node {
 	d, infinity := site.Dist, math.Inf(1)
 	switch d.Family {
 	case dist.MVNormal, dist.MVNormalPrecision:
@@ -119,7 +120,7 @@ func isNormal(family *dist.Family) bool {
 	return family == dist.Normal || family == dist.LogNormal || family.Joint != nil
 }
 
-func splitLocationScale(d graph.Dist) (standard graph.Dist, location, scale *graph.Node) {
+func splitLocationScale(d model.Dist) (standard model.Dist, location, scale *graph.Node) {
 	locationAt, scaleAt, _ := d.Family.LocationScale()
 	location, scale = d.Params[locationAt], d.Params[scaleAt]
 	d.Params = slices.Clone(d.Params)
@@ -128,7 +129,7 @@ func splitLocationScale(d graph.Dist) (standard graph.Dist, location, scale *gra
 }
 
 // scalarChange is x = location + scale*v, where v has conditional mean `centre` and variance `share`.
-func scalarChange(site *graph.Site, z *graph.Node, e evidence) change {
+func scalarChange(site *model.Site, z *graph.Node, e evidence) change {
 	d, linear := site.Dist, site.Leaf
 	if d.Family == dist.LogNormal {
 		d.Family, linear = dist.Normal, graph.Map(ops.Log, site.Leaf)
@@ -201,7 +202,7 @@ func (m matrices) spread(a *graph.Node, width int) *graph.Node {
 }
 
 // rootOf is a matrix that, times its transpose, is a multivariate normal's covariance.
-func (m matrices) rootOf(d graph.Dist) *graph.Node {
+func (m matrices) rootOf(d model.Dist) *graph.Node {
 	switch d.Family {
 	case dist.MVNormal:
 		return m.cholesky(d.Params[1])
@@ -213,7 +214,7 @@ func (m matrices) rootOf(d graph.Dist) *graph.Node {
 
 // multivariateChange is x = mean + L v. With W the pseudo-observations' precision, v has conditional
 // precision I + LᵀWL = RRᵀ, which stays well conditioned however near singular the covariance is.
-func multivariateChange(site *graph.Site, z *graph.Node, e evidence) change {
+func multivariateChange(site *model.Site, z *graph.Node, e evidence) change {
 	k := site.Dist.Event.Size()
 	m := matrices{k, z.Size / k}
 	mean, root := m.spread(site.Dist.Params[0], k), m.rootOf(site.Dist)
@@ -238,7 +239,7 @@ func multivariateChange(site *graph.Site, z *graph.Node, e evidence) change {
 		}
 		logJacobian = graph.Map(ops.Neg, graph.Sum(graph.Map(ops.Log, graph.Gather(narrowing, diagonal))))
 	}
-	standard := graph.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
+	standard := model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(1)}}
 	return change{graph.Add(mean, m.onVector(ops.MatMul, root, v)), graph.Sum(standard.LogDensity(v, nil), logJacobian), inverse, nil}
 }
 

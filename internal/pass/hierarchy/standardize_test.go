@@ -10,40 +10,41 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
-	g "github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
-// model builds a random posterior.
-type model struct {
-	g.Posterior
+// example builds a random posterior.
+type example struct {
+	model.Posterior
 	r *rng.Stream
 }
 
-func newModel(seed int) *model { return &model{r: rng.Key(seed).Stream()} }
+func newModel(seed int) *example { return &example{r: rng.Key(seed).Stream()} }
 
-func law(family *dist.Family, params ...*g.Node) g.Dist {
-	return g.Dist{Family: family, Params: params}
+func law(family *dist.Family, params ...*graph.Node) model.Dist {
+	return model.Dist{Family: family, Params: params}
 }
 
-func mvnormal(family *dist.Family, k int, mean, matrix *g.Node) g.Dist {
-	return g.Dist{Family: family, Params: []*g.Node{mean, matrix}, Shapes: []ops.Shape{{k}, {k, k}}, Event: ops.Shape{k}}
+func mvnormal(family *dist.Family, k int, mean, matrix *graph.Node) model.Dist {
+	return model.Dist{Family: family, Params: []*graph.Node{mean, matrix}, Shapes: []ops.Shape{{k}, {k, k}}, Event: ops.Shape{k}}
 }
 
-func (m *model) unknown(size int, d g.Dist) *g.Node {
-	leaf := g.NewLeaf(size)
-	variable := &g.Quantity{Name: "x", Shape: ops.Shape{size}, Value: leaf}
-	m.Unknowns = append(m.Unknowns, &g.Site{Variable: variable, Elements: g.Range(0, size), Leaf: leaf, Dist: d})
+func (m *example) unknown(size int, d model.Dist) *graph.Node {
+	leaf := graph.NewLeaf(size)
+	variable := &model.Quantity{Name: "x", Shape: ops.Shape{size}, Value: leaf}
+	m.Unknowns = append(m.Unknowns, &model.Site{Variable: variable, Elements: graph.Range(0, size), Leaf: leaf, Dist: d})
 	return leaf
 }
 
-func (m *model) real(size int) *g.Node {
-	return m.unknown(size, law(dist.Normal, g.Scalar(0), g.Scalar(1)))
+func (m *example) real(size int) *graph.Node {
+	return m.unknown(size, law(dist.Normal, graph.Scalar(0), graph.Scalar(1)))
 }
 
-func (m *model) scale(size int) *g.Node { return g.Map(ops.Exp, m.real(size)) }
+func (m *example) scale(size int) *graph.Node { return graph.Map(ops.Exp, m.real(size)) }
 
-func (m *model) noise(n int) []float64 {
+func (m *example) noise(n int) []float64 {
 	values := make([]float64, n)
 	for i := range values {
 		values[i] = m.r.Normal() / 2
@@ -51,53 +52,55 @@ func (m *model) noise(n int) []float64 {
 	return values
 }
 
-func (m *model) measure(effect *g.Node, sd float64) {
-	m.Terms = append(m.Terms, g.Term{Value: g.Const(m.noise(effect.Size)), Dist: law(dist.Normal, effect, g.Scalar(sd))})
+func (m *example) measure(effect *graph.Node, sd float64) {
+	m.Terms = append(m.Terms, model.Term{Value: graph.Const(m.noise(effect.Size)), Dist: law(dist.Normal, effect, graph.Scalar(sd))})
 }
 
 // factors are count lower triangular 3 by 3 matrices.
-func (m *model) factors(count int) *g.Node {
-	var all []*g.Node
+func (m *example) factors(count int) *graph.Node {
+	var all []*graph.Node
 	for range count {
-		all = append(all, g.Gather(g.Concat(g.Scalar(0), m.scale(3), m.real(3)), []int32{1, 0, 0, 4, 2, 0, 5, 6, 3}))
+		all = append(all, graph.Gather(graph.Concat(graph.Scalar(0), m.scale(3), m.real(3)), []int32{1, 0, 0, 4, 2, 0, 5, 6, 3}))
 	}
-	return g.Concat(all...)
+	return graph.Concat(all...)
 }
 
-func (m *model) covariances(count int) *g.Node {
+func (m *example) covariances(count int) *graph.Node {
 	lower, algebra := m.factors(count), matrices{3, count}
 	return algebra.apply(ops.MatMul, lower, algebra.transpose(lower), ops.Shape{3, 3})
 }
 
-func examples() map[string]func(m *model) *g.Node {
-	all := map[string]func(m *model) *g.Node{
-		"student_t": func(m *model) *g.Node { return m.unknown(3, law(dist.StudentT, m.scale(1), m.real(1), m.scale(1))) },
-		"nested": func(m *model) *g.Node {
-			upper := m.unknown(2, law(dist.Normal, m.real(1), m.scale(1)))
-			return m.unknown(4, law(dist.Normal, g.Stretch(upper, 2), m.unknown(1, law(dist.LogNormal, g.Scalar(0), m.scale(1)))))
+func examples() map[string]func(m *example) *graph.Node {
+	all := map[string]func(m *example) *graph.Node{
+		"student_t": func(m *example) *graph.Node {
+			return m.unknown(3, law(dist.StudentT, m.scale(1), m.real(1), m.scale(1)))
 		},
-		"walk": func(m *model) *g.Node {
-			first, scale, x := m.real(1), m.scale(1), m.unknown(4, g.Dist{})
-			m.Unknowns[2].Dist = law(dist.Normal, g.Concat(first, g.Slice(x, 0, 3)), scale)
+		"nested": func(m *example) *graph.Node {
+			upper := m.unknown(2, law(dist.Normal, m.real(1), m.scale(1)))
+			return m.unknown(4, law(dist.Normal, graph.Stretch(upper, 2), m.unknown(1, law(dist.LogNormal, graph.Scalar(0), m.scale(1)))))
+		},
+		"walk": func(m *example) *graph.Node {
+			first, scale, x := m.real(1), m.scale(1), m.unknown(4, model.Dist{})
+			m.Unknowns[2].Dist = law(dist.Normal, graph.Concat(first, graph.Slice(x, 0, 3)), scale)
 			return x
 		},
 	}
-	all["two series and a branch"] = func(m *model) *g.Node { return m.tree(dist.Normal) }
-	all["heavy steps"] = func(m *model) *g.Node { return m.tree(dist.Cauchy) }
-	all["coupled series"] = func(m *model) *g.Node {
-		scale, x, y := m.scale(1), m.unknown(3, g.Dist{}), m.unknown(3, g.Dist{})
-		lag := func(n *g.Node) *g.Node { return g.Concat(g.Scalar(0), g.Slice(n, 0, 2)) }
-		m.Unknowns[1].Dist = law(dist.Normal, g.Add(lag(x), lag(y)), scale)
-		m.Unknowns[2].Dist = law(dist.Normal, g.Sub(lag(y), lag(x)), scale)
+	all["two series and a branch"] = func(m *example) *graph.Node { return m.tree(dist.Normal) }
+	all["heavy steps"] = func(m *example) *graph.Node { return m.tree(dist.Cauchy) }
+	all["coupled series"] = func(m *example) *graph.Node {
+		scale, x, y := m.scale(1), m.unknown(3, model.Dist{}), m.unknown(3, model.Dist{})
+		lag := func(n *graph.Node) *graph.Node { return graph.Concat(graph.Scalar(0), graph.Slice(n, 0, 2)) }
+		m.Unknowns[1].Dist = law(dist.Normal, graph.Add(lag(x), lag(y)), scale)
+		m.Unknowns[2].Dist = law(dist.Normal, graph.Sub(lag(y), lag(x)), scale)
 		return x
 	}
 	for _, family := range []*dist.Family{dist.Normal, dist.LogNormal, dist.Cauchy, dist.Laplace, dist.Logistic, dist.Gumbel} {
-		all[family.Name] = func(m *model) *g.Node {
+		all[family.Name] = func(m *example) *graph.Node {
 			return m.unknown(3, law(family, m.real(1+2*m.r.IntN(2)), m.scale(1+2*m.r.IntN(2))))
 		}
 	}
 	for _, family := range []*dist.Family{dist.MVNormal, dist.MVNormalPrecision, dist.MVNormalChol} {
-		all["mvnormal by "+family.Params[1].Name] = func(m *model) *g.Node {
+		all["mvnormal by "+family.Params[1].Name] = func(m *example) *graph.Node {
 			matrix, draws := m.covariances, 1+m.r.IntN(2)
 			if family == dist.MVNormalChol {
 				matrix = m.factors
@@ -109,10 +112,10 @@ func examples() map[string]func(m *model) *g.Node {
 }
 
 // function evaluates a node at a point, which holds the values of p's unknowns in order.
-func function(t *testing.T, p *g.Posterior, n *g.Node) func(point []float64) []float64 {
+func function(t *testing.T, p *model.Posterior, n *graph.Node) func(point []float64) []float64 {
 	t.Helper()
-	space := g.Flatten(p.Unknowns)
-	program, err := compile.New(compile.Spec{Inputs: []*g.Node{space.Point}, Outputs: space.At(n)})
+	space := model.Flatten(p.Unknowns)
+	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(n)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -132,10 +135,10 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 // checkChange holds the new density to the old one, times a Jacobian that is found by differences.
-func checkChange(t *testing.T, m *model, changed *g.Posterior) {
+func checkChange(t *testing.T, m *example, changed *model.Posterior) {
 	t.Helper()
 	const step = 1e-6
-	old := function(t, changed, changed.Recover().Node(g.Concat(m.Leaves()...)))
+	old := function(t, changed, changed.Recover().Node(graph.Concat(m.Leaves()...)))
 	point := m.noise(m.Dim())
 	jacobian := mat.NewDense(len(point), len(point), nil)
 	for j := range point {
@@ -151,7 +154,7 @@ func checkChange(t *testing.T, m *model, changed *g.Posterior) {
 	near(t, "the log density", function(t, changed, changed.LogDensity())(point)[0], want, 1e-5)
 }
 
-func (m *model) randomEvidence(size int) evidence {
+func (m *example) randomEvidence(size int) evidence {
 	e := noEvidence(size)
 	if m.r.IntN(4) > 0 {
 		for i := range size {
@@ -174,7 +177,7 @@ func TestAnyEvidenceGivesAnExactChangeOfVariables(t *testing.T) {
 					for i := range point {
 						point[i] = 0.1 + m.r.Uniform()
 					}
-					for _, miss := range function(t, changed, g.Sub(changed.Recover().Node(inverse), leaf))(point) {
+					for _, miss := range function(t, changed, graph.Sub(changed.Recover().Node(inverse), leaf))(point) {
 						near(t, "the error of the inverse", miss, 0, 1e-8)
 					}
 					p = changed
@@ -188,7 +191,7 @@ func TestAnyEvidenceGivesAnExactChangeOfVariables(t *testing.T) {
 	}
 }
 
-func fromZero(_ *g.Posterior, space *g.Space, _ *compile.Program) ([]float64, error) {
+func fromZero(_ *model.Posterior, space *model.Space, _ *compile.Program) ([]float64, error) {
 	return make([]float64, space.Point.Size), nil
 }
 
@@ -209,7 +212,7 @@ func TestChosenFormKeepsTheDensity(t *testing.T) {
 func TestNormalEffectsLoseTheirFunnel(t *testing.T) {
 	for _, sd := range []float64{0.01, 1, 100} {
 		m := newModel(1)
-		m.measure(m.unknown(1, law(dist.Normal, g.Scalar(1), m.scale(1))), sd)
+		m.measure(m.unknown(1, law(dist.Normal, graph.Scalar(1), m.scale(1))), sd)
 		p := Standardize(t.Context(), &m.Posterior, fromZero).Posterior
 		density := function(t, p, p.LogDensity())
 		logNormal := func(x, sd float64) float64 { return -x*x/(2*sd*sd) - math.Log(sd*math.Sqrt(2*math.Pi)) }
@@ -226,8 +229,8 @@ func TestNormalEffectsLoseTheirFunnel(t *testing.T) {
 func TestCoupledEffectsBecomeIndependent(t *testing.T) {
 	m := newModel(1)
 	u := m.unknown(6, mvnormal(dist.MVNormalChol, 3, m.real(3), m.factors(1)))
-	first, second := g.Gather(u, []int32{0, 3}), g.Gather(u, []int32{1, 4})
-	m.measure(g.Concat(g.Add(first, second), second), 0.3)
+	first, second := graph.Gather(u, []int32{0, 3}), graph.Gather(u, []int32{1, 4})
+	m.measure(graph.Concat(graph.Add(first, second), second), 0.3)
 	p := Standardize(t.Context(), &m.Posterior, fromZero).Posterior
 	density, point := function(t, p, p.LogDensity()), m.noise(p.Dim())
 	z := point[p.Dim()-u.Size:]
@@ -239,20 +242,20 @@ func TestCoupledEffectsBecomeIndependent(t *testing.T) {
 }
 
 func TestInvalidScalesStayImpossible(t *testing.T) {
-	entry := func(s *g.Node, index ...int32) g.Dist {
-		return mvnormal(dist.MVNormalChol, 2, g.Const([]float64{0, 0}), g.Gather(g.Concat(g.Const([]float64{0, 1}), s), index))
+	entry := func(s *graph.Node, index ...int32) model.Dist {
+		return mvnormal(dist.MVNormalChol, 2, graph.Const([]float64{0, 0}), graph.Gather(graph.Concat(graph.Const([]float64{0, 1}), s), index))
 	}
-	for name, effect := range map[string]func(s *g.Node) g.Dist{
-		"sd":             func(s *g.Node) g.Dist { return law(dist.Normal, g.Scalar(0), s) },
-		"sdlog":          func(s *g.Node) g.Dist { return law(dist.LogNormal, g.Scalar(0), s) },
-		"scale":          func(s *g.Node) g.Dist { return law(dist.StudentT, g.Scalar(3), g.Scalar(0), s) },
-		"diagonal":       func(s *g.Node) g.Dist { return entry(s, 1, 0, 1, 2) },
-		"upper triangle": func(s *g.Node) g.Dist { return entry(s, 1, 2, 0, 1) },
+	for name, effect := range map[string]func(s *graph.Node) model.Dist{
+		"sd":             func(s *graph.Node) model.Dist { return law(dist.Normal, graph.Scalar(0), s) },
+		"sdlog":          func(s *graph.Node) model.Dist { return law(dist.LogNormal, graph.Scalar(0), s) },
+		"scale":          func(s *graph.Node) model.Dist { return law(dist.StudentT, graph.Scalar(3), graph.Scalar(0), s) },
+		"diagonal":       func(s *graph.Node) model.Dist { return entry(s, 1, 0, 1, 2) },
+		"upper triangle": func(s *graph.Node) model.Dist { return entry(s, 1, 2, 0, 1) },
 	} {
 		m := newModel(1)
 		m.measure(m.unknown(2, effect(m.real(1))), 1)
 		changed, _, _ := standardize(&m.Posterior, m.Unknowns[1], noEvidence(2))
-		for _, p := range []*g.Posterior{&m.Posterior, changed} {
+		for _, p := range []*model.Posterior{&m.Posterior, changed} {
 			if got := function(t, p, p.LogDensity())([]float64{-0.5, 1, 1})[0]; got > math.Inf(-1) {
 				t.Errorf("an invalid %s has log density %v", name, got)
 			}

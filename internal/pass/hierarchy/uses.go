@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // uses says what a posterior does with one site.
 type uses struct {
-	site  *graph.Site
+	site  *model.Site
 	users map[*graph.Node][]*graph.Node
 	// roots are the nodes that a density reads.
 	roots []*graph.Node
@@ -25,7 +26,7 @@ type view struct {
 	elements []int32
 }
 
-func findUses(p *graph.Posterior, site *graph.Site) *uses {
+func findUses(p *model.Posterior, site *model.Site) *uses {
 	u := &uses{site: site, users: map[*graph.Node][]*graph.Node{}, roots: p.Nodes()}
 	u.labelled = Labelled(p)
 	own := slices.Index(u.roots, site.Leaf)
@@ -47,9 +48,9 @@ func findUses(p *graph.Posterior, site *graph.Site) *uses {
 }
 
 // Labelled holds for what depends on a discrete unknown.
-func Labelled(p *graph.Posterior) *graph.Dependence {
-	discrete := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *graph.Site) bool { return !s.Dist.Family.Discrete })
-	return graph.DependenceOn((&graph.Posterior{Unknowns: discrete}).Leaves()...)
+func Labelled(p *model.Posterior) *graph.Dependence {
+	discrete := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *model.Site) bool { return !s.Dist.Family.Discrete })
+	return graph.DependenceOn((&model.Posterior{Unknowns: discrete}).Leaves()...)
 }
 
 // mixesElements reports whether the site enters a sum, a product of matrices or a recurrence. The data then inform

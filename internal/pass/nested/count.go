@@ -6,12 +6,13 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
 // count is a term of counts whose only unknown parameter is a predictor, in which it is log-concave.
 type count struct {
 	at        int // among the posterior's terms
-	term      graph.Term
+	term      model.Term
 	slot      int // of the predictor among the parameters
 	predictor *graph.Node
 	// Each row's likelihood is taken to be normal in its predictor, with this centre and sd.
@@ -19,7 +20,7 @@ type count struct {
 	expansion  []float64 // where it was last fitted
 }
 
-func findCounts(p *graph.Posterior) (counts []*count) {
+func findCounts(p *model.Posterior) (counts []*count) {
 	for at, term := range p.Terms {
 		c := &count{at: at, term: term}
 		switch term.Dist.Family {
@@ -91,7 +92,7 @@ func (c *count) expandAt(mean, sd []float64) (change float64) {
 	return math.Sqrt(change / float64(len(mean)))
 }
 
-func (c *count) pseudoObservations() graph.Term {
-	return graph.Term{Value: graph.Const(c.centre), Site: c.term.Site, Pos: c.term.Pos,
-		Dist: graph.Dist{Family: dist.Normal, Params: []*graph.Node{c.predictor, graph.Const(c.sd)}}}
+func (c *count) pseudoObservations() model.Term {
+	return model.Term{Value: graph.Const(c.centre), Site: c.term.Site, Pos: c.term.Pos,
+		Dist: model.Dist{Family: dist.Normal, Params: []*graph.Node{c.predictor, graph.Const(c.sd)}}}
 }

@@ -11,7 +11,9 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass/gaussian"
@@ -19,19 +21,19 @@ import (
 
 // StandIn is a posterior with pseudo-observations for its counts, and its effects integrated out.
 type StandIn struct {
-	Posterior *graph.Posterior
+	Posterior *model.Posterior
 	// LogRatio is the log of the true likelihood over the stand-in's, in the leaves of the original.
 	LogRatio *graph.Node
 	// Effects are the unknowns that were integrated out.
-	Effects []*graph.Site
+	Effects []*model.Site
 }
 
 // Starter returns a point of the space at which a posterior's density, compiled as the program, is finite.
-type Starter func(p *graph.Posterior, space *graph.Space, density *compile.Program) ([]float64, error)
+type Starter func(p *model.Posterior, space *model.Space, density *compile.Program) ([]float64, error)
 
 // Approximate returns nil unless p has counts whose predictors are linear in normal effects, with a few
 // hyperparameters. It fits the pseudo-observations by reweighted least squares, at the hyperparameters' mode.
-func Approximate(ctx context.Context, p *graph.Posterior, start Starter) *StandIn {
+func Approximate(ctx context.Context, p *model.Posterior, start Starter) *StandIn {
 	const mostRounds, settled = 10, 0.02
 	counts := findCounts(p)
 	if counts == nil || p.Discrete() != nil || !hasHyperparameters(p, counts) {
@@ -49,7 +51,7 @@ func Approximate(ctx context.Context, p *graph.Posterior, start Starter) *StandI
 		if round == mostRounds {
 			return nil
 		}
-		var space *graph.Space
+		var space *model.Space
 		if space, point = climb(ctx, standIn.Posterior, point, start); point == nil {
 			return nil
 		}
@@ -65,14 +67,14 @@ func Approximate(ctx context.Context, p *graph.Posterior, start Starter) *StandI
 }
 
 // hasHyperparameters looks for them in a prior, or in a product such as a non-centred effect.
-func hasHyperparameters(p *graph.Posterior, counts []*count) bool {
-	linear := graph.AffineIn(p.Leaves()...)
-	return slices.ContainsFunc(p.Unknowns, func(site *graph.Site) bool { return !graph.Concat(site.Dist.Params...).IsConst() }) ||
+func hasHyperparameters(p *model.Posterior, counts []*count) bool {
+	linear := analysis.AffineIn(p.Leaves()...)
+	return slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return !graph.Concat(site.Dist.Params...).IsConst() }) ||
 		slices.ContainsFunc(counts, func(c *count) bool { return linear.Of(c.predictor) == nil })
 }
 
 // replace returns nil if the predictors are not linear in what can be integrated out.
-func replace(p *graph.Posterior, counts []*count) *StandIn {
+func replace(p *model.Posterior, counts []*count) *StandIn {
 	const mostHyperparameters = 12
 	normal := *p
 	normal.Terms = slices.Clone(p.Terms)
@@ -87,14 +89,14 @@ func replace(p *graph.Posterior, counts []*count) *StandIn {
 	}
 	integrated.Notes = p.Notes
 	left := integrated.Leaves()
-	effects := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *graph.Site) bool { return slices.Contains(left, s.Leaf) })
+	effects := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *model.Site) bool { return slices.Contains(left, s.Leaf) })
 	return &StandIn{Posterior: integrated, LogRatio: graph.Sum(ratios...), Effects: effects}
 }
 
 // climb goes toward the mode, from the given point if there is one. Its point is nil if it fails.
-func climb(ctx context.Context, p *graph.Posterior, from []float64, start Starter) (*graph.Space, []float64) {
+func climb(ctx context.Context, p *model.Posterior, from []float64, start Starter) (*model.Space, []float64) {
 	const steps = 12
-	space := graph.Unconstrain(p.Unknowns)
+	space := model.Unconstrain(p.Unknowns)
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(graph.Sum(p.LogDensity(), space.LogJacobian))})
 	if err == nil && len(from) != space.Point.Size {
 		from, err = start(p, space, program)

@@ -1,9 +1,13 @@
-package graph
+// Package simplify makes a likelihood cheaper to evaluate, by merging identical rows and by sufficient statistics.
+package simplify
 
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
@@ -15,7 +19,7 @@ const (
 )
 
 // MergeRows returns the term with identical draws merged into one, weighted by their count.
-func MergeRows(term Term) Term {
+func MergeRows(term model.Term) model.Term {
 	count := term.Count()
 	if term.Dist.Family == nil || count < 2 {
 		return term
@@ -24,7 +28,7 @@ func MergeRows(term Term) Term {
 		sample := make([]int32, mergeSample)
 		for i := range sample {
 			stretch := count / mergeSample
-			sample[i] = int32(i*stretch + int(Mix(uint64(i), 0)%uint64(stretch)))
+			sample[i] = int32(i*stretch + int(graph.Mix(uint64(i), 0)%uint64(stretch)))
 		}
 		if first, _ := drawClasses(term.Select(sample)); len(first) == mergeSample && !hasRuns(term) {
 			return term
@@ -44,11 +48,11 @@ func MergeRows(term Term) Term {
 
 // mergeOutcomes turns the merged rows of a logistic likelihood that differ only in their outcome into
 // binomial counts. A second term takes back the binomial coefficients. It returns nil if that saves little.
-func mergeOutcomes(term Term) []Term {
+func mergeOutcomes(term model.Term) []model.Term {
 	if term.Dist.Family != dist.BernoulliLogit || term.Weights == nil || !term.Value.IsConst() || term.Dist.Params[0].Size == 1 {
 		return nil
 	}
-	first, class := Classes(NewRowKeys().Of(term.Dist.Params[0]))
+	first, class := analysis.Classes(analysis.NewRowKeys().Of(term.Dist.Params[0]))
 	if 10*len(first) > 9*len(class) {
 		return nil
 	}
@@ -62,19 +66,19 @@ func mergeOutcomes(term Term) []Term {
 		coefficients += special.LogChoose(n, successes[c])
 	}
 	counts := term.Select(first)
-	counts.Value, counts.Weights = Const(successes), nil
-	counts.Dist = Dist{Family: dist.BinomialLogit, Params: []*Node{Const(trials), counts.Dist.Params[0]}}
-	return []Term{counts, {Value: Scalar(-coefficients), Site: term.Site, Pos: term.Pos}}
+	counts.Value, counts.Weights = graph.Const(successes), nil
+	counts.Dist = model.Dist{Family: dist.BinomialLogit, Params: []*graph.Node{graph.Const(trials), counts.Dist.Params[0]}}
+	return []model.Term{counts, {Value: graph.Scalar(-coefficients), Site: term.Site, Pos: term.Pos}}
 }
 
 // sortRows orders the rows of a likelihood of data by the widest index of its linear predictor,
 // so that each group's effect is read, and its gradient summed, in one stretch.
-func sortRows(term Term) Term {
+func sortRows(term model.Term) model.Term {
 	const fewestRows = 256
 	var widest []int32
 	groups := int32(0)
 	for _, param := range term.Dist.Params {
-		if param.Kind != KindLinear || param.Size < fewestRows || term.Dist.Family.Joint != nil || !term.Value.IsConst() {
+		if param.Kind != graph.KindLinear || param.Size < fewestRows || term.Dist.Family.Joint != nil || !term.Value.IsConst() {
 			continue
 		}
 		for _, t := range param.Linear.Terms {
@@ -86,22 +90,24 @@ func sortRows(term Term) Term {
 	if widest == nil || int(groups)*16 > len(widest) || slices.IsSorted(widest) {
 		return term
 	}
-	order := Range(0, len(widest))
+	order := graph.Range(0, len(widest))
 	slices.SortStableFunc(order, func(a, b int32) int { return int(widest[a] - widest[b]) })
 	return term.Select(order)
 }
 
 // hasRuns looks for repeats in sorted data, which lie too close together for a spread-out sample to meet.
-func hasRuns(term Term) bool {
-	first, _ := drawClasses(term.Select(Range(0, mergeSample)))
+func hasRuns(term model.Term) bool {
+	first, _ := drawClasses(term.Select(graph.Range(0, mergeSample)))
 	return len(first) < mergeSample
 }
 
-func drawClasses(term Term) (first, class []int32) { return Classes(NewRowKeys().OfDraws(term)) }
+func drawClasses(term model.Term) (first, class []int32) {
+	return analysis.Classes(model.DrawKeys(analysis.NewRowKeys(), term))
+}
 
-// Simplify does away with work that the likelihood need not do: it finds linear predictors, reduces
+// Likelihood does away with work that the likelihood need not do: it finds linear predictors, reduces
 // normal likelihoods to sufficient statistics, and merges identical rows. The density is unchanged.
-func (p *Posterior) Simplify() *Posterior {
+func Likelihood(p *model.Posterior) *model.Posterior {
 	simpler := *p
 	simpler.Terms = nil
 	for _, term := range p.Terms {
@@ -109,16 +115,16 @@ func (p *Posterior) Simplify() *Posterior {
 			simpler.Terms = append(simpler.Terms, term)
 			continue
 		}
-		term.Dist = term.Dist.onLinkScale()
-		if term = term.withoutCertainRows(); term.Count() == 0 {
+		term.Dist = term.Dist.OnLinkScale()
+		if term = term.WithoutCertainRows(); term.Count() == 0 {
 			continue
 		}
-		copy(term.Dist.Params, Linearize(Share(term.Dist.Params...)...))
+		copy(term.Dist.Params, analysis.Linearize(graph.Share(term.Dist.Params...)...))
 		reduced := SufficientTerms(term)
 		if reduced == nil {
 			term = MergeRows(term)
 			if reduced = mergeOutcomes(term); reduced == nil {
-				reduced = []Term{term}
+				reduced = []model.Term{term}
 			}
 			reduced[0] = sortRows(reduced[0])
 		}

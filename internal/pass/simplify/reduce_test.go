@@ -1,54 +1,57 @@
-package graph
+package simplify
 
 import (
 	"math"
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // randomRows is an expression in the leaf, of 4 elements, whose rows often repeat and more often nearly do.
-func randomRows(r *rng.Stream, leaf *Node, rows, depth int) *Node {
+func randomRows(r *rng.Stream, leaf *graph.Node, rows, depth int) *graph.Node {
 	index, values := make([]int32, rows), make([]float64, rows)
 	for i := range rows {
 		index[i], values[i] = int32(r.IntN(2)), float64(1+r.IntN(2))
 	}
 	if depth == 0 {
-		return []*Node{Const(values), Gather(leaf, index), Pick(leaf, Map(ops.Ceil, Slice(leaf, 0, 1)), index, 2, 2)}[r.IntN(3)]
+		return []*graph.Node{graph.Const(values), graph.Gather(leaf, index), graph.Pick(leaf, graph.Map(ops.Ceil, graph.Slice(leaf, 0, 1)), index, 2, 2)}[r.IntN(3)]
 	}
-	inner := func(rows int) *Node { return randomRows(r, leaf, rows, depth-1) }
+	inner := func(rows int) *graph.Node { return randomRows(r, leaf, rows, depth-1) }
 	switch r.IntN(5) {
 	case 0:
-		return Sub(inner(rows), inner(rows))
+		return graph.Sub(inner(rows), inner(rows))
 	case 1:
-		return Concat(inner(rows/2), Map(ops.Sin, inner(rows-rows/2)))
+		return graph.Concat(inner(rows/2), graph.Map(ops.Sin, inner(rows-rows/2)))
 	case 2:
-		return SumRows(inner(2*rows), rows)
+		return graph.SumRows(inner(2*rows), rows)
 	case 3:
-		return Apply(ops.LogSumExp, []ops.Shape{{2}}, rows, inner(2*rows))
+		return graph.Apply(ops.LogSumExp, []ops.Shape{{2}}, rows, inner(2*rows))
 	}
-	return Linearize(Add(Mul(Const(values), Gather(leaf, index)), inner(rows)))[0]
+	return analysis.Linearize(graph.Add(graph.Mul(graph.Const(values), graph.Gather(leaf, index)), inner(rows)))[0]
 }
 
 func TestMergingRowsKeepsTheDensity(t *testing.T) {
 	const seeds, rows = 200, 300
 	merges := 0
 	for seed := range seeds {
-		r, leaf := rng.Key(seed).Stream(), NewLeaf(4)
+		r, leaf := rng.Key(seed).Stream(), graph.NewLeaf(4)
 		y, weights := make([]float64, rows), make([]float64, rows)
 		for i := range rows {
 			y[i], weights[i] = float64(1+r.IntN(2)), r.Uniform()
 		}
-		term := Term{Value: Const(y), Dist: Dist{Family: dist.PoissonLog, Params: []*Node{randomRows(r, leaf, rows, r.IntN(3))}}}
+		term := model.Term{Value: graph.Const(y), Dist: model.Dist{Family: dist.PoissonLog, Params: []*graph.Node{randomRows(r, leaf, rows, r.IntN(3))}}}
 		if seed%3 == 0 {
-			term.Dist = Dist{Family: dist.CategoricalLogit, Params: []*Node{randomRows(r, leaf, 2*rows, r.IntN(2))}, Shapes: []ops.Shape{{2}}}
+			term.Dist = model.Dist{Family: dist.CategoricalLogit, Params: []*graph.Node{randomRows(r, leaf, 2*rows, r.IntN(2))}, Shapes: []ops.Shape{{2}}}
 		}
 		if seed%2 == 0 {
 			term.Weights = weights
 		}
-		at := Substitute(map[*Node]*Node{leaf: Const([]float64{2 * r.Uniform(), r.Normal(), r.Normal(), r.Normal()})})
+		at := graph.Substitute(map[*graph.Node]*graph.Node{leaf: graph.Const([]float64{2 * r.Uniform(), r.Normal(), r.Normal(), r.Normal()})})
 		want := 0.0
 		for i, density := range at.Node(term.LogPDF()).Values {
 			want += term.Weight(i) * density
@@ -67,19 +70,19 @@ func TestMergingRowsKeepsTheDensity(t *testing.T) {
 }
 
 // randomNetwork has binary unknowns with up to two parents each, and data on two of them.
-func randomNetwork(r *rng.Stream, size int) *Posterior {
-	p := &Posterior{}
-	flag := func() Dist {
-		logit := Scalar(r.Normal())
+func randomNetwork(r *rng.Stream, size int) *model.Posterior {
+	p := &model.Posterior{}
+	flag := func() model.Dist {
+		logit := graph.Scalar(r.Normal())
 		for range min(len(p.Unknowns), r.IntN(3)) {
-			logit = Add(logit, Mul(Scalar(r.Normal()), p.Unknowns[r.IntN(len(p.Unknowns))].Leaf))
+			logit = graph.Add(logit, graph.Mul(graph.Scalar(r.Normal()), p.Unknowns[r.IntN(len(p.Unknowns))].Leaf))
 		}
-		return Dist{Family: dist.BernoulliLogit, Params: []*Node{logit}}
+		return model.Dist{Family: dist.BernoulliLogit, Params: []*graph.Node{logit}}
 	}
 	for range size {
-		p.Unknowns = append(p.Unknowns, &Site{Variable: &Quantity{Name: "x"}, Elements: []int32{0}, Leaf: NewLeaf(1), Dist: flag()})
+		p.Unknowns = append(p.Unknowns, &model.Site{Variable: &model.Quantity{Name: "x"}, Elements: []int32{0}, Leaf: graph.NewLeaf(1), Dist: flag()})
 	}
-	p.Terms = []Term{{Value: Scalar(1), Dist: flag()}, {Value: Scalar(0), Dist: flag()}}
+	p.Terms = []model.Term{{Value: graph.Scalar(1), Dist: flag()}, {Value: graph.Scalar(0), Dist: flag()}}
 	return p
 }
 
@@ -90,20 +93,20 @@ func TestDrawingAfterwardsKeepsTheMarginal(t *testing.T) {
 	for seed := range 50 {
 		p := randomNetwork(rng.Key(seed).Stream(), size)
 		kept := p.Unknowns[seed%size]
-		reduced := p.DrawAfterwards(func(site *Site) bool { return site == kept })
+		reduced := p.DrawAfterwards(func(site *model.Site) bool { return site == kept })
 		if reduced.Removed[kept.Leaf] != nil {
 			t.Fatalf("seed %d: a site that must be kept is drawn afterwards", seed)
 		}
 		removed += len(reduced.Removed)
 		var sums, left [1 << size]float64
 		for state := range sums {
-			values, seen := map[*Node]*Node{}, 0
+			values, seen := map[*graph.Node]*graph.Node{}, 0
 			for i, site := range p.Unknowns {
-				if values[site.Leaf] = Scalar(float64(state >> i & 1)); reduced.Removed[site.Leaf] == nil {
+				if values[site.Leaf] = graph.Scalar(float64(state >> i & 1)); reduced.Removed[site.Leaf] == nil {
 					seen |= state & (1 << i)
 				}
 			}
-			at := Substitute(values)
+			at := graph.Substitute(values)
 			sums[seen] += math.Exp(at.Node(p.LogDensity()).Values[0])
 			left[seen] = math.Exp(at.Node(reduced.LogDensity()).Values[0])
 			for _, site := range p.Unknowns {

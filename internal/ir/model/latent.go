@@ -1,8 +1,9 @@
-package graph
+package model
 
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -44,12 +45,12 @@ func hiddenSite(name string, size int, d Dist, serves *Site) *Site {
 	for i := range elements {
 		elements[i] = serves.Elements[i*width] / int32(width)
 	}
-	leaf := NewLeaf(size)
+	leaf := graph.NewLeaf(size)
 	variable := &Quantity{Name: name, Shape: ops.Shape{int(slices.Max(elements)) + 1}, Pos: serves.Pos}
 	positions := make([]int32, variable.Shape[0])
 	for i, element := range elements {
 		positions[element] = int32(i)
 	}
-	variable.Value = Gather(leaf, positions)
+	variable.Value = graph.Gather(leaf, positions)
 	return &Site{Variable: variable, Elements: elements, Leaf: leaf, Dist: d, Pos: serves.Pos}
 }

@@ -1,9 +1,10 @@
-package graph
+package model
 
 import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -18,7 +19,7 @@ func (d Dist) part(k int) Dist {
 }
 
 // interleave makes rows of one item from each node, or one row if each holds a single item.
-func interleave(nodes []*Node, size int) (joined *Node, rows int) {
+func interleave(nodes []*graph.Node, size int) (joined *graph.Node, rows int) {
 	for _, n := range nodes {
 		rows = max(rows, n.Size/size)
 	}
@@ -29,25 +30,25 @@ func interleave(nodes []*Node, size int) (joined *Node, rows int) {
 		}
 		first += n.Size / size
 	}
-	return Gather(Concat(nodes...), Expand(items, size)), rows
+	return graph.Gather(graph.Concat(nodes...), graph.Expand(items, size)), rows
 }
 
 // labels is the distribution of the component that each draw of a mixture comes from, and how many differ.
 func (d Dist) labels() (labels Dist, rows int) {
 	k := len(d.Family.Parts)
 	weights, rows := interleave(d.Params[:k], 1)
-	return Dist{Family: dist.Categorical, Params: []*Node{weights}, Shapes: []ops.Shape{{k}}}, rows
+	return Dist{Family: dist.Categorical, Params: []*graph.Node{weights}, Shapes: []ops.Shape{{k}}}, rows
 }
 
 // mixtureLogPDF sums the label out in the graph, so that each component takes its own family's fast path.
-func (d Dist) mixtureLogPDF(x *Node) (total *Node) {
+func (d Dist) mixtureLogPDF(x *graph.Node) (total *graph.Node) {
 	labels, rows := d.labels()
 	for k := range d.Family.Parts {
-		joint := Add(labels.LogPDF(Broadcast(Scalar(float64(k+1)), rows)), d.part(k).LogPDF(x))
+		joint := graph.Add(labels.LogPDF(graph.Broadcast(graph.Scalar(float64(k+1)), rows)), d.part(k).LogPDF(x))
 		if k == 0 {
 			total = joint
 		} else {
-			total = Map(ops.LogAddExp, total, joint)
+			total = graph.Map(ops.LogAddExp, total, joint)
 		}
 	}
 	return total
@@ -66,13 +67,13 @@ func (t Term) labelled() (label *Site, given Term) {
 	labels, _ := d.labels()
 	label = hiddenSite("the label of "+t.Site.Variable.Name, count, labels, t.Site)
 	t.Dist = first
-	t.Dist.Params = make([]*Node, len(first.Params))
+	t.Dist.Params = make([]*graph.Node, len(first.Params))
 	for j := range first.Params {
-		options, size := make([]*Node, parts), first.ParamShape(j).Size()
+		options, size := make([]*graph.Node, parts), first.ParamShape(j).Size()
 		for k := range options {
 			options[k] = d.part(k).Params[j]
 		}
-		if t.Dist.Params[j] = options[0]; !slices.ContainsFunc(options, func(n *Node) bool { return !Equal(n, options[0]) }) {
+		if t.Dist.Params[j] = options[0]; !slices.ContainsFunc(options, func(n *graph.Node) bool { return !graph.Equal(n, options[0]) }) {
 			continue
 		}
 		source, rows := interleave(options, size)
@@ -80,7 +81,7 @@ func (t Term) labelled() (label *Site, given Term) {
 		for i := range base {
 			base[i] = int32(i/size%rows*parts*size + i%size)
 		}
-		t.Dist.Params[j] = Pick(source, Stretch(label.Leaf, size), base, size, parts)
+		t.Dist.Params[j] = graph.Pick(source, graph.Stretch(label.Leaf, size), base, size, parts)
 	}
 	return label, t
 }

@@ -1,4 +1,6 @@
-package graph
+// Package model is a probabilistic model over a graph: its variables and their distributions, the posterior
+// that data make of it, and the densities and transforms of both.
+package model
 
 import (
 	"math"
@@ -7,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -25,7 +28,7 @@ type Quantity struct {
 	Shape ops.Shape
 	// Labels, if not nil, has for each axis its labels, or nil if it is indexed by position.
 	Labels [][]string
-	Value  *Node
+	Value  *graph.Node
 	Pos    ast.Pos
 }
 
@@ -52,14 +55,14 @@ type Site struct {
 	Variable *Quantity
 	// Elements gives, for each element of Leaf, its flat position in the variable.
 	Elements []int32
-	Leaf     *Node
+	Leaf     *graph.Node
 	Dist     Dist
 	// Data is nil if the variable has no constant value. Else it has a value, or NA, for each element of Leaf.
 	Data []float64
 	// Gap marks the missing elements of partly observed joint draws. Their density is in that term.
 	Gap bool
 	// Raw, if not nil, is the leaf of the model as written that is this one less its location, over its scale.
-	Raw *Node
+	Raw *graph.Node
 	Pos ast.Pos
 }
 
@@ -69,7 +72,7 @@ func (s *Site) ElementName(i int) string { return s.Variable.ElementName(int(s.E
 // Factor is a `factor` statement, whose Value is summed into the log likelihood,
 // or an `observe` statement, every element of whose Value must be true.
 type Factor struct {
-	Value   *Node
+	Value   *graph.Node
 	Observe bool
 	Pos     ast.Pos
 }
@@ -79,7 +82,7 @@ type Factor struct {
 type Dist struct {
 	Family *dist.Family
 	// Each of Params holds one draw's parameter, which all draws then share, or that of every draw in turn.
-	Params []*Node
+	Params []*graph.Node
 	// For a Joint family, Shapes are those of one draw's parameters, and Event is that of one draw.
 	Shapes []ops.Shape
 	Event  ops.Shape
@@ -94,7 +97,7 @@ func (m *Model) Variable(name string) *Quantity {
 }
 
 // SiteOf returns the site of a leaf, or nil if it is not one of the model's.
-func (m *Model) SiteOf(leaf *Node) *Site {
+func (m *Model) SiteOf(leaf *graph.Node) *Site {
 	if at := slices.IndexFunc(m.Sites, func(s *Site) bool { return s.Leaf == leaf }); at >= 0 {
 		return m.Sites[at]
 	}
@@ -102,13 +105,13 @@ func (m *Model) SiteOf(leaf *Node) *Site {
 }
 
 // Ancestors are the leaves that the roots depend on, themselves or through the distributions of others.
-func (m *Model) Ancestors(roots ...*Node) (ancestors []*Node) {
-	seen := map[*Node]bool{}
-	for pending := Leaves(roots...); len(pending) > 0; pending = pending[1:] {
+func (m *Model) Ancestors(roots ...*graph.Node) (ancestors []*graph.Node) {
+	seen := map[*graph.Node]bool{}
+	for pending := graph.Leaves(roots...); len(pending) > 0; pending = pending[1:] {
 		if leaf := pending[0]; !seen[leaf] {
 			seen[leaf], ancestors = true, append(ancestors, leaf)
 			if site := m.SiteOf(leaf); site != nil {
-				pending = append(pending, Leaves(site.Dist.Params...)...)
+				pending = append(pending, graph.Leaves(site.Dist.Params...)...)
 			}
 		}
 	}

@@ -1,27 +1,28 @@
-package graph
+package model
 
 import (
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // Uncensored splits a censored distribution into that of the true value, and its limits or flags.
-func (d Dist) Uncensored() (base Dist, first, second *Node) {
+func (d Dist) Uncensored() (base Dist, first, second *graph.Node) {
 	k := len(d.Params) - 2
 	return Dist{Family: d.Family.Parts[0], Params: d.Params[:k:k]}, d.Params[k], d.Params[k+1]
 }
 
 // uncensorUnknowns puts the true value in the place of each censored unknown, which is then a function of it.
 func (p *Posterior) uncensorUnknowns() *Posterior {
-	changed, recorded := *p, map[*Node]*Node{}
+	changed, recorded := *p, map[*graph.Node]*graph.Node{}
 	changed.Unknowns = nil
 	for _, site := range p.Unknowns {
 		if how := site.Dist.Family.Censoring; how != dist.Uncensored {
 			base, lower, upper := site.Dist.Uncensored()
 			latent := *site
 			if latent.Dist = base; how == dist.AtLimits {
-				latent.Leaf = NewLeaf(site.Leaf.Size)
-				recorded[site.Leaf] = Map(ops.Min, Map(ops.Max, latent.Leaf, lower), upper)
+				latent.Leaf = graph.NewLeaf(site.Leaf.Size)
+				recorded[site.Leaf] = graph.Map(ops.Min, graph.Map(ops.Max, latent.Leaf, lower), upper)
 			}
 			site = &latent
 		}
@@ -39,7 +40,7 @@ func (t Term) isCensoredData() bool {
 		return false
 	}
 	_, first, second := t.Dist.Uncensored()
-	return allConst([]*Node{t.Value, first, second})
+	return graph.AllConst([]*graph.Node{t.Value, first, second})
 }
 
 // rows is Select, with a site that names the chosen draws.
@@ -61,7 +62,7 @@ func splitCensored(terms []Term) (split []Term) {
 		_, first, second := term.Dist.Uncensored()
 		var exact, others []int32
 		for i, x := range term.Value.Values {
-			a, b := At(first.Values, i), At(second.Values, i)
+			a, b := graph.At(first.Values, i), graph.At(second.Values, i)
 			if side, _ := family.Beyond(x, a, b); side == 0 && (family.Censoring == dist.ByFlags || a < x && x < b) {
 				exact = append(exact, int32(i))
 			} else {
@@ -87,19 +88,19 @@ func (t Term) trueValues() (Latent, Term) {
 	size := t.Value.Size
 	from, to := make([]float64, size), make([]float64, size)
 	for i, x := range t.Value.Values {
-		side, edge := t.Dist.Family.Beyond(x, At(first.Values, i), At(second.Values, i))
-		if from[i], to[i] = edge, infinity; side < 0 {
-			from[i], to[i] = negativeInfinity, edge
+		side, edge := t.Dist.Family.Beyond(x, graph.At(first.Values, i), graph.At(second.Values, i))
+		if from[i], to[i] = edge, graph.Infinity; side < 0 {
+			from[i], to[i] = graph.NegativeInfinity, edge
 		}
 	}
 	lower, upper := base.Bounds(size)
-	bounds := []*Node{Narrow(Map(ops.Max, lower, Const(from))), Narrow(Map(ops.Min, upper, Const(to)))}
+	bounds := []*graph.Node{graph.Narrow(graph.Map(ops.Max, lower, graph.Const(from))), graph.Narrow(graph.Map(ops.Min, upper, graph.Const(to)))}
 	whole, _, _ := base.Untruncated()
 	latent := Latent{Given: Dist{Family: whole.Family.Truncated(), Params: append(whole.Params[:len(whole.Params):len(whole.Params)], bounds...)}}
 	name := "the true value of " + t.Site.Variable.Name
 	if base.Family.Discrete {
 		latent.Site = hiddenSite(name, size, base, t.Site)
-		return latent, Term{Value: Map(ops.Within, latent.Site.Leaf, bounds[0], bounds[1]), Event: true, Pos: t.Pos}
+		return latent, Term{Value: graph.Map(ops.Within, latent.Site.Leaf, bounds[0], bounds[1]), Event: true, Pos: t.Pos}
 	}
 	latent.Site = hiddenSite(name, size, Dist{Family: dist.Flat.Truncated(), Params: bounds}, t.Site)
 	latent.Site.Gap = true

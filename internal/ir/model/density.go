@@ -1,9 +1,11 @@
-package graph
+package model
 
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -22,13 +24,13 @@ func (d Dist) ParamShape(i int) ops.Shape {
 func (d Dist) Select(draws []int32) Dist {
 	d.Params = slices.Clone(d.Params)
 	for i, param := range d.Params {
-		d.Params[i] = selectItems(param, d.ParamShape(i).Size(), draws)
+		d.Params[i] = graph.SelectItems(param, d.ParamShape(i).Size(), draws)
 	}
 	return d
 }
 
 // Untruncated splits a truncated distribution into its base and its bounds. Others have nil bounds.
-func (d Dist) Untruncated() (base Dist, lower, upper *Node) {
+func (d Dist) Untruncated() (base Dist, lower, upper *graph.Node) {
 	if d.Family.Base == nil || d.Family.Joint != nil {
 		return d, nil, nil
 	}
@@ -37,38 +39,38 @@ func (d Dist) Untruncated() (base Dist, lower, upper *Node) {
 }
 
 // LogPDF has the log density of each draw in x.
-func (d Dist) LogPDF(x *Node) *Node {
+func (d Dist) LogPDF(x *graph.Node) *graph.Node {
 	if d.Family.IsMixture() {
 		return d.mixtureLogPDF(x)
 	}
-	args := append([]*Node{x}, d.Params...)
+	args := append([]*graph.Node{x}, d.Params...)
 	if joint := d.Family.Joint; joint != nil {
 		if d.Family == dist.MVNormal && d.Count(x.Size) > 1 && d.Params[1].Size == d.Shapes[1].Size() {
 			return d.Factored().LogPDF(x)
 		}
-		return Apply(joint.LogPDF, append([]ops.Shape{d.Event}, d.Shapes...), d.Count(x.Size), args...)
+		return graph.Apply(joint.LogPDF, append([]ops.Shape{d.Event}, d.Shapes...), d.Count(x.Size), args...)
 	}
-	return Map(d.Family.LogPDF, args...)
+	return graph.Map(d.Family.LogPDF, args...)
 }
 
 // Factored is a multivariate normal given by its covariance, in terms of the Cholesky factor.
 func (d Dist) Factored() Dist {
 	matrices := d.Params[1].Size / d.Shapes[1].Size()
-	factor := Apply(ops.Cholesky, d.Shapes[1:2], matrices, d.Params[1])
-	d.Family, d.Params = dist.MVNormalChol, []*Node{d.Params[0], factor}
+	factor := graph.Apply(ops.Cholesky, d.Shapes[1:2], matrices, d.Params[1])
+	d.Family, d.Params = dist.MVNormalChol, []*graph.Node{d.Params[0], factor}
 	return d
 }
 
 // LogDensity is the sum of the log densities of the draws in x, each times its weight. Nil weights are all 1.
-func (d Dist) LogDensity(x *Node, weights []float64) *Node {
+func (d Dist) LogDensity(x *graph.Node, weights []float64) *graph.Node {
 	if _, lower, upper := d.Untruncated(); lower != nil {
-		return Sum(d.logDensityWithin(x, weights), Map(ops.Within, x, lower, upper))
+		return graph.Sum(d.logDensityWithin(x, weights), graph.Map(ops.Within, x, lower, upper))
 	}
 	return d.logDensityWithin(x, weights)
 }
 
 // logDensityWithin is LogDensity for draws that are known to lie within any bounds of truncation.
-func (d Dist) logDensityWithin(x *Node, weights []float64) *Node {
+func (d Dist) logDensityWithin(x *graph.Node, weights []float64) *graph.Node {
 	count := d.Count(x.Size)
 	if d.Family == dist.OrderedLogistic {
 		if sum := d.ordinalLogDensity(x, weights); sum != nil {
@@ -78,69 +80,43 @@ func (d Dist) logDensityWithin(x *Node, weights []float64) *Node {
 	base, lower, _ := d.Untruncated()
 	switch {
 	case base.Family == dist.Flat || count == 0:
-		return Scalar(0)
+		return graph.Scalar(0)
 	case lower != nil:
-		mass := weightedSum(Map(d.Family.LogMass, d.Params...), count, weights)
-		return Sub(base.logDensityWithin(x, weights), mass)
+		mass := graph.WeightedSum(graph.Map(d.Family.LogMass, d.Params...), count, weights)
+		return graph.Sub(base.logDensityWithin(x, weights), mass)
 	case d.Family == dist.MVNormal && d.Params[1].IsConst():
 		return d.Factored().logDensityWithin(x, weights)
 	case d.Family.Joint != nil || d.Family.IsMixture():
-		return weightedSum(d.LogPDF(x), count, weights)
+		return graph.WeightedSum(d.LogPDF(x), count, weights)
 	}
-	return total(d.Family, weights, append([]*Node{x}, d.Params...))
-}
-
-// total is the weighted sum of a scalar family's LogPDF over args, which compiles to one fused pass.
-// Values holds the weights.
-func total(family *dist.Family, weights []float64, args []*Node) *Node {
-	if allConst(args) {
-		return weightedSum(Map(family.LogPDF, args...), args[0].Size, weights)
-	}
-	narrow := slices.Clone(args)
-	for i := 1; i < len(args); i++ {
-		narrow[i] = Narrow(args[i])
-	}
-	return &Node{Kind: KindTotal, Size: 1, Family: family, Values: weights, Args: narrow}
-}
-
-// weightedSum sums count terms, which are all the same if x is a scalar.
-func weightedSum(x *Node, count int, weights []float64) *Node {
-	switch {
-	case x.Size == 1 && weights != nil:
-		return Mul(x, Sum(Const(weights)))
-	case x.Size == 1:
-		return Mul(x, Scalar(float64(count)))
-	case weights != nil:
-		return Sum(Mul(x, Const(weights)))
-	}
-	return Sum(x)
+	return graph.Total(d.Family, weights, append([]*graph.Node{x}, d.Params...))
 }
 
 // Bounds are the ends of an Interval support for a value of that size. Each has that size, or is a scalar.
-func (d Dist) Bounds(size int) (lower, upper *Node) {
-	end := func(bounds []dist.Bound, none float64, tighter *ops.Elementwise) *Node {
-		limit := Scalar(none)
+func (d Dist) Bounds(size int) (lower, upper *graph.Node) {
+	end := func(bounds []dist.Bound, none float64, tighter *ops.Elementwise) *graph.Node {
+		limit := graph.Scalar(none)
 		for _, bound := range bounds {
-			next := Scalar(bound.Value)
+			next := graph.Scalar(bound.Value)
 			switch bound.From {
 			case dist.ParamValue:
-				next = Add(next, d.Params[bound.Param])
+				next = graph.Add(next, d.Params[bound.Param])
 			case dist.ParamLength:
-				next = Scalar(bound.Value + float64(d.Shapes[bound.Param].Size()))
+				next = graph.Scalar(bound.Value + float64(d.Shapes[bound.Param].Size()))
 			case dist.Nothing:
 			}
 			if limit.Is(none) {
 				limit = next
 			} else if !next.Is(none) {
-				limit = Map(tighter, limit, next)
+				limit = graph.Map(tighter, limit, next)
 			}
 		}
-		if limit = Narrow(limit); limit.Size != 1 && limit.Size != size {
-			return Stretch(limit, size/limit.Size)
+		if limit = graph.Narrow(limit); limit.Size != 1 && limit.Size != size {
+			return graph.Stretch(limit, size/limit.Size)
 		}
 		return limit
 	}
-	return end(d.Family.Support.Lower, negativeInfinity, ops.Max), end(d.Family.Support.Upper, infinity, ops.Min)
+	return end(d.Family.Support.Lower, graph.NegativeInfinity, ops.Max), end(d.Family.Support.Upper, graph.Infinity, ops.Min)
 }
 
 // Proper reports whether the distribution integrates to a finite number.
@@ -149,12 +125,24 @@ func (d Dist) Proper() bool {
 		return true
 	}
 	_, lower, upper := d.Untruncated()
-	return lower != nil && !hasInfinity(lower) && !hasInfinity(upper)
+	return lower != nil && !analysis.HasInfinity(lower) && !analysis.HasInfinity(upper)
 }
 
 // Drawable reports whether the distribution is proper and has a sampler.
 func (d Dist) Drawable() bool { return d.Proper() && !d.Family.Undrawable && !d.seldomInOrder() }
 
-func hasInfinity(n *Node) bool {
-	return slices.ContainsFunc(n.Values, func(v float64) bool { return n.IsConst() && (v == infinity || v == negativeInfinity) })
+// RewriteDist returns d with its parameters rewritten.
+func RewriteDist(r *graph.Rewriter, d Dist) Dist {
+	d.Params = r.Nodes(d.Params)
+	return d
+}
+
+// DrawKeys has a key for each draw of a term.
+func DrawKeys(r *analysis.RowKeys, term Term) []uint64 {
+	keys := make([]uint64, term.Count())
+	r.MixItems(keys, term.Value, term.Dist.Event.Size())
+	for i, param := range term.Dist.Params {
+		r.MixItems(keys, param, term.Dist.ParamShape(i).Size())
+	}
+	return keys
 }

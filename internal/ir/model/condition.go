@@ -1,4 +1,4 @@
-package graph
+package model
 
 import (
 	"math"
@@ -6,21 +6,22 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // Condition puts the data in its place. Missing elements become unknowns of their own.
 func Condition(m *Model) (*Posterior, error) {
 	p := &Posterior{}
-	data := map[*Node]*Node{}
+	data := map[*graph.Node]*graph.Node{}
 	for _, site := range m.Sites {
 		switch {
 		case site.Leaf.Size == 0:
-			data[site.Leaf] = Const(nil)
+			data[site.Leaf] = graph.Const(nil)
 		case site.Data == nil:
 			p.addUnknown(site)
 		case !slices.ContainsFunc(site.Data, math.IsNaN):
-			data[site.Leaf] = Const(site.Data)
+			data[site.Leaf] = graph.Const(site.Data)
 			p.Terms = append(p.Terms, site.Term())
 		default:
 			value, err := p.splitMissing(site)
@@ -33,7 +34,7 @@ func Condition(m *Model) (*Posterior, error) {
 	for _, factor := range m.Factors {
 		term := Term{Value: factor.Value, Event: factor.Observe, Pos: factor.Pos}
 		if factor.Observe {
-			term.Value = Map(ops.Require, factor.Value)
+			term.Value = graph.Map(ops.Require, factor.Value)
 		}
 		p.Terms = append(p.Terms, term)
 	}
@@ -48,9 +49,9 @@ func (p *Posterior) addUnknown(site *Site) {
 	if site.Dist.Family.Improper && site.Dist.Proper() {
 		_, lower, upper := site.Dist.Untruncated()
 		uniform := *site
-		uniform.Dist = Dist{Family: dist.Uniform, Params: []*Node{lower, upper}}
+		uniform.Dist = Dist{Family: dist.Uniform, Params: []*graph.Node{lower, upper}}
 		site = &uniform
-		logWidth := weightedSum(Map(ops.Log, Sub(upper, lower)), site.Leaf.Size, nil)
+		logWidth := graph.WeightedSum(graph.Map(ops.Log, graph.Sub(upper, lower)), site.Leaf.Size, nil)
 		p.Terms = append(p.Terms, Term{Value: logWidth, Site: site, Pos: site.Pos})
 	}
 	p.Unknowns = append(p.Unknowns, site)
@@ -58,7 +59,7 @@ func (p *Posterior) addUnknown(site *Site) {
 
 // splitMissing adds an unknown for the missing draws of a site and a term for the others,
 // and returns the site's value.
-func (p *Posterior) splitMissing(site *Site) (*Node, error) {
+func (p *Posterior) splitMissing(site *Site) (*graph.Node, error) {
 	width := site.Dist.Event.Size()
 	var missing, seen, gaps []int32
 	for draw := range site.Dist.Count(site.Leaf.Size) {
@@ -74,9 +75,9 @@ func (p *Posterior) splitMissing(site *Site) (*Node, error) {
 			seen, gaps = append(seen, int32(draw)), append(gaps, absent...)
 		}
 	}
-	parts, index := []*Node{Const(site.Data)}, Range(0, site.Leaf.Size)
+	parts, index := []*graph.Node{graph.Const(site.Data)}, graph.Range(0, site.Leaf.Size)
 	add := func(unknown *Site, elements []int32) {
-		start := Concat(parts...).Size
+		start := graph.Concat(parts...).Size
 		for i, element := range elements {
 			index[element] = int32(start + i)
 		}
@@ -85,7 +86,7 @@ func (p *Posterior) splitMissing(site *Site) (*Node, error) {
 		p.addUnknown(unknown)
 	}
 	if missing != nil {
-		add(site.Select(missing), Expand(missing, width))
+		add(site.Select(missing), graph.Expand(missing, width))
 	}
 	if gaps != nil && site.isMultinomial() {
 		if err := site.checkPartialCounts(); err != nil {
@@ -98,24 +99,24 @@ func (p *Posterior) splitMissing(site *Site) (*Node, error) {
 			return nil, diag.Errorf(site.Pos, "%s is missing, but other elements of the same %s draw are not",
 				site.ElementName(int(gaps[0])), site.Dist.Family.Name).Hintf("make the whole draw NA, or fill it in")
 		}
-		add(&Site{Variable: site.Variable, Elements: take(site.Elements, gaps), Leaf: NewLeaf(len(gaps)),
+		add(&Site{Variable: site.Variable, Elements: graph.Take(site.Elements, gaps), Leaf: graph.NewLeaf(len(gaps)),
 			Dist: site.gapDist(gaps), Gap: true, Pos: site.Pos}, gaps)
 	}
 	if seen != nil {
 		observed := site.Select(seen)
 		term := observed.Term()
-		term.Value = Gather(site.Leaf, Expand(seen, width))
+		term.Value = graph.Gather(site.Leaf, graph.Expand(seen, width))
 		p.Terms = append(p.Terms, term)
 	}
-	return Gather(Concat(parts...), index), nil
+	return graph.Gather(graph.Concat(parts...), index), nil
 }
 
 // DrawAfterwards removes the unknowns that the likelihood does not depend on, since they can be drawn
 // from their own distributions given the rest. An improper one cannot, and stays.
 // Those that pass keep stay too, with whatever they depend on.
 func (p *Posterior) DrawAfterwards(keep func(*Site) bool) *Posterior {
-	siteOf := make(map[*Node]*Site, len(p.Unknowns))
-	var roots []*Node
+	siteOf := make(map[*graph.Node]*Site, len(p.Unknowns))
+	var roots []*graph.Node
 	for _, site := range p.Unknowns {
 		if siteOf[site.Leaf] = site; !site.Dist.Drawable() || keep(site) {
 			roots = append(roots, site.Leaf)
@@ -124,7 +125,7 @@ func (p *Posterior) DrawAfterwards(keep func(*Site) bool) *Posterior {
 	for _, term := range p.Terms {
 		roots = append(roots, term.Nodes()...)
 	}
-	needed := map[*Node]bool{}
+	needed := map[*graph.Node]bool{}
 	for len(roots) > 0 {
 		n := roots[len(roots)-1]
 		if roots = roots[:len(roots)-1]; needed[n] {
@@ -135,7 +136,7 @@ func (p *Posterior) DrawAfterwards(keep func(*Site) bool) *Posterior {
 			roots = append(roots, site.Dist.Params...)
 		}
 	}
-	draws := map[*Node]*Node{}
+	draws := map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
 		if !needed[site.Leaf] {
 			draws[site.Leaf] = site.Draw()

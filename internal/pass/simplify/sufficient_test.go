@@ -1,4 +1,4 @@
-package graph
+package simplify
 
 import (
 	"math"
@@ -6,9 +6,11 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
-func rowsOf(p *Posterior) (rows int) {
+func rowsOf(p *model.Posterior) (rows int) {
 	for _, term := range p.Terms {
 		rows += term.Count()
 	}
@@ -24,10 +26,10 @@ func TestSufficientRowsKeepTheirDigits(t *testing.T) {
 		x[i], group[i] = far+r.Normal(), int32(r.IntN(groups))
 		y[i] = 2*(x[i]-far) + float64(group[i]) + r.Normal()
 	}
-	level, slope, sd := NewLeaf(groups), NewLeaf(1), NewLeaf(1)
-	mean := Add(Gather(level, group), Mul(Const(x), slope))
-	p := &Posterior{Terms: []Term{{Value: Const(y), Dist: Dist{Family: dist.Normal, Params: []*Node{mean, sd}}}}}
-	simpler := p.Simplify()
+	level, slope, sd := graph.NewLeaf(groups), graph.NewLeaf(1), graph.NewLeaf(1)
+	mean := graph.Add(graph.Gather(level, group), graph.Mul(graph.Const(x), slope))
+	p := &model.Posterior{Terms: []model.Term{{Value: graph.Const(y), Dist: model.Dist{Family: dist.Normal, Params: []*graph.Node{mean, sd}}}}}
+	simpler := Likelihood(p)
 	if got := rowsOf(simpler); got > groups+4 {
 		t.Errorf("%d rows are left", got)
 	}
@@ -35,7 +37,7 @@ func TestSufficientRowsKeepTheirDigits(t *testing.T) {
 	for g := range levels {
 		levels[g] = float64(g) - 2*far
 	}
-	at := Substitute(map[*Node]*Node{level: Const(levels), slope: Scalar(2), sd: Scalar(1.1)})
+	at := graph.Substitute(map[*graph.Node]*graph.Node{level: graph.Const(levels), slope: graph.Scalar(2), sd: graph.Scalar(1.1)})
 	if got, want := at.Node(simpler.LogLikelihood()).Values[0], at.Node(p.LogLikelihood()).Values[0]; math.Abs(got-want) > 1e-3 {
 		t.Errorf("log likelihood %v, want %v", got, want)
 	}
@@ -47,9 +49,9 @@ func TestIdenticalRowsMerge(t *testing.T) {
 	for i := range rows {
 		y[i], dose[i] = float64(i%2), float64(i%3)
 	}
-	slope := NewLeaf(1)
-	p := &Posterior{Terms: []Term{{Value: Const(y), Dist: Dist{Family: dist.BernoulliProbit, Params: []*Node{Mul(slope, Const(dose))}}}}}
-	simpler, at := p.Simplify(), Substitute(map[*Node]*Node{slope: Scalar(0.4)})
+	slope := graph.NewLeaf(1)
+	p := &model.Posterior{Terms: []model.Term{{Value: graph.Const(y), Dist: model.Dist{Family: dist.BernoulliProbit, Params: []*graph.Node{graph.Mul(slope, graph.Const(dose))}}}}}
+	simpler, at := Likelihood(p), graph.Substitute(map[*graph.Node]*graph.Node{slope: graph.Scalar(0.4)})
 	got, want := at.Node(simpler.LogLikelihood()).Values[0], at.Node(p.LogLikelihood()).Values[0]
 	if rowsOf(simpler) > 6 || math.Abs(got-want) > 1e-9 {
 		t.Errorf("%d rows give %v, want at most 6 rows and %v", rowsOf(simpler), got, want)

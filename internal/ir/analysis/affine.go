@@ -1,8 +1,11 @@
-package graph
+// Package analysis finds facts about a graph, and leaves it as it is: which elements an element reads,
+// which rows are alike, and what is affine in what.
+package analysis
 
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -10,15 +13,15 @@ import (
 // Each offset, coefficient and index holds one entry, which all rows share, or one for each row.
 type Affine struct {
 	Rows   int
-	Offset *Node
+	Offset *graph.Node
 	Terms  []AffineTerm
 }
 
 // AffineTerm is one element of Source for each row, times a coefficient.
 type AffineTerm struct {
-	Source *Node
+	Source *graph.Node
 	Index  []int32
-	Coef   *Node
+	Coef   *graph.Node
 }
 
 // Beyond these an affine form would cost more than the expression that it stands for.
@@ -30,38 +33,38 @@ const (
 
 // AffineFinder finds linear predictors through any spelling, remembering what it has found.
 type AffineFinder struct {
-	isFree func(*Node) bool
+	isFree func(*graph.Node) bool
 	// isAtom is set if whatever is not affine may be a source itself. It names the nodes that must be.
-	isAtom func(*Node) bool
-	known  map[*Node]*Affine
+	isAtom func(*graph.Node) bool
+	known  map[*graph.Node]*Affine
 }
 
 // AffineIn finds forms that are affine in the given leaves, with coefficients that may depend on others.
-func AffineIn(leaves ...*Node) *AffineFinder {
-	dependence := DependenceOn(leaves...)
-	return &AffineFinder{isFree: func(n *Node) bool { return !dependence.Has(n) }, known: map[*Node]*Affine{}}
+func AffineIn(leaves ...*graph.Node) *AffineFinder {
+	dependence := graph.DependenceOn(leaves...)
+	return &AffineFinder{isFree: func(n *graph.Node) bool { return !dependence.Has(n) }, known: map[*graph.Node]*Affine{}}
 }
 
-// affineInAtoms finds forms with constant coefficients. Their sources are whatever is left over.
-func affineInAtoms(roots ...*Node) *AffineFinder {
-	recurrent := map[*Node]bool{}
-	for _, component := range Components(roots...) {
+// AffineInAtoms finds forms with constant coefficients. Their sources are whatever is left over.
+func AffineInAtoms(roots ...*graph.Node) *AffineFinder {
+	recurrent := map[*graph.Node]bool{}
+	for _, component := range graph.Components(roots...) {
 		for _, n := range component {
-			if IsRecurrence(component) {
+			if graph.IsRecurrence(component) {
 				recurrent[n] = true
 			}
 		}
 	}
-	isAtom := func(n *Node) bool {
-		return recurrent[n] || n.Size == 1 && n.Kind != KindGather || n.Kind == KindConcat && len(n.Args) > maxAtomParts
+	isAtom := func(n *graph.Node) bool {
+		return recurrent[n] || n.Size == 1 && n.Kind != graph.KindGather || n.Kind == graph.KindConcat && len(n.Args) > maxAtomParts
 	}
-	return &AffineFinder{isFree: (*Node).IsConst, isAtom: isAtom, known: map[*Node]*Affine{}}
+	return &AffineFinder{isFree: (*graph.Node).IsConst, isAtom: isAtom, known: map[*graph.Node]*Affine{}}
 }
 
 // Of returns n's affine form, or nil if it has none. The caller may not change it.
-func (f *AffineFinder) Of(n *Node) *Affine {
+func (f *AffineFinder) Of(n *graph.Node) *Affine {
 	if f.isFree(n) {
-		return &Affine{Rows: n.Size, Offset: Narrow(n)}
+		return &Affine{Rows: n.Size, Offset: graph.Narrow(n)}
 	}
 	if known, ok := f.known[n]; ok {
 		return known
@@ -73,36 +76,36 @@ func (f *AffineFinder) Of(n *Node) *Affine {
 	if form != nil && len(form.Terms) > maxAffineTerms {
 		form = nil
 	}
-	if form == nil && (f.isAtom != nil || n.Kind == KindLeaf) {
-		form = elementsOf(n, Range(0, n.Size))
+	if form == nil && (f.isAtom != nil || n.Kind == graph.KindLeaf) {
+		form = elementsOf(n, graph.Range(0, n.Size))
 	}
 	f.known[n] = form
 	return form
 }
 
-func elementsOf(source *Node, index []int32) *Affine {
-	term := AffineTerm{Source: source, Index: narrowIndex(index), Coef: Scalar(1)}
-	return &Affine{Rows: len(index), Offset: Scalar(0), Terms: []AffineTerm{term}}
+func elementsOf(source *graph.Node, index []int32) *Affine {
+	term := AffineTerm{Source: source, Index: graph.NarrowIndex(index), Coef: graph.Scalar(1)}
+	return &Affine{Rows: len(index), Offset: graph.Scalar(0), Terms: []AffineTerm{term}}
 }
 
-func (f *AffineFinder) expand(n *Node) *Affine {
+func (f *AffineFinder) expand(n *graph.Node) *Affine {
 	switch n.Kind {
-	case KindMap:
+	case graph.KindMap:
 		return f.expandMap(n)
-	case KindGather:
+	case graph.KindGather:
 		if source := n.Args[0]; f.isAtom != nil && (source.Size < n.Size || n.Size == 1) {
 			return elementsOf(source, n.Index) // cheaper to work out before it is spread over the rows
 		}
 		return f.Of(n.Args[0]).Select(n.Index, n.Size)
-	case KindConcat:
+	case graph.KindConcat:
 		return f.expandConcat(n)
-	case KindSumRows:
+	case graph.KindSumRows:
 		return f.expandSum(n)
-	case KindPick:
+	case graph.KindPick:
 		return f.expandPick(n)
-	case KindLinear:
+	case graph.KindLinear:
 		return f.expandLinear(n)
-	case KindApply:
+	case graph.KindApply:
 		if n.Array == ops.MatMul {
 			return f.expandProduct(n)
 		}
@@ -111,7 +114,7 @@ func (f *AffineFinder) expand(n *Node) *Affine {
 	return nil
 }
 
-func (f *AffineFinder) expandMap(n *Node) *Affine {
+func (f *AffineFinder) expandMap(n *graph.Node) *Affine {
 	a, b := n.Args[0], n.Args[len(n.Args)-1]
 	switch {
 	case n.Op == ops.Add:
@@ -119,27 +122,27 @@ func (f *AffineFinder) expandMap(n *Node) *Affine {
 	case n.Op == ops.Sub:
 		return f.Of(a).Minus(f.Of(b))
 	case n.Op == ops.Neg:
-		return f.Of(a).Times(Scalar(-1))
+		return f.Of(a).Times(graph.Scalar(-1))
 	case n.Op == ops.Mul && f.isFree(a):
 		return f.Of(b).Times(a)
 	case n.Op == ops.Mul && f.isFree(b):
 		return f.Of(a).Times(b)
 	case n.Op == ops.Div && f.isFree(b):
-		return f.Of(a).each(b.Size, func(x *Node) *Node { return Div(x, b) })
+		return f.Of(a).Each(b.Size, func(x *graph.Node) *graph.Node { return graph.Div(x, b) })
 	case n.Op == ops.Where && f.isFree(a):
-		chosen := f.Of(n.Args[1]).each(a.Size, func(x *Node) *Node { return Map(ops.Where, a, x, Scalar(0)) })
-		return chosen.Plus(f.Of(b).each(a.Size, func(x *Node) *Node { return Map(ops.Where, a, Scalar(0), x) }))
+		chosen := f.Of(n.Args[1]).Each(a.Size, func(x *graph.Node) *graph.Node { return graph.Map(ops.Where, a, x, graph.Scalar(0)) })
+		return chosen.Plus(f.Of(b).Each(a.Size, func(x *graph.Node) *graph.Node { return graph.Map(ops.Where, a, graph.Scalar(0), x) }))
 	}
 	return nil
 }
 
-func (f *AffineFinder) expandSum(n *Node) *Affine {
+func (f *AffineFinder) expandSum(n *graph.Node) *Affine {
 	width := n.Args[0].Size / n.Size
 	if width > maxAffineTerms {
 		return nil
 	}
 	summand := f.Of(n.Args[0])
-	sum := &Affine{Rows: n.Size, Offset: Scalar(0)}
+	sum := &Affine{Rows: n.Size, Offset: graph.Scalar(0)}
 	for j := 0; j < width && sum != nil; j++ {
 		column := make([]int32, n.Size)
 		for i := range column {
@@ -151,25 +154,25 @@ func (f *AffineFinder) expandSum(n *Node) *Affine {
 }
 
 // expandPick writes mu[z] as the sum over k of (z == k) * mu[k].
-func (f *AffineFinder) expandPick(n *Node) *Affine {
+func (f *AffineFinder) expandPick(n *graph.Node) *Affine {
 	choice := n.Args[1]
 	if !f.isFree(choice) || n.Extent > maxAffineChoices {
 		return nil
 	}
 	source := f.Of(n.Args[0])
-	sum := &Affine{Rows: n.Size, Offset: Scalar(0)}
+	sum := &Affine{Rows: n.Size, Offset: graph.Scalar(0)}
 	for k := 1; k <= n.Extent; k++ {
 		index := make([]int32, n.Size)
 		for i := range index {
 			index[i] = int32(n.Picked(i, float64(k)))
 		}
-		sum = sum.Plus(source.Select(index, n.Size).Times(Map(ops.Equal, choice, Scalar(float64(k)))))
+		sum = sum.Plus(source.Select(index, n.Size).Times(graph.Map(ops.Equal, choice, graph.Scalar(float64(k)))))
 	}
 	return sum
 }
 
-func (f *AffineFinder) expandLinear(n *Node) *Affine {
-	sum := &Affine{Rows: n.Size, Offset: Const(n.Linear.Offset)}
+func (f *AffineFinder) expandLinear(n *graph.Node) *Affine {
+	sum := &Affine{Rows: n.Size, Offset: graph.Const(n.Linear.Offset)}
 	for _, term := range n.Linear.Terms {
 		source := n.Args[term.Arg]
 		var form *Affine
@@ -178,13 +181,13 @@ func (f *AffineFinder) expandLinear(n *Node) *Affine {
 		} else {
 			form = f.Of(source).Select(term.Index, n.Size)
 		}
-		sum = sum.Plus(form.Times(Const(term.Coef)))
+		sum = sum.Plus(form.Times(graph.Const(term.Coef)))
 	}
 	return sum
 }
 
 // expandProduct writes a matrix product with one free factor as a sum over the inner axis.
-func (f *AffineFinder) expandProduct(n *Node) *Affine {
+func (f *AffineFinder) expandProduct(n *graph.Node) *Affine {
 	left, right := n.Args[0], n.Args[1]
 	leftSize, rightSize := n.Shapes[0].Size(), n.Shapes[1].Size()
 	inner := n.Shapes[1][0]
@@ -201,20 +204,20 @@ func (f *AffineFinder) expandProduct(n *Node) *Affine {
 			}
 		}
 	}
-	leftIndex, rightIndex = narrowIndex(leftIndex), narrowIndex(rightIndex)
-	sum := &Affine{Rows: n.Size, Offset: Scalar(0)}
+	leftIndex, rightIndex = graph.NarrowIndex(leftIndex), graph.NarrowIndex(rightIndex)
+	sum := &Affine{Rows: n.Size, Offset: graph.Scalar(0)}
 	for l := 0; l < inner && sum != nil; l++ {
 		fromLeft, fromRight := shift(leftIndex, l), shift(rightIndex, l*columns)
 		if f.isFree(left) {
-			sum = sum.Plus(f.factor(right, fromRight, n.Size).Times(Gather(left, fromLeft)))
+			sum = sum.Plus(f.factor(right, fromRight, n.Size).Times(graph.Gather(left, fromLeft)))
 		} else {
-			sum = sum.Plus(f.factor(left, fromLeft, n.Size).Times(Gather(right, fromRight)))
+			sum = sum.Plus(f.factor(left, fromLeft, n.Size).Times(graph.Gather(right, fromRight)))
 		}
 	}
 	return sum
 }
 
-func (f *AffineFinder) factor(n *Node, index []int32, rows int) *Affine {
+func (f *AffineFinder) factor(n *graph.Node, index []int32, rows int) *Affine {
 	if f.isAtom != nil {
 		return elementsOf(n, index)
 	}
@@ -230,19 +233,19 @@ func shift(index []int32, by int) []int32 {
 }
 
 // expandConcat lines up the terms that the parts have in a source, and pads the rest with zeros.
-func (f *AffineFinder) expandConcat(n *Node) *Affine {
+func (f *AffineFinder) expandConcat(n *graph.Node) *Affine {
 	type slot struct {
-		source *Node
+		source *graph.Node
 		parts  map[int]AffineTerm
 	}
 	var slots []slot
-	offsets := make([]*Node, len(n.Args))
+	offsets := make([]*graph.Node, len(n.Args))
 	for p, part := range n.Args {
 		form := f.Of(part)
 		if form == nil || len(slots) > maxAffineChoices {
 			return nil
 		}
-		offsets[p] = Broadcast(form.Offset, part.Size)
+		offsets[p] = graph.Broadcast(form.Offset, part.Size)
 		for _, term := range form.Terms {
 			at := slices.IndexFunc(slots, func(s slot) bool { return s.source == term.Source && s.parts[p].Source == nil })
 			if at < 0 {
@@ -251,27 +254,20 @@ func (f *AffineFinder) expandConcat(n *Node) *Affine {
 			slots[at].parts[p] = term
 		}
 	}
-	joined := &Affine{Rows: n.Size, Offset: Narrow(Concat(offsets...))}
+	joined := &Affine{Rows: n.Size, Offset: graph.Narrow(graph.Concat(offsets...))}
 	for _, s := range slots {
-		index, coefs := make([]int32, 0, n.Size), make([]*Node, len(n.Args))
+		index, coefs := make([]int32, 0, n.Size), make([]*graph.Node, len(n.Args))
 		for p, part := range n.Args {
 			term, ok := s.parts[p]
 			if !ok {
-				term = AffineTerm{Index: []int32{0}, Coef: Scalar(0)}
+				term = AffineTerm{Index: []int32{0}, Coef: graph.Scalar(0)}
 			}
-			coefs[p] = Broadcast(term.Coef, part.Size)
+			coefs[p] = graph.Broadcast(term.Coef, part.Size)
 			for i := range part.Size {
-				index = append(index, At(term.Index, i))
+				index = append(index, graph.At(term.Index, i))
 			}
 		}
-		joined.Terms = append(joined.Terms, AffineTerm{s.source, narrowIndex(index), Narrow(Concat(coefs...))})
+		joined.Terms = append(joined.Terms, AffineTerm{s.source, graph.NarrowIndex(index), graph.Narrow(graph.Concat(coefs...))})
 	}
 	return joined
-}
-
-func narrowIndex(index []int32) []int32 {
-	if slices.ContainsFunc(index, func(i int32) bool { return i != index[0] }) {
-		return index
-	}
-	return index[:min(len(index), 1):min(len(index), 1)]
 }

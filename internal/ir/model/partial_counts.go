@@ -1,4 +1,4 @@
-package graph
+package model
 
 import (
 	"maps"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -24,8 +25,8 @@ func (s *Site) checkPartialCounts() error {
 		if !math.IsNaN(count) {
 			sum += count
 		}
-		if trials.IsConst() && sum > At(trials.Values, i/width) {
-			return diag.Errorf(s.Pos, "the counts as far as %s sum to %v, but the n of this multinomial is %v", s.ElementName(i), sum, At(trials.Values, i/width))
+		if trials.IsConst() && sum > graph.At(trials.Values, i/width) {
+			return diag.Errorf(s.Pos, "the counts as far as %s sum to %v, but the n of this multinomial is %v", s.ElementName(i), sum, graph.At(trials.Values, i/width))
 		}
 	}
 	return nil
@@ -36,11 +37,11 @@ func (s *Site) checkPartialCounts() error {
 // share out what is left among those categories.
 func (s *Site) splitCounts(draws []int32, add func(unknown *Site, elements []int32)) Term {
 	width, term := s.Dist.Event.Size(), s.Select(draws).Term()
-	chances, trials := term.Dist.Params[1], Broadcast(term.Dist.Params[0], len(draws))
+	chances, trials := term.Dist.Params[1], graph.Broadcast(term.Dist.Params[0], len(draws))
 	if term.Dist.Family == dist.MultinomialLogit {
-		chances = Apply(ops.Softmax, term.Dist.Shapes[1:], chances.Size/width, chances)
+		chances = graph.Apply(ops.Softmax, term.Dist.Shapes[1:], chances.Size/width, chances)
 	}
-	chances = Tile(chances, len(draws)*width/chances.Size)
+	chances = graph.Tile(chances, len(draws)*width/chances.Size)
 	counts := slices.Clone(term.Site.Data)
 	seen, pool := make([]float64, len(counts)), make([]float64, len(counts))
 	gapsByCount := map[int][]int32{}
@@ -55,21 +56,23 @@ func (s *Site) splitCounts(draws []int32, add func(unknown *Site, elements []int
 			pool[gaps[0]], gapsByCount[len(gaps)] = 1, append(gapsByCount[len(gaps)], gaps...)
 		}
 	}
-	rest := Sub(trials, SumRows(Const(counts), len(draws)))
-	pooled := func(known, remainder *Node) *Node { return Add(known, Mul(Const(pool), Stretch(remainder, width))) }
-	known := Mul(chances, Const(seen))
-	term.Value, term.Dist.Family = pooled(Const(counts), rest), dist.Multinomial
-	term.Dist.Params = []*Node{trials, pooled(known, SumRows(Sub(chances, known), len(draws)))}
+	rest := graph.Sub(trials, graph.SumRows(graph.Const(counts), len(draws)))
+	pooled := func(known, remainder *graph.Node) *graph.Node {
+		return graph.Add(known, graph.Mul(graph.Const(pool), graph.Stretch(remainder, width)))
+	}
+	known := graph.Mul(chances, graph.Const(seen))
+	term.Value, term.Dist.Family = pooled(graph.Const(counts), rest), dist.Multinomial
+	term.Dist.Params = []*graph.Node{trials, pooled(known, graph.SumRows(graph.Sub(chances, known), len(draws)))}
 
 	for _, count := range slices.Sorted(maps.Keys(gapsByCount)) {
 		gaps := gapsByCount[count]
-		rows := mapIndex(Range(0, len(gaps)/count), func(i int) int { return int(gaps[i*count]) / width })
+		rows := graph.MapIndex(graph.Range(0, len(gaps)/count), func(i int) int { return int(gaps[i*count]) / width })
 		// Categories that all have no chance have nothing to share, but their shares must still sum to 1.
-		shares := Map(ops.Max, Gather(chances, gaps), Scalar(1e-300))
-		shares = Div(shares, Stretch(SumRows(shares, len(rows)), count))
-		d := Dist{Family: dist.Multinomial, Params: []*Node{Gather(rest, rows), shares}, Shapes: []ops.Shape{nil, {count}}, Event: ops.Shape{count}}
-		elements := take(Expand(draws, width), gaps)
-		add(&Site{Variable: s.Variable, Elements: take(s.Elements, elements), Leaf: NewLeaf(len(gaps)), Dist: d, Pos: s.Pos}, elements)
+		shares := graph.Map(ops.Max, graph.Gather(chances, gaps), graph.Scalar(1e-300))
+		shares = graph.Div(shares, graph.Stretch(graph.SumRows(shares, len(rows)), count))
+		d := Dist{Family: dist.Multinomial, Params: []*graph.Node{graph.Gather(rest, rows), shares}, Shapes: []ops.Shape{nil, {count}}, Event: ops.Shape{count}}
+		elements := graph.Take(graph.Expand(draws, width), gaps)
+		add(&Site{Variable: s.Variable, Elements: graph.Take(s.Elements, elements), Leaf: graph.NewLeaf(len(gaps)), Dist: d, Pos: s.Pos}, elements)
 	}
 	return term
 }

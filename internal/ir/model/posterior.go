@@ -1,4 +1,4 @@
-package graph
+package model
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -17,7 +18,7 @@ type Posterior struct {
 	Terms []Term
 	// Removed says what stands for each leaf that is no longer an unknown: data, a function of other
 	// leaves, or a draw given them. It may mention other removed leaves; Recover resolves them all.
-	Removed map[*Node]*Node
+	Removed map[*graph.Node]*graph.Node
 	// Notes say what the passes did, each as a clause such as "z is summed out".
 	Notes []string
 }
@@ -25,7 +26,7 @@ type Posterior struct {
 // Term is one factor of the likelihood.
 type Term struct {
 	// Value is draws from Dist. If Dist has no family, Value is log densities to be summed.
-	Value *Node
+	Value *graph.Node
 	Dist  Dist
 	// Weights says how many times each draw counts. Nil is once.
 	Weights []float64
@@ -51,10 +52,10 @@ func (t Term) Weight(i int) float64 {
 }
 
 // Nodes are the term's value and parameters.
-func (t Term) Nodes() []*Node { return append([]*Node{t.Value}, t.Dist.Params...) }
+func (t Term) Nodes() []*graph.Node { return append([]*graph.Node{t.Value}, t.Dist.Params...) }
 
 // LogPDF has the unweighted log density of each draw.
-func (t Term) LogPDF() *Node {
+func (t Term) LogPDF() *graph.Node {
 	if t.Dist.Family == nil {
 		return t.Value
 	}
@@ -62,21 +63,21 @@ func (t Term) LogPDF() *Node {
 }
 
 // LogDensity is the term's part of the log likelihood.
-func (t Term) LogDensity() *Node {
+func (t Term) LogDensity() *graph.Node {
 	if t.Dist.Family == nil {
-		return weightedSum(t.Value, t.Value.Size, t.Weights)
+		return graph.WeightedSum(t.Value, t.Value.Size, t.Weights)
 	}
 	return t.Dist.LogDensity(t.Value, t.Weights)
 }
 
 // Select is the term of only some of the draws.
 func (t Term) Select(draws []int32) Term {
-	t.Value = Select(t.Value, Expand(draws, t.Dist.Event.Size()))
+	t.Value = graph.Select(t.Value, graph.Expand(draws, t.Dist.Event.Size()))
 	if t.Dist.Family != nil {
 		t.Dist = t.Dist.Select(draws)
 	}
 	if t.Weights != nil {
-		t.Weights = take(t.Weights, draws)
+		t.Weights = graph.Take(t.Weights, draws)
 	}
 	return t
 }
@@ -86,39 +87,39 @@ func (s *Site) Term() Term { return Term{Value: s.Leaf, Dist: s.Dist, Site: s, P
 
 // Select is a site, with a new leaf, for only some of the draws.
 func (s *Site) Select(draws []int32) *Site {
-	elements := Expand(draws, s.Dist.Event.Size())
+	elements := graph.Expand(draws, s.Dist.Event.Size())
 	part := *s
-	part.Elements, part.Leaf, part.Dist = take(s.Elements, elements), NewLeaf(len(elements)), s.Dist.Select(draws)
+	part.Elements, part.Leaf, part.Dist = graph.Take(s.Elements, elements), graph.NewLeaf(len(elements)), s.Dist.Select(draws)
 	part.Raw = nil
 	if s.Data != nil {
-		part.Data = take(s.Data, elements)
+		part.Data = graph.Take(s.Data, elements)
 	}
 	return &part
 }
 
 // LogPrior is the log density of the unknowns, for values within their supports' bounds.
-func (p *Posterior) LogPrior() *Node {
-	parts := make([]*Node, len(p.Unknowns))
+func (p *Posterior) LogPrior() *graph.Node {
+	parts := make([]*graph.Node, len(p.Unknowns))
 	for i, site := range p.Unknowns {
 		parts[i] = site.Dist.logDensityWithin(site.Leaf, nil)
 	}
-	return Sum(parts...)
+	return graph.Sum(parts...)
 }
 
 // LogLikelihood is the sum of the terms.
-func (p *Posterior) LogLikelihood() *Node {
-	parts := make([]*Node, len(p.Terms))
+func (p *Posterior) LogLikelihood() *graph.Node {
+	parts := make([]*graph.Node, len(p.Terms))
 	for i, term := range p.Terms {
 		parts[i] = term.LogDensity()
 	}
-	return Sum(parts...)
+	return graph.Sum(parts...)
 }
 
 // LogDensity is the log prior plus the log likelihood.
-func (p *Posterior) LogDensity() *Node { return Sum(p.LogPrior(), p.LogLikelihood()) }
+func (p *Posterior) LogDensity() *graph.Node { return graph.Sum(p.LogPrior(), p.LogLikelihood()) }
 
 // Nodes are the values and parameters of all the unknowns and terms.
-func (p *Posterior) Nodes() (nodes []*Node) {
+func (p *Posterior) Nodes() (nodes []*graph.Node) {
 	for _, site := range p.Unknowns {
 		nodes = append(nodes, site.Term().Nodes()...)
 	}
@@ -129,8 +130,8 @@ func (p *Posterior) Nodes() (nodes []*Node) {
 }
 
 // Leaves are the leaves of the unknowns, in order.
-func (p *Posterior) Leaves() []*Node {
-	leaves := make([]*Node, len(p.Unknowns))
+func (p *Posterior) Leaves() []*graph.Node {
+	leaves := make([]*graph.Node, len(p.Unknowns))
 	for i, site := range p.Unknowns {
 		leaves[i] = site.Leaf
 	}
@@ -173,24 +174,24 @@ func (p *Posterior) find(test func(*Site) bool) *Site {
 }
 
 // Recover rewrites a node of the model as written in terms of the unknowns.
-func (p *Posterior) Recover() *Rewriter { return Substitute(p.Removed) }
+func (p *Posterior) Recover() *graph.Rewriter { return graph.Substitute(p.Removed) }
 
 // Replace puts other nodes in the place of some leaves, everywhere. Unknowns with those leaves are dropped,
 // their densities with them. The caller adds any new unknowns beforehand.
-func (p *Posterior) Replace(replacements map[*Node]*Node) *Posterior {
-	changed := &Posterior{Removed: map[*Node]*Node{}, Notes: slices.Clip(p.Notes)}
+func (p *Posterior) Replace(replacements map[*graph.Node]*graph.Node) *Posterior {
+	changed := &Posterior{Removed: map[*graph.Node]*graph.Node{}, Notes: slices.Clip(p.Notes)}
 	maps.Copy(changed.Removed, p.Removed)
 	maps.Copy(changed.Removed, replacements)
-	rewriter := Substitute(replacements)
+	rewriter := graph.Substitute(replacements)
 	for _, site := range p.Unknowns {
 		if replacements[site.Leaf] == nil {
 			kept := *site
-			kept.Dist = rewriter.Dist(site.Dist)
+			kept.Dist = RewriteDist(rewriter, site.Dist)
 			changed.Unknowns = append(changed.Unknowns, &kept)
 		}
 	}
 	for _, term := range p.Terms {
-		term.Value, term.Dist = rewriter.Node(term.Value), rewriter.Dist(term.Dist)
+		term.Value, term.Dist = rewriter.Node(term.Value), RewriteDist(rewriter, term.Dist)
 		changed.Terms = append(changed.Terms, term)
 	}
 	return changed

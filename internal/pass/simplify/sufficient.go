@@ -1,10 +1,13 @@
-package graph
+package simplify
 
 import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -17,27 +20,27 @@ const maxScaleGroups = 16
 //
 // The result is made of ordinary normal terms, so later passes need not know about it: the reduced rows,
 // and one row of residual zero whose weight makes up the count.
-func SufficientTerms(term Term) []Term {
+func SufficientTerms(term model.Term) []model.Term {
 	if term.Dist.Family != dist.Normal || term.Weights != nil || term.Count() < 2 {
 		return nil
 	}
 	mean, sd := term.Dist.Params[0], term.Dist.Params[1]
-	finder := affineInAtoms(term.Value, mean, sd)
+	finder := analysis.AffineInAtoms(term.Value, mean, sd)
 	scale, ok := scaleOf(finder.Of(sd))
 	if !ok {
 		return nil
 	}
 	residual := finder.Of(mean).Minus(finder.Of(term.Value))
 	residual.Rows = term.Count()
-	residual = residual.each(1, func(x *Node) *Node { return Div(x, scale.Coef) })
+	residual = residual.Each(1, func(x *graph.Node) *graph.Node { return graph.Div(x, scale.Coef) })
 	groups := [][]int32{nil}
 	if len(scale.Index) > 1 {
 		if groups = groupRows(scale.Index); len(groups) > maxScaleGroups {
 			return nil
 		}
 	}
-	logScales := weightedSum(Map(ops.Log, scale.Coef), term.Count(), nil)
-	terms := []Term{{Value: Sub(Scalar(0), logScales), Site: term.Site, Pos: term.Pos}}
+	logScales := graph.WeightedSum(graph.Map(ops.Log, scale.Coef), term.Count(), nil)
+	terms := []model.Term{{Value: graph.Sub(graph.Scalar(0), logScales), Site: term.Site, Pos: term.Pos}}
 	for _, rows := range groups {
 		part, at := residual, scale.Index[:1]
 		if rows != nil {
@@ -47,27 +50,27 @@ func SufficientTerms(term Term) []Term {
 		if reduced == nil {
 			return nil
 		}
-		values := Broadcast(Sub(Scalar(0), reduced.Offset), reduced.Rows)
-		reduced.Offset = Scalar(0)
-		predictor := reduced.linear()
-		if predictor == nil || !allFinite(values.Values) {
+		values := graph.Broadcast(graph.Sub(graph.Scalar(0), reduced.Offset), reduced.Rows)
+		reduced.Offset = graph.Scalar(0)
+		predictor := reduced.Linear()
+		if predictor == nil || !graph.AllFinite(values.Values) {
 			return nil
 		}
-		normal := func(value, mean *Node, weights []float64) Term {
-			d := Dist{Family: dist.Normal, Params: []*Node{mean, Gather(scale.Source, at)}}
-			return Term{Value: value, Dist: d, Weights: weights, Site: term.Site, Pos: term.Pos}
+		normal := func(value, mean *graph.Node, weights []float64) model.Term {
+			d := model.Dist{Family: dist.Normal, Params: []*graph.Node{mean, graph.Gather(scale.Source, at)}}
+			return model.Term{Value: value, Dist: d, Weights: weights, Site: term.Site, Pos: term.Pos}
 		}
 		terms = append(terms, normal(values, predictor, nil),
-			normal(Scalar(0), Scalar(0), []float64{float64(part.Rows - reduced.Rows)}))
+			normal(graph.Scalar(0), graph.Scalar(0), []float64{float64(part.Rows - reduced.Rows)}))
 	}
 	return terms
 }
 
 // scaleOf writes an sd as positive constants times elements of one source.
-func scaleOf(sd *Affine) (scale AffineTerm, ok bool) {
+func scaleOf(sd *analysis.Affine) (scale analysis.AffineTerm, ok bool) {
 	switch {
 	case len(sd.Terms) == 0:
-		scale = AffineTerm{Source: Scalar(1), Index: []int32{0}, Coef: sd.Offset}
+		scale = analysis.AffineTerm{Source: graph.Scalar(1), Index: []int32{0}, Coef: sd.Offset}
 	case len(sd.Terms) == 1 && sd.Offset.Is(0):
 		scale = sd.Terms[0]
 	default:
@@ -77,7 +80,7 @@ func scaleOf(sd *Affine) (scale AffineTerm, ok bool) {
 }
 
 func groupRows(index []int32) [][]int32 {
-	distinct, group := Distinct(index, int(slices.Max(index))+1)
+	distinct, group := graph.Distinct(index, int(slices.Max(index))+1)
 	groups := make([][]int32, len(distinct))
 	for row, g := range group {
 		groups[g] = append(groups[g], int32(row))
@@ -88,8 +91,8 @@ func groupRows(index []int32) [][]int32 {
 // reduceRows returns fewer rows with the same sum of squares, or nil if they would not be far fewer.
 // Rows that use the same elements of the indexed terms make a cell. Each cell keeps a row for each of
 // those terms, and what is left of the other columns is pooled into one triangular factor.
-func reduceRows(form *Affine) *Affine {
-	var indexed, dense []AffineTerm
+func reduceRows(form *analysis.Affine) *analysis.Affine {
+	var indexed, dense []analysis.AffineTerm
 	keys := make([]uint64, form.Rows)
 	for _, term := range form.Terms {
 		if len(term.Index) == 1 {
@@ -98,13 +101,13 @@ func reduceRows(form *Affine) *Affine {
 		}
 		indexed = append(indexed, term)
 		for i, at := range term.Index {
-			keys[i] = Mix(keys[i], uint64(at))
+			keys[i] = graph.Mix(keys[i], uint64(at))
 		}
 	}
 	var cells [][]int32
-	order := Range(0, form.Rows)
+	order := graph.Range(0, form.Rows)
 	if indexed != nil {
-		_, class := Classes(keys)
+		_, class := analysis.Classes(keys)
 		cells = groupRows(class)
 		order = slices.Concat(cells...)
 	}
@@ -114,9 +117,9 @@ func reduceRows(form *Affine) *Affine {
 	terms := slices.Concat(indexed, dense)
 	columns := make([][]float64, len(terms)+1)
 	for j, term := range terms {
-		columns[j] = take(Broadcast(term.Coef, form.Rows).Values, order)
+		columns[j] = graph.Take(graph.Broadcast(term.Coef, form.Rows).Values, order)
 	}
-	columns[len(terms)] = take(Broadcast(form.Offset, form.Rows).Values, order)
+	columns[len(terms)] = graph.Take(graph.Broadcast(form.Offset, form.Rows).Values, order)
 
 	var factor rowFactor
 	start := 0
@@ -129,7 +132,7 @@ func reduceRows(form *Affine) *Affine {
 }
 
 // cellRank bounds the rows that one cell keeps: all the terms with a shared coefficient need only one.
-func cellRank(indexed []AffineTerm) int {
+func cellRank(indexed []analysis.AffineTerm) int {
 	varying := 0
 	for _, term := range indexed {
 		if term.Coef.Size > 1 {
@@ -169,20 +172,20 @@ func (f *rowFactor) eliminate(columns [][]float64, from, to, first, last int, sa
 	}
 }
 
-func (f *rowFactor) affine(terms []AffineTerm) *Affine {
+func (f *rowFactor) affine(terms []analysis.AffineTerm) *analysis.Affine {
 	if len(f.rows) == 0 {
 		return nil
 	}
-	column := func(j int) *Node {
+	column := func(j int) *graph.Node {
 		values := make([]float64, len(f.rows))
 		for i, row := range f.rows {
 			values[i] = row[j]
 		}
-		return Const(values)
+		return graph.Const(values)
 	}
-	form := &Affine{Rows: len(f.rows), Offset: column(len(terms))}
+	form := &analysis.Affine{Rows: len(f.rows), Offset: column(len(terms))}
 	for j, term := range terms {
-		form.Terms = append(form.Terms, AffineTerm{term.Source, takeRows(term.Index, f.samples), column(j)})
+		form.Terms = append(form.Terms, analysis.AffineTerm{Source: term.Source, Index: graph.TakeRows(term.Index, f.samples), Coef: column(j)})
 	}
 	return form
 }

@@ -1,6 +1,10 @@
-package graph
+package model
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
 
 // UnconstrainContinuous is the Space whose point has free numbers for the continuous sites, and then the
 // values of the discrete ones. It also returns how many those values are.
@@ -19,9 +23,9 @@ func UnconstrainContinuous(sites []*Site) (space *Space, integers int) {
 		}
 		return s.FreeSize()
 	}
-	return layOut(slices.Concat(continuous, discrete), size, func(s *Site, part *Node) Transform {
+	return layOut(slices.Concat(continuous, discrete), size, func(s *Site, part *graph.Node) Transform {
 		if s.Dist.Family.Discrete {
-			return Transform{part, Scalar(0), s.Leaf}
+			return Transform{part, graph.Scalar(0), s.Leaf}
 		}
 		return s.Constrain(part)
 	}), integers

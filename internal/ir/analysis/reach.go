@@ -1,6 +1,10 @@
-package graph
+package analysis
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
 
 // Past this much work the rows are so entangled that their sets would be of little use.
 const maxReachWork = 1 << 26
@@ -8,8 +12,8 @@ const maxReachWork = 1 << 26
 // reach finds which elements of one leaf, its units, each element of a node may depend on.
 // Sets of units are shared between elements, and never change.
 type reach struct {
-	leaf *Node
-	sets map[*Node][][]int32 // nil for a node that does not depend on the leaf
+	leaf *graph.Node
+	sets map[*graph.Node][][]int32 // nil for a node that does not depend on the leaf
 	all  []int32
 	work int
 
@@ -21,14 +25,14 @@ type reach struct {
 
 // Reach has, for each element of each root, the elements of leaf that it may depend on. The sets may not be changed.
 // It is nil if they would take too long to find.
-func Reach(leaf *Node, roots []*Node) map[*Node][][]int32 {
-	r := &reach{leaf: leaf, sets: map[*Node][][]int32{}, all: Range(0, leaf.Size), seen: make([]int, leaf.Size), stamp: 1}
-	dependence := DependenceOn(leaf)
-	for _, component := range Components(roots...) {
+func Reach(leaf *graph.Node, roots []*graph.Node) map[*graph.Node][][]int32 {
+	r := &reach{leaf: leaf, sets: map[*graph.Node][][]int32{}, all: graph.Range(0, leaf.Size), seen: make([]int, leaf.Size), stamp: 1}
+	dependence := graph.DependenceOn(leaf)
+	for _, component := range graph.Components(roots...) {
 		for _, n := range component {
 			switch {
 			case !dependence.Has(n):
-			case IsRecurrence(component):
+			case graph.IsRecurrence(component):
 				r.sets[n] = slices.Repeat([][]int32{r.all}, n.Size)
 			default:
 				if r.sets[n] = r.of(n); r.work > maxReachWork {
@@ -40,18 +44,18 @@ func Reach(leaf *Node, roots []*Node) map[*Node][][]int32 {
 	return r.sets
 }
 
-func (r *reach) of(n *Node) [][]int32 {
+func (r *reach) of(n *graph.Node) [][]int32 {
 	sets := make([][]int32, n.Size)
 	switch n.Kind {
-	case KindLeaf:
+	case graph.KindLeaf:
 		for i := range sets {
 			sets[i] = r.all[i : i+1]
 		}
-	case KindConcat:
+	case graph.KindConcat:
 		for i, part := range n.Args {
 			copy(sets[n.Index[i]:], r.sets[part])
 		}
-	case KindApply, KindDraw:
+	case graph.KindApply, graph.KindDraw:
 		width := n.Size / n.Batch
 		for b := 0; b < n.Batch && r.work <= maxReachWork; b++ {
 			for j, a := range n.Args {
@@ -72,25 +76,25 @@ func (r *reach) of(n *Node) [][]int32 {
 	return sets
 }
 
-func (r *reach) addNeeds(n *Node, i int) {
+func (r *reach) addNeeds(n *graph.Node, i int) {
 	switch n.Kind {
-	case KindGather:
+	case graph.KindGather:
 		r.add(n.Args[0], int(n.Index[i]), 1, 1)
-	case KindMap, KindRef:
+	case graph.KindMap, graph.KindRef:
 		for _, a := range n.Args {
 			r.add(a, i, 1, 1)
 		}
-	case KindSumRows:
+	case graph.KindSumRows:
 		width := n.Args[0].Size / n.Size
 		r.add(n.Args[0], i*width, width, 1)
-	case KindPick:
+	case graph.KindPick:
 		r.add(n.Args[0], int(n.Index[i]), n.Extent, n.Stride)
 		r.add(n.Args[1], i, 1, 1)
-	case KindLinear:
+	case graph.KindLinear:
 		for _, term := range n.Linear.Terms {
 			// A zero coefficient passes on a NaN, which the leaf itself never holds.
-			if a := n.Args[term.Arg]; a != r.leaf || At(term.Coef, i) != 0 {
-				r.add(a, int(At(term.Index, i)), 1, 1)
+			if a := n.Args[term.Arg]; a != r.leaf || graph.At(term.Coef, i) != 0 {
+				r.add(a, int(graph.At(term.Index, i)), 1, 1)
 			}
 		}
 	default:
@@ -99,7 +103,7 @@ func (r *reach) addNeeds(n *Node, i int) {
 }
 
 // add puts into the union the sets of count elements of a node. Positions wrap, as a shared argument needs.
-func (r *reach) add(n *Node, start, count, stride int) {
+func (r *reach) add(n *graph.Node, start, count, stride int) {
 	sets := r.sets[n]
 	for k := 0; sets != nil && k < count && len(r.largest) < len(r.all); k++ {
 		set := sets[(start+k*stride)%len(sets)]

@@ -1,4 +1,4 @@
-package graph
+package model
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -24,11 +25,11 @@ func TestOrdinalDataHaveTheDensityOfTheirRows(t *testing.T) {
 		for i := range y {
 			y[i], weights[i] = float64(1+r.IntN(seen)), r.Uniform()
 		}
-		leaves := []*Node{NewLeaf(len(eta)), NewLeaf(len(cuts))}
+		leaves := []*graph.Node{graph.NewLeaf(len(eta)), graph.NewLeaf(len(cuts))}
 		d := Dist{Family: dist.OrderedLogistic, Params: leaves, Shapes: []ops.Shape{nil, {len(cuts)}}}
-		at := Substitute(map[*Node]*Node{leaves[0]: Const(eta), leaves[1]: Const(cuts)})
-		want := at.Node(weightedSum(d.LogPDF(Const(y)), rows, weights)).Values[0]
-		got := at.Node(d.ordinalLogDensity(Const(y), weights)).Values[0]
+		at := graph.Substitute(map[*graph.Node]*graph.Node{leaves[0]: graph.Const(eta), leaves[1]: graph.Const(cuts)})
+		want := at.Node(graph.WeightedSum(d.LogPDF(graph.Const(y)), rows, weights)).Values[0]
+		got := at.Node(d.ordinalLogDensity(graph.Const(y), weights)).Values[0]
 		if !(math.Abs(got-want) <= 1e-10*math.Abs(want)) && (!math.IsNaN(want) || !math.IsNaN(got)) {
 			t.Errorf("seed %d: the log density is %v, want %v", seed, got, want)
 		}

@@ -1,19 +1,23 @@
-package graph
+package model
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+)
 
 // Parts cuts the unknowns into the smallest groups that are independent of each other. Each part has the terms that
 // depend on it, and the first has the constant ones too. A site is never cut.
 func (p *Posterior) Parts() []*Posterior {
 	// The sets are of unknowns, by position, and -1 is the set of a node that depends on none.
-	parent, setOf := Range(0, len(p.Unknowns)), map[*Node]int32{}
+	parent, setOf := graph.Range(0, len(p.Unknowns)), map[*graph.Node]int32{}
 	root := func(i int32) int32 {
 		for parent[i] != i {
 			i, parent[i] = parent[i], parent[parent[i]]
 		}
 		return i
 	}
-	join := func(set int32, nodes []*Node) int32 {
+	join := func(set int32, nodes []*graph.Node) int32 {
 		for _, n := range nodes {
 			if other, ok := setOf[n]; ok && set < 0 {
 				set = root(other)
@@ -27,7 +31,7 @@ func (p *Posterior) Parts() []*Posterior {
 	for i, site := range p.Unknowns {
 		setOf[site.Leaf] = int32(i)
 	}
-	for _, component := range Components(p.Nodes()...) {
+	for _, component := range graph.Components(p.Nodes()...) {
 		set := int32(-1)
 		for _, n := range component {
 			set = join(set, n.Args)
@@ -60,7 +64,7 @@ func (p *Posterior) Parts() []*Posterior {
 
 // ByDraw has a site for each draw of the unknowns, and a term for each draw of the terms.
 func (p *Posterior) ByDraw() *Posterior {
-	cut, wholes := *p, map[*Node]*Node{}
+	cut, wholes := *p, map[*graph.Node]*graph.Node{}
 	cut.Unknowns = nil
 	for _, site := range p.Unknowns {
 		count := site.Term().Count()
@@ -68,17 +72,17 @@ func (p *Posterior) ByDraw() *Posterior {
 			cut.Unknowns = append(cut.Unknowns, site)
 			continue
 		}
-		leaves := make([]*Node, count)
+		leaves := make([]*graph.Node, count)
 		for i := range leaves {
-			draw := site.Select(Range(i, 1))
+			draw := site.Select(graph.Range(i, 1))
 			cut.Unknowns, leaves[i] = append(cut.Unknowns, draw), draw.Leaf
 		}
-		wholes[site.Leaf] = Concat(leaves...)
+		wholes[site.Leaf] = graph.Concat(leaves...)
 	}
 	cut.Terms = nil
 	for _, term := range p.Terms {
 		for i := range term.Count() {
-			cut.Terms = append(cut.Terms, term.Select(Range(i, 1)))
+			cut.Terms = append(cut.Terms, term.Select(graph.Range(i, 1)))
 		}
 	}
 	return cut.Replace(wholes)

@@ -1,10 +1,11 @@
-package graph
+package model
 
 import (
 	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -15,9 +16,9 @@ func (d Dist) unordered(count int) Dist {
 		switch size := d.Shapes[dist.OrderedExtras+len(base.Params)].Size(); {
 		case param.Size == 1:
 		case size == 1:
-			param = Stretch(param, width)
+			param = graph.Stretch(param, width)
 		case param.Size == size:
-			param = Tile(param, count)
+			param = graph.Tile(param, count)
 		}
 		base.Params = append(base.Params, param)
 	}
@@ -33,65 +34,65 @@ func (d Dist) seldomInOrder() bool {
 	return unlike && d.Params[1].IsConst() && slices.Min(d.Params[1].Values) < dist.LeastOrderLogProbability
 }
 
-func (s *Site) constrainOrdered(free *Node) Transform {
+func (s *Site) constrainOrdered(free *graph.Node) Transform {
 	count, width := s.Dist.Count(s.Leaf.Size), s.Dist.Event.Size()
 	lower, upper := s.Dist.unordered(count).Bounds(s.Leaf.Size)
 	if lower.Size == 1 && upper.Size == 1 {
 		return orderedWithin(free, s.Leaf, lower, upper, count)
 	}
-	var values, jacobians, inverses []*Node
+	var values, jacobians, inverses []*graph.Node
 	for draw := range count {
-		rows := Range(draw*width, width)
-		from, to := Narrow(selectItems(lower, 1, rows)), Narrow(selectItems(upper, 1, rows))
+		rows := graph.Range(draw*width, width)
+		from, to := graph.Narrow(graph.SelectItems(lower, 1, rows)), graph.Narrow(graph.SelectItems(upper, 1, rows))
 		var t Transform
 		if from.Size == 1 && to.Size == 1 {
-			t = orderedWithin(Gather(free, rows), Gather(s.Leaf, rows), from, to, 1)
+			t = orderedWithin(graph.Gather(free, rows), graph.Gather(s.Leaf, rows), from, to, 1)
 		} else {
-			t = orderedInTurn(Gather(free, rows), Gather(s.Leaf, rows), from, to)
+			t = orderedInTurn(graph.Gather(free, rows), graph.Gather(s.Leaf, rows), from, to)
 		}
 		values, jacobians, inverses = append(values, t.Value), append(jacobians, t.LogJacobian), append(inverses, t.Inverse)
 	}
-	return Transform{Concat(values...), Sum(jacobians...), Concat(inverses...)}
+	return Transform{graph.Concat(values...), graph.Sum(jacobians...), graph.Concat(inverses...)}
 }
 
 // orderedWithin transforms so many draws whose elements all have the same bounds.
-func orderedWithin(free, value, lower, upper *Node, count int) Transform {
+func orderedWithin(free, value, lower, upper *graph.Node, count int) Transform {
 	width := free.Size / count
 	shapes := []ops.Shape{{width}, nil, nil}
-	both := Apply(ops.ToOrdered, shapes, count, free, lower, upper)
+	both := graph.Apply(ops.ToOrdered, shapes, count, free, lower, upper)
 	var values, jacobians []int32
 	for draw := range count {
-		values = append(values, Range(draw*(width+1), width)...)
+		values = append(values, graph.Range(draw*(width+1), width)...)
 		jacobians = append(jacobians, int32(draw*(width+1)+width))
 	}
-	return Transform{Gather(both, values), Sum(Gather(both, jacobians)), Apply(ops.FromOrdered, shapes, count, value, lower, upper)}
+	return Transform{graph.Gather(both, values), graph.Sum(graph.Gather(both, jacobians)), graph.Apply(ops.FromOrdered, shapes, count, value, lower, upper)}
 }
 
 // orderedInTurn puts each element above its own lower bound and the element before, and below every later upper bound.
-func orderedInTurn(free, value, lower, upper *Node) Transform {
-	finite := func(bound *Node) int {
+func orderedInTurn(free, value, lower, upper *graph.Node) Transform {
+	finite := func(bound *graph.Node) int {
 		if bound.IsConst() && math.IsInf(bound.Values[0], 0) {
 			return 0
 		}
 		return 1
 	}
-	ceilings := make([]*Node, free.Size)
-	for k, ceiling := free.Size-1, Scalar(infinity); k >= 0; k-- {
-		ceiling = Map(ops.Min, ceiling, elementOrScalar(upper, k))
+	ceilings := make([]*graph.Node, free.Size)
+	for k, ceiling := free.Size-1, graph.Scalar(graph.Infinity); k >= 0; k-- {
+		ceiling = graph.Map(ops.Min, ceiling, elementOrScalar(upper, k))
 		ceilings[k] = ceiling
 	}
-	var values, jacobians, inverses []*Node
+	var values, jacobians, inverses []*graph.Node
 	for k, ceiling := range ceilings {
 		floor, floorOfValue := elementOrScalar(lower, k), elementOrScalar(lower, k)
 		kind := finite(floor) + 2*finite(ceiling)
 		if k > 0 {
-			floor, floorOfValue, kind = Map(ops.Max, floor, values[k-1]), Map(ops.Max, floor, Slice(value, k-1, 1)), kind|1
+			floor, floorOfValue, kind = graph.Map(ops.Max, floor, values[k-1]), graph.Map(ops.Max, floor, graph.Slice(value, k-1, 1)), kind|1
 		}
-		t := intervalTransform(kind, Slice(free, k, 1), Slice(value, k, 1), floor, ceiling)
+		t := intervalTransform(kind, graph.Slice(free, k, 1), graph.Slice(value, k, 1), floor, ceiling)
 		values, jacobians = append(values, t.Value), append(jacobians, t.LogJacobian)
-		inverses = append(inverses, intervalTransform(kind, Slice(free, k, 1), Slice(value, k, 1), floorOfValue, ceiling).Inverse)
+		inverses = append(inverses, intervalTransform(kind, graph.Slice(free, k, 1), graph.Slice(value, k, 1), floorOfValue, ceiling).Inverse)
 	}
-	return Transform{Concat(values...), Sum(jacobians...), Concat(inverses...)}
+	return Transform{graph.Concat(values...), graph.Sum(jacobians...), graph.Concat(inverses...)}
 }
 
 // gapDist is the flat distribution of the missing elements of some draws. In an ordered draw each keeps
@@ -103,7 +104,7 @@ func (s *Site) gapDist(gaps []int32) Dist {
 	width := s.Dist.Event.Size()
 	below, above := make([]float64, len(gaps)), make([]float64, len(gaps))
 	for i, gap := range gaps {
-		below[i], above[i] = negativeInfinity, infinity
+		below[i], above[i] = graph.NegativeInfinity, graph.Infinity
 		start := int(gap) / width * width
 		for k, x := range s.Data[start : start+width] {
 			if !math.IsNaN(x) && start+k < int(gap) {
@@ -114,6 +115,6 @@ func (s *Site) gapDist(gaps []int32) Dist {
 		}
 	}
 	lower, upper := s.Dist.unordered(s.Leaf.Size / width).Bounds(s.Leaf.Size)
-	return Dist{Family: dist.Flat.Truncated(), Params: []*Node{
-		Map(ops.Max, selectItems(lower, 1, gaps), Const(below)), Map(ops.Min, selectItems(upper, 1, gaps), Const(above))}}
+	return Dist{Family: dist.Flat.Truncated(), Params: []*graph.Node{
+		graph.Map(ops.Max, graph.SelectItems(lower, 1, gaps), graph.Const(below)), graph.Map(ops.Min, graph.SelectItems(upper, 1, gaps), graph.Const(above))}}
 }

@@ -1,15 +1,17 @@
-package graph
+package model
 
 import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
-// onLinkScale is a copy of d that takes a logit or a log where d has the inv_logit or the exp of one.
-func (d Dist) onLinkScale() Dist {
+// OnLinkScale is a copy of d that takes a logit or a log where d has the inv_logit or the exp of one.
+func (d Dist) OnLinkScale() Dist {
 	d.Params = slices.Clone(d.Params)
 	relink := func(linked *dist.Family, slot int, inverse *ops.Elementwise) {
 		if predictor := unlink(d.Params[slot], inverse); predictor != nil {
@@ -30,20 +32,20 @@ func (d Dist) onLinkScale() Dist {
 }
 
 // unlink returns x if n is inverse(x), or nil. A positive exposure times an exp becomes an offset.
-func unlink(n *Node, inverse *ops.Elementwise) *Node {
+func unlink(n *graph.Node, inverse *ops.Elementwise) *graph.Node {
 	switch {
-	case n.Kind == KindMap && n.Op == inverse:
+	case n.Kind == graph.KindMap && n.Op == inverse:
 		return n.Args[0]
-	case n.Kind == KindGather:
+	case n.Kind == graph.KindGather:
 		if x := unlink(n.Args[0], inverse); x != nil {
-			return Gather(x, n.Index)
+			return graph.Gather(x, n.Index)
 		}
-	case n.Kind == KindMap && n.Op == ops.Div && inverse == ops.InvLogit:
+	case n.Kind == graph.KindMap && n.Op == ops.Div && inverse == ops.InvLogit:
 		return logitOfRatio(n.Args[0], n.Args[1])
-	case n.Kind == KindMap && n.Op == ops.Mul && inverse == ops.Exp:
+	case n.Kind == graph.KindMap && n.Op == ops.Mul && inverse == ops.Exp:
 		for i, exposure := range n.Args {
 			if x := unlink(n.Args[1-i], inverse); x != nil && exposure.IsConst() && slices.Min(exposure.Values) > 0 {
-				return Add(x, Map(ops.Log, exposure))
+				return graph.Add(x, graph.Map(ops.Log, exposure))
 			}
 		}
 	}
@@ -51,57 +53,43 @@ func unlink(n *Node, inverse *ops.Elementwise) *Node {
 }
 
 // logitOfRatio knows inv_logit written out, as 1 / (1 + exp(-x)) or exp(x) / (1 + exp(x)). It is nil for any other ratio.
-func logitOfRatio(above, below *Node) *Node {
-	if below.Kind != KindMap || below.Op != ops.Add {
+func logitOfRatio(above, below *graph.Node) *graph.Node {
+	if below.Kind != graph.KindMap || below.Op != ops.Add {
 		return nil
 	}
 	for i, odds := range below.Args {
 		switch x := unlink(odds, ops.Exp); {
 		case x == nil || !below.Args[1-i].Is(1):
 		case above.Is(1):
-			return Map(ops.Neg, x)
-		case Equal(above, odds):
+			return graph.Map(ops.Neg, x)
+		case graph.Equal(above, odds):
 			return x
 		}
 	}
 	return nil
 }
 
-// MayBeInfinite reports whether n is of a form that is infinite by design, as the log of an indicator is.
-func MayBeInfinite(n *Node) bool {
-	found := false
-	Walk(func(part *Node) {
-		switch {
-		case part.IsConst():
-			found = found || hasInfinity(part)
-		case part.Op == ops.Log || part.Op == ops.Logit || part.Op == ops.Log1p:
-			found = true
-		}
-	}, n)
-	return found
-}
-
-// withoutCertainRows drops the rows whose outcome an infinite offset makes certain, such as a count of zero from
+// WithoutCertainRows drops the rows whose outcome an infinite offset makes certain, such as a count of zero from
 // no exposure. They say nothing, and without them the predictor is an ordinary linear one.
-func (t Term) withoutCertainRows() Term {
-	slot, most := 0, Scalar(math.NaN())
+func (t Term) WithoutCertainRows() Term {
+	slot, most := 0, graph.Scalar(math.NaN())
 	switch t.Dist.Family {
 	case dist.PoissonLog, dist.NegBinomialLog:
 	case dist.BernoulliLogit, dist.BernoulliProbit:
-		most = Scalar(1)
+		most = graph.Scalar(1)
 	case dist.BinomialLogit, dist.BinomialProbit:
 		slot, most = 1, t.Dist.Params[0]
 	default:
 		return t
 	}
 	link := t.Dist.Params[slot]
-	if !t.Value.IsConst() || !most.IsConst() || !MayBeInfinite(link) {
+	if !t.Value.IsConst() || !most.IsConst() || !analysis.MayBeInfinite(link) {
 		return t
 	}
-	offsets := affineInAtoms(link).Of(link).Offset.Values
-	kept := slices.DeleteFunc(Range(0, t.Count()), func(row int32) bool {
-		offset, y := At(offsets, int(row)), t.Value.Values[row]
-		return offset == negativeInfinity && y == 0 || offset == infinity && y == At(most.Values, int(row))
+	offsets := analysis.AffineInAtoms(link).Of(link).Offset.Values
+	kept := slices.DeleteFunc(graph.Range(0, t.Count()), func(row int32) bool {
+		offset, y := graph.At(offsets, int(row)), t.Value.Values[row]
+		return offset == graph.NegativeInfinity && y == 0 || offset == graph.Infinity && y == graph.At(most.Values, int(row))
 	})
 	if len(kept) == t.Count() {
 		return t

@@ -3,13 +3,13 @@ package mcl
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/internal/ir/host"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 
@@ -77,7 +77,7 @@ func (d *Density) Values(point []float64) (values []float64, err error) {
 // Point is the inverse of Values.
 func (d *Density) Point(values []float64) (point []float64, err error) {
 	err = d.use("list of values", values, len(d.joint.Names), func(w *densityWorker) { point = apply(d.joint.Point, &w.point, values) })
-	if slices.ContainsFunc(point, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+	if !vec.AllFinite(point) {
 		return nil, &Error{Message: "the values are not inside the support of the unknowns"}
 	}
 	return point, err

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -103,7 +104,7 @@ func (c *invocation) repetition(size int) []int32 {
 func runSeq(c *invocation) value {
 	from, to, by := c.number("from", 0), c.number("to", 0), c.number("by", 1)
 	for _, x := range []float64{from, to, by} {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
+		if !vec.Finite(x) {
 			panic(diag.Errorf(c.pos, "the arguments of seq must be finite, but one is %s", number(x)))
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/fixedpoint"
 	"github.com/mcl-lang/mcl/internal/num/integral"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -146,7 +147,7 @@ func runFixedPoint(c *invocation) value {
 	methods := map[string]fixedpoint.Method{"plain": fixedpoint.Plain, "aitken": fixedpoint.Aitken, "squarem": fixedpoint.Squarem}
 	options := fixedpoint.Options{Method: methods[c.option("method", "plain", "aitken", "squarem")], Tolerance: 1e-10}
 	start := c.constant(c.arg("start").pos, c.numbers("start"), c.role("start"))
-	if start.size() == 0 || slices.ContainsFunc(start.node.Values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+	if start.size() == 0 || !vec.AllFinite(start.node.Values) {
 		panic(diag.Errorf(c.arg("start").pos, "%s must hold finite numbers", c.role("start")))
 	}
 	f := c.callable(start, slices.Concat(ops.Shape{}, start.shape))

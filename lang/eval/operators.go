@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -110,7 +111,7 @@ func (f frame) rangeEnd(pos ast.Pos, end *array) *array {
 	}
 	end = f.constant(pos, f.asLength(end), "the end of a range")
 	for _, x := range end.node.Values {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
+		if !vec.Finite(x) {
 			panic(diag.Errorf(pos, "each end of a range must be finite, but one is %s", number(x)))
 		}
 	}

@@ -1,12 +1,12 @@
 package eval
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 func posteriorQueries() []*builtin {
@@ -42,7 +42,7 @@ func (c *invocation) estimate(name string, isProbability bool) value {
 	}
 	if c.has("control") {
 		options.ControlMean, options.Control = c.number("control_mean", 0), c.quantities(c.arg("control"))[0]
-		if len(options.Control.Shape) > 0 || math.IsNaN(options.ControlMean) || math.IsInf(options.ControlMean, 0) {
+		if len(options.Control.Shape) > 0 || !vec.Finite(options.ControlMean) {
 			panic(diag.Errorf(options.Control.Pos, "the control must be a single number, and control_mean a finite one"))
 		}
 	}

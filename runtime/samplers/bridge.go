@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/parallel"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -79,7 +79,7 @@ func fitProposal(sample Sample) *skewT {
 		p.mean[j] = vec.Dot(weights, column)
 		vec.AddScalar(column, column, -p.mean[j])
 		vec.Mul(weighted, weights, column)
-		if sds[j] = math.Sqrt(vec.Dot(weighted, column)); !finite(math.Log(sds[j])) {
+		if sds[j] = math.Sqrt(vec.Dot(weighted, column)); !vec.Finite(math.Log(sds[j])) {
 			return nil
 		}
 		vec.Scale(column, column, 1/sds[j])
@@ -113,7 +113,7 @@ func correlationFactor(below []float64, dim int, draws float64) []float64 {
 			vec.Scale(factor[i*dim:][:i], below[i*(i-1)/2:][:i], trust)
 			factor[i*dim+i] = 1
 		}
-		if optim.Cholesky(factor, dim) {
+		if dense.Cholesky(factor, dim) {
 			return factor
 		}
 	}
@@ -151,7 +151,7 @@ func solveBridge(ofTarget []float64, design stats.Design, ofProposal []float64) 
 			denominator = vec.Dot(design.Weights, below)
 		}
 		step := math.Log(vec.Sum(above) / float64(len(above)) / denominator)
-		if logIntegral += step; !finite(step) {
+		if logIntegral += step; !vec.Finite(step) {
 			break
 		}
 		if math.Abs(step) < tolerance {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -47,21 +48,18 @@ func newCluster(weight, df float64, mean []float64, covariance [][]float64) *clu
 	return c
 }
 
-func choleskyRows(covariance [][]float64) (factor [][]float64) {
-	for i, entries := range covariance {
-		if len(entries) != i+1 {
-			return nil
-		}
-		row := slices.Clone(entries)
-		for j := range i {
-			row[j] = (row[j] - vec.Dot(row[:j], factor[j][:j])) / factor[j][j]
-		}
-		rest := row[i] - vec.SumSquares(row[:i])
-		if !(rest > 1e-14*row[i]) {
-			return nil
-		}
-		row[i] = math.Sqrt(rest)
-		factor = append(factor, row)
+// choleskyRows factors a lower triangle. It returns nil for a diagonal or a singular matrix.
+func choleskyRows(covariance [][]float64) [][]float64 {
+	n := len(covariance)
+	if n == 0 || len(covariance[n-1]) < n {
+		return nil
+	}
+	square, factor := make([]float64, n*n), make([][]float64, n)
+	for i, row := range covariance {
+		factor[i] = append(square[i*n:i*n], row...)
+	}
+	if !dense.CholeskyByRows(square, n, 1e-14, vec.Dot) {
+		return nil
 	}
 	return factor
 }

@@ -98,7 +98,7 @@ func (g *grid) tabulate(points int) error {
 		g.heights[cell] = max(g.heights[cell], peak.logHeight)
 	}
 	top := vec.Max(g.heights)
-	if !finite(top) {
+	if !vec.Finite(top) {
 		return ErrEmptyGrid
 	}
 	vec.AddScalar(g.heights, g.heights, -top)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -51,7 +51,7 @@ func newGridFrame(dim int, modes []Mode) *gridFrame {
 			}
 		}
 	}
-	if f.factor = splitRows(spread, dim); !optim.Cholesky(spread, dim) {
+	if f.factor = splitRows(spread, dim); !dense.Cholesky(spread, dim) {
 		clear(spread)
 		for i, row := range f.factor {
 			row[i] = 1

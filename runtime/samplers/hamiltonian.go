@@ -78,12 +78,12 @@ func (h *hamiltonian) leapfrog(p *particle, step float64) float64 {
 	vec.Scale(h.velocity, p.momentum, step)
 	h.metric.stretch(h.velocity, h.shares)
 	vec.MulAdd(p.x, h.velocity, h.metric.scale)
-	if h.evaluate(&p.position); !finite(p.logDensity) {
+	if h.evaluate(&p.position); !vec.Finite(p.logDensity) {
 		return math.Inf(1)
 	}
 	h.pull(p)
 	vec.Axpy(p.momentum, step/2, p.force)
-	if energy := p.energy(); finite(energy) {
+	if energy := p.energy(); vec.Finite(energy) {
 		return energy
 	}
 	return math.Inf(1)

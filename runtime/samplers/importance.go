@@ -90,8 +90,6 @@ func resize(x []float64, n int) []float64 { return slices.Grow(x, max(0, n-len(x
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-func finite(x float64) bool { return x-x == 0 }
-
 // newRows allocates a matrix as rows that share one array.
 func newRows(rows, columns int) [][]float64 { return splitRows(make([]float64, rows*columns), rows) }
 

@@ -6,8 +6,9 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/parallel"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // LaplaceOptions tunes the Laplace sampler.
@@ -74,7 +75,7 @@ func (m *Mode) factor() []float64 {
 		return nil
 	}
 	factor := slices.Clone(m.Covariance)
-	if !optim.Cholesky(factor, len(m.Point)) {
+	if !dense.Cholesky(factor, len(m.Point)) {
 		return nil
 	}
 	return factor
@@ -246,7 +247,7 @@ func (s *Laplace) try(p *skewT, round int) *pilot {
 	}
 	logWeights := result.draws.logWeights
 	result.essFraction = essFractionOf(logWeights)
-	possible := slices.DeleteFunc(slices.Clone(logWeights), func(w float64) bool { return !finite(w) })
+	possible := slices.DeleteFunc(slices.Clone(logWeights), func(w float64) bool { return !vec.Finite(w) })
 	if n := len(possible); n >= 16 {
 		slices.Sort(possible)
 		result.spread = (possible[n*5/6] - possible[n/6]) / 2
@@ -266,7 +267,7 @@ func essFractionOf(logWeights []float64) float64 {
 func (s *Laplace) gradients(sample Sample) [][]float64 {
 	impossible := 0
 	for _, w := range sample.LogWeights {
-		if !finite(w) {
+		if !vec.Finite(w) {
 			impossible++
 		}
 	}
@@ -279,7 +280,7 @@ func (s *Laplace) gradients(sample Sample) [][]float64 {
 		for i := b * batch; i < (b+1)*batch; i++ {
 			grad := grads[i*s.dim : (i+1)*s.dim]
 			logDensity := s.densities.Of(worker).Gradient(sample.Points[i*s.dim:(i+1)*s.dim], grad)
-			if !finite(logDensity) || slices.ContainsFunc(grad, func(g float64) bool { return !(math.Abs(g) < 1e100) }) {
+			if !vec.Finite(logDensity) || slices.ContainsFunc(grad, func(g float64) bool { return !(math.Abs(g) < 1e100) }) {
 				clear(grad)
 			}
 		}

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -77,7 +77,7 @@ func fitDirections(scale []float64, xs, grads [][]float64, rank int, worthwhile 
 	}
 	variances, axes := matchScatters(scatter(basis, scaledXs), scatter(basis, scaledGrads))
 	for k, variance := range variances {
-		if sd := math.Sqrt(variance); finite(sd) && sd > 0 && max(sd, 1/sd) > worthwhile {
+		if sd := math.Sqrt(variance); vec.Finite(sd) && sd > 0 && max(sd, 1/sd) > worthwhile {
 			direction := make([]float64, dim)
 			vec.Combine(direction, basis, mat.Col(nil, k, axes))
 			m.directions, m.gains = append(m.directions, direction), append(m.gains, sd-1)
@@ -125,7 +125,7 @@ func orthonormalise(vectors [][]float64) [][]float64 {
 				vec.Axpy(v, -vec.Dot(v, b), b)
 			}
 		}
-		if after := vec.SumSquares(v); after > 1e-24*before && finite(after) {
+		if after := vec.SumSquares(v); after > 1e-24*before && vec.Finite(after) {
 			vec.Scale(v, v, 1/math.Sqrt(after))
 			kept = append(kept, v)
 		}
@@ -154,7 +154,7 @@ func scatter(basis, rows [][]float64) *mat.Dense {
 func matchScatters(x, g *mat.Dense) ([]float64, *mat.Dense) {
 	// With G = R Rᵀ, Σ = R⁻ᵀ (Rᵀ X R)^½ R⁻¹.
 	k, _ := g.Dims()
-	if !optim.Cholesky(g.RawMatrix().Data, k) {
+	if !dense.Cholesky(g.RawMatrix().Data, k) {
 		return nil, nil
 	}
 	values, vectors := eigen(product(product(g.T(), x), g))
@@ -165,7 +165,7 @@ func matchScatters(x, g *mat.Dense) ([]float64, *mat.Dense) {
 	for j, value := range values {
 		row := mat.Col(half.RawRowView(j), j, vectors)
 		vec.Scale(row, row, math.Sqrt(math.Sqrt(value)))
-		optim.SolveTransposed(g.RawMatrix().Data, row)
+		dense.SolveTransposed(g.RawMatrix().Data, row)
 	}
 	return eigen(product(half.T(), half))
 }
@@ -180,7 +180,7 @@ func product(a, b mat.Matrix) *mat.Dense {
 func eigen(a *mat.Dense) ([]float64, *mat.Dense) {
 	raw := a.RawMatrix()
 	var decomposition mat.EigenSym
-	if !finite(vec.Sum(raw.Data)) || !decomposition.Factorize(mat.NewSymDense(raw.Rows, raw.Data), true) {
+	if !vec.Finite(vec.Sum(raw.Data)) || !decomposition.Factorize(mat.NewSymDense(raw.Rows, raw.Data), true) {
 		return nil, nil
 	}
 	var vectors mat.Dense

@@ -3,7 +3,7 @@ package samplers
 import (
 	"math"
 
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -47,7 +47,7 @@ func (m *metric) width(i int) float64 {
 func metricOfGradient(grad []float64) *metric {
 	scale := make([]float64, len(grad))
 	for i, g := range grad {
-		if scale[i] = 1; math.Abs(g) > 1 && finite(g) {
+		if scale[i] = 1; math.Abs(g) > 1 && vec.Finite(g) {
 			scale[i] = 1 / math.Sqrt(math.Abs(g))
 		}
 	}
@@ -60,7 +60,7 @@ func metricOfNormal(factor []float64, dim int) *metric {
 	xs, grads := toColumns(factor, dim), newRows(dim, dim)
 	for j, grad := range grads {
 		grad[j] = -1
-		optim.SolveTransposed(factor, grad)
+		dense.SolveTransposed(factor, grad)
 	}
 	return fitMetric(metricOfGradient(make([]float64, dim)), xs, grads)
 }
@@ -73,7 +73,7 @@ func fitScale(old []float64, xs, grads [][]float64) []float64 {
 		vec.MulAdd(gradSquares, grads[i], grads[i])
 	}
 	for i, squares := range scale {
-		if scale[i] = old[i]; squares > 0 && finite(squares) && finite(gradSquares[i]) {
+		if scale[i] = old[i]; squares > 0 && vec.Finite(squares) && vec.Finite(gradSquares[i]) {
 			// Where the density is flat or linear the gradient does not vary, and the draws must speak alone.
 			widest := 10 * max(old[i], math.Sqrt(squares/float64(len(xs))))
 			scale[i] = min(max(math.Sqrt(math.Sqrt(squares/gradSquares[i])), 1e-100), widest, 1e50)

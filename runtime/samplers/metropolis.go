@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -178,7 +178,7 @@ func (w *randomWalk) learnCovariance(covariance [][]float64, moves int) {
 			blend[i*dim+j], blend[j*dim+i] = v, v
 		}
 	}
-	if finite(vec.Sum(blend)) && optim.Cholesky(blend, dim) {
+	if vec.Finite(vec.Sum(blend)) && dense.Cholesky(blend, dim) {
 		w.factor = splitRows(blend, dim)
 	}
 }

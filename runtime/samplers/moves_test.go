@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // walledFunnel has a standard normal x[0], and an x[1] that is half normal with sd exp(x[0]).
@@ -19,7 +20,7 @@ func (f walledFunnel) Level(x []float64) Level { return f.Gradient(x, 1, make([]
 
 func (walledFunnel) Gradient(x []float64, _ float64, grad []float64) Level {
 	z := x[1] * math.Exp(-x[0])
-	if grad[0], grad[1] = z*z-1-x[0], -z*math.Exp(-x[0]); !(x[1] > 0 && finite(z*z)) {
+	if grad[0], grad[1] = z*z-1-x[0], -z*math.Exp(-x[0]); !(x[1] > 0 && vec.Finite(z*z)) {
 		return Level{Reference: math.Inf(-1)}
 	}
 	return Level{Reference: -x[0]*x[0]/2 - x[0] - z*z/2}

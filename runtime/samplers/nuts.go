@@ -133,7 +133,7 @@ func (c *nutsChain) disperse(r *rng.Stream) {
 	}
 	for range 40 {
 		vec.Add(c.at.x, centre, offset)
-		if c.physics.evaluate(&c.at); c.at.logDensity > floor && finite(vec.Sum(c.at.grad)) {
+		if c.physics.evaluate(&c.at); c.at.logDensity > floor && vec.Finite(vec.Sum(c.at.grad)) {
 			return
 		}
 		vec.Scale(offset, offset, 0.5)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -65,7 +65,7 @@ func stretchToFall(d Density, top []float64, height float64, axis []float64) (si
 		switch fall := height - max(ahead, behind); {
 		case fall > 0.35 && fall < 0.8, long < 1.1*short:
 			vec.Scale(axis, axis, length)
-			if finite(ahead) && finite(behind) {
+			if vec.Finite(ahead) && vec.Finite(behind) {
 				return 2
 			}
 			return 1
@@ -85,7 +85,7 @@ func whitenAcross(d Density, top []float64, axes [][]float64) bool {
 	curvature, ahead, behind := make([]float64, n*n), make([]float64, n), make([]float64, n)
 	oneSided := make([]bool, n)
 	for i, axis := range axes {
-		if !finite(d.Gradient(stepFrom(top, 1, axis), ahead)) || !finite(d.Gradient(stepFrom(top, -1, axis), behind)) {
+		if !vec.Finite(d.Gradient(stepFrom(top, 1, axis), ahead)) || !vec.Finite(d.Gradient(stepFrom(top, -1, axis), behind)) {
 			oneSided[i] = true
 			continue
 		}
@@ -103,7 +103,7 @@ func whitenAcross(d Density, top []float64, axes [][]float64) bool {
 		// A piecewise flat density may not change at all.
 		curvature[i*n+i] = max(curvature[i*n+i], 0.25)
 	}
-	if !finite(vec.Sum(curvature)) || !optim.Cholesky(curvature, n) {
+	if !vec.Finite(vec.Sum(curvature)) || !dense.Cholesky(curvature, n) {
 		return false
 	}
 	for i, axis := range axes {

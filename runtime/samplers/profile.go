@@ -38,7 +38,7 @@ func newProfile(d Density, centre, scale float64) *profile {
 	for _, step := range []float64{-knotSpacing, knotSpacing} {
 		slices.Reverse(p.heights)
 		for knot, last := 1, top; last > top-negligible; knot++ {
-			if last = height(float64(knot) * step); !finite(last) || knot > mostKnots {
+			if last = height(float64(knot) * step); !vec.Finite(last) || knot > mostKnots {
 				return nil
 			}
 			p.heights, p.first = append(p.heights, last), min(p.first, float64(knot)*step)
@@ -54,7 +54,7 @@ func newProfile(d Density, centre, scale float64) *profile {
 		p.cumulative[i+1] = p.cumulative[i] + mass
 	}
 	total := p.cumulative[len(p.cumulative)-1]
-	if !finite(total) {
+	if !vec.Finite(total) {
 		return nil
 	}
 	vec.Scale(p.cumulative, p.cumulative, 1/total)

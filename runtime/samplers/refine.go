@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -98,7 +98,7 @@ func (m *moments) relocate(old *skewT) *skewT {
 		p.mean[i] = old.mean[i] + vec.Dot(row, shift)
 		vec.Combine(p.factor[i*dim:][:i+1], rows[:i+1], row[:i+1])
 	}
-	if !finite(vec.Sum(p.mean)) {
+	if !vec.Finite(vec.Sum(p.mean)) {
 		return nil
 	}
 	return p
@@ -131,7 +131,7 @@ func (m *moments) covarianceFactor() []float64 {
 			vec.Scale(factor[i*dim:][:i], off[i*(i-1)/2:][:i], trust)
 			factor[i*dim+i] = min(max(1+diagonal[i], 0.25), 9)
 		}
-		if !optim.Cholesky(factor, dim) {
+		if !dense.Cholesky(factor, dim) {
 			continue
 		}
 		for i := range dim {

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // ErrTrials is returned by Rejection.Extend when MaxTrials is spent. The draws accepted so far are kept.
@@ -166,7 +167,7 @@ func (s *Rejection) judge(c candidate) error {
 }
 
 func (s *Rejection) raise(logBound float64) {
-	if finite(s.logBound) && logBound-s.logBound > 1e-9+1e-12*math.Abs(logBound) {
+	if vec.Finite(s.logBound) && logBound-s.logBound > 1e-9+1e-12*math.Abs(logBound) {
 		s.exceeded++
 	}
 	s.logBound = logBound

@@ -50,7 +50,7 @@ func (s *Laplace) mostBent() (coordinates []int) {
 	for j := range falls {
 		direction := s.first.along(j, 1)
 		falls[j] = height - max(d.LogDensity(stepFrom(centre, z, direction)), d.LogDensity(stepFrom(centre, -z, direction)))
-		if finite(falls[j]) && falls[j] > steeper*z*z/2 {
+		if vec.Finite(falls[j]) && falls[j] > steeper*z*z/2 {
 			coordinates = append(coordinates, j)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -85,7 +85,7 @@ func (s *scouts) missed(p *skewT, wings []*skewT) (points [][]float64, logShares
 	count := len(s.logOwn)
 	rows, squares := splitRows(s.points, count), p.squares(p.whiten(s.points))
 	for i, logProposal := range mixedLogDensities(p, wings, s.points) {
-		if logShare := s.logTarget[i] - s.logOwn[i] - math.Log(float64(count)); finite(logShare) && s.logTarget[i]-logProposal > math.Log(heavyWeight) {
+		if logShare := s.logTarget[i] - s.logOwn[i] - math.Log(float64(count)); vec.Finite(logShare) && s.logTarget[i]-logProposal > math.Log(heavyWeight) {
 			points, logShares = append(points, rows[i]), append(logShares, logShare)
 			shift += math.Exp(logShare) * math.Sqrt(1+squares[i]/float64(len(p.mean)))
 		}
@@ -111,7 +111,7 @@ func (s *scouts) cover(points [][]float64, logShares []float64) *skewT {
 		away := centre[j] - near.centre
 		factor[j*dim+j] += doubt * (factor[j*dim+j] + away*away/4 + near.scale*near.scale)
 	}
-	if !finite(vec.Sum(factor)) || !optim.Cholesky(factor, dim) {
+	if !vec.Finite(vec.Sum(factor)) || !dense.Cholesky(factor, dim) {
 		return nil
 	}
 	return newWing(centre, factor, 1)

@@ -135,7 +135,7 @@ func (c *nutsChain) tune(ctx context.Context, r *rng.Stream, iterations, maxDept
 		copy(w.grads[i], c.at.grad)
 		w.logDensities[i] = c.at.logDensity
 		w.steps += t.steps
-		w.diverged = w.diverged || t.divergent && finite(c.tree.moving.logDensity) && i >= iterations/5
+		w.diverged = w.diverged || t.divergent && vec.Finite(c.tree.moving.logDensity) && i >= iterations/5
 	}
 	c.step = min(max(math.Exp(average), minStep), maxStep)
 	centre(w.xs)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -33,7 +33,7 @@ func (p *skewT) logDensities(points []float64) []float64 {
 func (p *skewT) precisionOf(j int) float64 {
 	unit := make([]float64, len(p.mean))
 	unit[j] = 1
-	optim.SolveLower(p.factor, unit)
+	dense.SolveLower(p.factor, unit)
 	return vec.SumSquares(unit)
 }
 
@@ -75,7 +75,7 @@ func (p *skewT) stretched(centre []float64, j int, sd float64) *skewT {
 	for i, row := range splitRows(factor, dim) {
 		vec.Dots(row, rows, rows[i])
 	}
-	if factor[j*dim+j] += sd * sd; !optim.Cholesky(factor, dim) {
+	if factor[j*dim+j] += sd * sd; !dense.Cholesky(factor, dim) {
 		return nil
 	}
 	return newWing(centre, factor, 1)

@@ -93,8 +93,8 @@ func (s *bellSum) single(args, grads [][]float64) (float64, bool) {
 		value -= z * z / 2
 	}
 	total := s.mass*value - s.logScale(scale)
-	if !isFinite(total) || grads == nil {
-		return total, isFinite(total)
+	if !vec.Finite(total) || grads == nil {
+		return total, vec.Finite(total)
 	}
 	slope := s.mass * pull * inverse
 	if grad := grads[0]; grad != nil && s.logged {
@@ -153,8 +153,8 @@ func (s *bellSum) many(args, grads [][]float64) (float64, bool) {
 		work = unit * unit * s.inner(pull, z)
 		total -= work / 2
 	}
-	if !isFinite(total) || grads == nil {
-		return total, isFinite(total)
+	if !vec.Finite(total) || grads == nil {
+		return total, vec.Finite(total)
 	}
 	if s.df != 0 && grads[s.df] != nil {
 		grads[s.df][0] += s.mass*s.peakSlope.at(df) + (work/df-excess)/2

@@ -81,7 +81,7 @@ func trialsByLogit(b *block) form {
 		} else {
 			total += vec.BinomialLogit(slope, logit, t.successes, t.failures)
 		}
-		if !isFinite(total) {
+		if !vec.Finite(total) {
 			return 0, false
 		}
 		vec.Accumulate(grad, slope)
@@ -161,7 +161,7 @@ func poissonByLog(b *block) form {
 		mean := b.p[:len(logMean)]
 		vec.Exp(mean, logMean)
 		total := e.constant + vec.Dot(e.counts, logMean) - vec.Dot(e.weights, mean)
-		if !isFinite(total) {
+		if !vec.Finite(total) {
 			return 0, false
 		}
 		if grad := gradientOf(grads, 1); grad != nil {

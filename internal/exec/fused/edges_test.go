@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // edgesOf pairs each edge of a domain with a value just inside it.
@@ -87,7 +88,7 @@ func checkLimit(t *testing.T, what string, at, near float64, allowed bool) {
 }
 
 func alike(a, b float64) bool {
-	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) < 1e-9*(1+math.Abs(b)) && isFinite(b)
+	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) < 1e-9*(1+math.Abs(b)) && vec.Finite(b)
 }
 
 func TestScalarFamiliesAtEdges(t *testing.T) {
@@ -103,7 +104,7 @@ func TestScalarFamiliesAtEdges(t *testing.T) {
 		draw, median := f.Draw(rng.Key(1).Stream(), params), f.Quantile.Value(append([]float64{0.5}, params...))
 		for _, x := range []float64{draw, median} {
 			// Where the mass has gone off to infinity, so has a draw.
-			if possible := math.IsInf(x, 1) || isFinite(f.LogPDF.Value(append([]float64{x}, params...))); allowed && !possible || !allowed && !math.IsNaN(x) {
+			if possible := math.IsInf(x, 1) || vec.Finite(f.LogPDF.Value(append([]float64{x}, params...))); allowed && !possible || !allowed && !math.IsNaN(x) {
 				t.Errorf("a draw and the median are %v and %v", draw, median)
 			}
 		}
@@ -116,7 +117,7 @@ func checkForms(t *testing.T, f *dist.Family, op *ops.Elementwise, x []float64) 
 	const rows = 40
 	value, slopes := op.Value(x), make([]float64, len(x))
 	op.Partials(x, value, 1<<len(x)-2, slopes)
-	if isFinite(value) && slices.ContainsFunc(slopes[1:], func(d float64) bool { return !isFinite(d) }) {
+	if vec.Finite(value) && slices.ContainsFunc(slopes[1:], func(d float64) bool { return !vec.Finite(d) }) {
 		t.Errorf("%s%v has the gradient %v", op.Name, x, slopes)
 	}
 	for _, width := range []int{1, rows} {
@@ -138,7 +139,7 @@ func checkForms(t *testing.T, f *dist.Family, op *ops.Elementwise, x []float64) 
 				t.Errorf("the %s %s%v is %v, not %v", form, op.Name, x, got, value)
 			}
 			for j, grad := range grads {
-				if grad != nil && isFinite(value) && !alike(grad[0]*float64(width)/rows, slopes[j]) {
+				if grad != nil && vec.Finite(value) && !alike(grad[0]*float64(width)/rows, slopes[j]) {
 					t.Errorf("the %s %s%v has the slope %v by argument %d, not %v", form, op.Name, x, grad[0], j, slopes[j])
 				}
 			}
@@ -184,7 +185,7 @@ func TestJointFamiliesAtEdges(t *testing.T) {
 					t.Errorf("%s(%v) has the gradient %v", op.Name, x, grads)
 				}
 			}
-			if source == 1 && (allowed && !isFinite(value[0]) || !allowed && !slices.ContainsFunc(x, math.IsNaN)) {
+			if source == 1 && (allowed && !vec.Finite(value[0]) || !allowed && !slices.ContainsFunc(x, math.IsNaN)) {
 				t.Errorf("a draw is %v, with the log density %v", x, value[0])
 			}
 		}

@@ -1,6 +1,9 @@
 package fused
 
-import "github.com/mcl-lang/mcl/internal/num/special"
+import (
+	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
+)
 
 // largestShape is the shape above which the plain terms of a gamma log density cancel too many digits.
 const largestShape = 1e4
@@ -11,7 +14,7 @@ func exponential(b *block) form {
 		x, rate := args[0], args[1]
 		weighted := product(b.p, rate, b.weights)
 		total := logRate(rate) - b.inner(weighted, x)
-		if !isFinite(total) || !within(x, 0, huge) {
+		if !vec.Finite(total) || !within(x, 0, huge) {
 			return 0, false
 		}
 		if grads != nil {

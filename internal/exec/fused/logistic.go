@@ -76,7 +76,7 @@ func (r *Regression) block(level float64, start int, sloped bool) (total float64
 	if sloped {
 		slopes = logits
 	}
-	if total = vec.BernoulliLogit(slopes, logits, y); isFinite(total) {
+	if total = vec.BernoulliLogit(slopes, logits, y); vec.Finite(total) {
 		return total, slopes
 	}
 	// The kernel has no room for an infinite logit. One that agrees with its outcome is as good as a vast one.

@@ -26,8 +26,8 @@ func negBinomialByLog(b *block) form {
 		logFailure := -vec.Dot(work, e.weights)
 		vec.Sub(work, logit, work)
 		total := e.constant + logRising.at(size) + vec.Dot(work, e.counts) + size*logFailure
-		if !isFinite(total) || grads == nil {
-			return total, isFinite(total)
+		if !vec.Finite(total) || grads == nil {
+			return total, vec.Finite(total)
 		}
 		vec.InvLogit(work, logit)
 		slope := scaled(b.p, e.weights, size)

@@ -5,7 +5,6 @@
 package fused
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
@@ -177,5 +176,3 @@ func (b *block) quickTotal(logPDF *ops.Elementwise) form {
 }
 
 func at(x []float64, i int) float64 { return x[min(i, len(x)-1)] }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Each letter names the range of an argument. Capitals are counts, which are always data.
@@ -75,7 +76,7 @@ func (p problem) grads() [][]float64 {
 
 func near(got, want, tolerance float64) bool {
 	return got == want || math.IsNaN(got) && math.IsNaN(want) ||
-		isFinite(want) && math.Abs(got-want) <= tolerance*(1+math.Abs(want))
+		vec.Finite(want) && math.Abs(got-want) <= tolerance*(1+math.Abs(want))
 }
 
 // check compares total with the family's own density.

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 )
 
@@ -103,7 +104,7 @@ func (d *drawer) move(r *rng.Stream, _ bool) {
 	d.machine.Use(r)
 	for i, value := range d.machine.run() {
 		// A conditional whose parameters overflow gives no draw. To stay put preserves it too.
-		if value = min(max(value, d.least), d.most); value-value == 0 {
+		if value = min(max(value, d.least), d.most); vec.Finite(value) {
 			d.machine.state[d.positions[i]] = value
 		}
 	}

@@ -137,7 +137,7 @@ func (e *effects) newton(theta []float64) bool {
 	trial, last := make([]float64, len(e.mode)), math.Inf(1)
 	for steps := 0; steps < mostSteps && e.ctx.Err() == nil; steps++ {
 		value, _, byU := e.at(theta, e.mode)
-		if !finite(value) {
+		if !vec.Finite(value) {
 			return false
 		}
 		grad := slices.Clone(byU)
@@ -156,7 +156,7 @@ func (e *effects) newton(theta []float64) bool {
 			for i := range trial {
 				trial[i] = e.mode[i] + length*step[i]
 			}
-			if next, _, _ := e.at(theta, trial); next >= value || decrement < near && finite(next) {
+			if next, _, _ := e.at(theta, trial); next >= value || decrement < near && vec.Finite(next) {
 				break
 			} else if length < 1e-12 {
 				return false
@@ -185,7 +185,7 @@ func (e *effects) measure(theta []float64) (damping float64, ok bool) {
 				u[j] = e.mode[j] + side*steps[j]
 			}
 			value, _, grad := e.at(theta, u)
-			if !finite(value) || e.ctx.Err() != nil {
+			if !vec.Finite(value) || e.ctx.Err() != nil {
 				return 0, false
 			}
 			for _, j := range colour {
@@ -199,7 +199,7 @@ func (e *effects) measure(theta []float64) (damping float64, ok bool) {
 		}
 	}
 	for j := range e.scale {
-		if curvature := math.Abs(e.hessian[e.links[j][0].slot]); curvature > 0 && finite(curvature) {
+		if curvature := math.Abs(e.hessian[e.links[j][0].slot]); curvature > 0 && vec.Finite(curvature) {
 			e.scale[j] = 1 / math.Sqrt(curvature)
 		}
 	}

@@ -168,5 +168,3 @@ func times(matrix, x []float64) []float64 {
 	}
 	return product
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // monteCarlo runs mcem or mcmle. Where the likelihood can be had without draws, it picks the start,
@@ -107,7 +108,7 @@ func (s *sampler) ascend(theta []float64, tolerance float64) ([]float64, error) 
 			floats.Sub(gains, s.logs(theta))
 			gain, se := meanAndError(gains)
 			count = len(s.draws)
-			if finite(gain) && gain+zStop*se < tolerance {
+			if vec.Finite(gain) && gain+zStop*se < tolerance {
 				return next, nil
 			}
 			if gain-zAccept*se > 0 {
@@ -116,7 +117,7 @@ func (s *sampler) ascend(theta []float64, tolerance float64) ([]float64, error) 
 				theta, spent, count = next, spent+count, min(max(count, needed), most)
 				break
 			}
-			if !finite(gain) || count >= most {
+			if !vec.Finite(gain) || count >= most {
 				return theta, nil
 			}
 			if err := s.extend(min(count+count/2, most)); err != nil {
@@ -167,7 +168,7 @@ func (s *sampler) ratio(from []float64) objective {
 		top, sum, squares := math.Inf(-1), 0.0, 0.0
 		for k, draw := range s.draws {
 			value, score := slope(s.density, theta, draw)
-			if value -= base[k]; !finite(value) {
+			if value -= base[k]; !vec.Finite(value) {
 				return math.Inf(-1)
 			} else if value > top {
 				shrink := math.Exp(top - value)

@@ -132,7 +132,7 @@ func (p *peakSearch) ascendRough(start []float64) optim.Result {
 
 func (p *peakSearch) ranked(points [][]float64) (ranked []candidate) {
 	for _, theta := range points {
-		if value := p.f(theta, p.grad); finite(value) && p.Context.Err() == nil {
+		if value := p.f(theta, p.grad); vec.Finite(value) && p.Context.Err() == nil {
 			ranked = append(ranked, candidate{theta, value})
 		}
 	}
@@ -200,7 +200,7 @@ func (m *latentModel) priorDraws(round, count int) (points [][]float64) {
 	machine, key := program.Machine(), m.Key.Named("prior").Split(round)
 	for i := range count {
 		machine.Seed(key.Split(i))
-		if theta := run(machine); finite(vec.Sum(theta)) {
+		if theta := run(machine); vec.Finite(vec.Sum(theta)) {
 			points = append(points, slices.Clone(theta))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // A node that holds less than this share of its block's integral is left out of expectations.
@@ -121,7 +122,7 @@ func (q *quadrature) integrate(theta []float64, order int) (float64, []node) {
 	for b := range q.blocks {
 		value += q.normalize(nodes, b)
 	}
-	if !finite(value) {
+	if !vec.Finite(value) {
 		return math.Inf(-1), nil
 	}
 	return value, slices.DeleteFunc(nodes, func(n node) bool { return slices.Max(n.shares) == 0 })

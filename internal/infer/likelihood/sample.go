@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/gibbs"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -66,7 +67,7 @@ func (s *sampler) given(theta []float64) *model.Posterior {
 // drawAt replaces the draws by that many new ones at theta.
 func (s *sampler) drawAt(theta []float64, count int) error {
 	p := s.given(theta)
-	if s.state == nil || !finite(run(s.density, theta, s.state)[0]) {
+	if s.state == nil || !vec.Finite(run(s.density, theta, s.state)[0]) {
 		var err error
 		if s.state, err = s.FindState(p); err != nil {
 			return refuse("no values of %s were found that make the data possible at %s", model.List(p.Unknowns), s.describe(theta)).

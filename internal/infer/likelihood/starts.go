@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // guesser proposes values of θ without looking at the parameters' priors.
@@ -67,7 +68,7 @@ func (g *guesser) given() ([]float64, error) {
 			return nil, refuse("the start %s = %g is not inside its range", g.Names[i], value).Hintf("a start may not lie on a bound")
 		}
 	}
-	if slices.ContainsFunc(theta, func(x float64) bool { return !finite(x) }) {
+	if slices.ContainsFunc(theta, func(x float64) bool { return !vec.Finite(x) }) {
 		return nil, refuse("the start %s lies on a bound", g.describe(theta)).Hintf("move it inside the range")
 	}
 	return theta, nil
@@ -106,7 +107,7 @@ func (g *guesser) guess(i int) []float64 {
 	for _, site := range g.parameters {
 		fromData := r.Uniform() < 0.6
 		for range site.FreeSize() {
-			if fromData && finite(free[at]) {
+			if fromData && vec.Finite(free[at]) {
 				theta[at] = free[at]
 			}
 			at++
@@ -125,7 +126,7 @@ func (m *latentModel) starts(f optim.Func, wanted int) ([][]float64, error) {
 	grad := make([]float64, m.space.Point.Size)
 	if m.Start != nil {
 		theta, err := g.given()
-		if err == nil && !finite(f(theta, grad)) {
+		if err == nil && !vec.Finite(f(theta, grad)) {
 			err = refuse("the likelihood is 0 or undefined at the start, %s", m.describe(theta)).Hintf("try another start, or none")
 		}
 		return [][]float64{theta}, err
@@ -133,7 +134,7 @@ func (m *latentModel) starts(f optim.Func, wanted int) ([][]float64, error) {
 	var found []candidate
 	for i := 0; i < mostTries && len(found) < wanted && m.Context.Err() == nil; i++ {
 		theta := g.guess(i)
-		if value := f(theta, grad); finite(value) {
+		if value := f(theta, grad); vec.Finite(value) {
 			found = append(found, candidate{theta, value})
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -48,7 +48,7 @@ func (s *search) transport() *transport {
 		return nil
 	}
 	centre, factor := meanAndCovariance(pilot.Sample())
-	if !optim.Cholesky(factor, dim) {
+	if !dense.Cholesky(factor, dim) {
 		return nil
 	}
 	t := model.Dist{Family: dist.StudentT, Params: []*graph.Node{graph.Scalar(float64(3 + dim)), graph.Scalar(0), graph.Scalar(1)}}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Linearize returns the roots with each linear predictor, however it is spelt, as one Linear node.
@@ -23,12 +24,12 @@ func Linearize(roots ...*graph.Node) []*graph.Node {
 
 // Linear is the node of a form with constant coefficients, or nil if any of them is not finite.
 func (a *Affine) Linear() *graph.Node {
-	if !graph.AllFinite(a.Offset.Values) {
+	if !vec.AllFinite(a.Offset.Values) {
 		return nil
 	}
 	node := &graph.Node{Kind: graph.KindLinear, Size: a.Rows, Linear: &graph.LinearMap{Offset: a.Offset.Values}}
 	for _, term := range a.Terms {
-		if !graph.AllFinite(term.Coef.Values) {
+		if !vec.AllFinite(term.Coef.Values) {
 			return nil
 		}
 		if term.Coef.Is(0) {

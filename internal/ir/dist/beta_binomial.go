@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // BetaBinomial counts the successes in n trials that share one probability, drawn from beta(a, b).
@@ -14,7 +15,7 @@ var BetaBinomial = withQuickBetaBinomial((&countLaw{
 	support: countOfTrials(),
 	valid: func(params []float64) bool {
 		n, a, b := params[0], params[1], params[2]
-		return n >= 0 && countWhole(n) && a > 0 && b > 0 && countFinite(a+b)
+		return n >= 0 && countWhole(n) && a > 0 && b > 0 && vec.Finite(a+b)
 	},
 	logPMF: func(k float64, params []float64) float64 {
 		return betaBinomialLogPMF(k, params[0]-k, params[1], params[2])

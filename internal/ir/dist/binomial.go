@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // The binomial families, by the probability of success, its log odds, and its normal quantile.
@@ -58,7 +59,7 @@ func binomialForward(chance countChance, general func([]float64) float64) func([
 		}
 		x, logs := args[2][0], special.SmallLogFactorials()
 		logP, logQ := chance.logOf(true, x), chance.logOf(false, x)
-		if !countFinite(logP + logQ) {
+		if !vec.Finite(logP + logQ) {
 			return false
 		}
 		spare, one := s.Pair(len(out))

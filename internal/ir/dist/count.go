@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // countLaw is the mathematics of a family on the whole numbers. Its family method adds the handling
@@ -85,7 +86,7 @@ func (c *countLaw) resetPartials(value float64, d []float64) bool {
 	for i := range 1 + len(c.params) {
 		d[i] = fill
 	}
-	return countFinite(value)
+	return vec.Finite(value)
 }
 
 func (c *countLaw) tailOp(suffix string, upper bool) *ops.Elementwise {
@@ -98,7 +99,7 @@ func (c *countLaw) tailOp(suffix string, upper bool) *ops.Elementwise {
 			return c.tailAt(math.Floor(x[0]), x[1:], upper)
 		},
 		Partials: func(x []float64, value float64, wanted uint64, d []float64) {
-			if !c.resetPartials(value, d) || c.tailPartials == nil || !jointAllFinite(x[1:]) { // an infinite link has no slope
+			if !c.resetPartials(value, d) || c.tailPartials == nil || !vec.AllFinite(x[1:]) { // an infinite link has no slope
 				return
 			}
 			if least, greatest := c.ends(x[1:]); x[0] >= least && x[0] < greatest {
@@ -135,7 +136,7 @@ func (c *countLaw) quantile(x []float64) float64 {
 	}
 	mean, sd := c.spread(params)
 	start := math.Floor(mean + sd*special.NormalQuantile(u))
-	if !countFinite(start) {
+	if !vec.Finite(start) {
 		start = least
 	}
 	return countQuantile(u, min(max(start, least), greatest), least, greatest, func(k float64) float64 { return c.tailAt(k, params, false) })
@@ -209,8 +210,7 @@ func countTimes(k, x float64) float64 {
 	return k * x
 }
 
-func countFinite(x float64) bool   { return math.Abs(x) <= math.MaxFloat64 }
-func countWhole(x float64) bool    { return x == math.Floor(x) && countFinite(x) }
+func countWhole(x float64) bool    { return x == math.Floor(x) && vec.Finite(x) }
 func countPositive(x float64) bool { return x > 0 && x <= math.MaxFloat64 }
 
 // countFromZero is the support 0, 1, 2, ….

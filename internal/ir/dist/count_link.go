@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // countUnderflow is the probability or mean below which only its log can be trusted.
@@ -112,7 +113,7 @@ func (c countMean) valid(x float64) bool {
 	if c.logged {
 		return !math.IsNaN(x)
 	}
-	return x >= 0 && countFinite(x)
+	return x >= 0 && vec.Finite(x)
 }
 
 func (c countMean) value(x float64) float64 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -70,7 +71,7 @@ func (c *curve) family() *Family {
 // ends gives the ends of the support, and whether the parameters are valid.
 func (c *curve) ends(p []float64) (low, high float64, ok bool) {
 	for i := range c.params {
-		if v := p[i]; !(math.Abs(v) <= math.MaxFloat64) || v <= 0 && c.params[i].Domain == Positive {
+		if v := p[i]; !vec.Finite(v) || v <= 0 && c.params[i].Domain == Positive {
 			return 0, 0, false
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Dirichlet is a vector of probabilities with mean alpha / sum(alpha). Its density is that of all elements but the last.
@@ -28,7 +29,7 @@ func dirichletShape(params []ops.Shape, _ [][]float64) (ops.Shape, error) {
 func dirichletTotal(alpha []float64) float64 {
 	total := 0.0
 	for _, a := range alpha {
-		if total += a; a <= 0 || !jointFinite(total) {
+		if total += a; a <= 0 || !vec.Finite(total) {
 			return math.NaN()
 		}
 	}
@@ -97,7 +98,7 @@ func dirichletDraw(r *rng.Stream, out []float64, params [][]float64) {
 	alpha := params[0]
 	total := dirichletTotal(alpha)
 	if math.IsNaN(total) {
-		jointFill(out, total)
+		vec.Fill(out, total)
 		return
 	}
 	if slices.Min(alpha) >= 1 {

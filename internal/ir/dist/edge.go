@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // mixtureWeight names each of the parameters of a mixture that must together sum to 1.
@@ -31,7 +33,7 @@ func (f *Family) Breach(params [][]float64) *Breach {
 				values = slices.Concat(values, params[i+1])
 			}
 		}
-		if size, words := param.Domain.breach(values); size > 0 && jointAllFinite(values) {
+		if size, words := param.Domain.breach(values); size > 0 && vec.AllFinite(values) {
 			return &Breach{param, size, words}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // InvWishart is a matrix whose inverse is Wishart, with the inverse of scale for its scale.
@@ -18,7 +19,7 @@ func (w *wishartWorker) inverseLogPDF(args, grads [][]float64, weight float64) f
 // If scale is LLᵀ and AAᵀ is a standard Wishart, then LA⁻ᵀ is a square root of the draw.
 func (w *wishartWorker) inverseDraw(r *rng.Stream, out []float64, params [][]float64) {
 	if !w.set(params[0][0], params[1]) {
-		jointFill(out, math.NaN())
+		vec.Fill(out, math.NaN())
 		return
 	}
 	standard := w.bartlett(r, params[0][0])

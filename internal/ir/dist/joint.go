@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // jointTolerance is how far a simplex may be from summing to 1, or a matrix from symmetry on the scale of a correlation.
@@ -24,7 +25,7 @@ type jointFunction func(args, grads [][]float64, weight float64) float64
 func (f jointFunction) Forward(out []float64, args [][]float64) { out[0] = f(args, nil, 0) }
 
 func (f jointFunction) Backward(grads [][]float64, adjoint, out []float64, args [][]float64) {
-	if adjoint[0] != 0 && jointFinite(out[0]) {
+	if adjoint[0] != 0 && vec.Finite(out[0]) {
 		f(args, grads, adjoint[0])
 	}
 }
@@ -71,7 +72,7 @@ type jointMemo []float64
 
 func jointNewMemo(size int) jointMemo {
 	memo := make(jointMemo, size)
-	jointFill(memo, math.NaN())
+	vec.Fill(memo, math.NaN())
 	return memo
 }
 
@@ -81,23 +82,6 @@ func (m jointMemo) changed(values []float64) bool {
 	}
 	copy(m, values)
 	return true
-}
-
-func jointFinite(x float64) bool { return x-x == 0 }
-
-func jointAllFinite(values []float64) bool {
-	for _, v := range values {
-		if !jointFinite(v) {
-			return false
-		}
-	}
-	return true
-}
-
-func jointFill(out []float64, value float64) {
-	for i := range out {
-		out[i] = value
-	}
 }
 
 // jointOutside is the log density of a value that is not in the support.
@@ -119,7 +103,7 @@ func jointIsSimplex(p []float64) bool {
 	return math.Abs(total-1) <= jointTolerance
 }
 
-func jointIsCount(x float64) bool { return x >= 0 && x == math.Floor(x) && jointFinite(x) }
+func jointIsCount(x float64) bool { return x >= 0 && x == math.Floor(x) && vec.Finite(x) }
 
 // jointAdd adds weight times values to a gradient that may not be wanted.
 func jointAdd(grad []float64, weight float64, values []float64) {

@@ -1,6 +1,11 @@
 package dist
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/num/dense"
+	"github.com/mcl-lang/mcl/internal/num/vec"
+)
 
 // jointFactor is the Cholesky factor of the last matrix that a worker saw.
 type jointFactor struct {
@@ -24,7 +29,8 @@ func jointNewFactor(n int) *jointFactor {
 // factor takes a new matrix, and reports whether it is symmetric and positive definite.
 func (f *jointFactor) factor(matrix []float64) bool {
 	if f.source.changed(matrix) {
-		f.valid = f.decompose(matrix) && f.finish()
+		copy(f.lower, matrix)
+		f.valid = dense.Symmetric(matrix, f.n) && dense.CholeskyByRows(f.lower, f.n, 0, jointDot) && f.finish()
 	}
 	return f.valid
 }
@@ -33,7 +39,7 @@ func (f *jointFactor) factor(matrix []float64) bool {
 func (f *jointFactor) adopt(lower []float64) bool {
 	if f.source.changed(lower) {
 		copy(f.lower, lower)
-		f.valid = f.isTriangular() && jointAllFinite(lower) && f.finish()
+		f.valid = f.isTriangular() && vec.AllFinite(lower) && f.finish()
 	}
 	return f.valid
 }
@@ -49,25 +55,6 @@ func (f *jointFactor) isTriangular() bool {
 	return true
 }
 
-func (f *jointFactor) decompose(a []float64) bool {
-	n := f.n
-	for i := range n {
-		li := f.lower[i*n:][:n]
-		for j := range i {
-			if gap := a[i*n+j] - a[j*n+i]; gap != 0 && !(math.Abs(gap) <= jointTolerance*math.Sqrt(a[i*n+i])*math.Sqrt(a[j*n+j])) {
-				return false
-			}
-			li[j] = (a[i*n+j] - jointDot(li[:j], f.lower[j*n:])) / f.lower[j*n+j]
-		}
-		pivot := a[i*n+i] - jointDot(li[:i], li)
-		if pivot <= 0 || !jointFinite(pivot) {
-			return false
-		}
-		li[i] = math.Sqrt(pivot)
-	}
-	return true
-}
-
 func (f *jointFactor) finish() bool {
 	f.halfLogDet, f.inverted = 0, false
 	for i := range f.n {
@@ -75,7 +62,7 @@ func (f *jointFactor) finish() bool {
 		f.reciprocal[i] = 1 / pivot
 		f.halfLogDet += math.Log(pivot)
 	}
-	return jointFinite(f.halfLogDet)
+	return vec.Finite(f.halfLogDet)
 }
 
 // solve replaces v by L⁻¹v.

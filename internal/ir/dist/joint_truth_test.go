@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 func jointNear(t *testing.T, what string, got, want, tolerance float64) {
@@ -183,7 +185,7 @@ func TestJointDrawsHaveFiniteDensity(t *testing.T) {
 		jointOf(Dirichlet, jointV(1e-8, 1e-8, 2)), jointOf(Multinomial, jointV(5), jointV(0, 0.4, 0.6, 0)),
 		jointOf(Categorical, jointV(0, 1, 0)), jointOf(LKJ, jointV(20), jointV(1)), jointOf(LKJ, jointV(1), jointV(1)),
 	) {
-		if slices.ContainsFunc(c.draws(200), func(x []float64) bool { return !jointFinite(c.logPDF(x...)) }) {
+		if slices.ContainsFunc(c.draws(200), func(x []float64) bool { return !vec.Finite(c.logPDF(x...)) }) {
 			t.Errorf("%v with %v draws a value whose density is not finite", c, c.params)
 		}
 	}

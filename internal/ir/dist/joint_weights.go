@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // jointWeights holds the probabilities of categories, given directly or as logits.
@@ -44,7 +45,7 @@ func (w *jointWeights) set(param []float64) bool {
 	w.top = slices.Max(param)
 	// Leaving out one greatest term keeps the digits of a probability near 1.
 	first, others := slices.Index(param, w.top), 0.0
-	if w.valid = jointFinite(w.top) || w.top > 0 && !slices.Contains(param[first+1:], w.top); !w.valid {
+	if w.valid = vec.Finite(w.top) || w.top > 0 && !slices.Contains(param[first+1:], w.top); !w.valid {
 		return false
 	}
 	for k, logit := range param {

@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // LKJ is a correlation matrix (Lewandowski, Kurowicka and Joe, 2009). Its density is that of the elements below the diagonal.
@@ -47,7 +48,7 @@ func lkjShape(params []ops.Shape, values [][]float64) (ops.Shape, error) {
 }
 
 func lkjValid(size, eta float64, n int) bool {
-	return size == float64(n) && eta > 0 && jointFinite(eta)
+	return size == float64(n) && eta > 0 && vec.Finite(eta)
 }
 
 // The normalising constant is the product of B(eta + (m - 1)/2, 1/2)^m for m from 1 to n - 1.
@@ -99,7 +100,7 @@ func lkjDraw([]ops.Shape) jointSampler {
 	return func(r *rng.Stream, out []float64, params [][]float64) {
 		n, eta := int(math.Sqrt(float64(len(out)))), params[1][0]
 		if !lkjValid(params[0][0], eta, n) {
-			jointFill(out, math.NaN())
+			vec.Fill(out, math.NaN())
 			return
 		}
 		if len(lower) != len(out) {

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 func (m mixture) joint() *Joint {
@@ -74,7 +75,7 @@ func (m mixture) jointDraw(shapes []ops.Shape) jointSampler {
 			weights[k] = params[k][0]
 		}
 		if !jointIsSimplex(weights) {
-			jointFill(out, math.NaN())
+			vec.Fill(out, math.NaN())
 			return
 		}
 		k := jointPick(weights, r.Uniform())

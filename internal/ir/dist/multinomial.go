@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Multinomial is the count in each category after n independent draws from Categorical.
@@ -89,7 +90,7 @@ func multinomialDraw(categories int, logit bool) jointSampler {
 	return func(r *rng.Stream, out []float64, params [][]float64) {
 		n := params[0][0]
 		if !jointIsCount(n) || !w.set(params[1]) {
-			jointFill(out, math.NaN())
+			vec.Fill(out, math.NaN())
 			return
 		}
 		tail := 0.0

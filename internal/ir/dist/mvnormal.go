@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // The multivariate normal, given by its covariance, the lower Cholesky factor of that, or its inverse.
@@ -85,10 +86,10 @@ func (w *mvnormalWorker) logPDF(args, grads [][]float64, weight float64) float64
 	}
 	distance := jointDot(w.white, w.white)
 	switch {
-	case jointFinite(distance):
+	case vec.Finite(distance):
 		const halfLog2Pi = 0.91893853320467274178
 		return -distance/2 - logScale - float64(w.n)*halfLog2Pi
-	case jointAllFinite(mean):
+	case vec.AllFinite(mean):
 		return jointOutside(x)
 	}
 	return math.NaN()
@@ -134,8 +135,8 @@ func (w *mvnormalWorker) multiply(out, v []float64) {
 }
 
 func (w *mvnormalWorker) draw(r *rng.Stream, out []float64, params [][]float64) {
-	if !w.set(params[1]) || !jointAllFinite(params[0]) {
-		jointFill(out, math.NaN())
+	if !w.set(params[1]) || !vec.AllFinite(params[0]) {
+		vec.Fill(out, math.NaN())
 		return
 	}
 	for i := range w.white {

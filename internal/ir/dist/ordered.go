@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // OrderedExtras is the number of parameters that an ordered family has before those of its elements.
@@ -120,7 +121,7 @@ func orderedDraw(base *Family) jointSampler {
 				}
 			}
 		}
-		jointFill(out, math.NaN())
+		vec.Fill(out, math.NaN())
 	}
 }
 
@@ -130,8 +131,8 @@ func drawOrderedNormals(r *rng.Stream, out []float64, params [][]float64) {
 	elementParams(a[:], params, 0)
 	elementParams(b[:], params, 1)
 	mean, sd := b[0]-a[0], math.Hypot(a[1], b[1])
-	if !(a[1] > 0 && b[1] > 0 && jointFinite(mean+sd)) {
-		jointFill(out, math.NaN())
+	if !(a[1] > 0 && b[1] > 0 && vec.Finite(mean+sd)) {
+		vec.Fill(out, math.NaN())
 		return
 	}
 	z := TruncatedStandardNormal(r, -mean/sd, math.Inf(1))

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // OrderedLogistic is one of 1 to K, and at most k with probability inv_logit(cutpoints[k] - eta).
@@ -46,7 +47,7 @@ func orderedLogisticValid(eta float64, cutpoints []float64) bool {
 		}
 		previous = cut
 	}
-	return !math.IsNaN(eta) && jointFinite(previous)
+	return !math.IsNaN(eta) && vec.Finite(previous)
 }
 
 // orderedLogisticSide is the log probability of lying below cutpoint k (side 1) or above it (side -1).
@@ -127,7 +128,7 @@ func orderedLogisticQuantile(args, _ [][]float64, _ float64) float64 {
 
 func orderedLogisticInvert(u, eta float64, cutpoints []float64) float64 {
 	latent := eta
-	if jointFinite(eta) {
+	if vec.Finite(eta) {
 		latent += math.Log(u / (1 - u))
 	}
 	k := 0

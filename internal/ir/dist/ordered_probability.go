@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // OrderLogProbability is the log probability that k independent draws from f increase. It takes f's
@@ -45,7 +46,7 @@ func orderByQuadrature(f *Family, k int, params [][]float64) float64 {
 		}
 		elements[i] = args
 	}
-	knots = slices.DeleteFunc(knots, func(x float64) bool { return !jointFinite(x) })
+	knots = slices.DeleteFunc(knots, func(x float64) bool { return !vec.Finite(x) })
 	slices.Sort(knots)
 	knots = slices.Compact(knots)
 	var earlier []float64
@@ -55,7 +56,7 @@ func orderByQuadrature(f *Family, k int, params [][]float64) float64 {
 		for j, coarse := range earlier {
 			row = append(row, row[j]+(row[j]-coarse)/(math.Pow(4, float64(j+1))-1))
 		}
-		if !jointFinite(row[0]) {
+		if !vec.Finite(row[0]) {
 			return row[0]
 		}
 		best, change, earlier = row[len(row)-1], math.Abs(row[len(row)-1]-best), row[:min(len(row), 3)]

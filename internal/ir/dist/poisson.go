@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // The Poisson families, by the mean and by its log.
@@ -66,7 +67,7 @@ func poissonLogPMF(link countMean, k, x float64) float64 {
 // poissonDraw takes constant expected time.
 func poissonDraw(r *rng.Stream, mean float64) float64 {
 	switch {
-	case !countFinite(mean):
+	case !vec.Finite(mean):
 		return mean
 	case mean > countExactDraws:
 		return math.Round(mean + math.Sqrt(mean)*r.Normal())

@@ -17,7 +17,7 @@ func withQuickNormal(f *Family) *Family {
 	general := f.LogPDF.Value
 	f.LogPDF.Value = func(x []float64) float64 {
 		z := (x[0] - x[1]) / x[2]
-		if value := -z*z/2 - halfLogTwoPi - math.Log(x[2]); countFinite(value) {
+		if value := -z*z/2 - halfLogTwoPi - math.Log(x[2]); vec.Finite(value) {
 			return value
 		}
 		return general(x)

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 func TestQuickFormsMatchScalarForms(t *testing.T) {
@@ -82,8 +83,8 @@ func TestQuickFormsMatchScalarForms(t *testing.T) {
 			for j := range want {
 				for i, w := range want[j] {
 					g := got[j][i]
-					if same := g == w || !countFinite(g) && !countFinite(w) && j < len(args) || math.IsNaN(g) && math.IsNaN(w) ||
-						countFinite(w) && math.Abs(g-w) <= 1e-11*(1+math.Abs(w)); !same {
+					if same := g == w || !vec.Finite(g) && !vec.Finite(w) && j < len(args) || math.IsNaN(g) && math.IsNaN(w) ||
+						vec.Finite(w) && math.Abs(g-w) <= 1e-11*(1+math.Abs(w)); !same {
 						t.Fatalf("%s of %v: result [%d][%d] is %v, want %v", c.op.Name, args, j, i, g, w)
 					}
 				}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // differenced is the central difference by argument i at the step that suits it best, and a bound on its error.
@@ -47,7 +48,7 @@ func checkPartials(t *testing.T, op *ops.Elementwise, args []float64, domains []
 		if domain == Count || domain == Integer || math.IsInf(args[i], 0) {
 			continue
 		}
-		jointFill(alone, math.NaN())
+		vec.Fill(alone, math.NaN())
 		if op.Partials(args, value, 1<<i, alone); alone[i] != all[i] {
 			t.Errorf("%s%v: slope %d is %v alone, and %v with the others", op.Name, args, i, alone[i], all[i])
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 var memberLevels = []float64{1e-200, 1e-30, 1e-9, 1e-3, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999, 1 - 1e-9, 1 - 1e-15}
@@ -155,7 +156,7 @@ func TestDrawsFollowTheCDF(t *testing.T) {
 		r, draws := rng.Key(1).Named(m.String()).Stream(), make([]float64, n)
 		for i := range draws {
 			draws[i] = m.Draw(r, m.params)
-			if i < 100 && !countFinite(m.at(m.LogPDF, draws[i])) {
+			if i < 100 && !vec.Finite(m.at(m.LogPDF, draws[i])) {
 				t.Fatalf("the draw %v has log density %v", draws[i], m.at(m.LogPDF, draws[i]))
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Wishart is a positive definite matrix with mean df * scale. Its density is that of the lower triangle.
@@ -55,7 +56,7 @@ type wishartWorker struct {
 }
 
 func (w *wishartWorker) set(df float64, scale []float64) bool {
-	return df > float64(w.n-1) && jointFinite(df) && w.scale.factor(scale)
+	return df > float64(w.n-1) && vec.Finite(df) && w.scale.factor(scale)
 }
 
 func (w *wishartWorker) logPDF(args, grads [][]float64, weight float64) float64 {
@@ -141,7 +142,7 @@ func (w *wishartWorker) bartlett(r *rng.Stream, df float64) *jointFactor {
 
 func (w *wishartWorker) draw(r *rng.Stream, out []float64, params [][]float64) {
 	if !w.set(params[0][0], params[1]) {
-		jointFill(out, math.NaN())
+		vec.Fill(out, math.NaN())
 		return
 	}
 	n, standard := w.n, w.bartlett(r, params[0][0])

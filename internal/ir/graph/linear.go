@@ -1,7 +1,5 @@
 package graph
 
-import "github.com/mcl-lang/mcl/internal/num/vec"
-
 // LinearMap is offset + Σ coef * argument[index], row by row, with constant coefficients.
 type LinearMap struct {
 	Offset []float64 // one value, or one for each row
@@ -14,11 +12,6 @@ type LinearTerm struct {
 	Arg   int
 	Index []int32
 	Coef  []float64
-}
-
-func AllFinite(values []float64) bool {
-	sum := vec.Sum(values)
-	return sum-sum == 0
 }
 
 // selectLinear keeps some rows of a Linear node.

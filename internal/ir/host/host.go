@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Panic is what a panic in the host's code is raised again as, so that it is not taken for a fault in mcl.
@@ -114,7 +115,7 @@ func differentiate(f func([]float64) float64, x []float64, value float64, wanted
 		}
 		side := func(step float64) (at, height float64) {
 			x[i] = centre + step
-			if height = f(x); math.IsNaN(height) || math.IsInf(height, 0) {
+			if height = f(x); !vec.Finite(height) {
 				return centre, value
 			}
 			return x[i], height

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 var (
@@ -21,12 +22,12 @@ func near(got, want float64) bool {
 	if math.IsNaN(want) {
 		return math.IsNaN(got) && result.IsNA(got) == result.IsNA(want)
 	}
-	return got == want || isFinite(want) && math.Abs(got-want) <= 1e-12*math.Abs(want)
+	return got == want || vec.Finite(want) && math.Abs(got-want) <= 1e-12*math.Abs(want)
 }
 
 func within(tolerance float64) func(got, want float64) bool {
 	return func(got, want float64) bool {
-		return got == want || isFinite(want) && math.Abs(got-want) <= tolerance*(1+math.Abs(want))
+		return got == want || vec.Finite(want) && math.Abs(got-want) <= tolerance*(1+math.Abs(want))
 	}
 }
 

@@ -1,6 +1,10 @@
 package ops
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/num/dense"
+)
 
 // ToCorrelation maps K(K-1)/2 free numbers to the K*K elements of a correlation matrix and then the log
 // Jacobian, for a density over the strict lower triangle. The tanh of each free number is a partial correlation.
@@ -90,7 +94,7 @@ func (c *correlation) backward(grads [][]float64, adjoint, _ []float64, args [][
 }
 
 func (c *correlation) inverse(u []float64, args [][]float64) {
-	valid := cholesky(c.factor, args[0], c.k)
+	valid := dense.CholeskyByColumns(c.factor, args[0], c.k)
 	for i := range c.k {
 		valid = valid && math.Abs(args[0][i*c.k+i]-1) <= constraintTolerance
 	}

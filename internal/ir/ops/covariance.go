@@ -1,6 +1,10 @@
 package ops
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/num/dense"
+)
 
 // ToCovariance maps K(K+1)/2 free numbers to the K*K elements of a covariance matrix and then the log
 // Jacobian, for a density over the lower triangle. The free numbers are the rows of the Cholesky factor,
@@ -114,7 +118,7 @@ func (c covariance) backward(grads [][]float64, adjoint, _ []float64, args [][]f
 }
 
 func (c covariance) inverse(u []float64, args [][]float64) {
-	if !cholesky(c.factor, args[0], c.k) {
+	if !dense.CholeskyByColumns(c.factor, args[0], c.k) {
 		fillUndefined(u, args)
 		return
 	}

@@ -3,6 +3,8 @@ package ops
 import (
 	"math"
 	"testing"
+
+	"github.com/mcl-lang/mcl/internal/num/dense"
 )
 
 // These sizes reach every stage of the vector loops.
@@ -43,7 +45,7 @@ func TestDenseGradientsMatchFiniteDifferences(t *testing.T) {
 func TestCholeskyFactorMultipliesBack(t *testing.T) {
 	const n = 37
 	a, l := denseCases(n)[0].args[0], make([]float64, n*n)
-	if !cholesky(l, a, n) {
+	if !dense.CholeskyByColumns(l, a, n) {
 		t.Fatal("a positive definite matrix was refused")
 	}
 	for i, want := range a {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Each row of known holds the arguments and then the value.
@@ -138,7 +139,7 @@ func TestBadElementWithZeroAdjointAddsNothing(t *testing.T) {
 			grads, adjoint := filledLike(args, 0), wiggle(11, 1)
 			adjoint[2] = 0
 			k.kernel.Backward(grads, adjoint, k.value(), args)
-			if !allFinite(slices.Concat(grads...)) {
+			if !vec.AllFinite(slices.Concat(grads...)) {
 				t.Errorf("%s has the gradients %v", c.op.Name, grads)
 			}
 		}

@@ -3,6 +3,8 @@ package ops
 import (
 	"math"
 	"slices"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const epsilon = 0x1p-52
@@ -26,18 +28,9 @@ func (f *lu) factor(a []float64) bool {
 	if !f.ready || !slices.Equal(f.source, a) {
 		copy(f.source, a)
 		copy(f.factors, a)
-		f.ready, f.regular = true, allFinite(a) && f.eliminate()
+		f.ready, f.regular = true, vec.AllFinite(a) && f.eliminate()
 	}
 	return f.regular
-}
-
-func allFinite(x []float64) bool {
-	for _, v := range x {
-		if !isFinite(v) {
-			return false
-		}
-	}
-	return true
 }
 
 func (f *lu) eliminate() bool {

@@ -3,6 +3,8 @@ package ops
 import (
 	"math"
 	"slices"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // ToOrdered takes K free numbers and scalars lower and upper, either of which may be infinite.
@@ -56,14 +58,14 @@ func (o *ordered) forward(out []float64, args [][]float64) {
 	switch hasRoom := lower < upper; {
 	case missing || !hasRoom:
 		fillUndefined(out, args)
-	case isFinite(lower) && isFinite(upper):
+	case vec.Finite(lower) && vec.Finite(upper):
 		out[o.k] = o.stick.split(o.gaps, u) + float64(o.k)*math.Log(upper-lower)
 		fraction := 0.0
 		for i := range x {
 			fraction += o.gaps[i]
 			x[i] = min(lower+(upper-lower)*fraction, upper)
 		}
-	case isFinite(upper):
+	case vec.Finite(upper):
 		out[o.k] = descend(x, u, upper)
 	default:
 		out[o.k] = ascend(x, u, lower)
@@ -82,7 +84,7 @@ func descend(x, u []float64, from float64) (logJacobian float64) {
 // ascend climbs from a bound or, if that is infinite, from the first free number.
 func ascend(x, u []float64, from float64) (logJacobian float64) {
 	for i, v := range u {
-		if i == 0 && !isFinite(from) {
+		if i == 0 && !vec.Finite(from) {
 			from = v
 		} else {
 			from += math.Exp(v)
@@ -97,15 +99,15 @@ func (o *ordered) backward(grads [][]float64, adjoint, _ []float64, args [][]flo
 	u, lower, upper := args[0], args[1][0], args[2][0]
 	var byLower, byUpper float64
 	switch {
-	case isFinite(lower) && isFinite(upper):
+	case vec.Finite(lower) && vec.Finite(upper):
 		byLower, byUpper = o.betweenGradient(grads[0], adjoint, u, upper-lower)
-	case isFinite(upper):
+	case vec.Finite(upper):
 		for i, v := range u {
 			byUpper += adjoint[i]
 			addGapGradient(grads[0], i, v, -byUpper, adjoint[o.k])
 		}
 	default:
-		byLower = ascendGradient(grads[0], adjoint, u, isFinite(lower))
+		byLower = ascendGradient(grads[0], adjoint, u, vec.Finite(lower))
 	}
 	if grads[1] != nil {
 		grads[1][0] += byLower
@@ -168,9 +170,9 @@ func (o *ordered) inverse(u []float64, args [][]float64) {
 	switch increasing := least(o.gaps) >= 0; {
 	case !increasing:
 		fillUndefined(u, args)
-	case isFinite(lower) && isFinite(upper):
+	case vec.Finite(lower) && vec.Finite(upper):
 		o.stick.join(u, o.gaps)
-	case isFinite(upper):
+	case vec.Finite(upper):
 		for i := range u {
 			u[i] = math.Log(o.gaps[i+1])
 		}
@@ -178,7 +180,7 @@ func (o *ordered) inverse(u []float64, args [][]float64) {
 		for i := range u {
 			u[i] = math.Log(o.gaps[i])
 		}
-		if o.k > 0 && !isFinite(lower) {
+		if o.k > 0 && !vec.Finite(lower) {
 			u[0] = x[0]
 		}
 	}

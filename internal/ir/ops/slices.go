@@ -17,8 +17,6 @@ func mask(x []float64) int {
 	return -1
 }
 
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // firstNaN returns the first NaN of x, with its payload, so that a missing value stays missing.
 func firstNaN(x []float64) (float64, bool) {
 	for _, v := range x {
@@ -78,7 +76,7 @@ func chain(grad, adjoint []float64, d func(i int) float64) {
 func chainConstant(grad, adjoint []float64, d float64) {
 	switch {
 	case grad == nil:
-	case !isFinite(d):
+	case !vec.Finite(d):
 		chain(grad, adjoint, func(int) float64 { return d })
 	case len(grad) == len(adjoint):
 		axpy(grad, d, adjoint)

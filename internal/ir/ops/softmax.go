@@ -22,7 +22,7 @@ func newLogSumExp(shapes []Shape) Kernel {
 		func(out []float64, args [][]float64) {
 			peak, sum := shiftedExp(weights, args[0])
 			out[0] = peak
-			if isFinite(peak) {
+			if vec.Finite(peak) {
 				out[0] += math.Log(sum)
 			}
 		},
@@ -42,7 +42,7 @@ var Softmax = &Array{
 	New: func([]Shape) Kernel {
 		return &kernel{
 			func(out []float64, args [][]float64) {
-				if peak, sum := shiftedExp(out, args[0]); isFinite(peak) {
+				if peak, sum := shiftedExp(out, args[0]); vec.Finite(peak) {
 					vec.Scale(out, out, 1/sum)
 				} else {
 					fillUndefined(out, args)
@@ -64,7 +64,7 @@ var LogSoftmax = &Array{
 		return &kernel{
 			func(out []float64, args [][]float64) {
 				peak, sum := shiftedExp(weights, args[0])
-				if !isFinite(peak) {
+				if !vec.Finite(peak) {
 					fillUndefined(out, args)
 					return
 				}

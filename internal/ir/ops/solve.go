@@ -102,7 +102,7 @@ var LogDet = &Array{
 					for i := range n {
 						out[0] += math.Log(math.Abs(f.factors[i*n+i]))
 					}
-				case allFinite(args[0]):
+				case vec.AllFinite(args[0]):
 					out[0] = math.Inf(-1)
 				default:
 					fillUndefined(out, args)

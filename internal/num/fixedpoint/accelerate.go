@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Each acceleration takes a point and its image under g, and returns the next point and its image.
@@ -24,7 +26,7 @@ func (it *iteration) aitken(x, image []float64) (next, nextImage []float64) {
 		system.Set(j, j, system.At(j, j)+1)
 	}
 	var step mat.VecDense
-	if finite(system.RawMatrix().Data) && step.SolveVec(system, mat.NewVecDense(n, difference(image, x))) == nil {
+	if vec.AllFinite(system.RawMatrix().Data) && step.SolveVec(system, mat.NewVecDense(n, difference(image, x))) == nil {
 		trial := floats.AddTo(make([]float64, n), x, step.RawVector().Data)
 		for range halvings {
 			if trialImage := it.try(trial, image, floats.Distance(image, x, 2)); trialImage != nil {
@@ -40,7 +42,7 @@ func (it *iteration) aitken(x, image []float64) (next, nextImage []float64) {
 func (it *iteration) squarem(x, first []float64) (next, nextImage []float64) {
 	const growth = 4
 	second := it.apply(first)
-	if !finite(second) || it.settled(first, second) {
+	if !vec.AllFinite(second) || it.settled(first, second) {
 		return first, second
 	}
 	r := difference(first, x)
@@ -49,8 +51,8 @@ func (it *iteration) squarem(x, first []float64) (next, nextImage []float64) {
 	trial := slices.Clone(x)
 	floats.AddScaled(trial, 2*length, r)
 	floats.AddScaled(trial, length*length, v)
-	if finite(trial) {
-		if steadied := it.apply(trial); finite(steadied) {
+	if vec.AllFinite(trial) {
+		if steadied := it.apply(trial); vec.AllFinite(steadied) {
 			if image := it.try(steadied, x, floats.Norm(r, 2)); image != nil {
 				if length == it.longest {
 					it.longest *= growth
@@ -68,7 +70,7 @@ func (it *iteration) squarem(x, first []float64) (next, nextImage []float64) {
 // try returns the image of a trial point, or nil if the trial is worse than its rival or, without a Merit,
 // is not moved clearly less than residual.
 func (it *iteration) try(trial, rival []float64, residual float64) []float64 {
-	if !finite(trial) {
+	if !vec.AllFinite(trial) {
 		return nil
 	}
 	if it.Merit != nil {
@@ -78,7 +80,7 @@ func (it *iteration) try(trial, rival []float64, residual float64) []float64 {
 		}
 	}
 	image := it.apply(trial)
-	if !finite(image) || it.Merit == nil && floats.Distance(image, trial, 2) > (1-1e-6)*residual {
+	if !vec.AllFinite(image) || it.Merit == nil && floats.Distance(image, trial, 2) > (1-1e-6)*residual {
 		return nil
 	}
 	return image

@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Map returns g(x) in a new slice, and leaves x unchanged. Where g is undefined, an element is not finite.
@@ -71,7 +73,7 @@ func Iterate(ctx context.Context, g Map, start []float64, o Options) Result {
 		switch {
 		case ctx.Err() != nil:
 			return Result{x, it.evaluations, Stopped}
-		case !finite(image):
+		case !vec.AllFinite(image):
 			return Result{x, it.evaluations, Diverged}
 		case it.settled(x, image):
 			return Result{image, it.evaluations, Converged}
@@ -101,8 +103,4 @@ func (it *iteration) settled(x, image []float64) bool {
 		}
 	}
 	return true
-}
-
-func finite(x []float64) bool {
-	return !slices.ContainsFunc(x, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // cubature integrates in three or more dimensions. A rule's own error can be far too small beside a ridge or a
@@ -56,11 +58,11 @@ func (t *task) chartAround(peak, widths []float64) chart {
 			ch.centre[i] += widths[i] * found.Point[i]
 			ch.widths[i] *= max(1, 2*math.Sqrt(covariance[i*d+i]*min(1, -found.Hessian[i*d+i])))
 		}
-		if span := t.Upper[i] - t.Lower[i]; isFinite(span) && (ch.widths[i] > span/20 || t.hugsLimit(peak, widths, i)) {
+		if span := t.Upper[i] - t.Lower[i]; vec.Finite(span) && (ch.widths[i] > span/20 || t.hugsLimit(peak, widths, i)) {
 			ch.centre[i], ch.widths[i] = t.Lower[i], span
 		}
 	}
-	if covariance != nil && !slices.ContainsFunc(slices.Concat(t.Lower, t.Upper), isFinite) && optim.Cholesky(covariance, d) {
+	if covariance != nil && !slices.ContainsFunc(slices.Concat(t.Lower, t.Upper), vec.Finite) && dense.Cholesky(covariance, d) {
 		ch.shear = make([]float64, d*d)
 		for i := range d {
 			ch.widths[i] = widths[i] * max(1, 2*covariance[i*d+i]*math.Sqrt(min(1, -found.Hessian[i*d+i])))
@@ -94,7 +96,7 @@ func (t *task) overChart(ch chart) (area, error) {
 		if !t.holds(x) { // by rounding, beside a limit
 			return 0, nil
 		}
-		if !isFinite(value) {
+		if !vec.Finite(value) {
 			return 0, notFinite(value, x...)
 		}
 		return value * jacobian, nil
@@ -118,7 +120,7 @@ func (t *task) checkDecay(peak, widths []float64) error {
 			shell := func(r float64) float64 {
 				x, volume := slices.Clone(peak), 1.0
 				for i, limit := range limits {
-					if axes>>i&1 == 1 && !isFinite(limit) {
+					if axes>>i&1 == 1 && !vec.Finite(limit) {
 						// The slopes differ, since the diagonal itself may be a ridge.
 						x[i], volume = x[i]+math.Copysign(r*max(widths[i], 1)*math.Sqrt(float64(i+2)), limit), volume*r
 					}

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Integrand is a function, with what is known of its formula.
@@ -86,7 +87,7 @@ func Quadrature(ctx context.Context, f Integrand, box Box) (*result.Estimate, er
 		return nil, ctx.Err()
 	case err != nil:
 		return nil, err
-	case !isFinite(total.value):
+	case !vec.Finite(total.value):
 		return nil, fmt.Errorf("%w, or is too large for a number to hold", errDiverges)
 	case !(total.bound <= hopelessError*total.mass):
 		return nil, fmt.Errorf("the integral has not settled after %d evaluations: it diverges, or the function is too rough or oscillates too fast", t.evaluations)
@@ -161,14 +162,12 @@ func (t *task) iterated() (area, error) {
 func (t *task) sampleOf(axis int, marks []float64) []float64 {
 	sample := slices.Clone(marks[:min(len(marks), 8)])
 	for _, limit := range []float64{t.Lower[axis], t.Upper[axis]} {
-		if isFinite(limit) {
+		if vec.Finite(limit) {
 			sample = append(sample, limit)
 		}
 	}
 	return sample
 }
-
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // notFinite explains a value that cannot be integrated.
 func notFinite(value float64, x ...float64) error {

@@ -3,6 +3,8 @@ package integral
 import (
 	"math"
 	"slices"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -19,7 +21,7 @@ func (f Integrand) Survey(lower, upper float64) []float64 {
 		x := math.Ldexp(1, exponent)
 		points = append(points, x, -x)
 	}
-	if width := upper - lower; isFinite(width) {
+	if width := upper - lower; vec.Finite(width) {
 		for i := 1.0; i < 16; i++ {
 			points = append(points, lower+width*i/16)
 		}
@@ -178,7 +180,7 @@ func (t *task) peak() []float64 {
 				best = marks[len(marks)-1]
 			}
 			for _, x[axis] = range append(marks, t.Survey(t.Lower[axis], t.Upper[axis])...) {
-				if height := math.Abs(t.at(x)); height > top && isFinite(height) {
+				if height := math.Abs(t.at(x)); height > top && vec.Finite(height) {
 					best, top = x[axis], height
 				}
 			}

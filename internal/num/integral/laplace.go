@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/special"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Laplace integrates the normal curve that matches the function at its mode.
@@ -37,7 +38,7 @@ func Laplace(ctx context.Context, f Integrand, box Box) (*result.Estimate, error
 	for i, width := range widths {
 		mode, sd := peak[i]+width*found.Point[i], width*math.Sqrt(covariance[i*d+i])
 		// A smooth mode's curvature agrees with the width of its peak. That of a kink or a flat top does not.
-		if sd < width/50 || sd > width*50 && !isFinite(box.Upper[i]-box.Lower[i]) {
+		if sd < width/50 || sd > width*50 && !vec.Finite(box.Upper[i]-box.Lower[i]) {
 			return nil, fmt.Errorf("the Laplace method needs a smooth mode, but the function has a kink or a flat top at %.4g: use quadrature", peak)
 		}
 		logValue += math.Log(width) + special.LogSubExp(special.NormalLogCDF((box.Upper[i]-mode)/sd), special.NormalLogCDF((box.Lower[i]-mode)/sd))
@@ -65,7 +66,7 @@ func (t *task) standardLog(peak, widths []float64) optim.Func {
 			above, right := logAt(moved), x[i]
 			moved[i] = z[i] - step
 			below := logAt(moved)
-			if grad[i], moved[i] = (above-below)*widths[i]/(right-x[i]), z[i]; !isFinite(grad[i] + value) {
+			if grad[i], moved[i] = (above-below)*widths[i]/(right-x[i]), z[i]; !vec.Finite(grad[i] + value) {
 				return math.Inf(-1)
 			}
 		}

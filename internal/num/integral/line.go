@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // precision is a goal for the error, as a share of the integral of |f|, and a limit on the halvings that seek it.
@@ -42,7 +44,7 @@ func (t *task) line(f func(float64) float64, cuts []float64, p precision) (area,
 	for i := range len(cuts) - 1 {
 		half := cuts[i+1]/2 - cuts[i]/2
 		for _, r := range []*ray{{f, cuts[i], 1, half}, {f, cuts[i+1], -1, half}} {
-			if isFinite(r.origin) && t.ctx.Err() == nil {
+			if vec.Finite(r.origin) && t.ctx.Err() == nil {
 				scans = append(scans, r.scan())
 				top = max(top, scans[len(scans)-1].top)
 			}
@@ -72,14 +74,14 @@ func (r *ray) scan() scan {
 	// Nearer to the origin than this, too few numbers exist to tell distances apart.
 	nearest := max(math.Floor(math.Log2(math.Abs(r.origin)))-46, min(0, math.Floor(math.Log2(r.length)))-farthest)
 	last := min(math.Log2(r.length), max(farthest, nearest+100))
-	if isFinite(r.length) {
+	if vec.Finite(r.length) {
 		last = math.Log2(r.length)
 	}
 	sc := scan{ray: r}
 	for s := min(nearest, math.Floor(last)-2*stride-1); ; {
 		s = min(s, last)
 		value := r.at(s)
-		if sc.s, sc.values = append(sc.s, s), append(sc.values, value); isFinite(value) {
+		if sc.s, sc.values = append(sc.s, s), append(sc.values, value); vec.Finite(value) {
 			sc.top = max(sc.top, math.Abs(value))
 		}
 		if s == last {
@@ -94,14 +96,14 @@ func (r *ray) scan() scan {
 // divide makes panels of the part of the ray that counts, and extrapolates over what lies beyond its ends.
 // A formula may overflow to NaN far out, as x^4·exp(-x) does, which is harmless once its values have died away.
 func (sc scan) divide(top float64) (panels []panel, beyond area, err error) {
-	counts := func(value float64) bool { return isFinite(value) && math.Abs(value) > negligible*top }
-	n, unbounded := len(sc.s), !isFinite(sc.length)
+	counts := func(value float64) bool { return vec.Finite(value) && math.Abs(value) > negligible*top }
+	n, unbounded := len(sc.s), !vec.Finite(sc.length)
 	first, last := slices.IndexFunc(sc.values, counts), n-1
 	if first < 0 {
-		if !slices.ContainsFunc(sc.values, isFinite) {
+		if !slices.ContainsFunc(sc.values, vec.Finite) {
 			return nil, area{}, notFinite(sc.values[n-1], sc.point(min(sc.s[n-1], max(sc.s[0], 0))))
 		}
-		if unbounded || !isFinite(sc.values[n-1]) {
+		if unbounded || !vec.Finite(sc.values[n-1]) {
 			return nil, area{}, nil
 		}
 		return []panel{sc.panel(sc.s[n-2], sc.s[n-1])}, area{}, nil
@@ -123,7 +125,7 @@ func (sc scan) divide(top float64) (panels []panel, beyond area, err error) {
 	}
 	first, last = max(first-1, 0), min(last+1, n-1)
 	for i := first; i <= last; i++ {
-		if isFinite(sc.values[i]) {
+		if vec.Finite(sc.values[i]) {
 			continue
 		}
 		// Cancellation, as in x / (exp(x) - 1), spoils a formula near 0 before its values are quite negligible.
@@ -152,7 +154,7 @@ func (r *ray) extrapolate(s, inward, end float64) (area, error) {
 	case math.Abs(a) < math.Abs(b)/2 && !(math.Abs(drift) < 0.5):
 		return area{bound: math.Abs(a) * stride, mass: math.Abs(a)}, nil // falling fast, if unevenly
 	case !(reach > 0 && reach < 1e6 && drift < 0.99):
-		if isFinite(end) {
+		if vec.Finite(end) {
 			return area{}, fmt.Errorf("%w: the function grows too fast near %.6g", errDiverges, end)
 		}
 		return area{}, fmt.Errorf("%w, at least in absolute value: the function falls too slowly, if at all, toward an infinite limit", errDiverges)
@@ -191,7 +193,7 @@ func (r *ray) panel(from, to float64) panel {
 		node := min(i, 14-i)
 		s := from + half + half*math.Copysign(kronrodNodes[node], float64(i-7))
 		value := r.at(s) * half
-		if !isFinite(value) {
+		if !vec.Finite(value) {
 			p.err = notFinite(value, r.point(s))
 		}
 		p.value += kronrodWeights[node] * value

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Proposal is a continuous distribution of points. Several points lie end to end in one slice.
@@ -44,7 +45,7 @@ func MonteCarlo(ctx context.Context, f Integrand, box Box, g Proposal, draws int
 			x, ratio := points[i*d:][:d], 0.0
 			if t.holds(x) {
 				value := t.at(x)
-				if ratio = math.Copysign(math.Exp(math.Log(math.Abs(value))-logDensity), value); !isFinite(ratio) {
+				if ratio = math.Copysign(math.Exp(math.Log(math.Abs(value))-logDensity), value); !vec.Finite(ratio) {
 					return nil, notFinite(ratio, x...)
 				}
 				highest = max(highest, math.Abs(value))
@@ -69,7 +70,7 @@ func MonteCarlo(ctx context.Context, f Integrand, box Box, g Proposal, draws int
 		t.checkPeakSeen(peak, highest, se)
 	}
 	estimate := t.estimate("monte_carlo", mean, se)
-	if isFinite(k) {
+	if vec.Finite(k) {
 		estimate.Diagnostics = append(estimate.Diagnostics, result.Diagnostic{Name: "pareto_k", Value: k})
 	}
 	return estimate, nil

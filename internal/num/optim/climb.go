@@ -81,7 +81,7 @@ func (s *search) accept(value float64) {
 
 // lineSearch leaves in trial a point that meets the Wolfe conditions or, failing that, one that is higher.
 func (s *search) lineSearch(slope float64) (value float64, ok bool) {
-	if !(slope > 0) || !finite(slope) {
+	if !(slope > 0) || !vec.Finite(slope) {
 		return 0, false
 	}
 	low, high := 0.0, math.Inf(1)
@@ -111,9 +111,9 @@ func (s *search) lineSearch(slope float64) (value float64, ok bool) {
 		switch {
 		case math.IsInf(high, 1):
 			step *= 8
-		case rose || low > 0 && !finite(value):
+		case rose || low > 0 && !vec.Finite(value):
 			step = low + width/2
-		case finite(value):
+		case vec.Finite(value):
 			peak := lowSlope * width / (2 * (lowValue + lowSlope*width - value))
 			step = low + width*min(max(peak, cut/8), 0.5)
 			cut = max(cut/2, 1e-3)
@@ -167,7 +167,7 @@ func (m *memory) record(from, to, gradFrom, gradTo []float64) {
 		p.move[i], p.fall[i] = to[i]-from[i], gradFrom[i]-gradTo[i]
 	}
 	p.product = vec.Dot(p.move, p.fall)
-	if !(p.product > 1e-300) || !finite(p.product) {
+	if !(p.product > 1e-300) || !vec.Finite(p.product) {
 		m.spare = p
 		return
 	}
@@ -192,7 +192,7 @@ func (m *memory) learnDiagonal(p pair) {
 	for i, d := range m.diagonal {
 		along := p.move[i] * p.move[i] / (d * moveNorm)
 		next := p.product / (fallNorm/d*(1-along) + p.fall[i]*p.fall[i])
-		if next > 0 && finite(next) {
+		if next > 0 && vec.Finite(next) {
 			m.diagonal[i] = next
 		}
 	}

@@ -3,11 +3,9 @@ package optim
 import (
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
-
-// singularPivot is the share of a coordinate's curvature below which the others are taken to explain all of it.
-const singularPivot = 1e-11
 
 // curvature is a negative Hessian, factored on the correlation scale and made positive definite if it was not.
 type curvature struct {
@@ -20,7 +18,7 @@ type curvature struct {
 func newCurvature(hessian []float64, n int) *curvature {
 	c := &curvature{n: n, scale: make([]float64, n), factor: make([]float64, n*n), definite: true}
 	for i := range n {
-		if c.scale[i] = max(1/math.Sqrt(math.Abs(hessian[i*n+i])), 1e-150); !finite(c.scale[i]) {
+		if c.scale[i] = max(1/math.Sqrt(math.Abs(hessian[i*n+i])), 1e-150); !vec.Finite(c.scale[i]) {
 			c.scale[i], c.definite = 1, false
 		}
 	}
@@ -28,7 +26,7 @@ func newCurvature(hessian []float64, n int) *curvature {
 		for i := range n {
 			for j := range i + 1 {
 				entry := -hessian[i*n+j] * c.scale[i] * c.scale[j]
-				if !finite(entry) {
+				if !vec.Finite(entry) {
 					entry, c.definite = 0, false
 				}
 				c.factor[i*n+j] = min(max(entry, -2), 2)
@@ -36,7 +34,7 @@ func newCurvature(hessian []float64, n int) *curvature {
 			c.factor[i*n+i] = math.Abs(c.factor[i*n+i]) + ridge
 			c.definite = c.definite && hessian[i*n+i] < 0
 		}
-		if Cholesky(c.factor, n) {
+		if dense.Cholesky(c.factor, n) {
 			return c
 		}
 		c.definite = false
@@ -48,7 +46,7 @@ func (c *curvature) newtonStep(step, grad []float64) float64 {
 	for i, g := range grad {
 		step[i] = g * c.scale[i]
 	}
-	SolveLower(c.factor, step)
+	dense.SolveLower(c.factor, step)
 	length := math.Sqrt(vec.SumSquares(step))
 	c.colour(step)
 	return length
@@ -56,7 +54,7 @@ func (c *curvature) newtonStep(step, grad []float64) float64 {
 
 // colour turns a displacement in standard deviations into one in the coordinates.
 func (c *curvature) colour(z []float64) {
-	SolveTransposed(c.factor, z)
+	dense.SolveTransposed(c.factor, z)
 	for i := range z {
 		z[i] *= c.scale[i]
 	}
@@ -86,39 +84,4 @@ func Covariance(hessian []float64, n int) (covariance []float64, logDet float64)
 		}
 	}
 	return covariance, logDet
-}
-
-// Cholesky overwrites a symmetric n by n matrix, of which it reads the lower triangle, with its lower
-// factor. It reports false if the matrix is not positive definite or is numerically singular.
-func Cholesky(a []float64, n int) bool {
-	for i := range n {
-		row := a[i*n:][:n]
-		for j := range i {
-			row[j] = (row[j] - vec.Dot(row[:j], a[j*n:][:j])) / a[j*n+j]
-		}
-		pivot := row[i] - vec.SumSquares(row[:i])
-		if !(pivot > singularPivot*math.Abs(row[i])) {
-			return false
-		}
-		row[i] = math.Sqrt(pivot)
-		clear(row[i+1:])
-	}
-	return true
-}
-
-// SolveLower overwrites b with the solution of L x = b.
-func SolveLower(lower, b []float64) {
-	n := len(b)
-	for i := range b {
-		b[i] = (b[i] - vec.Dot(lower[i*n:][:i], b[:i])) / lower[i*n+i]
-	}
-}
-
-// SolveTransposed overwrites b with the solution of Lᵀ x = b.
-func SolveTransposed(lower, b []float64) {
-	n := len(b)
-	for i := n - 1; i >= 0; i-- {
-		b[i] /= lower[i*n+i]
-		vec.Axpy(b[:i], -b[i], lower[i*n:][:i])
-	}
 }

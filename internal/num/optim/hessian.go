@@ -3,6 +3,8 @@ package optim
 import (
 	"math"
 	"slices"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // stepInSDs is the finite-difference step sought, in conditional standard deviations.
@@ -13,7 +15,7 @@ const stepInSDs = 1e-4
 // one-sided. Entries that cannot be measured are NaN.
 func Hessian(f Func, x []float64) []float64 {
 	grad := make([]float64, len(x))
-	if !finite(f(x, grad)) {
+	if !vec.Finite(f(x, grad)) {
 		return slices.Repeat([]float64{math.NaN()}, len(x)*len(x))
 	}
 	return differentiate(inTurn(f), x, grad, firstSteps(x))
@@ -88,7 +90,7 @@ func (d *differences) row(row []float64, i int, step float64) (sides int) {
 	centre := d.x[i]
 	side := func(at float64, grad []float64) (float64, []float64) {
 		d.x[i] = at
-		if !finite(d.f(d.x, grad)) {
+		if !vec.Finite(d.f(d.x, grad)) {
 			return centre, d.grad
 		}
 		sides++

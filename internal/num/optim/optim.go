@@ -137,13 +137,11 @@ func (s *search) evaluateBy(f Func, x, grad []float64) float64 {
 	if value > hugeValue {
 		return value
 	}
-	if !finite(value) || !finite(vec.Sum(grad)) {
+	if !vec.Finite(value) || !vec.Finite(vec.Sum(grad)) {
 		return math.Inf(-1)
 	}
 	return value
 }
-
-func finite(x float64) bool { return x-x == 0 }
 
 func (s *search) run() (Status, []float64) {
 	n := len(s.x)
@@ -211,7 +209,7 @@ func (s *search) nudge(c *curvature) {
 	for i := range s.direction {
 		s.direction[i] = c.scale[i] * math.Sin(float64(1+i*i))
 	}
-	if value := s.try(0.1); finite(value) {
+	if value := s.try(0.1); vec.Finite(value) {
 		s.accept(value)
 	}
 }

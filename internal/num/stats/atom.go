@@ -1,6 +1,10 @@
 package stats
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
+)
 
 // Atom is one value that nearly all the draws have.
 type Atom struct {
@@ -42,7 +46,7 @@ func FindAtom(x, weights []float64) *Atom {
 		squares, unit := normalise(distances)
 		atom.Step = math.Sqrt(squares/atom.Rest) * unit
 	}
-	if !(total > 0) || !isFinite(atom.Value) || !isFinite(atom.Step) {
+	if !(total > 0) || !vec.Finite(atom.Value) || !vec.Finite(atom.Step) {
 		return nil
 	}
 	return &atom

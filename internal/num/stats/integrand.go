@@ -23,7 +23,7 @@ func TailK(x, weights []float64) float64 {
 		return math.Inf(-1)
 	}
 	terms, mean := countedDraws(x, weights)
-	if !isFinite(mean) {
+	if !vec.Finite(mean) {
 		return hopelessK
 	}
 	if low, high := bounds(terms); high-low <= 1e-14*max(-low, high) {
@@ -72,7 +72,7 @@ func bothTailsK(x []float64) float64 {
 	for _, v := range x {
 		size += math.Abs(v) * share
 	}
-	if !isFinite(size) {
+	if !vec.Finite(size) {
 		return hopelessK
 	}
 	upper := upperTailK(x, size)

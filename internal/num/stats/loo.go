@@ -65,7 +65,7 @@ func relativeEfficiency(logLikelihood []float64, chains int) float64 {
 func smoothRatios(logRatios []float64, efficiency float64) float64 {
 	n := float64(len(logRatios))
 	length := int(math.Ceil(min(0.2*n, 3*math.Sqrt(n/efficiency))))
-	if !isFinite(LogSumExp(logRatios)) {
+	if !vec.Finite(LogSumExp(logRatios)) {
 		return hopelessK
 	} else if length < minTail {
 		return result.NA()
@@ -100,7 +100,7 @@ func PowerSensitivity(x, weights, lower, upper []float64) float64 {
 		for rank, i := range s.order[:len(x)-1] {
 			p, q = p+weights[i], q+other[i]
 			width := s.values[rank+1] - s.values[rank]
-			if !isFinite(width) || min(p, 1-p) < unreached {
+			if !vec.Finite(width) || min(p, 1-p) < unreached {
 				continue
 			}
 			for side, pair := range [2][2]float64{{p, q}, {max(0, 1-p), max(0, 1-q)}} {
@@ -166,7 +166,7 @@ func BridgeRatio(with, without WeightedDraws) Bridged {
 		return vec.Sum(terms)
 	}
 	for i, v := range with.Values {
-		if isFinite(v) {
+		if vec.Finite(v) {
 			b.LogRatio += with.weight(i) * v
 		}
 	}
@@ -175,7 +175,7 @@ func BridgeRatio(with, without WeightedDraws) Bridged {
 	for range mostSteps {
 		first, second = overlap(with, 1, b.With), overlap(without, -1, b.Without)
 		gap := math.Log(second / first)
-		if !isFinite(gap) {
+		if !vec.Finite(gap) {
 			return Bridged{LogRatio: math.NaN()}
 		} else if math.Abs(gap) < tolerance {
 			b.Shared = min(KishESS(b.With), KishESS(b.Without))

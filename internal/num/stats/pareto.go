@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -62,7 +63,7 @@ func fitWeights(logWeights []float64) weightTail {
 		return weightTail{k: math.Inf(-1)}
 	}
 	logTotal := LogSumExp(logWeights)
-	if !isFinite(logTotal) {
+	if !vec.Finite(logTotal) {
 		return weightTail{k: hopelessK}
 	}
 	length := tailLength(n)

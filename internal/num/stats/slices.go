@@ -16,8 +16,6 @@ func resized[T any](s []T, n int) []T {
 	return s[:n]
 }
 
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 func hasNaN(x []float64) bool { return slices.ContainsFunc(x, math.IsNaN) }
 
 func isConstant(x []float64) bool {

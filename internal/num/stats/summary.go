@@ -83,7 +83,7 @@ func (s *Summarizer) Summarize(x []float64) result.Summary {
 	}
 	switch {
 	case m.constant:
-	case !isFinite(m.sd):
+	case !vec.Finite(m.sd):
 		out.ESSBulk, out.ESSTail, out.RHat = nan, nan, nan
 		if !hasNaN(x) && !s.weighting.isVoid() {
 			out.Q5, out.Q50, out.Q95 = s.quantiles(x)
@@ -134,7 +134,7 @@ func (s *Summarizer) moments(x []float64) moments {
 		return undefined(math.NaN())
 	case len(x) == 1:
 		return moments{mean: x[0], sd: na, se: na, ess: na, constant: true}
-	case isFinite(x[0]) && isConstant(x):
+	case vec.Finite(x[0]) && isConstant(x):
 		return moments{mean: x[0], ess: na, constant: true}
 	case s.weighting != nil:
 		return s.weightedMoments(x)
@@ -145,10 +145,10 @@ func (s *Summarizer) moments(x []float64) moments {
 func (s *Summarizer) equalMoments(x []float64) moments {
 	n, deviations := float64(len(x)), s.deviations
 	mean := vec.Sum(x) / n
-	if !isFinite(mean) { // The sum alone may have overflowed.
+	if !vec.Finite(mean) { // The sum alone may have overflowed.
 		copy(deviations, x)
 		scale(deviations, 1/n)
-		if mean = vec.Sum(deviations); !isFinite(mean) {
+		if mean = vec.Sum(deviations); !vec.Finite(mean) {
 			return undefined(mean)
 		}
 	}

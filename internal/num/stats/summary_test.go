@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // series is the autoregression of testdata/reference.R.
@@ -129,7 +130,7 @@ func TestSortsAndQuantilesMatchAFullSort(t *testing.T) {
 func checkFold(t *testing.T, x, sorted []float64, order []uint32) {
 	t.Helper()
 	median := sorted[len(x)/2]
-	if !isFinite(median) {
+	if !vec.Finite(median) {
 		return
 	}
 	var r ranker
@@ -201,11 +202,11 @@ func TestDegenerateDraws(t *testing.T) {
 			t.Errorf("%s: stuck chains have R-hat %v", name, got)
 		}
 		x[7] = math.Inf(1)
-		if got := s.Summarize(x); !math.IsInf(got.Mean, 1) || !math.IsNaN(got.SD) || !isFinite(got.Q50) {
+		if got := s.Summarize(x); !math.IsInf(got.Mean, 1) || !math.IsNaN(got.SD) || !vec.Finite(got.Q50) {
 			t.Errorf("%s with Inf: %+v", name, got)
 		}
 		x[9] = math.NaN()
-		if got := fields(s.Summarize(x)); slices.ContainsFunc(got, isFinite) {
+		if got := fields(s.Summarize(x)); slices.ContainsFunc(got, vec.Finite) {
 			t.Errorf("%s with NaN: %v", name, got)
 		}
 	}

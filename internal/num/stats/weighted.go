@@ -53,7 +53,7 @@ func (w *weighting) masked(x []float64) []float64 {
 func (s *Summarizer) weightedMoments(x []float64) moments {
 	w, terms := s.weighting, s.deviations
 	mean := vec.Dot(w.weights, x) / w.total.sum
-	if !isFinite(mean) {
+	if !vec.Finite(mean) {
 		return undefined(mean)
 	}
 	vec.AddScalar(terms, x, -mean)

@@ -13,7 +13,7 @@ func LogSumExp(x []float64) float64 {
 		return math.Inf(-1)
 	}
 	top := vec.Max(x)
-	if !isFinite(top) {
+	if !vec.Finite(top) {
 		return nonFiniteLogSum(x, top)
 	}
 	sum := 0.0

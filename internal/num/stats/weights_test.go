@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 func TestWeights(t *testing.T) {
@@ -59,7 +61,7 @@ func TestParetoKOfAwkwardWeights(t *testing.T) {
 		"not a number":   func() float64 { return math.Log(r.Float64() - 0.001) },
 		"discrete heavy": func() float64 { return 2 * math.Floor(r.ExpFloat64()) },
 	} {
-		if k := ParetoK(draws(4000, draw)); !(k > 1 && isFinite(k)) {
+		if k := ParetoK(draws(4000, draw)); !(k > 1 && vec.Finite(k)) {
 			t.Errorf("%s: k = %v", name, k)
 		}
 	}

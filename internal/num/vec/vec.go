@@ -6,6 +6,8 @@
 // an element's result does not depend on its position. Nothing here allocates.
 package vec
 
+import "math"
+
 //go:generate go run -C asm . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec
 
 // Below this length a plain loop is quicker than a call into assembly. Functions that round
@@ -46,6 +48,12 @@ func Within(x []float64, low, high float64) bool {
 	}
 	return withinGo(x, low, high)
 }
+
+// Finite reports whether x is neither infinite nor NaN.
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// AllFinite reports whether every element of x is finite.
+func AllFinite(x []float64) bool { return Within(x, -math.MaxFloat64, math.MaxFloat64) }
 
 // Fill sets dst[i] = c.
 func Fill(dst []float64, c float64) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -76,7 +77,7 @@ func (j *jsonWriter) append(b []byte, d result.Datum) []byte {
 	case result.Number:
 		switch x := float64(d); {
 		case result.IsNA(x):
-		case !isFinite(x):
+		case !vec.Finite(x):
 			return append(appendExact(append(b, '"'), x), '"')
 		default:
 			return appendExact(b, x)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -11,8 +13,7 @@ const (
 	maxDigits   = 15 // that a float64 always holds
 )
 
-func isFinite(x float64) bool   { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-func isPositive(x float64) bool { return x > 0 && isFinite(x) }
+func isPositive(x float64) bool { return x > 0 && vec.Finite(x) }
 func isWhole(x float64) bool    { return x == math.Trunc(x) && math.Abs(x) < 1e16 }
 
 // leading returns the first significant digit of a finite x, and the power of ten that it stands for.
@@ -40,7 +41,7 @@ func errorPlace(se float64) int {
 
 // rounded writes x as far as the digit that stands for 10^place.
 func rounded(x float64, place int) string {
-	if !isFinite(x) {
+	if !vec.Finite(x) {
 		return string(appendExact(nil, x))
 	}
 	first := placeOf(x, 1)
@@ -71,7 +72,7 @@ func significant(x float64, digits int) string {
 	switch size := math.Abs(x); {
 	case x == 0:
 		return "0"
-	case !isFinite(x) || isWhole(x):
+	case !vec.Finite(x) || isWhole(x):
 		return string(appendExact(nil, x))
 	case size >= 1 && size < 1e15:
 		digits = max(digits, placeOf(x, 1)+1)
@@ -82,7 +83,7 @@ func significant(x float64, digits int) string {
 // plain writes a number that has no error. One that is not whole never looks whole.
 func plain(x float64) string {
 	for digits := valueDigits; ; digits++ {
-		if s := significant(x, digits); digits == maxDigits || !isFinite(x) || isWhole(x) || strings.ContainsAny(s, ".e") {
+		if s := significant(x, digits); digits == maxDigits || !vec.Finite(x) || isWhole(x) || strings.ContainsAny(s, ".e") {
 			return s
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const absent = "-" // a figure that does not apply
@@ -92,7 +93,7 @@ func statistic(name string, x float64, row result.Record) string {
 		return absent
 	case name == "pareto_k":
 		return paretoK(x)
-	case !isFinite(x):
+	case !vec.Finite(x):
 		return plain(x)
 	}
 	switch name {
@@ -201,7 +202,7 @@ func omission(array string, omitted []result.Summary) string {
 		}
 	}
 	var worst []string
-	if isFinite(ess) {
+	if vec.Finite(ess) {
 		worst = append(worst, "least ess "+rounded(ess, 0))
 	}
 	if rhat > 0 {

@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // unshifted is the full conditional of a site, if that is a known family.
@@ -116,7 +117,7 @@ func (known informed) all() bool { return !slices.Contains(known, false) }
 func (a *matcher) restricted(family *dist.Family, params ...*graph.Node) (model.Dist, bool) {
 	for i, param := range params {
 		invalid := func(v float64) bool {
-			return math.IsNaN(v) || math.IsInf(v, 0) || family.Params[i].Domain == dist.Positive && v <= 0
+			return !vec.Finite(v) || family.Params[i].Domain == dist.Positive && v <= 0
 		}
 		if param.IsConst() && slices.ContainsFunc(param.Values, invalid) {
 			return model.Dist{}, false

@@ -51,7 +51,7 @@ func logEvidence(p *model.Posterior, point map[*graph.Node]*graph.Node, own *gra
 	m.Seed(0)
 	m.Run()
 	value := m.Output(0)[0]
-	return value, !math.IsNaN(value) && !math.IsInf(value, 0)
+	return value, vec.Finite(value)
 }
 
 // typical is a value well inside the support, for constant parameters. It is random only where no draw rounds to an edge.

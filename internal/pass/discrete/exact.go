@@ -2,12 +2,12 @@ package discrete
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Atom is one value of a discrete distribution.
@@ -77,7 +77,7 @@ func mergeAtoms(atoms []Atom) (merged []Atom) {
 	for _, atom := range atoms {
 		switch last := len(merged) - 1; {
 		case atom.Probability == 0:
-		case math.IsNaN(atom.Value) || math.IsInf(atom.Value, 0):
+		case !vec.Finite(atom.Value):
 			return nil
 		case last >= 0 && merged[last].Value == atom.Value:
 			merged[last].Probability += atom.Probability

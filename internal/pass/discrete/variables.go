@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const mostStates = 1 << 20
@@ -35,7 +36,7 @@ func findVariables(p *model.Posterior) (*variables, *Obstacle) {
 		r := ranges.of(site.Leaf)
 		for i := range site.Leaf.Size {
 			low, high := math.Ceil(graph.At(r.low, i)), math.Floor(graph.At(r.high, i))
-			if math.IsInf(high-low, 0) || math.IsNaN(high-low) {
+			if !vec.Finite(high - low) {
 				return nil, &Obstacle{Reason: site.Variable.Name + " is a count with no fixed bound"}
 			}
 			if high-low >= mostStates {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/num/sparse"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -104,13 +105,11 @@ func (b *Block) roughMean(limit int) []float64 {
 	}
 	w.solveMean()
 	mean := make([]float64, b.size)
-	if w.Mean(mean); slices.ContainsFunc(mean, func(x float64) bool { return !isFinite(x) }) {
+	if w.Mean(mean); slices.ContainsFunc(mean, func(x float64) bool { return !vec.Finite(x) }) {
 		return nil
 	}
 	return mean
 }
-
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 func (b *Block) variable(e Entry) int32 {
 	if e.Variable == Constant {

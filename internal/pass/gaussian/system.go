@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // mostEntries bounds the memory that the rows take.
@@ -77,7 +78,7 @@ func (s *system) addRows(t model.Term, residual *analysis.Affine, sd *graph.Node
 			include(s.starts[term.Source]+graph.At(term.Index, i), term.Coef)
 		}
 		for _, e := range entries {
-			if !isFinite(e.Value) {
+			if !vec.Finite(e.Value) {
 				return false
 			}
 		}
@@ -89,7 +90,7 @@ func (s *system) addRows(t model.Term, residual *analysis.Affine, sd *graph.Node
 		s.counts[weight] += count
 		s.constant -= count * (logRootTwoPi + math.Log(scale.value))
 	}
-	return isFinite(s.constant)
+	return vec.Finite(s.constant)
 }
 
 // whiten turns the residuals of mvnormal draws into independent ones of sd 1, and records the Jacobian.

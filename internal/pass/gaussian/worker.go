@@ -59,7 +59,7 @@ func (w *Worker) Set(weights, factors []float64) bool {
 	}
 	if w.rotated = !w.decompose() || !w.keepsSquares(); w.rotated {
 		w.rotate()
-		w.proper = vec.Within(w.factor.Pivots[:w.size], math.SmallestNonzeroFloat64, math.MaxFloat64) && isFinite(w.leastSquares())
+		w.proper = vec.Within(w.factor.Pivots[:w.size], math.SmallestNonzeroFloat64, math.MaxFloat64) && vec.Finite(w.leastSquares())
 		w.solveMean()
 	}
 	w.factor.Reciprocals[w.size] = 1 // so that Invert gives second moments

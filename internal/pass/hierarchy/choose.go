@@ -131,7 +131,7 @@ type values map[*graph.Node][]float64
 // eval reports false if the node is not finite.
 func (v values) eval(n *graph.Node) ([]float64, bool) {
 	out, err := compile.Eval(n, v)
-	return out, err == nil && !slices.ContainsFunc(out, func(x float64) bool { return x-x != 0 })
+	return out, err == nil && vec.AllFinite(out)
 }
 
 // of works out other leaves, which rewriter expresses in terms of these.
@@ -270,7 +270,7 @@ func completeBlock(precision, pull, x []float64) {
 		}
 		positive = new(mat.Cholesky).Factorize(padded)
 	}
-	if total := vec.Sum(pull); !positive || total-total != 0 {
+	if !positive || !vec.Finite(vec.Sum(pull)) {
 		clear(precision)
 		clear(pull)
 	}

@@ -137,7 +137,7 @@ func moments(n, input *graph.Node, point []float64) (mean, sd []float64) {
 	}
 	vec.Scale(sd, sd, 1.0/draws)
 	vec.Sqrt(sd, sd)
-	if total := vec.Sum(sd); total-total != 0 {
+	if !vec.Finite(vec.Sum(sd)) {
 		return nil, nil
 	}
 	return mean, sd

@@ -53,7 +53,7 @@ func SufficientTerms(term model.Term) []model.Term {
 		values := graph.Broadcast(graph.Sub(graph.Scalar(0), reduced.Offset), reduced.Rows)
 		reduced.Offset = graph.Scalar(0)
 		predictor := reduced.Linear()
-		if predictor == nil || !graph.AllFinite(values.Values) {
+		if predictor == nil || !vec.AllFinite(values.Values) {
 			return nil
 		}
 		normal := func(value, mean *graph.Node, weights []float64) model.Term {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mcl-lang/mcl"
+	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/output/render"
 )
 
@@ -15,7 +16,7 @@ func checkCommand() command {
 	}
 }
 
-// check reports the first error of each script, or else its lints, and prints nothing for a sound one.
+// check reports the errors of each script, or else its lints, and prints nothing for a sound one.
 func (a *app) check(operands []string) error {
 	paths, err := a.scriptsOrInput("check", operands)
 	if err != nil {
@@ -37,7 +38,9 @@ func (a *app) check(operands []string) error {
 			err = a.printLints(lints)
 		}
 		if err != nil {
-			a.report(err)
+			for _, each := range diag.All(err) {
+				a.report(each)
+			}
 			outcome = exitStatus(exitError)
 		} else if a.strict && len(lints) > 0 && outcome == nil {
 			outcome = exitStatus(exitWarning)

@@ -118,7 +118,7 @@ func (p parameters) unknownArgument(function string, arg *argument) *diag.Error 
 	if len(p.params) == 0 {
 		return err.Hintf("it takes none by name")
 	}
-	return suggest(err.Hintf("its arguments are %s", listing(p.names())), arg.name, p.names())
+	return diag.Suggest(err.Hintf("its arguments are %s", listing(p.names())), arg.name, p.names())
 }
 
 func (p parameters) surplusArgument(function string, arg *argument) *diag.Error {

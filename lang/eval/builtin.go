@@ -22,6 +22,8 @@ type builtin struct {
 	// query marks what is asked of a model or a fit. Its arguments are evaluated when run asks for them,
 	// with that model's names, and in a loop it runs once for each pass.
 	query bool
+	// takesModels marks a query whose arguments may use the names of the models that it is given.
+	takesModels bool
 	// fixed names the parameters that run needs as constants, the same in all the passes that it sees.
 	fixed []string
 	run   func(c *invocation) value

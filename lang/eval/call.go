@@ -59,7 +59,7 @@ func (f frame) callee(e *ast.Name) value {
 		return function
 	}
 	if d == nil && f.scope.find(e.Name) == nil && f.scriptName(e) == nil && f.presentValue(e) == nil {
-		panic(f.session().unknownFunction(e, append(f.scope.names(), f.inst.space.names()...)))
+		panic(predeclared{f.session()}.UnknownFunction(e, append(f.scope.names(), f.inst.space.names()...)))
 	}
 	return f.lookup(e)
 }
@@ -86,7 +86,7 @@ func (f frame) callAfterDot(e *ast.Call, dot *ast.Field, receiver value) value {
 		}
 		queries := slices.DeleteFunc(f.session().builtinNames(), func(name string) bool { return !f.session().builtin(name).query })
 		err := diag.Errorf(dot.NamePos, "%s has no query called %s", receiver.kind(), dot.Name)
-		panic(suggest(err.Hintf("the queries are %s", listing(queries)), dot.Name, queries))
+		panic(diag.Suggest(err.Hintf("the queries are %s", listing(queries)), dot.Name, queries))
 	case record:
 	default:
 		if b != nil && b.query {

@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/files/data"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -28,7 +29,7 @@ func Compile(script Script, o Options) (*Compiled, error) {
 	return c, s.guard(context.Background(), func() {
 		c.written, c.given = s.load(script), s.readFlags()
 		statements := withFlags(c.written, c.given)
-		s.resolve(statements, newNamespace(statements, nil), true)
+		checkAll(resolve.Recursive(statements))
 	})
 }
 
@@ -40,7 +41,7 @@ func (c *Compiled) Bind(columns []data.Column) (*Compiled, error) {
 		for _, stmt := range withFlags(c.written, c.given) {
 			mentioned.addAll(defines(stmt))
 			mentioned.addAll(s.uses(stmt))
-			for _, inner := range bodyOf(stmt) {
+			for _, inner := range resolve.Body(stmt) {
 				mentioned.addAll(defines(inner))
 			}
 		}
@@ -48,7 +49,7 @@ func (c *Compiled) Bind(columns []data.Column) (*Compiled, error) {
 		for _, column := range columns {
 			if !mentioned[column.Name] {
 				err := diag.Errorf(ast.Pos{}, "Bind gives a value to %s, but the script has no such name", column.Name)
-				panic(suggest(err, column.Name, slices.Collect(maps.Keys(mentioned))))
+				panic(diag.Suggest(err, column.Name, slices.Collect(maps.Keys(mentioned))))
 			}
 			v := &array{shape: column.Shape, node: graph.Const(column.Numbers)}
 			if column.Text != nil {
@@ -124,10 +125,10 @@ func (s *Session) Ask(ctx context.Context, script Script) (answer result.Result,
 	err = s.guard(ctx, func() {
 		s.poll()
 		statements := s.load(script)
-		if len(statements) != 1 || !prints(statements[0]) || bodyOf(statements[0]) != nil {
+		if len(statements) != 1 || !prints(statements[0]) || resolve.Body(statements[0]) != nil {
 			panic(diag.Errorf(ast.Pos{}, "a query must be one expression").Hintf("put definitions in the model's script, or use a Session"))
 		}
-		s.resolve(statements, s.file.space, false)
+		checkNames(s, statements)
 		s.print(statements, func(r result.Result) error {
 			answer = r
 			return nil

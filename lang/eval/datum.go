@@ -138,5 +138,5 @@ func (f frame) field(e *ast.Field, v value) value {
 		}
 	}
 	err := diag.Errorf(e.NamePos, "%s has no field %s", subject(e.Value, v.kind()), e.Name).Hintf("its fields are %s", listing(names))
-	panic(suggest(err, e.Name, names))
+	panic(diag.Suggest(err, e.Name, names))
 }

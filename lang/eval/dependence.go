@@ -3,6 +3,7 @@ package eval
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -42,7 +43,7 @@ func defines(stmt ast.Stmt) nameSet {
 		return nameSet{s.Name: true}
 	}
 	names := nameSet{}
-	for _, inner := range bodyOf(stmt) {
+	for _, inner := range resolve.Body(stmt) {
 		if !isLocal(inner) {
 			names.addAll(defines(inner))
 		} else if defines(inner)[ownModel] {
@@ -68,19 +69,19 @@ func isLocal(stmt ast.Stmt) bool {
 // uses gives the names that a statement may depend on. A `~` uses its own name, which may have data.
 func (s *Session) uses(stmt ast.Stmt) nameSet {
 	names := nameSet{}
-	expressions, bound := expressionsOf(stmt)
+	expressions, bound := resolve.Expressions(stmt)
 	for _, e := range expressions {
-		references(e, bound, false, func(use reference) {
+		resolve.Uses(e, bound, func(use resolve.Use) {
 			name := use.Name.Name
 			names[name+"()"] = true
-			if b := s.builtin(name); b == nil || use.call == nil {
+			if b := s.builtin(name); b == nil || use.Call == nil {
 				names[name] = true
 			} else if b.query {
 				names[ownModel] = true
 			}
 		})
 	}
-	for _, inner := range bodyOf(stmt) {
+	for _, inner := range resolve.Body(stmt) {
 		names.addAll(s.uses(inner))
 	}
 	switch stmt := stmt.(type) {

@@ -1,25 +1,22 @@
 package eval
 
 import (
-	"errors"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // Evaluation stops by panicking with a *diag.Error, which Session.guard returns to the caller.
 
-// errIncomplete is the cause of an error that a later definition could mend.
-var errIncomplete = errors.New("a definition is incomplete")
-
+// incomplete marks an error that a later definition could mend.
 func incomplete(err *diag.Error) *diag.Error {
-	err.Cause = errIncomplete
+	err.Cause = resolve.ErrIncomplete
 	return err
 }
 
@@ -79,42 +76,4 @@ func listing(words []string) string {
 		return strings.Join(words[:most], ", ") + ", …"
 	}
 	return strings.Join(words, ", ")
-}
-
-// suggest adds to err the candidate that is nearest in spelling to word, if any is near.
-func suggest(err *diag.Error, word string, candidates []string) *diag.Error {
-	letters := []rune(strings.ToLower(word))
-	best, least := "", min((len(letters)+1)/3, 3)+1
-	for _, candidate := range slices.Sorted(slices.Values(candidates)) {
-		if d := editDistance(letters, []rune(strings.ToLower(candidate))); d < least && candidate != word {
-			best, least = candidate, d
-		}
-	}
-	if best == "" {
-		return err
-	}
-	return err.Hintf("did you mean %s?", best)
-}
-
-// editDistance counts insertions, deletions, replacements and swaps of neighbours.
-func editDistance(a, b []rune) int {
-	older, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range a {
-		older, previous, row = previous, row, older
-		row[0] = i + 1
-		for j := range b {
-			replace := previous[j]
-			if a[i] != b[j] {
-				replace++
-			}
-			row[j+1] = min(replace, previous[j+1]+1, row[j]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], older[j-1]+1)
-			}
-		}
-	}
-	return row[len(b)]
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -143,7 +144,7 @@ func (f frame) lookup(e *ast.Name) value {
 	if v := f.scriptName(e); v != nil {
 		return v
 	}
-	panic(unknownName(e, append(f.scope.names(), f.inst.space.names()...)))
+	panic(resolve.UnknownName(e, append(f.scope.names(), f.inst.space.names()...)))
 }
 
 // stack makes the array whose rows are the items.

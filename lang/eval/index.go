@@ -141,7 +141,7 @@ func (where indexing) badIndex(index *array, i int, along *labels, byLabel bool)
 	case byLabel:
 		err := diag.Errorf(pos, "%s has no element labelled %s", where.name, what).Hintf("its labels are %s", listing(along.names))
 		if index.isText() {
-			err = suggest(err, index.word(x), along.names)
+			err = diag.Suggest(err, index.word(x), along.names)
 		}
 		return err
 	case !isWhole(x):

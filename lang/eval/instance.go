@@ -221,5 +221,5 @@ func (inst *instance) checkReplaceable(pos ast.Pos, name string) {
 	default:
 		return
 	}
-	panic(suggest(diag.Errorf(pos, "the model has no constant called %s", name), name, inst.space.names()))
+	panic(diag.Suggest(diag.Errorf(pos, "the model has no constant called %s", name), name, inst.space.names()))
 }

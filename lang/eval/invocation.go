@@ -86,7 +86,7 @@ func (c *invocation) option(name string, words ...string) string {
 	word := c.text(name, words[0])
 	if !slices.Contains(words, word) {
 		err := diag.Errorf(c.arg(name).pos, "%s has no %s called %q", c.callee.name, name, word)
-		panic(suggest(err.Hintf("choose from %s", listing(words)), word, words))
+		panic(diag.Suggest(err.Hintf("choose from %s", listing(words)), word, words))
 	}
 	return word
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/lint"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -30,7 +31,7 @@ func (s *Session) Lint(ctx context.Context, script Script) (lints []lint.Lint, e
 // eachExpression visits e and every expression within it.
 func eachExpression(e ast.Expr, visit func(ast.Expr)) {
 	visit(e)
-	for _, child := range children(e) {
+	for _, child := range resolve.Children(e) {
 		eachExpression(child, visit)
 	}
 }
@@ -39,7 +40,7 @@ func eachExpression(e ast.Expr, visit func(ast.Expr)) {
 func eachStatement(statements []ast.Stmt, visit func(ast.Stmt)) {
 	for _, stmt := range statements {
 		visit(stmt)
-		eachStatement(bodyOf(stmt), visit)
+		eachStatement(resolve.Body(stmt), visit)
 	}
 }
 
@@ -50,9 +51,9 @@ func mentionedNames(statements []ast.Stmt) map[string]bool {
 		if sample, ok := stmt.(*ast.Sample); ok {
 			mentioned[sample.Name] = true
 		}
-		expressions, bound := expressionsOf(stmt)
+		expressions, bound := resolve.Expressions(stmt)
 		for _, e := range expressions {
-			references(e, bound, false, func(use reference) { mentioned[use.Name.Name] = true })
+			resolve.Uses(e, bound, func(use resolve.Use) { mentioned[use.Name.Name] = true })
 			eachExpression(e, func(e ast.Expr) {
 				if field, ok := e.(*ast.Field); ok {
 					mentioned[field.Name] = true

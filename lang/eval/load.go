@@ -271,7 +271,7 @@ func (s *Session) checkFlags(statements []ast.Stmt, given []*ast.Assign) {
 	written := newNamespace(statements, nil)
 	for i, a := range given {
 		if _, fromFile := a.Value.(*literal); !fromFile && !mentioned[a.Name] {
-			panic(suggest(diag.Errorf(a.Pos, "--set gives a value to %s, but the script has no such name", a.Name), a.Name, written.names()))
+			panic(diag.Suggest(diag.Errorf(a.Pos, "--set gives a value to %s, but the script has no such name", a.Name), a.Name, written.names()))
 		}
 		if !slices.ContainsFunc(written.definitions, func(d *definition) bool { return d.assigns(a.Name) }) {
 			continue

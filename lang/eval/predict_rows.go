@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -233,12 +234,12 @@ func spansAny(names nameSet, e ast.Expr) bool {
 	if (isBinary && b.Op == ":" || isCall && mentionsAny(nameSet{"seq": true, "rep": true}, call.Function)) && mentionsAny(names, e) {
 		return true
 	}
-	return slices.ContainsFunc(children(e), func(child ast.Expr) bool { return spansAny(names, child) })
+	return slices.ContainsFunc(resolve.Children(e), func(child ast.Expr) bool { return spansAny(names, child) })
 }
 
 func mentionsAny(names nameSet, expressions ...ast.Expr) (found bool) {
 	for _, e := range expressions {
-		references(e, nil, false, func(use reference) { found = found || names[use.Name.Name] })
+		resolve.Uses(e, nil, func(use resolve.Use) { found = found || names[use.Name.Name] })
 	}
 	return found
 }

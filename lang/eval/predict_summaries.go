@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -158,7 +159,7 @@ func (f frame) keptCall(e *ast.Call, effect rowEffect) value {
 	if effect == rowByRow || len(e.Args) == 0 {
 		return nil
 	}
-	args := children(e)[1:]
+	args := resolve.Children(e)[1:]
 	u, rows := f.usageOfAll(args), f.keeping.rows
 	switch {
 	case effect == flagsRows:
@@ -254,7 +255,7 @@ func (f frame) indexing() frame {
 
 // withKeptLength uses the fitted number of rows where that number enters a row's value, as in sum(x) / length(x) or t / T.
 func (f frame) withKeptLength(e *ast.Binary) value {
-	k, operands := f.keeping, children(e)
+	k, operands := f.keeping, resolve.Children(e)
 	if k.inIndex {
 		return nil
 	}

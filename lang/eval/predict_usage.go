@@ -3,6 +3,7 @@ package eval
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -14,7 +15,7 @@ func (inst *instance) uses() map[string]nameSet {
 			uses[name] = nameSet{}
 		}
 		for _, e := range expressions {
-			references(e, bound, false, func(use reference) { uses[name][use.Name.Name] = true })
+			resolve.Uses(e, bound, func(use resolve.Use) { uses[name][use.Name.Name] = true })
 		}
 	}
 	for in := inst; in != nil; in = in.outer {
@@ -69,7 +70,7 @@ func (inst *instance) positionNames() nameSet {
 			names[name.Name] = true
 		}
 		_, isIndex := e.(*ast.Index)
-		for i, child := range children(e) {
+		for i, child := range resolve.Children(e) {
 			visit(child, isIndex && i > 0 || !isIndex && inIndex)
 		}
 	}
@@ -136,21 +137,21 @@ func (f frame) usageOf(e ast.Expr) usage {
 	case *ast.Index:
 		return f.usageOfIndex(e)
 	case *ast.Binary:
-		u := f.usageOfAll(children(e))
+		u := f.usageOfAll(resolve.Children(e))
 		if e.Op == ":" && u.affected && !u.perPass {
 			shape, _ := f.fittedShape(e, u)
 			u.rows = f.keeping.rows.hasRows(shape)
 		}
 		return u
 	case *ast.Call:
-		u := f.usageOfAll(children(e))
+		u := f.usageOfAll(resolve.Children(e))
 		if b := f.builtinCalled(e); b != nil && b.overRows(len(e.Args)) >= measures {
 			isLength := b.rowEffect == measures && (!u.rows || !u.perPass) // the size of a group is a count of its rows
 			u.rows, u.length, u.summary = false, u.affected && isLength, u.affected && !isLength
 		}
 		return u
 	}
-	return f.usageOfAll(children(e))
+	return f.usageOfAll(resolve.Children(e))
 }
 
 func (f frame) usageOfName(e *ast.Name) usage {

@@ -6,13 +6,14 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // prints reports whether a statement is an expression, or a loop that holds one.
 func prints(stmt ast.Stmt) bool {
 	_, is := stmt.(*ast.Print)
-	return is || slices.ContainsFunc(bodyOf(stmt), prints)
+	return is || slices.ContainsFunc(resolve.Body(stmt), prints)
 }
 
 // print runs the expression statements, from top to bottom.

@@ -8,7 +8,7 @@ import (
 
 func differenceQueries() []*builtin {
 	return []*builtin{{
-		signature: "difference(m1, m2, expr, common = true, draws = 4000)", query: true, run: runDifference,
+		signature: "difference(m1, m2, expr, common = true, draws = 4000)", query: true, takesModels: true, run: runDifference,
 		doc:     "The mean of expr under m1 less that under m2. With common, both use the same random numbers, which lowers the error. Two predictions from one fit are compared draw by draw.",
 		example: "model a { x ~ normal(0, 1) }; model b { x ~ normal(0.1, 1) }; difference(b, a, exp(x))",
 	}}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -81,13 +82,13 @@ func (s *Session) redefine(entry []ast.Stmt) {
 	statements := slices.Concat(kept, entry)
 	space := newNamespace(statements, nil)
 	space.kept = s.journal.kept
-	s.resolve(statements, space, true)
+	checkAll(resolve.Recursive(statements))
 	places := map[*ast.Source]bool{}
 	for _, stmt := range entry {
 		places[stmt.Position().Source] = true
 	}
 	for _, work := range s.newInstance(space, nil).chores(func(pos ast.Pos) bool { return places[pos.Source] }) {
-		if err := s.tentatively(work); err != nil && !errors.Is(err, errIncomplete) {
+		if err := s.tentatively(work); err != nil && !errors.Is(err, resolve.ErrIncomplete) {
 			panic(err)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
 )
@@ -82,7 +83,7 @@ func pathsIn(statements []ast.Stmt) (paths []string) {
 				}
 			}
 		}
-		paths = append(paths, pathsIn(bodyOf(stmt))...)
+		paths = append(paths, pathsIn(resolve.Body(stmt))...)
 	}
 	return paths
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -98,12 +99,12 @@ func (n *namespace) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
 		case makesFit(name):
 			return true
 		case name == "replicate":
-			sources = children(e)
+			sources = resolve.Children(e)
 		default:
 			sources = append(sources, e.Function)
 		}
 	case *ast.Array, *ast.If, *ast.Lambda:
-		sources = children(e)
+		sources = resolve.Children(e)
 	case *ast.Index:
 		sources = append(sources, e.Array)
 	}

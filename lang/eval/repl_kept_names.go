@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -79,7 +80,7 @@ func (c *invocation) passPresentValues() {
 			continue
 		}
 		inModel := false
-		references(arg.expr, nil, false, func(use reference) {
+		resolve.Uses(arg.expr, nil, func(use resolve.Use) {
 			name, space := use.Name.Name, c.inst.space
 			inModel = inModel || c.inst.outer != nil && (space.variables[name] != nil || space.functions[name] != nil)
 		})

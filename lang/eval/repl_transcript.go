@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/stdlib"
 )
@@ -108,7 +109,7 @@ func (t *transcriber) group(items []*item) {
 }
 
 func leavesMeet(stmt ast.Stmt, set map[ast.Stmt]bool) bool {
-	return set[stmt] || slices.ContainsFunc(bodyOf(stmt), func(inner ast.Stmt) bool { return leavesMeet(inner, set) })
+	return set[stmt] || slices.ContainsFunc(resolve.Body(stmt), func(inner ast.Stmt) bool { return leavesMeet(inner, set) })
 }
 
 // part writes what remains of a loop, a data file or an import.
@@ -128,7 +129,7 @@ func (t *transcriber) part(stmt ast.Stmt) {
 
 func allCalls(stmt ast.Stmt) []*ast.Call {
 	calls := ownCalls(stmt)
-	for _, inner := range bodyOf(stmt) {
+	for _, inner := range resolve.Body(stmt) {
 		calls = append(calls, allCalls(inner)...)
 	}
 	return calls
@@ -253,7 +254,7 @@ func (s *Session) unfinished() map[ast.Stmt]bool {
 	rest := slices.DeleteFunc(slices.Clone(s.statements), func(stmt ast.Stmt) bool { return len(defines(stmt)) == 0 })
 	rest = prune(rest, func(stmt ast.Stmt, _ bool) bool { return prints(stmt) })
 	for {
-		err := attempt(func() { s.resolve(rest, newNamespace(rest, nil), false) })
+		err := attempt(func() { checkNames(s, rest) })
 		if err == nil {
 			return all
 		}

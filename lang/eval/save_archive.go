@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/internal/syntax/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
@@ -56,7 +57,7 @@ func (a *archiver) record(statements []ast.Stmt, seen map[*ast.Source]bool) {
 		if source := stmt.Position().Source; source != nil && !seen[source] {
 			seen[source], a.file.Sources = true, append(a.file.Sources, fitfile.Source{Name: source.Name, Text: source.Text})
 		}
-		a.record(bodyOf(stmt), seen)
+		a.record(resolve.Body(stmt), seen)
 	}
 }
 
@@ -133,11 +134,11 @@ func (a *archiver) varies(stmt ast.Stmt, unsettled nameSet) bool {
 		if b := a.session.builtin(name); b != nil && (b.query || b.indexOf("file") >= 0 || b.indexOf("draws") >= 0 || name == "draw" || name == "replicate") {
 			return true
 		}
-		return slices.ContainsFunc(children(e), visit)
+		return slices.ContainsFunc(resolve.Children(e), visit)
 	}
-	expressions, _ := expressionsOf(stmt)
+	expressions, _ := resolve.Expressions(stmt)
 	return slices.ContainsFunc(expressions, visit) ||
-		slices.ContainsFunc(bodyOf(stmt), func(inner ast.Stmt) bool { return a.varies(inner, unsettled) })
+		slices.ContainsFunc(resolve.Body(stmt), func(inner ast.Stmt) bool { return a.varies(inner, unsettled) })
 }
 
 // inputs lists the constants that the value of a name was worked out from.

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -65,7 +66,7 @@ func (s *Session) rebuild(pos ast.Pos, name string, file *fitfile.File) (inst *i
 
 	space := newNamespace(statements, nil)
 	space.loaded = &loadedProgram{statements: statements, sources: file.Sources, constants: file.Constants}
-	s.resolve(statements, space, true)
+	checkAll(resolve.Recursive(statements))
 	inst = s.newInstance(space, nil)
 	if file.Model != "" {
 		d := space.variables[file.Model]

@@ -173,7 +173,7 @@ func (s *Session) define(written []ast.Stmt, given []*ast.Assign) []ast.Stmt {
 	statements := withFlags(written, given)
 	space := newNamespace(statements, nil)
 	s.checkFlags(written, given)
-	s.resolve(statements, space, false)
+	checkNames(s, statements)
 	s.statements, s.file = statements, s.newInstance(space, nil)
 	s.file.complete()
 	return statements

@@ -3,6 +3,7 @@ package eval
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -29,11 +30,11 @@ func ownCalls(stmt ast.Stmt) (calls []*ast.Call) {
 		if call, ok := e.(*ast.Call); ok {
 			calls = append(calls, call)
 		}
-		for _, child := range children(e) {
+		for _, child := range resolve.Children(e) {
 			visit(child)
 		}
 	}
-	expressions, _ := expressionsOf(stmt)
+	expressions, _ := resolve.Expressions(stmt)
 	for _, e := range expressions {
 		visit(e)
 	}
@@ -43,7 +44,7 @@ func ownCalls(stmt ast.Stmt) (calls []*ast.Call) {
 func (s *Session) numberCalls(statements []ast.Stmt) {
 	for _, stmt := range statements {
 		s.numberOwnCalls(stmt)
-		s.numberCalls(bodyOf(stmt))
+		s.numberCalls(resolve.Body(stmt))
 	}
 }
 

@@ -47,7 +47,7 @@ func withoutPlaces(v reflect.Value) {
 			withoutPlaces(v.Index(i))
 		}
 	case reflect.Struct:
-		if v.Type() == reflect.TypeFor[ast.Pos]() {
+		if v.Type() == reflect.TypeFor[ast.Pos]() || v.Type() == reflect.TypeFor[ast.Ending]() {
 			v.SetZero()
 			return
 		}

@@ -12,32 +12,33 @@ import (
 // The grammar is built by reflection in every process, so it has few rules and captures only structure.
 // Each alternative that is tried allocates, so the commonest comes first.
 // The Offset of a rule's Pos is the index of its first token, from which lowering reads the words.
+// That of its EndPos is the index of the token after its last.
 type (
 	script struct {
 		Statements []*statement `parser:"(@@ | End)*"`
 	}
 
 	statement struct {
-		Pos   lexer.Position
-		Parts []*expression `parser:"( @@ (('=' | '~') @@)? | ('observe' | 'factor') @@ | ('data' | 'import') Atom | ('for' Atom 'in' @@ | 'model' Atom)"`
-		Body  []*statement  `parser:"'{' @@* '}' ) End"`
+		Pos, EndPos lexer.Position
+		Parts       []*expression `parser:"( @@ (('=' | '~') @@)? | ('observe' | 'factor') @@ | ('data' | 'import') Atom | ('for' Atom 'in' @@ | 'model' Atom)"`
+		Body        []*statement  `parser:"'{' @@* '}' ) End"`
 	}
 
 	// An expression is flat: each term but the first follows its operator.
 	expression struct {
-		Pos   lexer.Position
-		Terms []*term `parser:"Label? @@ (Operator @@)*"`
+		Pos, EndPos lexer.Position
+		Terms       []*term `parser:"Label? @@ (Operator @@)*"`
 	}
 
 	term struct {
-		Pos      lexer.Position
-		Parts    []*expression `parser:"Prefix* ( Atom | '(' @@ ')' | '[' @@ (',' @@)* ']' | 'if' @@ 'then' @@ 'else' @@ | Lambda @@ )"`
-		Suffixes []*suffix     `parser:"@@*"`
+		Pos, EndPos lexer.Position
+		Parts       []*expression `parser:"Prefix* ( Atom | '(' @@ ')' | '[' @@ (',' @@)* ']' | 'if' @@ 'then' @@ 'else' @@ | Lambda @@ )"`
+		Suffixes    []*suffix     `parser:"@@*"`
 	}
 
 	suffix struct {
-		Pos   lexer.Position
-		Items []*expression `parser:"'(' (@@ (',' @@)*)? ')' | '[' @@ (',' @@)* ']' | Field"`
+		Pos, EndPos lexer.Position
+		Items       []*expression `parser:"'(' (@@ (',' @@)*)? ')' | '[' @@ (',' @@)* ']' | Field"`
 	}
 )
 

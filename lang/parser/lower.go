@@ -31,27 +31,28 @@ func (l *lowering) statements(matched []*statement) []ast.Stmt {
 func (l *lowering) statement(s *statement) ast.Stmt {
 	t := s.Pos.Offset
 	pos, second := l.at(t), int(l.tokens[t+1].first)
+	end := l.endBefore(s.EndPos.Offset - 1) // the statement's last token only ends it
 	switch {
 	case l.is(t, "for"):
-		return &ast.For{Pos: pos, Name: l.name(second), Values: l.expression(s.Parts[0]), Body: l.statements(s.Body)}
+		return &ast.For{Pos: pos, Ending: end, Name: l.name(second), Values: l.expression(s.Parts[0]), Body: l.statements(s.Body)}
 	case l.is(t, "model"):
-		return &ast.Model{Pos: pos, Name: l.name(second), Body: l.statements(s.Body)}
+		return &ast.Model{Pos: pos, Ending: end, Name: l.name(second), Body: l.statements(s.Body)}
 	case l.is(t, "observe"):
-		return &ast.Observe{Pos: pos, Condition: l.expression(s.Parts[0])}
+		return &ast.Observe{Pos: pos, Ending: end, Condition: l.expression(s.Parts[0])}
 	case l.is(t, "factor"):
-		return &ast.Factor{Pos: pos, Value: l.expression(s.Parts[0])}
+		return &ast.Factor{Pos: pos, Ending: end, Value: l.expression(s.Parts[0])}
 	case l.is(t, "data"):
-		return &ast.Data{Pos: pos, Path: unquote(l.spelling(second))}
+		return &ast.Data{Pos: pos, Ending: end, Path: unquote(l.spelling(second))}
 	case l.is(t, "import"):
-		return &ast.Import{Pos: pos, Path: unquote(l.spelling(second))}
+		return &ast.Import{Pos: pos, Ending: end, Path: unquote(l.spelling(second))}
 	case len(s.Parts) == 2:
-		return l.definition(pos, s.Parts[0], s.Parts[1])
+		return l.definition(pos, end, s.Parts[0], s.Parts[1])
 	default:
-		return &ast.Print{Pos: pos, Value: l.expression(s.Parts[0])}
+		return &ast.Print{Pos: pos, Ending: end, Value: l.expression(s.Parts[0])}
 	}
 }
 
-func (l *lowering) definition(pos ast.Pos, left, right *expression) ast.Stmt {
+func (l *lowering) definition(pos ast.Pos, end ast.Ending, left, right *expression) ast.Stmt {
 	sign := l.word(right.Pos.Offset - 1)
 	target := l.expression(left)
 	var index []ast.Expr
@@ -61,7 +62,7 @@ func (l *lowering) definition(pos ast.Pos, left, right *expression) ast.Stmt {
 		base, index = target.Array, target.Index
 	case *ast.Call:
 		if name, ok := target.Function.(*ast.Name); ok && sign == "=" {
-			return &ast.Function{Pos: pos, Name: name.Name, Params: l.parameters(target.Args), Body: l.expression(right)}
+			return &ast.Function{Pos: pos, Ending: end, Name: name.Name, Params: l.parameters(target.Args), Body: l.expression(right)}
 		}
 	}
 	name, ok := base.(*ast.Name)
@@ -70,9 +71,9 @@ func (l *lowering) definition(pos ast.Pos, left, right *expression) ast.Stmt {
 		return nil
 	}
 	if sign == "~" {
-		return &ast.Sample{Pos: pos, Name: name.Name, Index: index, Dist: l.expression(right)}
+		return &ast.Sample{Pos: pos, Ending: end, Name: name.Name, Index: index, Dist: l.expression(right)}
 	}
-	return &ast.Assign{Pos: pos, Name: name.Name, Index: index, Value: l.expression(right)}
+	return &ast.Assign{Pos: pos, Ending: end, Name: name.Name, Index: index, Value: l.expression(right)}
 }
 
 func targetHint(target ast.Expr, sign string) string {

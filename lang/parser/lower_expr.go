@@ -12,10 +12,11 @@ import (
 type chain struct {
 	terms []*term
 	token int
+	end   ast.Ending // of the term that was taken last
 }
 
 func (l *lowering) expression(e *expression) ast.Expr {
-	return l.climb(&chain{e.Terms, e.Terms[0].Pos.Offset}, levelOr)
+	return l.climb(&chain{terms: e.Terms, token: e.Terms[0].Pos.Offset}, levelOr)
 }
 
 func (l *lowering) expressions(matched []*expression) []ast.Expr {
@@ -47,7 +48,7 @@ func (l *lowering) climb(c *chain, level int) ast.Expr {
 		} else {
 			node.Right = l.climb(c, own+1)
 		}
-		left = node
+		left, node.Ending = node, c.end
 	}
 	return left
 }
@@ -67,69 +68,74 @@ func (l *lowering) operand(c *chain) ast.Expr {
 	t := c.token
 	if l.kind(t) == kindPrefix {
 		c.token++
-		switch op := l.word(t); op {
-		case "+":
-			return l.nested(c, levelSign)
-		case "-":
-			return &ast.Unary{Pos: l.at(t), Op: op, Operand: l.nested(c, levelSign)}
-		default:
-			return &ast.Unary{Pos: l.at(t), Op: op, Operand: l.nested(c, levelNot)}
+		op, level := l.word(t), levelSign
+		if op == "not" {
+			level = levelNot
 		}
+		operand := l.nested(c, level)
+		if op == "+" {
+			return operand
+		}
+		return &ast.Unary{Pos: l.at(t), Ending: c.end, Op: op, Operand: operand}
 	}
 	matched := c.terms[0]
-	c.terms = c.terms[1:]
-	value := l.primary(t, matched.Parts)
+	c.terms, c.end = c.terms[1:], l.endBefore(matched.EndPos.Offset)
+	end := c.end
+	if len(matched.Suffixes) > 0 {
+		end = l.endBefore(matched.Suffixes[0].Pos.Offset)
+	}
+	value := l.primary(t, end, matched.Parts)
 	for _, s := range matched.Suffixes {
 		value = l.suffix(l.at(t), value, s)
 	}
 	return value
 }
 
-func (l *lowering) primary(t int, parts []*expression) ast.Expr {
+func (l *lowering) primary(t int, end ast.Ending, parts []*expression) ast.Expr {
 	pos, first := l.at(t), int(l.tokens[t].first)
 	switch l.kind(t) {
 	case kindName:
-		return &ast.Name{Pos: pos, Name: l.name(first)}
+		return &ast.Name{Pos: pos, Ending: end, Name: l.name(first)}
 	case kindNumber:
-		return &ast.Number{Pos: pos, Value: l.number(first)}
+		return &ast.Number{Pos: pos, Ending: end, Value: l.number(first)}
 	case kindText:
-		return &ast.Text{Pos: pos, Value: unquote(l.spelling(first))}
+		return &ast.Text{Pos: pos, Ending: end, Value: unquote(l.spelling(first))}
 	case kindAll:
-		return &ast.All{Pos: pos}
+		return &ast.All{Pos: pos, Ending: end}
 	case kindNumbers:
-		return &ast.Array{Pos: pos, Elements: l.numbers(l.tokens[t])}
+		return &ast.Array{Pos: pos, Ending: end, Elements: l.numbers(l.tokens[t])}
 	case kindLambda:
-		return &ast.Lambda{Pos: pos, Params: l.lambdaParameters(l.tokens[t]), Body: l.expression(parts[0])}
+		return &ast.Lambda{Pos: pos, Ending: end, Params: l.lambdaParameters(l.tokens[t]), Body: l.expression(parts[0])}
 	}
 	list := l.expressions(parts)
 	switch l.word(t) {
 	case "if":
-		return &ast.If{Pos: pos, Condition: list[0], Then: list[1], Else: list[2]}
+		return &ast.If{Pos: pos, Ending: end, Condition: list[0], Then: list[1], Else: list[2]}
 	case "[":
-		return &ast.Array{Pos: pos, Elements: list}
+		return &ast.Array{Pos: pos, Ending: end, Elements: list}
 	default:
 		return list[0]
 	}
 }
 
 func (l *lowering) suffix(pos ast.Pos, value ast.Expr, s *suffix) ast.Expr {
-	t := s.Pos.Offset
+	t, end := s.Pos.Offset, l.endBefore(s.EndPos.Offset)
 	if l.kind(t) == kindField {
 		name := int(l.tokens[t].last)
-		return &ast.Field{Pos: pos, Value: value, Name: l.name(name), NamePos: l.position(name)}
+		return &ast.Field{Pos: pos, Ending: end, Value: value, Name: l.name(name), NamePos: l.position(name)}
 	}
 	if l.is(t, "[") {
-		return &ast.Index{Pos: pos, Array: value, Index: l.expressions(s.Items)}
+		return &ast.Index{Pos: pos, Ending: end, Array: value, Index: l.expressions(s.Items)}
 	}
 	args := make([]ast.Arg, len(s.Items))
 	for i, item := range s.Items {
 		first := item.Pos.Offset
-		args[i] = ast.Arg{Pos: l.at(first), Value: l.expression(item)}
+		args[i] = ast.Arg{Pos: l.at(first), Ending: l.endBefore(item.EndPos.Offset), Value: l.expression(item)}
 		if l.kind(first) == kindLabel {
 			args[i].Name = l.name(int(l.tokens[first].first))
 		}
 	}
-	return &ast.Call{Pos: pos, Function: value, Args: args}
+	return &ast.Call{Pos: pos, Ending: end, Function: value, Args: args}
 }
 
 func (l *lowering) number(i int) float64 {
@@ -148,11 +154,11 @@ func (l *lowering) numbers(t token) []ast.Expr {
 	for i := int(t.first) + 1; i < int(t.last); i++ {
 		switch l.lexemes[i].kind {
 		case kindName:
-			elements = append(elements, &ast.Name{Pos: l.position(i), Name: l.name(i)})
+			elements = append(elements, &ast.Name{Pos: l.position(i), Ending: l.ending(i), Name: l.name(i)})
 		case kindNumber:
-			number := ast.Number{Pos: l.position(i), Value: l.number(i)}
+			number := ast.Number{Pos: l.position(i), Ending: l.ending(i), Value: l.number(i)}
 			if l.spelling(i-1) == "-" {
-				number = ast.Number{Pos: l.position(i - 1), Value: -number.Value}
+				number.Pos, number.Value = l.position(i-1), -number.Value
 			}
 			numbers = append(numbers, number)
 			elements = append(elements, &numbers[len(numbers)-1])

@@ -59,9 +59,18 @@ func parse(source *ast.Source, expressionOnly bool, bounds *limits.Set) ([]ast.S
 		return nil, diag.Place(ast.Pos{Source: source, Line: 1, Column: 1}, err)
 	}
 	s := layOut(scan(source), expressionOnly, bounds)
+	statements, err := s.parse(bounds)
+	if err != nil {
+		err.Others = func() []*diag.Error { return s.furtherErrors(err, bounds) }
+		return nil, err
+	}
+	return statements, nil
+}
+
+func (s *stream) parse(bounds *limits.Set) ([]ast.Stmt, *diag.Error) {
 	tokens, err := lexer.Upgrade(&tokenReader{stream: s})
 	if err != nil {
-		return nil, err
+		return nil, diag.Place(s.at(0), err)
 	}
 	tree, err := grammar().ParseFromLexer(tokens)
 	if err != nil {
@@ -69,8 +78,5 @@ func parse(source *ast.Source, expressionOnly bool, bounds *limits.Set) ([]ast.S
 	}
 	l := lowering{stream: s, bounds: bounds}
 	statements := l.statements(tree.Statements)
-	if l.err != nil {
-		return nil, l.err
-	}
-	return statements, nil
+	return statements, l.err
 }

@@ -1,6 +1,8 @@
 package parser
 
 import (
+	"unicode/utf8"
+
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -74,6 +76,14 @@ func (s *scanned) name(i int) string {
 func (s *scanned) position(i int) ast.Pos {
 	return ast.Pos{Source: s.source, Line: int(s.lexemes[i].line), Column: int(s.lexemes[i].column)}
 }
+
+// ending is the place just past lexeme i, which lies on one line.
+func (s *scanned) ending(i int) ast.Ending {
+	return ast.Ending{EndLine: s.lexemes[i].line, EndColumn: s.lexemes[i].column + int32(utf8.RuneCountInString(s.spelling(i)))}
+}
+
+// endBefore is the place just past the token before t.
+func (s *stream) endBefore(t int) ast.Ending { return s.ending(int(s.tokens[t-1].last)) }
 
 // after is the lexeme that follows i. The last one follows itself.
 func (s *scanned) after(i int) int { return min(i+1, len(s.lexemes)-1) }

@@ -16,6 +16,19 @@ type Error struct {
 	// Incomplete marks a syntax error that more input could mend, so that the REPL reads on.
 	Incomplete bool
 	Cause      error
+	// Others, if set, finds the script's further errors of the same stage, for a caller that wants them all.
+	Others func() []*Error
+}
+
+// All is err, and then the errors that it says there are besides.
+func All(err error) []error {
+	all := []error{err}
+	if first, ok := errors.AsType[*Error](err); ok && first.Others != nil {
+		for _, other := range first.Others() {
+			all = append(all, other)
+		}
+	}
+	return all
 }
 
 // Errorf makes an error at pos. The zero position leaves the place to Place.

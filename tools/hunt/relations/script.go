@@ -273,6 +273,9 @@ func (m model) groupEffects() string {
 	if m.rain {
 		lines, index, mean = lines+"gain ~ normal(0, 0.5 * U)\n", either(m.sites == matchedSites, "site", "levels(site)"), "gain * rain"
 	}
+	if m.noncentred && index == "site" {
+		return lines + "raw[site] ~ normal(0, 1); u[site] = " + mean + " + tau * raw[site]"
+	}
 	if m.noncentred {
 		return lines + "raw[" + index + "] ~ normal(0, 1); u = " + mean + " + tau * raw"
 	}

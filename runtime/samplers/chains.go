@@ -134,7 +134,7 @@ func (c *Chains) Sample() Sample {
 	return sample
 }
 
-// transitionsOf needs no copy, since a chain only adds to them.
+// transitionsOf returns a chain's transitions without copying them, which is safe because a chain only appends.
 func (c *Chains) transitionsOf(chain int) []result.Transition {
 	own := c.transitions[chain]
 	return slices.Clip(own[:min(len(own), c.length)])

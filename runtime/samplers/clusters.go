@@ -232,7 +232,7 @@ func bestCut(sorted []float64, fewest int) (gain, cut float64) {
 	whole, sum, squares := cost(n, total, totalSquares), 0.0, 0.0
 	for i, v := range sorted[:len(sorted)-fewest] {
 		sum, squares = sum+v, squares+v*v
-		// Copies of one point are no cluster.
+		// Each side needs two distinct values, since resampled copies of one point are not a cluster.
 		if count := float64(i + 1); i+1 >= fewest && sorted[0] < v && v < sorted[i+1] && sorted[i+1] < sorted[len(sorted)-1] {
 			if g := whole - cost(count, sum, squares) - cost(n-count, total-sum, totalSquares-squares); g > gain {
 				gain, cut = g, sorted[i+1]

@@ -9,12 +9,13 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// Wings are wide proposals that take a share of the draws beside the main one. They reach mass that it would
-// all but never draw, and whose absence its weights therefore could not show: chiefly the low, wide plateau
-// on which the data cease to depend on an unknown, as they do on the mean of an empty cluster.
+// A defensive mixture gives a share of the draws to wide components beside the main proposal. They
+// reach mass that the main proposal would almost never draw, so that its weights could not show what is missing. The
+// usual case is a low, wide plateau on which the data no longer depend on an unknown, such as the mean of an empty
+// cluster.
 const (
-	wingShare      = 0.25
-	mostWings      = 12
+	componentShare = 0.25
+	maxComponents  = 12
 	mostScannedDim = 50
 	// Mass needs a wing if its draws would weigh this many times the usual, and it moves the mean by this many sds.
 	heavyWeight, leastShift = 20, 1e-3
@@ -37,8 +38,9 @@ func (p *skewT) precisionOf(j int) float64 {
 	return vec.SumSquares(unit)
 }
 
-// scanForWings walks out from the mode along each coordinate, and gives wings for the mass that p leaves uncovered.
-func (p *skewT) scanForWings(d Density, mode []float64) (wings []*skewT, evaluations int) {
+// scanAxes evaluates the density outwards from the mode along each coordinate, and returns components that cover the
+// mass which p misses.
+func (p *skewT) scanAxes(d Density, mode []float64) (components []*skewT, evaluations int) {
 	const growth, negligible, farthest = 1.5, 22, 1e7
 	dim := len(mode)
 	if dim > mostScannedDim {
@@ -59,16 +61,16 @@ func (p *skewT) scanForWings(d Density, mode []float64) (wings []*skewT, evaluat
 				}
 			}
 		}
-		for z := reach / 2; z >= 2 && len(wings) < mostWings; z /= 6 {
-			if wing := p.stretched(mode, j, z*sd); wing != nil {
-				wings = append(wings, wing)
+		for z := reach / 2; z >= 2 && len(components) < maxComponents; z /= 6 {
+			if component := p.stretched(mode, j, z*sd); component != nil {
+				components = append(components, component)
 			}
 		}
 	}
-	return wings, evaluations
+	return components, evaluations
 }
 
-// stretched is a wing with a further sd along coordinate j.
+// stretched returns a component with p's covariance, plus a further sd along coordinate j.
 func (p *skewT) stretched(centre []float64, j int, sd float64) *skewT {
 	dim := len(centre)
 	factor, rows := make([]float64, dim*dim), splitRows(p.factor, dim)
@@ -78,36 +80,36 @@ func (p *skewT) stretched(centre []float64, j int, sd float64) *skewT {
 	if factor[j*dim+j] += sd * sd; !dense.Cholesky(factor, dim) {
 		return nil
 	}
-	return newWing(centre, factor, 1)
+	return newComponent(centre, factor, 1)
 }
 
-func newWing(centre, factor []float64, scale float64) *skewT {
+func newComponent(centre, factor []float64, scale float64) *skewT {
 	const df = 4
 	return &skewT{centre, factor, slices.Repeat([]sides{newSides(0)}, len(centre)), tails{df, scale}}
 }
 
-// wingedProposer draws from the mixture of a main proposal, which comes first, and its wings.
-type wingedProposer struct {
-	parts   []*skewProposer
-	wings   []*skewT
-	density Density
-	block   []float64
+// mixtureProposer draws from the mixture of a main proposal, which comes first, and its defensive components.
+type mixtureProposer struct {
+	parts      []*skewProposer
+	components []*skewT
+	density    Density
+	block      []float64
 }
 
-func newWingedProposer(main *skewT, wings []*skewT, density Density) *wingedProposer {
-	p := &wingedProposer{wings: wings, density: density, block: make([]float64, laplaceBlock*len(main.mean))}
-	for _, part := range append([]*skewT{main}, wings...) {
+func newMixtureProposer(main *skewT, components []*skewT, density Density) *mixtureProposer {
+	p := &mixtureProposer{components: components, density: density, block: make([]float64, laplaceBlock*len(main.mean))}
+	for _, part := range append([]*skewT{main}, components...) {
 		p.parts = append(p.parts, newSkewProposer(part, nil))
 	}
 	return p
 }
 
-func (p *wingedProposer) Propose(r *rng.Stream, points, logRatio []float64) {
+func (p *mixtureProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 	dim := len(points) / laplaceBlock
 	var chosen [laplaceBlock]int
 	for i := range chosen {
-		if u := r.Uniform(); u < wingShare {
-			chosen[i] = 1 + int(u/wingShare*float64(len(p.wings)))
+		if u := r.Uniform(); u < componentShare {
+			chosen[i] = 1 + int(u/componentShare*float64(len(p.components)))
 		}
 	}
 	for k, part := range p.parts {
@@ -119,18 +121,18 @@ func (p *wingedProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 		}
 	}
 	logDensities(p.density, points, logRatio)
-	vec.Sub(logRatio, logRatio, mixedLogDensities(p.parts[0].skewT, p.wings, points))
+	vec.Sub(logRatio, logRatio, mixedLogDensities(p.parts[0].skewT, p.components, points))
 }
 
-// mixedLogDensities gives the log density of a proposal with its wings, if it has any, at rows of points.
-func mixedLogDensities(main *skewT, wings []*skewT, points []float64) []float64 {
+// mixedLogDensities gives the log density of the defensive mixture at rows of points.
+func mixedLogDensities(main *skewT, components []*skewT, points []float64) []float64 {
 	mixture := main.logDensities(points)
-	if len(wings) > 0 {
-		vec.AddScalar(mixture, mixture, math.Log(1-wingShare))
+	if len(components) > 0 {
+		vec.AddScalar(mixture, mixture, math.Log(1-componentShare))
 	}
-	for _, wing := range wings {
-		own := wing.logDensities(points)
-		vec.AddScalar(own, own, math.Log(wingShare/float64(len(wings))))
+	for _, component := range components {
+		own := component.logDensities(points)
+		vec.AddScalar(own, own, math.Log(componentShare/float64(len(components))))
 		vec.LogAddExp(mixture, mixture, own)
 	}
 	return mixture

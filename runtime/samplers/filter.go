@@ -11,7 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// backwardMoves is the number of other pasts that a path is offered at each time.
+// backwardMoves is the number of Metropolis proposals of another ancestor that a path gets at each time.
 const backwardMoves = 3
 
 // Transitions is one worker's evaluator of a state-space model, for IslandUnit particles at once. The window of
@@ -126,10 +126,10 @@ func (f *filter) pick(r *rng.Stream, t int, picks []int32) {
 }
 
 // backward draws paths from the last time to the first. Following parents alone would lead them all to a few
-// early particles, so each is offered other pasts by Metropolis steps (Bunch and Godsill, 2013).
+// early particles, so each may change its ancestor by Metropolis steps (Bunch and Godsill, 2013).
 func (f *filter) backward(r *rng.Stream) {
 	chosen, offered := make([]int32, IslandUnit), make([]int32, IslandUnit)
-	scores, rivals := make([]float64, IslandUnit), make([]float64, IslandUnit)
+	scores, offeredScores := make([]float64, IslandUnit), make([]float64, IslandUnit)
 	score := func(t int, particles []int32, sum []float64) {
 		f.recall(t, particles)
 		clear(sum)
@@ -146,10 +146,10 @@ func (f *filter) backward(r *rng.Stream) {
 		score(t, chosen, scores)
 		for range backwardMoves {
 			f.pick(r, t, offered)
-			score(t, offered, rivals)
-			for i, rival := range rivals {
-				if -r.Exponential() < rival-scores[i] {
-					chosen[i], scores[i] = offered[i], rival
+			score(t, offered, offeredScores)
+			for i, offeredScore := range offeredScores {
+				if -r.Exponential() < offeredScore-scores[i] {
+					chosen[i], scores[i] = offered[i], offeredScore
 				}
 			}
 		}

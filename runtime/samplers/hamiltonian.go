@@ -7,7 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// position is a point with what the density says of it.
+// position is a point with its log density and gradient.
 type position struct {
 	x, grad    []float64
 	logDensity float64
@@ -57,17 +57,17 @@ func (h *hamiltonian) evaluate(p *position) {
 	p.logDensity = h.density.Gradient(p.x, p.grad)
 }
 
-// launch puts a particle at a position, with a random momentum.
-func (h *hamiltonian) launch(r *rng.Stream, p *particle, at *position) {
+// drawMomentum puts a particle at a position, with a random momentum.
+func (h *hamiltonian) drawMomentum(r *rng.Stream, p *particle, at *position) {
 	p.position.set(at)
 	for i := range p.momentum {
 		p.momentum[i] = r.Normal()
 	}
-	h.pull(p)
+	h.setForce(p)
 }
 
-// pull finds the force on a particle from its gradient.
-func (h *hamiltonian) pull(p *particle) {
+// setForce finds the force on a particle from its gradient.
+func (h *hamiltonian) setForce(p *particle) {
 	vec.Mul(p.force, p.grad, h.metric.scale)
 	h.metric.stretch(p.force, h.shares)
 }
@@ -81,7 +81,7 @@ func (h *hamiltonian) leapfrog(p *particle, step float64) float64 {
 	if h.evaluate(&p.position); !vec.Finite(p.logDensity) {
 		return math.Inf(1)
 	}
-	h.pull(p)
+	h.setForce(p)
 	vec.Axpy(p.momentum, step/2, p.force)
 	if energy := p.energy(); vec.Finite(energy) {
 		return energy

@@ -15,8 +15,8 @@ const (
 	// IslandUnit divides the number of particles of every island, and is the most draws that one keeps.
 	IslandUnit = 64
 	// Islands grow until the variance of their log evidence is below this, so that they weigh about the same.
-	calmVariance = 0.25
-	trialIslands = 10
+	islandVariance = 0.25
+	trialIslands   = 10
 	// mostIslandValues bounds the numbers that one island holds.
 	mostIslandValues = 1 << 23
 )
@@ -29,7 +29,7 @@ type SMCOptions struct {
 	Budget float64
 }
 
-// islandRunner is one worker's means of making an independent run, with no tuning of its own.
+// islandRunner makes independent runs for one worker. It does no tuning of its own.
 type islandRunner interface {
 	// runIsland fills the rows of kept with exchangeable draws. The evidence is an unbiased estimate, and so is
 	// its product with any mean of the draws. It returns early once the context is done.
@@ -45,8 +45,8 @@ type SMC struct {
 	// prepare tunes what the islands share. It is nil once it has done so.
 	prepare func() error
 	runners *parallel.Scratch[islandRunner]
-	// favours are part of the islands' target, and so of their evidences.
-	favours favours
+	// tilts are part of the islands' target, and so of their evidences.
+	tilts tilts
 
 	particles, steps, modes, evaluations, wanted int
 	logEvidences, points                         []float64
@@ -89,7 +89,7 @@ func (s *SMC) Prepare() error {
 		}
 		s.islandCost = float64(s.evaluations-before) / trialIslands
 		sd := sampleSD(logs)
-		needed := sd * sd / calmVariance
+		needed := sd * sd / islandVariance
 		if math.IsNaN(needed) { // Some island lost all its particles.
 			needed = math.Inf(1)
 		}
@@ -143,7 +143,7 @@ func (s *SMC) Extend(draws int) error {
 	return s.run.Context.Err()
 }
 
-// Sample gives each draw the evidence of its island as its weight, less any favour that it had.
+// Sample gives each draw the evidence of its island as its weight, divided by any tilt that applies to it.
 func (s *SMC) Sample() Sample {
 	count := min(s.wanted, len(s.logEvidences)*s.options.Keep)
 	return Sample{Dim: s.dim, Count: count, Points: s.points[:count*s.dim], LogWeights: s.logWeights()[:count], IslandSize: s.options.Keep}
@@ -152,7 +152,7 @@ func (s *SMC) Sample() Sample {
 func (s *SMC) logWeights() []float64 {
 	logWeights, white := make([]float64, len(s.logEvidences)*s.options.Keep), make([]float64, s.dim)
 	for i := range logWeights {
-		logWeights[i] = s.logEvidences[i/s.options.Keep] - s.favours.logFactor(s.points[i*s.dim:][:s.dim], white)
+		logWeights[i] = s.logEvidences[i/s.options.Keep] - s.tilts.logFactor(s.points[i*s.dim:][:s.dim], white)
 	}
 	return logWeights
 }
@@ -170,7 +170,7 @@ func (s *SMC) LogEvidence() (value, se float64) {
 // Steady reports whether islands of the size that Prepare settled on roughly agree on the evidence.
 func (s *SMC) Steady() bool { return s.steady }
 
-// Diverged reports whether any of the pilot's Hamiltonian moves on the target itself flew off, as they do
+// Diverged reports whether any of the pilot's Hamiltonian moves on the target itself diverged, as they do
 // in the neck of a funnel.
 func (s *SMC) Diverged() bool { return s.diverged }
 

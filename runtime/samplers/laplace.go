@@ -17,7 +17,7 @@ type LaplaceOptions struct {
 	Plain bool
 	// Prior, if not nil, gives up to that many draws from the prior, which say where to look for distant mass.
 	Prior func(count int) [][]float64
-	// Scouts is the number of evaluations that the first look takes.
+	// Scouts is the number of draws in the first stage of the search for distant mass.
 	Scouts int
 }
 
@@ -25,17 +25,17 @@ type LaplaceOptions struct {
 // normal approximation at a mode, and is refined from pilot draws. The proposal is normalised,
 // so the mean of the weights estimates the integral of the target.
 type Laplace struct {
-	run       Run
-	dim       int
-	options   LaplaceOptions
-	densities *parallel.Scratch[Density]
-	first     *skewT // nil if the mode has no covariance
-	chosen    *pilot
-	wings     []*skewT
-	scouted   bool
-	count     int
-	refits    int
-	discarded int // evaluations other than the chosen pilot's
+	run           Run
+	dim           int
+	options       LaplaceOptions
+	densities     *parallel.Scratch[Density]
+	first         *skewT // nil if the mode has no covariance
+	chosen        *pilot
+	components    []*skewT
+	tailsSearched bool
+	count         int
+	refits        int
+	discarded     int // evaluations other than the chosen pilot's
 }
 
 // pilot is a proposal with its first draws.
@@ -43,7 +43,7 @@ type pilot struct {
 	proposal    *skewT
 	draws       *Importance
 	essFraction float64
-	spread      float64 // of the log weights, which shows headway while a few draws still hold all the weight
+	spread      float64 // of the log weights, which shows progress even while a few draws hold all the weight
 }
 
 const (
@@ -146,7 +146,7 @@ func (s *Laplace) Widen() bool {
 		return false
 	}
 	p := s.chosen.proposal
-	s.wings = append(s.wings, newWing(p.mean, p.factor, 2), newWing(p.mean, p.factor, 5))
+	s.components = append(s.components, newComponent(p.mean, p.factor, 2), newComponent(p.mean, p.factor, 5))
 	if !s.Refit() {
 		s.restart(p)
 	}
@@ -157,7 +157,7 @@ func (s *Laplace) restart(p *skewT) {
 	s.refits++
 	s.discarded += len(s.chosen.draws.logWeights)
 	s.chosen, s.count = s.try(p, maxRefinements+s.refits), 0
-	if s.scoutForWings() {
+	if s.searchTails() {
 		s.restart(p)
 	}
 }
@@ -173,7 +173,7 @@ func (s *Laplace) prepare() error {
 		s.chosen = &pilot{draws: s.newDraws(s.first, 0)}
 		return nil
 	}
-	if s.chosen = s.tryProfile(); s.chosen != nil {
+	if s.chosen = s.tryTable(); s.chosen != nil {
 		return nil
 	}
 	best := s.try(s.first, 0)
@@ -186,7 +186,7 @@ func (s *Laplace) prepare() error {
 		next := s.try(proposal, round)
 		s.discarded += sample.Count
 		closer := next.spread < 0.8*best.spread
-		// A pilot that misses a tail flatters its proposal, so the better informed one wins a close call.
+		// A pilot that misses a tail overstates its ESS, so the newer proposal is kept unless it is clearly worse.
 		if next.essFraction < 0.8*best.essFraction && next.spread > 0.95*best.spread {
 			break
 		}
@@ -198,9 +198,9 @@ func (s *Laplace) prepare() error {
 	if err := s.run.Context.Err(); err != nil {
 		return err
 	}
-	wings, evaluations := best.proposal.scanForWings(s.densities.Of(0), s.first.mean)
-	s.chosen, s.wings, s.discarded = best, wings, s.discarded+evaluations
-	if s.scoutForWings() || wings != nil {
+	components, evaluations := best.proposal.scanAxes(s.densities.Of(0), s.first.mean)
+	s.chosen, s.components, s.discarded = best, components, s.discarded+evaluations
+	if s.searchTails() || components != nil {
 		s.restart(best.proposal)
 	}
 	return s.run.Context.Err()
@@ -208,31 +208,31 @@ func (s *Laplace) prepare() error {
 
 // newDraws gives each worker one of the sampler's own densities, which may be costly to make.
 func (s *Laplace) newDraws(p *skewT, round int) *Importance {
-	run, wings := s.run, s.wings
+	run, components := s.run, s.components
 	run.Key = run.Key.Split(round)
 	return newImportance(run, s.dim, laplaceBlock, func(worker int) Proposer {
 		if s.options.Plain {
 			return newSkewProposer(p, nil)
 		}
-		if wings != nil {
-			return newWingedProposer(p, wings, s.densities.Of(worker))
+		if components != nil {
+			return newMixtureProposer(p, components, s.densities.Of(worker))
 		}
 		return newSkewProposer(p, s.densities.Of(worker))
 	})
 }
 
-// tryProfile returns nil unless the target has one dimension, and a table of it makes a good proposal.
-func (s *Laplace) tryProfile() *pilot {
+// tryTable returns nil unless the target has one dimension, and a table of it makes a good proposal.
+func (s *Laplace) tryTable() *pilot {
 	if s.dim != 1 {
 		return nil
 	}
-	table := newProfile(s.densities.Of(0), s.first.mean[0], s.first.factor[0])
+	table := newTableProposal(s.densities.Of(0), s.first.mean[0], s.first.factor[0])
 	if table == nil {
 		return nil
 	}
 	s.discarded += len(table.heights)
 	draws := newImportance(s.run, 1, laplaceBlock, func(worker int) Proposer {
-		return profileProposer{table, s.densities.Of(worker), make([]float64, laplaceBlock)}
+		return tableProposer{table, s.densities.Of(worker), make([]float64, laplaceBlock)}
 	})
 	if draws.Extend(pilotDraws) != nil || essFractionOf(draws.logWeights) < goodFraction {
 		return nil

@@ -65,7 +65,7 @@ func metricOfNormal(factor []float64, dim int) *metric {
 	return fitMetric(metricOfGradient(make([]float64, dim)), xs, grads)
 }
 
-// fitScale gives each coordinate the scale (Var x / Var grad)^¼ of centred draws, or its old one if they say nothing.
+// fitScale gives each coordinate the scale (Var x / Var grad)^¼ of centred draws, or its old one if they do not vary.
 func fitScale(old []float64, xs, grads [][]float64) []float64 {
 	scale, gradSquares := make([]float64, len(old)), make([]float64, len(old))
 	for i := range xs {
@@ -74,7 +74,7 @@ func fitScale(old []float64, xs, grads [][]float64) []float64 {
 	}
 	for i, squares := range scale {
 		if scale[i] = old[i]; squares > 0 && vec.Finite(squares) && vec.Finite(gradSquares[i]) {
-			// Where the density is flat or linear the gradient does not vary, and the draws must speak alone.
+			// Where the density is flat or linear the gradient does not vary, so only the draws give a scale.
 			widest := 10 * max(old[i], math.Sqrt(squares/float64(len(xs))))
 			scale[i] = min(max(math.Sqrt(math.Sqrt(squares/gradSquares[i])), 1e-100), widest, 1e50)
 		}

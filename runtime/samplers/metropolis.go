@@ -70,7 +70,7 @@ type randomWalk struct {
 	accepted, steps  int
 }
 
-// Step keeps fewer of the states in more dimensions, where neighbours say nearly the same.
+// Step thins the chain more in more dimensions, where successive states are highly correlated.
 func (w *randomWalk) Step(r *rng.Stream, point []float64) {
 	for range 1 + len(w.x)/4 {
 		w.move(r)
@@ -118,7 +118,7 @@ func (w *randomWalk) Warmup(ctx context.Context, r *rng.Stream) {
 	w.accepted, w.steps = 0, 0
 }
 
-// disperse starts the chain away from the others, so that their agreement means something.
+// disperse starts the chain away from the others, so that R-hat can detect poor mixing.
 func (w *randomWalk) disperse(r *rng.Stream) {
 	w.logDensity, w.size = w.density.LogDensity(w.x), 2
 	floor := w.logDensity - 20 - 4*float64(len(w.x))
@@ -166,7 +166,8 @@ func (w *randomWalk) tune(ctx context.Context, r *rng.Stream, steps int) (covari
 	return covariance, w.accepted
 }
 
-// learnCovariance trusts a window's covariance as far as its moves warrant, and the old proposal for the rest.
+// learnCovariance blends a window's covariance with the old proposal's. The more moves the window had, the more it
+// counts.
 func (w *randomWalk) learnCovariance(covariance [][]float64, moves int) {
 	dim := len(w.x)
 	share := float64(moves) / float64(moves+2*dim*dim)

@@ -36,10 +36,10 @@ func FindModes(run Run, target Target) []Mode {
 	first := newPeak(optim.Maximize(run.Context, densities.Of(0).Gradient, target.Starts[0], optim.Options{Spread: spread}))
 	rest := make([]optim.Result, len(target.Starts)-1)
 	done := parallel.For(run.Context, run.Threads, len(rest), func(worker, i int) {
-		rest[i] = optim.Maximize(run.Context, densities.Of(worker).Gradient, target.Starts[i+1], optim.Options{Stop: first.inBowl})
+		rest[i] = optim.Maximize(run.Context, densities.Of(worker).Gradient, target.Starts[i+1], optim.Options{Stop: first.inQuadraticBasin})
 	})
 	d := densities.Of(0)
-	peaks := []*peak{first.outlined(d)}
+	peaks := []*peak{first.withSecantWidth(d)}
 	for _, result := range rest[:done] {
 		at := 0
 		if !foundNothing(result.Status) {
@@ -47,17 +47,18 @@ func FindModes(run Run, target Target) []Mode {
 		}
 		switch {
 		case at < 0:
-			peaks = append(peaks, newPeak(result).outlined(d))
+			peaks = append(peaks, newPeak(result).withSecantWidth(d))
 		case peaks[at].yieldsTo(result):
 			result.Evaluations += peaks[at].evaluations
-			peaks[at] = newPeak(result).outlined(d)
+			peaks[at] = newPeak(result).withSecantWidth(d)
 		default:
 			peaks[at].evaluations += result.Evaluations
 		}
 	}
 	modes := rank(peaks)
 	for i := 1; i < len(modes); i++ {
-		// An edge can stop a search on a slope, as on the wall of a funnel. That is no rival to the highest peak.
+		// An edge can stop a search on a slope, as on the wall of a funnel. Such a point is not a mode, and gets no
+		// mass.
 		if m := &modes[i]; m.Failure != "" && m.Covariance != nil && risesNearby(d, m) {
 			m.Covariance, m.LogMass = nil, math.Inf(-1)
 		}
@@ -68,7 +69,7 @@ func FindModes(run Run, target Target) []Mode {
 // rank orders the peaks, and drops a failed first search that a later one completed.
 func rank(peaks []*peak) []Mode {
 	for _, p := range peaks[1:] {
-		if first := peaks[0]; first.Failure != "" && p.inBowl(first.Point, first.LogDensity) {
+		if first := peaks[0]; first.Failure != "" && p.inQuadraticBasin(first.Point, first.LogDensity) {
 			p.evaluations += first.evaluations
 			peaks = peaks[1:]
 			break
@@ -103,21 +104,21 @@ func newPeak(r optim.Result) *peak {
 	return p
 }
 
-// foundNothing holds for a search that joined the first, or that could not begin.
+// foundNothing reports whether a search stopped in the first search's basin, or could not begin.
 func foundNothing(status optim.Status) bool {
 	return status == optim.Stopped || status == optim.BadStart
 }
 
-// isRough reports that a search may have ended at a peak that has no Hessian.
-func isRough(status optim.Status) bool { return status == optim.Stalled || status == optim.Flat }
+// isNonsmooth reports that a search may have ended at a peak that has no Hessian.
+func isNonsmooth(status optim.Status) bool { return status == optim.Stalled || status == optim.Flat }
 
-// outlined gives a rough peak a width and a mass, so that it can be weighed against the others.
-func (p *peak) outlined(d Density) *peak {
+// withSecantWidth gives a nonsmooth peak a covariance and a mass, so that it can be compared with the others.
+func (p *peak) withSecantWidth(d Density) *peak {
 	n := len(p.Point)
-	if !isRough(p.status) || n > mostOutlinedDim {
+	if !isNonsmooth(p.status) || n > maxSecantDim {
 		return p
 	}
-	p.Covariance = outline(d, p.Point, p.LogDensity)
+	p.Covariance = secantCovariance(d, p.Point, p.LogDensity)
 	factor := p.factor()
 	if factor == nil {
 		p.Covariance = nil
@@ -142,8 +143,8 @@ func (p *peak) yieldsTo(r optim.Result) bool {
 	return r.Value > p.LogDensity || r.Status == optim.Converged && r.Value > p.LogDensity-slack
 }
 
-// inBowl reports whether x is near the peak, and as far below it as its curvature predicts.
-func (p *peak) inBowl(x []float64, logDensity float64) bool {
+// inQuadraticBasin reports whether x is near the peak, and as far below it as its curvature predicts.
+func (p *peak) inQuadraticBasin(x []float64, logDensity float64) bool {
 	n := len(x)
 	fall := p.LogDensity - logDensity
 	if p.hessian == nil || fall > 0.5+float64(n)/8 || fall < -1e-3 {
@@ -160,12 +161,12 @@ func (p *peak) inBowl(x []float64, logDensity float64) bool {
 
 func (p *peak) sameAs(d Density, r optim.Result) bool {
 	switch {
-	case p.Covariance != nil && (isRough(r.Status) || isRough(p.status) && r.Status == optim.Converged):
+	case p.Covariance != nil && (isNonsmooth(r.Status) || isNonsmooth(p.status) && r.Status == optim.Converged):
 		return noValley(d, p.Point, r.Point, min(p.LogDensity, r.Value))
 	case p.status != optim.Converged:
 		return p.status == r.Status
 	case p.hessian != nil:
-		return p.inBowl(r.Point, r.Value)
+		return p.inQuadraticBasin(r.Point, r.Value)
 	}
 	for i, x := range r.Point {
 		if math.Abs(x-p.Point[i]) > 1e-3*(1+math.Abs(x)) {

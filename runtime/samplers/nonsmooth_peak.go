@@ -8,13 +8,13 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// An outline takes some tens of evaluations for each dimension.
-const mostOutlinedDim = 30
+// A secant covariance takes some tens of evaluations for each dimension.
+const maxSecantDim = 30
 
-// outline gives a covariance for a peak at a kink or an edge, where the Hessian says nothing of its width.
+// secantCovariance gives a covariance for a peak at a kink or an edge, where the Hessian says nothing of its width.
 // It measures the curvature across steps of about one sd, and then again along the axes that this suggests,
 // which finds the length of a ridge. It returns nil if the density does not fall off in some direction.
-func outline(d Density, top []float64, height float64) (covariance []float64) {
+func secantCovariance(d Density, top []float64, height float64) (covariance []float64) {
 	const rounds = 3
 	n := len(top)
 	axes := newRows(n, n)
@@ -78,8 +78,8 @@ func stretchToFall(d Density, top []float64, height float64, axis []float64) (si
 	return 0
 }
 
-// whitenAcross turns the axes into ones across which the gradient changes as a standard normal's does.
-// It leaves them, and reports false, if it does not change as it would around a peak.
+// whitenAcross transforms the axes so that the gradient changes across each as a standard normal's does. If the changes
+// are not those of a peak, it leaves the axes alone and reports false.
 func whitenAcross(d Density, top []float64, axes [][]float64) bool {
 	n := len(top)
 	curvature, ahead, behind := make([]float64, n*n), make([]float64, n), make([]float64, n)

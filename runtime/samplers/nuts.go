@@ -59,7 +59,7 @@ func (s *NUTS) Divergences() int { return s.total(func(c *nutsChain) int { retur
 
 // Evaluations counts the gradients computed, including those of warm-up.
 func (s *NUTS) Evaluations() int {
-	return s.total(func(c *nutsChain) int { return c.physics.evaluations })
+	return s.total(func(c *nutsChain) int { return c.dynamics.evaluations })
 }
 
 func (s *NUTS) total(count func(*nutsChain) int) int {
@@ -76,7 +76,7 @@ func (s *NUTS) total(count func(*nutsChain) int) int {
 type nutsChain struct {
 	sampler                *NUTS
 	index                  int
-	physics                hamiltonian
+	dynamics               hamiltonian
 	tree                   *tree
 	at                     position
 	step                   float64
@@ -88,8 +88,8 @@ func (s *NUTS) newChain(index int) Kernel {
 	dim := s.target.Dim
 	scratch := newRows(2, dim)
 	c := &nutsChain{sampler: s, index: index, at: newPosition(dim), step: math.Pow(float64(max(dim, 1)), -0.25)}
-	c.physics = hamiltonian{density: s.target.New(), metric: s.metric, velocity: scratch[0], shares: scratch[1]}
-	c.tree = newTree(s.runner.run.Context, &c.physics, dim)
+	c.dynamics = hamiltonian{density: s.target.New(), metric: s.metric, velocity: scratch[0], shares: scratch[1]}
+	c.tree = newTree(s.runner.run.Context, &c.dynamics, dim)
 	s.chains[index] = c
 	return c
 }
@@ -114,7 +114,7 @@ func (c *nutsChain) describeStep() result.Transition {
 	}
 }
 
-// disperse starts the chain away from the others, so that their agreement means something.
+// disperse starts the chain away from the others, so that R-hat can detect poor mixing.
 func (c *nutsChain) disperse(r *rng.Stream) {
 	s, dim := c.sampler, len(c.at.x)
 	centre, offset := s.target.Starts[c.index%len(s.target.Starts)], make([]float64, dim)
@@ -133,26 +133,26 @@ func (c *nutsChain) disperse(r *rng.Stream) {
 	}
 	for range 40 {
 		vec.Add(c.at.x, centre, offset)
-		if c.physics.evaluate(&c.at); c.at.logDensity > floor && vec.Finite(vec.Sum(c.at.grad)) {
+		if c.dynamics.evaluate(&c.at); c.at.logDensity > floor && vec.Finite(vec.Sum(c.at.grad)) {
 			return
 		}
 		vec.Scale(offset, offset, 0.5)
 	}
 	copy(c.at.x, centre)
-	c.physics.evaluate(&c.at)
+	c.dynamics.evaluate(&c.at)
 }
 
 // Warmup is the part of warm-up that a chain does alone: it reaches the bulk of the target.
 func (c *nutsChain) Warmup(ctx context.Context, r *rng.Stream) {
 	c.disperse(r)
-	if c.physics.metric != nil {
-		c.tune(ctx, r, 10, 6, boldTuning)
+	if c.dynamics.metric != nil {
+		c.tune(ctx, r, 10, 6, earlyDamping)
 		return
 	}
-	c.physics.metric = metricOfGradient(c.at.grad)
+	c.dynamics.metric = metricOfGradient(c.at.grad)
 	for _, length := range []int{4, 4, 4, 6, 8, 10} {
 		c.findStep(r)
-		w := c.tune(ctx, r, length, 6, boldTuning)
-		c.physics.metric = &metric{scale: fitScale(c.physics.metric.scale, w.xs, w.grads)}
+		w := c.tune(ctx, r, length, 6, earlyDamping)
+		c.dynamics.metric = &metric{scale: fitScale(c.dynamics.metric.scale, w.xs, w.grads)}
 	}
 }

@@ -135,7 +135,7 @@ func (m *moments) covarianceFactor() []float64 {
 			continue
 		}
 		for i := range dim {
-			safe = safe && factor[i*dim+i] > 0.4 // a proposal that collapses cannot see its own error
+			safe = safe && factor[i*dim+i] > 0.4 // a proposal that is too narrow draws no points that would show it
 		}
 		if safe {
 			return factor
@@ -173,7 +173,7 @@ func chooseTails(p *skewT, squares []float64, old *skewT, sample Sample) tails {
 	vec.Axpy(logTerms, 2, sample.LogWeights)
 	best, least := tails{usualDF(dim), 1}, math.Inf(1)
 	if essFractionOf(sample.LogWeights) < 0.1 {
-		return best // a few draws would decide
+		return best // too few draws carry weight to compare the candidates
 	}
 	for _, share := range []float64{2, 1, 0.5, 0.25} {
 		df := max(4, share*usualDF(dim))

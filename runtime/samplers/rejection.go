@@ -102,7 +102,8 @@ func (s *Rejection) Extend(draws int) error {
 	return nil
 }
 
-// hopeless gives the acceptance rate the benefit of three standard errors.
+// hopeless reports whether maxTrials would be too few, even at an acceptance rate three standard errors above the one
+// seen.
 func (s *Rejection) hopeless(draws int) bool {
 	accepted := float64(len(s.levels))
 	return (accepted+3*math.Sqrt(accepted)+7)*float64(s.maxTrials) < float64(draws)*float64(s.trials)

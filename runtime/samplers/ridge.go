@@ -41,8 +41,9 @@ func (s *Laplace) MissesRidge() bool {
 	return false
 }
 
-// mostBent gives the coordinates whose lines fall much faster than a normal's on both sides. Skewness steepens one
-// side alone; both are steep when the crest curves away, as a precision does when a mean moves off its data.
+// mostBent returns the coordinates along which the density falls much faster than a normal's on both sides. Skewness
+// steepens only one side. Both are steep if the ridge curves away from the line, as a precision does when a mean moves
+// off its data.
 func (s *Laplace) mostBent() (coordinates []int) {
 	const z, steeper = 4, 1.5
 	d, centre := s.densities.Of(0), s.first.mean
@@ -87,7 +88,7 @@ func (s *Laplace) missedAlong(p *skewT, j int, side, logMass float64) (shift flo
 		if !(moves > leastRidgeShift/100) {
 			break
 		}
-		if height-logMass-mixedLogDensities(p, s.wings, crest)[0] > math.Log(heavyWeight) {
+		if height-logMass-mixedLogDensities(p, s.components, crest)[0] > math.Log(heavyWeight) {
 			shift += moves
 		}
 		vec.Sub(direction, crest, from)

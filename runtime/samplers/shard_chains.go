@@ -11,7 +11,7 @@ import (
 type counting interface{ counts() []*int }
 
 func (c *nutsChain) counts() []*int {
-	return []*int{&c.divergences, &c.saturated, &c.physics.evaluations}
+	return []*int{&c.divergences, &c.saturated, &c.dynamics.evaluations}
 }
 
 func (w *randomWalk) counts() []*int { return []*int{&w.accepted, &w.steps} }
@@ -40,7 +40,7 @@ type chainRecord struct {
 	Transitions []result.Transition
 }
 
-// chainsMark is where the kernels really stand, while the draws are those of shards.
+// chainsMark records the kernels' own length and counts, while the chains hold draws that were read from shards.
 type chainsMark struct {
 	length int
 	counts [][]int

@@ -8,20 +8,20 @@ import (
 )
 
 const (
-	glideLength    = 1.6 // about a quarter of the period of a standard normal
-	mostGlideSteps = 24
-	finer          = 4    // steps of a second try, for each of the first
-	divergentLoss  = 1000 // of log density, over one glide
+	hmcLength     = 1.6 // about a quarter of the period of a standard normal
+	maxHMCSteps   = 24
+	retrySubsteps = 4    // steps of a second try, for each of the first
+	divergentLoss = 1000 // of log density, over one trajectory
 )
 
-// glide is Hamiltonian Monte Carlo in the metric of a cluster, which is drawn by its share of the density at x.
+// hmcStep is Hamiltonian Monte Carlo in the metric of a cluster, which is drawn by its share of the density at x.
 // That share enters the acceptance ratio, so modes may differ in shape.
 //
-// A step size that suits the bulk is unstable in a narrow tail, which particles could then neither enter nor leave.
-// So a thorough stage tries a refused glide again in finer steps, by delayed rejection: with the chance of the
-// refusal, which the second acceptance ratio therefore has squared.
-func (m *mover) glide(r *rng.Stream, s *stage, x []float64, level *Level) (distance, acceptance float64, blocked bool) {
-	f := flight{stage: s, steps: min(mostGlideSteps, int(math.Ceil(s.reach/s.stepSize)))}
+// A step size that suits the bulk is unstable in a narrow tail, which particles could then neither enter nor leave. So a
+// thorough stage retries a rejected trajectory in finer steps, by delayed rejection. It retries with probability 1 -
+// acceptance, so that factor is squared in the second acceptance ratio.
+func (m *mover) hmcStep(r *rng.Stream, s *stage, x []float64, level *Level) (distance, acceptance float64, blocked bool) {
+	f := trajectory{stage: s, steps: min(maxHMCSteps, int(math.Ceil(s.reach/s.stepSize)))}
 	logShare := 0.0
 	if len(s.clusters) > 1 {
 		s.clusters.logDensity(x[:m.reals], m.white, m.shares)
@@ -33,65 +33,66 @@ func (m *mover) glide(r *rng.Stream, s *stage, x []float64, level *Level) (dista
 	if f.size = min(s.stepSize, s.reach) * (0.7 + 0.5*r.Uniform()); r.Uniform() < 0.1 { // Some short steps free a particle from a narrow neck.
 		f.size *= math.Exp(-4 * r.Uniform())
 	}
-	for j := range m.launch {
-		m.launch[j] = r.Normal()
+	for j := range m.startMomentum {
+		m.startMomentum[j] = r.Normal()
 	}
-	start := level.at(s.power) + logShare - vec.SumSquares(m.launch)/2
-	proposed, end := m.fly(f, x, m.launch)
+	start := level.at(s.power) + logShare - vec.SumSquares(m.startMomentum)/2
+	proposed, end := m.integrate(f, x, m.startMomentum)
 	if !proposed.possible() {
 		return 0, 0, true
 	}
 	if !(end-start > -divergentLoss) {
 		m.divergences++
 	}
-	acceptance = chanceOf(end - start)
+	acceptance = acceptProbability(end - start)
 	if m.accept(r, end-start, x, level, proposed) {
-		return m.travelled(), acceptance, false
+		return m.jumpDistance(), acceptance, false
 	}
 	if !s.thorough || !(r.Uniform() < 1-acceptance) {
 		return 0, acceptance, false
 	}
-	proposed, end = m.fly(flight{s, f.cluster, finer * f.steps, f.size / finer}, x, m.launch)
+	proposed, end = m.integrate(trajectory{s, f.cluster, retrySubsteps * f.steps, f.size / retrySubsteps}, x, m.startMomentum)
 	needed := start - end + 2*math.Log1p(-acceptance) - r.Exponential()
 	if !(needed < 0) {
 		return 0, acceptance, false
 	}
-	// The way back must be refused and retried too.
-	distance = m.travelled()
-	copy(m.landing, m.proposal)
-	vec.Scale(m.launch, m.momentum, -1)
-	if way, back := m.fly(f, m.landing, m.launch); !way.possible() || !(2*math.Log1p(-chanceOf(back-end)) > needed) {
+	// Detailed balance needs the probability that the reverse move is also rejected and retried.
+	distance = m.jumpDistance()
+	copy(m.retryEnd, m.proposal)
+	vec.Scale(m.startMomentum, m.momentum, -1)
+	if way, back := m.integrate(f, m.retryEnd, m.startMomentum); !way.possible() || !(2*math.Log1p(-acceptProbability(back-end)) > needed) {
 		return 0, acceptance, false
 	}
-	copy(x, m.landing)
+	copy(x, m.retryEnd)
 	*level = proposed
 	return distance, acceptance, false
 }
 
-// chanceOf is that of accepting a move with this log ratio. NaN is a refusal.
-func chanceOf(logRatio float64) float64 {
+// acceptProbability is min(1, exp(logRatio)), and 0 for NaN.
+func acceptProbability(logRatio float64) float64 {
 	if math.IsNaN(logRatio) {
 		return 0
 	}
 	return math.Exp(min(0, logRatio))
 }
 
-// flight is a run of leapfrog steps in the metric of one of a stage's clusters.
-type flight struct {
+// trajectory is a run of leapfrog steps in the metric of one of a stage's clusters.
+type trajectory struct {
 	*stage
 	cluster, steps int
 	size           float64
 }
 
-// fly leaves its end in proposal and momentum, and gives the joint log density of those and the cluster.
-func (m *mover) fly(f flight, from, momentum []float64) (level Level, joint float64) {
+// integrate follows a trajectory and leaves its end in m.proposal and m.momentum. It returns the joint log density of
+// that position, that momentum and the cluster.
+func (m *mover) integrate(f trajectory, from, momentum []float64) (level Level, joint float64) {
 	c, size := f.clusters[f.cluster], f.size
 	copy(m.proposal, from)
 	copy(m.momentum, momentum)
-	clear(m.travel)
+	clear(m.displacement)
 	m.kick(c, f.power, size/2)
 	for step := 1; step <= f.steps; step++ {
-		vec.Axpy(m.travel, size, m.momentum)
+		vec.Axpy(m.displacement, size, m.momentum)
 		c.addColoured(m.proposal, size, m.momentum)
 		if step == f.steps {
 			size /= 2
@@ -107,8 +108,8 @@ func (m *mover) fly(f flight, from, momentum []float64) (level Level, joint floa
 	return level, joint
 }
 
-// travelled is the squared length of the last flight, where 1 is that between independent draws.
-func (m *mover) travelled() float64 { return vec.SumSquares(m.travel) / float64(2*m.reals) }
+// jumpDistance is the squared distance that the last trajectory moved, where 1 is that between independent draws.
+func (m *mover) jumpDistance() float64 { return vec.SumSquares(m.displacement) / float64(2*m.reals) }
 
 // kick adds the force at the proposal to the momentum. Any force that depends on position alone keeps the
 // move valid, so one that is not finite counts as none.

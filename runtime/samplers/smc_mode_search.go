@@ -10,20 +10,21 @@ import (
 )
 
 const (
-	surveyStarts  = 64 // from the reference, and as many from the pilot's particles
-	mostSurveyDim = 200
-	// With more modes than this, the survey has likely missed some.
-	mostSurveyed = 12
-	leastShare   = 1e-4
+	modeSearchStarts = 64 // from the reference, and as many from the pilot's particles
+	maxModeSearchDim = 200
+	// With more modes than this, the search has likely missed some.
+	maxReferenceModes = 12
+	leastShare        = 1e-4
 )
 
-// survey climbs from a finished pilot's particles and from fresh draws, and returns the modes that hold mass,
-// if they are several and yet few, or if the pilot missed most of it.
+// searchModes maximises the density from a finished pilot's particles and from new draws of the reference. It returns
+// the modes that hold mass if there are from 2 to maxReferenceModes of them, or if they hold far more than the pilot
+// found.
 //
-// Tempering can starve a narrow mode, whose mass is small until the last steps, and every island would then
-// agree on the wrong answer. A climb finds a mode by its basin, whatever its width.
-func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
-	if path.Integers > 0 || path.Dim > mostSurveyDim {
+// Tempering can lose every particle of a narrow mode, whose mass is small until the last steps, and all the islands
+// would then agree on the wrong answer. An optimiser finds a mode from anywhere in its basin, whatever its width.
+func (w *population) searchModes(run Run, path Path) (target Target, modes []Mode) {
+	if path.Integers > 0 || path.Dim > maxModeSearchDim {
 		return target, nil
 	}
 	target = Target{Dim: path.Dim, New: func() Density { return fullPower{path.New()} }}
@@ -33,7 +34,7 @@ func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
 		}
 	}
 	r := run.Key.Named("survey").Stream()
-	for _, i := range r.Perm(len(w.levels))[:surveyStarts] {
+	for _, i := range r.Perm(len(w.levels))[:modeSearchStarts] {
 		target.Starts = append(target.Starts, slices.Clone(w.point(i)))
 		if w.target.Draw(r, w.proposal); w.level(w.proposal).possible() {
 			target.Starts = append(target.Starts, slices.Clone(w.proposal))
@@ -44,7 +45,7 @@ func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
 		most, w.evaluations = max(most, mode.LogMass), w.evaluations+mode.evaluations
 	}
 	modes = slices.DeleteFunc(modes, func(m Mode) bool { return !(m.LogMass-most > math.Log(leastShare)) })
-	if (len(modes) < 2 || len(modes) > mostSurveyed) && !w.missed(r, target, modes) {
+	if (len(modes) < 2 || len(modes) > maxReferenceModes) && !w.missed(r, target, modes) {
 		return target, nil
 	}
 	return target, modes
@@ -53,9 +54,9 @@ func (w *swarm) survey(run Run, path Path) (target Target, modes []Mode) {
 // missed reports whether the modes hold far more mass than the pilot found in all. Data at odds with the prior can
 // do that: their mode overtakes the prior's at one temperature, and no particle is there by then.
 //
-// Laplace's masses may be far out, so importance sampling confirms them. Being unbiased, it exceeds the truth
-// by the margin in at most one run in exp(margin).
-func (w *swarm) missed(r *rng.Stream, target Target, modes []Mode) bool {
+// Laplace's approximation of the masses may be poor, so importance sampling confirms them. Its estimate is unbiased, so
+// by Markov's inequality it exceeds the truth by the margin in at most one run in exp(margin).
+func (w *population) missed(r *rng.Stream, target Target, modes []Mode) bool {
 	const margin, draws = 3, 512
 	if !slices.ContainsFunc(modes, func(m Mode) bool { return m.LogMass > w.logEvidence+margin }) {
 		return false

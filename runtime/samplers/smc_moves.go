@@ -13,18 +13,19 @@ type stage struct {
 	power  float64
 	rounds int
 	// clusters describe the real coordinates, and spreads are the sds of the integer ones.
-	clusters      clusters
-	spreads       []float64
-	jumps, glides bool
-	// A thorough stage is at full power. It retries its glides and, in a few dimensions, has a width for a slice step in each real.
+	clusters                clusters
+	spreads                 []float64
+	useIndependence, useHMC bool
+	// A thorough stage is at full power. It retries rejected HMC steps and, in a few dimensions, takes slice steps of
+	// these widths.
 	thorough bool
 	widths   []float64
-	// A glide takes steps of stepSize until it has gone about as far as reach, in sds.
+	// An HMC trajectory takes steps of stepSize until it has gone about as far as reach, in sds.
 	stepSize, reach float64
 }
 
-func (w *swarm) newStage(power, stepSize float64, thorough bool) *stage {
-	s := &stage{power: power, thorough: thorough, stepSize: stepSize, reach: glideLength, jumps: w.reals > 0, glides: w.reals > 0}
+func (w *population) newStage(power, stepSize float64, thorough bool) *stage {
+	s := &stage{power: power, thorough: thorough, stepSize: stepSize, reach: hmcLength, useIndependence: w.reals > 0, useHMC: w.reals > 0}
 	rows := make([][]float64, len(w.levels))
 	for i := range rows {
 		rows[i] = w.point(i)[:w.reals]
@@ -52,18 +53,18 @@ func (w *swarm) newStage(power, stepSize float64, thorough bool) *stage {
 
 // mover makes Metropolis–Hastings moves of one particle at a time.
 type mover struct {
-	target                                  Tempered
-	dim, reals, evaluations                 int
-	divergences                             int
-	proposal, landing, grad                 []float64
-	launch, momentum, travel, white, shares []float64
+	target                                               Tempered
+	dim, reals, evaluations                              int
+	divergences                                          int
+	proposal, retryEnd, grad                             []float64
+	startMomentum, momentum, displacement, white, shares []float64
 }
 
 func newMover(path Path) *mover {
 	reals := path.Dim - path.Integers
 	return &mover{target: path.New(), dim: path.Dim, reals: reals, proposal: make([]float64, path.Dim), grad: make([]float64, path.Dim),
-		landing: make([]float64, path.Dim), launch: make([]float64, reals),
-		momentum: make([]float64, reals), travel: make([]float64, reals), white: make([]float64, reals), shares: make([]float64, mostClusters)}
+		retryEnd: make([]float64, path.Dim), startMomentum: make([]float64, reals),
+		momentum: make([]float64, reals), displacement: make([]float64, reals), white: make([]float64, reals), shares: make([]float64, mostClusters)}
 }
 
 func (m *mover) level(x []float64) Level {
@@ -71,30 +72,30 @@ func (m *mover) level(x []float64) Level {
 	return m.target.Level(x)
 }
 
-// headway is how far each kind of move took a particle, where 1 is as far as an independent draw.
-type headway struct {
-	jumped, glided, hopped float64
-	acceptance             float64 // of the glide
-	blocked                bool    // the glide met an impossible point
+// moveOutcome is how far each kind of move took a particle, where 1 is as far as an independent draw.
+type moveOutcome struct {
+	byIndependence, byHMC, byIntegerSteps float64
+	acceptance                            float64 // of the HMC step
+	blocked                               bool    // the trajectory met an impossible point
 }
 
-func (m *mover) round(r *rng.Stream, s *stage, x []float64, level *Level) (p headway) {
-	if s.jumps && m.jump(r, s, x, level) {
-		p.jumped = 1
+func (m *mover) round(r *rng.Stream, s *stage, x []float64, level *Level) (p moveOutcome) {
+	if s.useIndependence && m.independenceStep(r, s, x, level) {
+		p.byIndependence = 1
 	}
-	if s.glides {
-		p.glided, p.acceptance, p.blocked = m.glide(r, s, x, level)
+	if s.useHMC {
+		p.byHMC, p.acceptance, p.blocked = m.hmcStep(r, s, x, level)
 	}
 	if s.widths != nil && r.Uniform() < 0.5 {
-		m.sweep(r, s, x, level)
+		m.sliceSweep(r, s, x, level)
 	}
 	if m.reals < m.dim {
-		p.hopped = m.hop(r, s, x, level)
+		p.byIntegerSteps = m.integerStep(r, s, x, level)
 	}
 	return p
 }
 
-// accept moves x to the proposal with probability exp(logRatio). NaN is a refusal.
+// accept moves x to the proposal with probability exp(logRatio). NaN is a rejection.
 func (m *mover) accept(r *rng.Stream, logRatio float64, x []float64, level *Level, proposed Level) bool {
 	if logRatio >= 0 || -r.Exponential() < logRatio {
 		copy(x, m.proposal)
@@ -104,8 +105,8 @@ func (m *mover) accept(r *rng.Stream, logRatio float64, x []float64, level *Leve
 	return false
 }
 
-// jump proposes afresh from the clusters, which carries particles between modes.
-func (m *mover) jump(r *rng.Stream, s *stage, x []float64, level *Level) bool {
+// independenceStep proposes a new point from the mixture of clusters, which carries particles between modes.
+func (m *mover) independenceStep(r *rng.Stream, s *stage, x []float64, level *Level) bool {
 	copy(m.proposal, x)
 	s.clusters.draw(r, m.proposal[:m.reals], m.white)
 	proposed := m.level(m.proposal)
@@ -113,14 +114,14 @@ func (m *mover) jump(r *rng.Stream, s *stage, x []float64, level *Level) bool {
 	return m.accept(r, proposed.at(s.power)-level.at(s.power)+back, x, level, proposed)
 }
 
-// sweep takes a slice step in each real coordinate. Those find their own scale, so they follow a funnel or a
-// long tail beside a wall, where glides are refused.
-func (m *mover) sweep(r *rng.Stream, s *stage, x []float64, level *Level) {
+// sliceSweep takes a slice step in each real coordinate. Slice steps find their own scale, so they can follow a funnel,
+// or a long tail beside an edge of the support, where HMC steps are rejected.
+func (m *mover) sliceSweep(r *rng.Stream, s *stage, x []float64, level *Level) {
 	logDensity := level.at(s.power)
 	for j, width := range s.widths {
 		x[j], logDensity = sliceStep(r, x[j], logDensity, width, func(value float64) float64 {
 			x[j] = value
-			if path, ok := m.target.(*fromModes); ok { // Its reference is dear, and cancels.
+			if path, ok := m.target.(*fromModes); ok { // At full power its costly reference cancels.
 				m.evaluations++
 				return path.density.LogDensity(x)
 			}
@@ -130,10 +131,10 @@ func (m *mover) sweep(r *rng.Stream, s *stage, x []float64, level *Level) {
 	*level = m.level(x)
 }
 
-// hop proposes a symmetric step for each integer in turn. Some steps are matched in another integer, which
+// integerStep proposes a symmetric step for each integer in turn. Some steps are matched in another integer, which
 // keeps a sum or a difference that the model fixes. Last comes a draw from the reference, which can reach
 // states that no such steps connect.
-func (m *mover) hop(r *rng.Stream, s *stage, x []float64, level *Level) (distance float64) {
+func (m *mover) integerStep(r *rng.Stream, s *stage, x []float64, level *Level) (distance float64) {
 	count, varied := len(s.spreads), 0.0
 	for j, spread := range s.spreads {
 		step := math.Ceil(r.Exponential()*max(0.5, 2*spread*r.Uniform())) * float64(2*r.IntN(2)-1)

@@ -26,13 +26,13 @@ func (walledFunnel) Gradient(x []float64, _ float64, grad []float64) Level {
 	return Level{Reference: -x[0]*x[0]/2 - x[0] - z*z/2}
 }
 
-// Exact draws must stay exact. The steps are too long, so that most moves of the glides are second tries.
+// Exact draws must stay exact. The steps are too long, so that most Hamiltonian moves are second tries.
 func TestThoroughMovesKeepTheirTarget(t *testing.T) {
 	const particles, rounds = 40_000, 8
 	shapes := clusters{newCluster(0.5, 8, []float64{-1, 0.3}, [][]float64{{1}, {0.1}}), newCluster(0.5, 8, []float64{1, 2}, [][]float64{{1}, {2}})}
 	for name, s := range map[string]*stage{
-		"glides": {power: 1, thorough: true, clusters: shapes, glides: true, stepSize: 0.8, reach: 0.8},
-		"sweeps": {power: 1, thorough: true, widths: []float64{3, 3}},
+		"hmc":   {power: 1, thorough: true, clusters: shapes, useHMC: true, stepSize: 0.8, reach: 0.8},
+		"slice": {power: 1, thorough: true, widths: []float64{3, 3}},
 	} {
 		m, r, x := newMover(Path{Dim: 2, New: func() Tempered { return walledFunnel{} }}), rng.Key(1).Stream(), make([]float64, 2)
 		var mean, square, standardised, moved float64

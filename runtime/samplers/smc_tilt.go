@@ -7,25 +7,26 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
-// favouredShare is the least share of the particles that a known mode gets.
-const favouredShare = 0.02
+// minModeShare is the least share of the particles that a known mode gets.
+const minModeShare = 0.02
 
-// favours raise the density around minor modes, and the draws' weights undo that. A run might otherwise have no draw
-// in such a mode, whose distance can yet move a mean by many errors.
-type favours []favour
+// tilts multiply the density by a constant around each minor mode, and the draws' weights undo that. Without them a run
+// might have no draw in such a mode, although a distant one can move a mean by many standard errors.
+type tilts []tilt
 
-// favour is a mode's normal approximation, and the log of the factor that applies where it is the highest.
-type favour struct {
+// tilt is a mode's normal approximation, and the log of the factor that applies wherever that approximation is the
+// highest.
+type tilt struct {
 	shape             *cluster
 	height, logFactor float64
 }
 
-// newFavours returns nil if no mode is minor. The pilot's particles, in rows, show mass that Laplace's formula misses.
-func newFavours(modes []Mode, particles [][]float64) favours {
-	var all favours
+// newTilts returns nil if no mode is minor. The pilot's particles, in rows, show mass that Laplace's formula misses.
+func newTilts(modes []Mode, particles [][]float64) tilts {
+	var all tilts
 	var logMasses []float64
 	for _, mode := range modes {
-		all = append(all, favour{shape: newCluster(1, 1, mode.Point, mode.lowerCovariance()), height: mode.LogDensity})
+		all = append(all, tilt{shape: newCluster(1, 1, mode.Point, mode.lowerCovariance()), height: mode.LogDensity})
 		logMasses = append(logMasses, mode.LogMass)
 	}
 	seen, white := make([]float64, len(all)), make([]float64, len(particles[0]))
@@ -33,16 +34,16 @@ func newFavours(modes []Mode, particles [][]float64) favours {
 		seen[all.at(x, white)] += 1 / float64(len(particles))
 	}
 	for k, share := range stats.Weights(logMasses) {
-		all[k].logFactor = max(0, math.Log(favouredShare/max(share, seen[k], leastShare)))
+		all[k].logFactor = max(0, math.Log(minModeShare/max(share, seen[k], leastShare)))
 	}
-	if !slices.ContainsFunc(all, func(f favour) bool { return f.logFactor > 0 }) {
+	if !slices.ContainsFunc(all, func(f tilt) bool { return f.logFactor > 0 }) {
 		return nil
 	}
 	return all
 }
 
 // at gives the mode that x belongs to. white is scratch space.
-func (fs favours) at(x, white []float64) (best int) {
+func (fs tilts) at(x, white []float64) (best int) {
 	highest := math.Inf(-1)
 	for k, f := range fs {
 		if height := f.height - f.shape.whiten(x, white)/2; height > highest {
@@ -52,31 +53,31 @@ func (fs favours) at(x, white []float64) (best int) {
 	return best
 }
 
-func (fs favours) logFactor(x, white []float64) float64 {
+func (fs tilts) logFactor(x, white []float64) float64 {
 	if fs == nil {
 		return 0
 	}
 	return fs[fs.at(x, white)].logFactor
 }
 
-// raise is the target with the favours applied.
-func (fs favours) raise(target Target) Target {
+// apply returns the tilted target.
+func (fs tilts) apply(target Target) Target {
 	if plain := target.New; fs != nil {
-		target.New = func() Density { return favoured{plain(), fs, make([]float64, target.Dim)} }
+		target.New = func() Density { return tiltedDensity{plain(), fs, make([]float64, target.Dim)} }
 	}
 	return target
 }
 
-type favoured struct {
+type tiltedDensity struct {
 	plain Density
-	favours
+	tilts
 	white []float64
 }
 
-func (f favoured) LogDensity(x []float64) float64 {
+func (f tiltedDensity) LogDensity(x []float64) float64 {
 	return f.plain.LogDensity(x) + f.logFactor(x, f.white)
 }
 
-func (f favoured) Gradient(x, grad []float64) float64 {
+func (f tiltedDensity) Gradient(x, grad []float64) float64 {
 	return f.plain.Gradient(x, grad) + f.logFactor(x, f.white)
 }

@@ -9,10 +9,10 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// profile is a proposal in one dimension that follows the target closely, so that the weights are nearly equal.
+// tableProposal is a proposal in one dimension that follows the target closely, so that the weights are nearly equal.
 // It is the distribution of centre + scale * sinh(t), where the log density of t is linear between evenly spaced
 // knots. A small share of a Cauchy covers whatever the knots do not.
-type profile struct {
+type tableProposal struct {
 	centre, scale float64
 	first         float64   // the t of the first knot
 	heights       []float64 // the log density of t at each knot
@@ -25,11 +25,11 @@ const (
 	cauchyShare = 0.05
 )
 
-// newProfile walks out from a mode until the density is negligible. It returns nil if it does not fall off,
+// newTableProposal walks out from a mode until the density is negligible. It returns nil if it does not fall off,
 // or meets an edge.
-func newProfile(d Density, centre, scale float64) *profile {
+func newTableProposal(d Density, centre, scale float64) *tableProposal {
 	const negligible, mostKnots = 25, 120
-	p := &profile{centre: centre, scale: scale}
+	p := &tableProposal{centre: centre, scale: scale}
 	height := func(t float64) float64 {
 		return d.LogDensity([]float64{centre + scale*math.Sinh(t)}) + math.Log(math.Cosh(t))
 	}
@@ -63,7 +63,7 @@ func newProfile(d Density, centre, scale float64) *profile {
 }
 
 // draw gives a point in units of the scale from the centre, and its log density in those units.
-func (p *profile) draw(r *rng.Stream) (z, logDensity float64) {
+func (p *tableProposal) draw(r *rng.Stream) (z, logDensity float64) {
 	var at float64 // t, in knots from the first
 	if u := r.Uniform(); u < cauchyShare {
 		z = math.Tan(math.Pi * (r.Uniform() - 0.5))
@@ -85,13 +85,13 @@ func (p *profile) draw(r *rng.Stream) (z, logDensity float64) {
 	return z, math.Log(density)
 }
 
-type profileProposer struct {
-	*profile
+type tableProposer struct {
+	*tableProposal
 	density Density
 	scratch []float64
 }
 
-func (p profileProposer) Propose(r *rng.Stream, points, logRatio []float64) {
+func (p tableProposer) Propose(r *rng.Stream, points, logRatio []float64) {
 	logScale := math.Log(p.scale)
 	for i := range points {
 		z, logDensity := p.draw(r)

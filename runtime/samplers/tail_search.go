@@ -10,15 +10,15 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// Scouts look for mass that lies obliquely from the mode, where no walk along a coordinate goes. Each takes some
-// of its coordinates from around the peak and the others from the breadth of the prior. Their density is known,
-// so they measure what a proposal misses as well as find it.
+// The tail search looks for mass in directions that scanAxes does not follow. Each of its draws takes some coordinates
+// from near the peak, and the others from a distribution as wide as the prior. The density of the draws is known, so
+// importance weights measure the mass that they find.
 const (
-	manyScouts       = 2048
-	mostScoutedWings = 4
+	maxTailDraws      = 2048
+	maxTailComponents = 4
 )
 
-// broadShares are the chances that a coordinate comes from the prior. Each scout takes one of them.
+// broadShares are the chances that a coordinate comes from the prior. Each draw uses one of them.
 var broadShares = [...]float64{0.2, 0.5, 0.9}
 
 // marginal is a t with 2 degrees of freedom.
@@ -33,16 +33,16 @@ func (s marginal) density(x float64) float64 {
 	return 1 / (s.scale * (2 + z*z) * math.Sqrt(2+z*z))
 }
 
-type scouts struct {
+type tailSearch struct {
 	near, broad []marginal
 	points      []float64
 	// The target's density is relative to the mass that the pilot found.
 	logTarget, logOwn []float64
 }
 
-func newScouts(p *skewT, prior [][]float64) *scouts {
+func newTailSearch(p *skewT, prior [][]float64) *tailSearch {
 	dim, n := len(p.mean), len(prior)
-	s, column := &scouts{}, make([]float64, n)
+	s, column := &tailSearch{}, make([]float64, n)
 	for j, row := range splitRows(p.factor, dim) {
 		for i, draw := range prior {
 			column[i] = draw[j]
@@ -55,8 +55,8 @@ func newScouts(p *skewT, prior [][]float64) *scouts {
 	return s
 }
 
-// send adds scouts until there are that many.
-func (s *scouts) send(r *rng.Stream, d Density, count int, logMass float64) {
+// extend adds draws until there are that many.
+func (s *tailSearch) extend(r *rng.Stream, d Density, count int, logMass float64) {
 	dim, first := len(s.near), len(s.logOwn)
 	for range count - first {
 		share, products := broadShares[r.IntN(len(broadShares))], [...]float64{1, 1, 1}
@@ -79,12 +79,12 @@ func (s *scouts) send(r *rng.Stream, d Density, count int, logMass float64) {
 	vec.AddScalar(s.logTarget[first:], s.logTarget[first:], -logMass)
 }
 
-// missed gives the scouts that would have a heavy weight as draws from p and its wings, and the log of the share of
-// the mass that each stands for. shift is about how many sds they move the mean.
-func (s *scouts) missed(p *skewT, wings []*skewT) (points [][]float64, logShares []float64, shift float64) {
+// missed returns the draws that would have a heavy weight under the mixture of p and the components, and the log of the
+// share of the mass that each stands for. shift is about how many sds they move the mean.
+func (s *tailSearch) missed(p *skewT, components []*skewT) (points [][]float64, logShares []float64, shift float64) {
 	count := len(s.logOwn)
 	rows, squares := splitRows(s.points, count), p.squares(p.whiten(s.points))
-	for i, logProposal := range mixedLogDensities(p, wings, s.points) {
+	for i, logProposal := range mixedLogDensities(p, components, s.points) {
 		if logShare := s.logTarget[i] - s.logOwn[i] - math.Log(float64(count)); vec.Finite(logShare) && s.logTarget[i]-logProposal > math.Log(heavyWeight) {
 			points, logShares = append(points, rows[i]), append(logShares, logShare)
 			shift += math.Exp(logShare) * math.Sqrt(1+squares[i]/float64(len(p.mean)))
@@ -93,8 +93,8 @@ func (s *scouts) missed(p *skewT, wings []*skewT) (points [][]float64, logShares
 	return points, logShares, shift
 }
 
-// cover is a wing around weighted points. It is no narrower than p, and wide where few points inform it.
-func (s *scouts) cover(points [][]float64, logShares []float64) *skewT {
+// cover fits a component to weighted points. It is no narrower than p, and wide where few points inform it.
+func (s *tailSearch) cover(points [][]float64, logShares []float64) *skewT {
 	dim, weights := len(s.near), temper(logShares)
 	centre, factor, offset := make([]float64, dim), make([]float64, dim*dim), make([]float64, dim)
 	for i, x := range points {
@@ -114,36 +114,37 @@ func (s *scouts) cover(points [][]float64, logShares []float64) *skewT {
 	if !vec.Finite(vec.Sum(factor)) || !dense.Cholesky(factor, dim) {
 		return nil
 	}
-	return newWing(centre, factor, 1)
+	return newComponent(centre, factor, 1)
 }
 
-// scoutForWings adds to the wings until they cover what the scouts find, and reports whether it added any. Any sign of
-// distant mass calls for many more scouts. They go out once, from the first pilot that is good enough to measure the mass.
-func (s *Laplace) scoutForWings() bool {
+// searchTails adds components until they cover what the search finds, and reports whether it added any. A small search
+// comes first, and any sign of distant mass leads to a large one. It runs only once, from the first pilot that is good
+// enough to estimate the total mass.
+func (s *Laplace) searchTails() bool {
 	const priorDraws = 32
-	if s.options.Prior == nil || s.scouted || s.chosen.essFraction < poorFraction {
+	if s.options.Prior == nil || s.tailsSearched || s.chosen.essFraction < poorFraction {
 		return false
 	}
-	s.scouted = true
+	s.tailsSearched = true
 	prior := s.options.Prior(priorDraws)
 	if len(prior) < priorDraws/2 {
 		return false
 	}
-	p, logMass, had := s.chosen.proposal, stats.LogMeanExp(s.chosen.draws.logWeights), len(s.wings)
-	party, r := newScouts(p, prior), s.run.Key.Named("scouts").Stream()
-	party.send(r, s.densities.Of(0), min(max(1, s.options.Scouts), manyScouts-1), logMass)
-	if found, _, _ := party.missed(p, nil); found != nil || had > 0 {
-		party.send(r, s.densities.Of(0), manyScouts, logMass)
+	p, logMass, had := s.chosen.proposal, stats.LogMeanExp(s.chosen.draws.logWeights), len(s.components)
+	search, r := newTailSearch(p, prior), s.run.Key.Named("scouts").Stream()
+	search.extend(r, s.densities.Of(0), min(max(1, s.options.Scouts), maxTailDraws-1), logMass)
+	if found, _, _ := search.missed(p, nil); found != nil || had > 0 {
+		search.extend(r, s.densities.Of(0), maxTailDraws, logMass)
 	}
-	s.discarded += len(party.logOwn)
-	for range mostScoutedWings {
-		points, logShares, shift := party.missed(p, s.wings)
+	s.discarded += len(search.logOwn)
+	for range maxTailComponents {
+		points, logShares, shift := search.missed(p, s.components)
 		if !(shift > leastShift) {
 			break
 		}
-		if wing := party.cover(points, logShares); wing != nil {
-			s.wings = append(s.wings, wing)
+		if component := search.cover(points, logShares); component != nil {
+			s.components = append(s.components, component)
 		}
 	}
-	return len(s.wings) > had
+	return len(s.components) > had
 }

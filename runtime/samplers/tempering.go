@@ -59,20 +59,20 @@ type Path struct {
 func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 	s := newSMC(run, path.Dim, options)
 	s.prepare = func() error {
-		pilot := newSwarm(run.Context, path)
+		pilot := newPopulation(run.Context, path)
 		err := pilot.plan(run.Key.Named("pilot").Stream(), s.options.Budget)
 		if err == nil && run.Context.Err() == nil {
-			if target, modes := pilot.survey(run, path); modes != nil {
+			if target, modes := pilot.searchModes(run, path); modes != nil {
 				s.modes, s.evaluations = len(modes), pilot.evaluations
-				s.favours = newFavours(modes, splitRows(pilot.points, len(pilot.levels)))
-				path = pathFromModes(s.favours.raise(target), modes, pilot.covers()...)
-				pilot = newSwarm(run.Context, path)
+				s.tilts = newTilts(modes, splitRows(pilot.points, len(pilot.levels)))
+				path = pathFromModes(s.tilts.apply(target), modes, pilot.referenceClusters()...)
+				pilot = newPopulation(run.Context, path)
 				err = pilot.plan(run.Key.Named("second pilot").Stream(), s.options.Budget)
 			}
 		}
 		s.steps, s.evaluations, s.diverged = len(pilot.stages), s.evaluations+pilot.evaluations, pilot.divergences > 0
 		s.runners = parallel.NewScratch(run.Threads, func() islandRunner {
-			w := newSwarm(run.Context, path)
+			w := newPopulation(run.Context, path)
 			w.stages = pilot.stages
 			return w
 		})
@@ -81,21 +81,21 @@ func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 	return s
 }
 
-// covers gives the clusters of the last stage, and of two that are much warmer. Those follow a tail as it bends,
-// far beyond the last stage's particles.
-func (w *swarm) covers() (covers []clusters) {
+// referenceClusters returns the clusters of the last stage, and of two stages at much lower powers. Those follow a
+// curved tail far beyond the last stage's particles.
+func (w *population) referenceClusters() (sets []clusters) {
 	const most, warmer = 3, 3
 	power := 1.0
 	for _, s := range slices.Backward(w.stages) {
-		if len(covers) < most && s.power <= power {
-			covers, power = append(covers, s.clusters), s.power/warmer
+		if len(sets) < most && s.power <= power {
+			sets, power = append(sets, s.clusters), s.power/warmer
 		}
 	}
-	return covers
+	return sets
 }
 
-// swarm is one worker's particles.
-type swarm struct {
+// population is one worker's particles.
+type population struct {
 	*mover
 	ctx                 context.Context
 	stages              []*stage
@@ -105,13 +105,15 @@ type swarm struct {
 	logEvidence         float64 // as the pilot estimates it
 }
 
-func newSwarm(ctx context.Context, path Path) *swarm { return &swarm{mover: newMover(path), ctx: ctx} }
+func newPopulation(ctx context.Context, path Path) *population {
+	return &population{mover: newMover(path), ctx: ctx}
+}
 
-func (w *swarm) point(i int) []float64 { return w.points[i*w.dim:][:w.dim] }
+func (w *population) point(i int) []float64 { return w.points[i*w.dim:][:w.dim] }
 
 // populate draws from the reference until n particles are possible, and returns the log of an unbiased
 // estimate of the chance that one is. That takes one success more than is kept (Haldane, 1945).
-func (w *swarm) populate(r *rng.Stream, n, mostEach int) float64 {
+func (w *population) populate(r *rng.Stream, n, mostEach int) float64 {
 	if len(w.levels) != n {
 		w.points, w.sparePoints = make([]float64, n*w.dim), make([]float64, n*w.dim)
 		w.levels, w.spareLevels, w.weights = make([]Level, n), make([]Level, n), make([]float64, n)
@@ -132,14 +134,14 @@ func (w *swarm) populate(r *rng.Stream, n, mostEach int) float64 {
 }
 
 // weigh sets the weights for a rise in the power, and returns the log of their mean.
-func (w *swarm) weigh(rise float64) float64 {
+func (w *population) weigh(rise float64) float64 {
 	for i, level := range w.levels {
 		w.weights[i] = rise * level.Ratio
 	}
 	return reweigh(w.weights)
 }
 
-func (w *swarm) resample(r *rng.Stream) {
+func (w *population) resample(r *rng.Stream) {
 	for i, from := range stats.Resample(r.Uniform(), w.weights, len(w.levels)) {
 		copy(w.sparePoints[i*w.dim:], w.point(from))
 		w.spareLevels[i] = w.levels[from]
@@ -147,7 +149,7 @@ func (w *swarm) resample(r *rng.Stream) {
 	w.points, w.sparePoints, w.levels, w.spareLevels = w.sparePoints, w.points, w.spareLevels, w.levels
 }
 
-func (w *swarm) runIsland(r *rng.Stream, particles int, kept []float64) (logEvidence float64, evaluations int) {
+func (w *population) runIsland(r *rng.Stream, particles int, kept []float64) (logEvidence float64, evaluations int) {
 	w.evaluations = 0
 	// The pilot has shown that particles can be found, so this limit is all but never met.
 	if logEvidence = w.populate(r, particles, 10*mostDrawsEach); math.IsInf(logEvidence, -1) {
@@ -171,7 +173,7 @@ func (w *swarm) runIsland(r *rng.Stream, particles int, kept []float64) (logEvid
 }
 
 // plan is the pilot run. budget is that of an island.
-func (w *swarm) plan(r *rng.Stream, budget float64) error {
+func (w *population) plan(r *rng.Stream, budget float64) error {
 	particles := min(max(512, 24*w.dim), 1536)
 	cheap := budget >= thoroughBudget
 	budget *= float64(particles) / IslandUnit
@@ -195,7 +197,7 @@ func (w *swarm) plan(r *rng.Stream, budget float64) error {
 }
 
 // nextPower bisects on the log of the rise, which under a vague prior starts very small.
-func (w *swarm) nextPower(power float64) float64 {
+func (w *population) nextPower(power float64) float64 {
 	holds := func(rise float64) bool {
 		w.weigh(rise)
 		return stats.KishESS(w.weights) >= stepESS*float64(len(w.weights))
@@ -214,30 +216,31 @@ func (w *swarm) nextPower(power float64) float64 {
 	return power + math.Exp(low)
 }
 
-// tune moves the particles until most have forgotten where they were, and notes what that took.
-func (w *swarm) tune(r *rng.Stream, s *stage) {
+// tune moves the particles until most are nearly independent of where they began, and records in the stage the rounds
+// and the kinds of move that this took.
+func (w *population) tune(r *rng.Stream, s *stage) {
 	const mostRounds, enough = 10, 0.7
 	n := len(w.levels)
 	continuous, integer := make([]float64, n), make([]float64, n)
 	renewed := func(shares []float64) bool { return vec.Sum(shares) >= enough*float64(n) }
 	for s.rounds < mostRounds && (w.reals > 0 && !renewed(continuous) || w.reals < w.dim && (s.rounds < 2 || !renewed(integer))) {
-		jumps := 0.0
+		accepted := 0.0
 		for k, i := range r.Perm(n) {
 			if w.ctx.Err() != nil {
 				return
 			}
 			moved := w.round(r, s, w.point(i), &w.levels[i])
-			continuous[i], integer[i] = min(1, continuous[i]+moved.jumped+moved.glided), min(1, integer[i]+moved.hopped)
-			jumps += moved.jumped
-			if s.glides {
+			continuous[i], integer[i] = min(1, continuous[i]+moved.byIndependence+moved.byHMC), min(1, integer[i]+moved.byIntegerSteps)
+			accepted += moved.byIndependence
+			if s.useHMC {
 				s.learn(moved, 1/math.Sqrt(float64(4+k+n*s.rounds)))
 			}
 		}
-		if s.rounds++; s.rounds == 1 && s.jumps {
-			s.jumps, s.glides = jumps > 0.02*float64(n), jumps < 0.6*float64(n) || s.power == 1
+		if s.rounds++; s.rounds == 1 && s.useIndependence {
+			s.useIndependence, s.useHMC = accepted > 0.02*float64(n), accepted < 0.6*float64(n) || s.power == 1
 		}
 	}
-	if !s.glides {
+	if !s.useHMC {
 		s.rounds++
 	}
 	if s.power == 1 {
@@ -248,12 +251,12 @@ func (w *swarm) tune(r *rng.Stream, s *stage) {
 	}
 }
 
-// learn tunes the glides. Finer steps do not help one that meets a wall, but a shorter way does.
-func (s *stage) learn(moved headway, rate float64) {
+// learn tunes the HMC steps. A trajectory that leaves the support needs to be shorter, and finer steps do not help it.
+func (s *stage) learn(moved moveOutcome, rate float64) {
 	const wanted, mostStepSize, least = 0.7, 1.5, 1e-6
 	unblocked := 0.0
 	if !moved.blocked {
 		unblocked, s.stepSize = 1, min(mostStepSize, max(least, s.stepSize*math.Exp((moved.acceptance-wanted)*rate)))
 	}
-	s.reach = min(glideLength, max(least, s.reach*math.Exp((unblocked-wanted)*rate)))
+	s.reach = min(hmcLength, max(least, s.reach*math.Exp((unblocked-wanted)*rate)))
 }

@@ -26,7 +26,7 @@ func (s *span) start(momentum []float64) {
 	copy(s.sum, momentum)
 }
 
-// join appends next, which it spoils, and reports whether there is no U-turn: neither over
+// join appends next, which it overwrites, and reports whether there is no U-turn: neither over
 // the whole, nor over either half with the nearest point of the other (Betancourt, 2017).
 func (s *span) join(next *span) bool {
 	n := len(s.sum)
@@ -56,11 +56,11 @@ type transition struct {
 
 // tree makes the transitions of multinomial NUTS (Hoffman and Gelman, 2014; Betancourt, 2017).
 type tree struct {
-	ctx     context.Context
-	physics *hamiltonian
-	ends    [2]particle // forward and backward in time
-	whole   span
-	spans   [maxTreeDepth + 1]span // scratch for each depth
+	ctx      context.Context
+	dynamics *hamiltonian
+	ends     [2]particle // forward and backward in time
+	whole    span
+	spans    [maxTreeDepth + 1]span // scratch for each depth
 
 	// The doubling under way.
 	r            *rng.Stream
@@ -73,8 +73,8 @@ type tree struct {
 	outcome      transition
 }
 
-func newTree(ctx context.Context, physics *hamiltonian, dim int) *tree {
-	t := &tree{ctx: ctx, physics: physics, ends: [2]particle{newParticle(dim), newParticle(dim)}, whole: newSpan(dim), picked: newPosition(dim)}
+func newTree(ctx context.Context, dynamics *hamiltonian, dim int) *tree {
+	t := &tree{ctx: ctx, dynamics: dynamics, ends: [2]particle{newParticle(dim), newParticle(dim)}, whole: newSpan(dim), picked: newPosition(dim)}
 	for i := range t.spans {
 		t.spans[i] = newSpan(dim)
 	}
@@ -83,7 +83,7 @@ func newTree(ctx context.Context, physics *hamiltonian, dim int) *tree {
 
 // move doubles a trajectory through at until it turns back, and replaces at by one of its points.
 func (t *tree) move(r *rng.Stream, at *position, step float64, maxDepth int) transition {
-	t.physics.launch(r, &t.ends[0], at)
+	t.dynamics.drawMomentum(r, &t.ends[0], at)
 	t.ends[1].set(&t.ends[0])
 	t.whole.start(t.ends[0].momentum)
 	t.r, t.startEnergy, t.outcome = r, t.ends[0].energy(), transition{}
@@ -129,7 +129,7 @@ func (t *tree) build(depth int, out *span) bool {
 
 func (t *tree) leaf(out *span) bool {
 	t.outcome.steps++
-	excess := t.physics.leapfrog(t.moving, t.step) - t.startEnergy
+	excess := t.dynamics.leapfrog(t.moving, t.step) - t.startEnergy
 	if !(excess < divergentEnergy) {
 		t.outcome.divergent = true
 		return false

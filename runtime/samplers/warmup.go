@@ -27,7 +27,7 @@ func (s *NUTS) warmTogether() {
 	stretch := math.Sqrt(max(1, 4/float64(len(s.chains))))
 	for round, length := range []float64{25, 40, 60, 90, 130, 200, 300} {
 		iterations := int(length * stretch)
-		windows := s.runWindow(round, iterations, min(7+round, maxTreeDepth), steadyTuning)
+		windows := s.runWindow(round, iterations, min(7+round, maxTreeDepth), windowDamping)
 		if ctx.Err() != nil {
 			return
 		}
@@ -35,10 +35,10 @@ func (s *NUTS) warmTogether() {
 		for _, w := range slices.Concat(earlier, windows) {
 			xs, grads = append(xs, w.xs...), append(grads, w.grads...)
 		}
-		before, costBefore := s.chains[0].physics.metric, cost
+		before, costBefore := s.chains[0].dynamics.metric, cost
 		s.metric, cost = fitMetric(before, xs, grads), stepsPerIteration(windows)
 		for _, c := range s.chains {
-			c.physics.metric = s.metric
+			c.dynamics.metric = s.metric
 		}
 		if earlier = windows; drifting(windows, dim) {
 			earlier = nil
@@ -53,7 +53,7 @@ func (s *NUTS) warmTogether() {
 func (s *NUTS) settleStep(iterations int) {
 	const attempts = 3
 	for attempt := 1; ; attempt++ {
-		windows := s.runWindow(-attempt, iterations, maxTreeDepth, fineTuning)
+		windows := s.runWindow(-attempt, iterations, maxTreeDepth, finalDamping)
 		s.shareStep()
 		if attempt == attempts || !slices.ContainsFunc(windows, func(w window) bool { return w.diverged }) {
 			return
@@ -114,9 +114,9 @@ func drifting(windows []window, dim int) bool {
 
 // The damping of dual averaging. More of it suits a step size that is already about right.
 const (
-	boldTuning   = 0.1
-	steadyTuning = 0.2
-	fineTuning   = 0.4
+	earlyDamping  = 0.1
+	windowDamping = 0.2
+	finalDamping  = 0.4
 )
 
 // tune runs the chain while it adapts the step size by dual averaging (Hoffman and Gelman, 2014).
@@ -152,9 +152,9 @@ func (c *nutsChain) findStep(r *rng.Stream) {
 	acceptable := func(step float64) bool {
 		acceptance := 0.0
 		for range probes {
-			c.physics.launch(r, p, &c.at)
+			c.dynamics.drawMomentum(r, p, &c.at)
 			before := p.energy()
-			acceptance += math.Exp(-math.Abs(c.physics.leapfrog(p, step) - before))
+			acceptance += math.Exp(-math.Abs(c.dynamics.leapfrog(p, step) - before))
 		}
 		return acceptance/probes > 1-2*min(1-c.sampler.options.TargetAccept, 0.3)
 	}

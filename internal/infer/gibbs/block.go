@@ -14,11 +14,12 @@ import (
 )
 
 const (
-	// Each trial of a site reads the whole model, so only so many are tried one at a time.
+	// Testing whether a site can join a block reads the whole model, so at most this many are tested one at a time.
 	maxBlockTrials = 32
 	maxBlocks      = 4
-	// Each hyperparameter that moves with a block integrated out takes several factorisations in a sweep.
-	// So there may be only so many, for a factor that costs only so many passes over the data.
+	// A hyperparameter that moves with its block integrated out mixes alike in centred and non-centred models, but takes
+	// several factorisations in each sweep. These limit their number, and the cost of one factorisation in passes over
+	// the data.
 	maxHyperparameters, maxPassesToIntegrate = 10, 50
 )
 
@@ -27,7 +28,7 @@ type block struct {
 	sites []*model.Site
 	*gaussian.Conditional
 	// inside are the terms that mention the sites, and outside are the others.
-	inside  []*disguise
+	inside  []*normalForm
 	outside []model.Term
 	// hyperparameters move with the sites integrated out, so that no funnel holds them back.
 	hyperparameters []*model.Site
@@ -38,16 +39,16 @@ func leavesOf(sites []*model.Site) []*graph.Node { return (&model.Posterior{Unkn
 // findBlocks groups the normal unknowns. Those that multiply one another go to different blocks.
 func (p *planner) findBlocks() (blocks []*block) {
 	terms := p.allTerms()
-	disguises := make([]*disguise, len(terms))
+	forms := make([]*normalForm, len(terms))
 	for i, term := range terms {
-		disguises[i] = disguiseOf(term)
+		forms[i] = normalFormOf(term)
 	}
-	candidates := p.blockCandidates(terms, disguises)
+	candidates := p.blockCandidates(terms, forms)
 	taken := map[*model.Site]bool{}
 	for try := 0; try < maxBlocks && len(candidates) > 0; try++ {
-		sites := affineSubset(candidates, disguises)
+		sites := affineSubset(candidates, forms)
 		candidates = slices.DeleteFunc(slices.Clone(candidates), func(site *model.Site) bool { return slices.Contains(sites, site) })
-		if b := p.newBlock(sites, terms, disguises); b != nil {
+		if b := p.newBlock(sites, terms, forms); b != nil {
 			blocks = append(blocks, b)
 			for _, site := range sites {
 				taken[site] = true
@@ -61,9 +62,9 @@ func (p *planner) findBlocks() (blocks []*block) {
 }
 
 // blockCandidates have normal or flat priors, and enter only the values and the means of terms that can be made normal.
-func (p *planner) blockCandidates(terms []model.Term, disguises []*disguise) []*model.Site {
+func (p *planner) blockCandidates(terms []model.Term, forms []*normalForm) []*model.Site {
 	var uses []*graph.Node
-	for i, d := range disguises {
+	for i, d := range forms {
 		if d == nil {
 			uses = append(uses, terms[i].Nodes()...)
 		} else if uses = append(uses, d.fixed...); d.normal.Dist.Family != dist.Flat {
@@ -78,10 +79,10 @@ func (p *planner) blockCandidates(terms []model.Term, disguises []*disguise) []*
 }
 
 // affineSubset is as many of the sites as it can find, largest first, in which every normal term is affine.
-func affineSubset(sites []*model.Site, disguises []*disguise) []*model.Site {
+func affineSubset(sites []*model.Site, forms []*normalForm) []*model.Site {
 	isAffine := func(sites []*model.Site) bool {
 		finder := analysis.AffineIn(leavesOf(sites)...)
-		return !slices.ContainsFunc(disguises, func(d *disguise) bool {
+		return !slices.ContainsFunc(forms, func(d *normalForm) bool {
 			return d != nil && d.normal.Dist.Family != dist.Flat && (finder.Of(d.normal.Value) == nil || finder.Of(d.normal.Dist.Params[0]) == nil)
 		})
 	}
@@ -98,8 +99,8 @@ func affineSubset(sites []*model.Site, disguises []*disguise) []*model.Site {
 	return slices.DeleteFunc(slices.Clone(sites), func(site *model.Site) bool { return !slices.Contains(chosen, site) })
 }
 
-// newBlock is nil if a conjugate draw does as well, or if the factor is singular or too dear.
-func (p *planner) newBlock(sites []*model.Site, terms []model.Term, disguises []*disguise) *block {
+// newBlock is nil if a conjugate draw does as well, or if the factor is singular or too costly.
+func (p *planner) newBlock(sites []*model.Site, terms []model.Term, forms []*normalForm) *block {
 	if len(sites) == 0 {
 		return nil
 	}
@@ -112,7 +113,7 @@ func (p *planner) newBlock(sites []*model.Site, terms []model.Term, disguises []
 	var normals []model.Term
 	for i, term := range terms {
 		if involved.Has(term.Nodes()...) {
-			b.inside, normals = append(b.inside, disguises[i]), append(normals, disguises[i].normal)
+			b.inside, normals = append(b.inside, forms[i]), append(normals, forms[i].normal)
 		} else {
 			b.outside = append(b.outside, term)
 		}

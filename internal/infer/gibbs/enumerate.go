@@ -10,8 +10,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
-// Slice steps are cheaper for a count with many values. Labels and change points have no useful order,
-// or many modes, and are enumerated for longer.
+// These are the most values that are enumerated. Slice steps are cheaper for a count with many values. Labels and change
+// points have no useful order, or many modes, so they have a higher limit.
 const (
 	maxCounts = 16
 	maxLabels = 4096
@@ -48,13 +48,13 @@ func enumerationOf(site *model.Site, c *conditional) *enumeration {
 func (e *enumeration) cost() int { return e.costOf(e.values) }
 
 func (e *enumeration) bind(state []float64) mover {
-	return &enumerator{e, e.evaluator(state), make([]lottery, e.widest())}
+	return &enumerator{e, e.evaluator(state), make([]reservoir, e.widest())}
 }
 
 type enumerator struct {
 	plan *enumeration
 	*evaluator
-	lotteries []lottery
+	reservoirs []reservoir
 }
 
 func (e *enumerator) move(r *rng.Stream, _ bool) {
@@ -67,35 +67,35 @@ func (e *enumerator) move(r *rng.Stream, _ bool) {
 
 func (e *enumerator) moveColour(r *rng.Stream, c *colour) {
 	for i, unit := range c.units {
-		e.lotteries[i] = lottery{winner: e.units[unit], peak: math.Inf(-1)}
+		e.reservoirs[i] = reservoir{chosen: e.units[unit], peak: math.Inf(-1)}
 	}
 	for k := range e.plan.values {
 		for _, unit := range c.units {
 			e.units[unit] = graph.At(e.plan.lowest, int(unit)) + float64(k)
 		}
 		for i, logDensity := range e.logDensities(c) {
-			e.lotteries[i].enter(r, e.units[c.units[i]], logDensity)
+			e.reservoirs[i].add(r, e.units[c.units[i]], logDensity)
 		}
 	}
 	for i, unit := range c.units {
-		e.units[unit] = e.lotteries[i].winner
+		e.units[unit] = e.reservoirs[i].chosen
 	}
 }
 
-// lottery picks one of a stream of values in proportion to its weight, without storing them.
-type lottery struct {
-	winner float64
+// reservoir picks one of a stream of values in proportion to its weight, without storing them (reservoir sampling).
+type reservoir struct {
+	chosen float64
 	// The weights so far add up to total * exp(peak).
 	peak, total float64
 }
 
-func (l *lottery) enter(r *rng.Stream, value, logWeight float64) {
+func (l *reservoir) add(r *rng.Stream, value, logWeight float64) {
 	weight := 1.0
 	switch {
 	case math.IsInf(logWeight, -1):
 		return
 	case l.total == 0:
-		*l = lottery{value, logWeight, 1}
+		*l = reservoir{value, logWeight, 1}
 		return
 	case logWeight > l.peak:
 		l.total, l.peak = l.total*math.Exp(l.peak-logWeight), logWeight
@@ -103,6 +103,6 @@ func (l *lottery) enter(r *rng.Stream, value, logWeight float64) {
 		weight = math.Exp(logWeight - l.peak)
 	}
 	if l.total += weight; r.Uniform()*l.total < weight {
-		l.winner = value
+		l.chosen = value
 	}
 }

@@ -31,7 +31,8 @@ type update interface {
 	cost() int
 }
 
-// mover may tune itself, and so need not preserve the posterior, only if adapt is set. Otherwise it allocates nothing.
+// mover makes an update for one chain. With adapt it may tune itself, and need not preserve the posterior. Without adapt
+// it preserves the posterior and allocates nothing.
 type mover interface {
 	move(r *rng.Stream, adapt bool)
 }

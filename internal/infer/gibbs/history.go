@@ -15,8 +15,8 @@ const (
 	slowCorrelation = 0.6
 	// Coordinates are coupled if some combination of them, standardised, has a variance under this.
 	coupledVariance = 0.4
-	// Up to maxAxes coordinates all get directions. Of more than that, the slowest fewAxes do,
-	// and the others follow along the first carriedAxes directions.
+	// With up to maxAxes coordinates, the principal axes of all of them are used. With more, those of the slowest
+	// fewAxes are, and the other coordinates move by regression on the widest carriedAxes of those axes.
 	maxAxes, fewAxes, carriedAxes = 16, 6, 2
 	leastHistory                  = 20
 )
@@ -32,9 +32,9 @@ type direction struct {
 
 // trace is the history of one coordinate, less its mean and scaled to length 1.
 type trace struct {
-	coordinate     int
-	values         []float64
-	sd, stickiness float64
+	coordinate          int
+	values              []float64
+	sd, autocorrelation float64
 }
 
 // traces are those of the coordinates that moved, slowest first.
@@ -57,7 +57,7 @@ func (h history) traces() (traces []trace) {
 		}
 		traces = append(traces, trace{j, values, length / math.Sqrt(float64(len(h))), vec.Dot(values[1:], values[:len(h)-1])})
 	}
-	slices.SortStableFunc(traces, func(a, b trace) int { return cmp.Compare(b.stickiness, a.stickiness) })
+	slices.SortStableFunc(traces, func(a, b trace) int { return cmp.Compare(b.autocorrelation, a.autocorrelation) })
 	return traces
 }
 
@@ -86,10 +86,10 @@ func principalAxes(traces []trace) (variances []float64, axes *mat.Dense) {
 }
 
 // needsRidges reports whether the chain is slow in a way that ridge moves can cure.
-func (h history) needsRidges(freer bool) bool {
+func (h history) needsRidges(marginal bool) bool {
 	traces := h.traces()
 	variances, _ := principalAxes(traces)
-	return variances != nil && traces[0].stickiness > slowCorrelation && (freer || variances[0] < coupledVariance)
+	return variances != nil && traces[0].autocorrelation > slowCorrelation && (marginal || variances[0] < coupledVariance)
 }
 
 // directions are the principal axes of the history, each a step of one standard deviation.

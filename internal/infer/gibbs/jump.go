@@ -17,7 +17,7 @@ const (
 	jumpBudget = 2000
 	maxJumps   = 16
 	// A draw from the prior is seldom accepted in more dimensions than this.
-	maxRestartDim = 12
+	maxPriorProposalDim = 12
 )
 
 // jointUpdates are the moves across sites. Conjugate conditionals have no gaps, so their sites need no jumps.
@@ -41,10 +41,10 @@ func (p *planner) jointUpdates(conjugate []*model.Site) (updates []update) {
 		}
 	}
 	constrained = constrained || slices.ContainsFunc(p.Terms, func(t model.Term) bool { return t.Event })
-	if constrained && p.Dim() > 1 && p.Dim() <= maxRestartDim && p.Undrawable() == nil {
+	if constrained && p.Dim() > 1 && p.Dim() <= maxPriorProposalDim && p.Undrawable() == nil {
 		draw := graph.Concat(model.Ancestral(p.Unknowns).Nodes(p.Leaves())...)
 		density := graph.Add(p.LogLikelihood(), graph.Mul(graph.Scalar(0), p.LogPrior())) // NaN if a draw rounds onto a bound
-		updates = append(updates, &restarting{p.compile([]*graph.Node{draw}), p.compile([]*graph.Node{density})})
+		updates = append(updates, &priorProposal{p.compile([]*graph.Node{draw}), p.compile([]*graph.Node{density})})
 	}
 	return updates
 }
@@ -119,21 +119,21 @@ func jumpSize(r *rng.Stream) float64 {
 	return math.Floor(min(1/r.Uniform(), 1e6)) * float64(1-2*r.IntN(2))
 }
 
-// restarting proposes a whole state from the prior, and accepts it by the ratio of likelihoods.
-type restarting struct{ draw, likelihood program }
+// priorProposal proposes a whole state from the prior, and accepts it by the ratio of likelihoods.
+type priorProposal struct{ draw, likelihood program }
 
-func (u *restarting) cost() int { return u.draw.Cost() + 2*u.likelihood.Cost() }
+func (u *priorProposal) cost() int { return u.draw.Cost() + 2*u.likelihood.Cost() }
 
-func (u *restarting) bind(state []float64) mover {
-	return &restarter{u.draw.bind(state), u.likelihood.bind(state), make([]float64, len(state))}
+func (u *priorProposal) bind(state []float64) mover {
+	return &priorProposer{u.draw.bind(state), u.likelihood.bind(state), make([]float64, len(state))}
 }
 
-type restarter struct {
+type priorProposer struct {
 	draw, likelihood machine
 	saved            []float64
 }
 
-func (m *restarter) move(r *rng.Stream, _ bool) {
+func (m *priorProposer) move(r *rng.Stream, _ bool) {
 	state := m.likelihood.state
 	level := compile.Possible(m.likelihood.run()[0]) - r.Exponential()
 	copy(m.saved, state)

@@ -13,7 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/pass/gaussian"
 )
 
-// Each trial takes a latent value, so beyond this many, and this many for each row, slice steps are cheaper.
+// Each trial takes one latent value. Beyond freeTrials, plus trialsPerRow for each row, slice steps are cheaper.
 const freeTrials, trialsPerRow = 5000, 30
 
 // The kinds of latent value, as users read of them.
@@ -22,8 +22,8 @@ const (
 	polyaGammas      = "Pólya-gamma values"
 )
 
-// disguise is a term as the normal term that it becomes, given some latent values if it needs them.
-type disguise struct {
+// normalForm is a term rewritten as a normal term, given some latent values if it needs them.
+type normalForm struct {
 	normal model.Term
 	// fixed are the nodes that must not move while the normal term stands for the original.
 	fixed  []*graph.Node
@@ -40,19 +40,19 @@ type latent struct {
 	count int
 }
 
-// disguiseOf is nil if no latent values make the term normal.
-func disguiseOf(t model.Term) *disguise {
+// normalFormOf is nil if no latent values make the term normal.
+func normalFormOf(t model.Term) *normalForm {
 	switch family := t.Dist.Family; {
 	case family == nil:
 		return nil
 	case family == dist.Flat || gaussian.IsNormal(t.Dist):
-		return &disguise{normal: t}
+		return &normalForm{normal: t}
 	case family == dist.LogNormal:
 		normal := t
 		normal.Value, normal.Dist.Family = graph.Map(ops.Log, t.Value), dist.Normal
-		return &disguise{normal: normal, fixed: []*graph.Node{t.Value}}
+		return &normalForm{normal: normal, fixed: []*graph.Node{t.Value}}
 	}
-	return disguiseTrials(t)
+	return normalFormOfTrials(t)
 }
 
 func normalTerm(value, mean, sd *graph.Node) model.Term {
@@ -104,7 +104,7 @@ func trialsOf(t model.Term) []float64 {
 	return trials
 }
 
-func disguiseTrials(t model.Term) *disguise {
+func normalFormOfTrials(t model.Term) *normalForm {
 	predictor, kind := linkOf(t.Dist)
 	if predictor == nil || analysis.MayBeInfinite(predictor) {
 		return nil
@@ -114,7 +114,7 @@ func disguiseTrials(t model.Term) *disguise {
 		return nil
 	}
 	if slices.Contains(trials, 0) {
-		return disguiseTrials(t.Select(slices.DeleteFunc(graph.Range(0, len(trials)), func(i int32) bool { return trials[i] == 0 })))
+		return normalFormOfTrials(t.Select(slices.DeleteFunc(graph.Range(0, len(trials)), func(i int32) bool { return trials[i] == 0 })))
 	}
 	rows, successes := len(trials), t.Value
 	if t.Weights != nil {
@@ -124,7 +124,7 @@ func disguiseTrials(t model.Term) *disguise {
 	for _, n := range trials {
 		l.count += int(n)
 	}
-	d := &disguise{fixed: []*graph.Node{t.Value}, latent: l}
+	d := &normalForm{fixed: []*graph.Node{t.Value}, latent: l}
 	if kind == truncatedNormals {
 		l.leaf, l.draw = graph.NewLeaf(rows), probitDraw(trials)
 		d.normal = normalTerm(l.leaf, predictor, graph.Scalar(1))

@@ -9,8 +9,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
-// Mend sweeps from states that make the data impossible, and returns those that become possible.
-// Each element seeks values that suit its own data, which no guess of many labels at once would do.
+// Mend runs a few sweeps from states that make the data impossible, and returns those that become possible. A sweep fits
+// each label to its own data, whereas a random guess of many labels at once almost never fits them all.
 func (s *Sweep) Mend(ctx context.Context, r *rng.Stream, guesses [][]float64) (states [][]float64, err error) {
 	const sweeps = 4
 	planner := newPlanner(s.posterior)

@@ -6,8 +6,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
-// seam is where the two series for the Jacobi density, and the two pieces of the proposal, meet.
-const seam = 0.64
+// splitPoint is where the two series for the Jacobi density, and the two pieces of the proposal, meet.
+const splitPoint = 0.64
 
 // polyaGamma is an exact draw from PG(n, tilt), as a sum of n draws by Devroye's alternating series
 // (Polson, Scott and Windle, 2013). It is NaN unless the tilt is finite.
@@ -17,13 +17,13 @@ func polyaGamma(r *rng.Stream, n int, tilt float64) float64 {
 		return math.NaN()
 	}
 	rate := math.Pi*math.Pi/8 + z*z/2
-	share, sum := shareBeyondSeam(z, rate), 0.0
+	share, sum := shareAboveSplit(z, rate), 0.0
 	for n > 0 {
 		var x float64
 		if r.Uniform() < share {
-			x = seam + r.Exponential()/rate
+			x = splitPoint + r.Exponential()/rate
 		} else {
-			x = inverseGaussianBelowSeam(r, z)
+			x = inverseGaussianBelowSplit(r, z)
 		}
 		if underJacobi(x, r.Uniform()) {
 			sum, n = sum+x, n-1
@@ -32,26 +32,26 @@ func polyaGamma(r *rng.Stream, n int, tilt float64) float64 {
 	return sum / 4
 }
 
-// shareBeyondSeam is the mass of the proposal's exponential piece.
-func shareBeyondSeam(z, rate float64) float64 {
+// shareAboveSplit is the mass of the proposal's exponential piece.
+func shareAboveSplit(z, rate float64) float64 {
 	const negligibleFrom = 20 // where the share is under 1e-48
 	if z > negligibleFrom {
 		return 0
 	}
-	scale, growth := 1/math.Sqrt(2*seam), math.Exp(z)
-	beyond := math.Pi / 2 / rate * math.Exp(-rate*seam)
-	below := math.Erfc((1-seam*z)*scale)/growth + math.Erfc((1+seam*z)*scale)*growth
+	scale, growth := 1/math.Sqrt(2*splitPoint), math.Exp(z)
+	beyond := math.Pi / 2 / rate * math.Exp(-rate*splitPoint)
+	below := math.Erfc((1-splitPoint*z)*scale)/growth + math.Erfc((1+splitPoint*z)*scale)*growth
 	return beyond / (beyond + below)
 }
 
-// inverseGaussianBelowSeam has mean 1/z and shape 1 before it is truncated.
-func inverseGaussianBelowSeam(r *rng.Stream, z float64) float64 {
-	for z*seam < 1 {
+// inverseGaussianBelowSplit has mean 1/z and shape 1 before it is truncated.
+func inverseGaussianBelowSplit(r *rng.Stream, z float64) float64 {
+	for z*splitPoint < 1 {
 		e := r.Exponential()
-		if e*e*seam > 2*r.Exponential() {
+		if e*e*splitPoint > 2*r.Exponential() {
 			continue
 		}
-		if x := seam / ((1 + seam*e) * (1 + seam*e)); r.Exponential() >= z*z*x/2 {
+		if x := splitPoint / ((1 + splitPoint*e) * (1 + splitPoint*e)); r.Exponential() >= z*z*x/2 {
 			return x
 		}
 	}
@@ -62,7 +62,7 @@ func inverseGaussianBelowSeam(r *rng.Stream, z float64) float64 {
 		if r.Uniform()*(1+ratio) <= ratio {
 			ratio = 1 / ratio
 		}
-		if x := ratio / z; x <= seam {
+		if x := ratio / z; x <= splitPoint {
 			return x
 		}
 	}
@@ -70,12 +70,12 @@ func inverseGaussianBelowSeam(r *rng.Stream, z float64) float64 {
 
 // underJacobi reports whether u is under the ratio of the Jacobi density at x to the first term of its series.
 func underJacobi(x, u float64) bool {
-	const leastRatio = 0.994 // 1 - 3 exp(-4 / seam), rounded down
+	const leastRatio = 0.994 // 1 - 3 exp(-4 / splitPoint), rounded down
 	if u < leastRatio {
 		return true
 	}
 	decay := 2 / x
-	if x > seam {
+	if x > splitPoint {
 		decay = math.Pi * math.Pi * x / 2
 	}
 	for n, sum := 1.0, 1.0; ; n += 2 {

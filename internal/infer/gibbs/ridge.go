@@ -14,28 +14,28 @@ import (
 // A chain keeps a window of its warm-up, so only this many coordinates follow ridges.
 const maxRidgeDim = 4096
 
-// ridging moves unknowns that are too tightly coupled to move one at a time. It takes slice steps along
+// ridgeSlicing moves unknowns that are too tightly coupled to move one at a time. It takes slice steps along
 // directions learnt in the warm-up, with the largest conjugate sites integrated out, and then draws those afresh.
 // A chain that mixes well without it drops it early in the warm-up.
-type ridging struct {
+type ridgeSlicing struct {
 	// density takes the coordinates, and gives the log density and then the values for those positions of the state.
 	density, inverse program
 	positions        []int32
 	isCount          []bool // of each coordinate
 	redraws          []*drawing
 	warmup           int
-	// freer says that the density lacks unknowns or latent values that hold the other updates back.
-	freer bool
+	// marginal says that the density integrates out unknowns or latent values that slow the other updates.
+	marginal bool
 }
 
 // ridgeUpdate moves the sites given, but for those that it integrates out. It is nil if it could not help.
 func (p *planner) ridgeUpdate(sites []*model.Site, warmup int) update {
-	u, collapsed := &ridging{warmup: warmup}, collapsible(p.conditionals)
+	u, collapsed := &ridgeSlicing{warmup: warmup}, collapsible(p.conditionals)
 	for _, e := range collapsed {
 		sites = slices.DeleteFunc(sites, func(site *model.Site) bool { return site == e.Site })
 		u.redraws = append(u.redraws, p.drawings[e.Site])
 	}
-	u.freer = collapsed != nil || p.size > p.Dim()
+	u.marginal = collapsed != nil || p.size > p.Dim()
 	slices.SortStableFunc(sites, func(a, b *model.Site) int { return cmp.Compare(a.Leaf.Size, b.Leaf.Size) })
 	var parts, leaves, jacobians, inverses []*graph.Node
 	replacements := map[*graph.Node]*graph.Node{}
@@ -49,7 +49,7 @@ func (p *planner) ridgeUpdate(sites []*model.Site, warmup int) update {
 		u.positions = append(u.positions, p.positions(site)...)
 		u.isCount = append(u.isCount, slices.Repeat([]bool{site.Dist.Family.Discrete}, units.Size)...)
 	}
-	if len(u.isCount) == 0 || len(u.isCount) == 1 && !u.freer {
+	if len(u.isCount) == 0 || len(u.isCount) == 1 && !u.marginal {
 		return nil
 	}
 	point, start := graph.NewLeaf(len(u.isCount)), 0
@@ -64,18 +64,18 @@ func (p *planner) ridgeUpdate(sites []*model.Site, warmup int) update {
 }
 
 // cost is for a chain that uses a few directions.
-func (u *ridging) cost() int { return 12 * u.density.Cost() }
+func (u *ridgeSlicing) cost() int { return 12 * u.density.Cost() }
 
-func (u *ridging) bind(state []float64) mover {
-	m := &ridger{plan: u, density: u.density.bind(state), inverse: u.inverse.bind(state), point: make([]float64, len(u.isCount))}
+func (u *ridgeSlicing) bind(state []float64) mover {
+	m := &ridgeSlicer{plan: u, density: u.density.bind(state), inverse: u.inverse.bind(state), point: make([]float64, len(u.isCount))}
 	for _, redraw := range u.redraws {
 		m.redraws = append(m.redraws, redraw.bind(state))
 	}
 	return m
 }
 
-type ridger struct {
-	plan             *ridging
+type ridgeSlicer struct {
+	plan             *ridgeSlicing
 	density, inverse machine
 	redraws          []mover
 	point            []float64
@@ -86,7 +86,7 @@ type ridger struct {
 	idle   bool // the chain mixes well enough as it is
 }
 
-func (m *ridger) move(r *rng.Stream, adapt bool) {
+func (m *ridgeSlicer) move(r *rng.Stream, adapt bool) {
 	if m.idle {
 		return
 	}
@@ -108,7 +108,7 @@ func (m *ridger) move(r *rng.Stream, adapt bool) {
 		return
 	}
 	for i := range m.directions {
-		logDensity = m.slide(r, &m.directions[i], logDensity, adapt)
+		logDensity = m.sliceAlong(r, &m.directions[i], logDensity, adapt)
 	}
 	for i, value := range m.density.Output(1) {
 		m.density.state[m.plan.positions[i]] = value
@@ -119,13 +119,13 @@ func (m *ridger) move(r *rng.Stream, adapt bool) {
 }
 
 // learn renews the directions at the end of each window of the warm-up. The first shows whether they are needed.
-func (m *ridger) learn() {
+func (m *ridgeSlicer) learn() {
 	const tenths = 10
 	m.sweeps++
 	reached := func(tenth int) bool { return m.sweeps == m.plan.warmup*tenth/tenths }
 	if m.sweeps <= m.plan.warmup/tenths {
 		// Moves along the axes bring a chain in from a distant start, before its history is used.
-		if m.sweeps == 1 && m.plan.freer {
+		if m.sweeps == 1 && m.plan.marginal {
 			m.directions = coordinateAxes(len(m.point))
 		}
 		if reached(1) {
@@ -137,7 +137,7 @@ func (m *ridger) learn() {
 	if !reached(3) && !reached(5) && !reached(7) && !reached(9) {
 		return
 	}
-	if m.directions == nil && !m.window.needsRidges(m.plan.freer) {
+	if m.directions == nil && !m.window.needsRidges(m.plan.marginal) {
 		m.idle = true
 	} else if directions := m.window.directions(); directions != nil {
 		m.directions = directions
@@ -146,7 +146,7 @@ func (m *ridger) learn() {
 }
 
 // along is the log density at that many steps from the point. A count n is a real number in [n, n+1).
-func (m *ridger) along(d *direction, steps float64) float64 {
+func (m *ridgeSlicer) along(d *direction, steps float64) float64 {
 	input := m.density.Input(0)
 	for i, x := range m.point {
 		if input[i] = x + steps*d.step[i]; m.plan.isCount[i] {
@@ -157,8 +157,8 @@ func (m *ridger) along(d *direction, steps float64) float64 {
 	return compile.Possible(m.density.Output(0)[0])
 }
 
-// slide takes one slice step, and leaves the density evaluated at the new point.
-func (m *ridger) slide(r *rng.Stream, d *direction, logDensity float64, adapt bool) float64 {
+// sliceAlong takes one slice step, and leaves the density evaluated at the new point.
+func (m *ridgeSlicer) sliceAlong(r *rng.Stream, d *direction, logDensity float64, adapt bool) float64 {
 	var s search
 	for s.begin(r, 0, logDensity, d.width, adapt); s.phase != done; s.advance(r, logDensity > s.level) {
 		logDensity = m.along(d, s.at)

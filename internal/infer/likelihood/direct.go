@@ -19,8 +19,10 @@ const (
 	// A lower peak matters if it is within this of the highest, and so inside a 95% interval.
 	rivalHeight = 1.92
 
+	// A direct search makes as many starts as startsBudget allows, within these limits. Each is charged the cost of
+	// one evaluation for each parameter.
 	fewestStarts, mostStarts = 4, 32
-	startsBudget             = 4e6 // shared among them, in the cost of one evaluation
+	startsBudget             = 4e6
 )
 
 // surface is a log likelihood that is worked out without draws.
@@ -68,8 +70,8 @@ func (s *surface) accurate(theta []float64) bool {
 	return s.effects == nil || s.rule != nil && s.rule.accurate(theta)
 }
 
-// pinned reports whether a search failed where some effect has almost no variance left.
-func (s *surface) pinned(top optim.Result) bool {
+// atZeroVariance reports whether a search failed where some effect has almost no variance left.
+func (s *surface) atZeroVariance(top optim.Result) bool {
 	return top.Status != optim.Converged && s.effects != nil && s.effects.findMode(top.Point) && s.effects.narrowerThan(1e-4, 1)
 }
 
@@ -80,7 +82,7 @@ func (m *latentModel) ascend(s *surface, start []float64) optim.Result {
 		options.MaxIterations = 100 + 10*len(start)
 	}
 	top := optim.Maximize(m.Context, s.f, start, options)
-	for s.rule != nil && !s.pinned(top) && !s.rule.accurate(top.Point) && s.rule.refine() {
+	for s.rule != nil && !s.atZeroVariance(top) && !s.rule.accurate(top.Point) && s.rule.refine() {
 		before := top.Iterations
 		top = optim.Maximize(m.Context, s.f, top.Point, options)
 		top.Iterations += before
@@ -98,8 +100,9 @@ func (m *latentModel) climb(s *surface) (*estimate, error) {
 	for _, start := range starts {
 		top := m.ascend(s, start)
 		tops = append(tops, top)
-		// An integral is dear, so the other starts wait. None of them will mend a quadrature that fails.
-		if s.effects != nil && top.Status == optim.Converged || s.rule != nil && !s.pinned(top) && !s.accurate(top.Point) {
+		// Integrals are costly, so one converged search is enough here. If the quadrature fails, other starts will not
+		// help.
+		if s.effects != nil && top.Status == optim.Converged || s.rule != nil && !s.atZeroVariance(top) && !s.accurate(top.Point) {
 			break
 		}
 	}
@@ -129,8 +132,8 @@ func (m *latentModel) climb(s *surface) (*estimate, error) {
 	return e, nil
 }
 
-// startNear is where EM and the Monte Carlo methods begin: at the user's start, or else a standard error from
-// a peak. From a blind guess they may sit for ever where a variance is far too small.
+// startNear returns where EM and the Monte Carlo methods begin: at the user's start, or else one standard error from a
+// peak. From an arbitrary start they can stall where a variance is far too small.
 func (m *latentModel) startNear(s *surface, peak *estimate) ([]float64, error) {
 	if m.Start != nil {
 		starts, err := m.starts(s.f, 1)
@@ -184,7 +187,7 @@ func (m *latentModel) noMaximum(s *surface, top optim.Result) error {
 		return refuse("the likelihood has no interior maximum: it grows without limit toward %s", where).Hintf("bound the parameters, or use infer()")
 	case s.effects != nil && s.effects.atKink(top.Point):
 		return needsDraws("no interior maximum was found: the search ended at %s, where the density of %s has a kink", where, model.List(s.effects.sites))
-	case top.Status == optim.Flat || s.pinned(top):
+	case top.Status == optim.Flat || s.atZeroVariance(top):
 		return refuse("the likelihood has no interior maximum: it levels off near %s", where).Hintf(atBound)
 	case !s.accurate(top.Point), s.effects != nil && top.Status == optim.Stalled: // the edge may be the quadrature's own
 		return needsDraws("no interior maximum was found: the search ended at %s, where the integral over %s is only approximate",

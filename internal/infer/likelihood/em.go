@@ -30,8 +30,8 @@ func (m *latentModel) em() (*estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A direct search is cheap beside EM. It picks the start and the quadrature rule, and finds out
-	// a maximum on a boundary, toward which EM would crawl for ever.
+	// A direct search costs little compared with EM. It picks the start and the quadrature rule, and detects a maximum
+	// on a boundary, which EM would approach without ever converging.
 	found, err := m.climb(s)
 	if err != nil {
 		return nil, err

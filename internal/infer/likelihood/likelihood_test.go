@@ -47,10 +47,10 @@ func check(t *testing.T, model, names string, truth func([]float64) float64, war
 			for _, v := range o.Variables {
 				x = append(x, v.Value)
 			}
-			valueError, spreadError := 1e-3, 2e-3
+			valueError, seError := 1e-3, 2e-3
 			drawn := strings.HasPrefix(o.Method, "mc")
 			if drawn {
-				valueError, spreadError = 4.5*0.03, 4.5*0.05
+				valueError, seError = 4.5*0.03, 4.5*0.05
 			}
 			if want := truth(x); math.Abs(o.LogLikelihood-want) > 1e-4 || math.IsNaN(o.LogLikelihood) && !drawn {
 				t.Errorf("log likelihood %v, want %v", o.LogLikelihood, want)
@@ -64,7 +64,7 @@ func check(t *testing.T, model, names string, truth func([]float64) float64, war
 			score := fd.Gradient(nil, truth, x, &fd.Settings{Formula: fd.Central})
 			for i, v := range o.Variables {
 				se, miss := math.Sqrt(-inverse.At(i, i)), floats.Dot(inverse.RawRowView(i), score)
-				if !(math.Abs(miss) < valueError*se && math.Abs(v.SE/se-1) < spreadError) {
+				if !(math.Abs(miss) < valueError*se && math.Abs(v.SE/se-1) < seError) {
 					t.Errorf("%s = %v ± %v, want %v ± %v", v.Name, v.Value, v.SE, v.Value-miss, se)
 				}
 			}

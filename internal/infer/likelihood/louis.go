@@ -10,17 +10,18 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/optim"
 )
 
-// What a Monte Carlo search aims for, in standard errors. It warns beyond lenience times the two errors.
+// The aims of a Monte Carlo search, in standard errors. At its limit of draws it accepts slackAtLimit times valueError
+// and seError, and otherwise warns not_converged.
 const (
 	arrivedWithin    = 0.15 // the distance from the last draws to the maximum
 	valueError       = 0.03 // the Monte Carlo error of an estimate
-	spreadError      = 0.05 // that of a standard error
-	lenience         = 2
+	seError          = 0.05 // that of a standard error
+	slackAtLimit     = 2
 	firstSettleDraws = 2000
 )
 
-// louis is what draws at one point say of the likelihood there, by Louis's identity (1982):
-// the information is the mean complete information less the variance of the complete score.
+// louis holds the score and the covariance at one point, estimated from draws by Louis's identity (1982): the
+// information is the mean complete information less the variance of the complete score.
 type louis struct {
 	score, covariance []float64
 	distance          float64 // to the maximum, in standard errors
@@ -71,7 +72,7 @@ func (s *sampler) louis(theta []float64) *louis {
 		}
 		_, ofValue := meanAndError(moves)
 		_, ofVariance := meanAndError(curvatures)
-		l.noise = max(l.noise, ofValue/valueError, ofVariance/2/spreadError)
+		l.noise = max(l.noise, ofValue/valueError, ofVariance/2/seError)
 	}
 	return l
 }
@@ -133,7 +134,7 @@ func (s *sampler) settle(theta []float64, step func(*sampler, []float64, *louis)
 			continue
 		}
 		near := l.distance < arrivedWithin
-		if near && (l.noise < 1 || full && l.noise < lenience) {
+		if near && (l.noise < 1 || full && l.noise < slackAtLimit) {
 			return &estimate{theta: step(s, theta, l), covariance: l.covariance, logLikelihood: result.NA(), iterations: s.steps}, nil
 		}
 		// Near the maximum the draws are kept, and added to.

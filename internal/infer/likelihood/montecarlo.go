@@ -13,7 +13,7 @@ import (
 )
 
 // monteCarlo runs mcem or mcmle. Where the likelihood can be had without draws, it picks the start,
-// finds out a maximum on a boundary, and gives the log likelihood of the estimate.
+// detects a maximum on a boundary, and gives the log likelihood of the estimate.
 func (m *latentModel) monteCarlo() (*estimate, error) {
 	drawn := m
 	if len(m.complete.Unknowns) == 0 {
@@ -31,7 +31,7 @@ func (m *latentModel) monteCarlo() (*estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Importance weights allow only short steps, so Geyer's method too comes near by EM.
+	// Importance weights allow only short steps, so mcmle also approaches the maximum by EM first.
 	tolerance, step := 2e-3, (*sampler).newtonStep
 	if m.Method == "mcmle" {
 		tolerance, step = 5e-2, (*sampler).geyerStep
@@ -97,7 +97,7 @@ func (s *sampler) ascend(theta []float64, tolerance float64) ([]float64, error) 
 		zAccept, zPower, zStop = 0.674, 0.674, 1.282 // for α = β = 0.25 and γ = 0.1
 		firstCount, mostSteps  = 50, 1000
 	)
-	count, spent, most := firstCount, 0, max(s.limit/8, fewestAtMost)
+	count, spent, most := firstCount, 0, max(s.limit/8, leastDrawLimit)
 	for s.steps < mostSteps && spent < 2*s.limit {
 		if err := s.drawAt(theta, count); err != nil {
 			return nil, err
@@ -159,9 +159,9 @@ func (s *sampler) newton(f objective, theta, covariance []float64) []float64 {
 }
 
 // ratio is Geyer's estimate of the log likelihood ratio to the point at which the draws were made.
-// It is -Inf outside the region in which the importance weights keep a share of the draws' worth.
+// It is -Inf outside the region in which the importance weights keep an ESS of leastESSFraction of the draws.
 func (s *sampler) ratio(from []float64) objective {
-	const leastWorth = 0.3
+	const leastESSFraction = 0.3
 	base, count := s.logs(from), float64(len(s.draws))
 	return func(theta, grad []float64) float64 {
 		clear(grad)
@@ -179,7 +179,7 @@ func (s *sampler) ratio(from []float64) objective {
 			sum, squares = sum+weight, squares+weight*weight
 			floats.AddScaled(grad, weight, score)
 		}
-		if sum*sum < leastWorth*count*squares {
+		if sum*sum < leastESSFraction*count*squares {
 			return math.Inf(-1)
 		}
 		floats.Scale(1/sum, grad)
@@ -192,7 +192,7 @@ func (s *sampler) geyerStep(theta []float64, l *louis) []float64 {
 	return s.newton(s.ratio(theta), theta, l.covariance)
 }
 
-// newtonStep is Louis's acceleration of EM. Far from the maximum it is kept to where the draws can vouch for it.
+// newtonStep is Louis's acceleration of EM. Far from the maximum it stays where the importance weights are reliable.
 func (s *sampler) newtonStep(theta []float64, l *louis) []float64 {
 	if l.distance > arrivedWithin {
 		return s.geyerStep(theta, l)

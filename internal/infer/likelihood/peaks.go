@@ -29,19 +29,19 @@ type candidate struct {
 // Laplace's approximation, which is cheaper and has its peaks in much the same places.
 type peakSearch struct {
 	*latentModel
-	surface *surface
-	rough   optim.Func
-	grad    []float64
-	calls   int
-	known   []optim.Result // the peaks of rough
+	surface     *surface
+	approximate optim.Func
+	grad        []float64
+	calls       int
+	known       []optim.Result // the peaks of approximate
 }
 
 // otherPeaks adds to tops. It begins again around each peak that is the highest yet.
 func (m *latentModel) otherPeaks(s *surface, tops []optim.Result, unused [][]float64) []optim.Result {
 	const mostRounds = 5
-	p := &peakSearch{latentModel: m, surface: s, rough: s.f, grad: make([]float64, m.space.Point.Size)}
+	p := &peakSearch{latentModel: m, surface: s, approximate: s.f, grad: make([]float64, m.space.Point.Size)}
 	if s.effects != nil {
-		p.rough = s.effects.laplace
+		p.approximate = s.effects.laplace
 	}
 	for round := range mostRounds {
 		best := highestPeak(tops)
@@ -69,7 +69,7 @@ func highestPeak(tops []optim.Result) int {
 
 func (p *peakSearch) f(theta, grad []float64) float64 {
 	p.calls++
-	return p.rough(theta, grad)
+	return p.approximate(theta, grad)
 }
 
 // work is what the search has cost so far.
@@ -82,9 +82,10 @@ func (p *peakSearch) work() int {
 
 // around climbs from each kind of candidate in turn, best first, for as long as the budget lasts.
 func (p *peakSearch) around(peak optim.Result, unused [][]float64, round int) (found []optim.Result) {
+	// A turn climbs once from each of four queues, so a cheap likelihood gets up to 64 climbs and a costly one up to 4.
 	const fewestPoints, mostPoints, mostTurns = 8, 1024, 16
 	if p.surface.rule != nil {
-		if own := p.ascendRough(peak.Point); own.Status == optim.Converged {
+		if own := p.ascendApproximate(peak.Point); own.Status == optim.Converged {
 			peak = own
 		}
 	}
@@ -95,14 +96,14 @@ func (p *peakSearch) around(peak optim.Result, unused [][]float64, round int) (f
 	points := peaksBudget / 2 / max(p.work()-before, 1)
 	drawn, each := p.priorDraws(round, min(max(points/4, fewestPoints), mostPoints)), min(points/4/len(peak.Point), mostPoints)
 	queues := [][]candidate{p.ranked(drawn), p.ranked(swaps(peak.Point, max(points/4, fewestPoints))),
-		p.bumps(peak, drawn[:min(each, len(drawn))], each/2), p.ranked(unused)}
+		p.axisMaxima(peak, drawn[:min(each, len(drawn))], each/2), p.ranked(unused)}
 	before = p.work()
 	for turn := 0; turn < mostTurns && (turn == 0 || p.work()-before < peaksBudget); turn++ {
 		for _, queue := range queues {
 			if turn >= len(queue) || p.Context.Err() != nil {
 				continue
 			}
-			top := p.ascendRough(queue[turn].theta)
+			top := p.ascendApproximate(queue[turn].theta)
 			if top.Status == optim.Converged {
 				p.known = append(p.known, top)
 			}
@@ -119,8 +120,8 @@ func (p *peakSearch) around(peak optim.Result, unused [][]float64, round int) (f
 	return found
 }
 
-// ascendRough stops on reaching a peak that is known.
-func (p *peakSearch) ascendRough(start []float64) optim.Result {
+// ascendApproximate stops on reaching a peak that is known.
+func (p *peakSearch) ascendApproximate(start []float64) optim.Result {
 	return optim.Maximize(p.Context, p.f, start, optim.Options{MaxIterations: 100 + 10*len(start), Stop: func(x []float64, _ float64) bool {
 		return slices.ContainsFunc(p.known, func(peak optim.Result) bool {
 			offset := make([]float64, len(x))
@@ -156,9 +157,9 @@ func swaps(theta []float64, most int) (points [][]float64) {
 	return points
 }
 
-// bumps moves each coordinate of the peak through its values in the draws, and through that many steps to each side,
+// axisMaxima moves each coordinate of the peak through its values in the draws, and through that many steps to each side,
 // which begin at a standard error and grow. It gives the points that stand above their neighbours.
-func (p *peakSearch) bumps(peak optim.Result, draws [][]float64, steps int) (tops []candidate) {
+func (p *peakSearch) axisMaxima(peak optim.Result, draws [][]float64, steps int) (tops []candidate) {
 	const reach = 6 // the last step is e to this power times the first
 	dim := len(peak.Point)
 	for j, centre := range peak.Point {

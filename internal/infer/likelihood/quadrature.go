@@ -33,6 +33,7 @@ func newQuadrature(e *effects) (*quadrature, error) {
 	if err := e.analyze(); err != nil {
 		return nil, err
 	}
+	// The points on each axis, for groups of 1, 2 and 3 effects. They are tried in turn until the value settles.
 	q := &quadrature{effects: e, orders: [][]int{1: {15, 31, 63, 127, 191}, 2: {9, 15, 25, 41}, 3: {5, 9, 13, 17}}[e.widest]}
 	var err error
 	if q.byRow, err = e.model.machine([]*graph.Node{e.point}, e.rows); err != nil {

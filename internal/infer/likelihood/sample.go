@@ -17,8 +17,9 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// The draws that are held at once are bounded in number, and in the values that they hold.
-const mostDraws, fewestAtMost, mostValues = 1 << 17, 500, 1 << 24
+// At most mostDraws (131,072) draws are held at once. There are fewer if they would hold over mostValues numbers, but
+// the limit is never under leastDrawLimit.
+const mostDraws, leastDrawLimit, mostValues = 1 << 17, 500, 1 << 24
 
 // sampler draws the latent values given θ, by one Gibbs chain that carries on as θ moves.
 type sampler struct {
@@ -45,7 +46,7 @@ func (m *latentModel) newSampler() (*sampler, error) {
 		}
 	}
 	flat := model.Flatten(s.posterior.Unknowns)
-	s.limit = min(mostDraws, max(fewestAtMost, mostValues/flat.Point.Size))
+	s.limit = min(mostDraws, max(leastDrawLimit, mostValues/flat.Point.Size))
 	var err error
 	if s.density, err = m.machine([]*graph.Node{flat.Point}, flat.At(s.posterior.LogDensity())...); err != nil {
 		return nil, err

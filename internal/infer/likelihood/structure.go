@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	widestBlock  = 3       // for quadrature, whose cost is exponential in it
+	widestBlock  = 3       // the most effects in a group for quadrature, whose cost is exponential in that number
 	mostLinks    = 1 << 22 // in the Hessian
 	mostFactored = 1 << 30 // the arithmetic of one factorisation
 )

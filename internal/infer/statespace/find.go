@@ -10,8 +10,9 @@ import (
 
 const (
 	fewestTimes = 3
-	mostLag     = 12
-	// A bootstrap filter needs exponentially many particles in the width of a state.
+	mostLag     = 12 // the most earlier times that a state or a datum may depend on
+	// mostWidth bounds the numbers in the state of one time, since a bootstrap filter needs exponentially many particles
+	// in it.
 	mostWidth = 8
 	mostDraws = 200_000 // of states and of data
 )
@@ -20,12 +21,12 @@ const (
 type Chain struct {
 	// Space lays the states out in order of time.
 	Space *model.Space
-	times []moment
+	times []timeStep
 	lag   int
 }
 
-// moment is the states of one time, and the terms that wait for nothing later.
-type moment struct {
+// timeStep is the states of one time, and the terms whose latest state is among them.
+type timeStep struct {
 	states []*state
 	terms  []model.Term
 }
@@ -115,7 +116,7 @@ func (f *finder) placeStates() bool {
 	for at := 0; at < len(ready); at++ {
 		s := ready[at]
 		if s.time = f.after(s.parents, 1); s.time == len(f.chain.times) {
-			f.chain.times = append(f.chain.times, moment{})
+			f.chain.times = append(f.chain.times, timeStep{})
 		}
 		f.chain.times[s.time].states = append(f.chain.times[s.time].states, s)
 		for _, child := range children[s] {

@@ -14,10 +14,10 @@ import (
 
 func arrayBuiltins() []*builtin {
 	return []*builtin{
-		{name: "length", rowEffect: measures, run: runLength},
-		{name: "size", rowEffect: measures, run: runSize},
-		{name: "rep", fixed: []string{"times"}, run: runRep},
-		{name: "seq", fixed: []string{"from", "to", "by", "length"}, run: runSeq},
+		{name: "length", rowEffect: measures, workspace: noWorkspace, run: runLength},
+		{name: "size", rowEffect: measures, workspace: noWorkspace, run: runSize},
+		{name: "rep", fixed: []string{"times"}, takesLength: true, run: runRep},
+		{name: "seq", fixed: []string{"from", "to", "by", "length"}, takesLength: true, run: runSeq},
 		{name: "concat", run: runConcat},
 		{name: "sort", rowEffect: summarises, run: runSort},
 		{name: "levels", fixed: []string{"x"}, rowEffect: listsLevels, run: runLevels},

@@ -20,7 +20,7 @@ func densityBuiltins() []*builtin {
 		{name: "logccdf", run: func(c *invocation) value { return c.logTail(true) }},
 		{name: "cdf", run: func(c *invocation) value { return c.elementwise(c.pos, "cdf", ops.Exp, c.logTail(false)) }},
 		{name: "quantile", rowEffect: summarises, run: runQuantile},
-		{name: "draw", fixed: []string{"n"}, run: runDraw},
+		{name: "draw", fixed: []string{"n"}, random: true, run: runDraw},
 	}
 }
 

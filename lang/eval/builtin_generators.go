@@ -25,12 +25,12 @@ func generatorBuiltins() []*builtin {
 			example: "uniforms(lcg(106, 1283, 6075, 1), 3)",
 		},
 		{
-			signature: "polynomial_generator(coefficients, m, seed)", run: eachPass(func(c *invocation) value { return c.polynomial(c.integers("coefficients")...) }),
+			signature: "polynomial_generator(coefficients, m, seed)", workspace: 128, run: eachPass(func(c *invocation) value { return c.polynomial(c.integers("coefficients")...) }),
 			doc:     "The generator x -> (c0 + c1 * x + c2 * x^2 + …) % m, in exact integers.",
 			example: "period(polynomial_generator([1, 3, 2], 1024, 0))",
 		},
 		{
-			signature: "lfsr(taps, seed)", run: eachPass(runShiftRegister),
+			signature: "lfsr(taps, seed)", workspace: 64, run: eachPass(runShiftRegister),
 			doc:     "A Fibonacci shift register, as wide as its largest tap, which moves one bit at each step.",
 			example: "period(lfsr([16, 14, 13, 11], 1))",
 		},
@@ -45,7 +45,7 @@ func generatorBuiltins() []*builtin {
 			example: "uniforms(lcg(65539, 0, 2^31, 1), 5)",
 		},
 		{
-			signature: "ks_test(x, d)", run: eachPass(runKolmogorovSmirnov),
+			signature: "ks_test(x, d)", workspace: 24, run: eachPass(runKolmogorovSmirnov),
 			doc:     "The two-sided Kolmogorov–Smirnov test that x is a sample from the continuous distribution d: a record of statistic and p_value, which is exact for up to 5,000 values.",
 			example: "ks_test(draw(normal(0, 1), 50), normal(0, 1))",
 		},

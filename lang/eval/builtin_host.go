@@ -8,7 +8,7 @@ import (
 
 // withHost adds an embedding program's functions and distributions to a table of builtins.
 // They hide those of the same name, so that a later builtin breaks no program.
-func withHost(table map[string]*builtin, o Options) map[string]*builtin {
+func withHost(table builtinTable, o Options) builtinTable {
 	for _, f := range o.Functions {
 		table[f.Name] = numericBuiltin(&stdlib.Function{Name: f.Name, Params: hostParams(f.Params), Elementwise: f.Op()})
 	}

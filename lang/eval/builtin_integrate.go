@@ -26,12 +26,12 @@ const (
 func numericalBuiltins() []*builtin {
 	return []*builtin{
 		{
-			signature: `integrate(f, lower, upper, method = "quadrature", proposal=, draws=)`, run: eachPass(runIntegrate),
+			signature: `integrate(f, lower, upper, method = "quadrature", proposal=, draws=)`, random: true, run: eachPass(runIntegrate),
 			doc:     `The integral of f, with its error. Limits may be infinite, and vectors of them give a box. The other methods are "laplace", and "monte_carlo", which takes draws from a proposal, by default uniform.`,
 			example: "integrate(x -> x^4 * exp(-x), 0, inf)",
 		},
 		{
-			signature: `fixed_point(f, start, method = "plain")`, run: eachPass(runFixedPoint),
+			signature: `fixed_point(f, start, method = "plain")`, workspace: 64, run: eachPass(runFixedPoint),
 			doc:     `A record of the value at which f(x) = x, found by iterating from start, and the count of evaluations. The methods "aitken" and "squarem" extrapolate the steps.`,
 			example: `fixed_point(cos, 1, method = "aitken")`,
 		},

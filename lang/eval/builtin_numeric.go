@@ -5,6 +5,8 @@ import (
 	"github.com/mcl-lang/mcl/stdlib"
 )
 
+var rowEffects = [...]rowEffect{ops.General: rowByRow, ops.Reduction: summarises, ops.Maximum: findsLargest, ops.VectorMap: mixesRows}
+
 // numericBuiltin is a function of stdlib that is one operation of the graph.
 func numericBuiltin(function *stdlib.Function) *builtin {
 	b := &builtin{name: function.Name, parameters: parameters{params: function.Params}}
@@ -12,7 +14,7 @@ func numericBuiltin(function *stdlib.Function) *builtin {
 		b.params, b.takesRest = b.params[:len(b.params)-1], true
 	}
 	if function.Array != nil {
-		b.rowEffect = rowEffectOf(function.Array)
+		b.rowEffect, b.workspace = rowEffects[function.Array.Form], function.Array.Workspace
 	}
 	if function.Elementwise != nil {
 		b.elementwiseArity = function.Elementwise.Arity
@@ -31,22 +33,10 @@ func numericBuiltin(function *stdlib.Function) *builtin {
 			c.checkPairing(c.pos, operands)
 		}
 		applied := c.apply(c.pos, function.Array, operands...)
-		if keepsLabels := b.name == "softmax" || b.name == "cumsum"; keepsLabels {
+		if function.Array.Form == ops.VectorMap {
 			applied.axes = operands[0].axes
 		}
 		return applied
 	}
 	return b
-}
-
-func rowEffectOf(op *ops.Array) rowEffect {
-	switch op {
-	case ops.MaxOf:
-		return findsLargest
-	case ops.MinOf, ops.Sum, ops.Prod, ops.Mean, ops.Var, ops.SD, ops.Median, ops.Cor, ops.LogSumExp, ops.Dot:
-		return summarises
-	case ops.CumSum, ops.Softmax:
-		return mixesRows
-	}
-	return rowByRow
 }

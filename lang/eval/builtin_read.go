@@ -16,9 +16,9 @@ func readBuiltin() *builtin {
 		doc: "Reads a text table, an Excel workbook, JSON or an R dump as one record, with a field for each column or key. " +
 			"The path is relative to the script. The other arguments settle what a file leaves in doubt: header is the line of the names, or 0 if there are none, " +
 			"omit lists lines to leave out, missing the spellings of a missing value, and text the columns to keep as text.",
-		example: `read("heights.csv").height`,
-		fixed:   []string{"file", "separator", "decimal", "encoding", "sheet", "header", "omit", "missing", "text", "order"},
-		run:     runRead,
+		example:   `read("heights.csv").height`,
+		fixed:     []string{"file", "separator", "decimal", "encoding", "sheet", "header", "omit", "missing", "text", "order"},
+		readsFile: true, run: runRead,
 	}
 }
 

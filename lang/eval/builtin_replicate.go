@@ -26,7 +26,7 @@ const (
 
 func replicateBuiltins() []*builtin {
 	return []*builtin{{
-		signature: "replicate(n, f)", fixed: []string{"n"}, run: runReplicate,
+		signature: "replicate(n, f)", fixed: []string{"n"}, repeats: true, random: true, run: runReplicate,
 		doc:     "An array of n results of the function f, which takes no arguments and may run queries. Each has its own random stream, and they share out the cores.",
 		example: "sd(replicate(1000, () -> mean(draw(normal(0, 1), 25))))",
 	}}

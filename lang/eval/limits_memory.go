@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
@@ -10,18 +11,14 @@ import (
 // A number takes about this much as a datum, and then as text. Each byte of a word is copied a few times.
 const bytesPerPrinted, copiesOfText = 120, 5
 
-// reserveWorkspace makes room for what a builtin needs beside its result: a copy of its arguments, unless it is known to need more or less.
+// noWorkspace is the workspace of a builtin that reads only the shapes of its arguments.
+const noWorkspace = -1
+
+// reserveWorkspace makes room for what a builtin needs beside its result.
 func (c *invocation) reserveWorkspace() {
-	bytes := 8.0
-	switch c.callee.name {
-	case "length", "size":
+	bytes := cmp.Or(c.callee.workspace, 8)
+	if bytes == noWorkspace {
 		return
-	case "dot", "ks_test":
-		bytes = 24
-	case "fixed_point", "lfsr":
-		bytes = 64
-	case "polynomial_generator":
-		bytes = 128
 	}
 	elements := 0
 	count := func(args []*argument) {

@@ -220,21 +220,23 @@ func (inst *instance) setsLength(name string) bool {
 		}
 	}
 	for _, d := range inst.space.definitions {
-		if slices.ContainsFunc(d.clauses, func(c *clause) bool { return mentionsAny(counts, c.index...) || spansAny(counts, c.right) }) {
+		if slices.ContainsFunc(d.clauses, func(c *clause) bool {
+			return mentionsAny(counts, c.index...) || spansAny(inst.session.builtins, counts, c.right)
+		}) {
 			return true
 		}
 	}
 	return slices.ContainsFunc(inst.space.loops, func(body *namespace) bool { return mentionsAny(counts, body.loop.Values) })
 }
 
-// spansAny reports whether one of the names enters a range, a seq or a rep within e.
-func spansAny(names nameSet, e ast.Expr) bool {
+// spansAny reports whether one of the names enters, within e, a range or a function that takes a length, such as seq.
+func spansAny(builtins builtinTable, names nameSet, e ast.Expr) bool {
 	b, isBinary := e.(*ast.Binary)
 	call, isCall := e.(*ast.Call)
-	if (isBinary && b.Op == ":" || isCall && mentionsAny(nameSet{"seq": true, "rep": true}, call.Function)) && mentionsAny(names, e) {
+	if (isBinary && b.Op == ":" || isCall && builtins.calledBy(call).takesLength) && mentionsAny(names, e) {
 		return true
 	}
-	return slices.ContainsFunc(resolve.Children(e), func(child ast.Expr) bool { return spansAny(names, child) })
+	return slices.ContainsFunc(resolve.Children(e), func(child ast.Expr) bool { return spansAny(builtins, names, child) })
 }
 
 func mentionsAny(names nameSet, expressions ...ast.Expr) (found bool) {

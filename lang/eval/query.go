@@ -39,7 +39,7 @@ func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 		if c.replicates = nil; c.asked != nil && c.asked.Generated() {
 			c.replicates = c.asked
 		}
-		if k := f.session().fork; k != nil && b.name != "with" {
+		if k := f.session().fork; k != nil && !b.needsNoFit {
 			k.inheritLatest(c.inst)
 		}
 		c.model = c.inst

@@ -3,12 +3,14 @@ package eval
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 )
 
 func differenceQueries() []*builtin {
 	return []*builtin{{
-		signature: "difference(m1, m2, expr, common = true, draws = 4000)", query: true, takesModels: true, run: runDifference,
+		signature: "difference(m1, m2, expr, common = true, draws = 4000)", query: true, takesModels: true,
+		gives: &result.Estimate{}, run: runDifference,
 		doc:     "The mean of expr under m1 less that under m2. With common, both use the same random numbers, which lowers the error. Two predictions from one fit are compared draw by draw.",
 		example: "model a { x ~ normal(0, 1) }; model b { x ~ normal(0.1, 1) }; difference(b, a, exp(x))",
 	}}

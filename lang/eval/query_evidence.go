@@ -5,19 +5,20 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 )
 
 func evidenceQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: `evidence(method = "auto", draws = 4000)`, query: true, run: runEvidence,
+			signature: `evidence(method = "auto", draws = 4000)`, query: true, gives: &result.Estimate{}, sizedBy: []string{"draws"}, run: runEvidence,
 			doc: "The natural log of the marginal likelihood, with its Monte Carlo error. Every prior must be proper. " +
 				"The methods are exact, prior, rejection, importance, laplace, bridge and smc. auto adds draws, up to a cap, until the error is at most 0.005.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); evidence()",
 		},
 		{
-			signature: `bayes_factor(m1, m2, method = "auto", draws = 4000)`, query: true, run: runBayesFactor,
+			signature: `bayes_factor(m1, m2, method = "auto", draws = 4000)`, query: true, gives: &result.Estimate{}, run: runBayesFactor,
 			doc: "The natural log of the evidence of m1 over that of m2, which must describe the same data. The methods are those of evidence, " +
 				"but rejection runs between the two posteriors, which must differ only in their priors.",
 			example: "y = 1; model null { y ~ normal(0, 1) }; model free { y ~ normal(mu, 1); mu ~ normal(0, 1) }; bayes_factor(null, free)",

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
 	"github.com/mcl-lang/mcl/internal/files/safefile"
@@ -18,12 +19,12 @@ import (
 func fileQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "save(file)", query: true, run: runSave,
+			signature: "save(file)", query: true, stream: noStream, run: runSave,
 			doc:     "Writes a fit to a file, with its model, data, settings and seed, and gives the path. Every later release can load it.",
 			example: `y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); infer().save("mean.fit")`,
 		},
 		{
-			signature: "load(file)", fixed: []string{"file"}, run: runLoad,
+			signature: "load(file)", fixed: []string{"file"}, gives: &result.Fit{}, readsFile: true, run: runLoad,
 			doc:     "The fit that save wrote. It answers queries as the original did, and needs neither its script nor its data files.",
 			example: `y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); load(save("mean.fit")).prob(mu > 5)`,
 		},
@@ -110,7 +111,7 @@ func (s *Session) checkUnsealed(pos ast.Pos) {
 
 // checkHandedOn keeps a loaded model from passing on, as a value, a builtin that another's call could aim at a file.
 func (s *Session) checkHandedOn(pos ast.Pos, function value) {
-	if b, ok := function.(*builtin); ok && (b.query || b.indexOf("file") >= 0) {
+	if b, ok := function.(*builtin); ok && (b.query || b.readsFile) {
 		s.checkUnsealed(pos)
 	}
 }
@@ -129,7 +130,8 @@ func (f frame) scriptName(e *ast.Name) value {
 
 // loads reports whether some statement calls load, so that a name after a dot may be one that no script defines.
 func (s *Session) loads(statements []ast.Stmt) bool {
-	return slices.ContainsFunc(statements, func(stmt ast.Stmt) bool { return s.uses(stmt)["load()"] })
+	loaders := s.builtins.where(func(b *builtin) bool { return b.readsFile && b.givesFit() })
+	return slices.ContainsFunc(statements, func(stmt ast.Stmt) bool { return s.uses(stmt).meets(loaders) })
 }
 
 // writeFile writes to a path that locate gave.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -13,17 +14,18 @@ import (
 func inferenceQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: `infer(method = "auto", draws = 4000, chains = 4, imputations = 1, proposal=, bound=, trials=, normalize=, pool=, replace=, points=, correct=)`, query: true, run: runInfer,
+			signature: `infer(method = "auto", draws = 4000, chains = 4, imputations = 1, proposal=, bound=, trials=, normalize=, pool=, replace=, points=, correct=)`,
+			query:     true, gives: &result.Fit{}, sizedBy: []string{"draws", "trials", "pool"}, run: runInfer,
 			doc:     "Fits the model, by a method that it picks and checks unless one is named. draws counts all chains together; left out, it is a minimum. rejection, importance and sir take a proposal: a distribution, a model or a fit, and by default the prior. rejection takes a bound on target/proposal, or \"empirical\", and trials in place of draws. normalize = false gives the plain importance estimate. sir resamples a pool, with replacement unless replace = false. grid takes the points on each axis. imputations is the size of each population of the method augmentation.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); infer()",
 		},
 		{
-			signature: "explain()", query: true, run: runExplain,
+			signature: "explain()", query: true, gives: &result.Table{}, stream: readsStream, run: runExplain,
 			doc:     "A table of the methods: whether each applies to the model, and why it was or was not picked.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); explain()",
 		},
 		{
-			signature: "mode()", query: true, run: runMode,
+			signature: "mode()", query: true, gives: &result.Optimum{}, run: runMode,
 			doc:     "The joint posterior mode, on the scale that the model is written in.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); mode()",
 		},

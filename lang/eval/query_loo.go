@@ -4,20 +4,21 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 )
 
 func looQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "loo(pointwise = false)", query: true, run: runLoo,
+			signature: "loo(pointwise = false)", query: true, gives: &result.Estimate{}, run: runLoo,
 			doc: "The expected log predictive density (elpd) of each observation given the others, summed, by Pareto-smoothed importance sampling. " +
 				"Where that fails, it integrates out an observation's own unknown or refits. " +
 				"se is its sampling error. With pointwise = true, a table of each observation's elpd, Pareto k and method.",
 			example: "y = [4.9, 5.6, 3.2, 7.1, 5.0]; y ~ normal(mu, 2); mu ~ normal(0, 10); loo()",
 		},
 		{
-			signature: "compare(models…, NAME=…)", query: true, run: runCompare,
+			signature: "compare(models…, NAME=…)", query: true, gives: &result.Table{}, run: runCompare,
 			doc:     "A table of models or fits, best first by the loo of the responses that they share, each with its difference from the best and the error of that. NAME = model names its row.",
 			example: "y = [4.9, 5.6, 3.2, 7.1, 5.0]; B = 10; y ~ normal(mu, 2); mu ~ normal(0, B); compare(wide = with(B = 10), narrow = with(B = 1))",
 		},

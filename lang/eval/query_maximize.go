@@ -2,12 +2,13 @@ package eval
 
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/likelihood"
 )
 
 func likelihoodQueries() []*builtin {
 	return []*builtin{{
-		signature: `maximize(x…, method = "auto", start=)`, query: true, run: runMaximize,
+		signature: `maximize(x…, method = "auto", start=)`, query: true, gives: &result.Optimum{}, run: runMaximize,
 		doc: "Maximum likelihood for the named unknowns, whose priors give only their range, with all other unknowns integrated out. " +
 			"The methods are direct, laplace, em, aitken, squarem, mcem and mcmle. start has a value for each element, in the order of the names.",
 		example: "y = [1, 2, 3]; y ~ normal(z, 1); z[1:3] ~ normal(mu, 1); mu ~ flat(); maximize(mu)",

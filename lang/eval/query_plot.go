@@ -25,14 +25,14 @@ const (
 func pictureQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: `plot(x…, kind = "auto", file=, NAME=…)`, query: true, run: runPlot,
+			signature: `plot(x…, kind = "auto", file=, NAME=…)`, query: true, stream: noStream, run: runPlot,
 			doc: "Draws quantities, a fit, or a table of sensitivity, calibrate or summary: in the terminal, or to a file whose name ends in .svg or .png. " +
 				"The kinds are density, trace, intervals, scatter, weights and predictive. By default a few elements get densities, " +
 				"many get intervals, and an observed variable gets a predictive check. NAME = expr names a quantity.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); plot(mu)",
 		},
 		{
-			signature: "report(file)", query: true, run: runReport,
+			signature: "report(file)", query: true, stream: noStream, run: runReport,
 			doc:     "Writes one HTML page that works offline: the model, the method and why, the table, warnings and plots. Its value is the path.",
 			example: `y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); report("fit.html")`,
 		},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -12,17 +13,19 @@ import (
 func posteriorQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "expect(expr, draws=, antithetic=, control=, control_mean=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("expr", false) },
+			signature: "expect(expr, draws=, antithetic=, control=, control_mean=, rao_blackwell=)",
+			query:     true, gives: &result.Estimate{}, sizedBy: []string{"draws"}, run: func(c *invocation) value { return c.estimate("expr", false) },
 			doc:     "The posterior mean of each element of expr, with its Monte Carlo error. draws asks for a new run of exactly that size. To lower the error: antithetic = true pairs each draw with its mirror image, control is a quantity whose mean is known to be control_mean, and rao_blackwell = true averages the mean given the other unknowns.",
 			example: "x ~ normal(0, 1); expect(x^2)",
 		},
 		{
-			signature: "prob(event, draws=, antithetic=, control=, control_mean=, rao_blackwell=)", query: true, run: func(c *invocation) value { return c.estimate("event", true) },
+			signature: "prob(event, draws=, antithetic=, control=, control_mean=, rao_blackwell=)",
+			query:     true, gives: &result.Estimate{}, sizedBy: []string{"draws"}, run: func(c *invocation) value { return c.estimate("event", true) },
 			doc:     "The posterior probability of an event, with its Monte Carlo error. draws asks for a new run of exactly that size.",
 			example: "x ~ normal(0, 1); prob(x > 1)",
 		},
 		{
-			signature: "summary(x…, NAME=…)", query: true, run: runSummary,
+			signature: "summary(x…, NAME=…)", query: true, gives: &result.Table{}, run: runSummary,
 			doc:     "A table with a row like a fit's for each element of any quantities. NAME = expr names its row.",
 			example: "x ~ normal(0, 1); summary(x, square = x^2)",
 		},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -14,12 +15,12 @@ import (
 func predictiveQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "simulate(draws = 4000)", query: true, run: runSimulate,
+			signature: "simulate(draws = 4000)", query: true, gives: &result.Fit{}, run: runSimulate,
 			doc:     "A fit in which every variable is drawn from the prior, observed ones too. It shows what data the model expects.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, 10); simulate().summary(max(y))",
 		},
 		{
-			signature: "predict(y…, NAME=…)", query: true, run: runPredict,
+			signature: "predict(y…, NAME=…)", query: true, gives: &result.Fit{}, replacesConstants: true, run: runPredict,
 			doc: "A fit of new draws of y, one for each draw of the posterior. NAME = value replaces a constant, and the length of y follows it. " +
 				"Summaries of the fitted rows, such as mean(x), keep their values. " +
 				"A group that the fit has not seen gets a new effect. With no y, it predicts every observed variable.",

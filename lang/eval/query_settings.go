@@ -13,12 +13,12 @@ import (
 func settingQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "with(NAME=…)", query: true, run: func(c *invocation) value { return c.variant() },
+			signature: "with(NAME=…)", query: true, stream: noStream, replacesConstants: true, needsNoFit: true, run: func(c *invocation) value { return c.variant() },
 			doc:     "The model with some of its constants replaced.",
 			example: "B = 10; mu ~ normal(0, B); with(B = 1).prob(mu > 1)",
 		},
 		{
-			signature: "sensitivity(NAME=…)", query: true, run: runSensitivity,
+			signature: "sensitivity(NAME=…)", query: true, gives: &result.Table{}, replacesConstants: true, run: runSensitivity,
 			doc:     "A table of each unknown under each value of a constant, by reweighting the draws or, where the weights fail, by a new fit. Several names give their grid. With no arguments, how far each unknown moves when the top-level priors, or the likelihood, are raised to a power near 1: over 0.05 for both suggests that prior and data conflict.",
 			example: "y = [4.9, 5.6]; y ~ normal(mu, 1); mu ~ normal(0, B); B = 10; sensitivity(B = [3, 30])",
 		},

@@ -68,7 +68,7 @@ func loopHeadAt(pos ast.Pos) string {
 }
 
 // pathsIn lists the files that statements read, where their names are written out.
-func pathsIn(statements []ast.Stmt) (paths []string) {
+func pathsIn(builtins builtinTable, statements []ast.Stmt) (paths []string) {
 	for _, stmt := range statements {
 		switch stmt := stmt.(type) {
 		case *ast.Data:
@@ -77,25 +77,25 @@ func pathsIn(statements []ast.Stmt) (paths []string) {
 			paths = append(paths, stmt.Path)
 		}
 		for _, call := range ownCalls(stmt) {
-			if name := callName(call); (name == "read" || name == "load") && len(call.Args) > 0 {
+			if b := builtins[callName(call)]; b != nil && b.readsFile && len(call.Args) > 0 {
 				if path, ok := call.Args[0].Value.(*ast.Text); ok {
 					paths = append(paths, path.Value)
 				}
 			}
 		}
-		paths = append(paths, pathsIn(resolve.Body(stmt))...)
+		paths = append(paths, pathsIn(builtins, resolve.Body(stmt))...)
 	}
 	return paths
 }
 
 // moved rewrites the paths of a statement that goes from one directory to another. It leaves those that keep picks.
-func moved(text, from, to string, keep func(path string) bool) string {
+func moved(builtins builtinTable, text, from, to string, keep func(path string) bool) string {
 	file, err := parser.Parse(&ast.Source{Text: text})
 	if err != nil {
 		return text
 	}
 	var changes []string
-	for _, path := range pathsIn(file.Statements) {
+	for _, path := range pathsIn(builtins, file.Statements) {
 		if filepath.IsAbs(path) || keep(path) {
 			continue
 		}

@@ -54,7 +54,7 @@ func (inst *instance) keptValue(c *clause) value {
 func (s *Session) noteFitNames(statements []ast.Stmt) {
 	for _, stmt := range statements {
 		a, ok := stmt.(*ast.Assign)
-		if !ok || a.Index != nil || !s.file.space.givesFit(a.Value, map[ast.Expr]bool{}) {
+		if !ok || a.Index != nil || !s.givesFit(a.Value, map[ast.Expr]bool{}) {
 			continue
 		}
 		names := s.needs(s.statements, defines(a))
@@ -74,11 +74,12 @@ func (s *Session) completes(statements ...ast.Stmt) bool {
 }
 
 // givesFit reports whether an expression is written as a fit, or as a list of them.
-func (n *namespace) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
+func (s *Session) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
 	if seen[e] {
 		return false
 	}
 	seen[e] = true
+	n := s.file.space
 	var sources []ast.Expr
 	switch e := e.(type) {
 	case *ast.Name:
@@ -89,16 +90,12 @@ func (n *namespace) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
 			sources = append(sources, function.Body)
 		}
 	case *ast.Call:
-		name := callName(e)
-		if dot, ok := e.Function.(*ast.Field); ok {
-			name = dot.Name
-		}
-		switch {
-		case callName(e) != "" && n.functions[name] != nil:
+		switch b := s.builtins.calledBy(e); {
+		case n.functions[callName(e)] != nil:
 			sources = append(sources, e.Function)
-		case makesFit(name):
+		case b.givesFit():
 			return true
-		case name == "replicate":
+		case b.repeats && !b.query: // a list of what its function gives
 			sources = resolve.Children(e)
 		default:
 			sources = append(sources, e.Function)
@@ -108,11 +105,7 @@ func (n *namespace) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
 	case *ast.Index:
 		sources = append(sources, e.Array)
 	}
-	return slices.ContainsFunc(sources, func(source ast.Expr) bool { return n.givesFit(source, seen) })
-}
-
-func makesFit(builtin string) bool {
-	return slices.Contains([]string{"infer", "simulate", "predict", "contrast", "load"}, builtin)
+	return slices.ContainsFunc(sources, func(source ast.Expr) bool { return s.givesFit(source, seen) })
 }
 
 func holdsFit(v value) bool {

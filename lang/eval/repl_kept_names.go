@@ -72,7 +72,7 @@ func (f frame) presentValue(e *ast.Name) value {
 // passPresentValues evaluates where the query is written the new values that it gives to the constants of a kept fit,
 // so that in f.predict(y, x = x) the second x is the present one.
 func (c *invocation) passPresentValues() {
-	if !c.asksEarlier() || !slices.Contains([]string{"with", "predict", "sensitivity", "contrast"}, c.callee.name) {
+	if !c.asksEarlier() || !c.callee.replacesConstants {
 		return
 	}
 	for _, arg := range slices.Concat(c.settings, c.given) {

@@ -152,7 +152,7 @@ func (t *transcriber) source(stmt ast.Stmt) string {
 func (t *transcriber) line(pos ast.Pos, text string) {
 	s := t.session
 	if from := filepath.Clean(s.dirs[pos.Source]); from != filepath.Clean(t.dir) {
-		text = moved(text, from, t.dir, func(path string) bool {
+		text = moved(s.builtins, text, from, t.dir, func(path string) bool {
 			_, isLibrary := (&loader{session: s, importing: []string{""}}).libraryFile(path, s.locate(pos, path))
 			return isLibrary
 		})
@@ -171,7 +171,8 @@ func (t *transcriber) resume(it *item, calls []*ast.Call, statements ...ast.Stmt
 		return
 	}
 	var args []string
-	if it != nil && it.stands && (it.endQuery > it.firstQuery || it.uses["explain()"]) {
+	readers := t.session.builtins.where(func(b *builtin) bool { return b.stream == readsStream })
+	if it != nil && it.stands && (it.endQuery > it.firstQuery || it.uses.meets(readers)) {
 		if t.queries != it.firstQuery {
 			args = append(args, strconv.Itoa(it.firstQuery))
 		}
@@ -199,7 +200,7 @@ func (t *transcriber) resume(it *item, calls []*ast.Call, statements ...ast.Stmt
 
 // drawingNames are the functions that take a stream from their place in the source, and all that is defined by them.
 func (s *Session) drawingNames() nameSet {
-	names := nameSet{"draw()": true, "replicate()": true, "integrate()": true}
+	names := s.builtins.where(func(b *builtin) bool { return b.random })
 	s.spread(names)
 	delete(names, ownModel)
 	return names

@@ -101,26 +101,8 @@ func (s *Session) expectedOf(e ast.Expr) result.Result {
 			e = d.whole(false).right
 		}
 	}
-	call, ok := e.(*ast.Call)
-	if !ok {
-		return nil
-	}
-	name := callName(call)
-	if dot, ok := call.Function.(*ast.Field); ok {
-		name = dot.Name
-	}
-	if makesFit(name) {
-		return &result.Fit{}
-	}
-	switch name {
-	case "expect", "prob", "evidence", "bayes_factor", "difference", "loo":
-		return &result.Estimate{}
-	case "mode", "maximize":
-		return &result.Optimum{}
-	case "summary", "explain", "sensitivity", "compare":
-		return &result.Table{}
-	case "calibrate":
-		return &result.Table{Diagnostics: []result.Diagnostic{{Name: "replications"}}}
+	if call, ok := e.(*ast.Call); ok {
+		return s.builtins.calledBy(call).gives
 	}
 	return nil
 }

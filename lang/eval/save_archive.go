@@ -131,7 +131,7 @@ func (a *archiver) varies(stmt ast.Stmt, unsettled nameSet) bool {
 		case *ast.Field:
 			name = e.Name
 		}
-		if b := a.session.builtin(name); b != nil && (b.query || b.indexOf("file") >= 0 || b.indexOf("draws") >= 0 || name == "draw" || name == "replicate") {
+		if b := a.session.builtin(name); b != nil && (b.query || b.readsFile || b.random) {
 			return true
 		}
 		return slices.ContainsFunc(resolve.Children(e), visit)

@@ -54,7 +54,7 @@ type Script struct {
 // Session holds definitions and fits. It belongs to one goroutine at a time.
 type Session struct {
 	options  Options
-	builtins map[string]*builtin
+	builtins builtinTable
 	last     *fit
 	journal  *journal // set by Enter
 	program
@@ -100,7 +100,7 @@ func newProgram() program {
 
 // NewSession makes a session with no definitions.
 func NewSession(o Options) *Session {
-	return &Session{options: o, builtins: withHost(builtinTable(), o), program: newProgram()}
+	return &Session{options: o, builtins: withHost(newBuiltinTable(), o), program: newProgram()}
 }
 
 // Methods lists the methods of inference.

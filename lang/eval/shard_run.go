@@ -99,20 +99,11 @@ func (f frame) printed(statement *ast.Print) (r result.Result) {
 // streamsTaken counts the calls in a statement of queries that take a random stream.
 func (s *Session) streamsTaken(statement ast.Stmt) (count int) {
 	for _, call := range ownCalls(statement) {
-		name := calleeName(call)
-		if b := s.builtins[name]; b != nil && b.query && !slices.Contains([]string{"with", "explain", "plot", "report", "save"}, name) {
+		if b := s.builtins.calledBy(call); b.query && b.stream == takesStream {
 			count++
 		}
 	}
 	return count
-}
-
-// calleeName is callName that also knows a query after a dot.
-func calleeName(call *ast.Call) string {
-	if field, ok := call.Function.(*ast.Field); ok {
-		return field.Name
-	}
-	return callName(call)
 }
 
 // openStudies first looks through the script for what is most worth sharing.
@@ -121,13 +112,12 @@ func (s *Session) openStudies() map[ast.Pos]bool {
 		return s.share.studies
 	}
 	s.share.studies = map[ast.Pos]bool{}
-	isSize := func(arg ast.Arg) bool { return arg.Name == "draws" || arg.Name == "trials" || arg.Name == "pool" }
 	for call := range s.callKeys {
-		switch name := calleeName(call); {
+		switch b := s.builtins.calledBy(call); {
 		case call.Source.Name != s.share.script:
-		case name == "replicate" || name == "calibrate":
+		case b.repeats:
 			s.share.studies[call.Pos] = true
-		case slices.Contains([]string{"infer", "expect", "prob", "evidence"}, name) && slices.ContainsFunc(call.Args, isSize):
+		case slices.ContainsFunc(call.Args, func(arg ast.Arg) bool { return slices.Contains(b.sizedBy, arg.Name) }):
 			s.share.sized = true
 		}
 	}

@@ -54,7 +54,20 @@ type Array struct {
 	New func(args []Shape) Kernel
 	// Undefined says, in the user's terms, which arguments give NaN. It may be empty.
 	Undefined string
+	Form      Form
+	// Workspace is the bytes that a kernel needs for each element of the arguments, if that is more than one copy.
+	Workspace float64
 }
+
+// Form says how the elements of an Array's result correspond to those of its arguments.
+type Form uint8
+
+const (
+	General   Form = iota // in none of the ways below
+	Reduction             // one number summarises them all
+	Maximum               // a Reduction that gives the largest, which for an index is the number of groups
+	VectorMap             // one element for each of a vector's, in order, though it depends on others too
+)
 
 // Kernel evaluates an Array. One kernel serves many argument sets in turn,
 // so Backward may not rely on what an earlier Forward left behind.

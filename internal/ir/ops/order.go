@@ -102,7 +102,7 @@ var Quantile = &Array{
 
 // Median is the middle element of an array of any shape, or the mean of the middle two.
 var Median = &Array{
-	Name: "median", Shape: reducesAny("median"), Undefined: "there are no elements",
+	Name: "median", Form: Reduction, Shape: reducesAny("median"), Undefined: "there are no elements",
 	New: func(shapes []Shape) Kernel {
 		r, half := make(ranking, shapes[0].Size()), []float64{0.5}
 		return &kernel{

@@ -10,28 +10,28 @@ import (
 // Reductions of an array of any shape to a scalar. Var and SD divide by n-1. Of no elements,
 // Sum is 0, MinOf is +Inf, and MaxOf and LogSumExp are -Inf.
 var (
-	Sum = reduction("sum", "", vec.Sum, func(grad []float64, adjoint, _ float64, _ []float64) {
+	Sum = reduction(Reduction, "sum", "", vec.Sum, func(grad []float64, adjoint, _ float64, _ []float64) {
 		vec.AddScalar(grad, grad, adjoint)
 	})
-	Mean = reduction("mean", "there are no elements", mean, func(grad []float64, adjoint, _ float64, x []float64) {
+	Mean = reduction(Reduction, "mean", "there are no elements", mean, func(grad []float64, adjoint, _ float64, x []float64) {
 		vec.AddScalar(grad, grad, adjoint/float64(len(x)))
 	})
-	Var = reduction("var", "there are fewer than two elements", variance, func(grad []float64, adjoint, _ float64, x []float64) {
+	Var = reduction(Reduction, "var", "there are fewer than two elements", variance, func(grad []float64, adjoint, _ float64, x []float64) {
 		addCentered(grad, 2*adjoint/float64(len(x)-1), x)
 	})
-	SD = reduction("sd", "there are fewer than two elements", standardDeviation, func(grad []float64, adjoint, sd float64, x []float64) {
+	SD = reduction(Reduction, "sd", "there are fewer than two elements", standardDeviation, func(grad []float64, adjoint, sd float64, x []float64) {
 		if sd != 0 {
 			addCentered(grad, adjoint/(sd*float64(len(x)-1)), x)
 		}
 	})
-	MinOf     = reduction("min", "", least, chosenGradient)
-	MaxOf     = reduction("max", "", greatest, chosenGradient)
-	LogSumExp = &Array{Name: "log_sum_exp", Shape: reducesAny("log_sum_exp"), New: newLogSumExp}
-	Prod      = &Array{Name: "prod", Shape: reducesAny("prod"), New: newProd}
+	MinOf     = reduction(Reduction, "min", "", least, chosenGradient)
+	MaxOf     = reduction(Maximum, "max", "", greatest, chosenGradient)
+	LogSumExp = &Array{Name: "log_sum_exp", Form: Reduction, Shape: reducesAny("log_sum_exp"), New: newLogSumExp}
+	Prod      = &Array{Name: "prod", Form: Reduction, Shape: reducesAny("prod"), New: newProd}
 )
 
-func reduction(name, undefined string, value func(x []float64) float64, gradient func(grad []float64, adjoint, value float64, x []float64)) *Array {
-	return &Array{Name: name, Undefined: undefined, Shape: reducesAny(name), New: func([]Shape) Kernel {
+func reduction(form Form, name, undefined string, value func(x []float64) float64, gradient func(grad []float64, adjoint, value float64, x []float64)) *Array {
+	return &Array{Name: name, Form: form, Undefined: undefined, Shape: reducesAny(name), New: func([]Shape) Kernel {
 		return &kernel{
 			func(out []float64, args [][]float64) { out[0] = value(args[0]) },
 			func(grads [][]float64, adjoint, out []float64, args [][]float64) {
@@ -134,13 +134,13 @@ func newProd(shapes []Shape) Kernel {
 }
 
 // Dot is the sum of the products of two vectors.
-var Dot = &Array{Name: "dot", Shape: reducesTwoVectors("dot"), New: func(shapes []Shape) Kernel {
+var Dot = &Array{Name: "dot", Workspace: 24, Form: Reduction, Shape: reducesTwoVectors("dot"), New: func(shapes []Shape) Kernel {
 	return matMul{rows: 1, inner: shapes[0].Size(), columns: 1}.kernel()
 }}
 
 // Cor is Pearson's correlation of two vectors.
 var Cor = &Array{
-	Name: "cor", Shape: reducesTwoVectors("cor"),
+	Name: "cor", Form: Reduction, Shape: reducesTwoVectors("cor"),
 	Undefined: "a vector is constant or has fewer than two elements",
 	New:       func([]Shape) Kernel { return &kernel{corForward, corBackward} },
 }
@@ -162,7 +162,7 @@ func corBackward(grads [][]float64, adjoint, out []float64, args [][]float64) {
 }
 
 // CumSum is the running total of a vector.
-var CumSum = &Array{Name: "cumsum", Shape: mapsVector("cumsum"), New: func([]Shape) Kernel {
+var CumSum = &Array{Name: "cumsum", Form: VectorMap, Shape: mapsVector("cumsum"), New: func([]Shape) Kernel {
 	return &kernel{
 		func(out []float64, args [][]float64) {
 			total := 0.0

@@ -38,7 +38,7 @@ func newLogSumExp(shapes []Shape) Kernel {
 
 // Softmax is exp(x) scaled to sum to 1.
 var Softmax = &Array{
-	Name: "softmax", Shape: mapsVector("softmax"), Undefined: softmaxUndefined,
+	Name: "softmax", Form: VectorMap, Shape: mapsVector("softmax"), Undefined: softmaxUndefined,
 	New: func([]Shape) Kernel {
 		return &kernel{
 			func(out []float64, args [][]float64) {

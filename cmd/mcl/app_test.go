@@ -212,3 +212,22 @@ func TestExamplesRunAlikeOnAnyThreads(t *testing.T) {
 		})
 	}
 }
+
+func TestCheckReportsEveryError(t *testing.T) {
+	for script, lines := range map[string][]int{
+		"y ~ normal(mu, sigma)\nz = mu + 1\nw = lgo(z)\n":                 {1, 1, 3},
+		"model m { a ~ normal(0, 1) }\nm.expect(a + b)\na\nf(x) = f(x)\n": {2, 3, 4},
+		"a = 1 2\nb = 3\nc = (4\nd <- 5\n":                                {1, 3, 4},
+	} {
+		var got []int
+		for _, e := range invoke(t, script, "check", "--json").results(t, exitError) {
+			got = append(got, e.Line)
+		}
+		if !slices.Equal(got, lines) {
+			t.Errorf("%q: errors on lines %v, want %v", script, got, lines)
+		}
+		if all := invoke(t, script, "run", "--json").results(t, exitError); len(all) != 1 || all[0].Line != lines[0] {
+			t.Errorf("%q: run gives %+v, want only the first error", script, all)
+		}
+	}
+}

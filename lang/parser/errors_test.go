@@ -112,8 +112,13 @@ func TestEveryFailureHasAPlaceAndAHint(t *testing.T) {
 			text = []rune(string(text[:at]) + " " + words[random.IntN(len(words))] + " " + string(text[min(len(text), at+random.IntN(30)):]))
 		}
 		file, err := parseText(string(text))
-		if file == nil && (err == nil || err.Pos.Line < 1 || err.Hint == "" || strings.Contains(err.Message, "limit")) {
-			t.Fatalf("%q: got %v", string(text), err)
+		if file != nil {
+			continue
+		}
+		for _, err := range append(err.Others(), err) {
+			if err.Pos.Line < 1 || err.Hint == "" || strings.Contains(err.Message, "limit") {
+				t.Fatalf("%q: got %v", string(text), err)
+			}
 		}
 	}
 }

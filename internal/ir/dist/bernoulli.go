@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 )
 
 // The Bernoulli families, by the probability of a 1, its log odds, and its normal quantile.
 var (
 	Bernoulli       = bernoulliFamily(countByProbability)
-	BernoulliLogit  = withQuickBernoulliLogit(bernoulliFamily(countByLogit))
-	BernoulliProbit = withQuickBernoulliProbit(bernoulliFamily(countByProbit))
+	BernoulliLogit  = bernoulliFamily(countByLogit).vectorized(quick.BernoulliLogit)
+	BernoulliProbit = bernoulliFamily(countByProbit).vectorized(quick.BernoulliProbit)
 )
 
 func bernoulliFamily(chance countChance) *Family {

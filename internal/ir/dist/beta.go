@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
 // Beta is beta(a, b).
-var Beta = withQuickBeta((&curve{
+var Beta = (&curve{
 	name:    "beta",
 	params:  []Param{{Name: "a", Domain: Positive}, {Name: "b", Domain: Positive}},
 	support: Support{Lower: []Bound{{}}, Upper: []Bound{{Value: 1}}},
@@ -50,7 +51,7 @@ var Beta = withQuickBeta((&curve{
 		}
 		return min(max(x, leastDraw), 1-0x1p-53)
 	},
-}).family())
+}).family().vectorized(quick.Beta)
 
 // betaLogKernel is the log density of the logit of a beta draw x, where rest is 1 - x.
 func betaLogKernel(x, rest, a, b float64) float64 {

@@ -4,12 +4,13 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/num/special"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // BetaBinomial counts the successes in n trials that share one probability, drawn from beta(a, b).
-var BetaBinomial = withQuickBetaBinomial((&countLaw{
+var BetaBinomial = (&countLaw{
 	name:    "beta_binomial",
 	params:  []Param{{Name: "n", Domain: Count}, {Name: "a", Domain: Positive}, {Name: "b", Domain: Positive}},
 	support: countOfTrials(),
@@ -51,7 +52,7 @@ var BetaBinomial = withQuickBetaBinomial((&countLaw{
 		p, q := countByLogit.split(logit)
 		return binomialDraw(r, n, p, q)
 	},
-}).family())
+}).family().vectorized(quick.BetaBinomial)
 
 // betaBinomialMaxSum is the number of terms beyond which an integral is faster than their sum.
 const betaBinomialMaxSum = 5000

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
@@ -54,6 +55,12 @@ func (f *Family) derive(key string, create func() *Family) *Family {
 		known, _ = f.derived.LoadOrStore(key, create())
 	}
 	return known.(*Family)
+}
+
+// vectorized gives f the vector forms that add attaches.
+func (f *Family) vectorized(add func(quick.Functions)) *Family {
+	add(quick.Functions{LogPDF: f.LogPDF, LogCDF: f.LogCDF, LogCCDF: f.LogCCDF})
+	return f
 }
 
 func (f *Family) isTransient() bool {

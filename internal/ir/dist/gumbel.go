@@ -4,10 +4,11 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 )
 
 // Gumbel is gumbel(location, scale), for maxima. exp(-z) is a standard exponential.
-var Gumbel = withQuickGumbel((&curve{
+var Gumbel = (&curve{
 	name:   "gumbel",
 	params: []Param{{Name: "location"}, {Name: "scale", Domain: Positive}},
 	logPDF: func(x float64, p []float64) float64 { return logExponentialDensity((p[0]-x)/p[1]) - math.Log(p[1]) },
@@ -24,7 +25,7 @@ var Gumbel = withQuickGumbel((&curve{
 	},
 	drift: shiftedDrift,
 	draw:  func(r *rng.Stream, p []float64) float64 { return p[0] - p[1]*math.Log(r.Exponential()) },
-}).family())
+}).family().vectorized(quick.Gumbel)
 
 // The functions below describe t, the log of a standard exponential.
 

@@ -4,10 +4,11 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 )
 
 // Laplace is laplace(location, scale).
-var Laplace = withQuickLaplace(symmetric{
+var Laplace = symmetric{
 	logPDF: func(z float64) float64 { return -math.Abs(z) - math.Ln2 },
 	score: func(z float64) float64 {
 		if z == 0 {
@@ -19,4 +20,4 @@ var Laplace = withQuickLaplace(symmetric{
 	invert: func(logCDF float64) float64 { return logCDF + math.Ln2 },
 	hazard: func(z, _ float64) float64 { return 1 / (2*math.Exp(max(z, 0)) - 1) },
 	draw:   func(r *rng.Stream) float64 { return r.Exponential() - r.Exponential() },
-}.shifted("laplace", "location", "scale"))
+}.shifted("laplace", "location", "scale").vectorized(quick.Laplace)

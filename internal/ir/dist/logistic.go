@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
 // Logistic is logistic(location, scale).
-var Logistic = withQuickLogistic(symmetric{
+var Logistic = symmetric{
 	logPDF: func(z float64) float64 { return -math.Abs(z) - 2*special.Softplus(-math.Abs(z)) },
 	score:  func(z float64) float64 { return -math.Tanh(z / 2) },
 	logCDF: func(z float64) float64 { return -special.Softplus(-z) },
@@ -18,4 +19,4 @@ var Logistic = withQuickLogistic(symmetric{
 		u := r.Uniform()
 		return math.Log(u / (1 - u))
 	},
-}.shifted("logistic", "location", "scale"))
+}.shifted("logistic", "location", "scale").vectorized(quick.Logistic)

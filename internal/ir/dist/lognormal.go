@@ -4,10 +4,11 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 )
 
 // LogNormal is lognormal(meanlog, sdlog).
-var LogNormal = withQuickNormalTails((&curve{
+var LogNormal = (&curve{
 	name:    "lognormal",
 	params:  []Param{{Name: "meanlog"}, {Name: "sdlog", Domain: Positive}},
 	support: positiveLine(),
@@ -33,7 +34,7 @@ var LogNormal = withQuickNormalTails((&curve{
 		return x * shiftedDrift(math.Log(max(x, leastDraw)), p, i)
 	},
 	draw: func(r *rng.Stream, p []float64) float64 { return positiveDraw(math.Exp(p[0] + p[1]*r.Normal())) },
-}).family(), true)
+}).family().vectorized(func(f quick.Functions) { quick.NormalTails(f, true) })
 
 // positiveDraw keeps a draw that has underflowed or overflowed inside the positive numbers.
 func positiveDraw(x float64) float64 { return min(max(x, leastDraw), math.MaxFloat64) }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
@@ -50,7 +51,7 @@ func negBinomialFamily(link countMean) *Family {
 			return poissonDraw(r, countTimes(r.Gamma(params[1])/params[1], link.value(params[0])))
 		},
 	}
-	return withQuickNegBinomial(law.family(), link)
+	return law.family().vectorized(func(f quick.Functions) { quick.NegBinomial(f, link.logged) })
 }
 
 // negBinomialTrials is the distribution seen as the successes, each of probability p = 1 - q, before size failures.

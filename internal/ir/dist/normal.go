@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
 // Normal is normal(mean, sd).
-var Normal = withQuickNormalTails(withQuickNormal(unitNormal.shifted("normal", "mean", "sd")), false)
+var Normal = unitNormal.shifted("normal", "mean", "sd").vectorized(quick.Normal)
 
 var unitNormal = symmetric{
 	logPDF: func(z float64) float64 { return -z*z/2 - halfLogTwoPi },

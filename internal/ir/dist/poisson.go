@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/num/special"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -11,7 +12,9 @@ import (
 // The Poisson families, by the mean and by its log.
 var (
 	Poisson    = poissonFamily(countMean{})
-	PoissonLog = withQuickPoissonLog(poissonFamily(countMean{logged: true}))
+	PoissonLog = poissonFamily(countMean{logged: true}).vectorized(func(f quick.Functions) {
+		quick.PoissonLog(f, func(k, logMean float64) float64 { return poissonLogPMF(countMean{logged: true}, k, logMean) })
+	})
 )
 
 const (

@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
 // Weibull is weibull(shape, scale). (x/scale)^shape is a standard exponential.
-var Weibull = withQuickWeibull((&curve{
+var Weibull = (&curve{
 	name:    "weibull",
 	params:  []Param{{Name: "shape", Domain: Positive}, {Name: "scale", Domain: Positive}},
 	support: positiveLine(),
@@ -44,4 +45,4 @@ var Weibull = withQuickWeibull((&curve{
 	draw: func(r *rng.Stream, p []float64) float64 {
 		return positiveDraw(p[1] * math.Exp(math.Log(r.Exponential())/p[0]))
 	},
-}).family())
+}).family().vectorized(quick.Weibull)

@@ -1,4 +1,4 @@
-package dist
+package quick
 
 import (
 	"math"
@@ -52,7 +52,7 @@ func (g gammaSum) add(sign float64, terms ...[]float64) {
 }
 
 func (g gammaSum) addLogFactorials(sign float64, counts []float64) {
-	table := logFactorials()
+	table := LogFactorials()
 	for i, k := range ops.Spread(g.spare, counts) {
 		g.out[i] += sign * table[int(k)]
 	}
@@ -64,7 +64,8 @@ func (g gammaSum) addTimesLog(power []float64, shift float64) {
 	vec.MulAdd(g.out, g.spare, g.x)
 }
 
-func withQuickBeta(f *Family) *Family {
+// Beta adds the beta density.
+func Beta(f Functions) {
 	f.LogPDF.QuickForward = func(out []float64, args [][]float64, s *ops.Scratch) bool {
 		x, a, b := args[0], args[1], args[2]
 		if !vec.Within(x, 1e-300, 1-0x1p-53) || !allShapes(a) || !allShapes(b) {
@@ -81,10 +82,10 @@ func withQuickBeta(f *Family) *Family {
 		g.addTimesLog(b, -1)
 		return true
 	}
-	return f
 }
 
-func withQuickBetaBinomial(f *Family) *Family {
+// BetaBinomial adds the beta-binomial density.
+func BetaBinomial(f Functions) {
 	f.LogPDF.QuickForward = func(out []float64, args [][]float64, s *ops.Scratch) bool {
 		k, n, a, b := args[0], args[1], args[2], args[3]
 		if !allCounts(k) || !allCounts(n) || !allShapes(a) || !allShapes(b) {
@@ -107,13 +108,13 @@ func withQuickBetaBinomial(f *Family) *Family {
 		g.add(-1, b)
 		return true
 	}
-	return f
 }
 
-func withQuickNegBinomial(f *Family, link countMean) *Family {
+// NegBinomial adds the negative binomial density, by the mean or, if logged, by its log.
+func NegBinomial(f Functions, logged bool) {
 	f.LogPDF.QuickForward = func(out []float64, args [][]float64, s *ops.Scratch) bool {
 		k, mean, size := args[0], args[1], args[2]
-		if !allCounts(k) || !allShapes(size) || link.logged && !vec.Within(mean, -200, 200) || !link.logged && !vec.Within(mean, 1e-100, 1e100) {
+		if !allCounts(k) || !allShapes(size) || logged && !vec.Within(mean, -200, 200) || !logged && !vec.Within(mean, 1e-100, 1e100) {
 			return false
 		}
 		g := newGammaSum(out, s)
@@ -121,7 +122,7 @@ func withQuickNegBinomial(f *Family, link countMean) *Family {
 		g.add(-1, size)
 		g.addLogFactorials(-1, k)
 		// With the log odds t = log(mean / size), the rest is k t - (k + size) softplus(t).
-		if copy(g.x, ops.Spread(g.x, mean)); !link.logged {
+		if copy(g.x, ops.Spread(g.x, mean)); !logged {
 			vec.Log(g.x, g.x)
 		}
 		vec.Log(g.spare[:len(size)], size)
@@ -133,5 +134,4 @@ func withQuickNegBinomial(f *Family, link countMean) *Family {
 		g.addTimesLog(size, 0)
 		return true
 	}
-	return f
 }

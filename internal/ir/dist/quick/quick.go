@@ -1,4 +1,6 @@
-package dist
+// Package quick holds vector forms of the commonest log densities and log tails, row by row.
+// Each declines unless every value is ordinary, and the family's scalar form takes over.
+package quick
 
 import (
 	"math"
@@ -9,11 +11,15 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// These are vector forms of the commonest log densities. Each declines unless every value is finite.
+const halfLogTwoPi = 0.91893853320467274178032973640562
+
+// Functions are a family's operations, to which the functions of this package add vector forms.
+type Functions struct{ LogPDF, LogCDF, LogCCDF *ops.Elementwise }
 
 func allOrdinary(x []float64) bool { return vec.Within(x, -math.MaxFloat64, math.MaxFloat64) }
 
-func withQuickNormal(f *Family) *Family {
+// Normal adds the normal's density and tails, and a short cut for single values.
+func Normal(f Functions) {
 	general := f.LogPDF.Value
 	f.LogPDF.Value = func(x []float64) float64 {
 		z := (x[0] - x[1]) / x[2]
@@ -23,7 +29,7 @@ func withQuickNormal(f *Family) *Family {
 		return general(x)
 	}
 	f.LogPDF.QuickForward, f.LogPDF.QuickBackward = normalForward, normalBackward
-	return f
+	NormalTails(f, false)
 }
 
 // standardise sets z to (x - mean) / sd, and reports whether sd is ordinary.
@@ -81,7 +87,8 @@ func normalBackward(grads [][]float64, adjoint, out []float64, args [][]float64,
 	return true
 }
 
-var logFactorials = sync.OnceValue(func() *[1024]float64 {
+// LogFactorials is a table of log(k!).
+var LogFactorials = sync.OnceValue(func() *[1024]float64 {
 	var table [1024]float64
 	for k := range table {
 		table[k] = special.Lgamma(float64(k + 1))
@@ -89,7 +96,8 @@ var logFactorials = sync.OnceValue(func() *[1024]float64 {
 	return &table
 })
 
-func withQuickPoissonLog(f *Family) *Family {
+// PoissonLog adds the Poisson density by the log of the mean. logPMF serves the counts beyond the table.
+func PoissonLog(f Functions, logPMF func(k, logMean float64) float64) {
 	f.LogPDF.QuickForward = func(out []float64, args [][]float64, s *ops.Scratch) bool {
 		counts, logMeans := s.Pair(len(out))
 		counts, logMeans = ops.Spread(counts, args[0]), ops.Spread(logMeans, args[1])
@@ -97,7 +105,7 @@ func withQuickPoissonLog(f *Family) *Family {
 			return false
 		}
 		vec.Exp(out, logMeans)
-		table := logFactorials()
+		table := LogFactorials()
 		for i, k := range counts {
 			switch whole := int(k); {
 			case float64(whole) != k:
@@ -105,7 +113,7 @@ func withQuickPoissonLog(f *Family) *Family {
 			case whole < len(table):
 				out[i] = k*logMeans[i] - out[i] - table[whole]
 			default:
-				out[i] = poissonLogPMF(countMean{logged: true}, k, logMeans[i])
+				out[i] = logPMF(k, logMeans[i])
 			}
 		}
 		return allOrdinary(out)
@@ -120,7 +128,6 @@ func withQuickPoissonLog(f *Family) *Family {
 		ops.Chain(grads[1], adjoint, d)
 		return true
 	}
-	return f
 }
 
 func allBinary(spare, outcomes []float64) bool {
@@ -137,7 +144,8 @@ func oddsAgainst(against, signs []float64, args [][]float64) {
 	vec.Scale(against, against, -1)
 }
 
-func withQuickBernoulliLogit(f *Family) *Family {
+// BernoulliLogit adds the density of outcomes given by their log odds.
+func BernoulliLogit(f Functions) {
 	f.LogPDF.QuickForward = func(out []float64, args [][]float64, s *ops.Scratch) bool {
 		outcomes, spare := s.Pair(len(out))
 		if !allBinary(spare, ops.Spread(outcomes, args[0])) || !allOrdinary(args[1]) {
@@ -159,5 +167,4 @@ func withQuickBernoulliLogit(f *Family) *Family {
 		ops.Chain(grads[1], adjoint, d)
 		return true
 	}
-	return f
 }

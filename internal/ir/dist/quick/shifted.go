@@ -1,4 +1,4 @@
-package dist
+package quick
 
 import (
 	"math"
@@ -91,15 +91,16 @@ func normalHazards(d, logCDF, z []float64) {
 	vec.Exp(d, d)
 }
 
-func withQuickNormalTails(f *Family, logged bool) *Family {
+// NormalTails adds both log tails of a normal or, if logged, of a lognormal.
+func NormalTails(f Functions, logged bool) {
 	tail := shiftedRows{value: special.NormalLogCDFs, slope: normalHazards, logged: logged}
 	tail.attach(f.LogCDF)
 	tail.mirrored = true
 	tail.attach(f.LogCCDF)
-	return f
 }
 
-func withQuickLogistic(f *Family) *Family {
+// Logistic adds the logistic density.
+func Logistic(f Functions) {
 	shiftedRows{density: true,
 		value: func(out, _, z []float64) {
 			vec.Softplus(out, z)
@@ -111,10 +112,10 @@ func withQuickLogistic(f *Family) *Family {
 			vec.Scale(d, d, -2)
 			vec.AddScalar(d, d, 1)
 		}}.attach(f.LogPDF)
-	return f
 }
 
-func withQuickLaplace(f *Family) *Family {
+// Laplace adds the Laplace density.
+func Laplace(f Functions) {
 	shiftedRows{density: true,
 		value: func(out, _, z []float64) {
 			for i, v := range z {
@@ -128,10 +129,10 @@ func withQuickLaplace(f *Family) *Family {
 				}
 			}
 		}}.attach(f.LogPDF)
-	return f
 }
 
-func withQuickGumbel(f *Family) *Family {
+// Gumbel adds the Gumbel density.
+func Gumbel(f Functions) {
 	shiftedRows{density: true, mirrored: true,
 		value: func(out, _, t []float64) {
 			vec.Exp(out, t)
@@ -142,11 +143,10 @@ func withQuickGumbel(f *Family) *Family {
 			vec.Scale(d, d, -1)
 			vec.AddScalar(d, d, 1)
 		}}.attach(f.LogPDF)
-	return f
 }
 
-// withQuickBernoulliProbit takes the normal's log cdf at the predictor, or at its negative for a failure.
-func withQuickBernoulliProbit(f *Family) *Family {
+// BernoulliProbit takes the normal's log cdf at the predictor, or at its negative for a failure.
+func BernoulliProbit(f Functions) {
 	signed := func(z, signs []float64, args [][]float64) bool {
 		if !allBinary(z, ops.Spread(signs, args[0])) {
 			return false
@@ -175,5 +175,4 @@ func withQuickBernoulliProbit(f *Family) *Family {
 		ops.Chain(grads[1], adjoint, d)
 		return true
 	}
-	return f
 }

@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 )
@@ -21,6 +20,15 @@ func TestAnOutsideModuleInfersAtOnceWithoutRaces(t *testing.T) {
 	if err != nil {
 		t.Skipf("the race detector needs go and a C compiler: %v", err)
 	}
+	// Any other output is a race, a disagreement, or the library printing.
+	if output := runInOutsideModule(t, must(os.ReadFile("testdata/embedder/main.go")), true); output != "agreed\n" {
+		t.Fatal(output)
+	}
+}
+
+// runInOutsideModule runs a program that imports the library, beside an empty directory "data", and gives its output.
+func runInOutsideModule(t *testing.T, program []byte, race bool) string {
+	t.Helper()
 	const module = "github.com/mcl-lang/mcl"
 	// With the library's own requirements and sums, the build needs no network.
 	manifest := strings.Replace(string(must(os.ReadFile("go.mod"))), "module "+module, "module example.com/embedder", 1) +
@@ -30,31 +38,20 @@ func TestAnOutsideModuleInfersAtOnceWithoutRaces(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, content := range map[string][]byte{
-		"go.mod": []byte(manifest), "go.sum": must(os.ReadFile("go.sum")), "main.go": must(os.ReadFile("testdata/embedder/main.go")),
-		"manual.go": manualProgram(),
+		"go.mod": []byte(manifest), "go.sum": must(os.ReadFile("go.sum")), "main.go": program,
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), content, 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	run := exec.CommandContext(t.Context(), "go", "run", "-race", ".")
-	run.Dir, run.Env = dir, append(os.Environ(), "CGO_ENABLED=1", "GOWORK=off", "GOPROXY=off")
-	// Any other output is a race, a disagreement, or the library printing.
-	if output, err := run.CombinedOutput(); err != nil || string(output) != "agreed\n" {
+	run := exec.CommandContext(t.Context(), "go", "run", fmt.Sprint("-race=", race), ".")
+	run.Dir, run.Env = dir, append(os.Environ(), "GOWORK=off", "GOPROXY=off")
+	if race {
+		run.Env = append(run.Env, "CGO_ENABLED=1")
+	}
+	output, err := run.CombinedOutput()
+	if err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
-}
-
-// manualProgram runs the snippets of the manual in turn, checks each err, and discards what they print.
-func manualProgram() []byte {
-	var body string
-	for _, block := range strings.Split(string(must(os.ReadFile("docs/embedding.md"))), "```go\n")[1:] {
-		snippet, _, _ := strings.Cut(block, "```")
-		body += regexp.MustCompile(`.*, err := .*\n`).ReplaceAllString(snippet, "${0}must(0, err)\n")
-	}
-	return []byte(`package main
-import ("context"; "fmt"; "math"; "os"; "github.com/mcl-lang/mcl")
-func init() {
-ctx := context.Background()
-` + strings.ReplaceAll(body, "fmt.Println", "_ = fmt.Sprint") + "}")
+	return string(output)
 }

@@ -1,22 +1,13 @@
 package main
 
 import (
-	"os"
 	"strings"
 	"testing"
 )
 
 func TestReadingFiles(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/data.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	_, snippet, _ := strings.Cut(string(manual), "```mcl\n")
-	snippet, _, _ = strings.Cut(snippet, "```")
-	t.Chdir(t.TempDir())
-	if err := os.WriteFile("survey.csv", []byte("id;mass\n;kg\n007;1,5\n7;3\n8;-99\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	inDirectory(t, map[string]string{"survey.csv": "id;mass\n;kg\n007;1,5\n7;3\n8;-99\n"})
+	const snippet = `d = read("survey.csv", decimal = ",", missing = [-99], omit = [2], text = "id"); mean(d.mass[1:2]); `
 	const units = `survey.csv: line 2, column \"mass\": \"kg\" is not a number`
 	for script, want := range map[string]string{
 		snippet:                              "2.25",

@@ -44,7 +44,7 @@ func runIntegrate(c *invocation) value {
 	c.onlyWith("draws", method, "monte_carlo")
 	point, box, sign := c.limits()
 	progress.Query(c.session().ctx, "integrate")
-	f, ctx := c.callable(point, nil), c.session().ctx
+	f, ctx := newCallable(c, point, nil), c.session().ctx
 	var estimate *result.Estimate
 	var err error
 	switch {
@@ -84,18 +84,20 @@ func (c *invocation) limits() (point *array, box integral.Box, sign float64) {
 	return point, box, sign
 }
 
-// integrand lays open the function's formula, from its smallest intermediate results up.
+// integrand returns f with the intermediate results and the constants of its body, in which quadrature looks
+// for breakpoints. If there are too many, the smallest arrays are kept.
 func (f *callable) integrand(c *invocation) integral.Integrand {
 	in := integral.Integrand{At: func(x []float64) float64 { return f.at(x)[0] }, Parts: f.at, Cost: f.cost}
-	if f.output == nil {
+	if f.function == nil {
 		return in
 	}
-	nodes := slices.Concat(graph.Components(f.output)...)
+	body := f.function.Body
+	nodes := slices.Concat(graph.Components(body)...)
 	slices.SortStableFunc(nodes, func(a, b *graph.Node) int { return cmp.Compare(a.Size, b.Size) })
-	parts, size := []*graph.Node{f.output}, 1
+	parts, size := []*graph.Node{body}, 1
 	for _, n := range nodes {
 		isComputed := n.Kind == graph.KindMap || n.Kind == graph.KindSumRows || n.Kind == graph.KindApply
-		if isComputed && n != f.output && size+n.Size <= mostParts {
+		if isComputed && n != body && size+n.Size <= mostParts {
 			parts, size = append(parts, n), size+n.Size
 		}
 		for _, arg := range n.Args {
@@ -104,7 +106,7 @@ func (f *callable) integrand(c *invocation) integral.Integrand {
 			}
 		}
 	}
-	in.Parts, _ = f.evaluator(c, graph.Concat(parts...))
+	in.Parts = compileCallable(c, &graph.Function{Inputs: f.function.Inputs, Body: graph.Concat(parts...)}).at
 	return in
 }
 
@@ -150,7 +152,7 @@ func runFixedPoint(c *invocation) value {
 	if start.size() == 0 || !vec.AllFinite(start.node.Values) {
 		panic(diag.Errorf(c.arg("start").pos, "%s must hold finite numbers", c.role("start")))
 	}
-	f := c.callable(start, slices.Concat(ops.Shape{}, start.shape))
+	f := newCallable(c, start, slices.Concat(ops.Shape{}, start.shape))
 	options.MaxEvaluations = min(max(400_000_000/(f.cost+1), 10_000), 1_000_000)
 	found := fixedpoint.Iterate(c.session().ctx, func(x []float64) []float64 { return slices.Clone(f.at(x)) }, start.node.Values, options)
 	c.session().poll()

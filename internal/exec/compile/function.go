@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
@@ -8,54 +9,110 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
-// Function is a scalar graph of scalar leaves, which any number of goroutines may evaluate at once.
+// Function is a compiled graph.Function. Any number of goroutines may share it, each with its own Evaluator.
 type Function struct {
-	arity    int
-	machines sync.Pool
+	program *Program // its inputs are those of the function, and then the captures
+	inputs  int
+	pool    sync.Pool // of Evaluators, for Draw and Elementwise
 }
 
-// NewFunction compiles output as a function of the inputs.
-func NewFunction(output *graph.Node, inputs []*graph.Node) (*Function, error) {
-	program, err := New(Spec{Inputs: inputs, Outputs: []*graph.Node{output}})
+// NewFunction compiles f. Its only error is a *CycleError.
+func NewFunction(f *graph.Function) (*Function, error) {
+	program, err := New(Spec{Inputs: slices.Concat(f.Inputs, f.Params), Outputs: []*graph.Node{f.Body}})
 	if err != nil {
 		return nil, err
 	}
-	f := &Function{arity: len(inputs)}
-	f.machines.New = func() any { return program.Machine() }
-	return f, nil
+	compiled := &Function{program: program, inputs: len(f.Inputs)}
+	compiled.pool.New = func() any { return compiled.Evaluator() }
+	return compiled, nil
 }
 
-func (f *Function) load(args []float64) *Machine {
-	m := f.machines.Get().(*Machine)
-	for i := range f.arity {
-		m.Input(i)[0] = args[i]
+// Cost is a rough count of the arithmetic in one call.
+func (f *Function) Cost() int { return f.program.Cost() }
+
+// Evaluator is one worker's buffers for a Function without Draw nodes. Only its first Record allocates.
+// The slices that it returns are its own: they may not be changed, and later calls overwrite them.
+type Evaluator struct {
+	machine  *Machine
+	captures [][]float64
+	recorded bool
+}
+
+// Evaluator makes a worker's evaluator.
+func (f *Function) Evaluator() *Evaluator {
+	m := f.program.Machine()
+	m.Prepare()
+	return &Evaluator{machine: m, captures: m.inputs[f.inputs:]}
+}
+
+// SetCaptures copies the values of the captures, which hold for all later calls.
+func (e *Evaluator) SetCaptures(values [][]float64) { e.load(e.captures, values) }
+
+func (e *Evaluator) load(buffers, values [][]float64) {
+	for i, v := range values {
+		copy(buffers[i], v)
 	}
-	return m
+	e.recorded = false
 }
 
-// Draw evaluates the function, with r as the stream of any Draw nodes.
+// Call returns the value of the function.
+func (e *Evaluator) Call(inputs ...[]float64) []float64 {
+	e.load(e.machine.inputs, inputs)
+	e.machine.Rerun()
+	return e.machine.outputs[0]
+}
+
+// Record is Call, and also prepares for any number of VJPs at these inputs, such as one for each row of a Jacobian.
+func (e *Evaluator) Record(inputs ...[]float64) []float64 {
+	e.load(e.machine.inputs, inputs)
+	e.machine.record()
+	e.recorded = true
+	return e.machine.outputs[0]
+}
+
+// VJP is the vector-Jacobian product: the gradient of the value's dot product with cotangent, by each input and
+// then by each capture. It must follow Record, with no Call or SetCaptures in between.
+func (e *Evaluator) VJP(cotangent []float64) [][]float64 {
+	if !e.recorded {
+		panic("compile: VJP without Record")
+	}
+	e.machine.pullBack(cotangent)
+	return e.machine.slopes
+}
+
+// borrow takes an Evaluator from the pool, and sets its inputs and then its captures, all scalars.
+func (f *Function) borrow(args []float64) *Evaluator {
+	e := f.pool.Get().(*Evaluator)
+	for i, buffer := range e.machine.inputs {
+		buffer[0] = args[i]
+	}
+	return e
+}
+
+// Draw evaluates a function of scalars at its inputs and then its captures, with r as the stream of its Draw nodes.
 func (f *Function) Draw(r *rng.Stream, args []float64) float64 {
-	m := f.load(args)
-	defer f.machines.Put(m)
-	if r != nil {
-		m.Use(r)
-	}
-	m.Run()
-	return m.Output(0)[0]
+	e := f.borrow(args)
+	defer f.pool.Put(e)
+	e.machine.Use(r)
+	e.machine.Run()
+	return e.machine.outputs[0][0]
 }
 
-// Elementwise is the operation that evaluates a function without Draw nodes.
+// Elementwise returns a function of scalars as an operation on its inputs and then its captures.
 func (f *Function) Elementwise(name string) *ops.Elementwise {
 	return &ops.Elementwise{
-		Name: name, Arity: f.arity,
-		Value: func(args []float64) float64 { return f.Draw(nil, args) },
+		Name: name, Arity: len(f.program.inputs),
+		Value: func(args []float64) float64 {
+			e := f.borrow(args)
+			defer f.pool.Put(e)
+			return e.Call()[0]
+		},
 		Partials: func(args []float64, _ float64, _ uint64, d []float64) {
-			m := f.load(args)
-			defer f.machines.Put(m)
-			m.Prepare()
-			m.Gradient()
-			for i := range f.arity {
-				d[i] = m.Slope(i)[0]
+			e := f.borrow(args)
+			defer f.pool.Put(e)
+			e.Record()
+			for i, slope := range e.VJP(one) {
+				d[i] = slope[0]
 			}
 		},
 	}

@@ -96,20 +96,28 @@ func (m *Machine) Rerun() {
 
 // Gradient is Rerun, and also finds the gradient of the first output, a scalar, which it returns.
 func (m *Machine) Gradient() float64 {
+	m.record()
+	m.pullBack(one)
+	return m.outputs[0][0]
+}
+
+// record is Rerun, and also keeps what pullBack needs.
+func (m *Machine) record() {
 	if m.adjoints == nil {
 		m.bindBackward()
 	}
 	for _, forward := range m.recording {
 		forward()
 	}
+}
+
+// pullBack sets the slopes to the gradient of the first output's dot product with cotangent.
+func (m *Machine) pullBack(cotangent []float64) {
 	clear(m.adjointArena)
-	if m.seed != nil {
-		m.seed[0] = 1
-	}
+	copy(m.seed, cotangent)
 	for i := len(m.backward) - 1; i >= 0; i-- {
 		m.backward[i]()
 	}
-	return m.outputs[0][0]
 }
 
 // Slope is the gradient by the i-th input, a varying one, after Gradient.

@@ -20,19 +20,26 @@ func (s selection) of(n *Node, index []int32) *Node {
 	if n.Size == 1 || len(index) == 0 || len(index) == n.Size && isRange(index, 0) {
 		return Gather(n, index)
 	}
+	return s.once(n, index, func() *Node {
+		distinct, positions := Distinct(index, n.Size)
+		switch len(distinct) {
+		case len(index):
+			return s.push(n, index)
+		case n.Size:
+			return Gather(n, index)
+		}
+		return Gather(s.push(n, distinct), positions)
+	})
+}
+
+// once returns what build gave for these elements of n, and calls it only the first time.
+func (s selection) once(n *Node, index []int32, build func() *Node) *Node {
 	for _, earlier := range s[n] {
 		if slices.Equal(earlier.index, index) {
 			return earlier.node
 		}
 	}
-	var node *Node
-	if distinct, positions := Distinct(index, n.Size); len(distinct) == len(index) {
-		node = s.push(n, index)
-	} else if len(distinct) == n.Size {
-		node = Gather(n, index)
-	} else {
-		node = Gather(s.push(n, distinct), positions)
-	}
+	node := build()
 	s[n] = append(s[n], selected{index, node})
 	return node
 }

@@ -17,6 +17,11 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # The samplers' hooks are deprecated for every caller but the method chooser.
+      - path: ^internal/infer/
+        linters: [staticcheck]
+        text: "SA1019: .* is deprecated: It is a hook for mcl's method chooser"
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

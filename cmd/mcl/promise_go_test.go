@@ -39,11 +39,16 @@ func libraries(t *testing.T, pattern string) (packages []*types.Package) {
 	return packages
 }
 
+func isInternal(p *types.Package) bool {
+	return p != nil && slices.Contains(strings.Split(p.Path(), "/"), "internal")
+}
+
+func publicLibraries(t *testing.T) []*types.Package {
+	return slices.DeleteFunc(libraries(t, module+"/..."), isInternal)
+}
+
 func goFacts(t *testing.T, f facts) {
-	for _, p := range libraries(t, module+"/...") {
-		if slices.Contains(strings.Split(p.Path(), "/"), "internal") {
-			continue
-		}
+	for _, p := range publicLibraries(t) {
 		for _, name := range p.Scope().Names() {
 			if object := p.Scope().Lookup(name); object.Exported() {
 				f.addObject(strings.TrimPrefix(p.Path(), "github.com/mcl-lang/")+"."+name, object)
@@ -73,7 +78,11 @@ func (f facts) addObject(name string, object types.Object) {
 	case *types.Func:
 		f.add("%s %s", name, typeText(object.Type()))
 	case *types.TypeName:
-		f.addType(name, object.Type())
+		if internalAlias(object) != nil {
+			f.add("%s alias", name) // the contents of an internal type are not promised, and nor is its package
+		} else {
+			f.addType(name, object.Type())
+		}
 	}
 }
 

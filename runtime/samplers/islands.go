@@ -65,6 +65,8 @@ func newSMC(run Run, dim int, options SMCOptions) *SMC {
 }
 
 // Pilot is the first and cheaper part of Prepare, which tunes what the islands share but not their size.
+//
+// Deprecated: It is a hook for mcl's method chooser. Call Prepare or Extend instead.
 func (s *SMC) Pilot() error {
 	if s.prepare == nil {
 		return nil
@@ -168,6 +170,8 @@ func (s *SMC) LogEvidence() (value, se float64) {
 }
 
 // Steady reports whether islands of the size that Prepare settled on roughly agree on the evidence.
+//
+// Deprecated: It is a hook for mcl's method chooser. Use EffectiveIslands instead.
 func (s *SMC) Steady() bool { return s.steady }
 
 // Diverged reports whether any of the pilot's Hamiltonian moves on the target itself diverged, as they do
@@ -193,6 +197,8 @@ func (s *SMC) Steps() int { return s.steps }
 func (s *SMC) Evaluations() int { return s.evaluations }
 
 // IslandCost is about the number of evaluations that one more island takes.
+//
+// Deprecated: It is a hook for mcl's method chooser. Use Evaluations instead.
 func (s *SMC) IslandCost() float64 { return s.islandCost }
 
 func sampleSD(x []float64) float64 {

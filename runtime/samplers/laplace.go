@@ -16,8 +16,12 @@ type LaplaceOptions struct {
 	// Plain asks for the normal approximation at the mode, with no weights to correct it.
 	Plain bool
 	// Prior, if not nil, gives up to that many draws from the prior, which say where to look for distant mass.
+	//
+	// Deprecated: It is a hook for mcl's method chooser. Leave it nil.
 	Prior func(count int) [][]float64
 	// Scouts is the number of draws in the first stage of the search for distant mass.
+	//
+	// Deprecated: It is a hook for mcl's method chooser. Leave it zero.
 	Scouts int
 }
 
@@ -86,6 +90,8 @@ func usualDF(dim int) float64 { return float64(8 + 4*dim) }
 
 // Pilot gives the ESS fraction and the Pareto k of the first weights under the final proposal.
 // They are 0 and +Inf if there are no weights to judge, and k is +Inf if the ESS is too low to go on.
+//
+// Deprecated: It is a hook for mcl's method chooser. Judge the weights of the Sample instead.
 func (s *Laplace) Pilot() (essFraction, paretoK float64) {
 	if s.options.Plain || s.prepare() != nil {
 		return 0, math.Inf(1)
@@ -128,6 +134,8 @@ func (s *Laplace) Evaluations() int {
 }
 
 // Refit fits a new proposal to all the draws so far, and discards them. It reports false if it cannot.
+//
+// Deprecated: It is a hook for mcl's method chooser. Extend refines the proposal by itself.
 func (s *Laplace) Refit() bool {
 	if s.chosen == nil || s.chosen.proposal == nil || s.count < pilotDraws {
 		return false
@@ -141,6 +149,8 @@ func (s *Laplace) Refit() bool {
 }
 
 // Widen is Refit, but also gives a share of the draws to much wider proposals, so that the far tails get even weights.
+//
+// Deprecated: It is a hook for mcl's method chooser. Extend refines the proposal by itself.
 func (s *Laplace) Widen() bool {
 	if s.chosen == nil || s.chosen.proposal == nil {
 		return false

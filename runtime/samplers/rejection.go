@@ -195,6 +195,8 @@ func (s *Rejection) Trials() int { return s.trials }
 func (s *Rejection) LogBound() float64 { return s.logBound }
 
 // LogRatios are those of the accepted draws. They may not be changed.
+//
+// Deprecated: It is a hook for mcl's method chooser. Use LogBound instead.
 func (s *Rejection) LogRatios() []float64 { return s.ratios }
 
 // Acceptance is the share of the trials that were accepted.

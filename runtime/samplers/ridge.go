@@ -21,6 +21,8 @@ const (
 
 // MissesRidge reports whether the target has a thin ridge that bends away from the proposal while it still holds
 // mass. No draw lands there, so the weights look sound.
+//
+// Deprecated: It is a hook for mcl's method chooser. Call infer through package mcl for this check.
 func (s *Laplace) MissesRidge() bool {
 	if s.options.Plain || s.dim < 2 || s.dim > mostScannedDim || s.prepare() != nil {
 		return false

@@ -4,8 +4,9 @@
 // No algorithm looks at the clock. Work is cut into numbered blocks or chains, each with its own
 // random stream, so a result depends on the key and never on the number of threads.
 //
-// Its exported names are covered by the promise in docs/compatibility.md, but the internal types that they
-// mention are not. Most programs need only package mcl.
+// Its exported names are covered by the promise in docs/compatibility.md, but the contents of the types in aliases.go
+// are not. Names marked as deprecated exist only for the method chooser; they keep working. Most programs need only
+// package mcl.
 package samplers
 
 import (

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -83,44 +84,30 @@ func (inst *instance) reaches(root *graph.Node, eitherBranch bool, found func(n 
 		inst.session.poll()
 		for w.push(root, i); len(w.stack) > 0; {
 			top := w.stack[len(w.stack)-1]
-			if w.stack = w.stack[:len(w.stack)-1]; found(top.node, top.at) {
+			if w.stack = w.stack[:len(w.stack)-1]; found(top.Node, top.At) {
 				return true
 			}
-			w.expand(top.node, top.at)
+			w.expand(top)
 		}
 	}
 	return false
-}
-
-type element struct {
-	node *graph.Node
-	at   int
 }
 
 // elementWalk follows dependence element by element.
 type elementWalk struct {
 	inst         *instance
 	eitherBranch bool
-	stack        []element
+	stack        []analysis.Element
 	seen         map[*graph.Node][]bool
 	choices      map[*graph.Node]*array
 }
 
-// push notes an element of a node, which is broadcast if it is a scalar.
 func (w *elementWalk) push(n *graph.Node, at int) {
 	if w.seen[n] == nil {
 		w.seen[n] = make([]bool, n.Size)
 	}
-	if at %= n.Size; !w.seen[n][at] {
-		w.seen[n][at], w.stack = true, append(w.stack, element{n, at})
-	}
-}
-
-func (w *elementWalk) pushRun(n *graph.Node, start, length int) {
-	const bytesPerElement = 48 // on a stack that grows by copying
-	w.inst.session.reserve(w.inst.session.at, bytesPerElement*float64(length))
-	for at := start + length - 1; at >= start; at-- {
-		w.push(n, at)
+	if !w.seen[n][at] {
+		w.seen[n][at], w.stack = true, append(w.stack, analysis.Element{Node: n, At: at})
 	}
 }
 
@@ -138,39 +125,26 @@ func (w *elementWalk) choice(n *graph.Node, at int) (float64, bool) {
 	return x, !result.IsNA(x)
 }
 
-func (w *elementWalk) expand(n *graph.Node, at int) {
-	switch {
-	case n.Kind == graph.KindGather:
-		w.push(n.Args[0], int(n.Index[at]))
-	case n.Kind == graph.KindConcat:
-		part, inner := n.Locate(at)
-		w.push(n.Args[part], inner)
-	case n.Kind == graph.KindSumRows:
-		width := n.Args[0].Size / n.Size
-		w.pushRun(n.Args[0], at*width, width)
-	case n.Kind == graph.KindApply:
-		for i, a := range n.Args {
-			w.pushRun(a, at/(n.Size/n.Batch)*n.Shapes[i].Size(), n.Shapes[i].Size())
-		}
-	case n.Kind == graph.KindPick:
-		w.push(n.Args[1], at)
-		x, settled := w.choice(n.Args[1], at)
-		for k := range n.Extent {
-			if settled && x == float64(k+1) || !settled && w.eitherBranch {
-				w.push(n.Args[0], n.Picked(at, float64(k+1)))
+func (w *elementWalk) expand(e analysis.Element) {
+	if n := e.Node; n.Kind == graph.KindPick || n.Op == ops.Where {
+		operands := e.Operands(nil)
+		w.push(operands[0].Node, operands[0].At)
+		x, settled := w.choice(operands[0].Node, operands[0].At)
+		for k, branch := range operands[1:] {
+			taken := n.Kind == graph.KindPick && x == float64(k+1) || n.Op == ops.Where && (x == 0) == (k == 1)
+			if settled && taken || !settled && w.eitherBranch {
+				w.push(branch.Node, branch.At)
 			}
 		}
-	case n.Op == ops.Where:
-		w.push(n.Args[0], at)
-		x, settled := w.choice(n.Args[0], at)
-		for branch, a := range n.Args[1:] {
-			if settled && (x == 0) == (branch == 1) || !settled && w.eitherBranch {
-				w.push(a, at)
-			}
+		return
+	}
+	const bytesPerElement = 48 // on a stack that grows by copying
+	for _, read := range analysis.Reads(make([]analysis.Read, 0, 3), e.Node, e.At) {
+		if read.Count > 1 {
+			w.inst.session.reserve(w.inst.session.at, bytesPerElement*float64(read.Count))
 		}
-	default:
-		for _, a := range n.Args {
-			w.push(a, at)
+		for k := read.Count - 1; k >= 0; k-- {
+			w.push(read.Node, read.At(e.At/analysis.ItemSize(e.Node), k))
 		}
 	}
 }

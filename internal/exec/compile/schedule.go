@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
@@ -12,13 +13,7 @@ import (
 // CycleError says that an element depends on itself.
 type CycleError struct {
 	// Path has the elements of the cycle, each of which needs the next. The last needs the first.
-	Path []Element
-}
-
-// Element is one element of a node.
-type Element struct {
-	Node *graph.Node
-	At   int
+	Path []analysis.Element
 }
 
 func (e *CycleError) Error() string { return "the definitions form a cycle: a value depends on itself" }
@@ -91,7 +86,7 @@ func (s *scheduler) reserve(n int) int32 {
 	return int32(s.registers - n)
 }
 
-func (s *scheduler) register(e Element) int32 {
+func (s *scheduler) register(e analysis.Element) int32 {
 	if registers := s.members[e.Node]; registers != nil {
 		return registers[e.At]
 	}
@@ -100,16 +95,16 @@ func (s *scheduler) register(e Element) int32 {
 
 // scheduleAll searches depth first with a stack of its own, since a chain may be millions of elements long.
 func (s *scheduler) scheduleAll(n *graph.Node) error {
-	var path, needs []Element
+	var path, needs []analysis.Element
 	var operands []int32
 	for i := range n.Size {
 		if s.members[n][i] == unscheduled {
-			path = append(path, Element{n, i})
+			path = append(path, analysis.Element{Node: n, At: i})
 		}
 		for len(path) > 0 {
 			top := path[len(path)-1]
 			s.members[top.Node][top.At] = waiting
-			needs, operands = needsOf(needs[:0], top), operands[:0]
+			needs, operands = top.Operands(needs[:0]), operands[:0]
 			for _, need := range needs {
 				register := s.register(need)
 				if register == waiting {
@@ -130,42 +125,7 @@ func (s *scheduler) scheduleAll(n *graph.Node) error {
 	return nil
 }
 
-// needsOf appends the elements that e is computed from.
-func needsOf(needs []Element, e Element) []Element {
-	n, i := e.Node, e.At
-	span := func(a *graph.Node, start, size int) {
-		for j := range size {
-			needs = append(needs, Element{a, (start + j) % a.Size})
-		}
-	}
-	switch n.Kind {
-	case graph.KindGather:
-		span(n.Args[0], int(n.Index[i]), 1)
-	case graph.KindConcat:
-		part, at := n.Locate(i)
-		span(n.Args[part], at, 1)
-	case graph.KindSumRows:
-		width := n.Args[0].Size / n.Size
-		span(n.Args[0], i*width, width)
-	case graph.KindPick:
-		span(n.Args[1], i, 1)
-		for k := range n.Extent {
-			span(n.Args[0], int(n.Index[i])+k*n.Stride, 1)
-		}
-	case graph.KindApply, graph.KindDraw:
-		for j, a := range n.Args {
-			size := n.Shapes[j].Size()
-			span(a, i/(n.Size/n.Batch)*size, size)
-		}
-	default:
-		for _, a := range n.Args {
-			span(a, i, 1)
-		}
-	}
-	return needs
-}
-
-func (s *scheduler) emit(e Element, operands []int32) {
+func (s *scheduler) emit(e analysis.Element, operands []int32) {
 	n, registers := e.Node, s.members[e.Node]
 	arithmetic := func(code opcode, a, b int32) int32 {
 		s.code = append(s.code, instruction{code, s.reserve(1), a, b})
@@ -190,11 +150,8 @@ func (s *scheduler) emit(e Element, operands []int32) {
 	}
 }
 
-func (s *scheduler) emitCall(e Element, operands []int32) {
-	n, width := e.Node, 1
-	if n.Kind == graph.KindApply || n.Kind == graph.KindDraw {
-		width = n.Size / n.Batch
-	}
+func (s *scheduler) emitCall(e analysis.Element, operands []int32) {
+	n, width := e.Node, analysis.ItemSize(e.Node)
 	callee := slices.Index(s.callees, n)
 	if callee < 0 {
 		callee, s.callees = len(s.callees), append(s.callees, n)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -25,7 +26,7 @@ func checkCycles(m *model.Model) error {
 		}
 	}
 	if cycle := compile.FindCycle(roots...); cycle != nil {
-		return cycleError(cycle, func(e compile.Element) (*model.Quantity, int) { return variables[e.Node], e.At })
+		return cycleError(cycle, func(e analysis.Element) (*model.Quantity, int) { return variables[e.Node], e.At })
 	}
 	draws, sites := map[*graph.Node]*graph.Node{}, map[*graph.Sampler]*model.Site{}
 	for _, site := range m.Sites {
@@ -33,7 +34,7 @@ func checkCycles(m *model.Model) error {
 		draws[site.Leaf], sites[draw.Sampler], roots = draw, site, append(roots, site.Leaf)
 	}
 	if cycle := compile.FindCycle(graph.Substitute(draws).Nodes(roots)...); cycle != nil {
-		return cycleError(cycle, func(e compile.Element) (*model.Quantity, int) {
+		return cycleError(cycle, func(e analysis.Element) (*model.Quantity, int) {
 			if e.Node.Kind != graph.KindDraw {
 				return nil, 0
 			}
@@ -44,7 +45,7 @@ func checkCycles(m *model.Model) error {
 	return nil
 }
 
-func cycleError(cycle *compile.CycleError, identify func(compile.Element) (*model.Quantity, int)) error {
+func cycleError(cycle *compile.CycleError, identify func(analysis.Element) (*model.Quantity, int)) error {
 	const shown = 6
 	var names []string
 	var first *model.Quantity

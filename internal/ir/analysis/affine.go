@@ -1,5 +1,5 @@
 // Package analysis finds facts about a graph, and leaves it as it is: which elements an element reads,
-// which rows are alike, and what is affine in what.
+// which rows are alike, what bounds a node, and what is affine in what.
 package analysis
 
 import (
@@ -115,25 +115,15 @@ func (f *AffineFinder) expand(n *graph.Node) *Affine {
 }
 
 func (f *AffineFinder) expandMap(n *graph.Node) *Affine {
-	a, b := n.Args[0], n.Args[len(n.Args)-1]
-	switch {
-	case n.Op == ops.Add:
-		return f.Of(a).Plus(f.Of(b))
-	case n.Op == ops.Sub:
-		return f.Of(a).Minus(f.Of(b))
-	case n.Op == ops.Neg:
-		return f.Of(a).Times(graph.Scalar(-1))
-	case n.Op == ops.Mul && f.isFree(a):
-		return f.Of(b).Times(a)
-	case n.Op == ops.Mul && f.isFree(b):
-		return f.Of(a).Times(b)
-	case n.Op == ops.Div && f.isFree(b):
-		return f.Of(a).Each(b.Size, func(x *graph.Node) *graph.Node { return graph.Div(x, b) })
-	case n.Op == ops.Where && f.isFree(a):
-		chosen := f.Of(n.Args[1]).Each(a.Size, func(x *graph.Node) *graph.Node { return graph.Map(ops.Where, a, x, graph.Scalar(0)) })
-		return chosen.Plus(f.Of(b).Each(a.Size, func(x *graph.Node) *graph.Node { return graph.Map(ops.Where, a, graph.Scalar(0), x) }))
+	if condition := n.Args[0]; n.Op == ops.Where && f.isFree(condition) {
+		chosen := f.Of(n.Args[1]).Each(condition.Size, func(x *graph.Node) *graph.Node { return graph.Map(ops.Where, condition, x, graph.Scalar(0)) })
+		other := f.Of(n.Args[2]).Each(condition.Size, func(x *graph.Node) *graph.Node { return graph.Map(ops.Where, condition, graph.Scalar(0), x) })
+		return chosen.Plus(other)
 	}
-	return nil
+	over := func(a *Affine, by *graph.Node) *Affine {
+		return a.Each(by.Size, func(x *graph.Node) *graph.Node { return graph.Div(x, by) })
+	}
+	return AffineRules[Affine]{f.Of, f.isFree, (*Affine).Plus, (*Affine).Times, over}.Map(n)
 }
 
 func (f *AffineFinder) expandSum(n *graph.Node) *Affine {
@@ -174,14 +164,7 @@ func (f *AffineFinder) expandPick(n *graph.Node) *Affine {
 func (f *AffineFinder) expandLinear(n *graph.Node) *Affine {
 	sum := &Affine{Rows: n.Size, Offset: graph.Const(n.Linear.Offset)}
 	for _, term := range n.Linear.Terms {
-		source := n.Args[term.Arg]
-		var form *Affine
-		if f.isAtom != nil {
-			form = elementsOf(source, term.Index)
-		} else {
-			form = f.Of(source).Select(term.Index, n.Size)
-		}
-		sum = sum.Plus(form.Times(graph.Const(term.Coef)))
+		sum = sum.Plus(f.factor(n.Args[term.Arg], term.Index, n.Size).Times(graph.Const(term.Coef)))
 	}
 	return sum
 }

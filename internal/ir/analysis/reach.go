@@ -32,7 +32,7 @@ func Reach(leaf *graph.Node, roots []*graph.Node) map[*graph.Node][][]int32 {
 		for _, n := range component {
 			switch {
 			case !dependence.Has(n):
-			case graph.IsRecurrence(component):
+			case graph.IsRecurrence(component), n.Kind == graph.KindTotal:
 				r.sets[n] = slices.Repeat([][]int32{r.all}, n.Size)
 			default:
 				if r.sets[n] = r.of(n); r.work > maxReachWork {
@@ -45,68 +45,29 @@ func Reach(leaf *graph.Node, roots []*graph.Node) map[*graph.Node][][]int32 {
 }
 
 func (r *reach) of(n *graph.Node) [][]int32 {
-	sets := make([][]int32, n.Size)
-	switch n.Kind {
-	case graph.KindLeaf:
-		for i := range sets {
-			sets[i] = r.all[i : i+1]
+	return Propagate(n, r.sets, func(items [][]int32, reads []Read) {
+		sets := make([][][]int32, len(reads))
+		for j, read := range reads {
+			sets[j] = r.sets[read.Node]
 		}
-	case graph.KindConcat:
-		for i, part := range n.Args {
-			copy(sets[n.Index[i]:], r.sets[part])
-		}
-	case graph.KindApply, graph.KindDraw:
-		width := n.Size / n.Batch
-		for b := 0; b < n.Batch && r.work <= maxReachWork; b++ {
-			for j, a := range n.Args {
-				size := n.Shapes[j].Size()
-				r.add(a, b*size, size, 1)
+		for i := 0; i < len(items) && r.work <= maxReachWork; i++ {
+			for j := range reads {
+				// A zero coefficient passes on a NaN, which the leaf itself never holds.
+				if read := &reads[j]; read.Coef == nil || read.Node != r.leaf || graph.At(read.Coef, i) != 0 {
+					r.add(sets[j], read, i)
+				}
 			}
-			set := r.take()
-			for i := range width {
-				sets[b*width+i] = set
+			if items[i] = r.take(); n == r.leaf {
+				items[i] = r.all[i : i+1]
 			}
 		}
-	default:
-		for i := 0; i < n.Size && r.work <= maxReachWork; i++ {
-			r.addNeeds(n, i)
-			sets[i] = r.take()
-		}
-	}
-	return sets
+	})
 }
 
-func (r *reach) addNeeds(n *graph.Node, i int) {
-	switch n.Kind {
-	case graph.KindGather:
-		r.add(n.Args[0], int(n.Index[i]), 1, 1)
-	case graph.KindMap, graph.KindRef:
-		for _, a := range n.Args {
-			r.add(a, i, 1, 1)
-		}
-	case graph.KindSumRows:
-		width := n.Args[0].Size / n.Size
-		r.add(n.Args[0], i*width, width, 1)
-	case graph.KindPick:
-		r.add(n.Args[0], int(n.Index[i]), n.Extent, n.Stride)
-		r.add(n.Args[1], i, 1, 1)
-	case graph.KindLinear:
-		for _, term := range n.Linear.Terms {
-			// A zero coefficient passes on a NaN, which the leaf itself never holds.
-			if a := n.Args[term.Arg]; a != r.leaf || graph.At(term.Coef, i) != 0 {
-				r.add(a, int(graph.At(term.Index, i)), 1, 1)
-			}
-		}
-	default:
-		r.largest = r.all
-	}
-}
-
-// add puts into the union the sets of count elements of a node. Positions wrap, as a shared argument needs.
-func (r *reach) add(n *graph.Node, start, count, stride int) {
-	sets := r.sets[n]
-	for k := 0; sets != nil && k < count && len(r.largest) < len(r.all); k++ {
-		set := sets[(start+k*stride)%len(sets)]
+// add puts into the union the sets of the elements that an item reads.
+func (r *reach) add(sets [][]int32, read *Read, item int) {
+	for k := 0; sets != nil && k < read.Count && len(r.largest) < len(r.all); k++ {
+		set := sets[read.At(item, k)]
 		if len(set) > len(r.largest) {
 			r.largest = set
 		}

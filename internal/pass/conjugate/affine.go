@@ -3,6 +3,7 @@ package conjugate
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
@@ -55,39 +56,15 @@ func (a *matcher) computeAffine(n *graph.Node) *form {
 }
 
 func (a *matcher) affineMap(n *graph.Node) *form {
-	x, y := a.affine.of(n.Args[0]), a.affine.of(n.Args[len(n.Args)-1])
-	switch {
-	case x == nil || y == nil:
-	case n.Op == ops.Add:
-		return a.plus(x, y)
-	case n.Op == ops.Sub:
-		return a.plus(x, scaled(y, graph.Scalar(-1)))
-	case n.Op == ops.Neg:
-		return scaled(x, graph.Scalar(-1))
-	case n.Op == ops.Mul && x.isFree():
-		return scaled(y, x.parts[offset])
-	case n.Op == ops.Mul && y.isFree():
-		return scaled(x, y.parts[offset])
-	case n.Op == ops.Div && y.isFree():
-		return scaled(x, graph.Div(graph.Scalar(1), y.parts[offset]))
-	}
-	return nil
+	return analysis.AffineRules[form]{
+		Of: a.affine.of, Plus: a.plus,
+		IsFree: func(n *graph.Node) bool { return a.free(n) != nil },
+		Times:  func(x *form, by *graph.Node) *form { return scaled(x, a.free(by)) },
+		Over:   func(x *form, by *graph.Node) *form { return scaled(x, graph.Div(graph.Scalar(1), a.free(by))) },
+	}.Map(n)
 }
 
-func (a *matcher) plus(x, y *form) *form {
-	if x == nil || y == nil {
-		return nil
-	}
-	index := a.sharedIndex(x.index, y.index)
-	if index == nil {
-		return nil
-	}
-	sum := &form{index: index}
-	for i := range x.parts {
-		sum.parts = append(sum.parts, graph.Narrow(graph.Add(x.parts[i], y.parts[i])))
-	}
-	return sum
-}
+func (a *matcher) plus(x, y *form) *form { return a.combine(x, y, ops.Add, ops.Add) }
 
 func scaled(x *form, factor *graph.Node) *form {
 	if x == nil {

@@ -90,6 +90,21 @@ func (f *finder) choose(sources []*graph.Node, build func([]*graph.Node) *graph.
 // rows is the form of some elements of a node. One entry of index stands for every row.
 func (f *finder) rows(n *graph.Node, index []int32) *form { return f.of(graph.Gather(n, index)) }
 
+// combine joins two forms part by part, each with its operation. It is nil if either is, or if a row might use two elements.
+func (a *matcher) combine(x, y *form, operations ...*ops.Elementwise) *form {
+	if x == nil || y == nil {
+		return nil
+	}
+	joined := &form{index: a.sharedIndex(x.index, y.index)}
+	if joined.index == nil {
+		return nil
+	}
+	for i, op := range operations {
+		joined.parts = append(joined.parts, graph.Narrow(graph.Map(op, x.parts[i], y.parts[i])))
+	}
+	return joined
+}
+
 // sharedIndex is the index of a function of two forms, or nil if a row might use two elements.
 func (a *matcher) sharedIndex(x, y *graph.Node) *graph.Node {
 	switch {

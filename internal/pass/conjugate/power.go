@@ -40,20 +40,7 @@ func (a *matcher) computePower(n *graph.Node) *form {
 	return asPower(a.affine.of(n))
 }
 
-func (a *matcher) product(x, y *form) *form {
-	if x == nil || y == nil {
-		return nil
-	}
-	index := a.sharedIndex(x.index, y.index)
-	if index == nil {
-		return nil
-	}
-	return &form{index, []*graph.Node{
-		graph.Narrow(graph.Mul(x.parts[coefficient], y.parts[coefficient])),
-		graph.Narrow(graph.Add(x.parts[power], y.parts[power])),
-		graph.Narrow(graph.Add(x.parts[complementPower], y.parts[complementPower])),
-	}}
-}
+func (a *matcher) product(x, y *form) *form { return a.combine(x, y, ops.Mul, ops.Add, ops.Add) }
 
 func raised(x *form, exponent float64) *form {
 	if x == nil {

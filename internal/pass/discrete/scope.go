@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
@@ -92,7 +93,7 @@ func (s *scopes) learn(roots ...*graph.Node) {
 		all := []scope{nothing}
 		for _, n := range component {
 			for _, a := range n.Args {
-				s.addItems(all, a, a.Size)
+				s.add(all, analysis.ReadItems(a, a.Size))
 			}
 		}
 		for _, n := range component {
@@ -108,90 +109,36 @@ func (s *scopes) of(n *graph.Node) []scope {
 	if !isVariable && !slices.ContainsFunc(n.Args, func(a *graph.Node) bool { return s.known[a] != nil }) {
 		return nil
 	}
-	out := make([]scope, n.Size)
-	switch n.Kind {
-	case graph.KindLeaf:
-		for i := range out {
-			out[i] = scope(int(first) + i + 1)
+	return analysis.Propagate(n, s.known, func(items []scope, reads []analysis.Read) {
+		for i := 0; isVariable && i < len(items); i++ {
+			items[i] = scope(int(first) + i + 1)
 		}
-	case graph.KindGather:
-		source := s.known[n.Args[0]]
-		for i, at := range n.Index {
-			out[i] = source[at]
+		for _, read := range reads {
+			s.add(items, read)
 		}
-	case graph.KindConcat:
-		for i, part := range n.Args {
-			copy(out[n.Index[i]:], s.known[part])
-		}
-	case graph.KindMap, graph.KindRef:
-		for _, a := range n.Args {
-			s.addItems(out, a, 1)
-		}
-	case graph.KindSumRows:
-		s.addItems(out, n.Args[0], n.Args[0].Size/n.Size)
-	case graph.KindPick:
-		s.addPick(out, n)
-	case graph.KindApply, graph.KindDraw:
-		items := make([]scope, n.Batch)
-		for i, a := range n.Args {
-			s.addItems(items, a, n.Shapes[i].Size())
-		}
-		for i := range out {
-			out[i] = items[i/(n.Size/n.Batch)]
-		}
-	case graph.KindLinear:
-		s.addLinear(out, n)
-	default:
-		for _, a := range n.Args {
-			s.addItems(out, a, a.Size)
-		}
-	}
-	return out
+	})
 }
 
-// addItems adds to out[i] the scope of the i-th item of n, whose items have that size. One item is shared by all.
-func (s *scopes) addItems(out []scope, n *graph.Node, size int) {
-	elements := s.known[n]
-	if elements == nil {
-		return
-	}
-	item := nothing
-	for i := range out {
-		if i == 0 || n.Size > size {
-			item = nothing
-			for _, element := range elements[i*size:][:size] {
-				item = s.union(item, element)
+// add adds to each item's scope those of the elements that it reads.
+func (s *scopes) add(items []scope, read analysis.Read) {
+	elements, joined := s.known[read.Node], nothing
+	for i := 0; elements != nil && i < len(items); i++ {
+		if i == 0 || !read.Shared() {
+			joined = nothing
+			for k := 0; k < read.Count && joined != tooMany; k++ {
+				joined = s.union(joined, elements[read.At(i, k)])
 			}
 		}
-		out[i] = s.union(out[i], item)
-	}
-}
-
-func (s *scopes) addPick(out []scope, n *graph.Node) {
-	s.addItems(out, n.Args[1], 1)
-	source := s.known[n.Args[0]]
-	for i := 0; source != nil && i < len(out); i++ {
-		for k := 0; k < n.Extent && out[i] != tooMany; k++ {
-			out[i] = s.union(out[i], source[int(n.Index[i])+k*n.Stride])
-		}
-	}
-}
-
-func (s *scopes) addLinear(out []scope, n *graph.Node) {
-	for _, term := range n.Linear.Terms {
-		source := s.known[n.Args[term.Arg]]
-		for i := 0; source != nil && i < len(out); i++ {
-			out[i] = s.union(out[i], source[graph.At(term.Index, i)])
-		}
+		items[i] = s.union(items[i], joined)
 	}
 }
 
 // ofDraws has the scope of each draw of a term whose nodes are known, or is nil if all are empty.
 func (s *scopes) ofDraws(term model.Term) []scope {
 	out := make([]scope, term.Count())
-	s.addItems(out, term.Value, term.Dist.Event.Size())
+	s.add(out, analysis.ReadItems(term.Value, term.Dist.Event.Size()))
 	for i, param := range term.Dist.Params {
-		s.addItems(out, param, term.Dist.ParamShape(i).Size())
+		s.add(out, analysis.ReadItems(param, term.Dist.ParamShape(i).Size()))
 	}
 	if !slices.ContainsFunc(out, func(of scope) bool { return of != nothing }) {
 		return nil

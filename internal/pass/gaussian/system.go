@@ -62,15 +62,15 @@ func (s *system) addRows(t model.Term, residual *analysis.Affine, sd *graph.Node
 		return false
 	}
 	var entries []Entry
-	parts := make([]monomial, 0, mostParts)
+	parts := make([]analysis.Monomial, 0, analysis.MaxMonomials)
 	for i := range t.Value.Size {
 		count, scale := t.Weight(i/t.Dist.Event.Size()), scaleOf(parts[:0], sd, i)
-		root := math.Sqrt(count) / scale.value
+		root := math.Sqrt(count) / scale.Value
 		entries = entries[:0]
 		include := func(variable int32, coef *graph.Node) {
-			parts = split(parts[:0], coef, i)
+			parts = analysis.Monomials(parts[:0], coef, i)
 			for _, part := range parts {
-				entries = append(entries, Entry{variable, s.factors.place(part.element), root * part.value})
+				entries = append(entries, Entry{variable, s.factors.place(part.Element), root * part.Value})
 			}
 		}
 		include(Constant, residual.Offset)
@@ -82,13 +82,13 @@ func (s *system) addRows(t model.Term, residual *analysis.Affine, sd *graph.Node
 				return false
 			}
 		}
-		weight := s.sds.place(scale.element)
+		weight := s.sds.place(scale.Element)
 		if int(weight) == len(s.counts) {
 			s.counts = append(s.counts, 0)
 		}
 		s.rows.Add(weight, entries...)
 		s.counts[weight] += count
-		s.constant -= count * (logRootTwoPi + math.Log(scale.value))
+		s.constant -= count * (logRootTwoPi + math.Log(scale.Value))
 	}
 	return vec.Finite(s.constant)
 }

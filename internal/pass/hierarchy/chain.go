@@ -61,14 +61,9 @@ func descendsFrom(p *model.Posterior, nodes []*graph.Node, leaf *graph.Node) boo
 
 // isZeroAt reports whether the structure of n alone makes its element i zero.
 func isZeroAt(n *graph.Node, i int) bool {
-	switch i %= n.Size; {
+	switch n, i = analysis.Source(n, i); {
 	case n.IsConst():
 		return n.Values[i] == 0
-	case n.Kind == graph.KindGather:
-		return isZeroAt(n.Args[0], int(n.Index[i]))
-	case n.Kind == graph.KindConcat:
-		part, at := n.Locate(i)
-		return isZeroAt(n.Args[part], at)
 	case n.Op == ops.Mul:
 		return isZeroAt(n.Args[0], i) || isZeroAt(n.Args[1], i)
 	case n.Op == ops.Add:

@@ -42,13 +42,13 @@ func (c *cell) assemble(whole value) {
 	as := &assembly{cell: c}
 	c.assembly = as
 	if whole != nil {
-		c.observed = c.inst.frame(c.inst.space).observation(c.def, whole)
+		c.observed = observedData(c.inst.frame(c.inst.space), c.def, whole)
 		as.layout, c.state = &array{shape: c.observed.shape, axes: c.observed.axes, condition: c.observed.condition}, open
 	} else {
 		as.findPieces()
 		c.state = probing
 		if as.probe(); c.state == probing {
-			as.settle()
+			as.fixShape()
 		}
 	}
 	if c.state == open {
@@ -74,7 +74,7 @@ func (inst *instance) piecesOf(cl *clause) []*piece {
 		return nil
 	}
 	var pieces []*piece
-	indexes := f.evalIndexes(cl.index)
+	indexes := evalIndexes(f, cl.index)
 	for _, group := range f.alike(indexes...) {
 		p := &piece{clause: cl, frame: f.only(group)}
 		p.indexes = p.frame.liftAll(indexes)
@@ -102,7 +102,7 @@ func (as *assembly) evaluateRight(p *piece) {
 func (as *assembly) probe() {
 	for _, p := range as.pieces {
 		if !p.busy && as.cell.state == probing {
-			postponing(func() { as.evaluateRight(p) })
+			blockedBy(func() { as.evaluateRight(p) })
 		}
 	}
 }
@@ -111,8 +111,8 @@ func (as *assembly) hasEvidence() bool {
 	return slices.ContainsFunc(as.pieces, func(p *piece) bool { return p.right != nil })
 }
 
-// settle fixes the shape from what is known. A name that has only `~` statements is then complete.
-func (as *assembly) settle() {
+// fixShape fixes the shape from what is known. A name that has only `~` statements is then complete.
+func (as *assembly) fixShape() {
 	as.layout = as.findLayout()
 	as.place()
 	if as.cell.state = open; !as.cell.def.isAssigned() {
@@ -256,7 +256,7 @@ func (as *assembly) fit(p *piece) {
 	size := p.selection.Size()
 	fitted := p.frame.uniformly([]value{p.right}, func(f frame, right []value) value {
 		a := f.asArray(p.clause.right.Position(), right[0], "the value of an element")
-		if !f.broadcasts(a, p.selection) && !a.shape.Equal(p.selection) {
+		if !broadcasts(f, a, p.selection) && !a.shape.Equal(p.selection) {
 			panic(diag.Errorf(p.Position(), "the left side has %s, but the right side has %s", describeShape(p.selection), describeShape(a.shape)).
 				Hintf("only a scalar broadcasts; give %s an index for each of its axes", p.name))
 		}

@@ -25,18 +25,18 @@ func arrayBuiltins() []*builtin {
 	}
 }
 
-func (c *invocation) shapeOf(name string) ops.Shape {
+func argumentShape(c *invocation, name string) ops.Shape {
 	if items, ok := c.value(name).(list); ok {
 		return ops.Shape{len(items)}
 	}
 	return c.array(name).shape
 }
 
-func runLength(c *invocation) value { return scalar(float64(c.shapeOf("x").Size())) }
+func runLength(c *invocation) value { return scalar(float64(argumentShape(c, "x").Size())) }
 
 func runSize(c *invocation) value {
 	extents := []float64{}
-	for _, n := range c.shapeOf("x") {
+	for _, n := range argumentShape(c, "x") {
 		extents = append(extents, float64(n))
 	}
 	return vector(extents)
@@ -59,26 +59,26 @@ func (f frame) rearranged(pos ast.Pos, a *array, shape ops.Shape, positions []in
 
 func runRep(c *invocation) value {
 	if items, ok := c.value("x").(list); ok {
-		return c.repeatedList(items)
+		return repeatedList(c, items)
 	}
 	if d, ok := c.value("x").(*distribution); ok {
-		return c.repeatedList(list{d})
+		return repeatedList(c, list{d})
 	}
 	x := c.array("x")
-	positions := c.repetition(x.size())
+	positions := repetition(c, x.size())
 	return c.rearranged(c.pos, x, ops.Shape{len(positions)}, positions)
 }
 
-func (c *invocation) repeatedList(items list) list {
-	positions := c.repetition(len(items))
+func repeatedList(c *invocation, items list) list {
+	positions := repetition(c, len(items))
 	c.session().limit(c.pos, limits.Items, float64(len(positions)), "this list holds %s items")
 	return c.session().checkItems(c.pos, pick(items, positions))
 }
 
 // repetition gives the positions that rep takes from so many elements.
-func (c *invocation) repetition(size int) []int32 {
+func repetition(c *invocation, size int) []int32 {
 	pos, role := c.arg("times").pos, c.role("times")
-	times := c.constant(pos, c.asLength(c.numbers("times")), role).node.Values
+	times := c.constant(pos, followingNewRows(c.frame, c.numbers("times")), role).node.Values
 	if len(times) == 1 {
 		n := c.session().wholeCount(pos, times[0], role, 0)
 		c.checkSize(pos, n, size)
@@ -161,7 +161,7 @@ func runSort(c *invocation) value {
 }
 
 func runLevels(c *invocation) value {
-	x := c.labelValues("x")
+	x := labelValues(c, "x")
 	levels := vector(distinct(x.node.Values))
 	levels.words, levels.levels = x.words, true
 	if x.axes == nil && x.sortedKey == "" {

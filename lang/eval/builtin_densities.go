@@ -15,38 +15,38 @@ import (
 
 func densityBuiltins() []*builtin {
 	return []*builtin{
-		{name: "logpdf", run: func(c *invocation) value { return c.logDensity(c.pos, c.distribution("d"), c.numbers("x")) }},
-		{name: "logcdf", run: func(c *invocation) value { return c.logTail(false) }},
-		{name: "logccdf", run: func(c *invocation) value { return c.logTail(true) }},
-		{name: "cdf", run: func(c *invocation) value { return c.elementwise(c.pos, "cdf", ops.Exp, c.logTail(false)) }},
+		{name: "logpdf", run: func(c *invocation) value { return logDensityAt(c.frame, c.pos, c.distribution("d"), c.numbers("x")) }},
+		{name: "logcdf", run: func(c *invocation) value { return logTail(c, false) }},
+		{name: "logccdf", run: func(c *invocation) value { return logTail(c, true) }},
+		{name: "cdf", run: func(c *invocation) value { return c.elementwise(c.pos, "cdf", ops.Exp, logTail(c, false)) }},
 		{name: "quantile", rowEffect: summarises, run: runQuantile},
 		{name: "draw", fixed: []string{"n"}, random: true, run: runDraw},
 	}
 }
 
-// logDensity has the log density of each draw in x.
-func (f frame) logDensity(pos ast.Pos, d *distribution, x *array) *array {
+// logDensityAt has the log density of each draw in x.
+func logDensityAt(f frame, pos ast.Pos, d *distribution, x *array) *array {
 	if joint := d.family.Joint; joint != nil {
-		return f.atDraws(pos, "logpdf", joint.LogPDF, f.fitted(pos, d, x.shape), x)
+		return atDraws(f, pos, "logpdf", joint.LogPDF, withInferredLength(f, pos, d, x.shape), x)
 	}
-	return f.atScalars(pos, "logpdf", d.family.LogPDF, d, x)
+	return atScalars(f, pos, "logpdf", d.family.LogPDF, d, x)
 }
 
-func (c *invocation) logTail(upper bool) *array {
+func logTail(c *invocation, upper bool) *array {
 	d := c.distribution("d")
-	joint := c.univariate(d)
+	joint := univariate(c, d)
 	if upper {
-		return c.alongSupport(d, d.family.LogCCDF, joint.LogCCDF, c.numbers("x"))
+		return alongSupport(c, d, d.family.LogCCDF, joint.LogCCDF, c.numbers("x"))
 	}
-	return c.alongSupport(d, d.family.LogCDF, joint.LogCDF, c.numbers("x"))
+	return alongSupport(c, d, d.family.LogCDF, joint.LogCDF, c.numbers("x"))
 }
 
 // univariate demands a proper distribution of one number. It gives its Joint, or an empty one.
-func (c *invocation) univariate(d *distribution) dist.Joint {
+func univariate(c *invocation, d *distribution) dist.Joint {
 	if d.lacksLength() {
 		panic(diag.Errorf(c.pos, "%s takes a distribution of one number, but a draw from %s is a vector", c.callee.name, d.family.Name))
 	}
-	if c.checkProper(d); len(d.event) > 0 {
+	if checkProper(c, d); len(d.event) > 0 {
 		panic(diag.Errorf(c.pos, "%s takes a distribution of one number, but a draw from %s has %s", c.callee.name, d.family.Name, describeShape(d.event)))
 	}
 	if d.family.Joint == nil {
@@ -55,29 +55,29 @@ func (c *invocation) univariate(d *distribution) dist.Joint {
 	return *d.family.Joint
 }
 
-func (c *invocation) checkProper(d *distribution) {
+func checkProper(c *invocation, d *distribution) {
 	if !d.spread(firstOver(d.params), d.batch.size()).Proper() {
 		panic(diag.Errorf(c.pos, "%s is improper, so it has no %s", d.family.Name, c.callee.name).Hintf("give it both a lower and an upper bound"))
 	}
 }
 
 // alongSupport applies whichever form of a function of one number the family has.
-func (c *invocation) alongSupport(d *distribution, scalarForm *ops.Elementwise, jointForm *ops.Array, x *array) *array {
+func alongSupport(c *invocation, d *distribution, scalarForm *ops.Elementwise, jointForm *ops.Array, x *array) *array {
 	switch {
 	case jointForm != nil:
-		return c.atDraws(c.pos, c.callee.name, jointForm, d, x)
+		return atDraws(c.frame, c.pos, c.callee.name, jointForm, d, x)
 	case scalarForm != nil:
-		return c.atScalars(c.pos, c.callee.name, scalarForm, d, x)
+		return atScalars(c.frame, c.pos, c.callee.name, scalarForm, d, x)
 	}
 	panic(diag.Errorf(c.pos, "this %s distribution has no %s", d.family.Name, c.callee.name))
 }
 
-func (f frame) atScalars(pos ast.Pos, name string, op *ops.Elementwise, d *distribution, x *array) *array {
+func atScalars(f frame, pos ast.Pos, name string, op *ops.Elementwise, d *distribution, x *array) *array {
 	return f.elementwise(pos, name, op, append([]*array{x}, d.params...)...)
 }
 
 // atDraws applies a function of one draw and the parameters of a joint family to each draw in x.
-func (f frame) atDraws(pos ast.Pos, name string, op *ops.Array, d *distribution, x *array) *array {
+func atDraws(f frame, pos ast.Pos, name string, op *ops.Array, d *distribution, x *array) *array {
 	leading := leadingAxes(x, len(d.event))
 	if !x.shape[len(leading.shape):].Equal(d.event) {
 		panic(diag.Errorf(pos, "a draw from this %s has %s, but %s is given %s", d.family.Name, describeShape(d.event), name, describeShape(x.shape)))
@@ -98,16 +98,16 @@ func (f frame) atDraws(pos ast.Pos, name string, op *ops.Array, d *distribution,
 		for i := range items {
 			items[i] = &array{shape: shapes[i], node: nodes[i]}
 		}
-		node = f.explainItems(pos, op, node.Values, count, items)
+		node = explainItems(f, pos, op, node.Values, count, items)
 	}
 	return &array{shape: batch.shape, axes: batch.axes, over: over, node: node}
 }
 
 func runQuantile(c *invocation) value {
 	p := c.numbers("p")
-	c.checkDomain(c.arg("p").pos, "quantile", dist.Param{Name: "probability p", Domain: dist.Probability}, p)
+	checkDomain(c.frame, c.arg("p").pos, "quantile", dist.Param{Name: "probability p", Domain: dist.Probability}, p)
 	if d, ok := c.value("x").(*distribution); ok {
-		return c.alongSupport(d, d.family.Quantile, c.univariate(d).Quantile, p)
+		return alongSupport(c, d, d.family.Quantile, univariate(c, d).Quantile, p)
 	}
 	return c.apply(c.pos, ops.Quantile, c.numbers("x"), p)
 }
@@ -118,21 +118,21 @@ func runDraw(c *invocation) value {
 	d := *c.distribution("d")
 	repeated := c.has("n") && !d.lacksLength()
 	if c.has("n") && !repeated {
-		d = *c.fitted(c.pos, &d, ops.Shape{c.count("n", 1, 0)})
+		d = *withInferredLength(c.frame, c.pos, &d, ops.Shape{c.count("n", 1, 0)})
 	}
-	d = *c.fitted(c.pos, &d, nil)
+	d = *withInferredLength(c.frame, c.pos, &d, nil)
 	d.params = slices.Clone(d.params)
 	s, recurrent := c.session(), false
 	for i, param := range d.params {
 		switch {
 		case c.tracing:
-		case s.awaitsRecurrence(param):
-			recurrent, s.afterwards = true, append(s.afterwards, func() { c.drawParameter(d.family, i, param) })
+		case awaitsRecurrence(s, param):
+			recurrent, s.afterwards = true, append(s.afterwards, func() { drawParameter(c, d.family, i, param) })
 		default:
-			d.params[i] = c.drawParameter(d.family, i, param)
+			d.params[i] = drawParameter(c, d.family, i, param)
 		}
 	}
-	if c.checkProper(&d); d.family.Undrawable {
+	if checkProper(c, &d); d.family.Undrawable {
 		panic(diag.Errorf(c.pos, "this %s distribution has no way to draw", d.family.Name).Hintf("give distribution its draw= or quantile="))
 	}
 	layout := d.layout()
@@ -143,18 +143,18 @@ func runDraw(c *invocation) value {
 		}
 	}
 	c.checkSize(c.pos, append([]int{c.passes.len()}, drawn.shape...)...)
-	draws, _ := c.drawsIn(&distribution{batch: &array{}, event: d.event}, drawn.shape)
+	draws, _ := drawsIn(c.frame, &distribution{batch: &array{}, event: d.event}, drawn.shape)
 	if c.tracing {
 		return drawn.with(d.spread(c.passes, draws).Draw("", c.passes.len()*drawn.size()))
 	}
 	if recurrent {
-		return drawn.with(c.sampleLater(d.spread(c.passes, draws), draws))
+		return drawn.with(sampleLater(c, d.spread(c.passes, draws), draws))
 	}
-	return drawn.with(graph.Const(c.sample(d.spread(c.passes, draws), draws)))
+	return drawn.with(graph.Const(sampleNow(c, d.spread(c.passes, draws), draws)))
 }
 
-// sample makes so many draws for each pass, from that pass's own stream.
-func (c *invocation) sample(d model.Dist, draws int) []float64 {
+// sampleNow makes so many draws for each pass, from that pass's own stream.
+func sampleNow(c *invocation, d model.Dist, draws int) []float64 {
 	size, stream := d.Event.Size(), c.path.Stream()
 	values := make([]float64, c.passes.len()*draws*size)
 	c.session().drawn += len(values)

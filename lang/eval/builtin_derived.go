@@ -45,7 +45,7 @@ func derivedBuiltins() []*builtin {
 func runCensored(c *invocation) value {
 	d, pos := c.distribution("d"), c.arg("d").pos
 	limits, flags := c.has("lower") || c.has("upper"), c.has("left") || c.has("right")
-	switch c.checkComponent(d); {
+	switch checkComponent(c, d); {
 	case limits == flags:
 		panic(diag.Errorf(c.pos, "censored takes either limits (lower=, upper=) or flags (left=, right=)"))
 	case d.family.Joint != nil:
@@ -75,7 +75,7 @@ func runCensored(c *invocation) value {
 }
 
 // checkComponent demands a distribution that another can be made from.
-func (c *invocation) checkComponent(d *distribution) {
+func checkComponent(c *invocation, d *distribution) {
 	switch {
 	case d.family.Improper:
 		panic(diag.Errorf(c.pos, "%s needs a normalised distribution, but it is given %s", c.callee.name, d.family.Name).Hintf("use uniform(lower, upper)"))
@@ -91,21 +91,21 @@ func runMixture(c *invocation) value {
 	if len(weights.shape) == 0 || weights.size() == 0 {
 		panic(diag.Errorf(c.arg("weights").pos, "the weights of mixture must be a vector, with one for each component").Hintf("for two components, write [p, 1 - p]"))
 	}
-	c.checkDomain(c.arg("weights").pos, "mixture", dist.Param{Name: "weights", Rank: 1, Domain: dist.Simplex}, weights)
-	parts := c.components(weights.shape[len(weights.shape)-1])
+	checkDomain(c.frame, c.arg("weights").pos, "mixture", dist.Param{Name: "weights", Rank: 1, Domain: dist.Simplex}, weights)
+	parts := mixtureComponents(c, weights.shape[len(weights.shape)-1])
 	families, params := make([]*dist.Family, len(parts)), make([]*array, len(parts)+2)
 	least, greatest := scalar(math.Inf(1)), scalar(math.Inf(-1))
 	for k, part := range parts {
-		if c.checkComponent(part); part.family.Discrete != parts[0].family.Discrete {
+		if checkComponent(c, part); part.family.Discrete != parts[0].family.Discrete {
 			panic(diag.Errorf(c.pos, "a mixture cannot have both discrete and continuous components, as %s and %s are", parts[0].family.Name, part.family.Name))
 		}
 		if (part.family.Joint == nil) != (parts[0].family.Joint == nil) || part.family.Support.Kind != parts[0].family.Support.Kind || part.family.Support.Kind == dist.Ascending {
 			panic(diag.Errorf(c.pos, "%s and %s cannot be components of one mixture", parts[0].family.Name, part.family.Name).
 				Hintf("give each draw a label with categorical instead"))
 		}
-		least = c.elementwise(c.pos, "mixture", ops.Min, least, c.supportEnd(part, part.family.Support.Lower, math.Inf(-1), ops.Max))
-		greatest = c.elementwise(c.pos, "mixture", ops.Max, greatest, c.supportEnd(part, part.family.Support.Upper, math.Inf(1), ops.Min))
-		families[k], params[k] = part.family, c.column(weights, k)
+		least = c.elementwise(c.pos, "mixture", ops.Min, least, supportEnd(c, part, part.family.Support.Lower, math.Inf(-1), ops.Max))
+		greatest = c.elementwise(c.pos, "mixture", ops.Max, greatest, supportEnd(c, part, part.family.Support.Upper, math.Inf(1), ops.Min))
+		families[k], params[k] = part.family, columnOf(c, weights, k)
 		params = append(params, part.params...)
 	}
 	params[len(parts)], params[len(parts)+1] = least, greatest
@@ -120,11 +120,11 @@ func runMixture(c *invocation) value {
 	if d.family.Quantile == nil {
 		panic(diag.Errorf(c.pos, "this mixture has no cdf, so it cannot be truncated").Hintf("give the bounds to its components"))
 	}
-	return c.truncate(d, c.bound("lower", math.Inf(-1)), c.bound("upper", math.Inf(1)))
+	return truncate(c, d, c.bound("lower", math.Inf(-1)), c.bound("upper", math.Inf(1)))
 }
 
-// components demands so many distributions: a list, or the last axis of a batch.
-func (c *invocation) components(count int) (parts []*distribution) {
+// mixtureComponents demands so many distributions: a list, or the last axis of a batch.
+func mixtureComponents(c *invocation, count int) (parts []*distribution) {
 	const bytesPerComponent = 2000
 	pos, v, role := c.described("components")
 	c.session().reserve(pos, bytesPerComponent*float64(count))
@@ -133,7 +133,7 @@ func (c *invocation) components(count int) (parts []*distribution) {
 			params := slices.Clone(d.params)
 			for i, param := range params {
 				if len(param.shape) > 0 {
-					params[i] = c.column(param, k)
+					params[i] = columnOf(c, param, k)
 				}
 			}
 			parts = append(parts, c.newDistribution(pos, d.family, params))
@@ -155,8 +155,8 @@ func (c *invocation) components(count int) (parts []*distribution) {
 	return parts
 }
 
-// column takes position k on the last axis of a.
-func (c *invocation) column(a *array, k int) *array {
+// columnOf takes position k on the last axis of a.
+func columnOf(c *invocation, a *array, k int) *array {
 	column, width := leadingAxes(a, 1), a.shape[len(a.shape)-1]
 	column.over = a.over
 	column.node = graph.Gather(a.node, gridPositions(a.node.Size/width, 1, func(row, _ int) int { return row*width + k }))
@@ -164,7 +164,7 @@ func (c *invocation) column(a *array, k int) *array {
 }
 
 // supportEnd is the tightest of some bounds of d.
-func (c *invocation) supportEnd(d *distribution, bounds []dist.Bound, none float64, tighter *ops.Elementwise) *array {
+func supportEnd(c *invocation, d *distribution, bounds []dist.Bound, none float64, tighter *ops.Elementwise) *array {
 	end := scalar(none)
 	for _, bound := range bounds {
 		next := scalar(bound.Value)
@@ -181,10 +181,10 @@ func (c *invocation) supportEnd(d *distribution, bounds []dist.Bound, none float
 }
 
 // describeDerived writes an ordered, censored or mixture distribution as a call.
-func (f frame) describeDerived(pos ast.Pos, d *distribution) string {
+func describeDerived(f frame, pos ast.Pos, d *distribution) string {
 	family, n := d.family, len(d.params)
 	part := func(k, from, to int) string {
-		return f.describeDistribution(pos, &distribution{family: family.Parts[k], params: d.params[from:to]})
+		return describeDistribution(f, pos, &distribution{family: family.Parts[k], params: d.params[from:to]})
 	}
 	param := func(i int) string {
 		known := f.constant(pos, d.params[i], "the "+family.Params[i].Name+" of a distribution that is printed")

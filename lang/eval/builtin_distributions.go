@@ -13,7 +13,7 @@ import (
 
 // distributionBuiltin is the function that makes a distribution. It takes alternatives and bounds by name.
 func distributionBuiltin(entry *stdlib.Distribution) *builtin {
-	b := &builtin{name: entry.Name, run: func(c *invocation) value { return c.makeDistribution(entry) }}
+	b := &builtin{name: entry.Name, run: func(c *invocation) value { return makeDistribution(c, entry) }}
 	b.params = append(make([]stdlib.Param, 0, len(entry.Params)+len(entry.Alternatives)+2), entry.Params...)
 	for _, alternative := range entry.Alternatives {
 		b.params[alternative.Replaces].Optional = true
@@ -31,7 +31,7 @@ func takesBounds(entry *stdlib.Distribution) bool {
 	return (joint == nil || joint.Rank == 0) && !slices.ContainsFunc(entry.Params, func(p stdlib.Param) bool { return p.Name == "lower" })
 }
 
-func (c *invocation) makeDistribution(entry *stdlib.Distribution) *distribution {
+func makeDistribution(c *invocation, entry *stdlib.Distribution) *distribution {
 	family, params, givenAs := entry.Family, make([]*array, len(entry.Params)), make([]string, len(entry.Params))
 	for i, param := range entry.Params {
 		if c.has(param.Name) {
@@ -51,7 +51,7 @@ func (c *invocation) makeDistribution(entry *stdlib.Distribution) *distribution 
 		if params[at], givenAs[at] = c.parameter(alternative.Name), alternative.Name; alternative.Family != nil {
 			family = alternative.Family
 		} else {
-			params[at] = c.convert(alternative, params[at])
+			params[at] = convertParameter(c, alternative, params[at])
 		}
 	}
 	if at := slices.Index(params, nil); at >= 0 {
@@ -63,7 +63,7 @@ func (c *invocation) makeDistribution(entry *stdlib.Distribution) *distribution 
 	}
 	d := c.newDistribution(c.pos, family, params)
 	if takesBounds(entry) && (c.has("lower") || c.has("upper")) {
-		return c.truncate(d, c.bound("lower", math.Inf(-1)), c.bound("upper", math.Inf(1)))
+		return truncate(c, d, c.bound("lower", math.Inf(-1)), c.bound("upper", math.Inf(1)))
 	}
 	return d
 }
@@ -80,9 +80,9 @@ func (c *invocation) bound(name string, none float64) *array {
 	return c.parameter(name)
 }
 
-// convert turns a variance, a precision or a scale into the parameter that the family takes.
-func (c *invocation) convert(alternative stdlib.Alternative, a *array) *array {
-	c.checkDomain(c.arg(alternative.Name).pos, c.callee.name, dist.Param{Name: alternative.Name, Domain: alternative.Domain}, a)
+// convertParameter turns a variance, a precision or a scale into the parameter that the family takes.
+func convertParameter(c *invocation, alternative stdlib.Alternative, a *array) *array {
+	checkDomain(c.frame, c.arg(alternative.Name).pos, c.callee.name, dist.Param{Name: alternative.Name, Domain: alternative.Domain}, a)
 	if math.Abs(alternative.Power) == 0.5 {
 		a = c.elementwise(c.pos, "sqrt", ops.Sqrt, a)
 	}
@@ -93,21 +93,21 @@ func (c *invocation) convert(alternative stdlib.Alternative, a *array) *array {
 }
 
 // truncate restricts a univariate distribution to lie between two bounds.
-func (c *invocation) truncate(d *distribution, lower, upper *array) *distribution {
+func truncate(c *invocation, d *distribution, lower, upper *array) *distribution {
 	if d.family.Joint == nil {
 		return c.newDistribution(c.pos, d.family.Truncated(), append(slices.Clone(d.params), lower, upper))
 	}
-	return c.truncateCategories(d, lower, upper)
+	return truncateCategories(c, d, lower, upper)
 }
 
 // truncateCategories makes a distribution on 1..K the categorical one in which the excluded values have no weight.
-func (c *invocation) truncateCategories(d *distribution, lower, upper *array) *distribution {
+func truncateCategories(c *invocation, d *distribution, lower, upper *array) *distribution {
 	end := d.family.Support.Upper[0]
 	weights := make([]*array, int(end.Value)+d.itemShapes()[end.Param].Size())
 	total := scalar(0)
 	for k := range weights {
 		x := scalar(float64(k + 1))
-		density := c.elementwise(c.pos, "+", ops.Add, c.logDensity(c.pos, d, x), c.elementwise(c.pos, d.family.Name, ops.Within, x, lower, upper))
+		density := c.elementwise(c.pos, "+", ops.Add, logDensityAt(c.frame, c.pos, d, x), c.elementwise(c.pos, d.family.Name, ops.Within, x, lower, upper))
 		weights[k] = c.elementwise(c.pos, "exp", ops.Exp, density)
 		total = c.elementwise(c.pos, "+", ops.Add, total, weights[k])
 	}

@@ -12,22 +12,22 @@ import (
 )
 
 // awaitsRecurrence reports whether a parameter needs elements of a name that is still being defined.
-func (s *Session) awaitsRecurrence(param *array) bool {
+func awaitsRecurrence(s *Session, param *array) bool {
 	return len(s.unbound) > 0 && s.search(param.node, isUnbound)
 }
 
 // drawParameter demands a constant in its domain.
-func (c *invocation) drawParameter(family *dist.Family, i int, param *array) *array {
+func drawParameter(c *invocation, family *dist.Family, i int, param *array) *array {
 	known := c.constant(c.pos, param, "the "+family.Params[i].Name+" of a distribution given to draw")
 	if !param.node.IsConst() {
-		c.checkDomain(c.pos, family.Name, family.Params[i], known)
+		checkDomain(c.frame, c.pos, family.Name, family.Params[i], known)
 	}
 	return known
 }
 
 // sampleLater is sample within a recurrence. Each draw is a plain function of its own key and its parameters,
 // so the recurrence folds to a constant like any other.
-func (c *invocation) sampleLater(d model.Dist, draws int) *graph.Node {
+func sampleLater(c *invocation, d model.Dist, draws int) *graph.Node {
 	var keys []float64
 	for _, pass := range c.passes.streams() {
 		for i := range draws {

@@ -20,12 +20,14 @@ func (*teachingGenerator) kind() string { return "a generator" }
 func generatorBuiltins() []*builtin {
 	return []*builtin{
 		{
-			signature: "lcg(a, b, m, seed)", run: eachPass(func(c *invocation) value { return c.polynomial(c.integer("b"), c.integer("a")) }),
+			signature: "lcg(a, b, m, seed)", run: eachPass(func(c *invocation) value {
+				return polynomialGenerator(c, integerArgument(c, "b"), integerArgument(c, "a"))
+			}),
 			doc:     "The linear congruential generator x -> (a * x + b) % m, in exact integers. Write an integer above 2^53 in quotes.",
 			example: "uniforms(lcg(106, 1283, 6075, 1), 3)",
 		},
 		{
-			signature: "polynomial_generator(coefficients, m, seed)", workspace: 128, run: eachPass(func(c *invocation) value { return c.polynomial(c.integers("coefficients")...) }),
+			signature: "polynomial_generator(coefficients, m, seed)", workspace: 128, run: eachPass(func(c *invocation) value { return polynomialGenerator(c, integersArgument(c, "coefficients")...) }),
 			doc:     "The generator x -> (c0 + c1 * x + c2 * x^2 + …) % m, in exact integers.",
 			example: "period(polynomial_generator([1, 3, 2], 1024, 0))",
 		},
@@ -50,20 +52,20 @@ func generatorBuiltins() []*builtin {
 			example: "ks_test(draw(normal(0, 1), 50), normal(0, 1))",
 		},
 		{
-			signature: "chisq_test(u, bins = 10)", run: eachPass(func(c *invocation) value { return c.cellTest(1) }),
+			signature: "chisq_test(u, bins = 10)", run: eachPass(func(c *invocation) value { return cellTest(c, 1) }),
 			doc:     "The chi-square test that u falls evenly into equal bins from 0 to 1: a record of statistic and p_value. Aim at 5 or more values for each bin.",
 			example: "chisq_test(draw(uniform(0, 1), 1000), bins = 20)",
 		},
 		{
-			signature: "serial_test(u, dimension = 2, bins = 10)", run: eachPass(func(c *invocation) value { return c.cellTest(c.count("dimension", 1, 2)) }),
+			signature: "serial_test(u, dimension = 2, bins = 10)", run: eachPass(func(c *invocation) value { return cellTest(c, c.count("dimension", 1, 2)) }),
 			doc:     "chisq_test for the non-overlapping tuples of u, with so many bins along each axis.",
 			example: "serial_test(uniforms(lcg(65539, 0, 2^31, 1), 150000), dimension = 3, bins = 20)",
 		},
 	}
 }
 
-// integers reads whole numbers exactly. Above 2^53 a number has probably been rounded, unless it is a power of two.
-func (c *invocation) integers(name string) []*big.Int {
+// integersArgument reads whole numbers exactly. Above 2^53 a number has probably been rounded, unless it is a power of two.
+func integersArgument(c *invocation, name string) []*big.Int {
 	a, pos := c.constants(name), c.arg(name).pos
 	integers := make([]*big.Int, a.size())
 	for i, x := range a.node.Values {
@@ -84,24 +86,24 @@ func (c *invocation) integers(name string) []*big.Int {
 	return integers
 }
 
-func (c *invocation) integer(name string) *big.Int {
+func integerArgument(c *invocation, name string) *big.Int {
 	if a := c.array(name); !a.isScalarLike() {
 		panic(diag.Errorf(c.arg(name).pos, "%s must be a single number, but it has %s", c.role(name), describeShape(a.shape)))
 	}
 	if a := c.constants(name); !a.isText() && math.Abs(a.node.Values[0]) >= 1<<53 {
-		if exact := c.exactly(c.arg(name).expr); exact != nil {
+		if exact := exactInteger(c.frame, c.arg(name).expr); exact != nil {
 			return exact
 		}
 	}
-	return c.integers(name)[0]
+	return integersArgument(c, name)[0]
 }
 
-// exactly works out sums, products and powers of whole numbers without rounding, so that 2^61 - 1 is not 2^61.
+// exactInteger works out sums, products and powers of whole numbers without rounding, so that 2^61 - 1 is not 2^61.
 // It gives nil for any other expression.
-func (f frame) exactly(e ast.Expr) *big.Int {
+func exactInteger(f frame, e ast.Expr) *big.Int {
 	if name, ok := e.(*ast.Name); ok && f.scope.find(name.Name) == nil && f.inst.settings[name.Name] == nil {
 		if d := f.inst.space.variables[name.Name]; d != nil && d.whole(false) != nil {
-			return f.inst.frame(d.space).exactly(d.whole(false).right)
+			return exactInteger(f.inst.frame(d.space), d.whole(false).right)
 		}
 	}
 	switch e := e.(type) {
@@ -112,7 +114,7 @@ func (f frame) exactly(e ast.Expr) *big.Int {
 			}
 		}
 	case *ast.Binary:
-		switch a, b := f.exactly(e.Left), f.exactly(e.Right); {
+		switch a, b := exactInteger(f, e.Left), exactInteger(f, e.Right); {
 		case a == nil || b == nil || a.BitLen() > 1024:
 		case e.Op == "+":
 			return a.Add(a, b)
@@ -127,23 +129,23 @@ func (f frame) exactly(e ast.Expr) *big.Int {
 	return nil
 }
 
-func (c *invocation) polynomial(coefficients ...*big.Int) value {
-	g, err := generator.Polynomial(coefficients, c.integer("m"), c.integer("seed"))
+func polynomialGenerator(c *invocation, coefficients ...*big.Int) value {
+	g, err := generator.Polynomial(coefficients, integerArgument(c, "m"), integerArgument(c, "seed"))
 	check(c.pos, err)
 	return &teachingGenerator{g}
 }
 
 func runShiftRegister(c *invocation) value {
 	var taps []int
-	for _, tap := range c.observations("taps") {
+	for _, tap := range sampleArgument(c, "taps") {
 		taps = append(taps, c.session().wholeCount(c.arg("taps").pos, tap, "a tap", 1))
 	}
-	g, err := generator.ShiftRegister(taps, c.integer("seed"))
+	g, err := generator.ShiftRegister(taps, integerArgument(c, "seed"))
 	check(c.pos, err)
 	return &teachingGenerator{g}
 }
 
-func (c *invocation) generator() generator.Generator {
+func generatorArgument(c *invocation) generator.Generator {
 	pos, v, role := c.described("g")
 	g, ok := v.(*teachingGenerator)
 	if !ok {
@@ -153,13 +155,13 @@ func (c *invocation) generator() generator.Generator {
 }
 
 func runUniforms(c *invocation) value {
-	g, n := c.generator(), c.count("n", 0, 0)
+	g, n := generatorArgument(c), c.count("n", 0, 0)
 	c.checkSize(c.pos, n)
 	return vector(g.Uniforms(n))
 }
 
 func runPeriod(c *invocation) value {
-	period, err := c.generator().Period(c.session().ctx)
+	period, err := generatorArgument(c).Period(c.session().ctx)
 	c.session().checkRun(c.pos, err)
 	if x, accuracy := period.Float64(); accuracy == big.Exact {
 		return scalar(x)
@@ -167,8 +169,8 @@ func runPeriod(c *invocation) value {
 	return text(period.String())
 }
 
-// observations demands one or more constant numbers, with none missing.
-func (c *invocation) observations(name string) []float64 {
+// sampleArgument demands one or more constant numbers, with none missing.
+func sampleArgument(c *invocation, name string) []float64 {
 	values := c.constant(c.arg(name).pos, c.numbers(name), c.role(name)).node.Values
 	if len(values) == 0 || slices.ContainsFunc(values, math.IsNaN) {
 		panic(diag.Errorf(c.arg(name).pos, "%s must have one or more values, with none missing", c.role(name)))
@@ -181,8 +183,8 @@ func testRecord(test goodness.Test) record {
 }
 
 func runKolmogorovSmirnov(c *invocation) value {
-	x, d := c.observations("x"), c.distribution("d")
-	if c.univariate(d); d.family.Discrete {
+	x, d := sampleArgument(c, "x"), c.distribution("d")
+	if univariate(c, d); d.family.Discrete {
 		panic(diag.Errorf(c.arg("d").pos, "ks_test needs a continuous distribution, but %s is discrete", d.family.Name))
 	}
 	u := c.constant(c.arg("d").pos, c.invoke(c.pos, c.session().builtin("cdf"), d, c.numbers("x")).(*array), c.role("d"))
@@ -190,13 +192,13 @@ func runKolmogorovSmirnov(c *invocation) value {
 		panic(diag.Errorf(c.arg("d").pos, "%s must give one probability for each value of x", c.role("d")))
 	}
 	if len(distinct(x)) < len(x) {
-		c.session().carry([]result.Warning{{Code: result.Approximate, Message: "x has ties, which a continuous distribution never gives, so the p-value is rough; use values that are not rounded"}})
+		c.session().inherit([]result.Warning{{Code: result.Approximate, Message: "x has ties, which a continuous distribution never gives, so the p-value is rough; use values that are not rounded"}})
 	}
 	return testRecord(goodness.KolmogorovSmirnov(u.node.Values))
 }
 
-func (c *invocation) cellTest(dimension int) value {
-	u := c.observations("u")
+func cellTest(c *invocation, dimension int) value {
+	u := sampleArgument(c, "u")
 	if low, high := slices.Min(u), slices.Max(u); low < 0 || high > 1 {
 		panic(diag.Errorf(c.arg("u").pos, "%s must lie from 0 to 1, but it runs from %s to %s", c.role("u"), number(low), number(high)).
 			Hintf("to test x against a distribution d, pass cdf(d, x)"))

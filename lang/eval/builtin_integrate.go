@@ -62,7 +62,7 @@ func runIntegrate(c *invocation) value {
 	}
 	c.session().checkRun(c.pos, err)
 	estimate.Value[0] *= sign
-	estimate.Warnings = append(estimate.Warnings, firstOfEachCode(c.session().carried)...)
+	estimate.Warnings = append(estimate.Warnings, firstOfEachCode(c.session().inherited)...)
 	return outcome{estimate}
 }
 
@@ -115,7 +115,7 @@ func (c *invocation) integralProposal(point *array, box integral.Box) integral.P
 	var d *distribution
 	switch {
 	case c.has("proposal"):
-		d = c.fitted(c.arg("proposal").pos, c.distribution("proposal"), point.shape)
+		d = withInferredLength(c.frame, c.arg("proposal").pos, c.distribution("proposal"), point.shape)
 	case math.IsInf(slices.Min(box.Lower), 0) || math.IsInf(slices.Max(box.Upper), 0):
 		panic(diag.Errorf(c.pos, "monte_carlo needs a proposal where a limit is infinite").Hintf("add one with heavy tails, such as proposal = cauchy(0, 1)"))
 	default:
@@ -125,7 +125,7 @@ func (c *invocation) integralProposal(point *array, box integral.Box) integral.P
 	if !isConstant || d.family.Discrete || d.family.Undrawable || !d.spread(nil, d.batch.size()).Proper() {
 		panic(diag.Errorf(c.pos, "the proposal must be a proper, continuous distribution that can be drawn from, and that depends on no unknown"))
 	}
-	perPoint, fits := c.drawsIn(d, point.shape)
+	perPoint, fits := drawsIn(c.frame, d, point.shape)
 	if !fits {
 		panic(diag.Errorf(c.pos, "a draw from the proposal has %s, but the limits have %s", describeShape(d.layout().shape), describeShape(point.shape)))
 	}
@@ -133,7 +133,7 @@ func (c *invocation) integralProposal(point *array, box integral.Box) integral.P
 		Draw: func(block, n int) []float64 {
 			own := *c
 			own.path = c.path.Named("proposal").Split(block)
-			return own.sample(d.spread(nil, n*perPoint), n*perPoint)
+			return sampleNow(&own, d.spread(nil, n*perPoint), n*perPoint)
 		},
 		LogPDF: func(points []float64) []float64 {
 			n := len(points) / point.size()

@@ -46,7 +46,7 @@ func runDiag(c *invocation) value {
 	x := c.numbers("x")
 	switch len(x.shape) {
 	case 1:
-		return c.diagonalMatrix(x)
+		return diagonalMatrix(c, x)
 	case 2:
 		n := slices.Min(x.shape)
 		return c.rearranged(c.pos, x, ops.Shape{n}, gridPositions(n, 1, func(i, _ int) int { return i*x.shape[1] + i }))
@@ -54,7 +54,7 @@ func runDiag(c *invocation) value {
 	panic(diag.Errorf(c.pos, "diag takes a vector or a matrix, but this has %s", describeShape(x.shape)).Hintf("identity(n) is the identity matrix"))
 }
 
-func (c *invocation) diagonalMatrix(diagonal *array) *array {
+func diagonalMatrix(c *invocation, diagonal *array) *array {
 	n := diagonal.size()
 	c.checkSize(c.pos, n, n)
 	return c.rearranged(c.pos, c.join(c.pos, []*array{diagonal, scalar(0)}), ops.Shape{n, n}, gridPositions(n, n, func(i, j int) int {

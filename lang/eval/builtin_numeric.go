@@ -30,7 +30,7 @@ func numericBuiltin(function *stdlib.Function) *builtin {
 			return c.elementwise(c.pos, b.name, op, operands...)
 		}
 		if b.rowEffect == summarises && len(operands) == 2 {
-			c.checkPairing(c.pos, operands)
+			checkPairing(c.frame, c.pos, operands)
 		}
 		applied := c.apply(c.pos, function.Array, operands...)
 		if function.Array.Form == ops.VectorMap {

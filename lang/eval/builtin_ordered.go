@@ -26,23 +26,23 @@ func runOrdered(c *invocation) value {
 			params[i] = &array{node: narrow}
 		}
 	}
-	return c.newOrdered(c.pos, family, params, d.batch)
+	return newOrdered(c.frame, c.pos, family, params, d.batch)
 }
 
 // newOrdered is the ordered distribution whose draws make an array laid out as layout is.
-func (f frame) newOrdered(pos ast.Pos, base *dist.Family, params []*array, layout *array) *distribution {
+func newOrdered(f frame, pos ast.Pos, base *dist.Family, params []*array, layout *array) *distribution {
 	elements := &array{shape: layout.shape, axes: layout.axes, node: graph.Const(make([]float64, layout.size()))}
 	if layout.size() == 0 {
 		panic(diag.Errorf(pos, "an ordered vector needs at least one element"))
 	}
 	logProbability := scalar(0)
 	if n := len(layout.shape); n > 0 && !base.Improper {
-		logProbability = f.orderLogProbability(pos, base, params, layout.shape[n-1])
+		logProbability = orderLogProbability(f, pos, base, params, layout.shape[n-1])
 	}
 	return f.newDistribution(pos, base.Ordered(), append([]*array{elements, logProbability}, params...))
 }
 
-func (f frame) orderLogProbability(pos ast.Pos, base *dist.Family, params []*array, k int) *array {
+func orderLogProbability(f frame, pos ast.Pos, base *dist.Family, params []*array, k int) *array {
 	at := slices.IndexFunc(params, func(p *array) bool { return len(p.shape) > 0 })
 	if at < 0 || k == 1 {
 		logOrders, _ := math.Lgamma(float64(k + 1))
@@ -85,8 +85,8 @@ func (d *distribution) lacksLength() bool {
 	return d.family.Support.Kind == dist.Ascending && len(d.event) == 0
 }
 
-// fitted gives an ordered distribution that lacks a length that of the last axis of a value. Others stay as they are.
-func (f frame) fitted(pos ast.Pos, d *distribution, shape ops.Shape) *distribution {
+// withInferredLength gives an ordered distribution that lacks a length that of the last axis of a value. Others stay as they are.
+func withInferredLength(f frame, pos ast.Pos, d *distribution, shape ops.Shape) *distribution {
 	if !d.lacksLength() {
 		return d
 	}
@@ -94,5 +94,5 @@ func (f frame) fitted(pos ast.Pos, d *distribution, shape ops.Shape) *distributi
 		panic(diag.Errorf(pos, "a draw from %s is a vector, but nothing here gives its length", d.family.Name).
 			Hintf("write x[1:K] ~ ordered(…), or draw(ordered(…), K)"))
 	}
-	return f.newOrdered(pos, d.family.Parts[0], d.params[dist.OrderedExtras:], &array{shape: shape[len(shape)-1:]})
+	return newOrdered(f, pos, d.family.Parts[0], d.params[dist.OrderedExtras:], &array{shape: shape[len(shape)-1:]})
 }

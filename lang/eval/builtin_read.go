@@ -24,8 +24,8 @@ func readBuiltin() *builtin {
 
 func runRead(c *invocation) value {
 	o := data.Options{
-		Encoding: c.text("encoding", ""), Header: c.count("header", 0, 0), Separator: c.separator(),
-		Omit: c.lineNumbers("omit"), Missing: c.spellings("missing"), Text: c.spellings("text"),
+		Encoding: c.text("encoding", ""), Header: c.count("header", 0, 0), Separator: readSeparator(c),
+		Omit: readLineNumbers(c, "omit"), Missing: readSpellings(c, "missing"), Text: readSpellings(c, "text"),
 	}
 	if c.has("header") && o.Header == 0 {
 		o.Header = data.NoHeader
@@ -36,16 +36,16 @@ func runRead(c *invocation) value {
 	if c.has("order") {
 		o.Order = c.option("order", "column", "row")
 	}
-	if sheets := c.spellings("sheet"); len(sheets) == 1 {
+	if sheets := readSpellings(c, "sheet"); len(sheets) == 1 {
 		o.Sheet, o.ByNumber = sheets[0], !c.array("sheet").isText()
 	} else if sheets != nil {
 		panic(diag.Errorf(c.arg("sheet").pos, "%s must be one name or position", c.role("sheet")))
 	}
 	s := c.session()
-	return s.readData(c.pos, s.locate(c.pos, c.text("file", "")), o)
+	return readData(s, c.pos, s.locate(c.pos, c.text("file", "")), o)
 }
 
-func (c *invocation) separator() byte {
+func readSeparator(c *invocation) byte {
 	switch word := c.text("separator", ""); {
 	case !c.has("separator"):
 		return 0
@@ -57,8 +57,8 @@ func (c *invocation) separator() byte {
 	panic(diag.Errorf(c.arg("separator").pos, `%s must be one character, such as ";", or "tab"`, c.role("separator")))
 }
 
-// spellings gives the elements of an argument as text. It is nil only if the argument is left out.
-func (c *invocation) spellings(name string) []string {
+// readSpellings gives the elements of an argument as text. It is nil only if the argument is left out.
+func readSpellings(c *invocation, name string) []string {
 	if !c.has(name) {
 		return nil
 	}
@@ -69,8 +69,8 @@ func (c *invocation) spellings(name string) []string {
 	return words
 }
 
-// lineNumbers is nil only if the argument is left out.
-func (c *invocation) lineNumbers(name string) []int {
+// readLineNumbers is nil only if the argument is left out.
+func readLineNumbers(c *invocation, name string) []int {
 	if !c.has(name) {
 		return nil
 	}
@@ -84,7 +84,7 @@ func (c *invocation) lineNumbers(name string) []int {
 	return lines
 }
 
-func (s *Session) readData(pos ast.Pos, path string, o data.Options) record {
+func readData(s *Session, pos ast.Pos, path string, o data.Options) record {
 	o.Threads, o.Limits = s.options.Threads, s.options.Limits
 	content := s.readFile(pos, path)
 	// A small workbook may unpack to a large one, so no file is too small to be long work.
@@ -105,7 +105,7 @@ func (s *Session) readData(pos ast.Pos, path string, o data.Options) record {
 }
 
 // labelValues demands constants that are to tell groups apart, so reading them as numbers must have merged none.
-func (c *invocation) labelValues(name string) *array {
+func labelValues(c *invocation, name string) *array {
 	a := c.constants(name)
 	if a.whyText != "" && !a.isText() {
 		panic(diag.Errorf(c.arg(name).pos, "%s has labels that differ in its file, but are the same as numbers", c.role(name)).Hintf("%s", a.whyText))

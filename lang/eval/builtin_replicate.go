@@ -37,7 +37,7 @@ func runReplicate(c *invocation) value {
 	if c.session().checkPasses(c.pos, float64(n)*float64(c.passes.count())); n == 0 {
 		return vector(nil)
 	}
-	return c.eachStudy(func(f frame, _ []value) value {
+	return eachStudy(c, func(f frame, _ []value) value {
 		st := &study{frame: f, pos: c.pos, function: function}
 		st.passes = &passes{parent: f.passes, from: make([]int32, n), isLoop: true, total: n * c.passes.count()}
 		results := st.inForks()
@@ -68,8 +68,8 @@ type study struct {
 	pos      ast.Pos
 	function value
 	fits     sync.Mutex
-	// asks is set once a replicate has run a query. Each is then a block of its own, with its own fits.
-	asks bool
+	// runsQueries is set once a replicate has run a query. Each is then a block of its own, with its own fits.
+	runsQueries bool
 	// piece is set if a shard or a merge has claimed the study.
 	piece   *shard.Piece
 	claimed bool
@@ -82,17 +82,17 @@ type block struct {
 	drawn    int
 	// thrown is what stopped the block, if anything did.
 	thrown any
-	// cut says that the context ended during it, so that its fits may lack draws.
-	cut bool
-	// borrowed says that it is the work of another shard.
-	borrowed bool
+	// interrupted says that the context ended during it, so that its fits may lack draws.
+	interrupted bool
+	// fromOtherShard says that it is the work of another shard.
+	fromOtherShard bool
 }
 
 // inForks spreads the replicates over the threads. It gives nil if they must run in the session itself:
 // within another study or an unfinished definition, or if their results are not plain data.
 func (st *study) inForks() value {
 	s, n := st.session(), st.passes.len()
-	if s.fork != nil || st.tracing || st.excused != nil || len(s.unbound) > 0 || st.model.traced != nil {
+	if s.fork != nil || st.tracing || st.deferredFault != nil || len(s.unbound) > 0 || st.model.traced != nil {
 		return nil
 	}
 	progress.Query(s.ctx, "replicate")
@@ -107,11 +107,11 @@ func (st *study) inForks() value {
 		planned := slices.Collect(slices.Chunk(graph.Range(done, end-done), size))
 		st.claim(planned)
 		for i, b := range st.run(planned, progress.Stage(s.ctx, "replicates", done, n)) {
-			if s.ctx.Err() != nil && (b.thrown != nil || b.cut) {
+			if s.ctx.Err() != nil && (b.thrown != nil || b.interrupted) {
 				break
 			}
 			if b.thrown != nil || !isPlainData(b.value) {
-				if !st.mend(b.thrown) {
+				if !st.recoverFrom(b.thrown) {
 					return nil
 				}
 				break
@@ -126,42 +126,42 @@ func (st *study) inForks() value {
 			groups, parts, done = append(groups, planned[i]), append(parts, b.value), done+len(planned[i])
 			warnings = firstOfEachCode(append(warnings, b.warnings...))
 		}
-		if done < n && st.settleFor(done) {
+		if done < n && st.keepPartial(done) {
 			n = done
-		} else if s.poll(); st.asks {
+		} else if s.poll(); st.runsQueries {
 			size = 1
 		}
 	}
-	s.carry(warnings)
+	s.inherit(warnings)
 	if n == 1 {
 		return parts[0]
 	}
 	return st.merge(groups, parts)
 }
 
-// settleFor makes do with the replicates that an interruption finds complete, and reports whether it has.
+// keepPartial makes do with the replicates that an interruption finds complete, and reports whether it has.
 // It never does within a definition, which would keep the short value, nor for a shard.
-func (st *study) settleFor(done int) bool {
+func (st *study) keepPartial(done int) bool {
 	s := st.session()
 	if s.ctx.Err() == nil || done == 0 || len(s.stack) > 0 || st.passes.parent != nil || st.piece != nil {
 		return false
 	}
 	parallel.Finishing(s.ctx)
-	s.carry([]result.Warning{{Code: result.Interrupted, Message: fmt.Sprintf(
+	s.inherit([]result.Warning{{Code: result.Interrupted, Message: fmt.Sprintf(
 		"the run was interrupted after %d of %d replicates; run it again for the full answer", done, st.passes.len())}})
 	st.passes = &passes{from: make([]int32, done), isLoop: true}
 	return true
 }
 
-// mend deals with what stopped a block, and reports whether it is worth running again.
-func (st *study) mend(thrown any) bool {
+// recoverFrom deals with what stopped a block, and reports whether it is worth running again.
+func (st *study) recoverFrom(thrown any) bool {
 	switch thrown := thrown.(type) {
-	case nil, *blockage:
+	case nil, *unknownShape:
 		return false
-	case refusal:
+	case needsInference:
 		st.session().needInference()
-		st.asks = true
-	case *demand:
+		st.runsQueries = true
+	case *needsParent:
 		thrown.cell.force()
 	default:
 		panic(thrown)
@@ -197,12 +197,12 @@ func (st *study) evaluate(replicates []int32, threads int) (b block) {
 	defer k.close()
 	defer func() { b.thrown = recover() }()
 	f := k.frame(st.frame)
-	f.passes, k.session.dry = own, !st.asks
+	f.passes, k.session.dry = own, !st.runsQueries
 	v := f.invoke(st.pos, k.value(st.function))
 	if isArrayLike(v) {
 		v = f.asArray(st.pos, v, "a replicate")
 	}
-	return block{value: v, warnings: k.session.carried, drawn: k.session.drawn, cut: k.session.ctx.Err() != nil}
+	return block{value: v, warnings: k.session.inherited, drawn: k.session.drawn, interrupted: k.session.ctx.Err() != nil}
 }
 
 // isPlainData reports whether a value means the same outside the fork that made it.

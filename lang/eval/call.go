@@ -26,7 +26,7 @@ func (f frame) function(name string) value {
 			return closureOf(s.body.functions[name], s, s.inst)
 		}
 	}
-	if function := f.presentFunction(name); function != nil {
+	if function := presentFunction(f, name); function != nil {
 		return function
 	}
 	for inst := f.inst; inst != nil; inst = inst.outer {
@@ -58,7 +58,7 @@ func (f frame) callee(e *ast.Name) value {
 	if _, written := function.(*closure); written || function != nil && (d == nil || !d.isLambda()) {
 		return function
 	}
-	if d == nil && f.scope.find(e.Name) == nil && f.scriptName(e) == nil && f.presentValue(e) == nil {
+	if d == nil && f.scope.find(e.Name) == nil && scriptName(f, e) == nil && presentValue(f, e) == nil {
 		panic(predeclared{f.session()}.UnknownFunction(e, append(f.scope.names(), f.inst.space.names()...)))
 	}
 	return f.lookup(e)
@@ -148,7 +148,7 @@ func (f frame) callWith(pos ast.Pos, function value, args []argument) value {
 		p.params[i].Name = name
 	}
 	local := &scope{parent: c.scope, values: make(map[string]value, len(args))}
-	if f.keeping != nil {
+	if f.predicted != nil {
 		local.call = &callSite{f, map[string]ast.Expr{}}
 	}
 	for i, arg := range p.bind(pos, c.name, args).given {

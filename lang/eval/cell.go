@@ -41,9 +41,9 @@ const (
 	done
 )
 
-// blockage is thrown when a name is needed before its shape is known. A name whose own shape is known
+// unknownShape is thrown when a name is needed before its shape is known. A name whose own shape is known
 // catches it, hands out a Ref and tries again later. If none does, the definitions are a cycle.
-type blockage struct {
+type unknownShape struct {
 	cell  *cell
 	cycle *diag.Error
 }
@@ -67,38 +67,38 @@ func (c *cell) force() value {
 	s := c.inst.session
 	if c.state == probing {
 		if c.assembly.probe(); c.state == probing && c.assembly.hasEvidence() {
-			c.assembly.settle()
+			c.assembly.fixShape()
 		}
 	}
 	switch c.state {
 	case fresh:
-		if s.needWhole(c); s.fork != nil {
+		if s.needValue(c); s.fork != nil {
 			s.fork.evaluate(c)
 		} else {
 			c.evaluate()
 		}
 		s.resumeDeferred()
 	case started, probing:
-		panic(&blockage{c, s.cycleThrough(c)})
+		panic(&unknownShape{c, s.cycleThrough(c)})
 	case open, done:
 	}
 	if c.state == open {
 		return c.assembly.provisionalValue()
 	}
-	s.carry(c.warnings)
+	s.inherit(c.warnings)
 	return c.value
 }
 
 func (c *cell) evaluate() {
 	s := c.inst.session
-	carried, finished := s.carried, false
-	s.stack, s.carried, c.state = append(s.stack, c), nil, started
+	carried, finished := s.inherited, false
+	s.stack, s.inherited, c.state = append(s.stack, c), nil, started
 	defer func() {
-		if c.warnings = s.carried; !finished && c.state != done {
+		if c.warnings = s.inherited; !finished && c.state != done {
 			s.unbound = slices.DeleteFunc(s.unbound, func(other *cell) bool { return other == c })
 			c.reset()
 		}
-		s.stack, s.carried = s.stack[:len(s.stack)-1], carried
+		s.stack, s.inherited = s.stack[:len(s.stack)-1], carried
 	}()
 	c.define()
 	finished = true
@@ -131,7 +131,7 @@ func (c *cell) wholeValue() value {
 		return inst.trace(d.name, v)
 	}
 	if assigned := d.whole(false); assigned != nil {
-		if kept := inst.keptValue(assigned); kept != nil {
+		if kept := keptValue(inst, assigned); kept != nil {
 			return kept
 		}
 		v := inst.clauseFrame(assigned).eval(assigned.right)
@@ -188,9 +188,9 @@ func (s *Session) closeRecurrences() {
 	s.provisional, s.afterwards = nil, nil
 }
 
-// postponing runs work, and returns the cell that blocks it, if any.
-func postponing(work func()) *cell {
-	blocked := catching[*blockage](work)
+// blockedBy runs work, and returns the cell that blocks it, if any.
+func blockedBy(work func()) *cell {
+	blocked := catching[*unknownShape](work)
 	if blocked == nil {
 		return nil
 	}
@@ -202,7 +202,7 @@ func postponing(work func()) *cell {
 
 // proceed builds a name whose shape is known, or defers it until what it needs has a shape too.
 func (c *cell) proceed() {
-	if c.blocker = postponing(c.assembly.build); c.blocker != nil {
+	if c.blocker = blockedBy(c.assembly.build); c.blocker != nil {
 		c.assembly.reference()
 		c.inst.session.deferred = append(c.inst.session.deferred, c)
 	}
@@ -220,8 +220,8 @@ func (s *Session) resumeDeferred() {
 	}
 }
 
-// abandon forgets the names that an error left half made.
-func (s *Session) abandon() {
+// discardUnfinished forgets the names that an error left half made.
+func (s *Session) discardUnfinished() {
 	for _, c := range slices.Concat(s.unbound, s.provisional) {
 		if !slices.Contains(s.stack, c) {
 			c.reset()

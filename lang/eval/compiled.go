@@ -27,7 +27,7 @@ func Compile(script Script, o Options) (*Compiled, error) {
 	s := NewSession(o)
 	c := &Compiled{loader: s}
 	return c, s.guard(context.Background(), func() {
-		c.written, c.given = s.load(script), s.readFlags()
+		c.written, c.given = loadScript(s, script), readFlags(s)
 		statements := withFlags(c.written, c.given)
 		checkAll(resolve.Recursive(statements))
 	})
@@ -121,10 +121,10 @@ func (s *Session) Joint(ctx context.Context, free bool) (joint *plan.Joint, err 
 // Ask evaluates one expression in a started session. It leaves the fits and the random streams as they were,
 // so that the answer does not depend on what was asked before.
 func (s *Session) Ask(ctx context.Context, script Script) (answer result.Result, err error) {
-	defer s.mark()()
+	defer s.checkpoint()()
 	err = s.guard(ctx, func() {
 		s.poll()
-		statements := s.load(script)
+		statements := loadScript(s, script)
 		if len(statements) != 1 || !prints(statements[0]) || resolve.Body(statements[0]) != nil {
 			panic(diag.Errorf(ast.Pos{}, "a query must be one expression").Hintf("put definitions in the model's script, or use a Session"))
 		}
@@ -137,8 +137,8 @@ func (s *Session) Ask(ctx context.Context, script Script) (answer result.Result,
 	return answer, err
 }
 
-// mark returns a function that forgets the queries that are run from now on.
-func (s *Session) mark() (forget func()) {
+// checkpoint returns a function that forgets the queries that are run from now on.
+func (s *Session) checkpoint() (forget func()) {
 	last, queries := s.last, s.queries
 	dirs, keys, counts := maps.Clone(s.dirs), maps.Clone(s.callKeys), maps.Clone(s.callCounts)
 	fits := map[*instance]*fit{s.file: s.file.latest}

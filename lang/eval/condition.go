@@ -23,13 +23,13 @@ func allConditions(parts []*array) bool {
 }
 
 // selectedBy turns an index that is a condition into the positions where it holds. Any other stays as it is.
-func (f frame) selectedBy(e ast.Expr, index value) value {
+func selectedBy(f frame, e ast.Expr, index value) value {
 	return f.uniformly([]value{index}, func(f frame, v []value) value {
 		a, ok := v[0].(*array)
 		if !ok || !a.condition {
 			return v[0]
 		}
-		mask := f.knownCondition(e, a)
+		mask := knownCondition(f, e, a)
 		counts := make([]int, mask.over.len())
 		for pass := range counts {
 			for _, x := range graph.Item(mask.node.Values, mask.size(), pass) {
@@ -66,14 +66,14 @@ func (a *array) positions(count int) *array {
 }
 
 // knownCondition demands that every element of a condition is true or false, whatever is drawn.
-func (f frame) knownCondition(e ast.Expr, a *array) *array {
+func knownCondition(f frame, e ast.Expr, a *array) *array {
 	pos := e.Position()
 	known := f.inst.known(pos, a)
 	if known == nil {
 		panic(diag.Errorf(pos, "an index cannot be a condition that depends on %s, since the length of the result would vary", f.inst.unknownsIn(a.node)).
 			Hintf("multiply by the condition, as in sum(x * (z == 1)), or choose between values with if"))
 	}
-	if name := f.redrawn(a.node); name != "" {
+	if name := redrawnVariable(f, a.node); name != "" {
 		panic(diag.Errorf(pos, "an index cannot be a condition that depends on %s, which is unknown here because it is drawn afresh", name).
 			Hintf("write observed(%s) to select by the data, or multiply by the condition to select by the draws", name))
 	}
@@ -108,7 +108,7 @@ func flattenedFor(a *array, indexes []value) (*array, []value) {
 }
 
 // indexRows takes the same rows of every column of a table.
-func (f frame) indexRows(e *ast.Index, table record, indexes []value) value {
+func indexRows(f frame, e *ast.Index, table record, indexes []value) value {
 	name := subject(e.Array, "the record")
 	if len(indexes) > 2 || len(indexes) == 2 && indexes[1] != value(wholeAxis{}) {
 		panic(diag.Errorf(e.Pos, "%s takes one index, which selects rows", name).Hintf("take a column by its name, as in d.x"))
@@ -117,11 +117,11 @@ func (f frame) indexRows(e *ast.Index, table record, indexes []value) value {
 		panic(diag.Errorf(e.Pos, "%s has no rows to select, because its fields are not columns of one length", name).Hintf("take a field by its name, as in d.x"))
 	}
 	if index, ok := indexes[0].(*array); ok && index.over != nil {
-		return f.inGroups(f.singly(), indexes, func(f frame, indexes []value) value { return f.indexRows(e, table, indexes) })
+		return f.inGroups(f.singly(), indexes, func(f frame, indexes []value) value { return indexRows(f, e, table, indexes) })
 	}
 	rows := slices.Clone(table)
 	for i, column := range table {
-		rows[i].value = f.index(e, column.value, indexes[:1])
+		rows[i].value = indexValue(f, e, column.value, indexes[:1])
 	}
 	return rows
 }

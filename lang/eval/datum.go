@@ -44,12 +44,12 @@ func (f frame) datum(pos ast.Pos, v value, role string) result.Datum {
 		}
 		return fields
 	case *distribution:
-		return result.Text(f.describeDistribution(pos, v))
+		return result.Text(describeDistribution(f, pos, v))
 	case *instance:
 		panic(diag.Errorf(pos, "a model has no value to print").Hintf("ask it a query, such as .infer()"))
 	}
 	if r := resultOf(v); r != nil {
-		f.session().carry(result.WarningsOf(r))
+		f.session().inherit(result.WarningsOf(r))
 		f.session().reserveFields(pos, r)
 		return r.Fields()
 	}
@@ -71,7 +71,7 @@ func (a *array) nest(shape ops.Shape, values []float64) result.Datum {
 }
 
 // valueOf turns a field of a result into a value.
-func (f frame) valueOf(pos ast.Pos, d result.Datum) value {
+func valueOf(f frame, pos ast.Pos, d result.Datum) value {
 	switch d := d.(type) {
 	case result.Number:
 		return scalar(float64(d))
@@ -84,20 +84,20 @@ func (f frame) valueOf(pos ast.Pos, d result.Datum) value {
 		f.session().reserve(pos, bytesPerItem*float64(len(d)))
 		items := make([]value, len(d))
 		for i, item := range d {
-			items[i] = f.valueOf(pos, item)
+			items[i] = valueOf(f, pos, item)
 		}
-		return f.stackOrList(pos, items)
+		return stackOrList(f, pos, items)
 	case result.Record:
 		fields := make(record, len(d))
 		for i, item := range d {
-			fields[i] = field{item.Name, f.valueOf(pos, item.Value)}
+			fields[i] = field{item.Name, valueOf(f, pos, item.Value)}
 		}
 		return fields
 	}
 	return scalar(result.NA())
 }
 
-func (f frame) stackOrList(pos ast.Pos, items []value) value {
+func stackOrList(f frame, pos ast.Pos, items []value) value {
 	var stacked value = list(items)
 	_ = attempt(func() { stacked = f.stack(pos, items) }) // unlike items stay a list
 	return stacked
@@ -119,7 +119,7 @@ func (f frame) field(e *ast.Field, v value) value {
 		for i, row := range v {
 			column[i] = f.field(e, row)
 		}
-		return f.stackOrList(e.Pos, column)
+		return stackOrList(f, e.Pos, column)
 	case *instance:
 		panic(diag.Errorf(e.NamePos, "a model has no fields").Hintf("ask it a query, such as .infer() or .expect(%s)", e.Name))
 	default:
@@ -128,11 +128,11 @@ func (f frame) field(e *ast.Field, v value) value {
 			err := diag.Errorf(e.NamePos, "%s is %s, and has no field %s", subject(e.Value, "this"), v.kind(), e.Name)
 			panic(err)
 		}
-		f.session().carry(result.WarningsOf(r))
+		f.session().inherit(result.WarningsOf(r))
 		f.session().reserveFields(e.Pos, r)
 		for _, item := range r.Fields() {
 			if item.Name == e.Name {
-				return f.valueOf(e.Pos, item.Value)
+				return valueOf(f, e.Pos, item.Value)
 			}
 			names = append(names, item.Name)
 		}

@@ -31,13 +31,13 @@ func (f frame) newDistribution(pos ast.Pos, family *dist.Family, params []*array
 		batches = append(batches, leadingAxes(param, family.Params[i].Rank))
 	}
 	d.batch = f.commonShape(pos, family.Name, batches)
-	if f.checkPairing(pos, d.batchParams()); family.Joint != nil {
+	if checkPairing(f, pos, d.batchParams()); family.Joint != nil {
 		d.event = d.findEvent(pos)
 	}
 	for i, param := range params {
-		f.checkDomain(pos, family.Name, family.Params[i], param)
+		checkDomain(f, pos, family.Name, family.Params[i], param)
 	}
-	f.checkBounds(pos, d)
+	checkBounds(f, pos, d)
 	return d
 }
 
@@ -108,12 +108,12 @@ func (d *distribution) layout() *array {
 }
 
 // drawsIn counts the draws that make a value of that shape, and reports whether they can.
-func (f frame) drawsIn(d *distribution, shape ops.Shape) (int, bool) {
+func drawsIn(f frame, d *distribution, shape ops.Shape) (int, bool) {
 	n := len(shape) - len(d.event)
 	if n < 0 || !shape[n:].Equal(d.event) {
 		return 0, false
 	}
-	return shape[:n].Size(), f.broadcasts(d.batch, shape[:n]) || shape[:n].Equal(d.batch.shape)
+	return shape[:n].Size(), broadcasts(f, d.batch, shape[:n]) || shape[:n].Equal(d.batch.shape)
 }
 
 // spread is the distribution of so many draws in each of the passes. They are a whole number of batches.
@@ -149,9 +149,9 @@ func (a *array) items(p *passes, size, count int) *graph.Node {
 }
 
 // describeDistribution writes d as a call.
-func (f frame) describeDistribution(pos ast.Pos, d *distribution) string {
+func describeDistribution(f frame, pos ast.Pos, d *distribution) string {
 	if d.family.Parts != nil {
-		return f.describeDerived(pos, d)
+		return describeDerived(f, pos, d)
 	}
 	parts := make([]string, len(d.params))
 	for i, param := range d.params {

@@ -12,7 +12,7 @@ import (
 
 // checkDomain faults a constant parameter that its distribution does not allow.
 // One that is missing is left for checkPresent, which can name the datum.
-func (f frame) checkDomain(pos ast.Pos, family string, param dist.Param, a *array) {
+func checkDomain(f frame, pos ast.Pos, family string, param dist.Param, a *array) {
 	if !a.node.IsConst() || a.node.Size == 0 {
 		return
 	}
@@ -43,7 +43,7 @@ func (f frame) checkDomain(pos ast.Pos, family string, param dist.Param, a *arra
 }
 
 // checkBounds faults constant bounds that leave a distribution no values.
-func (f frame) checkBounds(pos ast.Pos, d *distribution) {
+func checkBounds(f frame, pos ast.Pos, d *distribution) {
 	n := len(d.params)
 	if n < 2 || d.family.Params[n-2].Name != "lower" || !d.params[n-2].node.IsConst() || !d.params[n-1].node.IsConst() {
 		return

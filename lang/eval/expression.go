@@ -24,25 +24,25 @@ type frame struct {
 	asker  *instance // within the arguments of a query, the instance that it is written in
 	passes *passes
 	path   rng.Key // of the calls that led here
-	// excused, under an `if` that may not choose an element, keeps the first fault that made one NaN.
-	excused **diag.Error
+	// deferredFault, under an `if` that may not choose an element, keeps the first fault that made one NaN.
+	deferredFault **diag.Error
 	// tracing is set within the functions of distribution(), where draw gives a random node and not a constant.
 	tracing bool
 	// replicates is the prediction or the simulation that a query asks about, if it does.
 	replicates *fit
-	// keeping is set in the definitions of a prediction that replaces rows.
-	keeping *keeping
+	// predicted is set in the definitions of a prediction that replaces rows.
+	predicted *predictedStatement
 }
 
 func (f frame) session() *Session { return f.inst.session }
 
 // fault reports an undefined element. It returns if the element may yet go unchosen.
 func (f frame) fault(err *diag.Error) {
-	if f.excused == nil {
+	if f.deferredFault == nil {
 		panic(err)
 	}
-	if *f.excused == nil {
-		*f.excused = err
+	if *f.deferredFault == nil {
+		*f.deferredFault = err
 	}
 }
 
@@ -56,7 +56,7 @@ func (f frame) eval(e ast.Expr) value {
 	}
 	s.depth++
 	defer func() { s.depth-- }()
-	if f.keeping != nil {
+	if f.predicted != nil {
 		if v := f.fixedByFit(e); v != nil {
 			return v
 		}
@@ -82,14 +82,14 @@ func (f frame) dispatch(e ast.Expr) value {
 		operands := []value{f.eval(e.Left), f.eval(e.Right)}
 		return f.uniformly(operands, func(f frame, v []value) value { return f.binary(e, v[0], v[1]) })
 	case *ast.If:
-		return f.uniformly([]value{f.eval(e.Condition)}, func(f frame, v []value) value { return f.choose(e, v[0]) })
+		return f.uniformly([]value{f.eval(e.Condition)}, func(f frame, v []value) value { return evalIf(f, e, v[0]) })
 	case *ast.Lambda:
 		return &closure{name: "the function", params: e.Params, body: e.Body, scope: f.scope, inst: f.inst}
 	case *ast.Call:
 		return f.call(e)
 	case *ast.Index:
-		operands := append([]value{f.eval(e.Array)}, f.evalIndexes(e.Index)...)
-		return f.uniformly(operands, func(f frame, v []value) value { return f.index(e, v[0], v[1:]) })
+		operands := append([]value{f.eval(e.Array)}, evalIndexes(f, e.Index)...)
+		return f.uniformly(operands, func(f frame, v []value) value { return indexValue(f, e, v[0], v[1:]) })
 	case *ast.Field:
 		return f.uniformly([]value{f.eval(e.Value)}, func(f frame, v []value) value { return f.field(e, v[0]) })
 	}
@@ -123,7 +123,7 @@ func (f frame) lookup(e *ast.Name) value {
 	if v := f.scope.find(e.Name); v != nil {
 		return f.lift(v)
 	}
-	if v := f.presentValue(e); v != nil {
+	if v := presentValue(f, e); v != nil {
 		return v
 	}
 	if v := f.inst.find(e.Name, f.model); v != nil {
@@ -135,13 +135,13 @@ func (f frame) lookup(e *ast.Name) value {
 		return constant
 	}
 	if function := f.function(e.Name); function != nil {
-		f.session().checkHandedOn(e.Pos, function)
+		f.session().checkNotFileBuiltin(e.Pos, function)
 		return function
 	}
 	if f.inst.space.variable(e.Name) != nil {
 		panic(unseenVariable(e.Pos, e.Name))
 	}
-	if v := f.scriptName(e); v != nil {
+	if v := scriptName(f, e); v != nil {
 		return v
 	}
 	panic(resolve.UnknownName(e, append(f.scope.names(), f.inst.space.names()...)))
@@ -221,23 +221,23 @@ func (a *array) offset(pass int) int {
 	return pass * a.size()
 }
 
-// choose evaluates an `if`.
-func (f frame) choose(e *ast.If, v value) value {
+// evalIf evaluates an `if`.
+func evalIf(f frame, e *ast.If, v value) value {
 	pos := e.Condition.Position()
 	condition := f.asNumbers(pos, v, "the condition")
 	condition = condition.with(f.inst.fold(pos, condition.node))
 	if len(condition.shape) == 0 && condition.node.IsConst() {
-		return f.branch(e, condition)
+		return evalBranch(f, e, condition)
 	}
 	var excused *diag.Error
 	lenient := f
-	lenient.excused = &excused
+	lenient.deferredFault = &excused
 	operands := []value{condition, lenient.eval(e.Then), lenient.eval(e.Else)}
 	return f.uniformly(operands, func(f frame, v []value) value {
 		if !isArrayLike(v[1]) || !isArrayLike(v[2]) {
-			return f.chooseOther(e, v[0].(*array), v[1], v[2])
+			return chooseOther(f, e, v[0].(*array), v[1], v[2])
 		}
-		chosen := f.where(e.Pos, v[0].(*array), f.asArray(e.Pos, v[1], "a branch"), f.asArray(e.Pos, v[2], "a branch"))
+		chosen := chooseElements(f, e.Pos, v[0].(*array), f.asArray(e.Pos, v[1], "a branch"), f.asArray(e.Pos, v[2], "a branch"))
 		if excused != nil && f.inst.reachesUndefined(chosen.node) {
 			f.fault(excused)
 		}
@@ -245,8 +245,8 @@ func (f frame) choose(e *ast.If, v value) value {
 	})
 }
 
-// branch evaluates, for each pass, only the branch that a constant scalar condition chooses.
-func (f frame) branch(e *ast.If, condition *array) value {
+// evalBranch evaluates, for each pass, only the branch that a constant scalar condition chooses.
+func evalBranch(f frame, e *ast.If, condition *array) value {
 	values := condition.node.Values
 	groups := groupBy(f.passes.len(), func(i int) [2]bool {
 		x := graph.At(values, i)
@@ -265,7 +265,7 @@ func (f frame) branch(e *ast.If, condition *array) value {
 	})
 }
 
-func (f frame) where(pos ast.Pos, condition, a, b *array) *array {
+func chooseElements(f frame, pos ast.Pos, condition, a, b *array) *array {
 	branches, ok := shareWords([]*array{a, b})
 	if !ok {
 		panic(diag.Errorf(pos, "one branch of this if gives text and the other numbers"))
@@ -276,18 +276,18 @@ func (f frame) where(pos ast.Pos, condition, a, b *array) *array {
 }
 
 // chooseOther chooses between values that are not arrays, by a condition that is not a constant scalar.
-func (f frame) chooseOther(e *ast.If, condition *array, a, b value) value {
+func chooseOther(f frame, e *ast.If, condition *array, a, b value) value {
 	first, _ := a.(*distribution)
 	second, _ := b.(*distribution)
 	if first != nil && second != nil && first.family == second.family && (first.family.Joint == nil || len(condition.shape) == 0) {
 		params := slices.Clone(first.params)
 		for i := range params {
-			params[i] = f.where(e.Pos, condition, params[i], second.params[i])
+			params[i] = chooseElements(f, e.Pos, condition, params[i], second.params[i])
 		}
 		return f.newDistribution(e.Pos, first.family, params)
 	}
 	if known := f.inst.known(e.Pos, condition); known != nil && known.isScalarLike() {
-		return f.branch(e, known)
+		return evalBranch(f, e, known)
 	}
 	panic(diag.Errorf(e.Pos, "this if cannot choose between %s and %s, because its condition is an array or depends on unknowns", a.kind(), b.kind()).
 		Hintf("choose between numbers, or between distributions of one family"))

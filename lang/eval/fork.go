@@ -18,7 +18,7 @@ type fork struct {
 	sources   map[*instance]*instance // the parent's for each of those
 	scopes    map[*scope]*scope
 	cells     map[*cell]*cell // the parent's for each of its own
-	waiting   map[*cell]bool  // the parent's that a shard cannot work out
+	skipped   map[*cell]bool  // the parent's that a shard cannot work out
 	only      *namespace      // if set, the instances of any other file are shared, not copied
 
 	// fits is held from the first use of a fit of the parent, since a fit belongs to one goroutine at a time.
@@ -26,8 +26,8 @@ type fork struct {
 	usesFits bool
 }
 
-// demand is thrown by a fork that needs a name whose value takes inference. The parent works it out once for all.
-type demand struct{ cell *cell }
+// needsParent is thrown by a fork that needs a name whose value takes inference. The parent works it out once for all.
+type needsParent struct{ cell *cell }
 
 // newFork makes a session whose queries take their streams from key.
 func (s *Session) newFork(key rng.Key, threads int, fits *sync.Mutex) *fork {
@@ -35,7 +35,7 @@ func (s *Session) newFork(key rng.Key, threads int, fits *sync.Mutex) *fork {
 	own.names, own.data, own.splits = maps.Clone(s.names), maps.Clone(s.data), maps.Clone(s.splits)
 	own.options.Threads, own.queries = threads, int(key>>2)
 	own.fork = own.copier()
-	own.fork.fits, own.fork.waiting = fits, s.waiting()
+	own.fork.fits, own.fork.skipped = fits, s.waiting()
 	own.file = own.fork.instance(s.file)
 	return own.fork
 }
@@ -163,7 +163,7 @@ func (k *fork) evaluate(c *cell) {
 		c.evaluate()
 	default:
 		if s.withoutInference(c.evaluate); c.state == fresh {
-			panic(&demand{source})
+			panic(&needsParent{source})
 		}
 	}
 }

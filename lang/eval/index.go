@@ -16,13 +16,13 @@ type wholeAxis struct{}
 
 func (wholeAxis) kind() string { return "a whole axis" }
 
-func (f frame) evalIndexes(indexes []ast.Expr) []value {
+func evalIndexes(f frame, indexes []ast.Expr) []value {
 	values := make([]value, len(indexes))
 	for i, e := range indexes {
 		if _, all := e.(*ast.All); all {
 			values[i] = wholeAxis{}
 		} else {
-			values[i] = f.selectedBy(e, f.indexing().eval(e))
+			values[i] = selectedBy(f, e, inIndex(f).eval(e))
 		}
 	}
 	return values
@@ -44,13 +44,13 @@ type indexing struct {
 	axis  int
 }
 
-func (f frame) index(e *ast.Index, source value, indexes []value) value {
+func indexValue(f frame, e *ast.Index, source value, indexes []value) value {
 	name := subject(e.Array, "the array")
 	switch source := source.(type) {
 	case list:
-		return f.indexList(e, source, indexes)
+		return indexList(f, e, source, indexes)
 	case record:
-		return f.indexRows(e, source, indexes)
+		return indexRows(f, e, source, indexes)
 	case *closure:
 		panic(diag.Errorf(e.Pos, "%s is a function, and cannot be indexed", name).Hintf("call it with round brackets"))
 	}
@@ -86,7 +86,7 @@ func (f frame) index(e *ast.Index, source value, indexes []value) value {
 	axis := len(selected.shape)
 	for i := len(choices) - 1; i >= 0; i-- {
 		if axis -= len(subscripts[i].shape); choices[i] != nil {
-			selected = f.pickAxis(e.Pos, selected, axis, choices[i])
+			selected = pickAxis(f, e.Pos, selected, axis, choices[i])
 		}
 	}
 	if !slices.ContainsFunc(selected.axes, func(l *labels) bool { return l != nil }) {
@@ -122,7 +122,7 @@ func (f frame) locate(where indexing, index *array, along *labels) subscript {
 		}
 		if position >= 1 && position <= extent && position == math.Trunc(position) {
 			at[i] = int32(position) - 1
-		} else if at[i] = -1; f.excused == nil || *f.excused == nil {
+		} else if at[i] = -1; f.deferredFault == nil || *f.deferredFault == nil {
 			f.fault(where.badIndex(index, i, along, find != nil))
 		}
 	}
@@ -155,7 +155,7 @@ func (where indexing) badIndex(index *array, i int, along *labels, byLabel bool)
 
 // choice turns an index that is not a constant into positions from 1, and checks those that are observed.
 func (f frame) choice(where indexing, index *array, along *labels) *array {
-	if known := f.inst.known(where.index.Position(), index); known != nil && f.excused == nil {
+	if known := f.inst.known(where.index.Position(), index); known != nil && f.deferredFault == nil {
 		if !slices.ContainsFunc(known.node.Values, math.IsNaN) {
 			f.locate(where, known, along)
 		}
@@ -217,7 +217,7 @@ func gatherOrNaN(source *graph.Node, positions []int32) *graph.Node {
 }
 
 // pickAxis indexes one axis of a by positions that are not constant.
-func (f frame) pickAxis(pos ast.Pos, a *array, axis int, choice *array) *array {
+func pickAxis(f frame, pos ast.Pos, a *array, axis int, choice *array) *array {
 	before, extent, after := a.shape[:axis].Size(), a.shape[axis], a.shape[axis+1:].Size()
 	picked := &array{
 		shape: slices.Concat(a.shape[:axis], choice.shape, a.shape[axis+1:]),
@@ -242,14 +242,14 @@ func (f frame) pickAxis(pos ast.Pos, a *array, axis int, choice *array) *array {
 	return picked
 }
 
-func (f frame) indexList(e *ast.Index, items list, indexes []value) value {
+func indexList(f frame, e *ast.Index, items list, indexes []value) value {
 	where := indexing{subject(e.Array, "the list"), e.Index[0], ops.Shape{len(items)}, 0}
 	checkRank(e.Pos, where.name, where.shape, len(indexes))
 	if indexes[0] == value(wholeAxis{}) {
 		return items
 	}
 	index := f.constant(e.Pos, f.asNumbers(e.Pos, indexes[0], "an index"), "the index of a list")
-	f.excused = nil
+	f.deferredFault = nil
 	choose := func(f frame, v []value) value {
 		chosen := pick(v[0].(list), f.locate(where, v[1].(*array), nil).at)
 		if len(index.shape) == 0 {

@@ -129,8 +129,8 @@ func (inst *instance) namedModels() []*instance {
 	return models
 }
 
-// shareOut adds to the instance's own settings those that replace its constants, and leaves the rest for the file.
-func (inst *instance) shareOut(settings map[string]value) (own, inherited map[string]value) {
+// splitSettings adds to the instance's own settings those that replace its constants, and leaves the rest for the file.
+func (inst *instance) splitSettings(settings map[string]value) (own, inherited map[string]value) {
 	own, inherited = map[string]value{}, map[string]value{}
 	maps.Copy(own, inst.settings)
 	for name, v := range settings {
@@ -145,7 +145,7 @@ func (inst *instance) shareOut(settings map[string]value) (own, inherited map[st
 
 // with returns the instance in which the settings replace constants. The same settings give the same instance.
 func (inst *instance) with(settings map[string]value) *instance {
-	own, inherited := inst.shareOut(settings)
+	own, inherited := inst.splitSettings(settings)
 	outer := inst.outer
 	if len(inherited) > 0 {
 		outer = outer.with(inherited)
@@ -202,7 +202,7 @@ func fingerprint(v value) string {
 // checkReplaceable refuses a setting for anything but a constant.
 func (inst *instance) checkReplaceable(pos ast.Pos, name string) {
 	inst.checkNotPrediction(pos)
-	inst.checkStillFollows(pos, name)
+	checkStillFollows(inst, pos, name)
 	d := inst.space.variables[name]
 	switch {
 	case inst.outer != nil && (d == nil || !d.isAssigned() && inst.outer.dataFor(name) != nil):

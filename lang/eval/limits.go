@@ -126,7 +126,7 @@ const longWork = 1 << 16
 // If that is long work, the end of the context abandons it.
 func interruptibly[T any](s *Session, size int, work func() (T, error)) (T, error) {
 	// Work on a partial result comes after the end of the context.
-	if size < longWork || slices.ContainsFunc(s.carried, func(w result.Warning) bool { return w.Code == result.Interrupted }) {
+	if size < longWork || slices.ContainsFunc(s.inherited, func(w result.Warning) bool { return w.Code == result.Interrupted }) {
 		return work()
 	}
 	value, err := parallel.Detach(s.ctx, work)

@@ -15,7 +15,7 @@ func (s *Session) Lint(ctx context.Context, script Script) (lints []lint.Lint, e
 	s = NewSession(s.options)
 	err = s.guard(ctx, func() {
 		s.checkScript(script)
-		lints = s.unusedNames()
+		lints = unusedNames(s)
 		for _, inst := range append([]*instance{s.file}, s.file.namedModels()...) {
 			lints = append(lints, inst.space.doubtfulSDs()...)
 			if inst.model != nil {
@@ -66,7 +66,7 @@ func mentionedNames(statements []ast.Stmt) map[string]bool {
 
 // unusedNames finds constants and functions that nothing mentions. It passes over columns of data, derived
 // quantities, which a fit reports, and a file that does nothing when run, which is there to be imported.
-func (s *Session) unusedNames() (lints []lint.Lint) {
+func unusedNames(s *Session) (lints []lint.Lint) {
 	if !s.file.space.hasRandomVariables() && !slices.ContainsFunc(s.statements, prints) {
 		return nil
 	}

@@ -31,9 +31,9 @@ type loader struct {
 	calls     []*ast.Call // numbered so far
 }
 
-func (s *Session) load(script Script) []ast.Stmt { return statementsOf(s.loadWritten(script)) }
+func loadScript(s *Session, script Script) []ast.Stmt { return statementsOf(loadWritten(s, script)) }
 
-func (s *Session) loadWritten(script Script) []*written {
+func loadWritten(s *Session, script Script) []*written {
 	l := &loader{session: s, imported: map[string]bool{}, importing: []string{filepath.Clean(script.Name)}}
 	return l.script(script)
 }
@@ -47,13 +47,13 @@ func statementsOf(entry []*written) (statements []ast.Stmt) {
 
 func (l *loader) script(script Script) []*written {
 	source := &ast.Source{Name: script.Name, Text: script.Text}
-	file, err := l.session.parse(source)
+	file, err := parseSource(l.session, source)
 	check(ast.Pos{Source: source, Line: 1, Column: 1}, err)
 	l.session.dirs[source] = script.Dir
 	return l.block(file.Statements, false)
 }
 
-func (s *Session) parse(source *ast.Source) (*ast.File, error) {
+func parseSource(s *Session, source *ast.Source) (*ast.File, error) {
 	return interruptibly(s, len(source.Text), func() (*ast.File, error) { return parser.ParseWithin(source, &s.options.Limits) })
 }
 
@@ -86,7 +86,7 @@ func (l *loader) block(statements []ast.Stmt, inLoop bool) []*written {
 func (l *loader) expand(stmt ast.Stmt) (expanded []ast.Stmt) {
 	switch s := stmt.(type) {
 	case *ast.Data:
-		for _, column := range l.session.readData(s.Pos, l.session.locate(s.Pos, s.Path), data.Options{}) {
+		for _, column := range readData(l.session, s.Pos, l.session.locate(s.Pos, s.Path), data.Options{}) {
 			expanded = append(expanded, fileAssignment(s.Pos, s.Path, column))
 		}
 		return expanded
@@ -123,7 +123,7 @@ func (l *loader) importFile(s *ast.Import) []ast.Stmt {
 	}
 	statements := statementsOf(l.script(Script{Name: path, Text: text, Dir: filepath.Dir(path)}))
 	l.importing = l.importing[:len(l.importing)-1]
-	return l.session.exported(statements)
+	return exportedStatements(l.session, statements)
 }
 
 // libraryFile gives the library's file of that name, unless the user has another at path.
@@ -136,8 +136,8 @@ func (l *loader) libraryFile(name, path string) (text string, found bool) {
 	return text, found
 }
 
-// exported keeps a file's constants, functions and named models, and drops its own model and its output.
-func (s *Session) exported(statements []ast.Stmt) []ast.Stmt {
+// exportedStatements keeps a file's constants, functions and named models, and drops its own model and its output.
+func exportedStatements(s *Session, statements []ast.Stmt) []ast.Stmt {
 	unknown := nameSet{ownModel: true}
 	for name, d := range newNamespace(statements, nil).variables {
 		unknown[name] = d.isRandom() && d.whole(false) == nil
@@ -168,7 +168,7 @@ func (s *Session) exported(statements []ast.Stmt) []ast.Stmt {
 
 // locate makes a path relative to the script that names it.
 func (s *Session) locate(pos ast.Pos, path string) string {
-	s.checkUnsealed(pos)
+	s.checkFileAccess(pos)
 	if filepath.IsAbs(path) {
 		return filepath.Clean(path)
 	}
@@ -202,14 +202,14 @@ func (s *Session) readFile(pos ast.Pos, path string) []byte {
 }
 
 // readFlags turns --data and --set into definitions. A later one beats an earlier one of the same name.
-func (s *Session) readFlags() []*ast.Assign {
+func readFlags(s *Session) []*ast.Assign {
 	var given []*ast.Assign
 	give := func(a *ast.Assign) {
 		given = append(slices.DeleteFunc(given, func(b *ast.Assign) bool { return b.Name == a.Name }), a)
 	}
 	for _, path := range s.options.Data {
 		pos := ast.Pos{Source: &ast.Source{Name: "--data", Text: path}, Line: 1, Column: 1}
-		for _, column := range s.readData(pos, path, data.Options{}) {
+		for _, column := range readData(s, pos, path, data.Options{}) {
 			give(fileAssignment(pos, path, column))
 		}
 	}
@@ -256,7 +256,7 @@ func withFlags(statements []ast.Stmt, given []*ast.Assign) []ast.Stmt {
 }
 
 // checkFlags refuses a flag that would replace a derived quantity, or that sets a name the script never uses.
-func (s *Session) checkFlags(statements []ast.Stmt, given []*ast.Assign) {
+func checkFlags(s *Session, statements []ast.Stmt, given []*ast.Assign) {
 	if len(given) == 0 {
 		return
 	}

@@ -21,7 +21,7 @@ var errMissing = errors.New("a missing value has no model")
 // with a leaf in place of each constant that has missing elements.
 func (inst *instance) checkPresent(pos ast.Pos, role string, node *graph.Node) {
 	if inst.traced != nil {
-		inst.nameMissing(pos, role, node)
+		nameMissing(inst, pos, role, node)
 		return
 	}
 	if !inst.reachesConstant(node, true, result.IsNA) {
@@ -53,7 +53,7 @@ func (inst *instance) trace(name string, v value) value {
 	return a.with(leaf)
 }
 
-func (inst *instance) nameMissing(pos ast.Pos, role string, node *graph.Node) {
+func nameMissing(inst *instance, pos ast.Pos, role string, node *graph.Node) {
 	inst.reaches(node, true, func(n *graph.Node, i int) bool {
 		if q := inst.traced[n]; q != nil && result.IsNA(q.Value.Values[i]) {
 			err := diag.Errorf(pos, "%s is missing (NA), and %s depends on it", q.ElementName(i), role).

@@ -12,13 +12,13 @@ import (
 
 // complete evaluates every definition, so that its errors surface, but for those that need inference.
 func (inst *instance) complete() {
-	for _, work := range inst.chores(func(ast.Pos) bool { return true }) {
+	for _, work := range inst.pendingWork(func(ast.Pos) bool { return true }) {
 		inst.session.withoutInference(work)
 	}
 }
 
-// chores lists the evaluations that complete the statements whose place is wanted.
-func (inst *instance) chores(wanted func(ast.Pos) bool) []func() {
+// pendingWork lists the evaluations that complete the statements whose place is wanted.
+func (inst *instance) pendingWork(wanted func(ast.Pos) bool) []func() {
 	var chores []func()
 	for _, d := range inst.space.definitions {
 		if !wanted(d.pos) && !slices.ContainsFunc(d.clauses, func(c *clause) bool { return wanted(c.Position()) }) {
@@ -99,7 +99,7 @@ func (inst *instance) graph(pos ast.Pos) *model.Model {
 			m.Factors = append(m.Factors, factor)
 		}
 	}
-	inst.model = inst.tidy(m)
+	inst.model = inst.resolveLeaves(m)
 	return inst.model
 }
 
@@ -110,7 +110,7 @@ func (inst *instance) derived(d *definition) (q *model.Quantity) {
 	}
 	inst.session.withoutInference(func() {
 		// A definition that waits for the query now running is an answer, and no part of the model.
-		postponing(func() {
+		blockedBy(func() {
 			if a, ok := inst.cell(d).force().(*array); ok && !a.isText() && !a.node.IsConst() {
 				q = a.quantity(d.name, d.pos)
 			}
@@ -119,9 +119,9 @@ func (inst *instance) derived(d *definition) (q *model.Quantity) {
 	return q
 }
 
-// tidy replaces the leaves that were split among several sites, the Refs that turned out to close no cycle,
+// resolveLeaves replaces the leaves that were split among several sites, the Refs that turned out to close no cycle,
 // and the summaries of data that enter those data's own model.
-func (inst *instance) tidy(m *model.Model) *model.Model {
+func (inst *instance) resolveLeaves(m *model.Model) *model.Model {
 	inst.rewriters = nil
 	if s := inst.session; s.hasRefs || len(s.splits) > 0 {
 		inst.rewrite(m, graph.Substitute(s.splits))
@@ -156,7 +156,7 @@ func rewritten(q *model.Quantity, r *graph.Rewriter) *model.Quantity {
 	return &changed
 }
 
-func (inst *instance) tidyQuantity(q *model.Quantity) *model.Quantity {
+func (inst *instance) rewriteQuantity(q *model.Quantity) *model.Quantity {
 	for _, r := range inst.rewriters {
 		q = rewritten(q, r)
 	}

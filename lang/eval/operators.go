@@ -63,7 +63,7 @@ func (f frame) binary(e *ast.Binary, left, right value) value {
 	a, b := f.asNumbers(e.Pos, left, leftRole), f.asNumbers(e.Pos, right, rightRole)
 	switch e.Op {
 	case ":":
-		return f.span(e.Pos, a, b)
+		return rangeOf(f, e.Pos, a, b)
 	case "@":
 		return f.apply(e.Pos, ops.MatMul, a, b)
 	case "and", "or":
@@ -72,9 +72,9 @@ func (f frame) binary(e *ast.Binary, left, right value) value {
 	return f.elementwise(e.Pos, e.Op, arithmetic(e.Op), a, b)
 }
 
-// span makes the range from:to. Passes whose ranges have one length go together.
-func (f frame) span(pos ast.Pos, from, to *array) value {
-	from, to = f.rangeEnd(pos, from), f.rangeEnd(pos, to)
+// rangeOf makes the range from:to. Passes whose ranges have one length go together.
+func rangeOf(f frame, pos ast.Pos, from, to *array) value {
+	from, to = rangeEnd(f, pos, from), rangeEnd(f, pos, to)
 	length := func(from, to *array, pass int) int {
 		n := math.Floor(graph.At(to.node.Values, pass)-graph.At(from.node.Values, pass)+1e-10) + 1
 		f.session().checkCount(pos, n)
@@ -105,11 +105,11 @@ func (f frame) span(pos ast.Pos, from, to *array) value {
 	return f.inGroups(groups, []value{from, to}, build)
 }
 
-func (f frame) rangeEnd(pos ast.Pos, end *array) *array {
+func rangeEnd(f frame, pos ast.Pos, end *array) *array {
 	if !end.isScalarLike() {
 		panic(diag.Errorf(pos, "each end of a range must be a single number, but one has %s", describeShape(end.shape)))
 	}
-	end = f.constant(pos, f.asLength(end), "the end of a range")
+	end = f.constant(pos, followingNewRows(f, end), "the end of a range")
 	for _, x := range end.node.Values {
 		if !vec.Finite(x) {
 			panic(diag.Errorf(pos, "each end of a range must be finite, but one is %s", number(x)))
@@ -123,8 +123,8 @@ func (f frame) commonShape(pos ast.Pos, name string, operands []*array) *array {
 	widest := operands[0]
 	for _, a := range operands[1:] {
 		switch {
-		case len(a.shape) == 0, !widest.isScalarLike() && f.broadcasts(a, widest.shape):
-		case widest.isSingle() && !a.isSingle() && f.broadcasts(widest, a.shape):
+		case len(a.shape) == 0, !widest.isScalarLike() && broadcasts(f, a, widest.shape):
+		case widest.isSingle() && !a.isSingle() && broadcasts(f, widest, a.shape):
 			widest = a
 		case len(widest.shape) > 0 && !a.shape.Equal(widest.shape):
 			panic(diag.Errorf(pos, "the shapes in %s do not match: %s and %s", name, describeShape(widest.shape), describeShape(a.shape)).
@@ -140,7 +140,7 @@ func (f frame) commonShape(pos ast.Pos, name string, operands []*array) *array {
 func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operands ...*array) *array {
 	widest, over := f.commonShape(pos, name, operands), firstOver(operands)
 	size := widest.size()
-	f.checkPairing(pos, operands)
+	checkPairing(f, pos, operands)
 	f.checkSize(pos, over.len(), size)
 	nodes := make([]*graph.Node, len(operands))
 	for i, a := range operands {
@@ -150,7 +150,7 @@ func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operan
 	}
 	node := graph.Broadcast(graph.Map(op, nodes...), over.len()*size)
 	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
-		node = f.explainElements(pos, name, node.Values, nodes)
+		node = explainElements(f, pos, name, node.Values, nodes)
 	}
 	return &array{shape: widest.shape, axes: widest.axes, over: over, node: node, sortedKey: firstKey(operands)}
 }
@@ -160,7 +160,7 @@ func allConst(nodes []*graph.Node) bool {
 }
 
 // explainElements makes each NaN that came from a missing value NA, and faults one that came from numbers.
-func (f frame) explainElements(pos ast.Pos, name string, values []float64, operands []*graph.Node) *graph.Node {
+func explainElements(f frame, pos ast.Pos, name string, values []float64, operands []*graph.Node) *graph.Node {
 	values = slices.Clone(values)
 	inputs, faulted := make([]float64, len(operands)), false
 	for i, x := range values {
@@ -211,13 +211,13 @@ func (f frame) apply(pos ast.Pos, op *ops.Array, operands ...*array) *array {
 	f.checkSize(pos, over.len(), shape.Size())
 	node, _ := interruptibly(f.session(), work+over.len()*shape.Size(), func() (*graph.Node, error) { return graph.Apply(op, shapes, over.len(), nodes...), nil })
 	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
-		node = f.explainItems(pos, op, node.Values, over.len(), operands)
+		node = explainItems(f, pos, op, node.Values, over.len(), operands)
 	}
 	return &array{shape: shape, over: over, node: node}
 }
 
 // explainItems is explainElements for a batch of calls of a function of whole arrays.
-func (f frame) explainItems(pos ast.Pos, op *ops.Array, values []float64, batch int, operands []*array) *graph.Node {
+func explainItems(f frame, pos ast.Pos, op *ops.Array, values []float64, batch int, operands []*array) *graph.Node {
 	values = slices.Clone(values)
 	for b := range batch {
 		item := graph.Item(values, len(values)/batch, b)

@@ -38,21 +38,21 @@ func firstKey(arrays []*array) string {
 }
 
 // checkPairing refuses arrays that are to be paired by position, if one is labelled by an unsorted key and another is a column.
-func (f frame) checkPairing(pos ast.Pos, arrays []*array) {
+func checkPairing(f frame, pos ast.Pos, arrays []*array) {
 	for _, a := range arrays {
 		if len(a.shape) > 0 && a.axis(0) != nil {
-			f.checkColumns(pos, a.key(), a.shape[0], arrays...)
+			checkColumns(f, pos, a.key(), a.shape[0], arrays...)
 		}
 	}
 }
 
 // checkColumns refuses to pair the sorted levels of a key with any array that is in the order of a table.
-func (f frame) checkColumns(pos ast.Pos, key string, length int, arrays ...*array) {
+func checkColumns(f frame, pos ast.Pos, key string, length int, arrays ...*array) {
 	if key == "" {
 		return
 	}
 	for _, a := range arrays {
-		if len(a.shape) > 0 && a.shape[0] == length && a.axis(0) == nil && a.sortedKey == "" && f.session().holdsColumn(a.node) {
+		if len(a.shape) > 0 && a.shape[0] == length && a.axis(0) == nil && a.sortedKey == "" && holdsColumn(f.session(), a.node) {
 			panic(diag.Errorf(pos, "this pairs the levels of %s, which are sorted, with a column by position, but %s itself is in another order", key, key).
 				Hintf("index by the key, to keep the table's order: effect[%s] ~ normal(b * x, s); or label the column first: x_of[%s] = x, and use x_of", key, key))
 		}
@@ -60,7 +60,7 @@ func (f frame) checkColumns(pos ast.Pos, key string, length int, arrays ...*arra
 }
 
 // holdsColumn reports whether data tell the elements of a node apart. Plain unknowns may be paired in any order.
-func (s *Session) holdsColumn(n *graph.Node) bool {
+func holdsColumn(s *Session, n *graph.Node) bool {
 	return s.search(n, func(n *graph.Node) bool {
 		return isColumn(n) || n.Kind == graph.KindGather && !slices.IsSorted(n.Index) || slices.ContainsFunc(n.Args, isColumn)
 	}) || s.data[n] != nil && isColumn(s.data[n])
@@ -94,8 +94,8 @@ func (as *assembly) checkPairing(p *piece) {
 	f, pos, length := p.frame, p.Position(), p.selection[0]
 	switch index, observed := p.indexOn(0), as.cell.observed; {
 	case index != nil:
-		f.checkColumns(pos, index.sortedKey, length, right...)
+		checkColumns(f, pos, index.sortedKey, length, right...)
 	case observed != nil:
-		f.checkPairing(pos, append(right, observed))
+		checkPairing(f, pos, append(right, observed))
 	}
 }

@@ -79,7 +79,7 @@ func firstChanged(pos ast.Pos, names []string, shorter, longer *instance, atEnd 
 	byRow := nameSet{}
 	for _, site := range long.Sites {
 		old := short.Variable(site.Variable.Name)
-		byRow[site.Variable.Name] = old != nil && !old.Shape.Equal(site.Variable.Shape) && !longer.isByGroup(site)
+		byRow[site.Variable.Name] = old != nil && !old.Shape.Equal(site.Variable.Shape) && !isByGroup(longer, site)
 	}
 	few, many := shorter.rowValues(pos, names, byRow), longer.rowValues(pos, names, byRow)
 	for _, name := range slices.Sorted(maps.Keys(few)) {

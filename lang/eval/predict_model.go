@@ -121,7 +121,7 @@ func (inst *instance) completed(pos ast.Pos, settings map[string]value, rows row
 		}
 		var count *array
 		_ = inst.session.tentatively(func() { count, _ = inst.constantNamed(name).(*array) })
-		if count != nil && len(count.shape) == 0 && count.node.Is(float64(rows.fitted)) && inst.setsLength(name) {
+		if count != nil && len(count.shape) == 0 && count.node.Is(float64(rows.fitted)) && setsLength(inst, name) {
 			completed[name], changed = scalar(float64(rows.count)), true
 		}
 	}
@@ -139,10 +139,10 @@ func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[
 	}
 	for _, own := range []ownLevels{ofNone, ofKeys, ofAll} {
 		for _, try := range inst.resizings(pos, names, settings, rows) {
-			p := &prediction{rows: rows, given: namesIn(settings), affected: inst.dependents(namesIn(try)), ownLevels: own, groupCounts: groupCounts,
+			p := &prediction{rows: rows, given: namesIn(settings), affected: dependents(inst, namesIn(try)), ownLevels: own, groupCounts: groupCounts,
 				kept: nameSet{}, lengths: map[*graph.Node]func() float64{}, grouped: map[*graph.Node]bool{}, failures: map[string]*diag.Error{}}
-			p.rowwise, p.positions = inst.rowwiseNames(pos, rows), inst.positionNames()
-			made := inst.under(p, try)
+			p.rowwise, p.positions = inst.rowwiseNames(pos, rows), positionNames(inst)
+			made := underPrediction(inst, p, try)
 			err := made.buildPartly(pos, names)
 			if err == nil {
 				return made, nil
@@ -159,20 +159,20 @@ func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[
 // first those that are predicted and do not follow by themselves, and last all that had the old length.
 func (inst *instance) resizings(pos ast.Pos, names []string, settings map[string]value, rows rowChange) []map[string]value {
 	few, predicted, all := maps.Clone(settings), maps.Clone(settings), maps.Clone(settings)
-	affected := inst.dependents(namesIn(settings))
+	affected := dependents(inst, namesIn(settings))
 	for _, name := range model.Names(observedSites(inst.graph(pos))) {
 		data, ok := inst.constantNamed(name).(*array)
 		if !ok || len(data.shape) == 0 || data.shape[0] != rows.fitted || rows.count == rows.fitted {
 			continue
 		}
-		resized := inst.frame(inst.space).resized(pos, data, rows.count, !rows.other)
+		resized := withRows(inst.frame(inst.space), pos, data, rows.count, !rows.other)
 		switch now, _ := settings[name].(*array); {
 		case now != nil && now.isAllMissing() && now.shape.Equal(resized.shape):
 			few[name], predicted[name], all[name] = resized, resized, resized
 		case settings[name] != nil:
 		case !slices.Contains(names, name):
 			all[name] = resized
-		case inst.valueFollows(name, affected):
+		case valueFollows(inst, name, affected):
 			predicted[name], all[name] = resized, resized
 		default:
 			few[name], predicted[name], all[name] = resized, resized, resized
@@ -198,7 +198,7 @@ type unobserved struct{}
 func (unobserved) kind() string { return "no data" }
 
 // valueFollows reports whether the data of a variable are worked out from any of the names.
-func (inst *instance) valueFollows(name string, names nameSet) bool {
+func valueFollows(inst *instance, name string, names nameSet) bool {
 	for ; inst != nil; inst = inst.outer {
 		if d := inst.space.variables[name]; d != nil && d.whole(false) != nil {
 			return mentionsAny(names, d.whole(false).right)
@@ -215,13 +215,13 @@ func namesIn(settings map[string]value) nameSet {
 	return names
 }
 
-// under is with for a prediction. Its instances are always new, since they learn as they are evaluated.
-func (inst *instance) under(p *prediction, settings map[string]value) *instance {
+// underPrediction is with for a prediction. Its instances are always new, since they learn as they are evaluated.
+func underPrediction(inst *instance, p *prediction, settings map[string]value) *instance {
 	if inst == nil {
 		return nil
 	}
-	own, inherited := inst.shareOut(settings)
-	made := inst.session.newInstance(inst.space, inst.outer.under(p, inherited))
+	own, inherited := inst.splitSettings(settings)
+	made := inst.session.newInstance(inst.space, underPrediction(inst.outer, p, inherited))
 	made.settings, made.origin, made.fitted, made.prediction = own, inst.origin, inst, p
 	return made
 }
@@ -236,7 +236,7 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 			}
 		}); err != nil {
 			s.poll()
-			s.abandon()
+			s.discardUnfinished()
 			p.failures[d.name] = err
 		}
 	}
@@ -256,7 +256,7 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 			}
 		})
 	}
-	inst.model = inst.tidy(m)
+	inst.model = inst.resolveLeaves(m)
 	var roots []*graph.Node
 	for _, name := range names {
 		if err := p.failures[name]; err != nil {
@@ -271,7 +271,7 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 		}
 	}
 	for _, leaf := range m.Ancestors(roots...) {
-		if err := inst.failureOf(pos, leaf); err != nil {
+		if err := failureOf(inst, pos, leaf); err != nil {
 			return err
 		}
 	}
@@ -286,7 +286,7 @@ func coversLast(m *model.Model, name string) bool {
 }
 
 // failureOf says why a leaf of a prediction has no distribution, if it has none.
-func (inst *instance) failureOf(pos ast.Pos, leaf *graph.Node) *diag.Error {
+func failureOf(inst *instance, pos ast.Pos, leaf *graph.Node) *diag.Error {
 	if inst.graph(pos).SiteOf(leaf) != nil || inst.fitted.graph(pos).SiteOf(leaf) != nil {
 		return nil
 	}
@@ -299,11 +299,11 @@ func (inst *instance) planned(pos ast.Pos, names []string) plan.Prediction {
 	what := plan.Prediction{Model: m, Fitted: fitted, Names: names, NewRows: p.rows.other, GivenRows: p.rows.extents != nil,
 		Given: slices.Sorted(maps.Keys(p.given)), Faults: map[*graph.Node]error{}}
 	for _, site := range m.Sites {
-		if !slices.Contains(what.ByRow, site.Variable.Name) && inst.isByRow(site, fitted) {
+		if !slices.Contains(what.ByRow, site.Variable.Name) && isByRow(inst, site, fitted) {
 			what.ByRow = append(what.ByRow, site.Variable.Name)
 		}
 		for _, leaf := range graph.Leaves(site.Dist.Params...) {
-			if err := inst.failureOf(pos, leaf); err != nil {
+			if err := failureOf(inst, pos, leaf); err != nil {
 				what.Faults[leaf] = err
 			}
 		}
@@ -312,11 +312,11 @@ func (inst *instance) planned(pos ast.Pos, names []string) plan.Prediction {
 }
 
 // isByRow reports whether each element of a variable belongs to one row, and not to a group or to the whole model.
-func (inst *instance) isByRow(site *model.Site, fitted *model.Model) bool {
+func isByRow(inst *instance, site *model.Site, fitted *model.Model) bool {
 	p, q := inst.prediction, site.Variable
 	old := fitted.Variable(q.Name)
 	switch {
-	case old == nil || len(q.Shape) == 0 || inst.isByGroup(site):
+	case old == nil || len(q.Shape) == 0 || isByGroup(inst, site):
 		return false
 	case p.rows.fitted > 0 && p.rows.count != p.rows.fitted:
 		return !q.Shape.Equal(old.Shape)
@@ -332,7 +332,7 @@ func (inst *instance) isByRow(site *model.Site, fitted *model.Model) bool {
 }
 
 // isByGroup reports whether rows pick the elements of a site by a column, or its first axis goes by levels.
-func (inst *instance) isByGroup(site *model.Site) bool {
+func isByGroup(inst *instance, site *model.Site) bool {
 	if inst.prediction.grouped[site.Leaf] {
 		return true
 	}

@@ -89,7 +89,7 @@ func (inst *instance) constantNamed(name string) value {
 // changeOfRows finds the settings that replace columns of the data, or a count of its rows.
 func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[string]value) (r rowChange) {
 	fitted, columns := inst.graph(pos), inst.replacedColumns(settings)
-	dataRows, groupRows := rowCounts(fitted, names, inst.dependents(namesIn(settings)))
+	dataRows, groupRows := rowCounts(fitted, names, dependents(inst, namesIn(settings)))
 	// A column that is longer than the data is one that the model selects its rows from.
 	selected := slices.Clone(dataRows)
 	for _, column := range columns {
@@ -156,7 +156,7 @@ func (inst *instance) changeOf(pos ast.Pos, n int, columns []replacedColumn) (r 
 			isBlank := now.isAllMissing() && now.shape[axis] >= n
 			r.other = r.other || !isBlank && !beginsWith(now, was, axis)
 		case axis >= 0: // one value for every fitted row
-		case len(was.shape)+len(now.shape) == 0 && was.node.Is(float64(n)) && inst.setsLength(column.name):
+		case len(was.shape)+len(now.shape) == 0 && was.node.Is(float64(n)) && setsLength(inst, column.name):
 			if r.counts = append(r.counts, column.name); count == n {
 				count = inst.frame(inst.space).asCount(pos, now, "the new value of "+column.name, 1)
 			}
@@ -207,7 +207,7 @@ func followsItself(m *model.Model, site *model.Site) bool {
 }
 
 // setsLength reports whether a scalar constant is used in an index or the range of a loop, itself or through others.
-func (inst *instance) setsLength(name string) bool {
+func setsLength(inst *instance, name string) bool {
 	counts := nameSet{name: true}
 	for grew := true; grew; {
 		grew = false
@@ -246,8 +246,8 @@ func mentionsAny(names nameSet, expressions ...ast.Expr) (found bool) {
 	return found
 }
 
-// resized has that many rows: those of data, if they are kept, and then NA.
-func (f frame) resized(pos ast.Pos, data *array, rows int, keep bool) *array {
+// withRows has that many rows: those of data, if they are kept, and then NA.
+func withRows(f frame, pos ast.Pos, data *array, rows int, keep bool) *array {
 	shape := append(ops.Shape{rows}, data.shape[1:]...)
 	f.checkSize(pos, rows, data.shape[1:].Size())
 	values := slices.Repeat([]float64{result.NA()}, shape.Size())

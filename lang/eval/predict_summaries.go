@@ -35,8 +35,8 @@ func (b *builtin) overRows(arguments int) rowEffect {
 	return b.rowEffect
 }
 
-// keeping is the statement that a frame of a prediction evaluates.
-type keeping struct {
+// predictedStatement is the statement that a frame of a prediction evaluates.
+type predictedStatement struct {
 	*prediction
 	inst  *instance
 	space *namespace
@@ -61,7 +61,7 @@ type callSite struct {
 // clauseFrame is where one statement of a definition is evaluated.
 func (inst *instance) clauseFrame(c *clause) frame {
 	f := inst.frame(c.space)
-	if k := f.keeping; k != nil {
+	if k := f.predicted; k != nil {
 		k.reports, k.isPosition = !k.rowwise[c.name], k.positions[c.name]
 		if c.index != nil && c.space.loop == nil {
 			k.setsRow = f.usageOfName(&ast.Name{Name: c.name}).rows
@@ -70,15 +70,15 @@ func (inst *instance) clauseFrame(c *clause) frame {
 	return f
 }
 
-// asFitted is the frame in which the same expressions have their fitted values, with or without the passes of their loops.
-func (f frame) asFitted(perPass bool) frame {
-	k := f.keeping
+// fittedFrame is the frame in which the same expressions have their fitted values, with or without the passes of their loops.
+func fittedFrame(f frame, perPass bool) frame {
+	k := f.predicted
 	f.inst, f.model = cmp.Or(f.inst.fitted, f.inst), cmp.Or(f.model.fitted, f.model)
-	f.keeping, f.replicates = nil, nil
+	f.predicted, f.replicates = nil, nil
 	if k == nil {
 		return f
 	}
-	f.scope, f.passes, f.excused = f.scope.asFitted(perPass), nil, new(*diag.Error)
+	f.scope, f.passes, f.deferredFault = f.scope.asFitted(perPass), nil, new(*diag.Error)
 	if perPass {
 		f.passes = k.inst.fitted.frame(k.space).passes
 	}
@@ -99,7 +99,7 @@ func (s *scope) asFitted(perPass bool) *scope {
 			continue
 		}
 		if caller, arg := s.call.caller, s.call.args[name]; perPass || !caller.usageOf(arg).perPass {
-			_ = attempt(func() { fitted.values[name] = caller.asFitted(perPass).eval(arg) }) // what needs it fails in its turn
+			_ = attempt(func() { fitted.values[name] = fittedFrame(caller, perPass).eval(arg) }) // what needs it fails in its turn
 		}
 	}
 	return fitted
@@ -107,7 +107,7 @@ func (s *scope) asFitted(perPass bool) *scope {
 
 // fittedValue is the value that e has in the fitted model, or nil if it has none there.
 func (f frame) fittedValue(e ast.Expr, u usage) (v value) {
-	if attempt(func() { postponing(func() { v = f.asFitted(u.perPass).eval(e) }) }) != nil {
+	if attempt(func() { blockedBy(func() { v = fittedFrame(f, u.perPass).eval(e) }) }) != nil {
 		f.session().poll()
 	}
 	return v
@@ -135,7 +135,7 @@ func (f frame) builtinCalled(e *ast.Call) (b *builtin) {
 func (f frame) fixedByFit(e ast.Expr) value {
 	switch e := e.(type) {
 	case *ast.Name:
-		f.keeping.usesRows = f.keeping.usesRows || f.keeping.given[e.Name] && !f.keeping.reports
+		f.predicted.usesRows = f.predicted.usesRows || f.predicted.given[e.Name] && !f.predicted.reports
 	case *ast.Call:
 		if b := f.builtinCalled(e); b != nil {
 			return f.keptCall(e, b.overRows(len(e.Args)))
@@ -147,7 +147,7 @@ func (f frame) fixedByFit(e ast.Expr) value {
 		case "@":
 			return f.keptProduct(e)
 		case ":":
-			return f.indexing().dispatch(e)
+			return inIndex(f).dispatch(e)
 		case "+", "-", "*", "/", "<", "<=", ">", ">=":
 			return f.withKeptLength(e)
 		}
@@ -160,17 +160,17 @@ func (f frame) keptCall(e *ast.Call, effect rowEffect) value {
 		return nil
 	}
 	args := resolve.Children(e)[1:]
-	u, rows := f.usageOfAll(args), f.keeping.rows
+	u, rows := f.usageOfAll(args), f.predicted.rows
 	switch {
 	case effect == flagsRows:
 		if e.Args[0].Name == "" && slices.ContainsFunc(e.Args, func(arg ast.Arg) bool { return arg.Name == "left" || arg.Name == "right" }) {
 			return f.eval(args[0]) // a new draw is the whole time, which no flag changes
 		}
-	case !u.affected, effect == measures && (!u.rows || !u.perPass || f.keeping.inIndex):
+	case !u.affected, effect == measures && (!u.rows || !u.perPass || f.predicted.inIndex):
 	case effect == listsLevels:
 		return f.keptLevels(e, u)
 	case effect == mixesRows:
-		if u.rows && rows.other && rows.count != rows.fitted && !f.keeping.reports {
+		if u.rows && rows.other && rows.count != rows.fitted && !f.predicted.reports {
 			panic(diag.Errorf(e.Pos, "%s makes each row depend on the others, so new rows cannot be predicted by themselves", sourceOf(e)).
 				Hintf("put the new rows after the fitted ones, as in x = concat(x, new)"))
 		}
@@ -203,7 +203,7 @@ func (a *array) firstLabels() []string {
 
 // keptSummary is the fitted value of e, in each of the frame's passes.
 func (f frame) keptSummary(e ast.Expr, u usage, effect rowEffect) value {
-	k, source := f.keeping, sourceOf(e)
+	k, source := f.predicted, sourceOf(e)
 	if k.reports && !k.kept[source] {
 		return nil
 	}
@@ -225,7 +225,7 @@ func (f frame) keptSummary(e ast.Expr, u usage, effect rowEffect) value {
 	}
 	fitted := a.node.Values[0]
 	own := a.with(graph.Scalar(fitted))
-	f.keeping = nil
+	f.predicted = nil
 	k.lengths[own.node] = func() float64 {
 		length := f.asScalar(e.Position(), f.eval(e), "a length")
 		if effect == findsLargest {
@@ -236,26 +236,26 @@ func (f frame) keptSummary(e ast.Expr, u usage, effect rowEffect) value {
 	return own
 }
 
-// asLength lets a kept summary, such as max(g), follow the new rows where it sets the length of an array.
-func (f frame) asLength(a *array) *array {
-	if f.keeping != nil && f.keeping.lengths[a.node] != nil {
-		return scalar(f.keeping.lengths[a.node]())
+// followingNewRows lets a kept summary, such as max(g), follow the new rows where it sets the length of an array.
+func followingNewRows(f frame, a *array) *array {
+	if f.predicted != nil && f.predicted.lengths[a.node] != nil {
+		return scalar(f.predicted.lengths[a.node]())
 	}
 	return a
 }
 
-// indexing is the frame for an index or the ends of a range.
-func (f frame) indexing() frame {
-	if f.keeping != nil {
-		k := *f.keeping
-		k.inIndex, f.keeping = true, &k
+// inIndex is the frame for an index or the ends of a range.
+func inIndex(f frame) frame {
+	if f.predicted != nil {
+		k := *f.predicted
+		k.inIndex, f.predicted = true, &k
 	}
 	return f
 }
 
 // withKeptLength uses the fitted number of rows where that number enters a row's value, as in sum(x) / length(x) or t / T.
 func (f frame) withKeptLength(e *ast.Binary) value {
-	k, operands := f.keeping, resolve.Children(e)
+	k, operands := f.predicted, resolve.Children(e)
 	if k.inIndex {
 		return nil
 	}
@@ -280,16 +280,16 @@ func (f frame) withKeptLength(e *ast.Binary) value {
 
 // fittedPasses finds each of the frame's passes among those of the fitted loops, by the values of their variables.
 func (f frame) fittedPasses(e ast.Expr) []int32 {
-	k := f.keeping
+	k := f.predicted
 	now, was := k.inst.frame(k.space), k.inst.fitted.frame(k.space)
 	isRowLoop := was.passes.len() == k.rows.fitted && now.passes.len() == k.rows.count && k.rows.count != k.rows.fitted
 	position := map[string]int32{}
-	for i, label := range was.passLabels().names {
+	for i, label := range passLabels(was).names {
 		position[label] = int32(i)
 	}
 	now.passes = f.passes
 	positions := make([]int32, f.passes.len())
-	for i, label := range now.passLabels().names {
+	for i, label := range passLabels(now).names {
 		at, found := position[label]
 		if positions[i] = at; !found || isRowLoop && k.rows.other {
 			panic(diag.Errorf(e.Position(), "%s summarises the fitted rows, and has no fitted value where the loop is at %s", sourceOf(e), label).
@@ -302,11 +302,11 @@ func (f frame) fittedPasses(e ast.Expr) []int32 {
 // keptLevels is the fitted levels, with any that only the new rows have.
 func (f frame) keptLevels(e *ast.Call, u usage) value {
 	was, _ := f.fittedValue(e, u).(*array)
-	if was == nil || u.perPass || f.keeping.reports {
+	if was == nil || u.perPass || f.predicted.reports {
 		return nil
 	}
 	now := f.call(e).(*array)
-	if k := f.keeping; k.ownLevels == ofAll || k.ownLevels == ofKeys && f.isKey(e.Args[0].Value, u, was) {
+	if k := f.predicted; k.ownLevels == ofAll || k.ownLevels == ofKeys && f.isKey(e.Args[0].Value, u, was) {
 		if now.size() == was.size() && now.size() != k.rows.count && !slices.Contains(k.groupCounts, now.size()) && !slices.Equal(now.firstLabels(), was.firstLabels()) {
 			panic(diag.Errorf(e.Pos, "%s has other levels than were fitted, and what is known of the old groups does not hold for them", sourceOf(e)))
 		}
@@ -326,7 +326,7 @@ func (f frame) isKey(column ast.Expr, u usage, levels *array) bool {
 
 // keptProduct keeps a product such as w @ x, which sums over the rows.
 func (f frame) keptProduct(e *ast.Binary) value {
-	u, rows := f.usageOf(e), f.keeping.rows
+	u, rows := f.usageOf(e), f.predicted.rows
 	if !u.affected || !u.rows || u.ownRow {
 		return nil
 	}
@@ -339,7 +339,7 @@ func (f frame) keptProduct(e *ast.Binary) value {
 
 // keptElement keeps an element that is picked by its position among the fitted rows or levels, such as x[1].
 func (f frame) keptElement(e *ast.Index) value {
-	k, source := f.keeping, f.usageOf(e.Array)
+	k, source := f.predicted, f.usageOf(e.Array)
 	index := e.Index[0]
 	if source.rows {
 		if index = f.rowIndex(e, source); index == nil {
@@ -378,13 +378,13 @@ func (f frame) pickedByColumn(e *ast.Index) value {
 	if !isArray {
 		return nil
 	}
-	for _, index := range f.evalIndexes(e.Index) {
+	for _, index := range evalIndexes(f, e.Index) {
 		if a, ok := index.(*array); ok && a.mask != nil {
 			return nil
 		}
 	}
 	for _, leaf := range graph.Leaves(source.node) {
-		f.keeping.grouped[leaf] = true
+		f.predicted.grouped[leaf] = true
 	}
 	return nil
 }
@@ -406,7 +406,7 @@ func (f frame) shiftsPositions(e *ast.Index, source usage) bool {
 
 // checkFollowsRows refuses to give new rows the first values of a column that still has the fitted rows.
 func (f frame) checkFollowsRows(e *ast.Index, index ast.Expr) {
-	rows := f.keeping.rows
+	rows := f.predicted.rows
 	source, _ := f.eval(e.Array).(*array)
 	at, _ := f.eval(index).(*array)
 	axis := slices.Index(e.Index, index)

@@ -7,8 +7,8 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// uses has, for each name that the model can see, the names that its definitions and their loops mention.
-func (inst *instance) uses() map[string]nameSet {
+// directUses has, for each name that the model can see, the names that its definitions and their loops mention.
+func directUses(inst *instance) map[string]nameSet {
 	uses := map[string]nameSet{}
 	add := func(name string, bound []string, expressions ...ast.Expr) {
 		if uses[name] == nil {
@@ -37,9 +37,9 @@ func (inst *instance) uses() map[string]nameSet {
 }
 
 // dependents are the names, and all that are defined in terms of them.
-func (inst *instance) dependents(names nameSet) nameSet {
+func dependents(inst *instance, names nameSet) nameSet {
 	users := map[string]nameSet{}
-	for user, used := range inst.uses() {
+	for user, used := range directUses(inst) {
 		for name := range used {
 			if users[name] == nil {
 				users[name] = nameSet{}
@@ -58,11 +58,11 @@ func (inst *instance) rowwiseNames(pos ast.Pos, rows rowChange) nameSet {
 			names[d.name] = true
 		}
 	}
-	return reachable(names, inst.uses())
+	return reachable(names, directUses(inst))
 }
 
 // positionNames finds the names that stand in an index.
-func (inst *instance) positionNames() nameSet {
+func positionNames(inst *instance) nameSet {
 	names := nameSet{}
 	var visit func(e ast.Expr, inIndex bool)
 	visit = func(e ast.Expr, inIndex bool) {
@@ -140,7 +140,7 @@ func (f frame) usageOf(e ast.Expr) usage {
 		u := f.usageOfAll(resolve.Children(e))
 		if e.Op == ":" && u.affected && !u.perPass {
 			shape, _ := f.fittedShape(e, u)
-			u.rows = f.keeping.rows.hasRows(shape)
+			u.rows = f.predicted.rows.hasRows(shape)
 		}
 		return u
 	case *ast.Call:
@@ -158,40 +158,40 @@ func (f frame) usageOfName(e *ast.Name) usage {
 	for s := f.scope; s != nil; s = s.parent {
 		switch c := s.cells[e.Name]; {
 		case s.values[e.Name] != nil && s.body != nil:
-			return usage{affected: f.seeing(s.parent).usageOf(s.body.loop.Values).affected, perPass: true}
+			return usage{affected: f.inScope(s.parent).usageOf(s.body.loop.Values).affected, perPass: true}
 		case s.values[e.Name] != nil && (s.call == nil || s.call.args[e.Name] == nil):
 			return usage{perPass: true, ownRow: true} // a builtin supplies it, so it has no fitted value
 		case s.values[e.Name] != nil:
 			return s.call.caller.usageOf(s.call.args[e.Name])
 		case c != nil && !c.def.isRandom():
-			return f.seeing(s).usageOfDefinition(c.def).or(usage{perPass: true})
+			return f.inScope(s).usageOfDefinition(c.def).or(usage{perPass: true})
 		case c != nil:
-			return usage{affected: f.keeping.affected[e.Name], perPass: true, ownRow: true}
+			return usage{affected: f.predicted.affected[e.Name], perPass: true, ownRow: true}
 		}
 	}
-	u := usage{affected: f.keeping.affected[e.Name]}
+	u := usage{affected: f.predicted.affected[e.Name]}
 	d := f.inst.space.variable(e.Name)
 	if d == nil || d.model != nil {
 		return u
 	}
 	shape, isArray := f.fittedShape(e, u)
-	if u.rows = f.keeping.rows.hasRows(shape); !u.rows && u.affected {
-		defined := f.seeing(nil).usageOfDefinition(d)
+	if u.rows = f.predicted.rows.hasRows(shape); !u.rows && u.affected {
+		defined := f.inScope(nil).usageOfDefinition(d)
 		u.rows = defined.rows && (len(shape) > 0 || !isArray) // a selection of rows has another length
-		u.summary, u.length = defined.summary, defined.length || slices.Contains(f.keeping.rows.counts, e.Name)
+		u.summary, u.length = defined.summary, defined.length || slices.Contains(f.predicted.rows.counts, e.Name)
 	}
 	return u
 }
 
-// seeing is the frame that sees only the local names of s.
-func (f frame) seeing(s *scope) frame {
+// inScope is the frame that sees only the local names of s.
+func (f frame) inScope(s *scope) frame {
 	f.scope = s
 	return f
 }
 
 // usageOfDefinition is that of the value that a name is given as a whole.
 func (f frame) usageOfDefinition(d *definition) usage {
-	k, c := f.keeping, d.whole(false)
+	k, c := f.predicted, d.whole(false)
 	if u, known := k.usages[d]; known || c == nil {
 		return u
 	}
@@ -215,7 +215,7 @@ func (f frame) usageOfIndex(e *ast.Index) usage {
 // rowIndex is the index that picks among the rows of an array, or nil if all are taken.
 func (f frame) rowIndex(e *ast.Index, source usage) ast.Expr {
 	shape, _ := f.fittedShape(e.Array, source)
-	axis := max(f.keeping.rows.axisIn(shape), 0)
+	axis := max(f.predicted.rows.axisIn(shape), 0)
 	if axis >= len(e.Index) {
 		return nil
 	}

@@ -18,11 +18,11 @@ func prints(stmt ast.Stmt) bool {
 
 // print runs the expression statements, from top to bottom.
 func (s *Session) print(statements []ast.Stmt, emit func(result.Result) error) {
-	s.file.frame(s.file.space).print(statements, 0, emit)
+	printPass(s.file.frame(s.file.space), statements, 0, emit)
 }
 
-// print runs the expression statements of one pass of the frame's loop.
-func (f frame) print(statements []ast.Stmt, pass int32, emit func(result.Result) error) {
+// printPass runs the expression statements of one pass of the frame's loop.
+func printPass(f frame, statements []ast.Stmt, pass int32, emit func(result.Result) error) {
 	for _, stmt := range statements {
 		if queries, ok := f.session().resumed[stmt]; ok {
 			f.session().queries = queries
@@ -36,16 +36,16 @@ func (f frame) print(statements []ast.Stmt, pass int32, emit func(result.Result)
 			inner := f.inst.frame(loops[slices.IndexFunc(loops, func(body *namespace) bool { return body.loop == loop })])
 			from := inner.passes.from
 			for i := sort.Search(len(from), func(i int) bool { return from[i] >= pass }); i < len(from) && from[i] == pass; i++ {
-				inner.print(loop.Body, int32(i), emit)
+				printPass(inner, loop.Body, int32(i), emit)
 			}
 		}
 	}
 }
 
-// result evaluates what an expression statement prints, which is nil for an assertion.
-func (f frame) result(e ast.Expr) result.Result {
+// printable evaluates what an expression statement prints, which is nil for an assertion.
+func printable(f frame, e ast.Expr) result.Result {
 	s := f.session()
-	s.carried = nil
+	s.inherited = nil
 	v := f.eval(e)
 	if _, silent := v.(nothing); silent {
 		return nil
@@ -64,5 +64,5 @@ func (f frame) result(e ast.Expr) result.Result {
 		}
 	}
 	datum := f.datum(e.Position(), v, role)
-	return &result.Value{Value: datum, Warnings: s.carried}
+	return &result.Value{Value: datum, Warnings: s.inherited}
 }

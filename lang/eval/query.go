@@ -28,7 +28,7 @@ func (*fit) kind() string { return "a fit" }
 
 // ask runs a query on a model or a fit.
 func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
-	f.excused, f.keeping, f.asker = nil, nil, cmp.Or(f.asker, f.inst)
+	f.deferredFault, f.predicted, f.asker = nil, nil, cmp.Or(f.asker, f.inst)
 	return f.within(e).inGroups(f.singly(), nil, func(f frame, _ []value) value {
 		c := &invocation{frame: f, binding: b.bind(e.Pos, b.name, argumentsOf(e)), pos: e.Pos, callee: b, caller: f}
 		if c.asked, _ = receiver.(*fit); c.asked != nil {
@@ -43,7 +43,7 @@ func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 			k.inheritLatest(c.inst)
 		}
 		c.model = c.inst
-		c.passPresentValues()
+		passPresentValues(c)
 		progress.Query(f.session().ctx, b.name)
 		return b.run(c)
 	})
@@ -52,7 +52,7 @@ func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 // needInference ends a dry run.
 func (s *Session) needInference() {
 	if s.dry {
-		panic(refusal{true})
+		panic(needsInference{true})
 	}
 	s.journal.noteQuery(s.stack)
 }
@@ -121,7 +121,7 @@ func (c *invocation) quantities(args ...*argument) []*model.Quantity {
 		}
 		quantities[i] = a.quantity(name, arg.pos)
 		if e, ok := arg.expr.(*ast.Index); ok && len(a.shape) > 0 && name != arg.name {
-			c.nameSelection(quantities[i], e)
+			nameSelection(c.frame, quantities[i], e)
 		}
 		c.inst.checkPresent(arg.pos, name, a.node)
 	}
@@ -129,9 +129,9 @@ func (c *invocation) quantities(args ...*argument) []*model.Quantity {
 		c.problem()
 	}
 	for i, q := range quantities {
-		quantities[i] = c.inst.tidyQuantity(q)
+		quantities[i] = c.inst.rewriteQuantity(q)
 		if c.checkOwn(quantities[i]); c.replicates != nil {
-			c.checkReplicates(quantities[i])
+			checkReplicates(c.frame, quantities[i])
 		}
 	}
 	return quantities
@@ -144,7 +144,7 @@ func (c *invocation) checkOwn(q *model.Quantity) {
 			continue
 		}
 		if c.inst.prediction != nil {
-			if err := c.inst.failureOf(c.pos, leaf); err != nil {
+			if err := failureOf(c.inst, c.pos, leaf); err != nil {
 				panic(err)
 			}
 			if c.inst.fitted.graph(c.pos).SiteOf(leaf) != nil {

@@ -38,19 +38,19 @@ func runSave(c *invocation) value {
 	env := s.nextEnv() // saving leaves the streams of later queries as they were
 	saved, err := made.Saved(env)
 	s.checkRun(c.pos, err)
-	file := made.inst.archive(c.pos)
+	file := archiveOf(made.inst, c.pos)
 	file.Fit = saved
-	s.checkArchive(c.pos, made, file)
+	checkArchive(s, c.pos, made, file)
 	s.writeFile(c.pos, path, func(w io.Writer) error { return fitfile.Write(w, file) })
 	return text(name)
 }
 
 // checkArchive rebuilds the model as load will, under another seed and with no files, and compares the two.
-func (s *Session) checkArchive(pos ast.Pos, made *fit, file *fitfile.File) {
+func checkArchive(s *Session, pos ast.Pos, made *fit, file *fitfile.File) {
 	other := NewSession(Options{Seed: s.options.Seed + 1, Threads: s.options.Threads, Limits: s.options.Limits})
 	other.builtins = s.builtins
 	var problem *plan.Problem
-	err := other.guard(s.ctx, func() { _, problem = other.rebuild(pos, "the saved model", file) })
+	err := other.guard(s.ctx, func() { _, problem = rebuildModel(other, pos, "the saved model", file) })
 	if err == nil {
 		err = made.CheckRebuilt(s.nextEnv(), problem, file.Fit)
 	}
@@ -78,7 +78,7 @@ func runLoad(c *invocation) value {
 	}
 	var loaded *fit
 	if failure := attempt(func() {
-		inst, problem := s.rebuild(c.pos, path, file)
+		inst, problem := rebuildModel(s, c.pos, path, file)
 		made, err := problem.Restore(env, file.Fit)
 		s.checkRun(c.pos, err)
 		loaded = &fit{Fit: made, inst: inst, key: rng.Key(file.Fit.Stream)}
@@ -101,25 +101,25 @@ func cannotLoad(pos ast.Pos, path string, cause error) *diag.Error {
 	return err.Hintf("copy the file again, or run its script and save again")
 }
 
-// checkUnsealed stops the model of a loaded fit, which may come from anyone, from reaching a file.
-func (s *Session) checkUnsealed(pos ast.Pos) {
-	if slices.Contains(s.sealed, pos.Source) {
+// checkFileAccess stops the model of a loaded fit, which may come from anyone, from reaching a file.
+func (s *Session) checkFileAccess(pos ast.Pos) {
+	if slices.Contains(s.untrusted, pos.Source) {
 		s.needInference() // a definition that the model does not need is passed over, as a query is
 		panic(diag.Errorf(pos, "the model of a saved fit cannot read or write files"))
 	}
 }
 
-// checkHandedOn keeps a loaded model from passing on, as a value, a builtin that another's call could aim at a file.
-func (s *Session) checkHandedOn(pos ast.Pos, function value) {
+// checkNotFileBuiltin keeps a loaded model from passing on, as a value, a builtin that another's call could aim at a file.
+func (s *Session) checkNotFileBuiltin(pos ast.Pos, function value) {
 	if b, ok := function.(*builtin); ok && (b.query || b.readsFile) {
-		s.checkUnsealed(pos)
+		s.checkFileAccess(pos)
 	}
 }
 
 // scriptName gives the script's constant or function of that name, for the arguments of a query on a loaded fit.
-func (f frame) scriptName(e *ast.Name) value {
+func scriptName(f frame, e *ast.Name) value {
 	s := f.session()
-	if f.inst.loadedFrom() == nil || slices.Contains(s.sealed, e.Source) {
+	if f.inst.loadedFrom() == nil || slices.Contains(s.untrusted, e.Source) {
 		return nil
 	}
 	if function := s.file.space.functions[e.Name]; function != nil {

@@ -61,7 +61,7 @@ func runPlot(c *invocation) value {
 		_, err := io.WriteString(w, picture.SVG(figure))
 		return err
 	})
-	s.carry(warnings)
+	s.inherit(warnings)
 	return text(path)
 }
 

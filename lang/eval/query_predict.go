@@ -41,7 +41,7 @@ func runObserved(c *invocation) value {
 	arg := c.arg("y")
 	v := arg.value
 	if c.inst.prediction != nil && arg.expr != nil {
-		v = c.asFitted(c.passes != nil).eval(arg.expr)
+		v = fittedFrame(c.frame, c.passes != nil).eval(arg.expr)
 	}
 	data := c.inst.knownValue(arg.pos, v)
 	if data == nil {
@@ -64,14 +64,14 @@ func runPredict(c *invocation) value {
 	for _, arg := range c.settings {
 		settings[arg.name] = c.replacement(arg)
 	}
-	inst, what := c.inst.predicting(c.pos, c.predictedNames(), settings)
+	inst, what := c.inst.predicting(c.pos, predictedNames(c), settings)
 	posterior := c.posterior()
 	made, err := posterior.Predict(c.session().env(), what)
 	c.session().checkRun(c.pos, err)
 	return &fit{Fit: made, inst: inst, key: posterior.key}
 }
 
-func (c *invocation) predictedNames() (names []string) {
+func predictedNames(c *invocation) (names []string) {
 	for _, arg := range c.rest {
 		name, ok := arg.expr.(*ast.Name)
 		if !ok {
@@ -94,8 +94,8 @@ func observedSites(m *model.Model) []*model.Site {
 	return slices.DeleteFunc(slices.Clone(m.Sites), func(s *model.Site) bool { return s.Data == nil })
 }
 
-// redrawn names an observed variable of which the node holds new draws, or gives "".
-func (f frame) redrawn(node *graph.Node) string {
+// redrawnVariable names an observed variable of which the node holds new draws, or gives "".
+func redrawnVariable(f frame, node *graph.Node) string {
 	if f.replicates == nil {
 		return ""
 	}
@@ -108,13 +108,13 @@ func (f frame) redrawn(node *graph.Node) string {
 }
 
 // checkReplicates refuses a quantity that the prediction cannot give, or that compares a replicate with itself.
-func (f frame) checkReplicates(q *model.Quantity) {
+func checkReplicates(f frame, q *model.Quantity) {
 	check(q.Pos, f.replicates.CheckPredicted(q.Value))
 	graph.Walk(func(n *graph.Node) {
 		if n.Kind != graph.KindMap || comparison(n.Op.Name) == nil && n.Op != ops.Sub && n.Op != ops.Div || !graph.Equal(n.Args[0], n.Args[1]) {
 			return
 		}
-		if name := f.redrawn(n); name != "" {
+		if name := redrawnVariable(f, n); name != "" {
 			panic(diag.Errorf(q.Pos, "this compares a replicate of %s with itself: a name that is made from %s follows the new draws, and not the observed data", name, name).
 				Hintf("write observed(%s) for the data, as in sd(%s) > sd(observed(%s))", name, name, name))
 		}

@@ -51,7 +51,7 @@ func (c *invocation) readBound() (bound float64, empirical bool) {
 
 func (c *invocation) readProposal() *plan.Proposal {
 	// In m.with(a = 3).infer(proposal = m), the second m is the caller's, and keeps its own constants.
-	if arg := c.arg("proposal"); arg.value == nil && c.caller.startsWithModel(arg.expr) {
+	if arg := c.arg("proposal"); arg.value == nil && startsWithModel(c.caller, arg.expr) {
 		arg.value = c.caller.eval(arg.expr)
 	}
 	pos, v, role := c.described("proposal")
@@ -78,11 +78,11 @@ func (c *invocation) readProposal() *plan.Proposal {
 }
 
 // startsWithModel reports whether an expression is a model or a fit by name, or a query asked of one.
-func (f frame) startsWithModel(e ast.Expr) bool {
+func startsWithModel(f frame, e ast.Expr) bool {
 	switch e := e.(type) {
 	case *ast.Call:
 		dot, ok := e.Function.(*ast.Field)
-		return ok && f.startsWithModel(dot.Value)
+		return ok && startsWithModel(f, dot.Value)
 	case *ast.Name:
 		if f.scope.find(e.Name) == nil && f.inst.space.variable(e.Name) == nil {
 			return false

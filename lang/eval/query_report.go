@@ -23,30 +23,30 @@ func runReport(c *invocation) value {
 		panic(diag.Errorf(c.arg("file").pos, "a report is a web page, but %q is not the name of one", path).Hintf("end it in .html"))
 	}
 	s, made := c.session(), c.posterior()
-	page := c.page(c.pos, made)
+	page := reportPage(c.frame, c.pos, made)
 	s.writeFile(c.pos, s.locate(c.pos, path), func(w io.Writer) error {
 		_, err := io.WriteString(w, page)
 		return err
 	})
-	s.carry(made.Result().Warnings)
+	s.inherit(made.Result().Warnings)
 	return text(path)
 }
 
 // LastReport returns the HTML page of the fit that was made last, or "" if there is none.
 func (s *Session) LastReport(ctx context.Context) (page string, err error) {
 	if s.last != nil {
-		err = s.guard(ctx, func() { page = s.last.inst.frame(s.last.inst.space).page(ast.Pos{}, s.last) })
+		err = s.guard(ctx, func() { page = reportPage(s.last.inst.frame(s.last.inst.space), ast.Pos{}, s.last) })
 	}
 	return page, err
 }
 
-func (f frame) page(pos ast.Pos, made *fit) string {
+func reportPage(f frame, pos ast.Pos, made *fit) string {
 	const mostChecks = 6
 	s := f.session()
 	env := s.pictureEnv(made)
 	page := report.Page{Title: "Report", Fit: made.Result(), LogWeights: made.LogWeights()}
 	page.Calibration = made.inst.calibration
-	page.Sources, page.Notes = made.inst.sources(), f.departures(pos, made.inst)
+	page.Sources, page.Notes = reportSources(made.inst), reportNotes(f, pos, made.inst)
 	if sites := made.inst.graph(pos).Sites; len(sites) > 0 && sites[0].Pos.Source != nil {
 		page.Title = filepath.Base(sites[0].Pos.Source.Name)
 	}
@@ -68,12 +68,12 @@ func (f frame) page(pos ast.Pos, made *fit) string {
 	return report.HTML(page)
 }
 
-// sources are the texts that the program's statements come from or, for a loaded fit, its own.
-func (inst *instance) sources() (sources []report.Source) {
+// reportSources are the texts that the program's statements come from or, for a loaded fit, its own.
+func reportSources(inst *instance) (reportSources []report.Source) {
 	seen := map[*ast.Source]bool{nil: true}
 	add := func(source *ast.Source) {
 		if !seen[source] {
-			seen[source], sources = true, append(sources, report.Source{Name: source.Name, Text: source.Text})
+			seen[source], reportSources = true, append(reportSources, report.Source{Name: source.Name, Text: source.Text})
 		}
 	}
 	if inst.loadedFrom() == nil {
@@ -84,11 +84,11 @@ func (inst *instance) sources() (sources []report.Source) {
 	for _, d := range inst.space.definitions {
 		add(d.pos.Source)
 	}
-	return sources
+	return reportSources
 }
 
-// departures say how a model differs from what a reader of its source would take it for.
-func (f frame) departures(pos ast.Pos, inst *instance) (notes []string) {
+// reportNotes say how a model differs from what a reader of its source would take it for.
+func reportNotes(f frame, pos ast.Pos, inst *instance) (notes []string) {
 	const longest = 200
 	s := f.session()
 	for _, d := range inst.top().space.definitions {

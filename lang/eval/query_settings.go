@@ -13,7 +13,7 @@ import (
 func settingQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "with(NAME=…)", query: true, stream: noStream, replacesConstants: true, needsNoFit: true, run: func(c *invocation) value { return c.variant() },
+			signature: "with(NAME=…)", query: true, stream: noStream, replacesConstants: true, needsNoFit: true, run: func(c *invocation) value { return variantOf(c) },
 			doc:     "The model with some of its constants replaced.",
 			example: "B = 10; mu ~ normal(0, B); with(B = 1).prob(mu > 1)",
 		},
@@ -35,8 +35,8 @@ func (c *invocation) replacement(arg *argument) value {
 	return known
 }
 
-// variant is the model with the call's settings in place of its constants.
-func (c *invocation) variant() *instance {
+// variantOf is the model with the call's settings in place of its constants.
+func variantOf(c *invocation) *instance {
 	settings := map[string]value{}
 	for _, arg := range c.settings {
 		settings[arg.name] = c.replacement(arg)
@@ -49,7 +49,7 @@ func runSensitivity(c *invocation) value {
 		made := c.posterior()
 		return c.answer(made.PowerScaling(c.session().env()))
 	}
-	grid := c.settingGrid()
+	grid := settingGrid(c)
 	c.problem()
 	settings := make([]plan.Setting, len(grid))
 	for i, point := range grid {
@@ -64,10 +64,10 @@ func runSensitivity(c *invocation) value {
 }
 
 // settingGrid has every combination of the values to try. The last name varies fastest.
-func (c *invocation) settingGrid() []record {
+func settingGrid(c *invocation) []record {
 	grid := []record{nil}
 	for _, arg := range c.settings {
-		values := c.alternatives(arg)
+		values := alternativesOf(c, arg)
 		if len(values) == 0 {
 			panic(diag.Errorf(arg.pos, "sensitivity is given no values of %s to try", arg.name))
 		}
@@ -83,8 +83,8 @@ func (c *invocation) settingGrid() []record {
 	return grid
 }
 
-// alternatives are the items of a list, the rows of an array, or a single value.
-func (c *invocation) alternatives(arg *argument) list {
+// alternativesOf are the items of a list, the rows of an array, or a single value.
+func alternativesOf(c *invocation, arg *argument) list {
 	v := c.replacement(arg)
 	if items, ok := v.(list); ok {
 		return items

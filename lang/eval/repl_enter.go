@@ -24,7 +24,7 @@ func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Res
 	counts := maps.Clone(s.callCounts)
 	var items []*item
 	err := s.guard(ctx, func() {
-		entry := s.loadWritten(script)
+		entry := loadWritten(s, script)
 		s.redefine(statementsOf(entry))
 		items = s.journal.add(entry)
 		s.noteFitNames(statementsOf(entry))
@@ -34,7 +34,7 @@ func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Res
 			err = s.show(ctx, it, emit)
 		}
 	}
-	if err != nil && !lasts(items) {
+	if err != nil && !anyRemains(items) {
 		s.callCounts = counts
 	}
 	return err
@@ -44,7 +44,7 @@ func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Res
 func (s *Session) openJournal() {
 	s.journal = &journal{kept: map[ast.Stmt]*instance{}, fitNames: map[ast.Stmt]bool{}}
 	if s.file == nil {
-		s.redefine(withFlags(nil, s.readFlags()))
+		s.redefine(withFlags(nil, readFlags(s)))
 	}
 	for _, stmt := range s.statements {
 		w := &written{Stmt: stmt, statements: []ast.Stmt{stmt}, calls: allCalls(stmt)}
@@ -65,7 +65,7 @@ func (s *Session) show(ctx context.Context, it *item, emit func(result.Result) e
 		s.print([]ast.Stmt{it.stmt}, emit)
 		s.poll()
 	})
-	s.journal.running, it.endQuery, it.stands = nil, s.queries, err == nil
+	s.journal.running, it.endQuery, it.valid = nil, s.queries, err == nil
 	if err != nil {
 		s.undo(it, last)
 	}
@@ -87,7 +87,7 @@ func (s *Session) redefine(entry []ast.Stmt) {
 	for _, stmt := range entry {
 		places[stmt.Position().Source] = true
 	}
-	for _, work := range s.newInstance(space, nil).chores(func(pos ast.Pos) bool { return places[pos.Source] }) {
+	for _, work := range s.newInstance(space, nil).pendingWork(func(pos ast.Pos) bool { return places[pos.Source] }) {
 		if err := s.tentatively(work); err != nil && !errors.Is(err, resolve.ErrIncomplete) {
 			panic(err)
 		}
@@ -140,7 +140,7 @@ func (s *Session) withoutSuperseded(entry []ast.Stmt, added *namespace) []ast.St
 		clauses := both.space.variables[name].clauses
 		older, newer := clauses[:len(clauses)-len(d.clauses)], clauses[len(clauses)-len(d.clauses):]
 		for _, old := range older {
-			overlapped[old.Stmt] = slices.ContainsFunc(newer, func(c *clause) bool { return both.overlap(old, c) })
+			overlapped[old.Stmt] = slices.ContainsFunc(newer, func(c *clause) bool { return clausesOverlap(both, old, c) })
 		}
 	}
 	kept = prune(kept, func(stmt ast.Stmt, _ bool) bool { return overlapped[stmt] })
@@ -152,9 +152,9 @@ func (s *Session) withoutSuperseded(entry []ast.Stmt, added *namespace) []ast.St
 	})
 }
 
-// overlap reports whether two clauses define an element in common. If that cannot be worked out yet,
+// clausesOverlap reports whether two clauses define an element in common. If that cannot be worked out yet,
 // it reports whether their indexes are written alike.
-func (inst *instance) overlap(a, b *clause) bool {
+func clausesOverlap(inst *instance, a, b *clause) bool {
 	if a.isRandom() != b.isRandom() {
 		return false
 	}
@@ -199,8 +199,8 @@ func (p *piece) addresses(axes []int) nameSet {
 	return all
 }
 
-// spread adds to changed every name that depends on one in it, and returns the statements that do.
-func (s *Session) spread(changed nameSet) map[ast.Stmt]bool {
+// markStale adds to changed every name that depends on one in it, and returns the statements that do.
+func (s *Session) markStale(changed nameSet) map[ast.Stmt]bool {
 	stale, uses := map[ast.Stmt]bool{}, map[ast.Stmt]nameSet{}
 	for _, stmt := range s.statements {
 		// The names of one loop share its local names, so they go together.
@@ -223,7 +223,7 @@ func (s *Session) spread(changed nameSet) map[ast.Stmt]bool {
 }
 
 // invalidate moves the file, and its variants, to new definitions, and forgets what is stale.
-func (inst *instance) invalidate(space *namespace, changed nameSet, stale map[ast.Stmt]bool) {
+func invalidate(inst *instance, space *namespace, changed nameSet, stale map[ast.Stmt]bool) {
 	inst.space, inst.model, inst.problem = space, nil, nil
 	maps.DeleteFunc(inst.cells, func(name string, _ *cell) bool { return changed[name] })
 	maps.DeleteFunc(inst.scopes, func(_ *ast.For, s *scope) bool {
@@ -239,7 +239,7 @@ func (inst *instance) invalidate(space *namespace, changed nameSet, stale map[as
 		inst.latest = nil
 	}
 	for _, variant := range inst.variants {
-		variant.invalidate(space, changed, stale)
+		invalidate(variant, space, changed, stale)
 	}
 	for name, c := range inst.cells {
 		if model, ok := c.value.(*instance); ok && c.def.model != nil {

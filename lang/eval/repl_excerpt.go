@@ -88,8 +88,8 @@ func pathsIn(builtins builtinTable, statements []ast.Stmt) (paths []string) {
 	return paths
 }
 
-// moved rewrites the paths of a statement that goes from one directory to another. It leaves those that keep picks.
-func moved(builtins builtinTable, text, from, to string, keep func(path string) bool) string {
+// relocatePaths rewrites the paths of a statement that goes from one directory to another. It leaves those that keep picks.
+func relocatePaths(builtins builtinTable, text, from, to string, keep func(path string) bool) string {
 	file, err := parser.Parse(&ast.Source{Text: text})
 	if err != nil {
 		return text

@@ -30,8 +30,8 @@ type item struct {
 	stmt   ast.Stmt
 	origin *written
 	uses   nameSet // set if it prints
-	// stands is set while what the statement printed still holds, and replaced once it no longer does.
-	stands, replaced bool
+	// valid is set while what the statement printed still holds, and replaced once it no longer does.
+	valid, replaced bool
 	// Its queries took the streams from firstQuery up to endQuery.
 	firstQuery, endQuery int
 	// answered are the names whose queries it ran. fitted are the models that it fitted, each with its fit before.
@@ -91,14 +91,14 @@ func (inst *instance) name() string {
 
 // forget drops the values, the fits and the printed results that depend on the changed names.
 func (s *Session) forget(space *namespace, changed nameSet) {
-	stale := s.spread(changed)
+	stale := s.markStale(changed)
 	for s.dropResults(changed) {
-		stale = s.spread(changed)
+		stale = s.markStale(changed)
 	}
-	s.file.invalidate(space, changed, stale)
+	invalidate(s.file, space, changed, stale)
 	s.queries = 0
 	for _, it := range s.journal.items {
-		if it.stands {
+		if it.valid {
 			s.queries = max(s.queries, it.endQuery)
 		}
 	}
@@ -108,17 +108,17 @@ func (s *Session) forget(space *namespace, changed nameSet) {
 // It reports whether there were any.
 func (s *Session) dropResults(changed nameSet) (dropped bool) {
 	for _, it := range s.journal.items {
-		if it.stands && it.uses.meets(changed) {
-			it.stands, it.replaced, dropped = false, true, true
-			changed.addAll(it.leftBehind())
+		if it.valid && it.uses.meets(changed) {
+			it.valid, it.replaced, dropped = false, true, true
+			changed.addAll(it.sideEffects())
 			it.fitted = nil
 		}
 	}
 	return dropped
 }
 
-// leftBehind are the names and the models of the present program that hold what the item worked out.
-func (it *item) leftBehind() nameSet {
+// sideEffects are the names and the models of the present program that hold what the item worked out.
+func (it *item) sideEffects() nameSet {
 	names := maps.Clone(it.answered)
 	for inst := range it.fitted {
 		if !inst.isEarlier() {
@@ -142,7 +142,7 @@ func (s *Session) undo(it *item, last *fit) {
 	}
 }
 
-// lasts reports whether any of the items has a place in the session.
-func lasts(items []*item) bool {
-	return slices.ContainsFunc(items, func(it *item) bool { return it.stands || len(defines(it.stmt)) > 0 })
+// anyRemains reports whether any of the items has a place in the session.
+func anyRemains(items []*item) bool {
+	return slices.ContainsFunc(items, func(it *item) bool { return it.valid || len(defines(it.stmt)) > 0 })
 }

@@ -38,7 +38,7 @@ func (inst *instance) statements() []ast.Stmt {
 }
 
 // keptValue gives the value of a definition that has kept its fit, or else nil.
-func (inst *instance) keptValue(c *clause) value {
+func keptValue(inst *instance, c *clause) value {
 	file := inst.space.kept[c.Stmt]
 	if file == nil {
 		return nil
@@ -59,17 +59,17 @@ func (s *Session) noteFitNames(statements []ast.Stmt) {
 		}
 		names := s.needs(s.statements, defines(a))
 		needed := slices.DeleteFunc(slices.Clone(s.statements), func(other ast.Stmt) bool { return !defines(other).meets(names) })
-		s.journal.fitNames[stmt] = s.completes(needed...) && (!names[ownModel] || s.file.space.hasRandomVariables())
+		s.journal.fitNames[stmt] = s.evaluates(needed...) && (!names[ownModel] || s.file.space.hasRandomVariables())
 	}
 }
 
-// completes works out some of the file's statements as far as it can without inference, and reports whether all are sound.
-func (s *Session) completes(statements ...ast.Stmt) bool {
+// evaluates works out some of the file's statements as far as it can without inference, and reports whether all are sound.
+func (s *Session) evaluates(statements ...ast.Stmt) bool {
 	places := map[ast.Pos]bool{}
 	for stmt := range leavesOf(statements) {
 		places[stmt.Position()] = true
 	}
-	chores := s.file.chores(func(pos ast.Pos) bool { return places[pos] })
+	chores := s.file.pendingWork(func(pos ast.Pos) bool { return places[pos] })
 	return !slices.ContainsFunc(chores, func(work func()) bool { return s.tentatively(work) != nil })
 }
 
@@ -136,7 +136,7 @@ func (s *Session) needs(statements []ast.Stmt, names nameSet) nameSet {
 // keepFits is called while the file still has the earlier statements. Those of them that hold a fit, and that the
 // new ones make stale, keep it.
 func (s *Session) keepFits(earlier []ast.Stmt, changed nameSet) {
-	stale := s.spread(changed)
+	stale := s.markStale(changed)
 	var file *instance
 	for _, stmt := range earlier {
 		a, ok := stmt.(*ast.Assign)
@@ -158,7 +158,7 @@ func (s *Session) keepFits(earlier []ast.Stmt, changed nameSet) {
 // copyFile leaves out the definitions that are faulty or unfinished, since nothing can mend them in the copy.
 func (s *Session) copyFile(statements []ast.Stmt) *instance {
 	statements = slices.DeleteFunc(slices.Clone(statements), func(stmt ast.Stmt) bool {
-		return len(defines(stmt)) == 0 || !s.completes(stmt)
+		return len(defines(stmt)) == 0 || !s.evaluates(stmt)
 	})
 	space := newNamespace(statements, nil)
 	space.kept = maps.Clone(s.journal.kept)

@@ -12,20 +12,20 @@ import (
 // All others are as they are where the query is written.
 
 // asksEarlier reports whether the frame is within a query on a fit that was kept from an earlier program.
-func (f frame) asksEarlier() bool {
+func asksEarlier(f frame) bool {
 	return f.asker != nil && f.inst.isEarlier() && f.asker.top().space != f.inst.top().space
 }
 
-// isOwn reports whether a name, or a function's followed by "()", belongs to the kept fit's model.
-func (f frame) isOwn(name string, defines func(*namespace) bool) bool {
+// belongsToFit reports whether a name, or a function's followed by "()", belongs to the kept fit's model.
+func belongsToFit(f frame, name string, defines func(*namespace) bool) bool {
 	top := f.inst.top()
 	return f.inst.settings[name] != nil || top.settings[name] != nil || f.inst != top && defines(f.inst.space) ||
 		defines(top.space) && top.space.earlier.own[f.model.space][name]
 }
 
 // presentFunction gives the asker's function of that name, which sees the names of the kept fit, or nil.
-func (f frame) presentFunction(name string) value {
-	if !f.asksEarlier() || f.isOwn(name+"()", func(n *namespace) bool { return n.functions[name] != nil }) {
+func presentFunction(f frame, name string) value {
+	if !asksEarlier(f) || belongsToFit(f, name+"()", func(n *namespace) bool { return n.functions[name] != nil }) {
 		return nil
 	}
 	if function := f.asker.space.function(name); function != nil {
@@ -35,8 +35,8 @@ func (f frame) presentFunction(name string) value {
 }
 
 // presentValue gives the asker's value of a name, or nil. A derived quantity is worked out from the kept fit's variables.
-func (f frame) presentValue(e *ast.Name) value {
-	if !f.asksEarlier() || f.isOwn(e.Name, func(n *namespace) bool { return n.variables[e.Name] != nil }) {
+func presentValue(f frame, e *ast.Name) value {
+	if !asksEarlier(f) || belongsToFit(f, e.Name, func(n *namespace) bool { return n.variables[e.Name] != nil }) {
 		return nil
 	}
 	owner := f.asker
@@ -71,8 +71,8 @@ func (f frame) presentValue(e *ast.Name) value {
 
 // passPresentValues evaluates where the query is written the new values that it gives to the constants of a kept fit,
 // so that in f.predict(y, x = x) the second x is the present one.
-func (c *invocation) passPresentValues() {
-	if !c.asksEarlier() || !c.callee.replacesConstants {
+func passPresentValues(c *invocation) {
+	if !asksEarlier(c.frame) || !c.callee.replacesConstants {
 		return
 	}
 	for _, arg := range slices.Concat(c.settings, c.given) {

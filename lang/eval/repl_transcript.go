@@ -25,7 +25,7 @@ func (s *Session) Definitions() string {
 func (s *Session) Transcript(dir string) string {
 	t := &transcriber{
 		session: s, dir: dir, results: true,
-		counts: map[string]int{}, unfinished: s.unfinished(), drawing: s.drawingNames(), keyed: s.keyedFunctions(), onKept: s.restingOnKeptFits(),
+		counts: map[string]int{}, unfinished: s.unfinished(), drawing: s.drawingNames(), keyed: s.keyedFunctions(), onKept: s.dependingOnKeptFits(),
 	}
 	return t.write()
 }
@@ -68,7 +68,7 @@ func (t *transcriber) write() string {
 
 // remains is what belongs in the script of an item's statement, or nil.
 func (t *transcriber) remains(it *item) ast.Stmt {
-	shown, definition := t.results && it.stands, len(defines(it.stmt)) > 0
+	shown, definition := t.results && it.valid, len(defines(it.stmt)) > 0
 	kept := prune([]ast.Stmt{it.stmt}, func(stmt ast.Stmt, _ bool) bool {
 		if prints(stmt) || !definition {
 			return !shown || t.onKept[stmt]
@@ -152,7 +152,7 @@ func (t *transcriber) source(stmt ast.Stmt) string {
 func (t *transcriber) line(pos ast.Pos, text string) {
 	s := t.session
 	if from := filepath.Clean(s.dirs[pos.Source]); from != filepath.Clean(t.dir) {
-		text = moved(s.builtins, text, from, t.dir, func(path string) bool {
+		text = relocatePaths(s.builtins, text, from, t.dir, func(path string) bool {
 			_, isLibrary := (&loader{session: s, importing: []string{""}}).libraryFile(path, s.locate(pos, path))
 			return isLibrary
 		})
@@ -172,7 +172,7 @@ func (t *transcriber) resume(it *item, calls []*ast.Call, statements ...ast.Stmt
 	}
 	var args []string
 	readers := t.session.builtins.where(func(b *builtin) bool { return b.stream == readsStream })
-	if it != nil && it.stands && (it.endQuery > it.firstQuery || it.uses.meets(readers)) {
+	if it != nil && it.valid && (it.endQuery > it.firstQuery || it.uses.meets(readers)) {
 		if t.queries != it.firstQuery {
 			args = append(args, strconv.Itoa(it.firstQuery))
 		}
@@ -201,7 +201,7 @@ func (t *transcriber) resume(it *item, calls []*ast.Call, statements ...ast.Stmt
 // drawingNames are the functions that take a stream from their place in the source, and all that is defined by them.
 func (s *Session) drawingNames() nameSet {
 	names := s.builtins.where(func(b *builtin) bool { return b.random })
-	s.spread(names)
+	s.markStale(names)
 	delete(names, ownModel)
 	return names
 }
@@ -225,9 +225,9 @@ func (s *Session) keyedFunctions() func(name string) bool {
 	}
 }
 
-// restingOnKeptFits finds the statements that a file could not repeat: the definitions of kept fits, all that uses
+// dependingOnKeptFits finds the statements that a file could not repeat: the definitions of kept fits, all that uses
 // them, and the results that use a fit which one of those results made.
-func (s *Session) restingOnKeptFits() map[ast.Stmt]bool {
+func (s *Session) dependingOnKeptFits() map[ast.Stmt]bool {
 	if s.journal == nil || len(s.journal.kept) == 0 {
 		return nil
 	}
@@ -235,15 +235,15 @@ func (s *Session) restingOnKeptFits() map[ast.Stmt]bool {
 	for stmt := range s.journal.kept {
 		names.addAll(defines(stmt))
 	}
-	all := leavesOf(slices.Collect(maps.Keys(s.spread(names))))
+	all := leavesOf(slices.Collect(maps.Keys(s.markStale(names))))
 	maps.DeleteFunc(all, func(stmt ast.Stmt, _ bool) bool { return prints(stmt) })
 	for _, it := range s.journal.items {
-		if it.stands && it.uses.meets(names) {
+		if it.valid && it.uses.meets(names) {
 			for stmt := range leavesOf([]ast.Stmt{it.stmt}) {
 				all[stmt] = all[stmt] || prints(stmt)
 			}
-			names.addAll(it.leftBehind())
-			s.spread(names)
+			names.addAll(it.sideEffects())
+			s.markStale(names)
 		}
 	}
 	return all

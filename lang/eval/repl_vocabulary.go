@@ -69,7 +69,7 @@ func (s *Session) Members(ctx context.Context, expression string) (names []strin
 		}
 		var r result.Result
 		if v == nil {
-			r = s.expectedOf(e)
+			r = expectedResult(s, e)
 		} else {
 			r = resultOf(v)
 		}
@@ -94,8 +94,8 @@ func (s *Session) Members(ctx context.Context, expression string) (names []strin
 	return names
 }
 
-// expectedOf gives an empty result of the kind that a query, or a name defined as one, will give.
-func (s *Session) expectedOf(e ast.Expr) result.Result {
+// expectedResult gives an empty result of the kind that a query, or a name defined as one, will give.
+func expectedResult(s *Session, e ast.Expr) result.Result {
 	if name, ok := e.(*ast.Name); ok {
 		if d := s.file.space.variable(name.Name); d != nil && d.whole(false) != nil {
 			e = d.whole(false).right

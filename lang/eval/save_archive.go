@@ -23,8 +23,8 @@ type archiver struct {
 	earlier *loadedProgram
 }
 
-// archive gives all of a saved fit but its draws.
-func (inst *instance) archive(pos ast.Pos) *fitfile.File {
+// archiveOf gives all of a saved fit but its draws.
+func archiveOf(inst *instance, pos ast.Pos) *fitfile.File {
 	a := &archiver{session: inst.session, pos: pos, file: &fitfile.File{}, earlier: inst.loadedFrom()}
 	statements, top := inst.statements(), inst
 	if a.earlier != nil {
@@ -37,14 +37,14 @@ func (inst *instance) archive(pos ast.Pos) *fitfile.File {
 	}
 	statements = prune(statements, func(stmt ast.Stmt, _ bool) bool { _, prints := stmt.(*ast.Print); return prints })
 	unsettled := nameSet{}
-	statements = a.settle(statements, top, "", unsettled)
+	statements = a.storeConstants(statements, top, "", unsettled)
 	for i, stmt := range statements {
 		if m, ok := stmt.(*ast.Model); ok {
 			var model *instance
 			if top.space.variables[m.Name].model == inst.space {
 				model, a.file.Model = inst, m.Name
 			}
-			statements[i] = &ast.Model{Name: m.Name, Body: a.settle(m.Body, model, m.Name, maps.Clone(unsettled))}
+			statements[i] = &ast.Model{Name: m.Name, Body: a.storeConstants(m.Body, model, m.Name, maps.Clone(unsettled))}
 		}
 	}
 	a.file.Program = unparse.Statements(statements)
@@ -61,9 +61,9 @@ func (a *archiver) record(statements []ast.Stmt, seen map[*ast.Source]bool) {
 	}
 }
 
-// settle stores the values of a file or a named model, whose instance is nil unless the fit sees it.
+// storeConstants stores the values of a file or a named model, whose instance is nil unless the fit sees it.
 // It adds to unsettled the names that would need storing but have no such value, as a fit or a function has none.
-func (a *archiver) settle(statements []ast.Stmt, inst *instance, model string, unsettled nameSet) []ast.Stmt {
+func (a *archiver) storeConstants(statements []ast.Stmt, inst *instance, model string, unsettled nameSet) []ast.Stmt {
 	replaced := map[string]ast.Expr{}
 	store := func(name string, v value, from []string) bool {
 		stored, ok := storedValue(v)
@@ -97,7 +97,7 @@ func (a *archiver) settle(statements []ast.Stmt, inst *instance, model string, u
 				if name == ownModel || replaced[name] != nil || unsettled[name] {
 					continue
 				}
-				v := inst.settledValue(name)
+				v := storableValue(inst, name)
 				if v == nil || !store(name, v, a.inputs(name, statements)) {
 					unsettled[name], grew = true, true
 				}
@@ -107,8 +107,8 @@ func (a *archiver) settle(statements []ast.Stmt, inst *instance, model string, u
 	return withDefinitions(statements, replaced)
 }
 
-// settledValue is the constant value of a name, or nil if it has none without further inference.
-func (inst *instance) settledValue(name string) (v value) {
+// storableValue is the constant value of a name, or nil if it has none without further inference.
+func storableValue(inst *instance, name string) (v value) {
 	if d := inst.space.variables[name]; d != nil && d.isAssigned() {
 		_ = inst.session.tentatively(func() { v = inst.constantOf(d) }) // what fails is kept as text
 	}
@@ -175,7 +175,7 @@ func (a *archiver) expressionFor(inst *instance, name string, v value) ast.Expr 
 	case *builtin:
 		return &ast.Name{Name: v.name}
 	case *distribution:
-		if e, err := parser.ParseExpr(&ast.Source{Text: inst.frame(inst.space).describeDistribution(a.pos, v)}); err == nil {
+		if e, err := parser.ParseExpr(&ast.Source{Text: describeDistribution(inst.frame(inst.space), a.pos, v)}); err == nil {
 			return e
 		}
 	}

@@ -37,7 +37,7 @@ func (p *loadedProgram) from(model, name string) []string {
 }
 
 // checkStillFollows refuses a new value for a constant whose consequences were stored, and so could not follow it.
-func (inst *instance) checkStillFollows(pos ast.Pos, name string) {
+func checkStillFollows(inst *instance, pos ast.Pos, name string) {
 	if p := inst.loadedFrom(); p != nil {
 		if i := slices.IndexFunc(p.constants, func(c fitfile.Constant) bool { return slices.Contains(c.From, name) }); i >= 0 {
 			panic(diag.Errorf(pos, "%s cannot be replaced in a loaded fit: %s was worked out from it, and only its value was saved", name, p.constants[i].Name).
@@ -46,12 +46,12 @@ func (inst *instance) checkStillFollows(pos ast.Pos, name string) {
 	}
 }
 
-// rebuild makes the model of a saved fit, beside the session's own. It runs no inference and reaches no file.
-func (s *Session) rebuild(pos ast.Pos, name string, file *fitfile.File) (inst *instance, problem *plan.Problem) {
+// rebuildModel makes the model of a saved fit, beside the session's own. It runs no inference and reaches no file.
+func rebuildModel(s *Session, pos ast.Pos, name string, file *fitfile.File) (inst *instance, problem *plan.Problem) {
 	source := &ast.Source{Name: name, Text: file.Program}
-	parsed, err := s.parse(source)
+	parsed, err := parseSource(s, source)
 	check(pos, err)
-	s.sealed = append(slices.Clip(s.sealed), source)
+	s.untrusted = append(slices.Clip(s.untrusted), source)
 	statements := withConstants(parsed.Statements, "", file.Constants)
 	for i, stmt := range statements {
 		if m, ok := stmt.(*ast.Model); ok {

@@ -49,7 +49,7 @@ func (s *scope) names() []string {
 func (inst *instance) frame(space *namespace) frame {
 	f := frame{inst: inst, model: inst, path: rng.Key(inst.session.options.Seed).Named("draw")}
 	if p := inst.prediction; p != nil && p.rows.extents != nil {
-		f.keeping = &keeping{prediction: p, inst: inst, space: space, usages: map[*definition]usage{}}
+		f.predicted = &predictedStatement{prediction: p, inst: inst, space: space, usages: map[*definition]usage{}}
 	}
 	if space.loop != nil {
 		f.scope = inst.loopScope(space)
@@ -66,7 +66,7 @@ func (inst *instance) loopScope(body *namespace) *scope {
 	outer := inst.frame(body.outer)
 	s := &scope{parent: outer.scope, inst: inst, body: body, passes: &passes{parent: outer.passes, isLoop: true}}
 	if outer.passes.len() > 0 {
-		s.values = map[string]value{loop.Name: outer.unfold(body, s.passes)}
+		s.values = map[string]value{loop.Name: expandLoop(outer, body, s.passes)}
 	}
 	// Working out the range may have come back to this loop.
 	if known := inst.scopes[loop]; known != nil {
@@ -80,8 +80,8 @@ func (inst *instance) loopScope(body *namespace) *scope {
 	return s
 }
 
-// unfold fills in the passes of a loop that stands in f, and returns its variable.
-func (f frame) unfold(body *namespace, inner *passes) *array {
+// expandLoop fills in the passes of a loop that stands in f, and returns its variable.
+func expandLoop(f frame, body *namespace, inner *passes) *array {
 	pos, values := body.loop.Values.Position(), f.eval(body.loop.Values)
 	groups := f.alike(values)
 	ranges, rangeOf, rowOf := make([]*array, len(groups)), make([]int, f.passes.len()), make([]int, f.passes.len())
@@ -114,7 +114,7 @@ func (f frame) unfold(body *namespace, inner *passes) *array {
 }
 
 // passLabels names each of the frame's passes by the variables of its loops, as in "2,3".
-func (f frame) passLabels() *labels {
+func passLabels(f frame) *labels {
 	names := make([]string, f.passes.len())
 	for s := f.scope; s != nil; s = s.parent {
 		variable := f.lift(s.values[s.body.loop.Name]).(*array)

@@ -9,7 +9,7 @@ import (
 
 // nameSelection names the elements of an array such as x[2:3] as they are named in x.
 // It leaves q alone unless every index is a constant scalar or vector.
-func (f frame) nameSelection(q *model.Quantity, e *ast.Index) {
+func nameSelection(f frame, q *model.Quantity, e *ast.Index) {
 	name, isName := e.Array.(*ast.Name)
 	if !isName {
 		return
@@ -18,7 +18,7 @@ func (f frame) nameSelection(q *model.Quantity, e *ast.Index) {
 	if !isArray {
 		return
 	}
-	indexes := f.evalIndexes(e.Index)
+	indexes := evalIndexes(f, e.Index)
 	var kept [][]string
 	prefix := "" // the scalar indexes before the first axis that is kept
 	for axis, extent := range source.shape {

@@ -64,12 +64,12 @@ type Session struct {
 	share *sharing // set while a script runs as a shard or a merge
 
 	// These last for one call of Run, Enter or Check.
-	ctx     context.Context
-	at      ast.Pos // of the latest expression
-	depth   int
-	calls   int              // of functions, since the outermost began
-	dry     bool             // inference is not allowed
-	carried []result.Warning // by the value that is being worked out
+	ctx       context.Context
+	at        ast.Pos // of the latest expression
+	depth     int
+	calls     int              // of functions, since the outermost began
+	dry       bool             // inference is not allowed
+	inherited []result.Warning // by the value that is being worked out
 	agenda
 }
 
@@ -83,7 +83,7 @@ type program struct {
 	callKeys   map[*ast.Call]callKey
 	callCounts map[string]int
 	resumed    map[ast.Stmt]int // the count of queries that resume_streams gives a statement
-	sealed     []*ast.Source    // the programs of loaded fits
+	untrusted  []*ast.Source    // the programs of loaded fits
 
 	names   map[*graph.Node]string      // of the variable of each leaf
 	data    map[*graph.Node]*graph.Node // of each leaf that is observed
@@ -165,14 +165,14 @@ func (s *Session) LastSample(withStats bool) (draws, stats result.Draws, err err
 // start makes a file the session's program, evaluates its definitions, and returns its statements.
 func (s *Session) start(script Script) []ast.Stmt {
 	s.program, s.journal = newProgram(), nil
-	return s.define(s.load(script), s.readFlags())
+	return s.define(loadScript(s, script), readFlags(s))
 }
 
 // define is start for statements that are already loaded.
 func (s *Session) define(written []ast.Stmt, given []*ast.Assign) []ast.Stmt {
 	statements := withFlags(written, given)
 	space := newNamespace(statements, nil)
-	s.checkFlags(written, given)
+	checkFlags(s, written, given)
 	checkNames(s, statements)
 	s.statements, s.file = statements, s.newInstance(space, nil)
 	s.file.complete()
@@ -196,7 +196,7 @@ func (s *Session) guard(ctx context.Context, work func()) (err error) {
 		case nil:
 		case *diag.Error:
 			err = thrown
-		case *blockage:
+		case *unknownShape:
 			err = thrown.cycle
 		case outputFailure:
 			err = thrown.error
@@ -207,8 +207,8 @@ func (s *Session) guard(ctx context.Context, work func()) (err error) {
 		default:
 			err = diag.Errorf(s.at, "internal error: %s", fmt.Sprint(thrown)).Hintf("this is a fault in mcl: please report it")
 		}
-		s.abandon()
-		s.ctx, s.carried = nil, nil
+		s.discardUnfinished()
+		s.ctx, s.inherited = nil, nil
 	}()
 	s.checkOptions()
 	work()
@@ -224,33 +224,33 @@ func (s *Session) poll() {
 	}
 }
 
-// refusal is thrown by a query where inference is not allowed.
-type refusal struct{ thrown bool }
+// needsInference is thrown by a query where inference is not allowed.
+type needsInference struct{ thrown bool }
 
 // withoutInference runs work as far as its first query.
 func (s *Session) withoutInference(work func()) {
 	defer func(dry bool) { s.dry = dry }(s.dry)
-	if s.dry = true; catching[refusal](work).thrown {
-		s.abandon()
+	if s.dry = true; catching[needsInference](work).thrown {
+		s.discardUnfinished()
 	}
 }
 
 // tentatively is withoutInference for work that may fail.
 func (s *Session) tentatively(work func()) (err *diag.Error) {
-	if blocked := catching[*blockage](func() { err = attempt(func() { s.withoutInference(work) }) }); blocked != nil {
+	if blocked := catching[*unknownShape](func() { err = attempt(func() { s.withoutInference(work) }) }); blocked != nil {
 		err = blocked.cycle
 	}
 	if err != nil {
-		s.abandon()
+		s.discardUnfinished()
 	}
 	return err
 }
 
-// carry notes warnings that the value being worked out inherits.
-func (s *Session) carry(warnings []result.Warning) {
+// inherit notes warnings that the value being worked out inherits.
+func (s *Session) inherit(warnings []result.Warning) {
 	for _, w := range warnings {
-		if !slices.Contains(s.carried, w) {
-			s.carried = append(s.carried, w)
+		if !slices.Contains(s.inherited, w) {
+			s.inherited = append(s.inherited, w)
 		}
 	}
 }

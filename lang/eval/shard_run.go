@@ -27,15 +27,15 @@ type sharing struct {
 	studies map[ast.Pos]bool
 	// sized says that some query gives its number of draws. Every shard then makes whole the fits that do not.
 	sized bool
-	// waiting and unfitted are the names and the models whose values only the merge will have.
-	waiting  map[*cell]bool
+	// skipped and unfitted are the names and the models whose values only the merge will have.
+	skipped  map[*cell]bool
 	unfitted map[*instance]bool
 	fitting  *instance
-	// unwritten counts the statement's queries that its own text does not show.
-	unwritten int
-	// left is set once work has been shared. If none is, little or obstacle may say why.
-	left, little bool
-	obstacle     *diag.Error
+	// hiddenQueries counts the statement's queries that its own text does not show.
+	hiddenQueries int
+	// shared is set once work has been shared. If none is, tooSmall or obstacle may say why.
+	shared, tooSmall bool
+	obstacle         *diag.Error
 }
 
 // guardShared is guard for the run of a script, which is a shard or a merge if the context has a ledger.
@@ -44,7 +44,7 @@ func (s *Session) guardShared(ctx context.Context, script Script, run func()) er
 	if ledger == nil {
 		return s.guard(ctx, run)
 	}
-	s.share = &sharing{ledger: ledger, script: script.Name, waiting: map[*cell]bool{}, unfitted: map[*instance]bool{}}
+	s.share = &sharing{ledger: ledger, script: script.Name, skipped: map[*cell]bool{}, unfitted: map[*instance]bool{}}
 	defer func() { s.share = nil }()
 	if !ledger.Recording() {
 		return s.guard(ctx, run)
@@ -55,16 +55,16 @@ func (s *Session) guardShared(ctx context.Context, script Script, run func()) er
 // record runs a shard, and says so if there was nothing to share.
 func (s *Session) record(run func()) {
 	ledger := s.share.ledger
-	err := attempt(func() { catching[refusal](run) })
+	err := attempt(func() { catching[needsInference](run) })
 	switch s.poll(); {
-	case err != nil && !s.share.left:
+	case err != nil && !s.share.shared:
 		panic(err)
 	case err != nil: // it may come of a statement that was passed over, and the work so far is good
 		ledger.Tell(fmt.Sprintf("%s: the shard stops here, and the merge may too: %s", placeOf(err.Pos), err.Message))
-	case s.share.left:
+	case s.share.shared:
 	case s.share.obstacle != nil:
 		panic(s.share.obstacle)
-	case s.share.little:
+	case s.share.tooSmall:
 		ledger.Tell("the replicates are too few to be worth sharing, so the merge will do them")
 	default:
 		panic((&diag.Error{Message: s.share.script + " cannot be sharded: it runs no chains, trials, replicates or calibration"}).
@@ -83,15 +83,15 @@ func placeOf(pos ast.Pos) string {
 func (f frame) printed(statement *ast.Print) (r result.Result) {
 	s := f.session()
 	if s.share == nil {
-		return f.result(statement.Value)
+		return printable(f, statement.Value)
 	}
 	s.share.statement++
-	s.share.unwritten = 0
+	s.share.hiddenQueries = 0
 	before := s.queries
-	if catching[refusal](func() { r = f.result(statement.Value) }).thrown {
-		s.abandon()
+	if catching[needsInference](func() { r = printable(f, statement.Value) }).thrown {
+		s.discardUnfinished()
 		// A wrong guess costs only time: later work gets names that the merge does not ask for.
-		s.queries = max(s.queries, before+s.share.unwritten+s.streamsTaken(statement))
+		s.queries = max(s.queries, before+s.share.hiddenQueries+s.streamsTaken(statement))
 	}
 	return r
 }
@@ -130,7 +130,7 @@ func (s *Session) offer(pos ast.Pos, key rng.Key) *shard.Offer {
 		return nil
 	}
 	name := key.Split(s.share.statement).Split(s.queries).Split(pos.Line).Split(pos.Column)
-	return s.share.ledger.Offer(name, placeOf(pos), s.leave)
+	return s.share.ledger.Offer(name, placeOf(pos), s.skipStatement)
 }
 
 // offerQuery is offer for any query that is about to run. calibrate makes an offer of its own.
@@ -149,25 +149,25 @@ func (s *Session) offerQuery(key rng.Key) *shard.Offer {
 	return offer
 }
 
-// leave ends a shard's part in the statement, and in the names that are being worked out.
-func (s *Session) leave() {
-	s.share.left = true
+// skipStatement ends a shard's part in the statement, and in the names that are being worked out.
+func (s *Session) skipStatement() {
+	s.share.shared = true
 	for _, c := range s.stack {
-		s.share.waiting[c] = true
+		s.share.skipped[c] = true
 	}
 	if inst := s.share.fitting; inst != nil {
 		inst.latest, s.share.unfitted[inst], s.share.fitting = nil, true, nil
 	}
-	panic(refusal{true})
+	panic(needsInference{true})
 }
 
-// needWhole stops a shard at a name that only the merge can work out.
-func (s *Session) needWhole(c *cell) {
-	if k := s.fork; k != nil && k.waiting[k.cells[c]] {
-		panic(&demand{k.cells[c]})
+// needValue stops a shard at a name that only the merge can work out.
+func (s *Session) needValue(c *cell) {
+	if k := s.fork; k != nil && k.skipped[k.cells[c]] {
+		panic(&needsParent{k.cells[c]})
 	}
-	if s.share != nil && s.share.waiting[c] {
-		s.leave()
+	if s.share != nil && s.share.skipped[c] {
+		s.skipStatement()
 	}
 }
 
@@ -176,27 +176,27 @@ func (s *Session) waiting() map[*cell]bool {
 	if s.share == nil {
 		return nil
 	}
-	return s.share.waiting
+	return s.share.skipped
 }
 
 // noteStream is told that a query is about to take a stream.
 func (s *Session) noteStream() {
 	if s.share != nil && len(s.stack) > 0 {
-		s.share.unwritten++
+		s.share.hiddenQueries++
 	}
 }
 
 // noteImplicitFit is told that a query has found its model without a fit.
 func (s *Session) noteImplicitFit(inst *instance) {
 	if s.needLatest(inst); s.share != nil && len(s.stack) == 0 {
-		s.share.unwritten++
+		s.share.hiddenQueries++
 	}
 }
 
 // needLatest stops a shard that would look for the latest fit of a model, if only the merge will have it.
 func (s *Session) needLatest(inst *instance) {
 	if s.share != nil && s.share.unfitted[inst] && inst.latest == nil {
-		s.leave()
+		s.skipStatement()
 	}
 }
 

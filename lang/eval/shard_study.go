@@ -20,16 +20,16 @@ type blockRecord struct {
 // claim shares the study once it is known to be worth it. planned are the blocks that are about to run.
 func (st *study) claim(planned [][]int32) {
 	s := st.session()
-	if s.share == nil || st.claimed || !st.asks && len(planned) < fewestSharedBlocks {
+	if s.share == nil || st.claimed || !st.runsQueries && len(planned) < fewestSharedBlocks {
 		return
 	}
-	if st.asks {
+	if st.runsQueries {
 		for inst := range s.share.unfitted {
 			s.needLatest(inst) // any replicate may ask it
 		}
 	}
 	st.claimed, st.piece = true, s.offer(st.pos, st.path.Split(int(st.passes.parent.streams()[0]>>1))).Claim()
-	if st.recording() && st.asks {
+	if st.recording() && st.runsQueries {
 		st.piece.WarnIfIdle(st.passes.len(), "replicates")
 	}
 }
@@ -38,7 +38,7 @@ func (st *study) recording() bool { return st.piece != nil && st.piece.Recording
 
 // unit names a block by all that its outcome depends on.
 func (st *study) unit(replicates []int32) int {
-	return (int(replicates[0])*(replicatesAtOnce+1)+len(replicates))*2 + int(indicator(st.asks))
+	return (int(replicates[0])*(replicatesAtOnce+1)+len(replicates))*2 + int(indicator(st.runsQueries))
 }
 
 // outcomeOf is evaluate, except that a shard skips the blocks of the others, and a merge reads those on record.
@@ -48,17 +48,17 @@ func (st *study) outcomeOf(replicates []int32, size, threads int) block {
 	case st.piece == nil:
 	case !st.piece.Recording():
 		if r, ok := shard.Get[blockRecord](st.piece, st.unit(replicates)); ok {
-			return block{value: r.Value.value(st.passesOf(replicates)), warnings: r.Warnings, drawn: r.Drawn, borrowed: true}
+			return block{value: r.Value.value(st.passesOf(replicates)), warnings: r.Warnings, drawn: r.Drawn, fromOtherShard: true}
 		}
 	case !st.piece.Owns(int(replicates[0]) / size):
-		return block{value: nothing{}, borrowed: true}
+		return block{value: nothing{}, fromOtherShard: true}
 	}
 	return st.evaluate(replicates, threads)
 }
 
 // keep records a good block of a shard's own.
 func (st *study) keep(replicates []int32, b block) {
-	if st.piece == nil || b.borrowed {
+	if st.piece == nil || b.fromOtherShard {
 		return
 	}
 	if !st.piece.Recording() {
@@ -87,13 +87,13 @@ func (st *study) finish(forked bool) {
 	case st.recording():
 		st.piece.Leave()
 	case !st.claimed:
-		s.share.little = true
+		s.share.tooSmall = true
 		delete(s.openStudies(), st.pos)
 	}
 }
 
 // eachStudy runs a study for each pass of a loop. A shard does its part of them all before it leaves.
-func (c *invocation) eachStudy(run operation) value {
+func eachStudy(c *invocation, run operation) value {
 	s := c.session()
 	if s.share == nil || !s.share.ledger.Recording() {
 		return c.inGroups(c.singly(), nil, run)
@@ -101,17 +101,17 @@ func (c *invocation) eachStudy(run operation) value {
 	left := false
 	all := c.inGroups(c.singly(), nil, func(f frame, operands []value) (v value) {
 		units := len(s.share.ledger.Units())
-		if !catching[refusal](func() { v = run(f, operands) }).thrown {
+		if !catching[needsInference](func() { v = run(f, operands) }).thrown {
 			return v
 		}
 		if s.dry && len(s.share.ledger.Units()) == units {
-			panic(refusal{true}) // it met a query, and will have its turn later
+			panic(needsInference{true}) // it met a query, and will have its turn later
 		}
 		left = true
 		return nothing{}
 	})
 	if left {
-		s.leave()
+		s.skipStatement()
 	}
 	return all
 }

@@ -15,7 +15,7 @@ func (a *array) isScalarLike() bool { return len(a.shape) == 0 || a.isSingle() }
 
 // broadcasts reports whether a may stand for every element of an array of that shape.
 // In a prediction, one row is no scalar: it would be paired with rows that are not its own.
-func (f frame) broadcasts(a *array, to ops.Shape) bool {
+func broadcasts(f frame, a *array, to ops.Shape) bool {
 	if !a.isSingle() || f.inst == nil || f.inst.prediction == nil {
 		return a.isScalarLike()
 	}

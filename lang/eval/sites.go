@@ -11,8 +11,8 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// observation turns the value of a name that also has a `~` into data.
-func (f frame) observation(d *definition, v value) *array {
+// observedData turns the value of a name that also has a `~` into data.
+func observedData(f frame, d *definition, v value) *array {
 	pos := d.clauses[slices.IndexFunc(d.clauses, (*clause).isRandom)].Position()
 	a := f.asArray(pos, v, "the value of the random variable "+d.name)
 	if a.isText() {
@@ -21,17 +21,17 @@ func (f frame) observation(d *definition, v value) *array {
 	}
 	known := f.inst.known(pos, a)
 	if known == nil {
-		panic(f.inst.derivedAndRandom(pos, d.name, a.node))
+		panic(derivedAndRandom(f.inst, pos, d.name, a.node))
 	}
 	return known
 }
 
-func (inst *instance) derivedAndRandom(pos ast.Pos, name string, value *graph.Node) *diag.Error {
+func derivedAndRandom(inst *instance, pos ast.Pos, name string, value *graph.Node) *diag.Error {
 	return diag.Errorf(pos, "%s is a derived quantity (it depends on %s), so it cannot also have a distribution", name, inst.unknownsIn(value)).
 		Hintf("put the ~ on what it is made from, or add its log density with factor logpdf(…)")
 }
 
-func (f frame) asDistribution(c *clause, v value) *distribution {
+func asDistribution(f frame, c *clause, v value) *distribution {
 	d, ok := v.(*distribution)
 	if ok {
 		return d
@@ -51,10 +51,10 @@ func (c *cell) newVariable(cl *clause, given value) value {
 		operands = append(operands, given)
 	}
 	return f.uniformly(operands, func(f frame, operands []value) value {
-		d := f.asDistribution(cl, operands[0])
+		d := asDistribution(f, cl, operands[0])
 		layout, observed := d.layout(), (*array)(nil)
 		if given != nil {
-			observed = f.observation(c.def, operands[1])
+			observed = observedData(f, c.def, operands[1])
 			layout = observed
 		}
 		f.checkSize(cl.Position(), f.passes.len(), layout.size())
@@ -66,7 +66,7 @@ func (c *cell) newVariable(cl *clause, given value) value {
 		if f.session().names[leaf] = c.def.name; observed != nil {
 			f.session().data[leaf] = observed.spread(f.passes)
 		}
-		c.addSite(cl, c.describe(f, variable), graph.Range(0, leaf.Size), leaf, f.lay(cl, d, layout.shape))
+		c.addSite(cl, c.describe(f, variable), graph.Range(0, leaf.Size), leaf, layOutDraws(f, cl, d, layout.shape))
 		return variable
 	})
 }
@@ -75,7 +75,7 @@ func (c *cell) newVariable(cl *clause, given value) value {
 func (c *cell) describe(f frame, a *array) *model.Quantity {
 	name := c.def.name
 	if c.def.space.loop != nil {
-		axes := append([]*labels{f.passLabels()}, a.axes...)
+		axes := append([]*labels{passLabels(f)}, a.axes...)
 		a = &array{shape: append(ops.Shape{f.passes.len()}, a.shape...), axes: axes, node: a.node}
 		name = c.localName()
 	}
@@ -126,7 +126,7 @@ func (c *cell) makeSites() {
 		if data := inst.session.data[site.Leaf]; data != nil {
 			known := inst.known(site.Pos, &array{node: data})
 			if known == nil {
-				panic(inst.derivedAndRandom(site.Pos, c.def.name, data))
+				panic(derivedAndRandom(inst, site.Pos, c.def.name, data))
 			}
 			site.Data = known.node.Values
 		}
@@ -149,7 +149,7 @@ func (c *cell) addSites(p *piece, variable *model.Quantity) {
 				s.data[part.node] = graph.Gather(data, part.elements)
 			}
 		}
-		d := f.lay(p.clause, f.asDistribution(p.clause, f.lift(p.right)), p.selection)
+		d := layOutDraws(f, p.clause, asDistribution(f, p.clause, f.lift(p.right)), p.selection)
 		c.addSite(p.clause, variable, pick(p.elements, part.elements), part.node, d)
 		parts[g] = part
 	}
@@ -158,10 +158,10 @@ func (c *cell) addSites(p *piece, variable *model.Quantity) {
 	}
 }
 
-// lay spreads a distribution over a left side of that shape, in each of the frame's passes.
-func (f frame) lay(c *clause, d *distribution, left ops.Shape) model.Dist {
-	d = f.fitted(c.Position(), d, left)
-	draws, ok := f.drawsIn(d, left)
+// layOutDraws spreads a distribution over a left side of that shape, in each of the frame's passes.
+func layOutDraws(f frame, c *clause, d *distribution, left ops.Shape) model.Dist {
+	d = withInferredLength(f, c.Position(), d, left)
+	draws, ok := drawsIn(f, d, left)
 	if ok {
 		return d.spread(f.passes, draws)
 	}

@@ -159,7 +159,7 @@ func (f frame) asArray(pos ast.Pos, v value, role string) *array {
 		return v
 	case outcome:
 		if estimate, ok := v.Result.(*result.Estimate); ok {
-			f.session().carry(estimate.Warnings)
+			f.session().inherit(estimate.Warnings)
 			return &array{shape: estimate.Shape, node: graph.Const(estimate.Value)}
 		}
 	case *distribution:

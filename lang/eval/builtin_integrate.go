@@ -18,9 +18,9 @@ import (
 )
 
 const (
-	// mostParts and mostConstants bound how much of a formula is searched for landmarks.
-	mostParts, mostConstants = 1024, 64
-	defaultIntegralDraws     = 4000
+	// maxIntermediates and maxConstants bound how much of a formula is searched for breakpoints.
+	maxIntermediates, maxConstants = 1024, 64
+	defaultIntegralDraws           = 4000
 )
 
 func numericalBuiltins() []*builtin {
@@ -87,7 +87,7 @@ func (c *invocation) limits() (point *array, box integral.Box, sign float64) {
 // integrand returns f with the intermediate results and the constants of its body, in which quadrature looks
 // for breakpoints. If there are too many, the smallest arrays are kept.
 func (f *callable) integrand(c *invocation) integral.Integrand {
-	in := integral.Integrand{At: func(x []float64) float64 { return f.at(x)[0] }, Parts: f.at, Cost: f.cost}
+	in := integral.Integrand{At: func(x []float64) float64 { return f.at(x)[0] }, Intermediates: f.at, Cost: f.cost}
 	if f.function == nil {
 		return in
 	}
@@ -97,16 +97,16 @@ func (f *callable) integrand(c *invocation) integral.Integrand {
 	parts, size := []*graph.Node{body}, 1
 	for _, n := range nodes {
 		isComputed := n.Kind == graph.KindMap || n.Kind == graph.KindSumRows || n.Kind == graph.KindApply
-		if isComputed && n != body && size+n.Size <= mostParts {
+		if isComputed && n != body && size+n.Size <= maxIntermediates {
 			parts, size = append(parts, n), size+n.Size
 		}
 		for _, arg := range n.Args {
-			if arg.IsConst() && len(in.Constants)+arg.Size <= mostConstants {
+			if arg.IsConst() && len(in.Constants)+arg.Size <= maxConstants {
 				in.Constants = append(in.Constants, arg.Values...)
 			}
 		}
 	}
-	in.Parts = compileCallable(c, &graph.Function{Inputs: f.function.Inputs, Body: graph.Concat(parts...)}).at
+	in.Intermediates = compileCallable(c, &graph.Function{Inputs: f.function.Inputs, Body: graph.Concat(parts...)}).at
 	return in
 }
 

@@ -27,7 +27,7 @@ func (c cell) halves() (cell, cell) {
 	return side(-1), side(1)
 }
 
-// corners adds the values at the points that lie ±reach half-widths from the centre along the given axes.
+// corners sums the values at the points that lie ±reach half-widths from the centre along the given axes.
 func (c *cell) corners(reach float64, axes ...int) (sum float64) {
 	copy(c.points, c.centre)
 	for signs := range 1 << len(axes) {
@@ -58,7 +58,7 @@ func (c *cell) apply() {
 		}
 		axes[i], inner, outer, volume = i, inner+a, outer+b, volume*2*c.half[i]
 	}
-	if roughness <= 1e-12*c.mass { // no axis stands out, so none may be starved
+	if roughness <= 1e-12*c.mass { // no axis is rougher than another, so halve the widest
 		c.roughest = slices.Index(c.half, slices.Max(c.half))
 	}
 	d, vertices := float64(len(axes)), c.corners(math.Sqrt(9.0/19), axes...)

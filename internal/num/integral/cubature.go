@@ -12,7 +12,7 @@ import (
 )
 
 // cubature integrates in three or more dimensions. A rule's own error can be far too small beside a ridge or a
-// singularity, so the work is done twice, on different charts, and their difference counts as error.
+// singularity, so the work is done twice, with different substitutions, and their difference counts as error.
 func (t *task) cubature() (area, error) {
 	peak := t.peak()
 	widths := t.widths(peak)
@@ -22,32 +22,32 @@ func (t *task) cubature() (area, error) {
 	if t.isPole(peak) {
 		return area{}, fmt.Errorf("%w: the function grows too fast near %.4g", errDiverges, peak)
 	}
-	t.checkLonePeak(peak, widths)
-	ch, share := t.chartAround(peak, widths), t.budget/12
+	t.checkOtherModes(peak, widths)
+	sub, share := t.substitutionAround(peak, widths), t.budget/12
 	t.budget = t.evaluations + share
-	first, err := t.overChart(ch)
+	first, err := t.bySubstitution(sub)
 	if err != nil {
 		return area{}, err
 	}
-	for i := range ch.widths {
-		ch.widths[i] *= 1.37
+	for i := range sub.widths {
+		sub.widths[i] *= 1.37
 	}
 	t.budget = t.evaluations + share
-	second, err := t.overChart(ch)
+	second, err := t.bySubstitution(sub)
 	second.bound = max(first.bound, second.bound) + 2*math.Abs(first.value-second.value)
 	return second, err
 }
 
-// chart makes each coordinate centre + width·tan(angle), which brings infinite limits in and spreads out the peak.
-type chart struct {
+// substitution makes each coordinate centre + width·tan(angle), which makes infinite limits finite and spreads out the peak.
+type substitution struct {
 	centre, widths []float64
 	// shear, if set, is a strictly lower triangle that follows the peak's correlations.
 	shear []float64
 }
 
-func (t *task) chartAround(peak, widths []float64) chart {
+func (t *task) substitutionAround(peak, widths []float64) substitution {
 	d := len(peak)
-	ch := chart{centre: slices.Clone(peak), widths: slices.Clone(widths)}
+	sub := substitution{centre: slices.Clone(peak), widths: slices.Clone(widths)}
 	found := optim.Maximize(t.ctx, t.standardLog(peak, widths), make([]float64, d), optim.Options{MaxIterations: 200})
 	var covariance []float64
 	if found.Hessian != nil {
@@ -55,30 +55,30 @@ func (t *task) chartAround(peak, widths []float64) chart {
 	}
 	for i := range d {
 		if covariance != nil {
-			ch.centre[i] += widths[i] * found.Point[i]
-			ch.widths[i] *= max(1, 2*math.Sqrt(covariance[i*d+i]*min(1, -found.Hessian[i*d+i])))
+			sub.centre[i] += widths[i] * found.Point[i]
+			sub.widths[i] *= max(1, 2*math.Sqrt(covariance[i*d+i]*min(1, -found.Hessian[i*d+i])))
 		}
-		if span := t.Upper[i] - t.Lower[i]; vec.Finite(span) && (ch.widths[i] > span/20 || t.hugsLimit(peak, widths, i)) {
-			ch.centre[i], ch.widths[i] = t.Lower[i], span
+		if span := t.Upper[i] - t.Lower[i]; vec.Finite(span) && (sub.widths[i] > span/20 || t.singularAtLimit(peak, widths, i)) {
+			sub.centre[i], sub.widths[i] = t.Lower[i], span
 		}
 	}
 	if covariance != nil && !slices.ContainsFunc(slices.Concat(t.Lower, t.Upper), vec.Finite) && dense.Cholesky(covariance, d) {
-		ch.shear = make([]float64, d*d)
+		sub.shear = make([]float64, d*d)
 		for i := range d {
-			ch.widths[i] = widths[i] * max(1, 2*covariance[i*d+i]*math.Sqrt(min(1, -found.Hessian[i*d+i])))
+			sub.widths[i] = widths[i] * max(1, 2*covariance[i*d+i]*math.Sqrt(min(1, -found.Hessian[i*d+i])))
 			for j := range i {
-				ch.shear[i*d+j] = widths[i] * covariance[i*d+j] / (widths[j] * covariance[j*d+j])
+				sub.shear[i*d+j] = widths[i] * covariance[i*d+j] / (widths[j] * covariance[j*d+j])
 			}
 		}
 	}
-	return ch
+	return sub
 }
 
-func (t *task) overChart(ch chart) (area, error) {
-	d := len(ch.centre)
+func (t *task) bySubstitution(sub substitution) (area, error) {
+	d := len(sub.centre)
 	whole := cell{centre: make([]float64, d), half: make([]float64, d), points: make([]float64, d)}
 	for i := range d {
-		from, to := math.Atan((t.Lower[i]-ch.centre[i])/ch.widths[i]), math.Atan((t.Upper[i]-ch.centre[i])/ch.widths[i])
+		from, to := math.Atan((t.Lower[i]-sub.centre[i])/sub.widths[i]), math.Atan((t.Upper[i]-sub.centre[i])/sub.widths[i])
 		whole.centre[i], whole.half[i] = (from+to)/2, (to-from)/2
 	}
 	x, offsets := make([]float64, d), make([]float64, d)
@@ -86,14 +86,14 @@ func (t *task) overChart(ch chart) (area, error) {
 		jacobian := 1.0
 		for i, angle := range angles {
 			slope := math.Tan(angle)
-			offsets[i], jacobian = ch.widths[i]*slope, jacobian*ch.widths[i]*(1+slope*slope)
-			x[i] = ch.centre[i] + offsets[i]
-			for j := 0; j < i && ch.shear != nil; j++ {
-				x[i] += ch.shear[i*d+j] * offsets[j]
+			offsets[i], jacobian = sub.widths[i]*slope, jacobian*sub.widths[i]*(1+slope*slope)
+			x[i] = sub.centre[i] + offsets[i]
+			for j := 0; j < i && sub.shear != nil; j++ {
+				x[i] += sub.shear[i*d+j] * offsets[j]
 			}
 		}
 		value := t.at(x)
-		if !t.holds(x) { // by rounding, beside a limit
+		if !t.contains(x) { // by rounding, beside a limit
 			return 0, nil
 		}
 		if !vec.Finite(value) {
@@ -121,7 +121,7 @@ func (t *task) checkDecay(peak, widths []float64) error {
 				x, volume := slices.Clone(peak), 1.0
 				for i, limit := range limits {
 					if axes>>i&1 == 1 && !vec.Finite(limit) {
-						// The slopes differ, since the diagonal itself may be a ridge.
+						// The slopes differ by axis, since the diagonal itself may be a ridge.
 						x[i], volume = x[i]+math.Copysign(r*max(widths[i], 1)*math.Sqrt(float64(i+2)), limit), volume*r
 					}
 				}
@@ -154,19 +154,19 @@ func (t *task) isPole(peak []float64) bool {
 	return outer > 0 && middle > 0.9*outer && shell(1e-7) > 0.9*middle
 }
 
-// hugsLimit reports whether the peak is a singularity at a limit, whose width means nothing.
-func (t *task) hugsLimit(peak, widths []float64, axis int) bool {
+// singularAtLimit reports whether the peak is a singularity at a limit, whose width means nothing.
+func (t *task) singularAtLimit(peak, widths []float64, axis int) bool {
 	x := slices.Clone(peak)
 	x[axis] += math.Copysign(1000*widths[axis], t.Upper[axis]+t.Lower[axis]-2*peak[axis])
 	return math.Abs(t.at(x)) > 1e-4*math.Abs(t.at(peak))
 }
 
-// checkLonePeak warns if a landmark far from the peak is also high, since the rule may pass it by.
-func (t *task) checkLonePeak(peak, widths []float64) {
+// checkOtherModes warns if the function is also high at a breakpoint far from the peak, since the rule may miss it.
+func (t *task) checkOtherModes(peak, widths []float64) {
 	top := math.Abs(t.at(peak))
 	choices := make([][]float64, len(peak))
 	for axis := range peak {
-		cuts := t.cuts(axis, t.landmarks(peak, axis))
+		cuts := t.cuts(axis, t.breakpoints(peak, axis))
 		choices[axis] = append([]float64{peak[axis]}, cuts[1:len(cuts)-1]...)
 	}
 	x := make([]float64, len(peak))
@@ -174,7 +174,7 @@ func (t *task) checkLonePeak(peak, widths []float64) {
 		isFar := false
 		for axis, along := range choices {
 			x[axis], combination = along[combination%len(along)], combination/len(along)
-			isFar = isFar || math.Abs(x[axis]-peak[axis]) > 20*widths[axis] && !t.hugsLimit(peak, widths, axis)
+			isFar = isFar || math.Abs(x[axis]-peak[axis]) > 20*widths[axis] && !t.singularAtLimit(peak, widths, axis)
 		}
 		if combination > 0 {
 			return

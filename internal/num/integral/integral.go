@@ -1,8 +1,8 @@
 // Package integral integrates a function over a box, whose limits may be infinite.
 //
 // A rule that only samples a function misses a narrow peak in a wide range. So the range is first cut at
-// landmarks, where some intermediate result of the formula changes sign, jumps or turns,
-// and each piece is then searched at every scale from its ends.
+// breakpoints, where some intermediate result of the formula changes sign, jumps or has an extremum.
+// Each piece is then sampled on a logarithmic scale of distance from its ends.
 package integral
 
 import (
@@ -20,9 +20,9 @@ import (
 type Integrand struct {
 	// At is NaN where the function is undefined.
 	At func(x []float64) float64
-	// Parts gives the value and then intermediate results, in a buffer that the next call may reuse.
-	Parts func(x []float64) []float64
-	// Constants are numbers in the formula, near which something may happen.
+	// Intermediates gives the value and then the intermediate results, in a buffer that the next call may reuse.
+	Intermediates func(x []float64) []float64
+	// Constants are the numbers in the formula. They are likely places for a peak or a jump.
 	Constants []float64
 	// Cost is the rough work of one evaluation, in arithmetic operations.
 	Cost int
@@ -32,11 +32,11 @@ type Integrand struct {
 type Box struct{ Lower, Upper []float64 }
 
 const (
-	mostDimensions = 8
-	// mostWork bounds evaluations times their cost, so that a hopeless integral ends within seconds.
-	mostWork = 2_000_000_000
-	// An error above these shares of the integral of |f| is a warning, and a failure.
-	doubtfulError, hopelessError = 1e-5, 0.05
+	maxDimensions = 8
+	// maxWork bounds evaluations times their cost, so that an integral that will not converge ends within seconds.
+	maxWork = 2_000_000_000
+	// An error bound above the first share of the integral of |f| gets a warning, and above the second it fails.
+	warnAbove, failAbove = 1e-5, 0.05
 )
 
 // ErrUndefined is the cause of a failure where the function is NaN.
@@ -44,7 +44,7 @@ var ErrUndefined = errors.New("the function is not a number (NaN)")
 
 var errDiverges = errors.New("the integral diverges")
 
-// area is an integral, a bound on its error, and the integral of the absolute value.
+// area is the integral over a region, a bound on its error, and the integral of the absolute value.
 type area struct{ value, bound, mass float64 }
 
 func (a area) plus(b area) area { return area{a.value + b.value, a.bound + b.bound, a.mass + b.mass} }
@@ -59,7 +59,7 @@ type task struct {
 }
 
 func newTask(ctx context.Context, f Integrand, box Box) *task {
-	return &task{Integrand: f, Box: box, ctx: ctx, budget: max(mostWork/(f.Cost+50), 20_000)}
+	return &task{Integrand: f, Box: box, ctx: ctx, budget: max(maxWork/(f.Cost+50), 20_000)}
 }
 
 func (t *task) at(x []float64) float64 {
@@ -67,7 +67,7 @@ func (t *task) at(x []float64) float64 {
 	return t.At(x)
 }
 
-func (t *task) spent() bool { return t.evaluations > t.budget || t.ctx.Err() != nil }
+func (t *task) exhausted() bool { return t.evaluations > t.budget || t.ctx.Err() != nil }
 
 func (t *task) warn(code, format string, args ...any) {
 	t.warnings = append(t.warnings, result.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
@@ -89,11 +89,11 @@ func Quadrature(ctx context.Context, f Integrand, box Box) (*result.Estimate, er
 		return nil, err
 	case !vec.Finite(total.value):
 		return nil, fmt.Errorf("%w, or is too large for a number to hold", errDiverges)
-	case !(total.bound <= hopelessError*total.mass):
+	case !(total.bound <= failAbove*total.mass):
 		return nil, fmt.Errorf("the integral has not settled after %d evaluations: it diverges, or the function is too rough or oscillates too fast", t.evaluations)
 	case total.mass == 0:
 		t.warn(result.RareEvent, "the function was 0 at every point tried; if it has a narrow peak, put the limits close around it, and if it underflows, add a constant to its log")
-	case total.bound > doubtfulError*total.mass:
+	case total.bound > warnAbove*total.mass:
 		t.warn(result.NotConverged, "the integral is good only to about %.1g; split the range where the function is rough, or change the variable to tame a heavy tail", total.bound)
 	}
 	return t.estimate("quadrature", total.value, total.bound), nil
@@ -105,10 +105,10 @@ func (t *task) quadrature() (area, error) {
 		return t.alongAxis([]float64{0}, 0, precision{1e-11, 20_000})
 	case d == 2:
 		return t.iterated()
-	case d <= mostDimensions:
+	case d <= maxDimensions:
 		return t.cubature()
 	}
-	return area{}, fmt.Errorf("quadrature takes at most %d dimensions, but this box has %d: use method = \"monte_carlo\"", mostDimensions, len(t.Lower))
+	return area{}, fmt.Errorf("quadrature takes at most %d dimensions, but this box has %d: use method = \"monte_carlo\"", maxDimensions, len(t.Lower))
 }
 
 // alongAxis integrates over one coordinate of x, which it overwrites.
@@ -116,17 +116,17 @@ func (t *task) alongAxis(x []float64, axis int, p precision) (area, error) {
 	return t.line(func(at float64) float64 {
 		x[axis] = at
 		return t.at(x)
-	}, t.cuts(axis, t.landmarks(x, axis)), p)
+	}, t.cuts(axis, t.breakpoints(x, axis)), p)
 }
 
 // iterated integrates over the first coordinate the integral over the second.
 func (t *task) iterated() (area, error) {
 	x := t.peak()
-	marks := t.landmarks(x, 0)
-	for _, across := range t.sampleOf(1, t.landmarks(x, 1)) {
-		marks = append(marks, t.landmarks([]float64{0, across}, 0)...)
+	breaks := t.breakpoints(x, 0)
+	for _, across := range t.sampleOf(1, t.breakpoints(x, 1)) {
+		breaks = append(breaks, t.breakpoints([]float64{0, across}, 0)...)
 	}
-	cuts := t.cuts(0, marks)
+	cuts := t.cuts(0, breaks)
 	var failure error
 	var largest area // of the inner integrals, part by part
 	total, err := t.line(func(at float64) float64 {
@@ -139,7 +139,7 @@ func (t *task) iterated() (area, error) {
 			failure = err
 			return math.NaN()
 		}
-		weight := math.Inf(1) // about the length over which this value counts
+		weight := math.Inf(1) // roughly the length that this value stands for
 		for _, cut := range cuts {
 			weight = min(weight, math.Abs(at-cut))
 		}
@@ -158,9 +158,9 @@ func (t *task) iterated() (area, error) {
 	return total, err
 }
 
-// sampleOf gives a few values of a coordinate from which to look along another: landmarks, and points by the limits.
-func (t *task) sampleOf(axis int, marks []float64) []float64 {
-	sample := slices.Clone(marks[:min(len(marks), 8)])
+// sampleOf gives a few values of a coordinate at which to search along another: its first breakpoints and finite limits.
+func (t *task) sampleOf(axis int, breaks []float64) []float64 {
+	sample := slices.Clone(breaks[:min(len(breaks), 8)])
 	for _, limit := range []float64{t.Lower[axis], t.Upper[axis]} {
 		if vec.Finite(limit) {
 			sample = append(sample, limit)

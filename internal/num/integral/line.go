@@ -16,8 +16,8 @@ type precision struct {
 }
 
 const (
-	// Distances from an end are powers of two within ±farthest, a stride apart.
-	farthest, stride = 330, 2
+	// Distances from an end are powers of two within ±maxExponent, a stride apart.
+	maxExponent, stride = 330, 2
 	// negligible is the share of a ray's largest sample below which its ends are not looked into.
 	negligible = 1e-14
 )
@@ -72,8 +72,8 @@ type scan struct {
 
 func (r *ray) scan() scan {
 	// Nearer to the origin than this, too few numbers exist to tell distances apart.
-	nearest := max(math.Floor(math.Log2(math.Abs(r.origin)))-46, min(0, math.Floor(math.Log2(r.length)))-farthest)
-	last := min(math.Log2(r.length), max(farthest, nearest+100))
+	nearest := max(math.Floor(math.Log2(math.Abs(r.origin)))-46, min(0, math.Floor(math.Log2(r.length)))-maxExponent)
+	last := min(math.Log2(r.length), max(maxExponent, nearest+100))
 	if vec.Finite(r.length) {
 		last = math.Log2(r.length)
 	}
@@ -88,12 +88,12 @@ func (r *ray) scan() scan {
 			return sc
 		}
 		if s += stride; len(sc.s) > 2 && (s < min(last, 0)-70 || s > max(nearest, 0)+70 && s < last-20) {
-			s += 4 * stride // at extreme scales little happens
+			s += 4 * stride // functions seldom have features at extreme scales
 		}
 	}
 }
 
-// divide makes panels of the part of the ray that counts, and extrapolates over what lies beyond its ends.
+// divide makes panels of the part of the ray that is not negligible, and extrapolates over what lies beyond its ends.
 // A formula may overflow to NaN far out, as x^4·exp(-x) does, which is harmless once its values have died away.
 func (sc scan) divide(top float64) (panels []panel, beyond area, err error) {
 	counts := func(value float64) bool { return vec.Finite(value) && math.Abs(value) > negligible*top }
@@ -240,12 +240,12 @@ func (q queue[P]) total() (total area, err error) {
 	return total, nil
 }
 
-// refine halves the worst piece until the error is small enough, or the work is spent.
+// refine halves the worst piece until the error is small enough, or the work is exhausted.
 func refine[P piece[P]](t *task, q queue[P], p precision) (area, error) {
 	heap.Init(&q)
 	for done := 0; ; {
 		total, err := q.total()
-		if err != nil || total.bound <= p.goal*total.mass || done >= p.halvings || t.spent() {
+		if err != nil || total.bound <= p.goal*total.mass || done >= p.halvings || t.exhausted() {
 			total.bound += negligible * total.mass
 			return total, err
 		}

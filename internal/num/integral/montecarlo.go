@@ -23,9 +23,9 @@ type Proposal struct {
 const (
 	drawsAtOnce = 4096
 	// With fewer effective draws than this, the standard error is itself too uncertain.
-	fewestEffective = 10
+	minEffectiveDraws = 10
 	// Above this Pareto k the ratios have no variance, beyond the noise in k.
-	heavyK = 0.6
+	maxParetoK = 0.6
 )
 
 // MonteCarlo is the mean of f/g over draws from the proposal g.
@@ -43,7 +43,7 @@ func MonteCarlo(ctx context.Context, f Integrand, box Box, g Proposal, draws int
 		points := g.Draw(block, min(drawsAtOnce, draws-len(ratios)))
 		for i, logDensity := range g.LogPDF(points) {
 			x, ratio := points[i*d:][:d], 0.0
-			if t.holds(x) {
+			if t.contains(x) {
 				value := t.at(x)
 				if ratio = math.Copysign(math.Exp(math.Log(math.Abs(value))-logDensity), value); !vec.Finite(ratio) {
 					return nil, notFinite(ratio, x...)
@@ -62,9 +62,9 @@ func MonteCarlo(ctx context.Context, f Integrand, box Box, g Proposal, draws int
 	case highest == 0:
 		se = result.NA()
 		t.warn(result.RareEvent, "the function was 0 at every draw, so the error is unknown; use a proposal that is close to the function")
-	case k > heavyK:
+	case k > maxParetoK:
 		t.warn(result.HeavyTails, "the function over the proposal has heavy tails (Pareto k = %.2f), so the error is not to be trusted and the integral may diverge; use a proposal with heavier tails", k)
-	case stats.KishESS(ratios) < fewestEffective:
+	case stats.KishESS(ratios) < minEffectiveDraws:
 		t.warn(result.RareEvent, "a few draws make up the whole estimate; use more draws, or a proposal that is close to the function")
 	default:
 		t.checkPeakSeen(peak, highest, se)
@@ -76,7 +76,7 @@ func MonteCarlo(ctx context.Context, f Integrand, box Box, g Proposal, draws int
 	return estimate, nil
 }
 
-func (b Box) holds(x []float64) bool {
+func (b Box) contains(x []float64) bool {
 	for i, at := range x {
 		if at <= b.Lower[i] || at >= b.Upper[i] {
 			return false
@@ -97,11 +97,11 @@ func (t *task) checkPeakSeen(peak []float64, highest, se float64) {
 	}
 }
 
-// checkCover looks along each axis through the peak for a point that counts and cannot be drawn.
+// checkCover looks along each axis through the peak for a point where f is not negligible but g has no density.
 func (t *task) checkCover(g Proposal, peak []float64) error {
 	top := math.Abs(t.at(peak))
 	for axis := range peak {
-		along := t.Survey(t.Lower[axis], t.Upper[axis])
+		along := t.probePoints(t.Lower[axis], t.Upper[axis])
 		points := slices.Repeat(peak, len(along))
 		for i, at := range along {
 			points[i*len(peak)+axis] = at

@@ -8,14 +8,14 @@ import (
 )
 
 const (
-	// A part with more landmarks than this oscillates, and they say nothing of where the mass is.
-	mostPerPart = 8
-	// Points closer than this share of their size are one landmark.
-	sameLandmark = 0x1p-40
+	// An intermediate result with more breakpoints than this oscillates, and they say nothing of where the mass is.
+	maxBreakpoints = 8
+	// Points closer than this share of their size are one breakpoint.
+	breakpointTolerance = 0x1p-40
 )
 
-// Survey lists points strictly between two limits, in order, at every scale from 0 and evenly spaced.
-func (f Integrand) Survey(lower, upper float64) []float64 {
+// probePoints lists points strictly between two limits, in order: the constants, powers of 4, and an even grid.
+func (f Integrand) probePoints(lower, upper float64) []float64 {
 	points := append([]float64{0}, f.Constants...)
 	for exponent := -40; exponent <= 100; exponent += 2 {
 		x := math.Ldexp(1, exponent)
@@ -34,47 +34,47 @@ func (f Integrand) Survey(lower, upper float64) []float64 {
 	return slices.Compact(points)
 }
 
-// landmarks finds where the parts of the formula change sign, jump or turn, along one axis through x.
-func (t *task) landmarks(x []float64, axis int) []float64 {
+// breakpoints finds where the intermediate results change sign, jump or have an extremum, along one axis through x.
+func (t *task) breakpoints(x []float64, axis int) []float64 {
 	x = slices.Clone(x)
-	parts := func(at float64) []float64 {
+	intermediates := func(at float64) []float64 {
 		x[axis] = at
 		t.evaluations++
-		return t.Parts(x)
+		return t.Intermediates(x)
 	}
-	points := t.Survey(t.Lower[axis], t.Upper[axis])
+	points := t.probePoints(t.Lower[axis], t.Upper[axis])
 	if len(points) == 0 {
 		return nil
 	}
-	count := len(parts(points[0]))
+	count := len(intermediates(points[0]))
 	table := make([]float64, count*len(points))
 	for i, at := range points {
-		for j, value := range parts(at) {
+		for j, value := range intermediates(at) {
 			table[j*len(points)+i] = value
 		}
 	}
-	var crossings, turns []float64
+	var crossings, extrema []float64
 	for j := 0; j < count && t.ctx.Err() == nil; j++ {
-		p := profile{points, table[j*len(points):][:len(points)], func(at float64) float64 { return parts(at)[j] }}
-		crossings, turns = append(crossings, p.crossings()...), append(turns, p.turns()...)
+		p := profile{points, table[j*len(points):][:len(points)], func(at float64) float64 { return intermediates(at)[j] }}
+		crossings, extrema = append(crossings, p.crossings()...), append(extrema, p.extrema()...)
 	}
-	return append(crossings, turns...) // crossings are the more exact, so they come first
+	return append(crossings, extrema...) // crossings are the more exact, so they come first
 }
 
-// cuts gives the limits and the distinct landmarks between them, in order.
-func (t *task) cuts(axis int, marks []float64) []float64 {
+// cuts gives the limits and the distinct breakpoints between them, in order.
+func (t *task) cuts(axis int, breaks []float64) []float64 {
 	lower, upper := t.Lower[axis], t.Upper[axis]
 	cuts := []float64{lower, upper}
-	for _, x := range append([]float64{0}, marks...) {
+	for _, x := range append([]float64{0}, breaks...) {
 		at, _ := slices.BinarySearch(cuts, x)
-		if near := max(sameLandmark*math.Abs(x), 1e-30); lower < x && x < upper && x-cuts[at-1] > near && cuts[at]-x > near {
+		if near := max(breakpointTolerance*math.Abs(x), 1e-30); lower < x && x < upper && x-cuts[at-1] > near && cuts[at]-x > near {
 			cuts = slices.Insert(cuts, at, x)
 		}
 	}
 	return cuts
 }
 
-// profile is one part of the formula along a line.
+// profile is one intermediate result along a line.
 type profile struct {
 	points, values []float64
 	at             func(float64) float64
@@ -84,7 +84,7 @@ type profile struct {
 func where(end int, test func(i int) bool) (found []int) {
 	for i := 1; i < end; i++ {
 		if test(i) {
-			if found = append(found, i); len(found) > mostPerPart {
+			if found = append(found, i); len(found) > maxBreakpoints {
 				return nil
 			}
 		}
@@ -92,27 +92,27 @@ func where(end int, test func(i int) bool) (found []int) {
 	return found
 }
 
-// jumps tells the edge of a condition or of a support from an underflow.
+// jumps reports whether a and b lie either side of the edge of a condition or a support, rather than of an underflow.
 func jumps(a, b float64) bool {
 	return a == 0 && b == 1 || math.IsInf(a, -1) && math.Abs(b) < 700
 }
 
-func (p profile) crossings() (marks []float64) {
+func (p profile) crossings() (breaks []float64) {
 	v := p.values
 	for _, i := range where(len(v)-1, func(i int) bool { return v[i] == 0 && math.Abs(v[i-1]) > 0 && math.Abs(v[i+1]) > 0 }) {
-		marks = append(marks, p.points[i])
+		breaks = append(breaks, p.points[i])
 	}
 	for _, i := range where(len(v), func(i int) bool { return min(v[i-1], v[i]) < 0 && max(v[i-1], v[i]) > 0 }) {
-		marks = append(marks, p.bisect(i, func(value float64) bool { return value*math.Copysign(1, v[i-1]) > 0 }))
+		breaks = append(breaks, p.bisect(i, func(value float64) bool { return value*math.Copysign(1, v[i-1]) > 0 }))
 	}
 	for _, i := range where(len(v), func(i int) bool { return jumps(v[i-1], v[i]) || jumps(v[i], v[i-1]) }) {
 		floor := min(v[i-1], v[i])
-		marks = append(marks, p.bisect(i, func(value float64) bool { return (value == floor) == (v[i-1] == floor) }))
+		breaks = append(breaks, p.bisect(i, func(value float64) bool { return (value == floor) == (v[i-1] == floor) }))
 	}
-	return marks
+	return breaks
 }
 
-// bisect finds the first point after points[i-1] at which the part is no longer as it was there.
+// bisect finds the first point after points[i-1] whose value fails the test.
 func (p profile) bisect(i int, unchanged func(value float64) bool) float64 {
 	low, high := p.points[i-1], p.points[i]
 	for range 100 {
@@ -129,21 +129,21 @@ func (p profile) bisect(i int, unchanged func(value float64) bool) float64 {
 	return high
 }
 
-func (p profile) turns() (marks []float64) {
+func (p profile) extrema() (breaks []float64) {
 	v := p.values
 	for _, sign := range []float64{1, -1} {
 		for _, i := range where(len(v)-1, func(i int) bool {
 			left, right := sign*(v[i]-v[i-1]), sign*(v[i]-v[i+1])
 			return left > 0 && right >= 0 && max(left, right) > 1e-9*math.Abs(v[i]) && (right > 0 || i+2 < len(v) && sign*(v[i]-v[i+2]) > 0)
 		}) {
-			marks = append(marks, p.climb(i, sign))
+			breaks = append(breaks, p.goldenSection(i, sign))
 		}
 	}
-	return marks
+	return breaks
 }
 
-// climb is a golden-section search for the top of sign times the part, around points[i].
-func (p profile) climb(i int, sign float64) float64 {
+// goldenSection searches around points[i] for the maximum of sign times the profile.
+func (p profile) goldenSection(i int, sign float64) float64 {
 	low, best, high, top := p.points[i-1], p.points[i], p.points[i+1], sign*p.values[i]
 	for range 90 {
 		x := best + (high-best)/(math.Phi*math.Phi)
@@ -175,11 +175,11 @@ func (t *task) peak() []float64 {
 	}
 	for range min(3*len(x)-2, 10) {
 		for axis := range x {
-			marks, best, top := t.landmarks(x, axis), x[axis], 0.0
-			if len(marks) > 0 { // the best guess while the function is 0 all along the line
-				best = marks[len(marks)-1]
+			breaks, best, top := t.breakpoints(x, axis), x[axis], 0.0
+			if len(breaks) > 0 { // the best guess while the function is 0 all along the line
+				best = breaks[len(breaks)-1]
 			}
-			for _, x[axis] = range append(marks, t.Survey(t.Lower[axis], t.Upper[axis])...) {
+			for _, x[axis] = range append(breaks, t.probePoints(t.Lower[axis], t.Upper[axis])...) {
 				if height := math.Abs(t.at(x)); height > top && vec.Finite(height) {
 					best, top = x[axis], height
 				}

@@ -80,7 +80,7 @@ func (f frame) call(e *ast.Call) value {
 func (f frame) callAfterDot(e *ast.Call, dot *ast.Field, receiver value) value {
 	b := f.session().builtin(dot.Name)
 	switch receiver.(type) {
-	case *instance, *fit:
+	case *instance, *fitValue:
 		if b != nil && b.query {
 			return f.ask(e, b, receiver)
 		}

@@ -141,7 +141,7 @@ func (s *Session) Ask(ctx context.Context, script Script) (answer result.Result,
 func (s *Session) checkpoint() (forget func()) {
 	last, queries := s.last, s.queries
 	dirs, keys, counts := maps.Clone(s.dirs), maps.Clone(s.callKeys), maps.Clone(s.callCounts)
-	fits := map[*instance]*fit{s.file: s.file.latest}
+	fits := map[*instance]*fitValue{s.file: s.file.latest}
 	for _, c := range s.file.cells {
 		if model, ok := c.value.(*instance); ok {
 			fits[model] = model.latest

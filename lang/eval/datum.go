@@ -14,7 +14,7 @@ func resultOf(v value) result.Result {
 	switch v := v.(type) {
 	case outcome:
 		return v.Result
-	case *fit:
+	case *fitValue:
 		return v.Result()
 	}
 	return nil

@@ -29,7 +29,7 @@ type frame struct {
 	// tracing is set within the functions of distribution(), where draw gives a random node and not a constant.
 	tracing bool
 	// replicates is the prediction or the simulation that a query asks about, if it does.
-	replicates *fit
+	replicates *fitValue
 	// predicted is set in the definitions of a prediction that replaces rows.
 	predicted *predictedStatement
 }

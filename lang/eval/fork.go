@@ -119,7 +119,7 @@ func (k *fork) value(v value) value {
 		own := *v
 		own.scope, own.inst = k.scope(v.scope), k.instance(v.inst)
 		return &own
-	case *fit:
+	case *fitValue:
 		if !k.usesFits {
 			k.fits.Lock()
 			k.usesFits = true
@@ -171,6 +171,6 @@ func (k *fork) evaluate(c *cell) {
 // inheritLatest gives a model the latest fit that it has in the parent.
 func (k *fork) inheritLatest(inst *instance) {
 	if source := k.sources[inst]; inst.latest == nil && source != nil && source.latest != nil {
-		inst.latest = k.value(source.latest).(*fit)
+		inst.latest = k.value(source.latest).(*fitValue)
 	}
 }

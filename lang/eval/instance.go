@@ -40,7 +40,7 @@ type instance struct {
 	model     *model.Model
 	rewriters []*graph.Rewriter // see tidy
 	problem   *plan.Problem
-	latest    *fit
+	latest    *fitValue
 
 	calibration *result.Table // the latest, for a report
 }

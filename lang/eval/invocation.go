@@ -15,7 +15,7 @@ type invocation struct {
 	pos    ast.Pos
 	callee *builtin
 	// asked is the fit before the dot of a query, if there is one. The model asked about is the frame's inst.
-	asked *fit
+	asked *fitValue
 	// caller is the frame in which a query is written.
 	caller frame
 }

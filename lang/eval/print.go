@@ -50,7 +50,7 @@ func printable(f frame, e ast.Expr) result.Result {
 	if _, silent := v.(nothing); silent {
 		return nil
 	}
-	if made, ok := v.(*fit); ok && made.Generated() {
+	if made, ok := v.(*fitValue); ok && made.Generated() {
 		s.last = made // so that its draws can be written out, though it is no model's latest fit
 	}
 	if r := resultOf(v); r != nil {

@@ -17,21 +17,21 @@ import (
 // A query first reads its arguments, so that their errors are found without inference. It then calls
 // problem or posterior, which end a dry run, and gives what it asks of them to answer.
 
-// fit is draws from a model.
-type fit struct {
+// fitValue is draws from a model.
+type fitValue struct {
 	*plan.Fit
 	inst *instance
 	key  rng.Key // of the run that made it
 }
 
-func (*fit) kind() string { return "a fit" }
+func (*fitValue) kind() string { return "a fit" }
 
 // ask runs a query on a model or a fit.
 func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 	f.deferredFault, f.predicted, f.asker = nil, nil, cmp.Or(f.asker, f.inst)
 	return f.within(e).inGroups(f.singly(), nil, func(f frame, _ []value) value {
 		c := &invocation{frame: f, binding: b.bind(e.Pos, b.name, argumentsOf(e)), pos: e.Pos, callee: b, caller: f}
-		if c.asked, _ = receiver.(*fit); c.asked != nil {
+		if c.asked, _ = receiver.(*fitValue); c.asked != nil {
 			c.inst = c.asked.inst
 		} else {
 			c.inst = receiver.(*instance)
@@ -87,7 +87,7 @@ func (c *invocation) problem() *plan.Problem {
 }
 
 // posterior is the fit that is asked about, or else the model's latest, which is made now if there is none.
-func (c *invocation) posterior() *fit {
+func (c *invocation) posterior() *fitValue {
 	s := c.session()
 	switch s.needInference(); {
 	case c.asked != nil:

@@ -22,7 +22,7 @@ func runDifference(c *invocation) value {
 	for i, name := range []string{"m1", "m2"} {
 		pos, v, role := c.described(name)
 		inst, ok := v.(*instance)
-		made, isFit := v.(*fit)
+		made, isFit := v.(*fitValue)
 		if isFit {
 			inst = made.inst
 		} else if !ok {

@@ -36,7 +36,7 @@ func runEvidence(c *invocation) value {
 }
 
 // planFit is nil for no fit.
-func planFit(made *fit) *plan.Fit {
+func planFit(made *fitValue) *plan.Fit {
 	if made == nil {
 		return nil
 	}
@@ -57,7 +57,7 @@ func (c *invocation) comparedModel(name string) (*instance, *plan.Fit) {
 	switch v := v.(type) {
 	case *instance:
 		return v, planFit(v.latest)
-	case *fit:
+	case *fitValue:
 		return v.inst, v.Fit
 	}
 	panic(diag.Errorf(pos, "%s must be a model, but it is %s", role, v.kind()).Hintf("name one with model m { … }, or vary one with m.with(B = 1)"))

@@ -46,7 +46,7 @@ func runSave(c *invocation) value {
 }
 
 // checkArchive rebuilds the model as load will, under another seed and with no files, and compares the two.
-func checkArchive(s *Session, pos ast.Pos, made *fit, file *fitfile.File) {
+func checkArchive(s *Session, pos ast.Pos, made *fitValue, file *fitfile.File) {
 	other := NewSession(Options{Seed: s.options.Seed + 1, Threads: s.options.Threads, Limits: s.options.Limits})
 	other.builtins = s.builtins
 	var problem *plan.Problem
@@ -76,12 +76,12 @@ func runLoad(c *invocation) value {
 	if err != nil {
 		panic(cannotLoad(c.pos, path, err))
 	}
-	var loaded *fit
+	var loaded *fitValue
 	if failure := attempt(func() {
 		inst, problem := rebuildModel(s, c.pos, path, file)
 		made, err := problem.Restore(env, file.Fit)
 		s.checkRun(c.pos, err)
-		loaded = &fit{Fit: made, inst: inst, key: rng.Key(file.Fit.Stream)}
+		loaded = &fitValue{Fit: made, inst: inst, key: rng.Key(file.Fit.Stream)}
 	}); failure != nil {
 		panic(cannotLoad(c.pos, path, failure))
 	}

@@ -37,7 +37,7 @@ func (s *Session) defaultRequest() plan.Request {
 }
 
 // infer fits a model, and makes that its latest fit.
-func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fit {
+func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fitValue {
 	s.needInference()
 	problem, env := inst.prepare(pos), s.env()
 	s.noteFitting(inst)
@@ -45,7 +45,7 @@ func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fit 
 	s.noteFitting(nil)
 	s.checkRun(pos, err)
 	s.journal.noteFit(inst)
-	inst.latest = &fit{Fit: made, inst: inst, key: env.Key}
+	inst.latest = &fitValue{Fit: made, inst: inst, key: env.Key}
 	s.last = inst.latest
 	return inst.latest
 }

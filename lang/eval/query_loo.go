@@ -25,7 +25,7 @@ func looQueries() []*builtin {
 	}
 }
 
-func (c *invocation) loo(made *fit, variables ...string) *plan.Loo {
+func (c *invocation) loo(made *fitValue, variables ...string) *plan.Loo {
 	env := c.session().env()
 	env.Key = made.key.Named("loo") // so that one fit always gives one answer
 	loo, err := made.Loo(env, variables...)
@@ -53,7 +53,7 @@ func runCompare(c *invocation) value {
 		switch v := c.evaluated(arg).(type) {
 		case *instance:
 			asks[i].inst, asks[i].asked = v, nil
-		case *fit:
+		case *fitValue:
 			asks[i].inst, asks[i].asked = v.inst, v
 		default:
 			panic(diag.Errorf(arg.pos, "compare takes models or fits, but this is %s", v.kind()).Hintf("name one with model m { … }, or vary one with with(B = 1)"))
@@ -62,7 +62,7 @@ func runCompare(c *invocation) value {
 			names[i] = sourceOf(arg.expr)
 		}
 	}
-	made, fits := make([]*fit, len(args)), make([]*plan.Fit, len(args))
+	made, fits := make([]*fitValue, len(args)), make([]*plan.Fit, len(args))
 	for i := range asks {
 		if k := c.session().fork; k != nil {
 			k.inheritLatest(asks[i].inst)

@@ -71,7 +71,7 @@ func (c *invocation) tooManyPanels(count int) *diag.Error {
 }
 
 // pictureEnv takes no stream from the session, so that a picture changes no result after it.
-func (s *Session) pictureEnv(made *fit) plan.Env {
+func (s *Session) pictureEnv(made *fitValue) plan.Env {
 	env := s.nextEnv()
 	env.Key = made.key.Named("picture")
 	return env
@@ -87,7 +87,7 @@ func (c *invocation) figure(kind string) (chart.Figure, []result.Warning) {
 	}
 	if len(args) == 1 {
 		switch v := args[0].value.(type) {
-		case *fit:
+		case *fitValue:
 			c.asked, c.inst, args = v, v.inst, nil
 		case *instance:
 			c.asked, c.inst, args = nil, v, nil
@@ -119,7 +119,7 @@ func (c *invocation) figure(kind string) (chart.Figure, []result.Warning) {
 	return c.drawsFigure(made, quantities, kind), warnings
 }
 
-func (c *invocation) drawsFigure(made *fit, quantities []*model.Quantity, kind string) chart.Figure {
+func (c *invocation) drawsFigure(made *fitValue, quantities []*model.Quantity, kind string) chart.Figure {
 	draws, err := made.DrawsAt(c.session().pictureEnv(made), quantities, graph.Range(0, made.Elements(quantities)))
 	c.session().checkRun(c.pos, err)
 	switch kind {
@@ -142,7 +142,7 @@ func (c *invocation) tableFigure(table *result.Table, kind string) chart.Figure 
 	return figure
 }
 
-func (c *invocation) weightsFigure(made *fit, args []*argument) chart.Figure {
+func (c *invocation) weightsFigure(made *fitValue, args []*argument) chart.Figure {
 	if len(args) > 0 {
 		panic(diag.Errorf(args[0].pos, "the weights belong to the fit, and not to a quantity").Hintf(`write plot(kind = "weights")`))
 	}
@@ -160,7 +160,7 @@ func (c *invocation) namesData(arg *argument) bool {
 }
 
 // predictiveFigure checks the variables that are named, or else all that are observed.
-func (c *invocation) predictiveFigure(made *fit, args []*argument) (figure chart.Figure) {
+func (c *invocation) predictiveFigure(made *fitValue, args []*argument) (figure chart.Figure) {
 	var names []string
 	for _, arg := range args {
 		if !c.namesData(arg) {

@@ -56,7 +56,7 @@ func runSimulate(c *invocation) value {
 	problem, env := c.problem(), c.session().env()
 	made, err := problem.Simulate(env, draws)
 	c.session().checkRun(c.pos, err)
-	return &fit{Fit: made, inst: c.inst, key: env.Key}
+	return &fitValue{Fit: made, inst: c.inst, key: env.Key}
 }
 
 func runPredict(c *invocation) value {
@@ -68,7 +68,7 @@ func runPredict(c *invocation) value {
 	posterior := c.posterior()
 	made, err := posterior.Predict(c.session().env(), what)
 	c.session().checkRun(c.pos, err)
-	return &fit{Fit: made, inst: inst, key: posterior.key}
+	return &fitValue{Fit: made, inst: inst, key: posterior.key}
 }
 
 func predictedNames(c *invocation) (names []string) {

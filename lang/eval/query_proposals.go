@@ -56,7 +56,7 @@ func (c *invocation) readProposal() *plan.Proposal {
 	}
 	pos, v, role := c.described("proposal")
 	switch v := v.(type) {
-	case *fit:
+	case *fitValue:
 		return &plan.Proposal{Fit: v.Fit}
 	case *instance:
 		c.session().needInference()
@@ -88,7 +88,7 @@ func startsWithModel(f frame, e ast.Expr) bool {
 			return false
 		}
 		switch f.lookup(e).(type) {
-		case *instance, *fit:
+		case *instance, *fitValue:
 			return true
 		}
 	}

@@ -40,7 +40,7 @@ func (s *Session) LastReport(ctx context.Context) (page string, err error) {
 	return page, err
 }
 
-func reportPage(f frame, pos ast.Pos, made *fit) string {
+func reportPage(f frame, pos ast.Pos, made *fitValue) string {
 	const mostChecks = 6
 	s := f.session()
 	env := s.pictureEnv(made)

@@ -36,7 +36,7 @@ type item struct {
 	firstQuery, endQuery int
 	// answered are the names whose queries it ran. fitted are the models that it fitted, each with its fit before.
 	answered nameSet
-	fitted   map[*instance]*fit
+	fitted   map[*instance]*fitValue
 	earlier  []*cell // of the files of kept fits, whose queries it ran
 }
 
@@ -44,7 +44,7 @@ func (j *journal) add(entry []*written) []*item {
 	start := len(j.items)
 	for _, w := range entry {
 		for _, stmt := range w.statements {
-			j.items = append(j.items, &item{stmt: stmt, origin: w, answered: nameSet{}, fitted: map[*instance]*fit{}})
+			j.items = append(j.items, &item{stmt: stmt, origin: w, answered: nameSet{}, fitted: map[*instance]*fitValue{}})
 		}
 	}
 	return j.items[start:]
@@ -129,7 +129,7 @@ func (it *item) sideEffects() nameSet {
 }
 
 // undo takes back all that a statement did before it failed or was interrupted.
-func (s *Session) undo(it *item, last *fit) {
+func (s *Session) undo(it *item, last *fitValue) {
 	for inst, before := range it.fitted {
 		inst.latest = before
 	}

@@ -112,7 +112,7 @@ func holdsFit(v value) bool {
 	if items, ok := v.(list); ok {
 		return slices.ContainsFunc(items, holdsFit)
 	}
-	_, is := v.(*fit)
+	_, is := v.(*fitValue)
 	return is
 }
 
@@ -191,7 +191,7 @@ func (k *fork) copyAll() {
 			}
 			copied[own] = true
 			if source.latest != nil {
-				own.latest = k.value(source.latest).(*fit)
+				own.latest = k.value(source.latest).(*fitValue)
 			}
 			own.calibration = source.calibration
 		}

@@ -55,7 +55,7 @@ type Script struct {
 type Session struct {
 	options  Options
 	builtins builtinTable
-	last     *fit
+	last     *fitValue
 	journal  *journal // set by Enter
 	program
 	// fork is set in a session that runs some replicates for another, and drawn counts the numbers that it draws.

@@ -47,7 +47,7 @@ func (s *search) sweepStarts(p *model.Posterior, space *model.Space, sweep *gibb
 // sumIsDear reports whether one sum over the discrete unknowns costs as much as many sweeps through them.
 func (s *search) sumIsDear() bool {
 	const leastCost, sweeps = 1e5, 8
-	if s.summed().sum == nil || smoothObstacle(s) != nil || s.chains() < 2 {
+	if s.summed().sum == nil || s.smoothObstacle() != nil || s.chains() < 2 {
 		return false
 	}
 	surface, err := s.smooth()
@@ -125,7 +125,7 @@ func (s *search) sweep(method string) (*Fit, error) {
 		return nil, err
 	}
 	fit.checkDiscreteChains(elements)
-	if !s.forced && smoothObstacle(s) == nil {
+	if !s.forced && s.smoothObstacle() == nil {
 		if smooth, err := s.smooth(); err == nil && smooth.rivals() > 0 {
 			fit.warnings = append(fit.warnings, smooth.multimodalWarning())
 		}
@@ -137,7 +137,7 @@ func (s *search) sweep(method string) (*Fit, error) {
 	if !s.forced && s.summed().obstacle != nil {
 		reason = s.summed().obstacle.Reason + ", so " + reason
 	} else if early {
-		reason = "the sum over " + list(s.summed().sum.Sites) + " is dear, so " + reason
+		reason = "the sum over " + model.List(s.summed().sum.Sites) + " is dear, so " + reason
 	}
 	fit.explain(reason)
 	return s.settle(fit)

@@ -116,7 +116,7 @@ func (s *surface) hasSharpBranch() bool {
 
 // conditionalPeak serves a cheap model with an `if` on discrete unknowns that are not summed out. It holds them at
 // some draws from the prior, climbs in the others, and gives the values of the unknowns at the highest end, or nil.
-func (s *search) conditionalPeak(p *model.Posterior) []float64 {
+func (s *forms) conditionalPeak(p *model.Posterior) []float64 {
 	const draws, iterations, mostCost = 16, 60, 1e4
 	space, integers := model.UnconstrainContinuous(p.Unknowns)
 	reals := space.Point.Size - integers

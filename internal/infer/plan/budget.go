@@ -16,6 +16,9 @@ const (
 	firstLook   = 400 // draws
 )
 
+// lastResortESS multiplies the target of chains that run after NUTS has failed.
+const lastResortESS = 3
+
 var errSpent = errors.New("the run is not worth more work")
 
 // chainRun is a sampler of chains with an account of its work.

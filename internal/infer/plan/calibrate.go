@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/base/shard"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/num/stats"
@@ -113,8 +114,7 @@ func (c *Calibration) run(env Env) (run CalibrationRun, err error) {
 		return run, err
 	}
 	r := key.Named("ranks").Stream()
-	few := &Fit{env: fit.env, space: fit.space, recovery: fit.recovery, sample: fit.nearlyIndependent(r)}
-	columns, err := few.columns(env, quantities)
+	columns, err := fit.columnsAt(env, fit.nearlyIndependent(r), quantities)
 	if err != nil {
 		return run, err
 	}
@@ -167,4 +167,34 @@ func rankAmong(draws []float64, truth float64, computed bool, r *rng.Stream) flo
 		}
 	}
 	return min((below+tied*r.Uniform())/float64(len(draws)+1), math.Nextafter(1, 0))
+}
+
+// allRuns makes the runs of a calibration. A shard makes every nth, and a merge reads them.
+func (c *Calibration) allRuns(env Env, replications int) []CalibrationRun {
+	numbers, piece := graph.Range(0, replications), env.Share.Claim()
+	if env.Share = nil; piece == nil {
+		return c.Runs(env, numbers)
+	}
+	if piece.Recording() {
+		piece.WarnIfIdle(replications, "replications")
+		var own []int32
+		for _, number := range numbers {
+			if piece.Owns(int(number)) {
+				own = append(own, number)
+			}
+		}
+		for i, run := range c.Runs(env, own) {
+			shard.Put(piece, int(own[i]), run)
+		}
+		piece.Leave()
+	}
+	runs := make([]CalibrationRun, replications)
+	for i := range runs {
+		var ok bool
+		if runs[i], ok = shard.Get[CalibrationRun](piece, i); !ok {
+			piece.Unforeseen()
+			return c.Runs(env, numbers)
+		}
+	}
+	return runs
 }

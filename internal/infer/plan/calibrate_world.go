@@ -48,7 +48,7 @@ func (p *Problem) newWorlds() (*worlds, error) {
 	}
 	drawn := prior.posterior.DrawAfterwards(func(*model.Site) bool { return false })
 	if len(drawn.Unknowns) > 0 {
-		return nil, refuse("calibrate cannot draw %s, which bounds a flat prior", list(drawn.Unknowns)).Hintf("write that prior as uniform(lower, upper)")
+		return nil, refuse("calibrate cannot draw %s, which bounds a flat prior", model.List(drawn.Unknowns)).Hintf("write that prior as uniform(lower, upper)")
 	}
 	program, err := compile.New(compile.Spec{Outputs: drawn.Recover().Nodes(outputs)})
 	return &worlds{model: p.model, program: program}, err

@@ -1,22 +1,16 @@
 package plan
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+	"sync"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
-	"github.com/mcl-lang/mcl/runtime/samplers"
 )
-
-// lastResortESS multiplies the target of chains that run after NUTS has failed.
-const lastResortESS = 3
 
 const (
 	targetESS  = 1000
@@ -28,45 +22,6 @@ const (
 	drawsCap   = 128_000
 	storageCap = 12_000_000 // numbers that a run may grow to by itself
 )
-
-// sampleToTarget runs a sampler for the draws requested or, by default, until the ESS target is met.
-func (s *search) sampleToTarget(fit *Fit, sampler samplers.Sampler) error {
-	limit := min(drawsCap, max(defaultDraws, storageCap/(fit.space.Point.Size+1)))
-	for draws := s.draws(); ; {
-		if err := s.env.checkKept(draws, fit.space.Point.Size); err != nil {
-			return err
-		}
-		err := sampler.Extend(draws)
-		sample := sampler.Sample()
-		if err != nil && errors.Is(err, s.env.Context.Err()) && sample.Count >= 4*max(sample.Chains, 1) {
-			return fit.keepInterrupted(sample)
-		} else if err != nil {
-			return err
-		}
-		if err := fit.take(s.env, sample); errors.Is(err, context.Canceled) {
-			return fit.keepInterrupted(sample)
-		} else if err != nil {
-			return s.blameTail(err)
-		}
-		shortfall := targetESS / fit.leastESS.value
-		// A shape that defeated NUTS has corners that other chains visit seldom, and a short run understates its errors.
-		if sample.Chains > 0 && s.patient && s.verdicts["nuts"] != "" {
-			shortfall *= lastResortESS
-		}
-		if sample.Chains > 0 && fit.worstRHat.value > mostRHat {
-			shortfall = max(shortfall, 1.3)
-		}
-		hopeless := draws > defaultDraws && float64(draws)*leastESS/fit.leastESS.value > 2*float64(limit)
-		// Chains that wander apart under an improper prior are seldom brought together by more draws.
-		hopeless = hopeless || fit.worstRHat.value > adrift && s.problem.posterior.ImproperPrior() != nil
-		if s.request.Draws > 0 || shortfall <= 1 || draws >= limit || hopeless {
-			fit.checkMixing()
-			return nil
-		}
-		const margin, mostGrowth, step = 1.15, 4, 400
-		draws = min(limit, int(math.Ceil(float64(draws)*min(margin*shortfall, mostGrowth)/step))*step)
-	}
-}
 
 // judge notes the worst diagnostics among the rows of an unknown.
 func (f *Fit) judge(rows []result.Summary, variable *model.Quantity) error {
@@ -128,22 +83,6 @@ func weightsHold(essFraction, k float64) bool {
 	return !(k > mostK) && (!(k > doubtfulK) || essFraction > 0.4)
 }
 
-// settle ends a run: the chooser moves on from one that has not mixed.
-func (s *search) settle(fit *Fit) (*Fit, error) {
-	if s.forced || fit.warns(result.Interrupted) {
-		return fit, nil
-	}
-	for _, w := range fit.warnings {
-		// A user who asks for few draws gets a low ESS from every method.
-		expected := w.Code == result.LowESS && s.request.Draws > 0 && fit.leastESS.value > 0.1*float64(fit.sample.Count)
-		if w.Code != result.HeavyTails && w.Code != result.Undefined && w.Code != result.RareEvent && !expected {
-			fault, _, _ := strings.Cut(w.Message, ";")
-			return nil, &declined{reason: fault, fit: fit}
-		}
-	}
-	return fit, nil
-}
-
 // trust ranks fits that failed their checks.
 func (f *Fit) trust() float64 {
 	trust := min(f.leastESS.value, targetESS)
@@ -156,62 +95,36 @@ func (f *Fit) trust() float64 {
 	return trust
 }
 
-// trouble is what may be wrong with the mean of some draws.
-type trouble uint8
+// Below this many effective islands, the errors are not to be trusted.
+const fewestIslands = 20
 
-const (
-	sound trouble = iota
-	heavyTailed
-	longTailed // but bounded
-	undefined
-)
-
-func troubleWith(draws, weights []float64, mean, sd float64) trouble {
-	// A tail heavy enough to matter puts some draw this many sds from the mean; the rest need no fit.
-	const far = 7
-	if notFinite(mean) {
-		return undefined
+// collapsedOnto names a continuous unknown whose draws are one number to within rounding, or is empty. Chains end
+// so where the density has no upper bound, and may then agree perfectly.
+func (f *Fit) collapsedOnto() string {
+	const rounding, fewestDraws = 1e-14, 40
+	// One draw that has all the weight has no spread either.
+	if f.sample.Dim == 0 || f.sample.Count < fewestDraws || f.sample.Chains == 0 && f.leastESS.value < fewestDraws {
+		return ""
 	}
-	reach := 0.0
-	for i, x := range draws {
-		distance := math.Abs(x - mean)
-		if weights != nil {
-			distance *= weights[i] * float64(len(draws))
-		}
-		if distance > reach {
-			reach = distance
-		}
-	}
-	if reach > far*sd && stats.TailK(draws, weights) > mostK {
-		return heavyTailed
-	}
-	return sound
-}
-
-func warnAbout(names []string, troubles []trouble) (warnings []result.Warning) {
-	subject := func(kind trouble) string {
-		first, count := slices.Index(troubles, kind), 0
-		for _, t := range troubles {
-			if t == kind {
-				count++
+	rows, floor := f.summaries, sync.OnceValue(func() float64 { return underflow(f.problem.posterior) })
+	for _, r := range f.problem.reports() {
+		own, variable := rows[:r.node.Size], f.problem.model.Variables[r.order]
+		rows = rows[r.node.Size:]
+		at := slices.IndexFunc(own, func(row result.Summary) bool {
+			within := func(floor float64) bool {
+				grain := floor + rounding*math.Abs(row.Q50)
+				return row.Q95-row.Q5 <= grain && row.SD <= 1e4*grain
 			}
+			return within(usualUnderflow) && within(floor())
+		})
+		if at < 0 {
+			continue
 		}
-		if count > 1 {
-			return fmt.Sprintf("%s (and %d more)", names[first], count-1)
+		sites := slices.DeleteFunc(slices.Clone(f.problem.posterior.Unknowns), func(s *model.Site) bool { return s.Variable != variable })
+		// A count may be certain, and so is the diagonal of a correlation matrix.
+		if len(sites) > 0 && !slices.ContainsFunc(sites, func(s *model.Site) bool { return s.Dist.Family.Discrete || s.Dist.Family.Joint != nil }) {
+			return own[at].Name
 		}
-		return names[first]
 	}
-	if slices.Contains(troubles, heavyTailed) {
-		warnings = append(warnings, result.Warning{Code: result.HeavyTails, Message: subject(heavyTailed) +
-			" has such heavy tails that its mean or variance may not exist; rely on its quantiles, not on its mean and error"})
-	}
-	if slices.Contains(troubles, longTailed) {
-		warnings = append(warnings, result.Warning{Code: result.HeavyTails, Message: subject(longTailed) +
-			" has a long tail that the draws have not followed to its bound, so the error of its mean may be too small; rely on its quantiles"})
-	}
-	if slices.Contains(troubles, undefined) {
-		warnings = append(warnings, result.Warning{Code: result.Undefined, Message: subject(undefined) +
-			" is infinite or undefined in some draws; look for a log, square root or division that the priors let go out of range"})
-	}
-	return warnings
+	return ""
 }

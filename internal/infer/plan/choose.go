@@ -10,20 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/ir/model"
-	"github.com/mcl-lang/mcl/lang/ast"
 )
-
-// Request is the arguments of infer.
-type Request struct {
-	Method string // "" or "auto" to choose
-	Draws  int    // 0 for the default, which is a minimum
-	Chains int
-	Plain  bool // leave the Laplace approximation uncorrected
-	Tuning
-	// Imputations is the size of augmentation's population, or 0 for one.
-	Imputations int
-}
 
 // strategy is one way to make a fit.
 type strategy struct {
@@ -45,11 +32,11 @@ func strategies() []strategy {
 			reserve: "where the prior is a good proposal, rejection gives draws that need no weights"},
 		{name: "sir", obstacle: proposalObstacle, run: runSIR, reserve: "resampling adds noise to the weighted draws"},
 		{name: "grid", obstacle: gridObstacle, run: runGrid, reserve: "a grid costs more evaluations than draws around the mode"},
-		{name: "laplace", obstacle: smoothObstacle, run: runLaplace},
-		{name: "augmentation", obstacle: unknownsObstacle, run: runAugmentation},
-		{name: "gibbs", obstacle: unknownsObstacle, run: runGibbs, reserve: "augmentation runs the same sweeps"},
+		{name: "laplace", obstacle: (*search).smoothObstacle, run: runLaplace},
+		{name: "augmentation", obstacle: (*search).unknownsObstacle, run: runAugmentation},
+		{name: "gibbs", obstacle: (*search).unknownsObstacle, run: runGibbs, reserve: "augmentation runs the same sweeps"},
 		{name: "metropolis", obstacle: walkObstacle, run: runMetropolis, reserve: "nuts moves further for the same work"},
-		{name: "nuts", obstacle: smoothObstacle, run: runNUTS},
+		{name: "nuts", obstacle: (*search).smoothObstacle, run: runNUTS},
 		{name: "smc", obstacle: smcObstacle, run: runSMC},
 	}
 }
@@ -82,15 +69,6 @@ func itinerary() []stop {
 	}
 }
 
-// hasOnePeak also holds in too many dimensions to tell, where rejection has no hope.
-func (s *search) hasOnePeak() bool {
-	if smoothObstacle(s) != nil {
-		return false
-	}
-	surface, err := s.smooth()
-	return err == nil && (surface.target.Dim > mostLaplaceDim || surface.mode(s.env).Failure == "" && surface.rivals() == 0)
-}
-
 // Methods are the names that Request.Method may take.
 func Methods() []string {
 	names := []string{"auto"}
@@ -120,9 +98,6 @@ func (d *declined) Error() string { return d.reason }
 func decline(format string, args ...any) error {
 	return &declined{reason: fmt.Sprintf(format, args...)}
 }
-
-// refuse is an error that the evaluator places at the query.
-func refuse(format string, args ...any) *diag.Error { return diag.Errorf(ast.Pos{}, format, args...) }
 
 // Infer fits the model. After an interruption it returns what is complete, if anything is, with a warning.
 func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
@@ -161,10 +136,6 @@ func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
 func (s *search) sweepsFirst() bool {
 	p := s.collapsed()
 	return p.Discrete() != nil && !hasEvents(p)
-}
-
-func hasEvents(p *model.Posterior) bool {
-	return slices.ContainsFunc(p.Terms, func(t model.Term) bool { return t.Event })
 }
 
 // choose takes the first method whose own checks pass, or failing that the best of those that finished.
@@ -251,10 +222,3 @@ func (p *Problem) Explain(env Env) (*result.Table, error) {
 	}
 	return table, nil
 }
-
-// sentence joins a reason and what the passes did. It keeps its first letter, which may be a user's name.
-func sentence(reason string, notes []string) string {
-	return strings.Join(append([]string{reason}, notes...), "; ")
-}
-
-func list(sites []*model.Site) string { return model.List(sites) }

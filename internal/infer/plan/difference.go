@@ -27,7 +27,7 @@ func Difference(env Env, sides [2]Side, common bool, draws int) (*result.Estimat
 		return nil, refuse("%s has shape %v in the first model, but %v in the second", q.Name, []int(q.Shape), []int(other.Shape))
 	}
 	draws = max(2, cmp.Or(draws, defaultDraws))
-	if a, b := sides[0].Draws, sides[1].Draws; a != nil && b != nil && a.predictor != nil && b.predictor != nil && a.predictor.fit == b.predictor.fit {
+	if a, b := sides[0].Draws, sides[1].Draws; a != nil && b != nil && samePredictedFit(a, b) {
 		return pairedDifference(env, sides)
 	}
 	if common && sides[0].Draws == nil && sides[1].Draws == nil {

@@ -153,11 +153,11 @@ func (s evidenceSearch) by(method string) (*logEstimate, error) {
 	case "rejection":
 		run, obstacle = s.rejection, proposalObstacle(s.search)
 	case "importance":
-		run, obstacle = s.importance, smoothObstacle(s.search)
+		run, obstacle = s.importance, s.smoothObstacle()
 	case "laplace":
-		run, obstacle = s.laplace, smoothObstacle(s.search)
+		run, obstacle = s.laplace, s.smoothObstacle()
 	case "bridge":
-		if run, obstacle = s.bridge, smoothObstacle(s.search); obstacle != nil && s.forced {
+		if run, obstacle = s.bridge, s.smoothObstacle(); obstacle != nil && s.forced {
 			return s.insteadOfBridge()
 		}
 	case "smc":
@@ -277,4 +277,21 @@ func (s evidenceSearch) grow(most float64, estimate func(draws int) (*logEstimat
 func affordable(cost, stored int) float64 {
 	const mostDraws = 2_000_000
 	return min(evidenceBudget/float64(cost+1), storageCap/float64(stored), mostDraws)
+}
+
+// sumOfParts adds up the log evidences of independent parts. The first names the method.
+func (s evidenceSearch) sumOfParts(parts []*search) (*logEstimate, error) {
+	total := &logEstimate{}
+	for _, part := range parts {
+		part.forEvidence = true
+		e, err := evidenceSearch{part, s.wantedSE}.choose(nil)
+		if partial, ok := errors.AsType[*partialEvidence](err); ok {
+			return nil, partial.error // the estimate is of one part only
+		} else if err != nil {
+			return nil, err
+		}
+		total.value, total.se = total.value+e.value, math.Hypot(total.se, e.se)
+		total.method, total.warnings = cmp.Or(total.method, e.method), joinWarnings(total.warnings, e.warnings)
+	}
+	return total, nil
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -74,17 +73,4 @@ func (s evidenceSearch) bridgeFrom(surface *surface, sample samplers.Sample, div
 	}
 	e.checkModes(surface)
 	return e, nil
-}
-
-func worstRHatOf(sample samplers.Sample) float64 {
-	worst, column := 1.0, make([]float64, sample.Count)
-	for j := range sample.Dim {
-		for i := range column {
-			column[i] = sample.Points[i*sample.Dim+j]
-		}
-		if rHat := stats.RHat(column, sample.Chains); rHat > worst {
-			worst = rHat
-		}
-	}
-	return worst
 }

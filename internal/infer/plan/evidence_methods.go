@@ -24,7 +24,7 @@ func (s evidenceSearch) exact() (*logEstimate, error) {
 		return &logEstimate{value: closed.logEvidence, method: "exact"}, nil
 	}
 	if p := s.collapsed(); len(p.Unknowns) > 0 {
-		return nil, decline("the integral over %s has no closed form that mcl knows", list(p.Unknowns))
+		return nil, decline("the integral over %s has no closed form that mcl knows", model.List(p.Unknowns))
 	}
 	return s.problem.constantEvidence(s.env, s.collapsed())
 }

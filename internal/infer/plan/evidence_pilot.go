@@ -22,7 +22,7 @@ func (s evidenceSearch) explore(given *Fit) (*Fit, error) {
 	if given != nil && given.severalModes {
 		return given, nil
 	}
-	if smoothObstacle(s.search) == nil && s.smoothForm().Dim() > mostLaplaceDim {
+	if s.smoothObstacle() == nil && s.smoothForm().Dim() > mostLaplaceDim {
 		return nil, nil
 	}
 	env, request := s.env, s.request

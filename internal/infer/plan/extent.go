@@ -36,19 +36,3 @@ func (p *Problem) extent(n *graph.Node, i int) (lower, upper float64) {
 	}
 	return math.Inf(-1), math.Inf(1)
 }
-
-// withinBounds reconsiders heavy tails, for element i of a node. A bounded quantity always has a mean. Its error
-// can be trusted too, if one more effective draw at the farther bound would move the mean by less than that.
-func (p *Problem) withinBounds(t trouble, n *graph.Node, i int, mean, se, ess float64) trouble {
-	if t != heavyTailed {
-		return t
-	}
-	lower, upper := p.extent(n, i)
-	switch farthest := max(mean-lower, upper-mean); {
-	case notFinite(farthest):
-		return heavyTailed
-	case farthest/ess < se:
-		return sound
-	}
-	return longTailed
-}

@@ -1,18 +1,15 @@
 package plan
 
 import (
-	"context"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
-	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
-	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -53,15 +50,9 @@ type extreme struct {
 	name  string
 }
 
-func (s *search) newFit(method string, posterior *model.Posterior, space *model.Space) *Fit {
-	replacements := func(n *graph.Node) *graph.Node {
-		if value := space.Values[n]; value != nil {
-			return value
-		}
-		return posterior.Removed[n]
-	}
-	return &Fit{problem: s.problem, env: s.env, request: s.request, method: method,
-		posterior: posterior, space: space, recovery: graph.NewRewriter(replacements)}
+// emptyFit has no draws yet. They will be points of the space, which stand for the unknowns of a form of p's posterior.
+func emptyFit(p *Problem, env Env, form *model.Posterior, space *model.Space) *Fit {
+	return &Fit{problem: p, env: env, posterior: form, space: space, recovery: recoveryFrom(form, space)}
 }
 
 // Result is the fit as it is printed.
@@ -78,73 +69,6 @@ func (f *Fit) note(name string, value float64) {
 
 func (f *Fit) design() stats.Design {
 	return stats.Design{Chains: f.sample.Chains, WrittenChains: f.writtenChains(), Weights: f.weights, IslandSize: f.sample.IslandSize, MeanWeight: f.meanWeight}
-}
-
-// resolve rewrites a node of the model as written in terms of the sample's points.
-func (f *Fit) resolve(n *graph.Node) *graph.Node {
-	f.lock.Lock()
-	defer f.lock.Unlock()
-	return f.recovery.Node(n)
-}
-
-// columns has the draws of each element of a node.
-func (f *Fit) columns(env Env, n *graph.Node) ([][]float64, error) {
-	const block, line = 128, 8 // a cache line of each column is written at a time
-	if err := env.checkHeld(f.sample.Count, n.Size, 8*n.Size); err != nil {
-		return nil, err
-	}
-	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{f.space.Point}, Outputs: []*graph.Node{f.resolve(n)}})
-	if err != nil {
-		return nil, err
-	}
-	count, dim, key := f.sample.Count, f.sample.Dim, f.env.Key.Named("afterwards")
-	flat := vec.Make(n.Size * count)
-	machines := parallel.NewScratch(env.Threads, func() *compile.Machine {
-		m := program.Machine()
-		if f.mirrored {
-			m.Mirror()
-		}
-		return m
-	})
-	tiles := parallel.NewScratch(env.Threads, func() [][line]float64 { return make([][line]float64, n.Size) })
-	parallel.For(env.Context, env.Threads, (count+block-1)/block, func(worker, b int) {
-		m, tile := machines.Of(worker), tiles.Of(worker)
-		for start := b * block; start < min(count, (b+1)*block) && env.Context.Err() == nil; start += line {
-			width := min(line, count-start)
-			for i := range width {
-				copy(m.Input(0), f.sample.Points[(start+i)*dim:][:dim])
-				m.Seed(key.Split(start + i))
-				m.Run()
-				for j, v := range m.Output(0) {
-					tile[j][i] = v
-				}
-			}
-			for j := range tile {
-				if column := flat[j*count+start:]; width == line {
-					*(*[line]float64)(column) = tile[j]
-				} else {
-					copy(column[:width], tile[j][:])
-				}
-			}
-		}
-	})
-	return slices.Collect(slices.Chunk(flat, max(count, 1))), env.Context.Err()
-}
-
-// eachColumn calls visit with the draws of each element of a node, in parallel. A large node is
-// worked out a part at a time, to bound the memory.
-func (f *Fit) eachColumn(env Env, n *graph.Node, design stats.Design, visit func(s *stats.Summarizer, element int, draws []float64)) error {
-	const mostAtOnce = 1 << 24
-	summarizers := parallel.NewScratch(env.Threads, func() *stats.Summarizer { return stats.NewSummarizer(f.sample.Count, design) })
-	width := max(1, mostAtOnce/f.sample.Count)
-	for start := 0; start < n.Size; start += width {
-		columns, err := f.columns(env, graph.Slice(n, start, min(width, n.Size-start)))
-		if err != nil {
-			return err
-		}
-		parallel.For(env.Context, env.Threads, len(columns), func(worker, j int) { visit(summarizers.Of(worker), start+j, columns[j]) })
-	}
-	return env.Context.Err()
 }
 
 // summarize has a row for each element, and warnings about elements whose rows cannot be trusted.
@@ -224,8 +148,18 @@ func (f *Fit) take(env Env, sample samplers.Sample) (err error) {
 	return nil
 }
 
-// uninterrupted lets the work that follows an interruption finish.
-func (e Env) uninterrupted() Env {
-	e.Context = context.WithoutCancel(e.Context)
-	return e
+// sentence joins a reason and what the passes did. It keeps its first letter, which may be a user's name.
+func sentence(reason string, notes []string) string {
+	return strings.Join(append([]string{reason}, notes...), "; ")
+}
+
+// Generated reports whether the fit comes from Simulate or Predict.
+func (f *Fit) Generated() bool { return f.generator != "" }
+
+// needPosterior refuses, for a query that works on the posterior, a fit that simulate or predict gave.
+func (f *Fit) needPosterior(query string) error {
+	if f.generator == "" {
+		return nil
+	}
+	return refuse("%s needs draws from the posterior, but these come from %s", query, f.generator).Hintf("ask the model, or a fit made by infer")
 }

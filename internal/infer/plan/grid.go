@@ -8,22 +8,13 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
-	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// gridForm is the posterior with its finite unknowns summed out.
-func (s *search) gridForm() *model.Posterior {
-	if sum := s.summed().sum; sum != nil {
-		return sum.Posterior
-	}
-	return s.written
-}
-
 func gridObstacle(s *search) *diag.Error {
-	if obstacle := unknownsObstacle(s); obstacle != nil && !s.forced {
+	if obstacle := s.unknownsObstacle(); obstacle != nil && !s.forced {
 		return obstacle
 	}
 	p, dim := s.gridForm(), 0

@@ -16,7 +16,7 @@ import (
 // endlessTail follows each unknown that has an improper prior as far as the arithmetic goes. If the density has
 // no finite integral that way, it says which way that is, as in "nu grows". No sampler need ever notice such
 // a tail, since it may lie far below the peak.
-func (s *search) endlessTail() string {
+func (s *forms) endlessTail() string {
 	const budget, fewest = 5e7, 8
 	if s.written.ImproperPrior() == nil {
 		return ""
@@ -51,7 +51,7 @@ func improperTail(way string) string {
 }
 
 // blameTail gives the cause of draws that cannot be summarised, if they have followed a tail until they overflowed.
-func (s *search) blameTail(err error) error {
+func (s *forms) blameTail(err error) error {
 	if way := s.endlessTail(); way != "" {
 		return refuse("%s", improperTail(way)).Hintf("give that unknown a proper prior")
 	}
@@ -60,7 +60,7 @@ func (s *search) blameTail(err error) error {
 
 // tailSurface has the continuous unknowns first. Effects whose distribution has an improper prior are non-centred,
 // so that they follow their scale as it vanishes.
-func (s *search) tailSurface() *surface {
+func (s *forms) tailSurface() *surface {
 	p := s.collapsed()
 	if p.ImproperPrior() == nil {
 		return nil

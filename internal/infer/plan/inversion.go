@@ -108,8 +108,7 @@ func (t *transport) run(env Env, n *graph.Node, mirrored bool, count int) (serie
 	if err := env.checkKept(count, n.Size+1); err != nil {
 		return series{}, err
 	}
-	bare := &Fit{env: env, space: model.Flatten(nil), sample: samplers.Sample{Count: count}, recovery: graph.Substitute(nil), mirrored: mirrored}
-	columns, err := bare.columns(env, t.inverted(n))
+	columns, err := drawColumns(env, t.inverted(n), count, mirrored)
 	if err != nil {
 		return series{}, err
 	}

@@ -10,13 +10,10 @@ import (
 )
 
 const (
-	// In more dimensions than this, importance weights seldom hold and the pilot is dear.
-	mostLaplaceDim = 200
 	// Below this share of effective draws, NUTS is usually cheaper.
 	leastESSFraction = 0.08
 	// A second proposal, fitted to a whole run, often mends the weights in a few dimensions.
 	laplaceRetries = 1
-	mostRetriedDim = 16
 )
 
 func runLaplace(s *search) (*Fit, error) {

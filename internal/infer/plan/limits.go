@@ -7,35 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
-// checkLimits refuses a request before any work is done. Discrete unknowns are left to checkKept,
-// since those that are summed out are never stored.
-func (s *search) checkLimits() error {
-	continuous := 0
-	for _, site := range s.written.Unknowns {
-		if !site.Dist.Family.Discrete {
-			continuous += site.Leaf.Size
-		}
-	}
-	bytesEach := 0.0
-	if s.request.Method == "nuts" {
-		bytesEach = 128 // of a draw of one number, its summaries and its transition
-	}
-	return cmp.Or(
-		s.env.Limits.Check(limits.Chains, float64(s.chains()), "%s chains are asked for"),
-		s.env.checkProduct(limits.Stored, s.draws(), continuous),
-		s.env.checkComputed(s.draws(), widthOf(s.problem.unknowns)),
-		s.env.checkKept(s.draws(), 1),
-		s.env.Limits.Reserve(float64(s.draws())*bytesEach),
-	)
-}
-
-func widthOf(reports []report) (width int) {
-	for _, r := range reports {
-		width += r.node.Size
-	}
-	return width
-}
-
 func (e Env) checkProduct(l limits.Limit, draws, width int) error {
 	if numbers := float64(draws) * float64(width); numbers > float64(e.Limits.Of(l)) {
 		return e.Limits.Check(l, numbers, fmt.Sprintf("%d draws of %d values are %%s numbers", draws, width))

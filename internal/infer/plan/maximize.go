@@ -5,7 +5,6 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/infer/likelihood"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -49,18 +48,4 @@ func (p *Problem) unknownElements(q *model.Quantity) (report, bool) {
 	slices.SortFunc(order, func(a, b int32) int { return int(elements[a] - elements[b]) })
 	name := func(i int) string { return variable.ElementName(int(elements[order[i]])) }
 	return report{node: graph.Gather(graph.Concat(leaves...), order), name: name}, true
-}
-
-// findState gives values of the unknowns, end to end, at which the density is finite.
-func findState(env Env, p *model.Posterior) ([]float64, error) {
-	space := model.Flatten(p.Unknowns)
-	density, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(p.LogDensity())})
-	if err != nil {
-		return nil, err
-	}
-	starts, err := findStarts(env, p, space, density, 4)
-	if err != nil {
-		return nil, err
-	}
-	return starts[0], nil
 }

@@ -9,7 +9,7 @@ import (
 const mostWalkDim = 100
 
 func walkObstacle(s *search) *diag.Error {
-	if obstacle := unknownsObstacle(s); obstacle != nil {
+	if obstacle := s.unknownsObstacle(); obstacle != nil {
 		return obstacle
 	}
 	p := s.smoothForm()
@@ -19,7 +19,7 @@ func walkObstacle(s *search) *diag.Error {
 	if p.Dim() > mostWalkDim {
 		return refuse("a random walk is too slow in %d dimensions, and the limit is %d", p.Dim(), mostWalkDim).Hintf("use method = \"nuts\"")
 	}
-	return smoothObstacle(s)
+	return s.smoothObstacle()
 }
 
 func runMetropolis(s *search) (*Fit, error) {

@@ -49,15 +49,6 @@ func (s *search) runNested() (*Fit, error) {
 	return nil, nil
 }
 
-// firstStart finds one point of finite density.
-func (s *search) firstStart(p *model.Posterior, space *model.Space, density *compile.Program) ([]float64, error) {
-	starts, err := findStarts(s.env, p, space, density, 1)
-	if err != nil {
-		return nil, err
-	}
-	return starts[0], nil
-}
-
 // nestedSampler adds to the weights of the hyperparameters those of the effects that the fit draws given them.
 type nestedSampler struct {
 	fit      *Fit

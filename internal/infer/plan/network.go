@@ -11,7 +11,7 @@ import (
 )
 
 // networkForm applies where every unknown is discrete and finite, and the sum over them can be done.
-func (s *search) networkForm() *closedForm {
+func (s *forms) networkForm() *closedForm {
 	all := s.problem.posterior
 	finite := discrete.Finite(all.Unknowns)
 	if !allSites(s.written.Unknowns, finite) {

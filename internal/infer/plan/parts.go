@@ -1,11 +1,8 @@
 package plan
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -75,9 +72,8 @@ func (s *search) searchOf(p *model.Posterior, number int) *search {
 	problem := &Problem{model: s.problem.model, posterior: p}
 	problem.listReports()
 	problem.extras = nil // they may depend on other parts
-	part := &search{problem: problem, env: s.env, request: s.request, verdicts: map[string]string{}, written: p, isPart: true}
-	part.env.Key, part.request.Method = s.env.Key.Named("part").Split(number), ""
-	part.deriveForms()
+	part := searchOver(newForms(problem, s.env, p), s.request)
+	part.env.Key, part.request.Method, part.isPart = s.env.Key.Named("part").Split(number), "", true
 	return part
 }
 
@@ -129,23 +125,6 @@ func (s *search) fitApart(parts []*search) (*Fit, error) {
 	return fit, nil
 }
 
-// sumOfParts adds up the log evidences of independent parts. The first names the method.
-func (s evidenceSearch) sumOfParts(parts []*search) (*logEstimate, error) {
-	total := &logEstimate{}
-	for _, part := range parts {
-		part.forEvidence = true
-		e, err := evidenceSearch{part, s.wantedSE}.choose(nil)
-		if partial, ok := errors.AsType[*partialEvidence](err); ok {
-			return nil, partial.error // the estimate is of one part only
-		} else if err != nil {
-			return nil, err
-		}
-		total.value, total.se = total.value+e.value, math.Hypot(total.se, e.se)
-		total.method, total.warnings = cmp.Or(total.method, e.method), joinWarnings(total.warnings, e.warnings)
-	}
-	return total, nil
-}
-
 // subject names the unknowns of a part, by element if it has only one of an array.
 func (s *search) subject() string {
 	sites := slices.Clone(s.written.Unknowns)
@@ -154,7 +133,7 @@ func (s *search) subject() string {
 			sites[i] = &model.Site{Variable: &model.Quantity{Name: site.ElementName(0)}}
 		}
 	}
-	return list(sites)
+	return model.List(sites)
 }
 
 // joinForms lays the points of some fits end to end.
@@ -213,4 +192,24 @@ func joinDraws(joined samplers.Sample, fits []*Fit) samplers.Sample {
 		}
 	}
 	return joined
+}
+
+// joinTransitions describes the draws of parts that were fitted apart. A draw is divergent if it is so in any part,
+// the densities and energies of the parts that NUTS drew add up, and the rest is that of the first of them.
+func joinTransitions(count int, fits []*Fit) [][]result.Transition {
+	var joined []result.Transition
+	for _, f := range fits {
+		own, first := slices.Concat(f.sample.Transitions...), joined == nil
+		for i := 0; i < count && len(own) == f.sample.Count; i++ {
+			t := own[i*len(own)/count]
+			if first {
+				joined = append(joined, t)
+				continue
+			}
+			joined[i].LogDensity += t.LogDensity
+			joined[i].Energy += t.Energy
+			joined[i].Divergent = joined[i].Divergent || t.Divergent
+		}
+	}
+	return [][]result.Transition{joined}
 }

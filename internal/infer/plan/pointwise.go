@@ -1,34 +1,15 @@
 package plan
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
-
-// observation is one draw of an observed variable.
-type observation struct {
-	name     string
-	variable string    // "factor" for an element of one
-	values   []float64 // NaN where they are missing, and nil for a factor
-	censored bool
-	order    int // of its variable in the source
-	element  int32
-	// term and draw place it in its posterior.
-	term int
-	draw int32
-}
-
-// hasGaps holds for a joint draw that is partly missing. Its log likelihood is that of the imputed whole.
-func (o observation) hasGaps() bool { return slices.ContainsFunc(o.values, math.IsNaN) }
 
 // pointwise is the log density of a model as it is written, draw by draw.
 type pointwise struct {
@@ -37,40 +18,6 @@ type pointwise struct {
 	observations []observation
 	// densities has a row for each observation, in order, and then for each draw of every other term and unknown.
 	densities *graph.Node
-}
-
-func isData(t model.Term) bool { return t.Site != nil && !t.OfPrior() }
-
-// observationsOf lists the draws of the terms that count, in the order of the source.
-func (p *Problem) observationsOf(terms []model.Term, counts func(model.Term) bool) (observations []observation) {
-	for i, term := range terms {
-		if !counts(term) {
-			continue
-		}
-		for draw := range term.Count() {
-			o := observation{name: fmt.Sprintf("factor[%d]", len(observations)+1), variable: "factor"}
-			if site, width := term.Site, term.Dist.Event.Size(); site != nil {
-				at := draw * width
-				o = observation{name: site.ElementName(at), variable: site.Variable.Name, values: site.Data[at : at+width],
-					censored: isCensored(term), order: slices.Index(p.model.Variables, site.Variable), element: site.Elements[at]}
-			}
-			o.term, o.draw = i, int32(draw)
-			observations = append(observations, o)
-		}
-	}
-	slices.SortStableFunc(observations, func(a, b observation) int {
-		return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.element, b.element))
-	})
-	return observations
-}
-
-// isCensored reports whether a term's values are known to be only bounds. Exact values have a term of their own.
-func isCensored(t model.Term) bool {
-	if t.Dist.Family == nil || t.Dist.Family.Censoring == dist.Uncensored {
-		return false
-	}
-	_, first, second := t.Dist.Uncensored()
-	return first.IsConst() && second.IsConst()
 }
 
 // pointwise lets the elements of the factors stand for observations where no variable is observed.

@@ -157,3 +157,8 @@ func (p *predictor) reports() (reports []report, err error) {
 	}
 	return reports, nil
 }
+
+// samePredictedFit reports whether both are predictions from one fit, so that their draws pair up.
+func samePredictedFit(a, b *Fit) bool {
+	return a.predictor != nil && b.predictor != nil && a.predictor.fit == b.predictor.fit
+}

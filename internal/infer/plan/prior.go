@@ -14,7 +14,7 @@ func priorObstacle(s *search) *diag.Error {
 		return obstacle
 	}
 	if len(s.written.Unknowns) > 0 {
-		return refuse("the data depend on %s, so the posterior is not the prior", list(s.written.Unknowns))
+		return refuse("the data depend on %s, so the posterior is not the prior", model.List(s.written.Unknowns))
 	}
 	return nil
 }

@@ -10,49 +10,13 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
-// Tuning is the arguments of rejection, importance, sir and grid. Zero values are the defaults.
-type Tuning struct {
-	Proposal           *Proposal // nil for the prior
-	Bound              float64
-	Empirical          bool // learn the bound from the trials
-	Trials             int  // in place of Draws, if that is 0
-	Unnormalized       bool
-	Pool               int
-	WithoutReplacement bool
-	Points             int
-}
-
-// Proposal is a distribution, a model or a fit. One of them is set.
-type Proposal struct {
-	Dist *model.Dist
-	// Size is the number of elements that Dist describes, or 0 if it is repeated to fit the unknown.
-	Size  int
-	Model *Problem
-	Fit   *Fit
-}
-
-// problem is nil for a distribution.
-func (p *Proposal) problem() *Problem {
-	if p.Fit != nil {
-		return p.Fit.problem
-	}
-	return p.Model
-}
-
-// names reports whether the proposal has the site's variable among its unknowns.
-func (p *Proposal) names(site *model.Site) bool {
-	return p != nil && p.problem() != nil && slices.ContainsFunc(p.problem().posterior.Unknowns, func(own *model.Site) bool {
-		return own.Variable.Name == site.Variable.Name
-	})
-}
-
 // density is the proposal as a posterior with unknowns of its own, named as the target's are.
 func (p *Proposal) density(target *model.Posterior) (*model.Posterior, error) {
 	if p.Dist == nil {
 		return p.problem().posterior, nil
 	}
 	if len(model.Names(target.Unknowns)) > 1 {
-		return nil, refuse("a distribution can be the proposal for one unknown, but this model has %s", list(target.Unknowns)).
+		return nil, refuse("a distribution can be the proposal for one unknown, but this model has %s", model.List(target.Unknowns)).
 			Hintf("write the proposal as a named model with the same unknowns")
 	}
 	site := &model.Site{Variable: target.Unknowns[0].Variable, Dist: *p.Dist}

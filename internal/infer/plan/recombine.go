@@ -1,12 +1,9 @@
 package plan
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -35,27 +32,6 @@ func (s *surface) recombine(env Env) {
 		}
 		s.modes = modes
 	}
-}
-
-// checkModes warns if particles that could not start from every mode have missed some. Islands all miss them alike,
-// so the sign is an evidence well below the mass of the modes that are known.
-func (s *search) checkModes(run *smcRun) []result.Warning {
-	const margin = 1 // for the error of Laplace's masses
-	if s.surface == nil || s.surface.rivals() < mostStartedFrom {
-		return nil
-	}
-	var masses []float64
-	for _, mode := range s.surface.modes {
-		if mode.Failure == "" {
-			masses = append(masses, mode.LogMass)
-		}
-	}
-	logEvidence, _ := run.LogEvidence()
-	if s.surface.countless && run.Modes() > 0 || masses != nil && stats.LogSumExp(masses) > logEvidence+margin {
-		return []result.Warning{{Code: result.Multimodal, Message: fmt.Sprintf(
-			"the posterior has at least %d modes, and the particles have missed some; constrain the model so that it has fewer", s.surface.rivals()+1)}}
-	}
-	return nil
 }
 
 // combinations moves each mode by the difference of two others. It gives up to that many such points

@@ -27,8 +27,10 @@ func (f *Fit) expectReduced(env Env, q *model.Quantity, options ExpectOptions) (
 	if f.request.Unnormalized {
 		return nil, refuse("variance reduction needs weights that sum to 1").Hintf("leave out normalize = false")
 	}
-	leastErrors := map[int]float64{}
-	estimate, err := f.Expect(env, q, ExpectOptions{Probability: options.Probability, unseen: leastErrors})
+	if err := env.checkComputed(f.sample.Count, q.Value.Size); err != nil {
+		return nil, err
+	}
+	estimate, leastErrors, err := f.mean(env, q, options.Probability)
 	if err != nil {
 		return nil, err
 	}

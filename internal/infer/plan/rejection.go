@@ -148,7 +148,7 @@ func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
 // branch can hold much of the mass where no trial and no climb from one arrives.
 func (s *search) ratioAtModes(trials *trialSource) float64 {
 	highest := math.Inf(-1)
-	if smoothObstacle(s) != nil || s.request.Proposal != nil || forksOf(s.collapsed().LogLikelihood()) == nil {
+	if s.smoothObstacle() != nil || s.request.Proposal != nil || forksOf(s.collapsed().LogLikelihood()) == nil {
 		return highest
 	}
 	surface := s.searched()
@@ -156,7 +156,7 @@ func (s *search) ratioAtModes(trials *trialSource) float64 {
 		return highest
 	}
 	// Labels are drawn given the mode.
-	ratio := s.newFit("rejection", surface.posterior, surface.space).resolve(trials.posterior.LogLikelihood())
+	ratio := recoveryFrom(surface.posterior, surface.space).Node(trials.posterior.LogLikelihood())
 	for _, mode := range surface.origins() {
 		if value, err := compile.Eval(ratio, map[*graph.Node][]float64{surface.space.Point: mode.Point}); err == nil {
 			highest = max(highest, compile.Possible(value[0]))

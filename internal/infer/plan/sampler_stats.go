@@ -39,23 +39,3 @@ func (f *Fit) SamplerStats() (result.Draws, error) {
 	f.equalize(stats.Columns)
 	return stats, nil
 }
-
-// joinTransitions describes the draws of parts that were fitted apart. A draw is divergent if it is so in any part,
-// the densities and energies of the parts that NUTS drew add up, and the rest is that of the first of them.
-func joinTransitions(count int, fits []*Fit) [][]result.Transition {
-	var joined []result.Transition
-	for _, f := range fits {
-		own, first := slices.Concat(f.sample.Transitions...), joined == nil
-		for i := 0; i < count && len(own) == f.sample.Count; i++ {
-			t := own[i*len(own)/count]
-			if first {
-				joined = append(joined, t)
-				continue
-			}
-			joined[i].LogDensity += t.LogDensity
-			joined[i].Energy += t.Energy
-			joined[i].Divergent = joined[i].Divergent || t.Divergent
-		}
-	}
-	return [][]result.Transition{joined}
-}

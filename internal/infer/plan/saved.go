@@ -102,8 +102,8 @@ func requestOf(s fitfile.Settings) Request {
 			Unnormalized: s.Unnormalized, WithoutReplacement: s.WithoutReplacement}}
 }
 
-// Restore makes a fit of saved draws, which have passed fitfile's checks.
-func (p *Problem) Restore(env Env, saved fitfile.Fit) (*Fit, error) {
+// fromSaved makes a fit of saved draws, which have passed fitfile's checks.
+func (p *Problem) fromSaved(env Env, saved fitfile.Fit) (*Fit, error) {
 	env.Seed, env.Key = saved.Seed, rng.Key(saved.Stream)
 	p, err := p.askedBy(saved.Query)
 	if err != nil {
@@ -130,12 +130,6 @@ func (p *Problem) Restore(env Env, saved fitfile.Fit) (*Fit, error) {
 	}
 	for _, w := range saved.Warnings {
 		f.warnings = append(f.warnings, result.Warning{Code: w.Code, Message: w.Message})
-	}
-	// A closed form is found afresh. If there is none any more, the draws answer in its place.
-	if saved.Method == "exact" {
-		if s, err := p.newSearch(env, f.request); err == nil {
-			f.closed = s.closed()
-		}
 	}
 	return f, nil
 }
@@ -169,7 +163,7 @@ func (p *Problem) withDraws(env Env, saved fitfile.Fit, count int) (*Fit, error)
 		}
 		columns[e.name] = left[1:]
 	}
-	f := (&search{problem: p, env: env}).newFit("", p.posterior, model.Flatten(p.posterior.Unknowns))
+	f := emptyFit(p, env, p.posterior, model.Flatten(p.posterior.Unknowns))
 	f.sample = samplers.Sample{Dim: dim, Count: count, Points: points}
 	return f, nil
 }

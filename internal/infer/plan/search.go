@@ -6,78 +6,54 @@ import (
 	"sync"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/files/fitfile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
-)
-
-const (
-	defaultDraws  = 4000
-	defaultChains = 4
 )
 
 // search is one call of the chooser. The methods that it tries share what has been worked out.
 type search struct {
-	problem *Problem
-	env     Env
+	*forms
 	request Request
-	// forced says that the user named the method, and patient that the cheap methods have failed.
-	forced, patient bool
+	// patient says that the cheap methods have failed, so that the one that runs may spend its whole budget.
+	patient bool
 	// forEvidence says that the evidence is wanted, and no fit.
 	forEvidence bool
 	// isPart says that the problem is an independent part of a model.
 	isPart bool
 	// disagreed says that some method's chains did not meet.
 	disagreed bool
-	verdicts  map[string]string
+	// verdicts say, by method, why those that were tried declined.
+	verdicts map[string]string
 	// spent is the work of the chains so far, and fallback is the best fit that failed its checks.
 	spent    float64
 	fallback *Fit
-	// surface is smooth's, once some method has asked for it.
-	surface *surface
-
-	// written has the unknowns that must be sampled, as the model has them.
-	written *model.Posterior
-	// simplified is written with a cheaper likelihood.
-	simplified func() *model.Posterior
-	summed     func() summation
-	// collapsed lacks what can be summed or integrated out, and smooth is the density of what is left.
-	collapsed func() *model.Posterior
-	smooth    func() (*surface, error)
-	trials    func() (*trialSource, error)
-	closed    func() *closedForm
-	centred   func() *search
+	trials   func() (*trialSource, error)
 }
 
+func searchOver(all *forms, request Request) *search {
+	s := &search{forms: all, request: request, verdicts: map[string]string{}}
+	s.trials = sync.OnceValues(func() (*trialSource, error) { return s.newTrials() })
+	return s
+}
+
+// newSearch refuses a request that no method could meet.
 func (p *Problem) newSearch(env Env, request Request) (*search, error) {
-	s := &search{problem: p, env: env, request: request, verdicts: map[string]string{}}
-	s.env.sharedDraws = s.sharedDraws()
-	s.forced = request.Method != "" && request.Method != "auto"
-	s.written = p.posterior.DrawAfterwards(request.Proposal.names)
-	if len(s.written.Unknowns) == 0 && s.forced && request.Method != "prior" {
+	forced, written := request.Method != "" && request.Method != "auto", p.posterior.DrawAfterwards(request.Proposal.names)
+	if len(written.Unknowns) == 0 && forced && request.Method != "prior" {
 		smoothOnly := request.Method == "nuts" || request.Method == "metropolis" || request.Method == "grid" || request.Method == "laplace"
-		s.written = p.posterior.DrawAfterwards(func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
-		if err := checkParameters(s.written); err != nil {
+		written = p.posterior.DrawAfterwards(func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
+		if err := checkParameters(written); err != nil {
 			return nil, err
 		}
 	}
+	s := searchOver(newForms(p, env, written), request)
+	s.forced, s.plain, s.env.sharedDraws = forced, request.Plain, s.sharedDraws()
 	if err := s.checkRequest(); err != nil {
 		return nil, err
 	}
-	s.deriveForms()
 	return s, nil
-}
-
-// deriveForms has each form of s.written worked out when it is first wanted.
-func (s *search) deriveForms() {
-	written := s.written
-	s.simplified = sync.OnceValue(func() *model.Posterior { return simplify.Likelihood(written) })
-	s.collapsed = sync.OnceValue(s.collapse)
-	s.summed = sync.OnceValue(s.sumOut)
-	s.smooth = sync.OnceValues(s.newSmooth)
-	s.trials = sync.OnceValues(s.newTrials)
-	s.closed = sync.OnceValue(s.findClosedForm)
-	s.centred = sync.OnceValue(s.recentre)
 }
 
 func (s *search) checkRequest() error {
@@ -115,16 +91,9 @@ func uninformed(p *model.Posterior) error {
 func (s *search) draws() int  { return cmp.Or(s.request.Draws, defaultDraws) }
 func (s *search) chains() int { return cmp.Or(s.request.Chains, defaultChains) }
 
-func unknownsObstacle(s *search) *diag.Error {
-	if len(s.written.Unknowns) == 0 {
-		return refuse("the data depend on no unknown that it could sample")
-	}
-	return nil
-}
-
 func proposalObstacle(s *search) *diag.Error {
 	if s.request.Proposal != nil {
-		return unknownsObstacle(s)
+		return s.unknownsObstacle()
 	}
 	if site := s.written.Improper(); site != nil {
 		return refuse("the prior of %s is improper, so it cannot be the proposal", site.Variable.Name).
@@ -133,7 +102,7 @@ func proposalObstacle(s *search) *diag.Error {
 	if obstacle := samplerObstacle(s); obstacle != nil {
 		return obstacle
 	}
-	return unknownsObstacle(s)
+	return s.unknownsObstacle()
 }
 
 // samplerObstacle finds a proper prior that has no draws.
@@ -143,4 +112,51 @@ func samplerObstacle(s *search) *diag.Error {
 			Hintf("leave out the method; a distribution() of your own needs draw= or quantile= to be drawn from")
 	}
 	return nil
+}
+
+func (s *search) newFit(method string, form *model.Posterior, space *model.Space) *Fit {
+	f := emptyFit(s.problem, s.env, form, space)
+	f.request, f.method = s.request, method
+	return f
+}
+
+// checkLimits refuses a request before any work is done. Discrete unknowns are left to checkKept,
+// since those that are summed out are never stored.
+func (s *search) checkLimits() error {
+	continuous := 0
+	for _, site := range s.written.Unknowns {
+		if !site.Dist.Family.Discrete {
+			continuous += site.Leaf.Size
+		}
+	}
+	bytesEach := 0.0
+	if s.request.Method == "nuts" {
+		bytesEach = 128 // of a draw of one number, its summaries and its transition
+	}
+	return cmp.Or(
+		s.env.Limits.Check(limits.Chains, float64(s.chains()), "%s chains are asked for"),
+		s.env.checkProduct(limits.Stored, s.draws(), continuous),
+		s.env.checkComputed(s.draws(), widthOf(s.problem.unknowns)),
+		s.env.checkKept(s.draws(), 1),
+		s.env.Limits.Reserve(float64(s.draws())*bytesEach),
+	)
+}
+
+// sharedDraws is the size of the search's main run, or 0 if that is not to be shared.
+func (s *search) sharedDraws() int {
+	if r := s.request; s.env.Share == nil || s.env.Share.SizedOnly && r.Draws+r.Trials+r.Pool == 0 {
+		return 0
+	}
+	return s.draws()
+}
+
+// Restore makes a fit of saved draws. A closed form is found afresh; if there is none any more, the draws answer in its place.
+func (p *Problem) Restore(env Env, saved fitfile.Fit) (*Fit, error) {
+	f, err := p.fromSaved(env, saved)
+	if err == nil && saved.Method == "exact" {
+		if s, err := f.problem.newSearch(f.env, f.request); err == nil {
+			f.closed = s.closed()
+		}
+	}
+	return f, err
 }

@@ -10,16 +10,13 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/statespace"
 	"github.com/mcl-lang/mcl/internal/ir/model"
-	"github.com/mcl-lang/mcl/internal/ir/ops"
-	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 const (
 	// wantedIslands is enough for their spread to give an error to within a tenth.
 	wantedIslands = 60
-	// Below this many effective islands, the errors are not to be trusted.
-	fewestIslands = 20
 	// mostStartedFrom is the most modes that particles start from, as in the sampler's own survey.
 	mostStartedFrom = 12
 	// Budgets for a whole run, in units of Program.Cost.
@@ -39,52 +36,14 @@ type smcRun struct {
 }
 
 func smcObstacle(s *search) *diag.Error {
-	if obstacle := unknownsObstacle(s); obstacle != nil {
+	if obstacle := s.unknownsObstacle(); obstacle != nil {
 		return obstacle
 	}
-	if site := s.written.Undrawable(); site != nil && s.temperedForm() == nil && smoothObstacle(s) != nil {
+	if site := s.written.Undrawable(); site != nil && s.temperedForm() == nil && s.smoothObstacle() != nil {
 		return refuse("the prior of %s cannot be drawn from, and there is no mode to start from instead", site.Variable.Name).
 			Hintf("give %s a proper prior, or leave out the method", site.Variable.Name)
 	}
 	return nil
-}
-
-// searched is the smooth form with its modes. It is nil if there is none, or it has too many dimensions to search.
-func (s *search) searched() *surface {
-	if smoothObstacle(s) != nil {
-		return nil
-	}
-	surface, err := s.smooth()
-	if err != nil || surface.target.Dim > mostLaplaceDim && (surface.target.Dim > optim.MaxHessianDim || !s.choosesOnce(surface)) {
-		return nil
-	}
-	surface.mode(s.env)
-	return surface
-}
-
-// choosesOnce holds if one label, or one sum of wells, chooses between alternatives. That is worth a search even
-// in many dimensions, where the alternatives lie further apart.
-func (s *search) choosesOnce(surface *surface) bool {
-	isLabel := func(site *model.Site) bool { return site.Dist.Family.Discrete && site.Leaf.Size == 1 }
-	isSum := func(f fork) bool {
-		return f.node.Size == 1 && (f.node.Op == ops.LogAddExp || f.node.Op == ops.Log || f.node.Array == ops.LogSumExp)
-	}
-	return slices.ContainsFunc(s.written.Unknowns, isLabel) || slices.ContainsFunc(forksOf(surface.logDensity), isSum)
-}
-
-// hasSeveralModes is false in too many dimensions to tell.
-func (s *search) hasSeveralModes() bool {
-	surface := s.searched()
-	return surface != nil && surface.rivals() > 0 && !surface.peaksAtUnderflow()
-}
-
-// hasRoundPeak reports whether every search ends at one mode, whose covariance is known.
-func (s *search) hasRoundPeak() bool {
-	if smoothObstacle(s) != nil {
-		return false
-	}
-	surface, err := s.smooth()
-	return err == nil && surface.mode(s.env).Covariance != nil && len(surface.modes) == 1
 }
 
 // isSmallAndBent holds for a cheap model of a few unknowns whose one peak was too far from normal for Laplace, as
@@ -134,7 +93,7 @@ func (s *search) startSMC() (*smcRun, error) {
 	if p := s.temperedForm(); p != nil && (statespace.Find(s.written) == nil || !s.hasRoundPeak()) {
 		run, err = s.temperFromPrior(p)
 	}
-	if errors.Is(err, samplers.ErrImpossible) && s.env.Context.Err() == nil && smoothObstacle(s) == nil {
+	if errors.Is(err, samplers.ErrImpossible) && s.env.Context.Err() == nil && s.smoothObstacle() == nil {
 		run, err = s.temperFromModes()
 	}
 	if err == nil {
@@ -263,4 +222,25 @@ func (s *search) smcEvidence() (logEvidence, se float64, warnings []result.Warni
 	}
 	logEvidence, se = run.LogEvidence()
 	return logEvidence, se, append(run.check(), s.checkModes(run)...), nil
+}
+
+// checkModes warns if particles that could not start from every mode have missed some. Islands all miss them alike,
+// so the sign is an evidence well below the mass of the modes that are known.
+func (s *search) checkModes(run *smcRun) []result.Warning {
+	const margin = 1 // for the error of Laplace's masses
+	if s.surface == nil || s.surface.rivals() < mostStartedFrom {
+		return nil
+	}
+	var masses []float64
+	for _, mode := range s.surface.modes {
+		if mode.Failure == "" {
+			masses = append(masses, mode.LogMass)
+		}
+	}
+	logEvidence, _ := run.LogEvidence()
+	if s.surface.countless && run.Modes() > 0 || masses != nil && stats.LogSumExp(masses) > logEvidence+margin {
+		return []result.Warning{{Code: result.Multimodal, Message: fmt.Sprintf(
+			"the posterior has at least %d modes, and the particles have missed some; constrain the model so that it has fewer", s.surface.rivals()+1)}}
+	}
+	return nil
 }

@@ -11,23 +11,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
-
-// temperedForm is the most collapsed posterior that has unknowns, and a prior that can be drawn from. It may be nil.
-func (s *search) temperedForm() *model.Posterior {
-	forms := []*model.Posterior{s.collapsed()}
-	if sum := s.summed().sum; sum != nil {
-		forms = append(forms, simplify.Likelihood(sum.Posterior))
-	}
-	for _, p := range append(forms, s.simplified()) {
-		if len(p.Unknowns) > 0 && p.Undrawable() == nil {
-			return p
-		}
-	}
-	return nil
-}
 
 // temperFromPrior chooses the form of a hierarchy. Centred effects form a funnel with their scale where the data
 // say little, and non-centred ones where they say much. Particles can starve the neck of either.
@@ -40,7 +25,7 @@ func (s *search) temperFromPrior(p *model.Posterior) (*smcRun, error) {
 		changed.Notes = append(slices.Clip(p.Notes), model.Subject(effects)+" non-centred")
 	}
 	run, err := s.temperLikelihood(changed)
-	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && s.centred() == s {
+	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && !s.forEvidence && s.centred() == s.forms {
 		return run, err
 	}
 	smooth := err == nil && !run.Diverged()
@@ -64,7 +49,7 @@ func (s *search) temperFromPrior(p *model.Posterior) (*smcRun, error) {
 // informedForm standardises the effects by what the data say of them, which leaves neither funnel. It would hide
 // all modes but one, so it is nil if the non-centred form has several.
 func (s *search) informedForm(nonCentred *model.Posterior) *model.Posterior {
-	if smoothObstacle(s) != nil || nonCentred.Discrete() != nil || s.hasSeveralModes() {
+	if s.smoothObstacle() != nil || nonCentred.Discrete() != nil || s.hasSeveralModes() {
 		return nil
 	}
 	informed, err := s.smooth()
@@ -79,25 +64,6 @@ func (s *search) informedForm(nonCentred *model.Posterior) *model.Posterior {
 		return nil
 	}
 	return hierarchy.WithHeavyTails(informed.posterior, informed.form.Effects)
-}
-
-// centredEffects lists the continuous unknowns whose spread may depend on other unknowns, if there are enough for a funnel.
-func centredEffects(p *model.Posterior) []*model.Site {
-	var group model.Posterior
-	for _, site := range p.Unknowns {
-		base, _, _ := site.Dist.Untruncated()
-		spread := site.Dist.Params
-		if _, scale, ok := base.Family.LocationScale(); ok {
-			spread = spread[scale : scale+1]
-		}
-		if !base.Family.Discrete && graph.Leaves(spread...) != nil {
-			group.Unknowns = append(group.Unknowns, site)
-		}
-	}
-	if group.Dim() < hierarchy.FewestEffects {
-		return nil
-	}
-	return group.Unknowns
 }
 
 // temperLikelihood raises its power from 0 to 1.
@@ -124,24 +90,6 @@ func (s *search) temperLikelihood(p *model.Posterior) (*smcRun, error) {
 	path := samplers.Path{Dim: space.Point.Size, Integers: integers, Modes: s.knownModes(space),
 		New: func() samplers.Tempered { return priorPath{draw.Machine(), density.Density().Machine} }}
 	return s.temper(path, p, space, density.Cost(), "the prior")
-}
-
-// knownModes gives the modes of the smooth form as points of another space, if they fix such points.
-func (s *search) knownModes(space *model.Space) (points [][]float64) {
-	surface := s.searched()
-	if surface == nil || surface.peaksAtUnderflow() {
-		return nil
-	}
-	inverse := s.newFit("smc", surface.posterior, surface.space).resolve(space.Inverse)
-	if !slices.Equal(graph.Leaves(inverse), []*graph.Node{surface.space.Point}) {
-		return nil
-	}
-	for _, mode := range surface.modes {
-		if point, err := compile.Eval(inverse, map[*graph.Node][]float64{surface.space.Point: mode.Point}); err == nil {
-			points = append(points, point)
-		}
-	}
-	return points
 }
 
 // temperFromModes serves where the prior cannot be drawn from, or almost never meets the model's constraints.

@@ -199,3 +199,27 @@ func leafValues(leaves []*graph.Node, values []float64) map[*graph.Node][]float6
 	}
 	return parts
 }
+
+// findState gives values of the unknowns, end to end, at which the density is finite.
+func findState(env Env, p *model.Posterior) ([]float64, error) {
+	space := model.Flatten(p.Unknowns)
+	density, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(p.LogDensity())})
+	if err != nil {
+		return nil, err
+	}
+	starts, err := findStarts(env, p, space, density, 4)
+	if err != nil {
+		return nil, err
+	}
+	return starts[0], nil
+}
+
+// priorDraws leaves out draws that are not finite on the unconstrained scale.
+func (g *guesser) priorDraws(key rng.Key, count int) (draws [][]float64) {
+	for i := range count {
+		if draw := g.fromPrior(key, i); !slices.ContainsFunc(draw, notFinite) {
+			draws = append(draws, slices.Clone(draw))
+		}
+	}
+	return draws
+}

@@ -121,3 +121,10 @@ func (s *surface) multimodalWarning() result.Warning {
 		"the posterior has at least %d modes, which this method may weigh wrongly; "+
 			"use method = \"smc\", or constrain the model so that it has one", s.rivals()+1)}
 }
+
+const (
+	// In more dimensions than this, importance weights seldom hold and the pilot is dear.
+	mostLaplaceDim = 200
+	// Up to this dimension the thorough searches, and second tries, are cheap.
+	mostRetriedDim = 16
+)

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -69,16 +68,6 @@ func (s *surface) survey(env Env) {
 	if modes := samplers.FindModes(env.run("survey"), wider); env.Context.Err() == nil && (len(modes) > 1 || modes[0].LogDensity > best.LogDensity+higher) {
 		s.modes = modes
 	}
-}
-
-// priorDraws leaves out draws that are not finite on the unconstrained scale.
-func (g *guesser) priorDraws(key rng.Key, count int) (draws [][]float64) {
-	for i := range count {
-		if draw := g.fromPrior(key, i); !slices.ContainsFunc(draw, notFinite) {
-			draws = append(draws, slices.Clone(draw))
-		}
-	}
-	return draws
 }
 
 // scatter makes a start of each pair of draws. A wide prior misses the narrow basins that lie near a mode, such

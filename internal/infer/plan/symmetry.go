@@ -24,7 +24,7 @@ type twins struct {
 }
 
 // symmetryAdvice is the text of a warning about modes that differ only in their labels or signs, or is empty.
-func (s *search) symmetryAdvice() string {
+func (s *forms) symmetryAdvice() string {
 	if t := s.twinModes((*twins).swapped); t != nil {
 		name := t.site.Variable.Name
 		if t.exchangeable() {
@@ -43,7 +43,7 @@ func (s *search) symmetryAdvice() string {
 }
 
 // swappedLabels finds a vector whose elements are the same numbers, in another order, at two modes of one height.
-func (s *search) swappedLabels() *model.Site {
+func (s *forms) swappedLabels() *model.Site {
 	if t := s.twinModes((*twins).swapped); t != nil {
 		return t.site
 	}
@@ -51,7 +51,7 @@ func (s *search) swappedLabels() *model.Site {
 }
 
 // twinModes looks only at modes that some method has searched for.
-func (s *search) twinModes(related func(*twins) bool) *twins {
+func (s *forms) twinModes(related func(*twins) bool) *twins {
 	surface := s.surface
 	if surface == nil || surface.rivals() == 0 {
 		return nil

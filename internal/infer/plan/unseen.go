@@ -71,11 +71,6 @@ func canJump(n *graph.Node, i int, jumps *graph.Dependence) bool {
 	return !isStep(n) && jumps.Has(n)
 }
 
-// informed has only the unknowns that the data depend on.
-func (p *Problem) informed() *model.Posterior {
-	return p.posterior.DrawAfterwards(func(*model.Site) bool { return false })
-}
-
 // informedChoices are the discrete or mixed unknowns under n that the data depend on, if they are few.
 func (f *Fit) informedChoices(n *graph.Node) (sites []*model.Site) {
 	const most = 64 // fresh values of more would never suit the data

@@ -1,0 +1,35 @@
+package plan
+
+import (
+	"fmt"
+
+	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// partialEvidence is an interruption that has left an estimate. Only Evidence itself makes use of that.
+type partialEvidence struct {
+	error
+	estimate *logEstimate
+}
+
+func (p *partialEvidence) Unwrap() error { return p.error }
+
+// keepWeights adds to the error of an interrupted importance sampler the evidence from its complete draws.
+func (s evidenceSearch) keepWeights(method string, sampler samplers.Sampler, cause error) error {
+	if s.env.Context.Err() == nil {
+		return cause
+	}
+	logWeights := sampler.Sample().LogWeights
+	if logWeights = logWeights[:min(len(logWeights), 8*quickNumbers)]; len(logWeights) < FewestEvidenceDraws {
+		return cause
+	}
+	parallel.Finishing(s.env.Context)
+	e, err := meanWeight(method, logWeights)
+	if err != nil {
+		return cause
+	}
+	e.warn(result.Interrupted, fmt.Sprintf("the run was interrupted, and this is from %d draws; run it again for the full answer", len(logWeights)))
+	return &partialEvidence{cause, e}
+}

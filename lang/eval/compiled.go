@@ -112,7 +112,7 @@ func (s *Session) Draws() (draws result.Draws, err error) {
 // Joint compiles the log density of the model of a started session.
 func (s *Session) Joint(ctx context.Context, free bool) (joint *plan.Joint, err error) {
 	err = s.guard(ctx, func() {
-		joint, err = s.file.prepare(s.modelPos()).Joint(free)
+		joint, err = plan.NewJoint(s.file.prepare(s.modelPos()), free)
 		check(s.modelPos(), err)
 	})
 	return joint, err

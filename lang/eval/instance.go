@@ -11,7 +11,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -39,7 +39,7 @@ type instance struct {
 	building  bool
 	model     *model.Model
 	rewriters []*graph.Rewriter // see tidy
-	problem   *plan.Problem
+	problem   *problem.Problem
 	latest    *fitValue
 
 	calibration *result.Table // the latest, for a report

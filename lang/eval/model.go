@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -126,7 +126,7 @@ func (inst *instance) resolveLeaves(m *model.Model) *model.Model {
 	if s := inst.session; s.hasRefs || len(s.splits) > 0 {
 		inst.rewrite(m, graph.Substitute(s.splits))
 	}
-	if summaries := plan.OwnSummaries(m); len(summaries) > 0 {
+	if summaries := problem.OwnSummaries(m); len(summaries) > 0 {
 		inst.rewrite(m, graph.Substitute(summaries))
 	}
 	return m
@@ -164,7 +164,7 @@ func (inst *instance) rewriteQuantity(q *model.Quantity) *model.Quantity {
 }
 
 // prepare gives the model in the form that inference needs.
-func (inst *instance) prepare(pos ast.Pos) *plan.Problem {
+func (inst *instance) prepare(pos ast.Pos) *problem.Problem {
 	if inst.checkNotPrediction(pos); inst.problem == nil {
 		m := inst.graph(pos)
 		if len(m.Sites) == 0 {
@@ -175,7 +175,7 @@ func (inst *instance) prepare(pos ast.Pos) *plan.Problem {
 			panic(err)
 		}
 		inst.session.checkUnknowns(m)
-		problem, err := plan.Prepare(m)
+		problem, err := problem.Prepare(m)
 		check(pos, err)
 		inst.problem = problem
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -55,9 +55,9 @@ func (p *prediction) forked() *prediction {
 }
 
 // predicting builds the model with the settings in place, as far as the predicted names need it.
-func (inst *instance) predicting(pos ast.Pos, names []string, settings map[string]value) (*instance, plan.Prediction) {
+func (inst *instance) predicting(pos ast.Pos, names []string, settings map[string]value) (*instance, fit.Prediction) {
 	if len(settings) == 0 {
-		return inst, plan.Prediction{Model: inst.graph(pos), Names: names}
+		return inst, fit.Prediction{Model: inst.graph(pos), Names: names}
 	}
 	rows := inst.changeOfRows(pos, names, settings)
 	made, err := inst.buildPrediction(pos, names, settings, rows)
@@ -294,9 +294,9 @@ func failureOf(inst *instance, pos ast.Pos, leaf *graph.Node) *diag.Error {
 }
 
 // planned describes the prediction for the fit that is to make it.
-func (inst *instance) planned(pos ast.Pos, names []string) plan.Prediction {
+func (inst *instance) planned(pos ast.Pos, names []string) fit.Prediction {
 	p, m, fitted := inst.prediction, inst.graph(pos), inst.fitted.graph(pos)
-	what := plan.Prediction{Model: m, Fitted: fitted, Names: names, NewRows: p.rows.other, GivenRows: p.rows.extents != nil,
+	what := fit.Prediction{Model: m, Fitted: fitted, Names: names, NewRows: p.rows.other, GivenRows: p.rows.extents != nil,
 		Given: slices.Sorted(maps.Keys(p.given)), Faults: map[*graph.Node]error{}}
 	for _, site := range m.Sites {
 		if !slices.Contains(what.ByRow, site.Variable.Name) && isByRow(inst, site, fitted) {

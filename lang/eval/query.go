@@ -7,7 +7,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/syntax/unparse"
@@ -19,7 +20,7 @@ import (
 
 // fitValue is draws from a model.
 type fitValue struct {
-	*plan.Fit
+	*fit.Fit
 	inst *instance
 	key  rng.Key // of the run that made it
 }
@@ -58,14 +59,14 @@ func (s *Session) needInference() {
 }
 
 // nextEnv is what the next query will run with.
-func (s *Session) nextEnv() plan.Env {
+func (s *Session) nextEnv() problem.Env {
 	s.needInference()
 	key := rng.Key(s.options.Seed).Named("query").Split(s.queries)
-	return plan.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads, Limits: s.options.Limits, Share: s.offerQuery(key)}
+	return problem.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads, Limits: s.options.Limits, Share: s.offerQuery(key)}
 }
 
 // env gives a query a random stream of its own.
-func (s *Session) env() plan.Env {
+func (s *Session) env() problem.Env {
 	env := s.nextEnv()
 	s.noteStream()
 	s.queries++
@@ -81,7 +82,7 @@ func (s *Session) checkRun(pos ast.Pos, err error) {
 }
 
 // problem is the model that is asked about, ready for inference.
-func (c *invocation) problem() *plan.Problem {
+func (c *invocation) problem() *problem.Problem {
 	c.session().needInference()
 	return c.inst.prepare(c.pos)
 }

@@ -3,7 +3,7 @@ package eval
 import (
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 )
 
 func calibrationQueries() []*builtin {
@@ -18,8 +18,8 @@ func calibrationQueries() []*builtin {
 
 func runCalibrate(c *invocation) value {
 	s := c.session()
-	replications, request := c.bounded("replications", limits.Passes, plan.FewestReplications, 200), c.request()
-	calibration, err := c.problem().NewCalibration(request)
+	replications, request := c.bounded("replications", limits.Passes, query.FewestReplications, 200), c.request()
+	calibration, err := query.NewCalibration(c.problem(), request)
 	check(c.pos, err)
 	env := s.env()
 	env.Share = s.offer(c.pos, env.Key)

@@ -4,7 +4,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 )
 
 func differenceQueries() []*builtin {
@@ -18,7 +18,7 @@ func differenceQueries() []*builtin {
 
 func runDifference(c *invocation) value {
 	common, draws := c.flag("common", true), c.bounded("draws", limits.Draws, 2, 0)
-	var sides [2]plan.Side
+	var sides [2]query.Side
 	for i, name := range []string{"m1", "m2"} {
 		pos, v, role := c.described(name)
 		inst, ok := v.(*instance)
@@ -32,10 +32,10 @@ func runDifference(c *invocation) value {
 		asked.inst, asked.model = inst, inst
 		if asked.replicates = nil; isFit && made.Generated() {
 			asked.replicates = made
-			sides[i] = plan.Side{Quantity: asked.quantities(&expr)[0], Draws: made.Fit}
+			sides[i] = query.Side{Quantity: asked.quantities(&expr)[0], Draws: made.Fit}
 			continue
 		}
-		sides[i] = plan.Side{Quantity: asked.quantities(&expr)[0], Problem: asked.problem()}
+		sides[i] = query.Side{Quantity: asked.quantities(&expr)[0], Problem: asked.problem()}
 	}
-	return c.answer(plan.Difference(c.session().env(), sides, common, draws))
+	return c.answer(query.Difference(c.session().env(), sides, common, draws))
 }

@@ -6,7 +6,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/evidence"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
 )
 
 func evidenceQueries() []*builtin {
@@ -27,16 +28,16 @@ func evidenceQueries() []*builtin {
 }
 
 func (c *invocation) evidenceOptions() (method string, draws int) {
-	return c.option("method", plan.EvidenceMethods()...), c.bounded("draws", limits.Draws, plan.FewestEvidenceDraws, 0)
+	return c.option("method", evidence.Methods()...), c.bounded("draws", limits.Draws, evidence.FewestDraws, 0)
 }
 
 func runEvidence(c *invocation) value {
 	method, draws := c.evidenceOptions()
-	return c.answer(c.problem().Evidence(c.session().env(), method, draws, planFit(cmp.Or(c.asked, c.inst.latest))))
+	return c.answer(evidence.Of(c.problem(), c.session().env(), method, draws, planFit(cmp.Or(c.asked, c.inst.latest))))
 }
 
 // planFit is nil for no fit.
-func planFit(made *fitValue) *plan.Fit {
+func planFit(made *fitValue) *fit.Fit {
 	if made == nil {
 		return nil
 	}
@@ -48,11 +49,11 @@ func runBayesFactor(c *invocation) value {
 	first, firstFit := c.comparedModel("m1")
 	second, secondFit := c.comparedModel("m2")
 	env := c.session().env()
-	return c.answer(plan.BayesFactor(env, first.prepare(c.pos), second.prepare(c.pos), method, draws, [2]*plan.Fit{firstFit, secondFit}))
+	return c.answer(evidence.BayesFactor(env, first.prepare(c.pos), second.prepare(c.pos), method, draws, [2]*fit.Fit{firstFit, secondFit}))
 }
 
 // comparedModel demands a model, or a fit, which stands for its model. It gives the fit too, if there is one.
-func (c *invocation) comparedModel(name string) (*instance, *plan.Fit) {
+func (c *invocation) comparedModel(name string) (*instance, *fit.Fit) {
 	pos, v, role := c.described(name)
 	switch v := v.(type) {
 	case *instance:

@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
 	"github.com/mcl-lang/mcl/internal/files/safefile"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -49,7 +50,7 @@ func runSave(c *invocation) value {
 func checkArchive(s *Session, pos ast.Pos, made *fitValue, file *fitfile.File) {
 	other := NewSession(Options{Seed: s.options.Seed + 1, Threads: s.options.Threads, Limits: s.options.Limits})
 	other.builtins = s.builtins
-	var problem *plan.Problem
+	var problem *problem.Problem
 	err := other.guard(s.ctx, func() { _, problem = rebuildModel(other, pos, "the saved model", file) })
 	if err == nil {
 		err = made.CheckRebuilt(s.nextEnv(), problem, file.Fit)
@@ -79,7 +80,7 @@ func runLoad(c *invocation) value {
 	var loaded *fitValue
 	if failure := attempt(func() {
 		inst, problem := rebuildModel(s, c.pos, path, file)
-		made, err := problem.Restore(env, file.Fit)
+		made, err := plan.Restore(problem, env, file.Fit)
 		s.checkRun(c.pos, err)
 		loaded = &fitValue{Fit: made, inst: inst, key: rng.Key(file.Fit.Stream)}
 	}); failure != nil {

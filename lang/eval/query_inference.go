@@ -7,7 +7,9 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -32,16 +34,16 @@ func inferenceQueries() []*builtin {
 	}
 }
 
-func (s *Session) defaultRequest() plan.Request {
-	return plan.Request{Method: s.options.Method, Draws: s.options.Draws, Chains: s.options.Chains}
+func (s *Session) defaultRequest() fit.Request {
+	return fit.Request{Method: s.options.Method, Draws: s.options.Draws, Chains: s.options.Chains}
 }
 
 // infer fits a model, and makes that its latest fit.
-func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fitValue {
+func (s *Session) infer(pos ast.Pos, inst *instance, request fit.Request) *fitValue {
 	s.needInference()
 	problem, env := inst.prepare(pos), s.env()
 	s.noteFitting(inst)
-	made, err := problem.Infer(env, request)
+	made, err := plan.Infer(problem, env, request)
 	s.noteFitting(nil)
 	s.checkRun(pos, err)
 	s.journal.noteFit(inst)
@@ -51,7 +53,7 @@ func (s *Session) infer(pos ast.Pos, inst *instance, request plan.Request) *fitV
 }
 
 // request reads the arguments that infer and calibrate share.
-func (c *invocation) request() plan.Request {
+func (c *invocation) request() fit.Request {
 	request := c.session().defaultRequest()
 	if c.has("method") {
 		methods := slices.DeleteFunc(plan.Methods(), func(method string) bool { return method == "auto" })
@@ -88,7 +90,7 @@ func runExplain(c *invocation) value {
 	if made := cmp.Or(c.asked, c.inst.latest); made != nil {
 		env.Key = made.key
 	}
-	return c.answer(problem.Explain(env))
+	return c.answer(plan.Explain(problem, env))
 }
 
-func runMode(c *invocation) value { return c.answer(c.problem().Mode(c.session().env())) }
+func runMode(c *invocation) value { return c.answer(query.Mode(c.problem(), c.session().env())) }

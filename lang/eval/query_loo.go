@@ -5,7 +5,8 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 )
 
 func looQueries() []*builtin {
@@ -25,10 +26,10 @@ func looQueries() []*builtin {
 	}
 }
 
-func (c *invocation) loo(made *fitValue, variables ...string) *plan.Loo {
+func (c *invocation) loo(made *fitValue, variables ...string) *query.Loo {
 	env := c.session().env()
 	env.Key = made.key.Named("loo") // so that one fit always gives one answer
-	loo, err := made.Loo(env, variables...)
+	loo, err := query.NewLoo(made.Fit, env, variables...)
 	c.session().checkRun(c.pos, err)
 	return loo
 }
@@ -62,7 +63,7 @@ func runCompare(c *invocation) value {
 			names[i] = sourceOf(arg.expr)
 		}
 	}
-	made, fits := make([]*fitValue, len(args)), make([]*plan.Fit, len(args))
+	made, fits := make([]*fitValue, len(args)), make([]*fit.Fit, len(args))
 	for i := range asks {
 		if k := c.session().fork; k != nil {
 			k.inheritLatest(asks[i].inst)
@@ -70,11 +71,11 @@ func runCompare(c *invocation) value {
 		made[i] = asks[i].posterior()
 		fits[i] = made[i].Fit
 	}
-	shared, err := plan.SharedResponses(names, fits)
+	shared, err := query.SharedResponses(names, fits)
 	check(c.pos, err)
-	loos := make([]*plan.Loo, len(args))
+	loos := make([]*query.Loo, len(args))
 	for i := range loos {
 		loos[i] = c.loo(made[i], shared...)
 	}
-	return outcome{plan.Compare(names, loos)}
+	return outcome{query.Compare(names, loos)}
 }

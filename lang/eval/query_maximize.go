@@ -4,6 +4,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/likelihood"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 )
 
 func likelihoodQueries() []*builtin {
@@ -25,5 +26,5 @@ func runMaximize(c *invocation) value {
 		start = append([]float64{}, c.constant(c.arg("start").pos, c.numbers("start"), c.role("start")).node.Values...)
 	}
 	named := c.quantities(c.rest...)
-	return c.answer(c.problem().Maximize(c.session().env(), named, method, start))
+	return c.answer(query.Maximize(c.problem(), c.session().env(), named, method, start))
 }

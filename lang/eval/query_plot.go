@@ -8,7 +8,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/output/chart"
@@ -71,7 +71,7 @@ func (c *invocation) tooManyPanels(count int) *diag.Error {
 }
 
 // pictureEnv takes no stream from the session, so that a picture changes no result after it.
-func (s *Session) pictureEnv(made *fitValue) plan.Env {
+func (s *Session) pictureEnv(made *fitValue) problem.Env {
 	env := s.nextEnv()
 	env.Key = made.key.Named("picture")
 	return env

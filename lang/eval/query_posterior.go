@@ -6,7 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -38,7 +38,7 @@ func posteriorQueries() []*builtin {
 }
 
 func (c *invocation) estimate(name string, isProbability bool) value {
-	options := plan.ExpectOptions{Probability: isProbability, Draws: c.bounded("draws", limits.Draws, 1, 0)}
+	options := query.ExpectOptions{Probability: isProbability, Draws: c.bounded("draws", limits.Draws, 1, 0)}
 	options.RaoBlackwell, options.Antithetic = c.flag("rao_blackwell", false), c.flag("antithetic", false)
 	if c.has("control") != c.has("control_mean") {
 		panic(diag.Errorf(c.pos, "control and control_mean go together").Hintf("write control = u, control_mean = 0.5"))
@@ -51,7 +51,7 @@ func (c *invocation) estimate(name string, isProbability bool) value {
 	}
 	q := c.quantities(c.arg(name))[0]
 	made := c.posterior()
-	return c.answer(made.Expect(c.session().env(), q, options))
+	return c.answer(query.Expect(made.Fit, c.session().env(), q, options))
 }
 
 func runSummary(c *invocation) value {

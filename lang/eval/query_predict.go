@@ -6,6 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -54,7 +55,7 @@ func runObserved(c *invocation) value {
 func runSimulate(c *invocation) value {
 	draws := c.bounded("draws", limits.Draws, 1, c.session().options.Draws)
 	problem, env := c.problem(), c.session().env()
-	made, err := problem.Simulate(env, draws)
+	made, err := query.Simulate(problem, env, draws)
 	c.session().checkRun(c.pos, err)
 	return &fitValue{Fit: made, inst: c.inst, key: env.Key}
 }

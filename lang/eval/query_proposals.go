@@ -5,13 +5,13 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // readTuning reads the arguments of infer that belong to rejection, importance, sir and grid.
-func (c *invocation) readTuning(request *plan.Request) {
+func (c *invocation) readTuning(request *fit.Request) {
 	method := request.Method
 	c.onlyWith("proposal", method, "importance", "rejection", "sir")
 	c.onlyWith("bound", method, "rejection")
@@ -20,7 +20,7 @@ func (c *invocation) readTuning(request *plan.Request) {
 	c.onlyWith("pool", method, "sir")
 	c.onlyWith("replace", method, "sir")
 	c.onlyWith("points", method, "grid")
-	request.Tuning = plan.Tuning{
+	request.Tuning = fit.Tuning{
 		Trials: c.bounded("trials", limits.Draws, 1, 0), Pool: c.bounded("pool", limits.Draws, 2, 0), Points: c.bounded("points", limits.Grid, 2, 0),
 		Unnormalized: !c.flag("normalize", true), WithoutReplacement: !c.flag("replace", true),
 	}
@@ -49,7 +49,7 @@ func (c *invocation) readBound() (bound float64, empirical bool) {
 	return bound, false
 }
 
-func (c *invocation) readProposal() *plan.Proposal {
+func (c *invocation) readProposal() *fit.Proposal {
 	// In m.with(a = 3).infer(proposal = m), the second m is the caller's, and keeps its own constants.
 	if arg := c.arg("proposal"); arg.value == nil && startsWithModel(c.caller, arg.expr) {
 		arg.value = c.caller.eval(arg.expr)
@@ -57,12 +57,12 @@ func (c *invocation) readProposal() *plan.Proposal {
 	pos, v, role := c.described("proposal")
 	switch v := v.(type) {
 	case *fitValue:
-		return &plan.Proposal{Fit: v.Fit}
+		return &fit.Proposal{Fit: v.Fit}
 	case *instance:
 		c.session().needInference()
-		return &plan.Proposal{Model: v.prepare(pos)}
+		return &fit.Proposal{Model: v.prepare(pos)}
 	case *distribution:
-		proposal := &plan.Proposal{Dist: &model.Dist{Family: v.family}}
+		proposal := &fit.Proposal{Dist: &model.Dist{Family: v.family}}
 		for i, param := range v.params {
 			proposal.Dist.Params = append(proposal.Dist.Params, c.constant(pos, param, "the "+v.family.Params[i].Name+" of a proposal").node)
 		}

@@ -6,7 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/query"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
@@ -47,20 +47,20 @@ func variantOf(c *invocation) *instance {
 func runSensitivity(c *invocation) value {
 	if len(c.settings) == 0 {
 		made := c.posterior()
-		return c.answer(made.PowerScaling(c.session().env()))
+		return c.answer(query.PowerScaling(made.Fit, c.session().env()))
 	}
 	grid := settingGrid(c)
 	c.problem()
-	settings := make([]plan.Setting, len(grid))
+	settings := make([]query.Setting, len(grid))
 	for i, point := range grid {
 		values := map[string]value{}
 		for _, item := range point {
 			values[item.name] = item.value
 		}
-		settings[i] = plan.Setting{Values: c.datum(c.pos, point, "a setting").(result.Record), Problem: c.inst.with(values).prepare(c.pos)}
+		settings[i] = query.Setting{Values: c.datum(c.pos, point, "a setting").(result.Record), Problem: c.inst.with(values).prepare(c.pos)}
 	}
 	made := c.posterior()
-	return c.answer(made.Sensitivity(c.session().env(), settings))
+	return c.answer(query.Sensitivity(made.Fit, c.session().env(), settings))
 }
 
 // settingGrid has every combination of the values to try. The last name varies fastest.

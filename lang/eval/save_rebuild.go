@@ -6,7 +6,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
-	"github.com/mcl-lang/mcl/internal/infer/plan"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -47,7 +47,7 @@ func checkStillFollows(inst *instance, pos ast.Pos, name string) {
 }
 
 // rebuildModel makes the model of a saved fit, beside the session's own. It runs no inference and reaches no file.
-func rebuildModel(s *Session, pos ast.Pos, name string, file *fitfile.File) (inst *instance, problem *plan.Problem) {
+func rebuildModel(s *Session, pos ast.Pos, name string, file *fitfile.File) (inst *instance, problem *problem.Problem) {
 	source := &ast.Source{Name: name, Text: file.Program}
 	parsed, err := parseSource(s, source)
 	check(pos, err)

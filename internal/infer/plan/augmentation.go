@@ -5,7 +5,10 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/gibbs"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/simplify"
@@ -14,48 +17,48 @@ import (
 // Latent variables are added only if their draws come to at most this many numbers.
 const mostAugmented = 400_000_000
 
-func runAugmentation(s *search) (*Fit, error) { return s.sweep("augmentation") }
+func runAugmentation(s *Search) (*fit.Fit, error) { return runSweeps(s, "augmentation") }
 
-func runGibbs(s *search) (*Fit, error) { return s.sweep("gibbs") }
+func runGibbs(s *Search) (*fit.Fit, error) { return runSweeps(s, "gibbs") }
 
 // sweepStarts are states of finite density. If no guess is one, the sweep tries to mend some.
-func (s *search) sweepStarts(p *model.Posterior, space *model.Space, sweep *gibbs.Sweep, opposed []discreteElement) ([][]float64, error) {
+func sweepStarts(s *Search, p *model.Posterior, space *model.Space, sweep *gibbs.Sweep, opposed []discreteElement) ([][]float64, error) {
 	const tries = 8
-	surface, failure := s.problem.newSurface(s.env, p, space, p.LogDensity())
+	surface, failure := posterior.NewDensity(s.Problem, s.Env, p, space, p.LogDensity())
 	if failure == nil {
-		starts := s.withOpposedStarts(sweep, opposed, surface.target.New(), surface.target.Starts)
-		if peak := s.conditionalPeak(p); peak != nil {
+		starts := withOpposedStarts(s, sweep, opposed, surface.Target.New(), surface.Target.Starts)
+		if peak := s.ConditionalPeak(p); peak != nil {
 			starts = slices.Insert(starts, 1, peak)
 		}
 		return starts, nil
 	}
-	g, err := newGuesser(p, space.Inverse)
+	g, err := problem.NewGuesser(p, space.Inverse)
 	if err != nil || p.Discrete() == nil {
 		return nil, failure
 	}
-	key, guesses := s.env.Key.Named("mend"), make([][]float64, tries)
+	key, guesses := s.Env.Key.Named("mend"), make([][]float64, tries)
 	for i := range guesses {
-		guesses[i] = slices.Clone(g.guess(key, i))
+		guesses[i] = slices.Clone(g.Guess(key, i))
 	}
-	starts, err := sweep.Mend(s.env.Context, key.Stream(), guesses)
+	starts, err := sweep.Mend(s.Env.Context, key.Stream(), guesses)
 	if err == nil && starts == nil {
 		return nil, failure
 	}
 	return starts, err
 }
 
-// sumIsDear reports whether one sum over the discrete unknowns costs as much as many sweeps through them.
-func (s *search) sumIsDear() bool {
+// enumerationTooCostly reports whether one sum over the discrete unknowns costs as much as many sweeps through them.
+func enumerationTooCostly(s *Search) bool {
 	const leastCost, sweeps = 1e5, 8
-	if s.summed().sum == nil || s.smoothObstacle() != nil || s.chains() < 2 {
+	if s.Summed().Sum == nil || s.SmoothObstacle() != nil || s.Chains() < 2 {
 		return false
 	}
-	surface, err := s.smooth()
-	if err != nil || surface.program.Cost() < leastCost {
+	surface, err := s.Smooth()
+	if err != nil || surface.Program.Cost() < leastCost {
 		return false
 	}
-	sweep, err := gibbs.New(s.simplified(), gibbs.Options{})
-	return err == nil && sweeps*sweep.Cost() < surface.program.Cost()
+	sweep, err := gibbs.New(s.Simplified(), gibbs.Options{})
+	return err == nil && sweeps*sweep.Cost() < surface.Program.Cost()
 }
 
 // startsAtExtremes puts two starts before the others, with every discrete unknown at its least and at its greatest.
@@ -71,27 +74,27 @@ func startsAtExtremes(p *model.Posterior, space *model.Space, starts [][]float64
 		at += site.Leaf.Size
 	}
 	for _, end := range ends {
-		if density, err := compile.Eval(space.At(p.LogDensity())[0], map[*graph.Node][]float64{space.Point: end}); err != nil || notFinite(density[0]) {
+		if density, err := compile.Eval(space.At(p.LogDensity())[0], map[*graph.Node][]float64{space.Point: end}); err != nil || problem.NotFinite(density[0]) {
 			return nil
 		}
 	}
 	return append(ends, starts...)
 }
 
-// sweep draws each unknown in turn given the others.
-func (s *search) sweep(method string) (*Fit, error) {
-	if !s.forced && len(s.collapsed().Unknowns) == 0 {
+// runSweeps draws each unknown in turn given the others.
+func runSweeps(s *Search, method string) (*fit.Fit, error) {
+	if !s.Forced && len(s.Collapsed().Unknowns) == 0 {
 		return s.drawJointly("gibbs")
 	}
-	p, early := s.simplified(), !s.forced && !s.patient
+	p, early := s.Simplified(), !s.Forced && !s.FullBudget
 	if method == "augmentation" && !early {
-		if augmented, latents := s.written.Augment(); latents != nil && s.draws()*augmented.Dim() <= mostAugmented {
+		if augmented, latents := s.Written.Augment(); latents != nil && s.Draws()*augmented.Dim() <= mostAugmented {
 			p = simplify.Likelihood(augmented)
 		}
 	}
 	space := model.Flatten(p.Unknowns)
-	imputations := max(s.request.Imputations, 1)
-	if err := s.env.checkKept(imputations*s.chains(), p.Dim()); err != nil {
+	imputations := max(s.Request.Imputations, 1)
+	if err := s.Env.CheckKept(imputations*s.Chains(), p.Dim()); err != nil {
 		return nil, err
 	}
 	sweep, err := gibbs.New(p, gibbs.Options{})
@@ -100,45 +103,45 @@ func (s *search) sweep(method string) (*Fit, error) {
 	}
 	const warmupSweeps, slowdown = 400, 4 // a sweep's scalar work is dearer than its count suggests
 	work := func(draws int) float64 {
-		return slowdown * float64(sweep.Cost()) * float64(warmupSweeps*s.chains()+draws)
+		return slowdown * float64(sweep.Cost()) * float64(warmupSweeps*s.Chains()+draws)
 	}
-	if !s.affords(work(s.draws())) {
-		return nil, decline("its sweeps would cost far more than all that was tried before")
+	if !s.affords(work(s.Draws())) {
+		return nil, Decline("its sweeps would cost far more than all that was tried before")
 	}
-	elements := s.discreteElements(p)
+	elements := discreteElements(s, p)
 	opposed := elements
 	if early { // Its chains start at the extremes in any case.
 		opposed = nil
 	}
-	starts, err := s.sweepStarts(p, space, sweep, opposed)
+	starts, err := sweepStarts(s, p, space, sweep, opposed)
 	if err != nil {
 		return nil, err
 	}
 	if early {
 		if starts = startsAtExtremes(p, space, starts); starts == nil {
-			return nil, decline("its chains could not start from both ends of the discrete unknowns")
+			return nil, Decline("its chains could not start from both ends of the discrete unknowns")
 		}
 	}
-	sampler := sweep.Sampler(s.env.run("gibbs"), s.chains(), imputations, starts)
-	fit := s.newFit(method, p, space)
+	sampler := sweep.Sampler(s.Env.Run("gibbs"), s.Chains(), imputations, starts)
+	fit := s.NewFit(method, p, space)
 	if err := s.sampleChains(fit, chainRun{Sampler: sampler, work: work}); err != nil {
 		return nil, err
 	}
-	fit.checkDiscreteChains(elements)
-	if !s.forced && s.smoothObstacle() == nil {
-		if smooth, err := s.smooth(); err == nil && smooth.rivals() > 0 {
-			fit.warnings = append(fit.warnings, smooth.multimodalWarning())
+	checkDiscreteChains(fit, elements)
+	if !s.Forced && s.SmoothObstacle() == nil {
+		if smooth, err := s.Smooth(); err == nil && smooth.OtherModes() > 0 {
+			fit.Warnings = append(fit.Warnings, smooth.MultimodalWarning())
 		}
 	}
 	reason := "each unknown is drawn in turn given the others, with " + sweep.Describe()
 	if imputations > 1 {
 		reason = fmt.Sprintf("each step draws from the mixture over %d imputations, and for each of them %s", imputations, reason)
 	}
-	if !s.forced && s.summed().obstacle != nil {
-		reason = s.summed().obstacle.Reason + ", so " + reason
+	if !s.Forced && s.Summed().Obstacle != nil {
+		reason = s.Summed().Obstacle.Reason + ", so " + reason
 	} else if early {
-		reason = "the sum over " + model.List(s.summed().sum.Sites) + " is dear, so " + reason
+		reason = "the sum over " + model.List(s.Summed().Sum.Sites) + " is dear, so " + reason
 	}
-	fit.explain(reason)
-	return s.settle(fit)
+	fit.SetReason(reason)
+	return s.acceptOrDecline(fit)
 }

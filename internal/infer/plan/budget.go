@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -26,47 +27,47 @@ type chainRun struct {
 	samplers.Sampler
 	// work is all that has been done once there are that many draws, warm-up included.
 	work func(draws int) float64
-	// doomed, if not nil, reports that the run will be discarded however long it is.
-	doomed func() bool
+	// willBeDiscarded, if not nil, reports that the run will be discarded however long it is.
+	willBeDiscarded func() bool
 }
 
 // sampleChains is sampleToTarget, but the chooser lengthens chains that do not mix only while its budget lasts.
-func (s *search) sampleChains(fit *Fit, run chainRun) error {
-	if s.forced {
+func (s *Search) sampleChains(fit *fit.Fit, run chainRun) error {
+	if s.Forced {
 		return s.sampleToTarget(fit, run.Sampler)
 	}
-	err := s.sampleToTarget(fit, &thriftyRun{run, s, fit})
+	err := s.sampleToTarget(fit, &budgetedRun{run, s, fit})
 	if errors.Is(err, errSpent) {
-		fit.checkMixing()
+		fit.CheckMixing()
 		err = nil
 	}
-	s.spent += run.work(fit.sample.Count)
+	s.spent += run.work(fit.Sample.Count)
 	return err
 }
 
-// thriftyRun judges each extension by the draws that its fit has taken so far.
-type thriftyRun struct {
+// budgetedRun judges each extension by the draws that its fit has taken so far.
+type budgetedRun struct {
 	chainRun
-	search *search
-	fit    *Fit
+	search *Search
+	fit    *fit.Fit
 }
 
-func (t *thriftyRun) Extend(draws int) error {
-	s, fit := t.search, t.fit
+func (t *budgetedRun) Extend(draws int) error {
+	s, f := t.search, t.fit
 	dear := func() bool { return s.spent+t.work(draws) > chooserBudget }
-	if have := fit.sample.Count; have > 0 {
-		if t.doomed != nil && t.doomed() || fit.leastESS.value < mixingShare*float64(have) && dear() {
+	if have := f.Sample.Count; have > 0 {
+		if t.willBeDiscarded != nil && t.willBeDiscarded() || f.LeastESS.Value < mixingShare*float64(have) && dear() {
 			return errSpent
 		}
-	} else if s.request.Draws == 0 {
+	} else if s.Request.Draws == 0 {
 		if err := t.Sampler.Extend(firstLook); err != nil {
 			return err
 		}
-		if sample := t.Sample(); dear() && worstRHatOf(sample) > adrift {
-			if err := fit.take(s.env, sample); err != nil {
+		if sample := t.Sample(); dear() && WorstRHatOf(sample) > fit.RHatHopeless {
+			if err := f.SetSample(s.Env, sample); err != nil {
 				return err
 			}
-			if fit.worstRHat.value > 1.5 { // The unknowns that are reported disagree too.
+			if f.WorstRHat.Value > 1.5 { // The unknowns that are reported disagree too.
 				return errSpent
 			}
 		}
@@ -75,18 +76,18 @@ func (t *thriftyRun) Extend(draws int) error {
 }
 
 // affords reports whether a method may start. One always may if there is no fit to fall back on.
-func (s *search) affords(work float64) bool {
-	return s.forced || s.fallback == nil || work <= max(chooserBudget, 2*s.spent)
+func (s *Search) affords(work float64) bool {
+	return s.Forced || s.fallback == nil || work <= max(chooserBudget, 2*s.spent)
 }
 
 // onlyShort reports whether chains mix well, and fail their checks only because the user asked for few draws.
 // No other method would do better with as many.
-func (s *search) onlyShort(fit *Fit) bool {
-	draws := float64(fit.sample.Count)
-	for _, w := range fit.warnings {
+func (s *Search) onlyShort(fit *fit.Fit) bool {
+	draws := float64(fit.Sample.Count)
+	for _, w := range fit.Warnings {
 		if w.Code != result.LowESS && w.Code != result.NotConverged && w.Code != result.HeavyTails {
 			return false
 		}
 	}
-	return s.request.Draws > 0 && fit.sample.Chains > 0 && fit.leastESS.value > 5*mixingShare*draws && fit.worstRHat.value < 1.1+40/draws
+	return s.Request.Draws > 0 && fit.Sample.Chains > 0 && fit.LeastESS.Value > 5*mixingShare*draws && fit.WorstRHat.Value < 1.1+40/draws
 }

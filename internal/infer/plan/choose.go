@@ -1,3 +1,4 @@
+// Package plan picks a method for a model, runs it, checks it, and says why.
 package plan
 
 import (
@@ -10,213 +11,215 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 )
 
-// strategy is one way to make a fit.
-type strategy struct {
+// methodSpec is one way to make a fit.
+type methodSpec struct {
 	name string
 	// obstacle says why the model's structure rules the method out, or is nil.
-	obstacle func(s *search) *diag.Error
+	obstacle func(s *Search) *diag.Error
 	// run makes a fit. Unless the method is forced, it returns a *declined as soon as a check fails.
-	run func(s *search) (*Fit, error)
-	// reserve is why the chooser does not try the method. It is empty for those that it does try.
-	reserve string
+	run func(s *Search) (*fit.Fit, error)
+	// whyNotAutomatic is why the chooser does not try the method. It is empty for those that it does try.
+	whyNotAutomatic string
 }
 
-func strategies() []strategy {
-	return []strategy{
-		{name: "prior", obstacle: priorObstacle, run: runPrior},
+func methodTable() []methodSpec {
+	return []methodSpec{
+		{name: "prior", obstacle: PriorObstacle, run: runPrior},
 		{name: "exact", obstacle: exactObstacle, run: runExact},
-		{name: "rejection", obstacle: proposalObstacle, run: runRejection},
-		{name: "importance", obstacle: proposalObstacle, run: runImportance,
-			reserve: "where the prior is a good proposal, rejection gives draws that need no weights"},
-		{name: "sir", obstacle: proposalObstacle, run: runSIR, reserve: "resampling adds noise to the weighted draws"},
-		{name: "grid", obstacle: gridObstacle, run: runGrid, reserve: "a grid costs more evaluations than draws around the mode"},
-		{name: "laplace", obstacle: (*search).smoothObstacle, run: runLaplace},
-		{name: "augmentation", obstacle: (*search).unknownsObstacle, run: runAugmentation},
-		{name: "gibbs", obstacle: (*search).unknownsObstacle, run: runGibbs, reserve: "augmentation runs the same sweeps"},
-		{name: "metropolis", obstacle: walkObstacle, run: runMetropolis, reserve: "nuts moves further for the same work"},
-		{name: "nuts", obstacle: (*search).smoothObstacle, run: runNUTS},
+		{name: "rejection", obstacle: ProposalObstacle, run: runRejection},
+		{name: "importance", obstacle: ProposalObstacle, run: runImportance,
+			whyNotAutomatic: "where the prior is a good proposal, rejection gives draws that need no weights"},
+		{name: "sir", obstacle: ProposalObstacle, run: runSIR, whyNotAutomatic: "resampling adds noise to the weighted draws"},
+		{name: "grid", obstacle: gridObstacle, run: runGrid, whyNotAutomatic: "a grid costs more evaluations than draws around the mode"},
+		{name: "laplace", obstacle: (*Search).SmoothObstacle, run: runLaplace},
+		{name: "augmentation", obstacle: (*Search).UnknownsObstacle, run: runAugmentation},
+		{name: "gibbs", obstacle: (*Search).UnknownsObstacle, run: runGibbs, whyNotAutomatic: "augmentation runs the same sweeps"},
+		{name: "metropolis", obstacle: walkObstacle, run: runMetropolis, whyNotAutomatic: "nuts moves further for the same work"},
+		{name: "nuts", obstacle: (*Search).SmoothObstacle, run: runNUTS},
 		{name: "smc", obstacle: smcObstacle, run: runSMC},
 	}
 }
 
-// stop is one try of a method, which is passed over if it has a condition that does not hold.
-type stop struct {
-	method    string
-	patient   bool
-	condition func(*search) bool
+// attempt is one try of a method, which is passed over if it has a condition that does not hold.
+type attempt struct {
+	method     string
+	fullBudget bool
+	condition  func(*Search) bool
 }
 
 // byParts is the stop at which independent parts of a model may each get a method of their own.
 const byParts = "parts"
 
-// itinerary is the order in which the chooser tries methods, cheapest first. Rejection comes twice. A low
+// chooserOrder is the order in which the chooser tries methods, cheapest first. Rejection comes twice. A low
 // acceptance rate is worth its cost before NUTS if the posterior has no single peak, and else only after it.
-func itinerary() []stop {
-	return []stop{
+func chooserOrder() []attempt {
+	return []attempt{
 		{method: "prior"}, {method: "exact"}, {method: "rejection"}, {method: byParts},
-		{method: "augmentation", condition: (*search).sumIsDear},
+		{method: "augmentation", condition: enumerationTooCostly},
 		{method: "laplace"},
-		{method: "nuts", condition: (*search).modesMayBeJoined},
-		{method: "smc", condition: (*search).hasSeveralModes},
-		{method: "rejection", patient: true, condition: func(s *search) bool { return !s.hasOnePeak() }},
-		{method: "smc", patient: true, condition: (*search).isSmallAndBent},
-		{method: "nuts", patient: true},
-		{method: "rejection", patient: true, condition: (*search).hasOnePeak},
-		{method: "augmentation", patient: true},
-		{method: "smc", patient: true, condition: (*search).chainsDisagree},
+		{method: "nuts", condition: chainsMayJoinModes},
+		{method: "smc", condition: (*Search).HasSeveralModes},
+		{method: "rejection", fullBudget: true, condition: func(s *Search) bool { return !s.HasOneMode() }},
+		{method: "smc", fullBudget: true, condition: isSmallAndNonNormal},
+		{method: "nuts", fullBudget: true},
+		{method: "rejection", fullBudget: true, condition: (*Search).HasOneMode},
+		{method: "augmentation", fullBudget: true},
+		{method: "smc", fullBudget: true, condition: chainsDisagree},
 	}
 }
 
 // Methods are the names that Request.Method may take.
 func Methods() []string {
 	names := []string{"auto"}
-	for _, s := range strategies() {
+	for _, s := range methodTable() {
 		names = append(names, s.name)
 	}
 	return names
 }
 
-func strategyNamed(name string) (strategy, bool) {
-	all := strategies()
-	if at := slices.IndexFunc(all, func(s strategy) bool { return s.name == name }); at >= 0 {
+func methodNamed(name string) (methodSpec, bool) {
+	all := methodTable()
+	if at := slices.IndexFunc(all, func(s methodSpec) bool { return s.name == name }); at >= 0 {
 		return all[at], true
 	}
-	return strategy{}, false
+	return methodSpec{}, false
 }
 
-// declined says that a method's own check failed, so that the chooser moves on.
-type declined struct {
-	reason string
+// Declined says that a method's own check failed, so that the chooser moves on.
+type Declined struct {
+	Reason string
 	// fit, if not nil, is a finished run with warnings, to fall back on if no method does better.
-	fit *Fit
+	fit *fit.Fit
 }
 
-func (d *declined) Error() string { return d.reason }
+func (d *Declined) Error() string { return d.Reason }
 
-func decline(format string, args ...any) error {
-	return &declined{reason: fmt.Sprintf(format, args...)}
+func Decline(format string, args ...any) error {
+	return &Declined{Reason: fmt.Sprintf(format, args...)}
 }
 
 // Infer fits the model. After an interruption it returns what is complete, if anything is, with a warning.
-func (p *Problem) Infer(env Env, request Request) (*Fit, error) {
-	s, err := p.newSearch(env, request)
+func Infer(p *problem.Problem, env problem.Env, request fit.Request) (*fit.Fit, error) {
+	s, err := NewSearch(p, env, request)
 	if err != nil {
 		return nil, err
 	}
-	if !s.forced {
-		return s.choose()
+	if !s.Forced {
+		return s.Choose()
 	}
-	chosen, ok := strategyNamed(request.Method)
+	chosen, ok := methodNamed(request.Method)
 	if !ok {
-		return nil, refuse("there is no method %q", request.Method).Hintf("the methods are %s", strings.Join(Methods(), ", "))
+		return nil, problem.Refuse("there is no method %q", request.Method).Hintf("the methods are %s", strings.Join(Methods(), ", "))
 	}
 	if obstacle := chosen.obstacle(s); obstacle != nil {
-		return nil, refuse("method %q cannot fit this model: %s", chosen.name, obstacle.Message).
+		return nil, problem.Refuse("method %q cannot fit this model: %s", chosen.name, obstacle.Message).
 			Hintf("%s", cmp.Or(obstacle.Hint, "leave out the method to let mcl choose"))
 	}
 	progress.Method(env.Context, chosen.name)
 	fit, err := chosen.run(s)
-	if failed := (*declined)(nil); errors.As(err, &failed) {
-		return nil, refuse("method %q cannot fit this model: %s", chosen.name, failed.reason).Hintf("leave out the method to let mcl choose")
+	if failed := (*Declined)(nil); errors.As(err, &failed) {
+		return nil, problem.Refuse("method %q cannot fit this model: %s", chosen.name, failed.Reason).Hintf("leave out the method to let mcl choose")
 	} else if err != nil {
 		return nil, err
 	}
-	if local := fit.sample.Chains > 0 || fit.method == "laplace"; local && !fit.warns(result.Multimodal, result.Interrupted) {
-		if parts := s.multimodalParts(); parts != nil {
-			fit.warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method", parts[0].subject())
+	if local := fit.Sample.Chains > 0 || fit.Method == "laplace"; local && !fit.Warns(result.Multimodal, result.Interrupted) {
+		if parts := s.MultimodalParts(); parts != nil {
+			fit.Warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method", describePart(parts[0]))
 		}
 	}
-	return s.remark(fit), nil
+	return s.withModelWarnings(fit), nil
 }
 
 // sweepsFirst reports whether sweeps should come before a long run of rejection. Latent counts leave no
 // gradient by which to find its bound. An event bounds the likelihood by itself, and may trap a chain.
-func (s *search) sweepsFirst() bool {
-	p := s.collapsed()
-	return p.Discrete() != nil && !hasEvents(p)
+func sweepsFirst(s *Search) bool {
+	p := s.Collapsed()
+	return p.Discrete() != nil && !problem.HasEvents(p)
 }
 
-// choose takes the first method whose own checks pass, or failing that the best of those that finished.
-func (s *search) choose() (*Fit, error) {
-	s.leaveFunnel()
-	for _, stop := range itinerary() {
-		if stop.method == "rejection" && stop.patient && s.sweepsFirst() {
+// Choose takes the first method whose own checks pass, or failing that the best of those that finished.
+func (s *Search) Choose() (*fit.Fit, error) {
+	s.AvoidFunnel()
+	for _, stop := range chooserOrder() {
+		if stop.method == "rejection" && stop.fullBudget && sweepsFirst(s) {
 			stop.method = "augmentation"
-		} else if stop.method == "augmentation" && stop.patient && s.sweepsFirst() {
+		} else if stop.method == "augmentation" && stop.fullBudget && sweepsFirst(s) {
 			stop.method = "rejection"
 		}
 		if stop.method == byParts {
-			if parts := s.multimodalParts(); parts != nil {
-				return s.fitApart(parts)
+			if parts := s.MultimodalParts(); parts != nil {
+				return fitApart(s, parts)
 			}
 			continue
 		}
-		method, _ := strategyNamed(stop.method)
+		method, _ := methodNamed(stop.method)
 		if method.obstacle(s) != nil || stop.condition != nil && !stop.condition(s) {
 			continue
 		}
-		s.patient = stop.patient
-		progress.Method(s.env.Context, method.name)
+		s.FullBudget = stop.fullBudget
+		progress.Method(s.Env.Context, method.name)
 		fit, err := method.run(s)
-		var failed *declined
+		var failed *Declined
 		switch {
 		case err == nil:
-			return s.remark(fit), nil
+			return s.withModelWarnings(fit), nil
 		case !errors.As(err, &failed):
 			return nil, err
-		case failed.fit != nil && (s.onlyShort(failed.fit) || failed.fit.collapsedOnto() != ""),
-			failed.fit != nil && stop.patient && s.swappedLabels() != nil: // No later method crosses between labellings.
-			return s.remark(failed.fit), nil
+		case failed.fit != nil && (s.onlyShort(failed.fit) || failed.fit.CollapsedOnto() != ""),
+			failed.fit != nil && stop.fullBudget && s.SwappedLabels() != nil: // No later method crosses between labellings.
+			return s.withModelWarnings(failed.fit), nil
 		}
-		if err := s.env.Context.Err(); err != nil {
+		if err := s.Env.Context.Err(); err != nil {
 			return nil, err
 		}
-		s.verdicts[method.name] = failed.reason
-		s.disagreed = s.disagreed || failed.fit != nil && failed.fit.warns(result.NotConverged)
-		if failed.fit != nil && (s.fallback == nil || failed.fit.trust() > s.fallback.trust()) {
+		s.verdicts[method.name] = failed.Reason
+		s.disagreed = s.disagreed || failed.fit != nil && failed.fit.Warns(result.NotConverged)
+		if failed.fit != nil && (s.fallback == nil || failed.fit.Reliability() > s.fallback.Reliability()) {
 			s.fallback = failed.fit
 		}
 	}
 	fallback := s.fallback
 	if fallback == nil {
 		var reasons []string
-		for _, method := range strategies() {
+		for _, method := range methodTable() {
 			if verdict, ok := s.verdicts[method.name]; ok {
 				reasons = append(reasons, fmt.Sprintf("%s: %s", method.name, verdict))
 			}
 		}
-		return nil, refuse("no method could fit this model (%s)", strings.Join(reasons, "; "))
+		return nil, problem.Refuse("no method could fit this model (%s)", strings.Join(reasons, "; "))
 	}
-	fallback.reason = sentence("no method passed all its checks, and this one came closest", fallback.posterior.Notes)
-	return s.remark(fallback), nil
+	fallback.Reason = fit.Sentence("no method passed all its checks, and this one came closest", fallback.Posterior.Notes)
+	return s.withModelWarnings(fallback), nil
 }
 
 // Explain runs the chooser, and says of each method whether it applies and why it was or was not picked.
-func (p *Problem) Explain(env Env) (*result.Table, error) {
-	s, err := p.newSearch(env, Request{})
+func Explain(p *problem.Problem, env problem.Env) (*result.Table, error) {
+	s, err := NewSearch(p, env, fit.Request{})
 	if err != nil {
 		return nil, err
 	}
-	fit, err := s.choose()
+	f, err := s.Choose()
 	if err != nil {
 		return nil, err
 	}
-	table := &result.Table{Warnings: fit.warnings}
-	for _, method := range strategies() {
+	table := &result.Table{Warnings: f.Warnings}
+	for _, method := range methodTable() {
 		obstacle := method.obstacle(s)
-		reason := cmp.Or(s.verdicts[method.name], method.reserve, fit.method+" is cheaper, and passed its checks")
+		reason := cmp.Or(s.verdicts[method.name], method.whyNotAutomatic, f.Method+" is cheaper, and passed its checks")
 		if obstacle != nil {
 			reason = obstacle.Message
 		}
-		if reason = sentence(reason, nil); method.name == fit.method {
-			reason = fit.reason
+		if reason = fit.Sentence(reason, nil); method.name == f.Method {
+			reason = f.Reason
 		}
 		table.Rows = append(table.Rows, result.Record{
 			{Name: "method", Value: result.Text(method.name)},
 			{Name: "applies", Value: result.Bool(obstacle == nil)},
-			{Name: "chosen", Value: result.Bool(method.name == fit.method)},
+			{Name: "chosen", Value: result.Bool(method.name == f.Method)},
 			{Name: "reason", Value: result.Text(reason)},
 		})
 	}

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/gibbs"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -20,10 +22,10 @@ type discreteElement struct {
 }
 
 // discreteElements leaves out the latent values that augmentation adds.
-func (s *search) discreteElements(p *model.Posterior) (elements []discreteElement) {
+func discreteElements(s *Search, p *model.Posterior) (elements []discreteElement) {
 	at := 0
 	for _, site := range p.Unknowns {
-		if site.Dist.Family.Discrete && slices.Contains(s.problem.model.Variables, site.Variable) {
+		if site.Dist.Family.Discrete && slices.Contains(s.Problem.Model.Variables, site.Variable) {
 			lower, upper := site.Dist.Bounds(site.Leaf.Size)
 			for i := range site.Leaf.Size {
 				e := discreteElement{site, i, at + i, math.Inf(-1), math.Inf(1)}
@@ -41,17 +43,17 @@ func (s *search) discreteElements(p *model.Posterior) (elements []discreteElemen
 // withOpposedStarts puts first a state in which a short chain settles, and those in which others settle from far
 // away: with each bounded discrete unknown moved half way round its range, at its least, and at its greatest. Chains from
 // the prior can all fall on one side by chance, and then agree. A state of far lower density is no rival, and is left out.
-func (s *search) withOpposedStarts(sweep *gibbs.Sweep, elements []discreteElement, density samplers.Density, starts [][]float64) [][]float64 {
+func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement, density samplers.Density, starts [][]float64) [][]float64 {
 	const sweeps, margin = 30, 10
-	bounded := slices.DeleteFunc(slices.Clone(elements), func(e discreteElement) bool { return notFinite(e.upper - e.lower) })
+	bounded := slices.DeleteFunc(slices.Clone(elements), func(e discreteElement) bool { return problem.NotFinite(e.upper - e.lower) })
 	if len(bounded) < 2 {
 		return starts
 	}
-	r := s.env.Key.Named("opposed").Stream()
+	r := s.Env.Key.Named("opposed").Stream()
 	settle := func(start []float64) (state []float64, lowest, highest float64) {
 		chain, state := sweep.Kernel(start), slices.Clone(start)
 		lowest, highest = math.Inf(1), math.Inf(-1)
-		for i := 0; i < sweeps && s.env.Context.Err() == nil; i++ {
+		for i := 0; i < sweeps && s.Env.Context.Err() == nil; i++ {
 			if chain.Step(r, state); i >= sweeps/2 {
 				height := density.LogDensity(state)
 				lowest, highest = min(lowest, height), max(highest, height)
@@ -60,7 +62,7 @@ func (s *search) withOpposedStarts(sweep *gibbs.Sweep, elements []discreteElemen
 		return state, lowest, highest
 	}
 	settled, level, _ := settle(starts[0])
-	if notFinite(level) {
+	if problem.NotFinite(level) {
 		return starts
 	}
 	opposed := [][]float64{settled}
@@ -75,10 +77,10 @@ func (s *search) withOpposedStarts(sweep *gibbs.Sweep, elements []discreteElemen
 		for _, e := range bounded {
 			start[e.at] = move(e)
 		}
-		if notFinite(density.LogDensity(start)) {
+		if problem.NotFinite(density.LogDensity(start)) {
 			continue
 		}
-		if state, lowest, highest := settle(start); highest > level-margin && !notFinite(lowest) {
+		if state, lowest, highest := settle(start); highest > level-margin && !problem.NotFinite(lowest) {
 			opposed = append(opposed, state)
 		}
 	}
@@ -87,11 +89,11 @@ func (s *search) withOpposedStarts(sweep *gibbs.Sweep, elements []discreteElemen
 
 // checkDiscreteChains compares the chains on discrete arrays, which have no rows in a fit: on each element, and on
 // each total, which shows a small shift in many. Some elements seldom move, so only a plain disagreement counts.
-func (f *Fit) checkDiscreteChains(elements []discreteElement) {
+func checkDiscreteChains(f *fit.Fit, elements []discreteElement) {
 	const apart, fewestDraws = 1.1, 20
-	sample := f.sample
+	sample := f.Sample
 	length := sample.Count / max(sample.Chains, 1)
-	if elements == nil || sample.Chains < 2 || length < fewestDraws || f.warns(result.NotConverged) {
+	if elements == nil || sample.Chains < 2 || length < fewestDraws || f.Warns(result.NotConverged) {
 		return
 	}
 	var totalled []*model.Quantity
@@ -113,13 +115,13 @@ func (f *Fit) checkDiscreteChains(elements []discreteElement) {
 	if worst < 0 || rHats[worst] < apart+fewestDraws/2/float64(length) { // Short chains differ more by chance.
 		return
 	}
-	if f.worstRHat.value = rHats[worst]; worst < len(elements) {
-		f.worstRHat.name = elements[worst].site.ElementName(elements[worst].index)
+	if f.WorstRHat.Value = rHats[worst]; worst < len(elements) {
+		f.WorstRHat.Name = elements[worst].site.ElementName(elements[worst].index)
 	} else {
-		f.worstRHat.name = "sum(" + totalled[worst-len(elements)].Name + ")"
+		f.WorstRHat.Name = "sum(" + totalled[worst-len(elements)].Name + ")"
 	}
-	f.warn(result.NotConverged, "the chains disagree about %s (R-hat %.3f); the discrete unknowns may have several modes, "+
-		"which method = \"smc\" can weigh", f.worstRHat.name, f.worstRHat.value)
+	f.Warn(result.NotConverged, "the chains disagree about %s (R-hat %.3f); the discrete unknowns may have several modes, "+
+		"which method = \"smc\" can weigh", f.WorstRHat.Name, f.WorstRHat.Value)
 }
 
 // plainRHats compares the variance between chains with that within them, for each column of whole numbers.

@@ -8,66 +8,69 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/pass/simplify"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-func gridObstacle(s *search) *diag.Error {
-	if obstacle := s.unknownsObstacle(); obstacle != nil && !s.forced {
+func gridObstacle(s *Search) *diag.Error {
+	if obstacle := s.UnknownsObstacle(); obstacle != nil && !s.Forced {
 		return obstacle
 	}
-	p, dim := s.gridForm(), 0
+	p, dim := s.GridForm(), 0
 	if site := p.Discrete(); site != nil {
-		return refuse("%s is discrete and cannot be summed out, and a grid is for continuous unknowns", site.Variable.Name)
+		return problem.Refuse("%s is discrete and cannot be summed out, and a grid is for continuous unknowns", site.Variable.Name)
 	}
 	for _, site := range p.Unknowns {
 		dim += site.FreeSize()
 	}
 	if dim > samplers.MaxGridDim {
-		return refuse("a grid in %d dimensions has too many points, and the limit is %d dimensions", dim, samplers.MaxGridDim)
+		return problem.Refuse("a grid in %d dimensions has too many points, and the limit is %d dimensions", dim, samplers.MaxGridDim)
 	}
 	return nil
 }
 
-func runGrid(s *search) (*Fit, error) {
-	if len(s.gridForm().Unknowns) == 0 {
+func runGrid(s *Search) (*fit.Fit, error) {
+	if len(s.GridForm().Unknowns) == 0 {
 		return s.drawJointly("grid")
 	}
-	surface, err := s.problem.unconstrained(s.env, simplify.Likelihood(s.gridForm()))
+	surface, err := posterior.Unconstrained(s.Problem, s.Env, simplify.Likelihood(s.GridForm()))
 	if err != nil {
 		return nil, err
 	}
-	dim := surface.target.Dim
+	dim := surface.Target.Dim
 	// A dear density gets a coarser grid by default.
-	affordable := int(math.Pow(forcedBudget/10/float64(surface.program.Cost()+1), 1/float64(dim)))
-	points := cmp.Or(s.request.Points, min(samplers.GridPoints(dim), max(affordable, 16)))
-	if most := float64(s.env.Limits.Of(limits.Grid)); math.Pow(float64(points), float64(dim)) > most {
-		err := s.env.Limits.Refuse(limits.Grid, "the grid has %d points on each of %d axes", points, dim)
+	affordable := int(math.Pow(ForcedBudget/10/float64(surface.Program.Cost()+1), 1/float64(dim)))
+	points := cmp.Or(s.Request.Points, min(samplers.GridPoints(dim), max(affordable, 16)))
+	if most := float64(s.Env.Limits.Of(limits.Grid)); math.Pow(float64(points), float64(dim)) > most {
+		err := s.Env.Limits.Refuse(limits.Grid, "the grid has %d points on each of %d axes", points, dim)
 		return nil, err.Hintf("ask for at most points = %d, or %s", int(math.Pow(most, 1/float64(dim))), err.Hint)
 	}
-	surface.mode(s.env)
-	sampler, err := samplers.NewGrid(s.env.run("grid"), surface.target, surface.modes, points)
+	surface.Mode(s.Env)
+	sampler, err := samplers.NewGrid(s.Env.Run("grid"), surface.Target, surface.Modes, points)
 	switch {
 	case errors.Is(err, samplers.ErrNoRange):
-		return nil, decline("%s, so the posterior may be improper", err)
+		return nil, Decline("%s, so the posterior may be improper", err)
 	case errors.Is(err, samplers.ErrEmptyGrid):
-		return nil, decline("%s", err)
+		return nil, Decline("%s", err)
 	case err != nil:
 		return nil, err
 	}
-	fit := s.newFit("grid", surface.posterior, surface.space)
+	fit := s.NewFit("grid", surface.Posterior, surface.Space)
 	if err := s.sampleToTarget(fit, sampler); err != nil {
 		return nil, err
 	}
 	// The shape of the tail of nearly equal weights says nothing.
-	fraction := stats.KishESS(fit.weights) / float64(fit.sample.Count)
+	fraction := stats.KishESS(fit.Weights) / float64(fit.Sample.Count)
 	if fraction > 0.5 {
-		fit.note("ess_fraction", fraction)
+		fit.Note("ess_fraction", fraction)
 	} else {
-		fit.checkWeights()
+		fit.CheckWeights()
 	}
-	fit.note("points", float64(points))
-	fit.explain(fmt.Sprintf("draws from a grid of %d points on each axis are weighted to undo its coarseness, and keep %s of their worth", points, rate(fraction)))
+	fit.Note("points", float64(points))
+	fit.SetReason(fmt.Sprintf("draws from a grid of %d points on each axis are weighted to undo its coarseness, and keep %s of their worth", points, FormatRate(fraction)))
 	return fit, nil
 }

@@ -5,50 +5,52 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-func runImportance(s *search) (*Fit, error) {
-	t, err := s.trials()
+func runImportance(s *Search) (*fit.Fit, error) {
+	t, err := s.Trials()
 	if err != nil {
 		return nil, err
 	}
-	if err := s.checkNormalised(t); err != nil {
+	if err := checkNormalised(s, t); err != nil {
 		return nil, err
 	}
-	fit := s.newFit("importance", t.posterior, t.space)
-	if t.proposal.New == nil {
-		err = s.weighRecycled(fit, t)
+	fit := s.NewFit("importance", t.posterior, t.space)
+	if t.Proposal.New == nil {
+		err = weighRecycled(s, fit, t)
 	} else {
-		err = s.weighFresh(fit, t)
+		err = weighFresh(s, fit, t)
 	}
 	if err != nil {
 		return nil, err
 	}
 	reason := "draws from the prior are weighted by their likelihood"
-	if s.request.Proposal != nil {
+	if s.Request.Proposal != nil {
 		reason = "draws from " + t.origin + " are weighted by the ratio of the target's density to its own"
 	}
-	if fit.checkWeights(); fit.warns(result.HeavyTails, result.LowESS) {
+	if fit.CheckWeights(); fit.Warns(result.HeavyTails, result.LowESS) {
 		reason += ", though few of them come near the posterior"
 	}
-	if s.request.Unnormalized {
+	if s.Request.Unnormalized {
 		reason += "; means are the plain mean(w * h)"
-		fit.note("mean_weight", fit.meanWeight)
-		if len(t.posterior.Terms) > 0 && !fit.warns(result.HeavyTails) {
-			err = fit.checkMeanWeight()
+		fit.Note("mean_weight", fit.MeanWeight)
+		if len(t.posterior.Terms) > 0 && !fit.Warns(result.HeavyTails) {
+			err = checkMeanWeight(fit)
 		}
 	}
-	fit.explain(reason)
+	fit.SetReason(reason)
 	return fit, err
 }
 
-func (s *search) weighFresh(fit *Fit, t *trialSource) error {
-	sampler := samplers.NewImportance(s.env.run("importance"), t.proposal)
-	if sampler.Extend(s.draws()) == nil {
+func weighFresh(s *Search, fit *fit.Fit, t *trialSource) error {
+	sampler := samplers.NewImportance(s.Env.Run("importance"), t.Proposal)
+	if sampler.Extend(s.Draws()) == nil {
 		if err := t.checkPossible(sampler.Sample()); err != nil {
 			return err
 		}
@@ -56,8 +58,8 @@ func (s *search) weighFresh(fit *Fit, t *trialSource) error {
 	return s.sampleToTarget(fit, sampler)
 }
 
-func (s *search) weighRecycled(fit *Fit, t *trialSource) error {
-	r, err := s.recycle(t, s.request.Draws)
+func weighRecycled(s *Search, fit *fit.Fit, t *trialSource) error {
+	r, err := recycle(s, t, s.Request.Draws)
 	if err != nil {
 		return err
 	}
@@ -65,12 +67,12 @@ func (s *search) weighRecycled(fit *Fit, t *trialSource) error {
 	if err := t.checkPossible(sample); err != nil {
 		return err
 	}
-	return fit.adopt(sample, r)
+	return adoptSample(fit, sample, r)
 }
 
 func (t *trialSource) checkPossible(sample samplers.Sample) error {
 	if math.IsInf(vec.Max(sample.LogWeights), -1) {
-		return decline("all %d draws from %s make the data impossible", sample.Count, t.origin)
+		return Decline("all %d draws from %s make the data impossible", sample.Count, t.origin)
 	}
 	return nil
 }
@@ -78,24 +80,24 @@ func (t *trialSource) checkPossible(sample samplers.Sample) error {
 const normalizeHint = "leave out normalize = false, to divide by the sum of the weights"
 
 // checkNormalised refuses the plain estimate where the structure shows that a density lacks its constant.
-func (s *search) checkNormalised(t *trialSource) error {
-	if !s.request.Unnormalized {
+func checkNormalised(s *Search, t *trialSource) error {
+	if !s.Request.Unnormalized {
 		return nil
 	}
-	if slices.ContainsFunc(s.written.Terms, func(term model.Term) bool { return term.Event || term.Site != nil && !term.OfPrior() }) {
-		return refuse("the plain estimate needs a normalised target, but this one is conditioned on data").Hintf(normalizeHint)
+	if slices.ContainsFunc(s.Written.Terms, func(term model.Term) bool { return term.Event || term.Site != nil && !term.OfPrior() }) {
+		return problem.Refuse("the plain estimate needs a normalised target, but this one is conditioned on data").Hintf(normalizeHint)
 	}
-	if s.request.Proposal != nil && t.proposal.New == nil && len(s.request.Proposal.problem().posterior.Terms) > 0 {
-		return refuse("the plain estimate needs a normalised proposal, but this one is a posterior").Hintf(normalizeHint)
+	if s.Request.Proposal != nil && t.Proposal.New == nil && len(s.Request.Proposal.Problem().Posterior.Terms) > 0 {
+		return problem.Refuse("the plain estimate needs a normalised proposal, but this one is a posterior").Hintf(normalizeHint)
 	}
 	return nil
 }
 
 // checkMeanWeight refuses the plain estimate if the weights show that the model's factors do not integrate to 1.
-func (f *Fit) checkMeanWeight() error {
-	mean, se, _ := stats.NewSummarizer(f.sample.Count, f.design()).Mean(slices.Repeat([]float64{1}, f.sample.Count))
+func checkMeanWeight(f *fit.Fit) error {
+	mean, se, _ := stats.NewSummarizer(f.Sample.Count, f.Design()).Mean(slices.Repeat([]float64{1}, f.Sample.Count))
 	if math.Abs(mean-1) > 6*se+1e-9 {
-		return refuse("the plain estimate needs a normalised target, but this one integrates to %.4g ± %.2g", mean, se).Hintf(normalizeHint)
+		return problem.Refuse("the plain estimate needs a normalised target, but this one integrates to %.4g ± %.2g", mean, se).Hintf(normalizeHint)
 	}
 	return nil
 }

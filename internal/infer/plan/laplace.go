@@ -5,89 +5,92 @@ import (
 	"fmt"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 const (
 	// Below this share of effective draws, NUTS is usually cheaper.
-	leastESSFraction = 0.08
+	LeastESSFraction = 0.08
 	// A second proposal, fitted to a whole run, often mends the weights in a few dimensions.
-	laplaceRetries = 1
+	LaplaceRetries = 1
 )
 
-func runLaplace(s *search) (*Fit, error) {
-	if fit, err := s.runNested(); fit != nil || err != nil {
+func runLaplace(s *Search) (*fit.Fit, error) {
+	if fit, err := runNested(s); fit != nil || err != nil {
 		return fit, err
 	}
-	surface, err := s.smooth()
+	surface, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
-	if dim := surface.target.Dim; dim > mostLaplaceDim && !s.forced {
-		return nil, decline("importance weights seldom hold in %d dimensions", dim)
+	if dim := surface.Target.Dim; dim > posterior.MostLaplaceDim && !s.Forced {
+		return nil, Decline("importance weights seldom hold in %d dimensions", dim)
 	}
-	fit, err := s.weighAroundMode(surface)
-	if failed := (*declined)(nil); errors.As(err, &failed) && !s.forced {
-		surface.survey(s.env) // before chains, which would not see another mode
+	fit, err := weighAroundMode(s, surface)
+	if failed := (*Declined)(nil); errors.As(err, &failed) && !s.Forced {
+		surface.Multistart(s.Env) // before chains, which would not see another mode
 	}
 	return fit, err
 }
 
-func (s *search) weighAroundMode(surface *surface) (*Fit, error) {
-	mode := surface.mode(s.env)
+func weighAroundMode(s *Search, surface *posterior.Density) (*fit.Fit, error) {
+	mode := surface.Mode(s.Env)
 	switch {
-	case s.env.Context.Err() != nil:
-		return nil, s.env.Context.Err()
-	case mode.Failure != "" && (mode.Covariance == nil || s.request.Plain):
-		return nil, decline("%s", mode.Failure)
+	case s.Env.Context.Err() != nil:
+		return nil, s.Env.Context.Err()
+	case mode.Failure != "" && (mode.Covariance == nil || s.Request.Plain):
+		return nil, Decline("%s", mode.Failure)
 	case mode.Covariance == nil:
-		return nil, decline("%d dimensions are too many for a full covariance", surface.target.Dim)
-	case surface.rivals() > 0 && !s.forced:
-		return nil, decline("the posterior has at least %d modes", surface.rivals()+1)
+		return nil, Decline("%d dimensions are too many for a full covariance", surface.Target.Dim)
+	case surface.OtherModes() > 0 && !s.Forced:
+		return nil, Decline("the posterior has at least %d modes", surface.OtherModes()+1)
 	}
-	sampler := samplers.NewLaplace(s.env.run("laplace"), surface.target, mode, s.laplaceOptions(surface))
-	if !s.forced {
-		if fraction, k := sampler.Pilot(); fraction < leastESSFraction || k > 1 {
+	sampler := samplers.NewLaplace(s.Env.Run("laplace"), surface.Target, mode, LaplaceOptions(s, surface))
+	if !s.Forced {
+		if fraction, k := sampler.Pilot(); fraction < LeastESSFraction || k > 1 {
 			return nil, notNormal(fraction, k)
 		}
 	}
-	fit, err := s.drawAroundMode(surface, sampler)
+	fit, err := drawAroundMode(s, surface, sampler)
 	if err != nil {
 		return nil, err
 	}
 	if sampler.MissesRidge() {
 		const fault = "the posterior has a thin ridge that bends away from the draws"
-		if !s.forced {
-			return nil, decline(fault)
+		if !s.Forced {
+			return nil, Decline(fault)
 		}
-		fit.warn(result.Approximate, fault+", so they miss some of its mass; leave out the method")
+		fit.Warn(result.Approximate, fault+", so they miss some of its mass; leave out the method")
 	}
-	if s.request.Plain {
-		fit.explain("the draws come from the normal approximation at the mode")
-		fit.warn(result.Approximate, "the errors leave out that of the normal approximation, which is unknown; use correct = true to remove it")
+	if s.Request.Plain {
+		fit.SetReason("the draws come from the normal approximation at the mode")
+		fit.Warn(result.Approximate, "the errors leave out that of the normal approximation, which is unknown; use correct = true to remove it")
 	} else {
-		fit.checkWeights()
-		fit.explain("draws around the posterior's mode are corrected by importance weights, which keep " +
-			rate(fit.diagnostics[0].Value) + " of their worth")
+		fit.CheckWeights()
+		fit.SetReason("draws around the posterior's mode are corrected by importance weights, which keep " +
+			FormatRate(fit.Diagnostics[0].Value) + " of their worth")
 	}
-	fit.note("evaluations", float64(sampler.Evaluations()))
-	if surface.rivals() > 0 {
-		fit.warnings = append(fit.warnings, surface.multimodalWarning())
+	fit.Note("evaluations", float64(sampler.Evaluations()))
+	if surface.OtherModes() > 0 {
+		fit.Warnings = append(fit.Warnings, surface.MultimodalWarning())
 	}
-	return s.settle(fit)
+	return s.acceptOrDecline(fit)
 }
 
-// laplaceOptions has a cheap model of a few dimensions searched for distant mass.
-func (s *search) laplaceOptions(surface *surface) samplers.LaplaceOptions {
+// LaplaceOptions has a cheap model of a few dimensions searched for distant mass.
+func LaplaceOptions(s *Search, surface *posterior.Density) samplers.LaplaceOptions {
 	const mostCost, budget, overhead, fewest, mostUnsuspected = 2e4, 2e5, 200, 32, 64
-	options := samplers.LaplaceOptions{Plain: s.request.Plain, Scouts: max(fewest, budget/(surface.program.Cost()+overhead))}
-	if !surface.suspect {
+	options := samplers.LaplaceOptions{Plain: s.Request.Plain, Scouts: max(fewest, budget/(surface.Program.Cost()+overhead))}
+	if !surface.OftenMultimodal {
 		options.Scouts = min(options.Scouts, mostUnsuspected)
 	}
-	if surface.target.Dim <= mostRetriedDim && surface.program.Cost() <= mostCost {
+	if surface.Target.Dim <= posterior.SmallDim && surface.Program.Cost() <= mostCost {
 		options.Prior = func(count int) [][]float64 {
-			draws := surface.fromPrior(s.env)
+			draws := surface.FromPrior(s.Env)
 			return draws[:min(count, len(draws))]
 		}
 	}
@@ -95,34 +98,34 @@ func (s *search) laplaceOptions(surface *surface) samplers.LaplaceOptions {
 }
 
 // drawAroundMode takes a second, longer look at a tail that seems heavy, since a few large weights can make it seem so.
-func (s *search) drawAroundMode(surface *surface, sampler *samplers.Laplace) (*Fit, error) {
+func drawAroundMode(s *Search, surface *posterior.Density, sampler *samplers.Laplace) (*fit.Fit, error) {
 	const longer = 4
-	fit, vetted := s.newFit("laplace", surface.posterior, surface.space), &vettedLaplace{Laplace: sampler, forced: s.forced, retries: laplaceRetries}
-	if err := s.sampleToTarget(fit, vetted); err != nil {
+	f, vetted := s.NewFit("laplace", surface.Posterior, surface.Space), &CheckedLaplace{Laplace: sampler, Forced: s.Forced, Retries: LaplaceRetries}
+	if err := s.sampleToTarget(f, vetted); err != nil {
 		return nil, err
 	}
-	if !fit.warns(result.HeavyTails) || fit.warns(result.Interrupted) || s.request.Draws > 0 || s.request.Plain ||
-		surface.target.Dim > mostRetriedDim || !sampler.Widen() {
-		return fit, nil
+	if !f.Warns(result.HeavyTails) || f.Warns(result.Interrupted) || s.Request.Draws > 0 || s.Request.Plain ||
+		surface.Target.Dim > posterior.SmallDim || !sampler.Widen() {
+		return f, nil
 	}
-	second, sized := s.newFit("laplace", surface.posterior, surface.space), *s
-	sized.request.Draws = min(longer*fit.sample.Count, drawsCap)
-	if sized.sampleToTarget(second, vetted) != nil || second.warns(result.LowESS, result.Interrupted) {
-		return fit, nil
+	second, sized := s.NewFit("laplace", surface.Posterior, surface.Space), *s
+	sized.Request.Draws = min(longer*f.Sample.Count, fit.DrawsCap)
+	if sized.sampleToTarget(second, vetted) != nil || second.Warns(result.LowESS, result.Interrupted) {
+		return f, nil
 	}
 	return second, nil
 }
 
-// vettedLaplace judges the weights before any work is spent on summaries. If they fail it learns from them and
+// CheckedLaplace judges the weights before any work is spent on summaries. If they fail it learns from them and
 // starts afresh, and if that fails too it declines.
-type vettedLaplace struct {
+type CheckedLaplace struct {
 	*samplers.Laplace
-	forced  bool
-	retries int
+	Forced  bool
+	Retries int
 }
 
-func (v *vettedLaplace) Extend(draws int) error {
-	for ; ; v.retries-- {
+func (v *CheckedLaplace) Extend(draws int) error {
+	for ; ; v.Retries-- {
 		if err := v.Laplace.Extend(draws); err != nil {
 			return err
 		}
@@ -132,10 +135,10 @@ func (v *vettedLaplace) Extend(draws int) error {
 		}
 		fraction, k := stats.KishESS(stats.Weights(sample.LogWeights))/float64(sample.Count), stats.ParetoK(sample.LogWeights)
 		switch {
-		case weightsHold(fraction, k) && fraction >= leastESSFraction:
+		case fit.WeightsHold(fraction, k) && fraction >= LeastESSFraction:
 			return nil
-		case v.retries > 0 && sample.Dim <= mostRetriedDim && v.Refit():
-		case v.forced:
+		case v.Retries > 0 && sample.Dim <= posterior.SmallDim && v.Refit():
+		case v.Forced:
 			return nil
 		default:
 			return notNormal(fraction, k)
@@ -145,8 +148,8 @@ func (v *vettedLaplace) Extend(draws int) error {
 
 func notNormal(essFraction, k float64) error {
 	tail := ""
-	if k > doubtfulK && !notFinite(k) {
+	if k > fit.DoubtfulK && !problem.NotFinite(k) {
 		tail = fmt.Sprintf(", with Pareto k %.2f", k)
 	}
-	return decline("the posterior is too far from normal: the weights keep %s of the draws' worth%s", rate(essFraction), tail)
+	return Decline("the posterior is too far from normal: the weights keep %s of the draws' worth%s", FormatRate(essFraction), tail)
 }

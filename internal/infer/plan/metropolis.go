@@ -2,43 +2,45 @@ package plan
 
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
 // A random walk's cost for each effective draw grows as the cube of the dimension.
 const mostWalkDim = 100
 
-func walkObstacle(s *search) *diag.Error {
-	if obstacle := s.unknownsObstacle(); obstacle != nil {
+func walkObstacle(s *Search) *diag.Error {
+	if obstacle := s.UnknownsObstacle(); obstacle != nil {
 		return obstacle
 	}
-	p := s.smoothForm()
+	p := s.SmoothForm()
 	if site := p.Discrete(); site != nil {
-		return refuse("%s is discrete and cannot be summed out, and the walk takes continuous steps", site.Variable.Name).Hintf("use method = \"gibbs\"")
+		return problem.Refuse("%s is discrete and cannot be summed out, and the walk takes continuous steps", site.Variable.Name).Hintf("use method = \"gibbs\"")
 	}
 	if p.Dim() > mostWalkDim {
-		return refuse("a random walk is too slow in %d dimensions, and the limit is %d", p.Dim(), mostWalkDim).Hintf("use method = \"nuts\"")
+		return problem.Refuse("a random walk is too slow in %d dimensions, and the limit is %d", p.Dim(), mostWalkDim).Hintf("use method = \"nuts\"")
 	}
-	return s.smoothObstacle()
+	return s.SmoothObstacle()
 }
 
-func runMetropolis(s *search) (*Fit, error) {
-	surface, err := s.smooth()
+func runMetropolis(s *Search) (*fit.Fit, error) {
+	surface, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
-	options := samplers.MetropolisOptions{Chains: s.chains()}
-	if mode := surface.mode(s.env); surface.rivals() == 0 {
+	options := samplers.MetropolisOptions{Chains: s.Chains()}
+	if mode := surface.Mode(s.Env); surface.OtherModes() == 0 {
 		options.Mode = &mode
 	}
-	sampler, fit := samplers.NewMetropolis(s.env.run("metropolis"), surface.target, options), s.newFit("metropolis", surface.posterior, surface.space)
+	sampler, fit := samplers.NewMetropolis(s.Env.Run("metropolis"), surface.Target, options), s.NewFit("metropolis", surface.Posterior, surface.Space)
 	if err := s.sampleToTarget(fit, sampler); err != nil {
 		return nil, err
 	}
-	if surface.rivals() > 0 {
-		fit.warnings = append(fit.warnings, surface.multimodalWarning())
+	if surface.OtherModes() > 0 {
+		fit.Warnings = append(fit.Warnings, surface.MultimodalWarning())
 	}
-	fit.note("acceptance", sampler.Acceptance())
-	fit.explain("a random walk, whose steps were tuned in warm-up, accepts " + rate(sampler.Acceptance()) + " of them")
+	fit.Note("acceptance", sampler.Acceptance())
+	fit.SetReason("a random walk, whose steps were tuned in warm-up, accepts " + FormatRate(sampler.Acceptance()) + " of them")
 	return fit, nil
 }

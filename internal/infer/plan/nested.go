@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
@@ -13,67 +15,67 @@ import (
 
 // runNested is Laplace for a latent Gaussian model. It draws the hyperparameters around their mode, and the
 // effects from a normal approximation given them; one weight corrects both. It returns nil, nil if it does not apply.
-func (s *search) runNested() (*Fit, error) {
+func runNested(s *Search) (*fit.Fit, error) {
 	const pilotDraws, leastFraction = 256, 0.2
-	if s.request.Plain {
+	if s.Request.Plain {
 		return nil, nil
 	}
-	standIn := nested.Approximate(s.env.Context, s.smoothForm(), s.firstStart)
+	standIn := nested.Approximate(s.Env.Context, s.SmoothForm(), s.FirstStart)
 	if standIn == nil {
 		return nil, nil
 	}
-	surface, err := s.problem.unconstrained(s.env, standIn.Posterior)
+	surface, err := posterior.Unconstrained(s.Problem, s.Env, standIn.Posterior)
 	if err != nil {
 		return nil, nil
 	}
-	mode := surface.mode(s.env)
-	if mode.Covariance == nil || surface.rivals() > 0 {
+	mode := surface.Mode(s.Env)
+	if mode.Covariance == nil || surface.OtherModes() > 0 {
 		return nil, nil
 	}
-	fit := s.newFit("laplace", surface.posterior, surface.space)
-	sampler := &nestedSampler{fit: fit, logRatio: standIn.LogRatio,
-		outer: samplers.NewLaplace(s.env.run("nested"), surface.target, mode, samplers.LaplaceOptions{})}
-	if fraction, _, err := sampler.weigh(pilotDraws); err != nil || fraction < leastFraction {
-		return nil, s.env.Context.Err()
+	fit := s.NewFit("laplace", surface.Posterior, surface.Space)
+	sampler := &NestedSampler{Fit: fit, LogRatio: standIn.LogRatio,
+		Outer: samplers.NewLaplace(s.Env.Run("nested"), surface.Target, mode, samplers.LaplaceOptions{})}
+	if fraction, _, err := sampler.Weigh(pilotDraws); err != nil || fraction < leastFraction {
+		return nil, s.Env.Context.Err()
 	}
 	if err := s.sampleToTarget(fit, sampler); err != nil {
-		return nil, s.env.Context.Err()
+		return nil, s.Env.Context.Err()
 	}
-	fit.checkWeights()
-	fit.note("evaluations", float64(sampler.outer.Evaluations()))
-	fit.explain(fmt.Sprintf("%s drawn from a normal approximation given the other unknowns, and importance weights, which keep %s of "+
-		"the draws' worth, correct it", model.Subject(standIn.Effects), rate(fit.diagnostics[0].Value)))
-	if fit, err := s.settle(fit); err == nil {
+	fit.CheckWeights()
+	fit.Note("evaluations", float64(sampler.Outer.Evaluations()))
+	fit.SetReason(fmt.Sprintf("%s drawn from a normal approximation given the other unknowns, and importance weights, which keep %s of "+
+		"the draws' worth, correct it", model.Subject(standIn.Effects), FormatRate(fit.Diagnostics[0].Value)))
+	if fit, err := s.acceptOrDecline(fit); err == nil {
 		return fit, nil
 	}
 	return nil, nil
 }
 
-// nestedSampler adds to the weights of the hyperparameters those of the effects that the fit draws given them.
-type nestedSampler struct {
-	fit      *Fit
-	logRatio *graph.Node
-	outer    *samplers.Laplace
+// NestedSampler adds to the weights of the hyperparameters those of the effects that the fit draws given them.
+type NestedSampler struct {
+	Fit      *fit.Fit
+	LogRatio *graph.Node
+	Outer    *samplers.Laplace
 	sample   samplers.Sample
 }
 
-func (n *nestedSampler) Sample() samplers.Sample { return n.sample }
+func (n *NestedSampler) Sample() samplers.Sample { return n.sample }
 
-func (n *nestedSampler) Extend(draws int) error {
-	fraction, k, err := n.weigh(draws)
-	if err == nil && (!weightsHold(fraction, k) || fraction < leastESSFraction) {
+func (n *NestedSampler) Extend(draws int) error {
+	fraction, k, err := n.Weigh(draws)
+	if err == nil && (!fit.WeightsHold(fraction, k) || fraction < LeastESSFraction) {
 		return notNormal(fraction, k)
 	}
 	return err
 }
 
-func (n *nestedSampler) weigh(draws int) (essFraction, k float64, err error) {
-	if err := n.outer.Extend(draws); err != nil {
+func (n *NestedSampler) Weigh(draws int) (essFraction, k float64, err error) {
+	if err := n.Outer.Extend(draws); err != nil {
 		return 0, 0, err
 	}
-	sample := n.outer.Sample()
-	n.fit.sample = sample
-	columns, err := n.fit.columns(n.fit.env, n.logRatio)
+	sample := n.Outer.Sample()
+	n.Fit.Sample = sample
+	columns, err := n.Fit.Columns(n.Fit.Env, n.LogRatio)
 	if err != nil {
 		return 0, 0, err
 	}

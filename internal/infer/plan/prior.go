@@ -2,35 +2,37 @@ package plan
 
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-func priorObstacle(s *search) *diag.Error {
-	if site := s.written.Improper(); site != nil {
-		return refuse("the prior of %s is improper, so it has no draws", site.Variable.Name)
+func PriorObstacle(s *Search) *diag.Error {
+	if site := s.Written.Improper(); site != nil {
+		return problem.Refuse("the prior of %s is improper, so it has no draws", site.Variable.Name)
 	}
 	if obstacle := samplerObstacle(s); obstacle != nil {
 		return obstacle
 	}
-	if len(s.written.Unknowns) > 0 {
-		return refuse("the data depend on %s, so the posterior is not the prior", model.List(s.written.Unknowns))
+	if len(s.Written.Unknowns) > 0 {
+		return problem.Refuse("the data depend on %s, so the posterior is not the prior", model.List(s.Written.Unknowns))
 	}
 	return nil
 }
 
-func runPrior(s *search) (*Fit, error) {
-	fit := s.newFit("prior", s.written, model.Flatten(nil))
-	fit.explain("no data depend on the unknowns, so each is drawn from its own distribution")
-	return fit, s.sampleToTarget(fit, &afterwards{})
+func runPrior(s *Search) (*fit.Fit, error) {
+	fit := s.NewFit("prior", s.Written, model.Flatten(nil))
+	fit.SetReason("no data depend on the unknowns, so each is drawn from its own distribution")
+	return fit, s.sampleToTarget(fit, &emptySampler{})
 }
 
-// afterwards is the Sampler of a posterior with no unknowns left: every value is drawn when it is asked for.
-type afterwards struct{ count int }
+// emptySampler is the Sampler of a posterior with no unknowns left: every value is drawn when it is asked for.
+type emptySampler struct{ count int }
 
-func (a *afterwards) Extend(draws int) error {
+func (a *emptySampler) Extend(draws int) error {
 	a.count = draws
 	return nil
 }
 
-func (a *afterwards) Sample() samplers.Sample { return samplers.Sample{Count: a.count} }
+func (a *emptySampler) Sample() samplers.Sample { return samplers.Sample{Count: a.count} }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -11,12 +13,12 @@ import (
 )
 
 // density is the proposal as a posterior with unknowns of its own, named as the target's are.
-func (p *Proposal) density(target *model.Posterior) (*model.Posterior, error) {
+func density(p *fit.Proposal, target *model.Posterior) (*model.Posterior, error) {
 	if p.Dist == nil {
-		return p.problem().posterior, nil
+		return p.Problem().Posterior, nil
 	}
 	if len(model.Names(target.Unknowns)) > 1 {
-		return nil, refuse("a distribution can be the proposal for one unknown, but this model has %s", model.List(target.Unknowns)).
+		return nil, problem.Refuse("a distribution can be the proposal for one unknown, but this model has %s", model.List(target.Unknowns)).
 			Hintf("write the proposal as a named model with the same unknowns")
 	}
 	site := &model.Site{Variable: target.Unknowns[0].Variable, Dist: *p.Dist}
@@ -27,9 +29,9 @@ func (p *Proposal) density(target *model.Posterior) (*model.Posterior, error) {
 	size := len(site.Elements)
 	switch each := max(p.Size, p.Dist.Event.Size(), 1); {
 	case p.Size > 0 && size != p.Size || size%each != 0:
-		return nil, refuse("the proposal has %d elements, but %s has %d", each, site.Variable.Name, size)
+		return nil, problem.Refuse("the proposal has %d elements, but %s has %d", each, site.Variable.Name, size)
 	case !p.Dist.Drawable():
-		return nil, refuse("there is no way to draw from the %s proposal", p.Dist.Family.Name).
+		return nil, problem.Refuse("there is no way to draw from the %s proposal", p.Dist.Family.Name).
 			Hintf("a proposal must be proper, and a distribution() of your own needs draw= or quantile=")
 	}
 	site.Leaf = graph.NewLeaf(size)
@@ -61,17 +63,17 @@ func pairElements(target, proposal *model.Posterior) (inProposal, inTarget []int
 	for _, e := range offered {
 		at, ok := targetAt[e.name]
 		if !ok {
-			return nil, nil, refuse("the proposal has the unknown %s, but the model's unknowns are %s", e.name, describeUnknowns(wanted)).Hintf(hint)
+			return nil, nil, problem.Refuse("the proposal has the unknown %s, but the model's unknowns are %s", e.name, describeUnknowns(wanted)).Hintf(hint)
 		}
 		inTarget = append(inTarget, at)
 	}
 	for _, e := range wanted {
 		at, ok := proposalAt[e.name]
 		if !ok {
-			return nil, nil, refuse("the proposal lacks the unknown %s", e.name).Hintf(hint)
+			return nil, nil, problem.Refuse("the proposal lacks the unknown %s", e.name).Hintf(hint)
 		}
 		if own, other := measureOf(e.site), measureOf(offered[at].site); own != other {
-			return nil, nil, refuse("the proposal does not cover the target: %s is %s in the model, but %s in the proposal", e.name, own, other).
+			return nil, nil, problem.Refuse("the proposal does not cover the target: %s is %s in the model, but %s in the proposal", e.name, own, other).
 				Hintf("use a proposal with the same kind of support")
 		}
 		inProposal = append(inProposal, at)

@@ -8,6 +8,9 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
@@ -18,49 +21,49 @@ import (
 
 // Budgets for rejection, in units of Program.Cost: about a nanosecond each.
 const (
-	goodAcceptance = 0.2 // above this no other sampler is much cheaper
-	pilotTrials    = 256
-	patientBudget  = 2e8
-	forcedBudget   = 2e10
-	trialOverhead  = 10 // of the uniform that judges a trial
-	pilotShare     = 50 // a pilot may spend one part in this many of a budget
+	GoodAcceptance      = 0.2 // above this no other sampler is much cheaper
+	pilotTrials         = 256
+	fullRejectionBudget = 2e8
+	ForcedBudget        = 2e10
+	trialOverhead       = 10 // of the uniform that judges a trial
+	pilotShare          = 50 // a pilot may spend one part in this many of a budget
 )
 
-func runRejection(s *search) (*Fit, error) {
-	trials, err := s.trials()
+func runRejection(s *Search) (*fit.Fit, error) {
+	trials, err := s.Trials()
 	if err != nil {
 		return nil, err
 	}
-	if s.forced {
-		return s.rejectAsAsked(trials)
+	if s.Forced {
+		return runNamedRejection(s, trials)
 	}
-	budget := float64(s.draws()) / goodAcceptance
-	if s.patient {
-		budget = max(budget, patientBudget/float64(trials.cost))
+	budget := float64(s.Draws()) / GoodAcceptance
+	if s.FullBudget {
+		budget = max(budget, fullRejectionBudget/float64(trials.Cost))
 	}
-	acceptance, err := s.pilotAcceptance(trials, float64(s.draws())/budget)
+	acceptance, err := PilotAcceptance(s, trials, float64(s.Draws())/budget)
 	if err != nil {
 		return nil, err
 	}
-	sampler := samplers.NewRejection(s.env.run("rejection"), trials.proposal,
-		samplers.RejectionOptions{LogBound: trials.logBound, MaxTrials: int(3 * budget)})
-	fit := s.newFit("rejection", trials.posterior, trials.space)
+	sampler := samplers.NewRejection(s.Env.Run("rejection"), trials.Proposal,
+		samplers.RejectionOptions{LogBound: trials.LogBound, MaxTrials: int(3 * budget)})
+	fit := s.NewFit("rejection", trials.posterior, trials.space)
 	if err := s.sampleToTarget(fit, sampler); errors.Is(err, samplers.ErrTrials) {
-		return nil, decline("it accepted only %d of %d draws from the prior, where its pilot promised %s",
-			sampler.Sample().Count, sampler.Trials(), rate(acceptance))
+		return nil, Decline("it accepted only %d of %d draws from the prior, where its pilot promised %s",
+			sampler.Sample().Count, sampler.Trials(), FormatRate(acceptance))
 	} else if err != nil {
 		return nil, err
 	}
-	fit.note("acceptance", sampler.Acceptance())
-	fit.note("trials", float64(sampler.Trials()))
-	fit.explain(fmt.Sprintf("the prior is close enough to the posterior that %s of its draws are accepted", rate(sampler.Acceptance())))
-	return s.settle(fit)
+	fit.Note("acceptance", sampler.Acceptance())
+	fit.Note("trials", float64(sampler.Trials()))
+	fit.SetReason(fmt.Sprintf("the prior is close enough to the posterior that %s of its draws are accepted", FormatRate(sampler.Acceptance())))
+	return s.acceptOrDecline(fit)
 }
 
-// pilotAcceptance finds the bound, and estimates the acceptance rate. It declines below the rate needed.
-func (s *search) pilotAcceptance(trials *trialSource, needed float64) (float64, error) {
-	most := max(pilotTrials, int(float64(s.draws())/needed/pilotShare))
-	if !s.forced && !s.patient {
+// PilotAcceptance finds the bound, and estimates the acceptance rate. It declines below the rate needed.
+func PilotAcceptance(s *Search, trials *trialSource, needed float64) (float64, error) {
+	most := max(pilotTrials, int(float64(s.Draws())/needed/pilotShare))
+	if !s.Forced && !s.FullBudget {
 		most = pilotTrials
 	}
 	// Each round bounds the rate from above, so a hopeless model is dropped at the first.
@@ -71,47 +74,47 @@ func (s *search) pilotAcceptance(trials *trialSource, needed float64) (float64, 
 		pilot := trials.pilot.Sample()
 		logMean, best := stats.LogSumExp(pilot.LogWeights)-math.Log(float64(pilot.Count)), vec.Max(pilot.LogWeights)
 		if math.IsInf(best, -1) {
-			if count < most && count*(pilot.Dim+1) < storageCap {
+			if count < most && count*(pilot.Dim+1) < fit.StorageCap {
 				continue
 			}
-			return 0, decline("it would accept none of %d draws from the prior, since they make the data impossible", pilot.Count)
+			return 0, Decline("it would accept none of %d draws from the prior, since they make the data impossible", pilot.Count)
 		}
-		if math.Exp(logMean-best) >= needed/2 && math.IsNaN(trials.logBound) {
-			if err := s.findBound(trials, pilot); err != nil {
+		if math.Exp(logMean-best) >= needed/2 && math.IsNaN(trials.LogBound) {
+			if err := findBound(s, trials, pilot); err != nil {
 				return 0, err
 			}
 		}
-		if !s.forced && math.Exp(logMean-best) >= needed/2 {
-			trials.logBound = max(trials.logBound, s.ratioAtModes(trials))
+		if !s.Forced && math.Exp(logMean-best) >= needed/2 {
+			trials.LogBound = max(trials.LogBound, ratioAtModes(s, trials))
 		}
-		if trials.logBound > best {
-			best = trials.logBound
+		if trials.LogBound > best {
+			best = trials.LogBound
 		}
 		acceptance := math.Exp(logMean - best)
-		settled := count >= most || count*(pilot.Dim+1) >= storageCap || stats.KishESS(stats.Weights(pilot.LogWeights)) > 20
+		settled := count >= most || count*(pilot.Dim+1) >= fit.StorageCap || stats.KishESS(stats.Weights(pilot.LogWeights)) > 20
 		switch {
 		case acceptance >= needed && (settled || count >= pilotTrials):
-			trials.logBound = best
+			trials.LogBound = best
 			return acceptance, nil
-		case settled || acceptance < needed/8 && !s.forced && count >= pilotTrials, !s.forced && !s.patient && acceptance < needed/4:
-			return 0, decline("it would accept %s of the draws from the prior, which is too far from the posterior", rate(acceptance))
+		case settled || acceptance < needed/8 && !s.Forced && count >= pilotTrials, !s.Forced && !s.FullBudget && acceptance < needed/4:
+			return 0, Decline("it would accept %s of the draws from the prior, which is too far from the posterior", FormatRate(acceptance))
 		}
 	}
 }
 
 // findBound maximises the ratio of target to proposal from the best draws of the pilot. Where there is no gradient to
 // follow, the bound starts at the pilot's best, and the sampler raises it as it goes.
-func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
+func findBound(s *Search, trials *trialSource, pilot samplers.Sample) error {
 	const searches = 4
 	p := trials.posterior
-	trials.logBound = vec.Max(pilot.LogWeights)
+	trials.LogBound = vec.Max(pilot.LogWeights)
 	if p.Discrete() != nil {
-		if peak := s.conditionalPeak(p); peak != nil && !s.forced {
+		if peak := s.ConditionalPeak(p); peak != nil && !s.Forced {
 			ratio, err := compile.Eval(trials.logRatio, map[*graph.Node][]float64{trials.space.Point: peak})
 			if err != nil {
 				return err
 			}
-			trials.logBound = max(trials.logBound, compile.Possible(ratio[0]))
+			trials.LogBound = max(trials.LogBound, compile.Possible(ratio[0]))
 		}
 		return nil
 	}
@@ -129,16 +132,16 @@ func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
 		if err != nil {
 			return err
 		}
-		top := optim.Maximize(s.env.Context, density.Gradient, start, optim.Options{MaxIterations: 200})
+		top := optim.Maximize(s.Env.Context, density.Gradient, start, optim.Options{MaxIterations: 200})
 		if top.Status == optim.Unbounded {
-			trials.logBound = math.Inf(1)
-			if s.request.Proposal != nil {
-				return refuse("the ratio of target to proposal has no upper bound: the proposal's tails are too light").Hintf(lightTailsHint)
+			trials.LogBound = math.Inf(1)
+			if s.Request.Proposal != nil {
+				return problem.Refuse("the ratio of target to proposal has no upper bound: the proposal's tails are too light").Hintf(lightTailsHint)
 			}
-			return decline("the likelihood has no upper bound, so no draw could be accepted")
+			return Decline("the likelihood has no upper bound, so no draw could be accepted")
 		}
-		if top.Value > trials.logBound {
-			trials.logBound = top.Value
+		if top.Value > trials.LogBound {
+			trials.LogBound = top.Value
 		}
 	}
 	return nil
@@ -146,26 +149,26 @@ func (s *search) findBound(trials *trialSource, pilot samplers.Sample) error {
 
 // ratioAtModes is the greatest log ratio of target to prior at the modes of a model that states alternatives. A sharp
 // branch can hold much of the mass where no trial and no climb from one arrives.
-func (s *search) ratioAtModes(trials *trialSource) float64 {
+func ratioAtModes(s *Search, trials *trialSource) float64 {
 	highest := math.Inf(-1)
-	if s.smoothObstacle() != nil || s.request.Proposal != nil || forksOf(s.collapsed().LogLikelihood()) == nil {
+	if s.SmoothObstacle() != nil || s.Request.Proposal != nil || posterior.ForksOf(s.Collapsed().LogLikelihood()) == nil {
 		return highest
 	}
-	surface := s.searched()
+	surface := s.WithModes()
 	if surface == nil {
 		return highest
 	}
 	// Labels are drawn given the mode.
-	ratio := recoveryFrom(surface.posterior, surface.space).Node(trials.posterior.LogLikelihood())
-	for _, mode := range surface.origins() {
-		if value, err := compile.Eval(ratio, map[*graph.Node][]float64{surface.space.Point: mode.Point}); err == nil {
+	ratio := posterior.RecoveryFrom(surface.Posterior, surface.Space).Node(trials.posterior.LogLikelihood())
+	for _, mode := range surface.MainModes() {
+		if value, err := compile.Eval(ratio, map[*graph.Node][]float64{surface.Space.Point: mode.Point}); err == nil {
 			highest = max(highest, compile.Possible(value[0]))
 		}
 	}
 	return highest
 }
 
-func rate(share float64) string {
+func FormatRate(share float64) string {
 	switch {
 	case share >= 0.0995:
 		return fmt.Sprintf("%.0f%%", 100*share)

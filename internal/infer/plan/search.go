@@ -8,18 +8,21 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
-// search is one call of the chooser. The methods that it tries share what has been worked out.
-type search struct {
-	*forms
-	request Request
-	// patient says that the cheap methods have failed, so that the one that runs may spend its whole budget.
-	patient bool
-	// forEvidence says that the evidence is wanted, and no fit.
-	forEvidence bool
+// Search is one call of the chooser. The methods that it tries share what has been worked out.
+type Search struct {
+	*posterior.Forms
+	Request fit.Request
+	// FullBudget says that the cheap methods have failed, so that the one that runs may spend its whole budget.
+	FullBudget bool
+	// ForEvidence says that the evidence is wanted, and no fit.
+	ForEvidence bool
 	// isPart says that the problem is an independent part of a model.
 	isPart bool
 	// disagreed says that some method's chains did not meet.
@@ -28,42 +31,42 @@ type search struct {
 	verdicts map[string]string
 	// spent is the work of the chains so far, and fallback is the best fit that failed its checks.
 	spent    float64
-	fallback *Fit
-	trials   func() (*trialSource, error)
+	fallback *fit.Fit
+	Trials   func() (*trialSource, error)
 }
 
-func searchOver(all *forms, request Request) *search {
-	s := &search{forms: all, request: request, verdicts: map[string]string{}}
-	s.trials = sync.OnceValues(func() (*trialSource, error) { return s.newTrials() })
+func searchOver(all *posterior.Forms, request fit.Request) *Search {
+	s := &Search{Forms: all, Request: request, verdicts: map[string]string{}}
+	s.Trials = sync.OnceValues(func() (*trialSource, error) { return newTrials(s) })
 	return s
 }
 
-// newSearch refuses a request that no method could meet.
-func (p *Problem) newSearch(env Env, request Request) (*search, error) {
-	forced, written := request.Method != "" && request.Method != "auto", p.posterior.DrawAfterwards(request.Proposal.names)
+// NewSearch refuses a request that no method could meet.
+func NewSearch(p *problem.Problem, env problem.Env, request fit.Request) (*Search, error) {
+	forced, written := request.Method != "" && request.Method != "auto", p.Posterior.DrawAfterwards(request.Proposal.Names)
 	if len(written.Unknowns) == 0 && forced && request.Method != "prior" {
 		smoothOnly := request.Method == "nuts" || request.Method == "metropolis" || request.Method == "grid" || request.Method == "laplace"
-		written = p.posterior.DrawAfterwards(func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
-		if err := checkParameters(written); err != nil {
+		written = p.Posterior.DrawAfterwards(func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
+		if err := problem.CheckParameters(written); err != nil {
 			return nil, err
 		}
 	}
-	s := searchOver(newForms(p, env, written), request)
-	s.forced, s.plain, s.env.sharedDraws = forced, request.Plain, s.sharedDraws()
+	s := searchOver(posterior.NewForms(p, env, written), request)
+	s.Forced, s.Plain, s.Env.SharedDraws = forced, request.Plain, s.sharedDraws()
 	if err := s.checkRequest(); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-func (s *search) checkRequest() error {
-	if len(s.problem.posterior.Unknowns) == 0 {
-		return refuse("the model has no unknowns").Hintf("give a name a distribution and no value, as in mu ~ normal(0, 10)")
+func (s *Search) checkRequest() error {
+	if len(s.Problem.Posterior.Unknowns) == 0 {
+		return problem.Refuse("the model has no unknowns").Hintf("give a name a distribution and no value, as in mu ~ normal(0, 10)")
 	}
 	if err := s.checkLimits(); err != nil {
 		return err
 	}
-	return uninformed(s.written)
+	return uninformed(s.Written)
 }
 
 // uninformed finds an improper prior that nothing else depends on, which leaves the posterior improper.
@@ -88,74 +91,74 @@ func uninformed(p *model.Posterior) error {
 	return nil
 }
 
-func (s *search) draws() int  { return cmp.Or(s.request.Draws, defaultDraws) }
-func (s *search) chains() int { return cmp.Or(s.request.Chains, defaultChains) }
+func (s *Search) Draws() int  { return cmp.Or(s.Request.Draws, fit.DefaultDraws) }
+func (s *Search) Chains() int { return cmp.Or(s.Request.Chains, fit.DefaultChains) }
 
-func proposalObstacle(s *search) *diag.Error {
-	if s.request.Proposal != nil {
-		return s.unknownsObstacle()
+func ProposalObstacle(s *Search) *diag.Error {
+	if s.Request.Proposal != nil {
+		return s.UnknownsObstacle()
 	}
-	if site := s.written.Improper(); site != nil {
-		return refuse("the prior of %s is improper, so it cannot be the proposal", site.Variable.Name).
+	if site := s.Written.Improper(); site != nil {
+		return problem.Refuse("the prior of %s is improper, so it cannot be the proposal", site.Variable.Name).
 			Hintf("give %s a proper prior, name a proposal, or leave out the method", site.Variable.Name)
 	}
 	if obstacle := samplerObstacle(s); obstacle != nil {
 		return obstacle
 	}
-	return s.unknownsObstacle()
+	return s.UnknownsObstacle()
 }
 
 // samplerObstacle finds a proper prior that has no draws.
-func samplerObstacle(s *search) *diag.Error {
-	if site := s.written.Undrawable(); site != nil {
-		return refuse("there is no way to draw from the %s prior of %s", site.Dist.Family.Name, site.Variable.Name).
+func samplerObstacle(s *Search) *diag.Error {
+	if site := s.Written.Undrawable(); site != nil {
+		return problem.Refuse("there is no way to draw from the %s prior of %s", site.Dist.Family.Name, site.Variable.Name).
 			Hintf("leave out the method; a distribution() of your own needs draw= or quantile= to be drawn from")
 	}
 	return nil
 }
 
-func (s *search) newFit(method string, form *model.Posterior, space *model.Space) *Fit {
-	f := emptyFit(s.problem, s.env, form, space)
-	f.request, f.method = s.request, method
+func (s *Search) NewFit(method string, form *model.Posterior, space *model.Space) *fit.Fit {
+	f := fit.New(s.Problem, s.Env, form, space)
+	f.Request, f.Method = s.Request, method
 	return f
 }
 
 // checkLimits refuses a request before any work is done. Discrete unknowns are left to checkKept,
 // since those that are summed out are never stored.
-func (s *search) checkLimits() error {
+func (s *Search) checkLimits() error {
 	continuous := 0
-	for _, site := range s.written.Unknowns {
+	for _, site := range s.Written.Unknowns {
 		if !site.Dist.Family.Discrete {
 			continuous += site.Leaf.Size
 		}
 	}
 	bytesEach := 0.0
-	if s.request.Method == "nuts" {
+	if s.Request.Method == "nuts" {
 		bytesEach = 128 // of a draw of one number, its summaries and its transition
 	}
 	return cmp.Or(
-		s.env.Limits.Check(limits.Chains, float64(s.chains()), "%s chains are asked for"),
-		s.env.checkProduct(limits.Stored, s.draws(), continuous),
-		s.env.checkComputed(s.draws(), widthOf(s.problem.unknowns)),
-		s.env.checkKept(s.draws(), 1),
-		s.env.Limits.Reserve(float64(s.draws())*bytesEach),
+		s.Env.Limits.Check(limits.Chains, float64(s.Chains()), "%s chains are asked for"),
+		s.Env.CheckProduct(limits.Stored, s.Draws(), continuous),
+		s.Env.CheckComputed(s.Draws(), problem.WidthOf(s.Problem.Unknowns)),
+		s.Env.CheckKept(s.Draws(), 1),
+		s.Env.Limits.Reserve(float64(s.Draws())*bytesEach),
 	)
 }
 
 // sharedDraws is the size of the search's main run, or 0 if that is not to be shared.
-func (s *search) sharedDraws() int {
-	if r := s.request; s.env.Share == nil || s.env.Share.SizedOnly && r.Draws+r.Trials+r.Pool == 0 {
+func (s *Search) sharedDraws() int {
+	if r := s.Request; s.Env.Share == nil || s.Env.Share.SizedOnly && r.Draws+r.Trials+r.Pool == 0 {
 		return 0
 	}
-	return s.draws()
+	return s.Draws()
 }
 
 // Restore makes a fit of saved draws. A closed form is found afresh; if there is none any more, the draws answer in its place.
-func (p *Problem) Restore(env Env, saved fitfile.Fit) (*Fit, error) {
-	f, err := p.fromSaved(env, saved)
+func Restore(p *problem.Problem, env problem.Env, saved fitfile.Fit) (*fit.Fit, error) {
+	f, err := fit.FromSaved(p, env, saved)
 	if err == nil && saved.Method == "exact" {
-		if s, err := f.problem.newSearch(f.env, f.request); err == nil {
-			f.closed = s.closed()
+		if s, err := NewSearch(f.Problem, f.Env, f.Request); err == nil {
+			f.Closed = s.Closed()
 		}
 	}
 	return f, err

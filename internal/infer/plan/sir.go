@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -16,75 +18,75 @@ import (
 const poolMargin = 10
 
 // runSIR resamples a weighted pool. Repeats stay side by side, so that the errors count the pool's own.
-func runSIR(s *search) (*Fit, error) {
-	t, err := s.trials()
+func runSIR(s *Search) (*fit.Fit, error) {
+	t, err := s.Trials()
 	if err != nil {
 		return nil, err
 	}
-	pool, from, err := s.fillPool(t)
+	pool, from, err := fillPool(s, t)
 	if err != nil {
 		return nil, err
 	}
 	if err := t.checkPossible(pool); err != nil {
 		return nil, err
 	}
-	weights, draws := stats.Weights(pool.LogWeights), s.draws()
+	weights, draws := stats.Weights(pool.LogWeights), s.Draws()
 	worth, k := stats.KishESS(weights), stats.ParetoK(pool.LogWeights)
 	if worth < 2 {
-		return nil, decline("one draw carries most of the weight of the pool of %d, so %s is too far from the posterior", pool.Count, t.origin)
+		return nil, Decline("one draw carries most of the weight of the pool of %d, so %s is too far from the posterior", pool.Count, t.origin)
 	}
 	lost, manner := 0.0, "with"
-	if s.request.WithoutReplacement {
+	if s.Request.WithoutReplacement {
 		if weights, lost = capWeights(weights, draws); weights == nil {
-			return nil, refuse("%d draws cannot be taken without replacement from a pool of %d, of which too few have any weight", draws, pool.Count).
+			return nil, problem.Refuse("%d draws cannot be taken without replacement from a pool of %d, of which too few have any weight", draws, pool.Count).
 				Hintf("ask for a larger pool, or for fewer draws")
 		}
 		manner = "without"
 	}
-	fit := s.newFit("sir", t.posterior, t.space)
-	if err := fit.adopt(pick(pool, stats.Resample(s.env.Key.Named("sir").Stream().Uniform(), weights, draws)), from); err != nil {
+	f := s.NewFit("sir", t.posterior, t.space)
+	if err := adoptSample(f, pick(pool, stats.Resample(s.Env.Key.Named("sir").Stream().Uniform(), weights, draws)), from); err != nil {
 		return nil, err
 	}
-	fit.noteWeights(worth/float64(pool.Count), k)
-	fit.note("trials", float64(pool.Count))
-	if s.request.WithoutReplacement && poolMargin*float64(draws) > worth || worth < leastESS && !fit.warns(result.LowESS) {
-		fit.warn(result.LowESS, "the pool is worth only %.0f draws, too few to resample %d %s replacement; ask for a larger pool", worth, draws, manner)
+	f.NoteWeights(worth/float64(pool.Count), k)
+	f.Note("trials", float64(pool.Count))
+	if s.Request.WithoutReplacement && poolMargin*float64(draws) > worth || worth < fit.LeastESS && !f.Warns(result.LowESS) {
+		f.Warn(result.LowESS, "the pool is worth only %.0f draws, too few to resample %d %s replacement; ask for a larger pool", worth, draws, manner)
 	}
 	if lost > 0.2/math.Sqrt(float64(draws)) {
-		fit.warn(result.Approximate, "without replacement the draws lean toward %s, as %s of the weight is on draws that deserve a repeat; "+
-			"ask for a larger pool, or use replace = true", t.origin, rate(lost))
+		f.Warn(result.Approximate, "without replacement the draws lean toward %s, as %s of the weight is on draws that deserve a repeat; "+
+			"ask for a larger pool, or use replace = true", t.origin, FormatRate(lost))
 	}
-	fit.explain(fmt.Sprintf("a weighted pool of %d draws from %s, worth %.0f, is resampled %s replacement", pool.Count, t.origin, worth, manner))
-	return fit, nil
+	f.SetReason(fmt.Sprintf("a weighted pool of %d draws from %s, worth %.0f, is resampled %s replacement", pool.Count, t.origin, worth, manner))
+	return f, nil
 }
 
 // fillPool makes the pool that was asked for, or else grows one until it is worth enough.
-func (s *search) fillPool(t *trialSource) (samplers.Sample, *recycled, error) {
+func fillPool(s *Search, t *trialSource) (samplers.Sample, *recycled, error) {
 	dim := t.space.Point.Size
-	if err := s.env.checkKept(s.request.Pool, dim); err != nil {
+	if err := s.Env.CheckKept(s.Request.Pool, dim); err != nil {
 		return samplers.Sample{}, nil, err
 	}
-	wanted := poolMargin * s.draws()
-	if t.proposal.New == nil {
-		count := s.request.Pool
-		if count == 0 && s.request.WithoutReplacement {
-			count = min(2*wanted, max(mostPooled(dim), s.draws()))
+	wanted := poolMargin * s.Draws()
+	if t.Proposal.New == nil {
+		count := s.Request.Pool
+		if count == 0 && s.Request.WithoutReplacement {
+			count = min(2*wanted, max(mostPooled(dim), s.Draws()))
 		}
-		r, err := s.recycle(t, count)
+		r, err := recycle(s, t, count)
 		if err != nil {
 			return samplers.Sample{}, nil, err
 		}
 		return r.weighted(), r, nil
 	}
-	most := max(s.draws(), min(mostPooled(dim), int(forcedBudget/10)/(t.cost+1)))
-	sampler := samplers.NewImportance(s.env.run("pool"), t.proposal)
-	for count := cmp.Or(s.request.Pool, min(2*wanted, most)); ; count = min(3*count, most) {
-		if err := s.env.checkKept(count, dim); err != nil {
+	most := max(s.Draws(), min(mostPooled(dim), int(ForcedBudget/10)/(t.Cost+1)))
+	sampler := samplers.NewImportance(s.Env.Run("pool"), t.Proposal)
+	for count := cmp.Or(s.Request.Pool, min(2*wanted, most)); ; count = min(3*count, most) {
+		if err := s.Env.CheckKept(count, dim); err != nil {
 			return samplers.Sample{}, nil, err
 		}
 		err := sampler.Extend(count)
 		pool := sampler.Sample()
-		if err != nil || s.request.Pool > 0 || count >= most || stats.KishESS(stats.Weights(pool.LogWeights)) >= float64(wanted) {
+		if err != nil || s.Request.Pool > 0 || count >= most || stats.KishESS(stats.Weights(pool.LogWeights)) >= float64(wanted) {
 			return pool, nil, err
 		}
 	}

@@ -8,6 +8,9 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/infer/statespace"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
@@ -35,84 +38,84 @@ type smcRun struct {
 	effects   []*model.Site // that may form a funnel
 }
 
-func smcObstacle(s *search) *diag.Error {
-	if obstacle := s.unknownsObstacle(); obstacle != nil {
+func smcObstacle(s *Search) *diag.Error {
+	if obstacle := s.UnknownsObstacle(); obstacle != nil {
 		return obstacle
 	}
-	if site := s.written.Undrawable(); site != nil && s.temperedForm() == nil && s.smoothObstacle() != nil {
-		return refuse("the prior of %s cannot be drawn from, and there is no mode to start from instead", site.Variable.Name).
+	if site := s.Written.Undrawable(); site != nil && s.TemperedForm() == nil && s.SmoothObstacle() != nil {
+		return problem.Refuse("the prior of %s cannot be drawn from, and there is no mode to start from instead", site.Variable.Name).
 			Hintf("give %s a proper prior, or leave out the method", site.Variable.Name)
 	}
 	return nil
 }
 
-// isSmallAndBent holds for a cheap model of a few unknowns whose one peak was too far from normal for Laplace, as
+// isSmallAndNonNormal holds for a cheap model of a few unknowns whose one peak was too far from normal for Laplace, as
 // a curved ridge is. Chains of one step size can shun its narrow end with no divergence; particles start all over it.
-func (s *search) isSmallAndBent() bool {
+func isSmallAndNonNormal(s *Search) bool {
 	const mostDim, mostCost = 3, 2e3
-	if s.verdicts["laplace"] == "" || s.verdicts["smc"] != "" || s.written.Undrawable() != nil || !s.hasOnePeak() {
+	if s.verdicts["laplace"] == "" || s.verdicts["smc"] != "" || s.Written.Undrawable() != nil || !s.HasOneMode() {
 		return false
 	}
-	surface, _ := s.smooth()
-	return surface.target.Dim > 1 && surface.target.Dim <= mostDim && surface.program.Cost() <= mostCost
+	surface, _ := s.Smooth()
+	return surface.Target.Dim > 1 && surface.Target.Dim <= mostDim && surface.Program.Cost() <= mostCost
 }
 
 // chainsDisagree holds if smc is yet to be tried, and chains have failed to meet. That may be for modes that no
 // search found, but under an improper prior it more likely means that there is no posterior.
-func (s *search) chainsDisagree() bool {
-	affordable := s.disagreed && (s.spent < chooserBudget || s.fallback.warns(result.NotConverged))
-	return affordable && s.verdicts["smc"] == "" && s.written.ImproperPrior() == nil
+func chainsDisagree(s *Search) bool {
+	affordable := s.disagreed && (s.spent < chooserBudget || s.fallback.Warns(result.NotConverged))
+	return affordable && s.verdicts["smc"] == "" && s.Written.ImproperPrior() == nil
 }
 
-func (s *search) smcBudget() float64 {
+func smcBudget(s *Search) float64 {
 	switch {
-	case s.forced:
+	case s.Forced:
 		return smcForcedBudget
 	// Visiting every labelling adds little to a fit, though the evidence needs it.
-	case s.patient, !s.forEvidence && s.swappedLabels() != nil:
+	case s.FullBudget, !s.ForEvidence && s.SwappedLabels() != nil:
 		return smcLastBudget
 	}
 	return smcChosenBudget
 }
 
-func (s *search) smcOptions(cost int) samplers.SMCOptions {
-	return samplers.SMCOptions{Keep: max(1, s.draws()/wantedIslands), Budget: s.smcBudget() / wantedIslands / float64(cost)}
+func smcOptions(s *Search, cost int) samplers.SMCOptions {
+	return samplers.SMCOptions{Keep: max(1, s.Draws()/wantedIslands), Budget: smcBudget(s) / wantedIslands / float64(cost)}
 }
 
 // startSMC runs islands for the draws requested. It filters a state-space model, and tempers any other, or one
 // whose data are too sharp for the filter.
-func (s *search) startSMC() (*smcRun, error) {
+func startSMC(s *Search) (*smcRun, error) {
 	if obstacle := smcObstacle(s); obstacle != nil {
-		return nil, decline("%s", obstacle.Message)
+		return nil, Decline("%s", obstacle.Message)
 	}
-	if run, err := s.filter(); run != nil || err != nil {
+	if run, err := startFilter(s); run != nil || err != nil {
 		return run, err
 	}
 	run, err := (*smcRun)(nil), samplers.ErrImpossible
 	// Data too sharp for the filter are a long way from the prior in every state.
-	if p := s.temperedForm(); p != nil && (statespace.Find(s.written) == nil || !s.hasRoundPeak()) {
-		run, err = s.temperFromPrior(p)
+	if p := s.TemperedForm(); p != nil && (statespace.Find(s.Written) == nil || !s.HasOneRegularMode()) {
+		run, err = temperFromPrior(s, p)
 	}
-	if errors.Is(err, samplers.ErrImpossible) && s.env.Context.Err() == nil && s.smoothObstacle() == nil {
-		run, err = s.temperFromModes()
+	if errors.Is(err, samplers.ErrImpossible) && s.Env.Context.Err() == nil && s.SmoothObstacle() == nil {
+		run, err = temperFromModes(s)
 	}
 	if err == nil {
 		err = run.Prepare()
 	}
 	switch {
-	case s.env.Context.Err() != nil:
-		return nil, s.env.Context.Err()
+	case s.Env.Context.Err() != nil:
+		return nil, s.Env.Context.Err()
 	case errors.Is(err, samplers.ErrImpossible):
-		return nil, decline("nearly all its starting draws make the data impossible")
+		return nil, Decline("nearly all its starting draws make the data impossible")
 	case errors.Is(err, samplers.ErrStalled):
-		return nil, decline("tempering had not reached the posterior after %d steps, which is all that it can afford", run.Steps())
+		return nil, Decline("tempering had not reached the posterior after %d steps, which is all that it can afford", run.Steps())
 	}
 	return run, err
 }
 
-// filter returns nil if the model is not a chain of states, or if the particles do not follow the data.
-func (s *search) filter() (*smcRun, error) {
-	chain := statespace.Find(s.written)
+// startFilter returns nil if the model is not a chain of states, or if the particles do not follow the data.
+func startFilter(s *Search) (*smcRun, error) {
+	chain := statespace.Find(s.Written)
 	if chain == nil {
 		return nil, nil
 	}
@@ -121,8 +124,8 @@ func (s *search) filter() (*smcRun, error) {
 		return nil, err
 	}
 	const overhead = 20 // of resampling
-	run := &smcRun{SMC: samplers.NewFilter(s.env.run("filter"), model, s.smcOptions(cost+overhead)),
-		posterior: s.written, space: chain.Space, cost: cost + overhead}
+	run := &smcRun{SMC: samplers.NewFilter(s.Env.Run("filter"), model, smcOptions(s, cost+overhead)),
+		posterior: s.Written, space: chain.Space, cost: cost + overhead}
 	if err := run.Prepare(); err != nil || !run.Steady() {
 		return nil, err
 	}
@@ -130,74 +133,74 @@ func (s *search) filter() (*smcRun, error) {
 	return run, nil
 }
 
-// starvesModes says why particles could not start from modes that tempering from the prior may starve, or is empty.
+// whyModesMayBeMissed says why particles could not start from modes that tempering from the prior may starve, or is empty.
 // Islands would all miss them alike, and agree.
-func (s *search) starvesModes() string {
+func whyModesMayBeMissed(s *Search) string {
 	switch {
-	case s.disagreed && s.conditionalPeak(s.collapsed()) != nil:
+	case s.disagreed && s.ConditionalPeak(s.Collapsed()) != nil:
 		return "particles may miss a sharp branch of the discrete unknowns"
-	case s.surface == nil || s.surface.rivals() == 0:
-	case s.surface.target.Dim > mostLaplaceDim:
-		return fmt.Sprintf("particles may miss a narrow mode in %d dimensions", s.surface.target.Dim)
-	case s.surface.rivals() >= mostStartedFrom && s.surface.hasSharpBranch():
-		return fmt.Sprintf("particles may miss the narrow ones among %d or more modes", s.surface.rivals()+1)
+	case s.Compiled == nil || s.Compiled.OtherModes() == 0:
+	case s.Compiled.Target.Dim > posterior.MostLaplaceDim:
+		return fmt.Sprintf("particles may miss a narrow mode in %d dimensions", s.Compiled.Target.Dim)
+	case s.Compiled.OtherModes() >= mostStartedFrom && s.Compiled.HasSharpBranch():
+		return fmt.Sprintf("particles may miss the narrow ones among %d or more modes", s.Compiled.OtherModes()+1)
 	}
 	return ""
 }
 
-func runSMC(s *search) (*Fit, error) {
-	starves := s.starvesModes()
-	if starves != "" && !s.forced {
-		return nil, decline("%s", starves)
+func runSMC(s *Search) (*fit.Fit, error) {
+	starves := whyModesMayBeMissed(s)
+	if starves != "" && !s.Forced {
+		return nil, Decline("%s", starves)
 	}
-	run, err := s.startSMC()
+	run, err := startSMC(s)
 	if err != nil {
 		return nil, err
 	}
-	fit, sized := s.newFit("smc", run.posterior, run.space), *s
-	affordable := s.smcBudget() / (run.IslandCost() * float64(run.cost)) * samplers.IslandUnit
-	limit := int(min(affordable, drawsCap, storageCap/float64(run.space.Point.Size+1)))
-	for sized.request.Draws = s.draws(); ; {
-		if err := sized.sampleToTarget(fit, run); err != nil {
+	f, sized := s.NewFit("smc", run.posterior, run.space), *s
+	affordable := smcBudget(s) / (run.IslandCost() * float64(run.cost)) * samplers.IslandUnit
+	limit := int(min(affordable, fit.DrawsCap, fit.StorageCap/float64(run.space.Point.Size+1)))
+	for sized.Request.Draws = s.Draws(); ; {
+		if err := sized.sampleToTarget(f, run); err != nil {
 			return nil, err
 		}
-		draws, shortfall := sized.request.Draws, max(targetESS/fit.leastESS.value, 1.5*fewestIslands/run.EffectiveIslands())
-		hopeless := float64(draws)*leastESS/fit.leastESS.value > 2*float64(limit)
-		if s.request.Draws > 0 || !(shortfall > 1) || draws >= limit || hopeless || fit.warns(result.Interrupted) {
+		draws, shortfall := sized.Request.Draws, max(fit.TargetESS/f.LeastESS.Value, 1.5*fit.FewestIslands/run.EffectiveIslands())
+		hopeless := float64(draws)*fit.LeastESS/f.LeastESS.Value > 2*float64(limit)
+		if s.Request.Draws > 0 || !(shortfall > 1) || draws >= limit || hopeless || f.Warns(result.Interrupted) {
 			break
 		}
-		sized.request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/defaultDraws))*defaultDraws)
+		sized.Request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/fit.DefaultDraws))*fit.DefaultDraws)
 	}
-	fit.warnings, fit.severalModes = slices.Concat(fit.warnings, run.check(), s.checkModes(run)), run.Modes() > 0
-	if starves != "" && s.surface != nil && s.surface.rivals() > 0 {
-		fit.warn(result.Multimodal, "%s; constrain the model so that it has one mode", starves)
+	f.Warnings, f.SeveralModes = slices.Concat(f.Warnings, run.warnings(), missedModeWarnings(s, run)), run.Modes() > 0
+	if starves != "" && s.Compiled != nil && s.Compiled.OtherModes() > 0 {
+		f.Warn(result.Multimodal, "%s; constrain the model so that it has one mode", starves)
 	}
-	if s.written.Improper() == nil && run.Islands() > 1 {
+	if s.Written.Improper() == nil && run.Islands() > 1 {
 		logEvidence, se := run.LogEvidence()
-		fit.note("log_evidence", logEvidence)
-		fit.note("log_evidence_se", se)
+		f.Note("log_evidence", logEvidence)
+		f.Note("log_evidence_se", se)
 	}
-	fit.note("islands", float64(run.Islands()))
-	fit.note("particles", float64(run.Particles()))
-	fit.note("steps", float64(run.Steps()))
-	fit.note("evaluations", float64(run.Evaluations()))
+	f.Note("islands", float64(run.Islands()))
+	f.Note("particles", float64(run.Particles()))
+	f.Note("steps", float64(run.Steps()))
+	f.Note("evaluations", float64(run.Evaluations()))
 	switch {
-	case s.forced:
-		fit.explain(run.reason)
-	case s.patient && !s.disagreed:
-		fit.explain("the posterior is far from normal, so " + run.reason)
-	case s.patient:
-		fit.explain("chains disagreed, so " + run.reason)
+	case s.Forced:
+		f.SetReason(run.reason)
+	case s.FullBudget && !s.disagreed:
+		f.SetReason("the posterior is far from normal, so " + run.reason)
+	case s.FullBudget:
+		f.SetReason("chains disagreed, so " + run.reason)
 	default:
-		fit.explain("there are several modes, so " + run.reason)
+		f.SetReason("there are several modes, so " + run.reason)
 	}
-	return s.settle(fit)
+	return s.acceptOrDecline(f)
 }
 
-// check asks that the islands agree on the evidence, which sets their weights. Where they disagree about an
+// warnings asks that the islands agree on the evidence, which sets their weights. Where they disagree about an
 // unknown, its effective sample size is low.
-func (r *smcRun) check() []result.Warning {
-	if worth := r.EffectiveIslands(); !(worth >= min(fewestIslands, float64(r.Islands())/3)) {
+func (r *smcRun) warnings() []result.Warning {
+	if worth := r.EffectiveIslands(); !(worth >= min(fit.FewestIslands, float64(r.Islands())/3)) {
 		return []result.Warning{{Code: result.NotConverged, Message: fmt.Sprintf(
 			"%d independent runs of particles disagree so much that they are worth only %.0f, and the errors may be too small; "+
 				"ask for more draws, or try another method", r.Islands(), worth)}}
@@ -211,36 +214,36 @@ func (r *smcRun) check() []result.Warning {
 	return nil
 }
 
-// smcEvidence is the log evidence by sequential Monte Carlo, with its standard error.
-func (s *search) smcEvidence() (logEvidence, se float64, warnings []result.Warning, err error) {
-	run, err := s.startSMC()
+// SMCEvidence is the log evidence by sequential Monte Carlo, with its standard error.
+func SMCEvidence(s *Search) (logEvidence, se float64, warnings []result.Warning, err error) {
+	run, err := startSMC(s)
 	if err != nil {
 		return 0, 0, nil, err
 	}
-	if err := run.Extend(max(s.draws(), wantedIslands)); err != nil {
+	if err := run.Extend(max(s.Draws(), wantedIslands)); err != nil {
 		return 0, 0, nil, err
 	}
 	logEvidence, se = run.LogEvidence()
-	return logEvidence, se, append(run.check(), s.checkModes(run)...), nil
+	return logEvidence, se, append(run.warnings(), missedModeWarnings(s, run)...), nil
 }
 
-// checkModes warns if particles that could not start from every mode have missed some. Islands all miss them alike,
+// missedModeWarnings warns if particles that could not start from every mode have missed some. Islands all miss them alike,
 // so the sign is an evidence well below the mass of the modes that are known.
-func (s *search) checkModes(run *smcRun) []result.Warning {
+func missedModeWarnings(s *Search, run *smcRun) []result.Warning {
 	const margin = 1 // for the error of Laplace's masses
-	if s.surface == nil || s.surface.rivals() < mostStartedFrom {
+	if s.Compiled == nil || s.Compiled.OtherModes() < mostStartedFrom {
 		return nil
 	}
 	var masses []float64
-	for _, mode := range s.surface.modes {
+	for _, mode := range s.Compiled.Modes {
 		if mode.Failure == "" {
 			masses = append(masses, mode.LogMass)
 		}
 	}
 	logEvidence, _ := run.LogEvidence()
-	if s.surface.countless && run.Modes() > 0 || masses != nil && stats.LogSumExp(masses) > logEvidence+margin {
+	if s.Compiled.TooManyModes && run.Modes() > 0 || masses != nil && stats.LogSumExp(masses) > logEvidence+margin {
 		return []result.Warning{{Code: result.Multimodal, Message: fmt.Sprintf(
-			"the posterior has at least %d modes, and the particles have missed some; constrain the model so that it has fewer", s.surface.rivals()+1)}}
+			"the posterior has at least %d modes, and the particles have missed some; constrain the model so that it has fewer", s.Compiled.OtherModes()+1)}}
 	}
 	return nil
 }

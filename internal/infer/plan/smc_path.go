@@ -8,6 +8,8 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
@@ -16,7 +18,7 @@ import (
 
 // temperFromPrior chooses the form of a hierarchy. Centred effects form a funnel with their scale where the data
 // say little, and non-centred ones where they say much. Particles can starve the neck of either.
-func (s *search) temperFromPrior(p *model.Posterior) (*smcRun, error) {
+func temperFromPrior(s *Search, p *model.Posterior) (*smcRun, error) {
 	changed, effects := hierarchy.NonCentre(p)
 	asWritten := (&model.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects
 	if asWritten {
@@ -24,14 +26,14 @@ func (s *search) temperFromPrior(p *model.Posterior) (*smcRun, error) {
 	} else {
 		changed.Notes = append(slices.Clip(p.Notes), model.Subject(effects)+" non-centred")
 	}
-	run, err := s.temperLikelihood(changed)
-	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && !s.forEvidence && s.centred() == s.forms {
+	run, err := temperLikelihood(s, changed)
+	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && !s.ForEvidence && s.Centred() == s.Forms {
 		return run, err
 	}
 	smooth := err == nil && !run.Diverged()
-	if informed := s.informedForm(changed); informed != nil && run.Modes() == 0 {
+	if informed := informedForm(s, changed); informed != nil && run.Modes() == 0 {
 		// Under a heavy-tailed likelihood the moves never diverge, and only a longer way shows the funnel.
-		if better, err := s.temperLikelihood(informed); err == nil && (!smooth || !better.Diverged() && better.Steps() < run.Steps()) {
+		if better, err := temperLikelihood(s, informed); err == nil && (!smooth || !better.Diverged() && better.Steps() < run.Steps()) {
 			return better, nil
 		}
 	}
@@ -39,35 +41,35 @@ func (s *search) temperFromPrior(p *model.Posterior) (*smcRun, error) {
 		return run, err
 	}
 	// A centred pilot also runs smoothly if it never finds the neck, but then it is the dearer.
-	if centred, failure := s.temperLikelihood(p); failure == nil && (err != nil || !centred.Diverged() && centred.Evaluations() < run.Evaluations()) {
+	if centred, failure := temperLikelihood(s, p); failure == nil && (err != nil || !centred.Diverged() && centred.Evaluations() < run.Evaluations()) {
 		return centred, nil
 	}
-	run.effects = centredEffects(p)
+	run.effects = posterior.CentredEffects(p)
 	return run, err
 }
 
 // informedForm standardises the effects by what the data say of them, which leaves neither funnel. It would hide
 // all modes but one, so it is nil if the non-centred form has several.
-func (s *search) informedForm(nonCentred *model.Posterior) *model.Posterior {
-	if s.smoothObstacle() != nil || nonCentred.Discrete() != nil || s.hasSeveralModes() {
+func informedForm(s *Search, nonCentred *model.Posterior) *model.Posterior {
+	if s.SmoothObstacle() != nil || nonCentred.Discrete() != nil || s.HasSeveralModes() {
 		return nil
 	}
-	informed, err := s.smooth()
-	if err != nil || informed.form.Effects == nil || informed.posterior.Undrawable() != nil || informed.target.Dim > mostLaplaceDim {
+	informed, err := s.Smooth()
+	if err != nil || informed.Form.Effects == nil || informed.Posterior.Undrawable() != nil || informed.Target.Dim > posterior.MostLaplaceDim {
 		return nil
 	}
-	plain, err := s.problem.unconstrained(s.env, nonCentred)
+	plain, err := posterior.Unconstrained(s.Problem, s.Env, nonCentred)
 	if err != nil {
 		return nil
 	}
-	if plain.mode(s.env); plain.rivals() > 0 {
+	if plain.Mode(s.Env); plain.OtherModes() > 0 {
 		return nil
 	}
-	return hierarchy.WithHeavyTails(informed.posterior, informed.form.Effects)
+	return hierarchy.WithHeavyTails(informed.Posterior, informed.Form.Effects)
 }
 
 // temperLikelihood raises its power from 0 to 1.
-func (s *search) temperLikelihood(p *model.Posterior) (*smcRun, error) {
+func temperLikelihood(s *Search, p *model.Posterior) (*smcRun, error) {
 	space, integers := model.UnconstrainContinuous(p.Unknowns)
 	priors := []*graph.Node{space.LogJacobian}
 	for _, site := range p.Unknowns {
@@ -87,25 +89,25 @@ func (s *search) temperLikelihood(p *model.Posterior) (*smcRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	path := samplers.Path{Dim: space.Point.Size, Integers: integers, Modes: s.knownModes(space),
+	path := samplers.Path{Dim: space.Point.Size, Integers: integers, Modes: s.KnownModes(space),
 		New: func() samplers.Tempered { return priorPath{draw.Machine(), density.Density().Machine} }}
-	return s.temper(path, p, space, density.Cost(), "the prior")
+	return temper(s, path, p, space, density.Cost(), "the prior")
 }
 
 // temperFromModes serves where the prior cannot be drawn from, or almost never meets the model's constraints.
-func (s *search) temperFromModes() (*smcRun, error) {
-	surface, err := s.smooth()
+func temperFromModes(s *Search) (*smcRun, error) {
+	surface, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
-	highest := surface.mode(s.env)
-	modes := slices.DeleteFunc(slices.Clone(surface.modes), func(m samplers.Mode) bool {
+	highest := surface.Mode(s.Env)
+	modes := slices.DeleteFunc(slices.Clone(surface.Modes), func(m samplers.Mode) bool {
 		// Under an improper prior, what looks like a rough peak may be a ridge without end.
-		return m.Failure != "" && (m.Covariance == nil || s.written.ImproperPrior() != nil)
+		return m.Failure != "" && (m.Covariance == nil || s.Written.ImproperPrior() != nil)
 	})
 	if len(modes) == 0 {
-		if site := s.written.ImproperPrior(); site != nil && !hasEvents(surface.posterior) {
-			return nil, decline("the prior of %s is improper and %s, so the particles have nowhere to start", site.Variable.Name, highest.Failure)
+		if site := s.Written.ImproperPrior(); site != nil && !problem.HasEvents(surface.Posterior) {
+			return nil, Decline("the prior of %s is improper and %s, so the particles have nowhere to start", site.Variable.Name, highest.Failure)
 		}
 		modes = []samplers.Mode{highest}
 	}
@@ -113,15 +115,15 @@ func (s *search) temperFromModes() (*smcRun, error) {
 	if len(modes) > 1 {
 		from = fmt.Sprintf("a broad distribution around the %d modes that were found", len(modes))
 	}
-	return s.temper(samplers.PathFromModes(surface.target, modes), surface.posterior, surface.space, surface.program.Cost(), from)
+	return temper(s, samplers.PathFromModes(surface.Target, modes), surface.Posterior, surface.Space, surface.Program.Cost(), from)
 }
 
 // temper runs only the pilot.
-func (s *search) temper(path samplers.Path, p *model.Posterior, space *model.Space, cost int, from string) (*smcRun, error) {
+func temper(s *Search, path samplers.Path, p *model.Posterior, space *model.Space, cost int, from string) (*smcRun, error) {
 	const overhead, eachCoordinate = 200, 20 // of a move, beside the density
 	cost += overhead + eachCoordinate*path.Dim
-	run := &smcRun{SMC: samplers.NewTempering(s.env.run("smc"), path, s.smcOptions(cost)), posterior: p, space: space, cost: cost,
-		effects: centredEffects(p)}
+	run := &smcRun{SMC: samplers.NewTempering(s.Env.Run("smc"), path, smcOptions(s, cost)), posterior: p, space: space, cost: cost,
+		effects: posterior.CentredEffects(p)}
 	err := run.Pilot()
 	if run.reason = "particles are tempered from " + from + " to the posterior"; run.Modes() == 1 {
 		run.reason += ", and then afresh from around a mode that they missed"
@@ -155,7 +157,7 @@ func (p priorPath) Gradient(x []float64, power float64, grad []float64) samplers
 }
 
 func (p priorPath) level(x []float64) samplers.Level {
-	if slices.ContainsFunc(x, notFinite) {
+	if slices.ContainsFunc(x, problem.NotFinite) {
 		return samplers.Level{Reference: math.Inf(-1), Ratio: math.Inf(-1)}
 	}
 	return samplers.Level{Reference: compile.Possible(p.density.Output(1)[0]), Ratio: compile.Possible(p.density.Output(2)[0])}

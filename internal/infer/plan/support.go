@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -13,14 +14,14 @@ import (
 
 // checkSupport looks for values that the target allows and the proposal never gives. No weight can show
 // them, so it probes the target's own support. A gap where the target is vanishingly thin does no harm.
-func (t *trialSource) checkSupport(env Env, pilot samplers.Sample) error {
+func (t *trialSource) checkSupport(env problem.Env, pilot samplers.Sample) error {
 	const mostProbes, fewestProbes, budget, mostGaps, vanishing = 1024, 64, 5e6, 64, 16
 	best := slices.Index(pilot.LogWeights, vec.Max(pilot.LogWeights))
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{t.space.Point}, Outputs: []*graph.Node{t.logTarget, t.logProposal}})
 	if err != nil {
 		return err
 	}
-	guesses, err := newGuesser(t.posterior, t.space.Inverse)
+	guesses, err := problem.NewGuesser(t.posterior, t.space.Inverse)
 	if err != nil {
 		return err
 	}
@@ -28,14 +29,14 @@ func (t *trialSource) checkSupport(env Env, pilot samplers.Sample) error {
 	p.elements, _ = elementsOf(t.posterior)
 	matters := p.typical(pilot) - vanishing
 	for i, gaps := 0, 0; i < min(mostProbes, max(fewestProbes, budget/(program.Cost()+1))) && gaps < mostGaps && env.Context.Err() == nil; i++ {
-		probe := guesses.guess(env.Key.Named("support"), i)
+		probe := guesses.Guess(env.Key.Named("support"), i)
 		if f, covered := p.at(probe); covered || math.IsInf(f, -1) || !p.isOpenGap(probe) {
 			continue
 		}
 		gaps++
 		if point, f := p.densestInGap(probe); f > matters {
-			at := p.culprit(point)
-			return refuse("the proposal does not cover the target: it never gives %s = %.4g, which the model allows", p.elements[at].name, point[at]).
+			at := p.uncoveredElement(point)
+			return problem.Refuse("the proposal does not cover the target: it never gives %s = %.4g, which the model allows", p.elements[at].name, point[at]).
 				Hintf("the support of a proposal must hold all of the target's, so use a wider one")
 		}
 	}
@@ -106,8 +107,8 @@ func (p *prober) densestInGap(point []float64) (densest []float64, logTarget flo
 	return densest, logTarget
 }
 
-// culprit is an element that takes the proposal's draw out of its support.
-func (p *prober) culprit(point []float64) int {
+// uncoveredElement is an element that takes the proposal's draw out of its support.
+func (p *prober) uncoveredElement(point []float64) int {
 	mixed := slices.Clone(p.inside)
 	for i, x := range point {
 		mixed[i] = x

@@ -5,6 +5,8 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -19,42 +21,42 @@ type trialSource struct {
 	origin    string // what a message calls the proposal
 	// logRatio is log f/g at the space's point. The two densities are nil if the proposal is the prior.
 	logRatio, logTarget, logProposal *graph.Node
-	// proposal has no New if the trials are the recycled draws of a fit. proposed is then a point in its terms.
-	proposal samplers.Proposal
+	// Proposal has no New if the trials are the recycled draws of a fit. proposed is then a point in its terms.
+	Proposal samplers.Proposal
 	proposed *graph.Node
-	cost     int // of one trial
+	Cost     int // of one trial
 	// pilot and logBound are filled in as they are needed.
 	pilot    *samplers.Importance
-	logBound float64
+	LogBound float64
 }
 
-func (s *search) newTrials() (*trialSource, error) {
-	p := s.simplified()
-	t := &trialSource{posterior: p, space: model.Flatten(p.Unknowns), origin: "the prior", logBound: math.NaN()}
-	if s.request.Proposal != nil {
-		return t, s.propose(t, s.request.Proposal)
+func newTrials(s *Search) (*trialSource, error) {
+	p := s.Simplified()
+	t := &trialSource{posterior: p, space: model.Flatten(p.Unknowns), origin: "the prior", LogBound: math.NaN()}
+	if s.Request.Proposal != nil {
+		return t, propose(s, t, s.Request.Proposal)
 	}
 	t.logRatio = t.space.At(p.LogLikelihood())[0]
-	return t, t.compile(s.env, model.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), t.space.Inverse}))
+	return t, t.compile(s.Env, model.Ancestral(p.Unknowns).Nodes([]*graph.Node{p.LogLikelihood(), t.space.Inverse}))
 }
 
 // compile takes a random log ratio, and the point that it belongs to.
-func (t *trialSource) compile(env Env, outputs []*graph.Node) error {
+func (t *trialSource) compile(env problem.Env, outputs []*graph.Node) error {
 	program, err := compile.New(compile.Spec{Outputs: outputs})
 	if err != nil {
 		return err
 	}
-	t.proposal, t.cost = proposalOf(program, t.space.Point.Size), program.Cost()
+	t.Proposal, t.Cost = ProposalOf(program, t.space.Point.Size), program.Cost()
 	const costlyTrial = 5000
-	pilot := t.proposal
-	pilot.Costly = t.cost > costlyTrial && !program.SuitsLanes()
-	t.pilot = samplers.NewImportance(env.run("pilot"), pilot)
+	pilot := t.Proposal
+	pilot.Costly = t.Cost > costlyTrial && !program.SuitsLanes()
+	t.pilot = samplers.NewImportance(env.Run("pilot"), pilot)
 	return nil
 }
 
 // propose sets up trials from the user's proposal. A model with data stands for its posterior.
-func (s *search) propose(t *trialSource, proposal *Proposal) error {
-	g, err := proposal.density(t.posterior)
+func propose(s *Search, t *trialSource, proposal *fit.Proposal) error {
+	g, err := density(proposal, t.posterior)
 	if err != nil {
 		return err
 	}
@@ -67,7 +69,7 @@ func (s *search) propose(t *trialSource, proposal *Proposal) error {
 	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(simplify.Likelihood(g)))
 	t.logRatio = graph.Sub(t.logTarget, t.logProposal)
 	// Rejection needs more draws than a fit has, so it takes fresh ones where that is as cheap.
-	if len(g.Terms) > 0 || g.Undrawable() != nil || proposal.Fit != nil && s.request.Method != "rejection" {
+	if len(g.Terms) > 0 || g.Undrawable() != nil || proposal.Fit != nil && s.Request.Method != "rejection" {
 		if proposal.Fit != nil {
 			t.origin = "the proposal's fit"
 		}
@@ -75,17 +77,17 @@ func (s *search) propose(t *trialSource, proposal *Proposal) error {
 	}
 	point := model.Ancestral(g.Unknowns).Node(t.proposed)
 	atDraw := graph.Substitute(map[*graph.Node]*graph.Node{t.space.Point: point})
-	if err := t.compile(s.env, atDraw.Nodes([]*graph.Node{t.logRatio, t.space.Point})); err != nil {
+	if err := t.compile(s.Env, atDraw.Nodes([]*graph.Node{t.logRatio, t.space.Point})); err != nil {
 		return err
 	}
 	if err := t.pilot.Extend(pilotTrials); err != nil {
 		return err
 	}
-	return t.checkSupport(s.env, t.pilot.Sample())
+	return t.checkSupport(s.Env, t.pilot.Sample())
 }
 
-// proposalOf makes trials from a program without inputs, whose outputs are a log ratio and a point.
-func proposalOf(program *compile.Program, dim int) samplers.Proposal {
+// ProposalOf makes trials from a program without inputs, whose outputs are a log ratio and a point.
+func ProposalOf(program *compile.Program, dim int) samplers.Proposal {
 	if program.SuitsLanes() {
 		return samplers.Proposal{Dim: dim, New: func() samplers.Proposer { return laneProposer{program.Lanes()} }}
 	}

@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -18,7 +20,7 @@ import (
 const measured, priorSD = 1.5, 50.0
 
 // normalTrials are those of y ~ normal(mu, 1); mu ~ normal(0, priorSD), on one thread.
-func normalTrials(t testing.TB, proposal *Proposal) (samplers.Run, samplers.Proposal) {
+func normalTrials(t testing.TB, proposal *fit.Proposal) (samplers.Run, samplers.Proposal) {
 	site := func(name string, mean *graph.Node, sd float64, data []float64) *model.Site {
 		leaf := graph.NewLeaf(1)
 		return &model.Site{Variable: &model.Quantity{Name: name, Shape: ops.Shape{}, Value: leaf}, Elements: []int32{0}, Leaf: leaf, Data: data,
@@ -26,19 +28,19 @@ func normalTrials(t testing.TB, proposal *Proposal) (samplers.Run, samplers.Prop
 	}
 	mu := site("mu", graph.Scalar(0), priorSD, nil)
 	y := site("y", mu.Leaf, 1, []float64{measured})
-	problem, err := Prepare(&model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
+	p, err := problem.Prepare(&model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := problem.newSearch(Env{Context: t.Context(), Threads: 1}, Request{Method: "rejection", Tuning: Tuning{Proposal: proposal}})
+	s, err := NewSearch(p, problem.Env{Context: t.Context(), Threads: 1}, fit.Request{Method: "rejection", Tuning: fit.Tuning{Proposal: proposal}})
 	if err != nil {
 		t.Fatal(err)
 	}
-	trials, err := s.trials()
+	trials, err := s.Trials()
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s.env.run("test"), trials.proposal
+	return s.Env.Run("test"), trials.Proposal
 }
 
 var logPeak = -math.Log(2*math.Pi) / 2
@@ -54,7 +56,7 @@ func reject(t testing.TB, run samplers.Run, p samplers.Proposal, logBound float6
 func BenchmarkTrial(b *testing.B) {
 	const trials = 1 << 16
 	run, prior := normalTrials(b, nil)
-	_, named := normalTrials(b, &Proposal{Dist: &model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(priorSD)}}})
+	_, named := normalTrials(b, &fit.Proposal{Dist: &model.Dist{Family: dist.Normal, Params: []*graph.Node{graph.Scalar(0), graph.Scalar(priorSD)}}})
 	r := rand.New(rand.NewPCG(1, 2))
 	weigh := func(p samplers.Proposal) {
 		if err := samplers.NewImportance(run, p).Extend(trials); err != nil {

@@ -1,0 +1,147 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/infer/fit"
+	"github.com/mcl-lang/mcl/internal/infer/posterior"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
+	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/runtime/samplers"
+)
+
+// runNUTS tries again with shorter steps if some diverge.
+func runNUTS(s *Search) (*fit.Fit, error) {
+	surface, err := s.Smooth()
+	if err != nil {
+		return nil, err
+	}
+	options := samplers.NUTSOptions{Chains: s.Chains()}
+	if surface.Target.Dim <= posterior.MostLaplaceDim {
+		if mode := surface.Mode(s.Env); mode.Covariance != nil && surface.OtherModes() == 0 {
+			options.Mode = &mode
+		}
+	}
+	if !s.Forced && !s.FullBudget {
+		return nutsFromEachMode(s, surface)
+	}
+	sampled, sampler := surface, samplers.NewNUTS(s.Env.Run("nuts"), surface.Target, options)
+	if better := restandardize(s, surface, sampler); better != nil {
+		options.Mode = nil
+		sampled, sampler = better, samplers.NewNUTS(s.Env.Run("nuts"), better.Target, options)
+	}
+	var f *fit.Fit
+	for attempt := range 2 {
+		if attempt > 0 {
+			options.TargetAccept = 0.95
+			sampler = samplers.NewNUTS(s.Env.Run("nuts"), sampled.Target, options)
+		}
+		f = s.NewFit("nuts", sampled.Posterior, sampled.Space)
+		doomed := func() bool {
+			return attempt == 0 && sampler.Divergences() > 0 || f.WorstRHat.Value > 1.1 && s.SwappedLabels() != nil
+		}
+		if err := s.sampleChains(f, chainRun{sampler, workOfNUTS(sampler, sampled), doomed}); err != nil {
+			return nil, err
+		}
+		f.Note("divergences", float64(sampler.Divergences()))
+		f.Note("evaluations", float64(sampler.Evaluations()))
+		if sampler.Divergences() == 0 {
+			break
+		}
+		f.Warn(result.Divergences, "%d of %d transitions diverged, so part of the posterior may have been missed; "+
+			"tighten the priors of scales, or try method = \"gibbs\"", sampler.Divergences(), f.Sample.Count)
+		// Shorter steps do not bring together chains that are far apart.
+		if f.Warns(result.Interrupted, result.Improper) || !s.Forced && f.WorstRHat.Value > fit.RHatHopeless && s.spent > chooserBudget/4 {
+			break
+		}
+	}
+	if surface.OtherModes() > 0 && f.CollapsedOnto() == "" {
+		f.Warnings = append(f.Warnings, surface.MultimodalWarning())
+	}
+	if f.SetReason("the density is smooth, so chains can follow its gradient"); !s.Forced {
+		f.SetReason("the density is smooth, but no method of independent draws passed its checks")
+	}
+	return s.acceptOrDecline(f)
+}
+
+// chainsMayJoinModes holds for a few modes in so many dimensions that smc is dear. There they are often only
+// bumps on one hill, as where a scale may be large or small.
+func chainsMayJoinModes(s *Search) bool {
+	const mostCheapDim = 8
+	return s.HasSeveralModes() && s.Compiled.Target.Dim > mostCheapDim && s.Compiled.OtherModes() < chainsForModes(s) && s.SwappedLabels() == nil
+}
+
+// chainsForModes doubles the default number of chains if that leaves a mode without one.
+func chainsForModes(s *Search) int {
+	if s.Request.Chains == 0 && s.Request.Draws == 0 && s.Compiled.OtherModes() >= fit.DefaultChains {
+		return 2 * fit.DefaultChains
+	}
+	return s.Chains()
+}
+
+// nutsFromEachMode starts a chain in every mode that holds mass. They agree only if they pass between the modes.
+func nutsFromEachMode(s *Search, surface *posterior.Density) (*fit.Fit, error) {
+	const apart = 1.05 // an R-hat
+	modes := slices.SortedStableFunc(slices.Values(surface.Modes), func(a, b samplers.Mode) int { return cmp.Compare(b.LogMass, a.LogMass) })
+	target, r := surface.Target, s.Env.Key.Named("each mode").Stream()
+	target.Starts = nil
+	for chain := range chainsForModes(s) {
+		mode := modes[chain%(surface.OtherModes()+1)]
+		start := slices.Clone(mode.Point)
+		for j := range start { // Warm-up takes its first scales from the gradient, which is 0 at the top.
+			start[j] += 0.1 * math.Sqrt(mode.Covariance[j*(target.Dim+1)]) * r.Normal()
+		}
+		target.Starts = append(target.Starts, start)
+	}
+	const acceptance = 0.9 // Modes differ in scale, and there is no second attempt.
+	sampler := samplers.NewNUTS(s.Env.Run("nuts"), target, samplers.NUTSOptions{Chains: len(target.Starts), TargetAccept: acceptance})
+	fit := s.NewFit("nuts", surface.Posterior, surface.Space)
+	doomed := func() bool { return sampler.Divergences() > 0 || fit.WorstRHat.Value > apart }
+	if err := s.sampleChains(fit, chainRun{sampler, workOfNUTS(sampler, surface), doomed}); err != nil {
+		return nil, err
+	}
+	fit.Note("divergences", float64(sampler.Divergences()))
+	fit.Note("evaluations", float64(sampler.Evaluations()))
+	fit.SetReason(fmt.Sprintf("the density has %d peaks, but chains that start on each of them mix", surface.OtherModes()+1))
+	if !fit.Warns(result.Interrupted) && (doomed() || fit.Warns(result.NotConverged, result.LowESS) && !s.onlyShort(fit)) {
+		return nil, Decline("chains that start in its %d modes do not mix", surface.OtherModes()+1)
+	}
+	return fit, nil
+}
+
+// workOfNUTS supposes that further draws cost what those so far did.
+func workOfNUTS(sampler *samplers.NUTS, surface *posterior.Density) func(draws int) float64 {
+	const warmupDraws, overhead, eachCoordinate = 600, 300, 10
+	step := float64(2*surface.Program.Cost() + overhead + eachCoordinate*surface.Target.Dim)
+	return func(draws int) float64 {
+		return step * float64(sampler.Evaluations()) * float64(warmupDraws+draws) / float64(warmupDraws+sampler.Sample().Count)
+	}
+}
+
+// restandardize takes the sampler's first draws. If they show that the group effects were standardised for the wrong
+// part of the space, it returns a better surface, and otherwise nil.
+func restandardize(s *Search, current *posterior.Density, sampler *samplers.NUTS) *posterior.Density {
+	const firstDraws = 100
+	if current.Form.Effects == nil || s.Draws() < firstDraws || sampler.Extend(firstDraws) != nil {
+		return nil
+	}
+	sample := sampler.Sample()
+	mean := make([]float64, sample.Dim)
+	for i := range sample.Count {
+		vec.Axpy(mean, 1/float64(sample.Count), sample.Points[i*sample.Dim:][:sample.Dim])
+	}
+	form, point, misled := current.Form.Revisit(current.Space, mean)
+	if !misled {
+		return nil
+	}
+	better, err := s.DensityOf(form)
+	if err != nil || problem.NotFinite(better.Target.New().LogDensity(point)) {
+		return nil
+	}
+	better.Target.Starts = append([][]float64{point}, better.Target.Starts...)
+	return better
+}

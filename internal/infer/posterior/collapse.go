@@ -1,0 +1,103 @@
+package posterior
+
+import (
+	"fmt"
+
+	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
+	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass/discrete"
+	"github.com/mcl-lang/mcl/internal/pass/gaussian"
+	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
+	"github.com/mcl-lang/mcl/internal/pass/simplify"
+)
+
+// summation is the attempt to sum out the discrete unknowns. Both fields are nil if there are none.
+type summation struct {
+	Sum      *discrete.Sum
+	Obstacle *discrete.Obstacle
+}
+
+func (s *Forms) sumOut() (attempt summation) {
+	if s.Written.Discrete() != nil {
+		attempt.Sum, attempt.Obstacle = discrete.SumOut(s.Written)
+	}
+	return attempt
+}
+
+// collapse removes every unknown that can be summed or integrated out exactly. The evidence is unchanged.
+func (s *Forms) collapse() *model.Posterior {
+	var p *model.Posterior
+	if sum := s.Summed().Sum; sum != nil {
+		p = simplify.Likelihood(sum.Posterior)
+	} else {
+		p = s.Simplified()
+	}
+	if p.Discrete() != nil {
+		return p
+	}
+	if integrated, ok := gaussian.Integrate(p); ok {
+		return integrated
+	}
+	return p
+}
+
+// SmoothForm is the collapsed posterior, unless that leaves a named method nothing to sample,
+// or the plain normal approximation to the whole posterior is wanted.
+func (s *Forms) SmoothForm() *model.Posterior {
+	if p := s.Collapsed(); !s.Forced || len(p.Unknowns) > 0 && !s.Plain {
+		return p
+	}
+	if sum := s.Summed().Sum; sum != nil && len(sum.Posterior.Unknowns) > 0 {
+		return simplify.Likelihood(sum.Posterior)
+	}
+	return s.Simplified()
+}
+
+// recentre gives the forms as they would be if the script had not written the effects that remain as mu + tau * z.
+func (s *Forms) recentre() *Forms {
+	centred := *s
+	if centred.Written = hierarchy.Recentre(s.Written, s.SmoothForm().Leaves()); centred.Written == nil {
+		return s
+	}
+	centred.derive()
+	return &centred
+}
+
+// newSmooth compiles the smooth form with its group effects standardised.
+func (s *Forms) newSmooth() (*Density, error) {
+	var err error
+	s.Compiled, err = s.DensityOf(hierarchy.Standardize(s.Env.Context, s.Centred().SmoothForm(), s.FirstStart))
+	return s.Compiled, err
+}
+
+func (s *Forms) DensityOf(form hierarchy.Form) (*Density, error) {
+	p := *form.Posterior
+	if form.Effects != nil {
+		p.Notes = append(p.Notes[:len(p.Notes):len(p.Notes)], fmt.Sprintf(
+			"%s reparameterised, between the centred and non-centred forms as the data warrant", model.Subject(form.Effects)))
+	}
+	surface, err := Unconstrained(s.Problem, s.Env, &p)
+	if err == nil {
+		surface.Form = form
+	}
+	return surface, err
+}
+
+func (s *Forms) SmoothObstacle() *diag.Error {
+	if obstacle := s.UnknownsObstacle(); obstacle != nil {
+		return obstacle
+	}
+	p := s.SmoothForm()
+	if site := p.Discrete(); site != nil {
+		reason := site.Variable.Name + " is discrete"
+		if obstacle := s.Summed().Obstacle; obstacle != nil {
+			reason += " and " + obstacle.Reason
+		}
+		return problem.Refuse("%s, so the density has no gradient", reason).Hintf("use method = \"gibbs\"")
+	}
+	if len(p.Unknowns) == 0 {
+		return problem.Refuse("every unknown can be summed or integrated out, so none is left to sample")
+	}
+	return nil
+}

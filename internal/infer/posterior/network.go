@@ -1,0 +1,78 @@
+package posterior
+
+import (
+	"math"
+
+	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/exec/compile"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
+	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass/discrete"
+)
+
+// networkForm applies where every unknown is discrete and finite, and the sum over them can be done.
+func (s *Forms) networkForm() *ClosedForm {
+	all := s.Problem.Posterior
+	finite := discrete.Finite(all.Unknowns)
+	if !allSites(s.Written.Unknowns, finite) {
+		return nil
+	}
+	// Unobserved leaves that are finite too stay in the sum, so that questions about them have exact answers.
+	network := all.DrawAfterwards(finite)
+	if len(network.Unknowns) == 0 {
+		return nil
+	}
+	sum, obstacle := discrete.SumOut(network)
+	if obstacle != nil || len(sum.Posterior.Unknowns) > 0 {
+		return nil
+	}
+	total, err := compile.Eval(sum.Posterior.LogLikelihood(), nil)
+	if err != nil || problem.NotFinite(total[0]) {
+		return nil // the data are impossible, which the search for a start explains
+	}
+	before := network.Recover()
+	return &ClosedForm{
+		Posterior:   sum.Posterior,
+		Reason:      "the unknowns take finitely many values, so their posterior is worked out exactly",
+		LogEvidence: total[0],
+		summaries: func(n *graph.Node, rows []result.Summary) (left []int32) {
+			for i, atoms := range sum.Distributions(before.Node(n)) {
+				if atoms == nil {
+					left = append(left, int32(i))
+				} else {
+					rows[i] = atomsSummary(atoms)
+				}
+			}
+			return left
+		},
+	}
+}
+
+func allSites(sites []*model.Site, test func(*model.Site) bool) bool {
+	for _, site := range sites {
+		if !test(site) {
+			return false
+		}
+	}
+	return true
+}
+
+func atomsSummary(atoms []discrete.Atom) result.Summary {
+	mean, variance := 0.0, 0.0
+	for _, atom := range atoms {
+		mean += atom.Probability * atom.Value
+	}
+	for _, atom := range atoms {
+		variance += atom.Probability * (atom.Value - mean) * (atom.Value - mean)
+	}
+	return exactSummary(mean, math.Sqrt(variance), func(p float64) float64 {
+		const rounding = 1e-12
+		for _, atom := range atoms {
+			if p -= atom.Probability; p <= rounding {
+				return atom.Value
+			}
+		}
+		return atoms[len(atoms)-1].Value
+	})
+}

@@ -57,7 +57,7 @@ func makeDistribution(c *invocation, entry *stdlib.Distribution) *distribution {
 	if at := slices.Index(params, nil); at >= 0 {
 		panic(c.callee.missingArgument(c.pos, entry.Name, entry.Params[at].Name))
 	}
-	if entry.Family == dist.MVNormal && len(params[0].shape) == 0 && len(params[1].shape) >= 2 {
+	if entry.Family.IsMVNormal() && len(params[0].shape) == 0 && len(params[1].shape) >= 2 {
 		size := params[1].shape[len(params[1].shape)-1]
 		params[0] = c.rearranged(c.pos, params[0], ops.Shape{size}, make([]int32, size))
 	}

@@ -18,7 +18,7 @@ func runOrdered(c *invocation) value {
 		panic(diag.Errorf(c.arg("d").pos, "ordered takes a continuous distribution of one number, but it is given %s", d.family.Name))
 	}
 	family, params := d.family, slices.Clone(d.params)
-	if family.Base == dist.Flat && d.spread(firstOver(params), d.batch.size()).Proper() {
+	if family.Base.IsFlat() && d.spread(firstOver(params), d.batch.size()).Proper() {
 		family = dist.Uniform
 	}
 	for i, param := range params {
@@ -56,7 +56,7 @@ func orderLogProbability(f frame, pos ast.Pos, base *dist.Family, params []*arra
 		shapes[i] = param.shape[max(len(param.shape)-1, 0):]
 		nodes[i] = param.items(over, shapes[i].Size(), batch.size())
 	}
-	if base == dist.Normal && k == 2 {
+	if base.IsNormal() && k == 2 {
 		column := func(i, j int) *graph.Node {
 			width := shapes[i].Size()
 			return graph.Gather(nodes[i], gridPositions(nodes[i].Size/width, 1, func(row, _ int) int { return row*width + j%width }))

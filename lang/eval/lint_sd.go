@@ -1,12 +1,15 @@
 package eval
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/lint"
 	"github.com/mcl-lang/mcl/lang/ast"
+	"github.com/mcl-lang/mcl/stdlib"
 )
 
 // The largest numbers that mark the vague priors of BUGS and JAGS: normal(0, 0.001) and gamma(0.1, 0.1).
@@ -40,29 +43,45 @@ func (n *namespace) doubtfulSDs() (lints []lint.Lint) {
 	return lints
 }
 
-func (s spread) lint(family string, sd ast.Expr) lint.Lint {
+func (s spread) lint(family *dist.Family, sd ast.Expr) lint.Lint {
 	text := sourceOf(sd)
 	mended := "sqrt(" + text + ")"
 	switch {
-	case family == "normal" && s.kind == "variance":
+	case family.IsNormal() && s.kind == "variance":
 		mended = "var = " + text
-	case family == "normal":
+	case family.IsNormal():
 		mended = "precision = " + text
 	case s.kind == "precision":
 		mended = "1 / " + mended
 	}
-	return lint.Lint{Code: lint.NotAnSD, Doubt: diag.Errorf(sd.Position(), "%s takes a standard deviation or scale, but %s looks like a %s: %s", family, text, s.kind, s.why).
+	return lint.Lint{Code: lint.NotAnSD, Doubt: diag.Errorf(sd.Position(), "%s takes a standard deviation or scale, but %s looks like a %s: %s", family.Name, text, s.kind, s.why).
 		Hintf("if it is a %s, write %s; if it is meant as it stands, pass it by name", s.kind, mended)}
 }
 
 // sdOf is the sd that a call of a normal-like distribution gives by position, or nil. One given by name is meant.
-func (n *namespace) sdOf(e ast.Expr) (family string, sd ast.Expr) {
-	family, args := calledName(e)
-	at, ok := map[string]int{"normal": 1, "lognormal": 1, "half_normal": 0, "student_t": 2, "cauchy": 1, "half_cauchy": 0}[family]
-	if !ok || n.function(family) != nil || at >= len(args) || slices.ContainsFunc(args[:at+1], func(a ast.Arg) bool { return a.Name != "" }) {
-		return "", nil
+func (n *namespace) sdOf(e ast.Expr) (family *dist.Family, sd ast.Expr) {
+	family, args := calledFamily(e)
+	if family == nil || n.function(family.Name) != nil {
+		return nil, nil
+	}
+	unlogged := cmp.Or(family.OfLog, family)
+	at := unlogged.Scale - 1
+	if unlogged.Gaussian != dist.SD && !unlogged.Student || at >= len(args) || slices.ContainsFunc(args[:at+1], func(a ast.Arg) bool { return a.Name != "" }) {
+		return nil, nil
 	}
 	return family, args[at].Value
+}
+
+// calledFamily is nil unless e calls a built-in distribution by its name.
+func calledFamily(e ast.Expr) (*dist.Family, []ast.Arg) {
+	if name, args := calledName(e); name != "" {
+		for _, entry := range stdlib.Distributions() {
+			if entry.Name == name {
+				return entry.Family, args
+			}
+		}
+	}
+	return nil, nil
 }
 
 func calledName(e ast.Expr) (string, []ast.Arg) {
@@ -154,8 +173,8 @@ func (n *namespace) spreadOfName(name string, followed []string) spread {
 	if !c.isRandom() {
 		return c.space.spreadOf(c.right, append(followed, name))
 	}
-	if family, args := calledName(c.right); len(args) == 2 && isAtMost(args[0].Value, vagueShape) && isAtMost(args[1].Value, vagueShape) {
-		kind := map[string]string{"gamma": "precision", "inv_gamma": "variance"}[family]
+	if family, args := calledFamily(c.right); len(args) == 2 && len(family.Params) == 2 && isAtMost(args[0].Value, vagueShape) && isAtMost(args[1].Value, vagueShape) {
+		kind := map[dist.Kernel]string{dist.GammaKernel: "precision", dist.InvGammaKernel: "variance"}[family.AsPrior.Kernel]
 		return spread{kind, "its prior is the usual vague one for a " + kind}
 	}
 	return spread{}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
@@ -133,7 +132,7 @@ func (l *Lanes) bind(n *graph.Node) (rows [][]float64) {
 		}
 	case n.Kind == graph.KindLinear:
 		l.bindLinear(n, rows)
-	case n.Kind == graph.KindTotal && n.Family == dist.Normal:
+	case n.Kind == graph.KindTotal && n.Family.IsNormal():
 		l.bindNormalTotal(n, rows[0])
 	case n.Kind == graph.KindTotal && (countOf(n) == 1 || n.Family.LogPDF.QuickForward != nil):
 		l.bindTotal(n, rows[0])
@@ -262,7 +261,7 @@ func (l *Lanes) bindDraws(n *graph.Node, rows [][]float64) {
 				changing = append(changing, j)
 			}
 		}
-		if n.Sampler.Family == dist.Normal && changing == nil && point[1] > 0 && point[1] < math.Inf(1) {
+		if n.Sampler.Family.IsNormal() && changing == nil && point[1] > 0 && point[1] < math.Inf(1) {
 			mean, sd := point[0], point[1]
 			l.steps = append(l.steps, func() {
 				for lane := range out {

@@ -79,7 +79,7 @@ func isFusedPredictor(n *graph.Node, users map[*graph.Node][]*graph.Node) bool {
 		return false
 	}
 	total := users[n][0]
-	return total != nil && total.Kind == graph.KindTotal && total.Family == dist.BernoulliLogit &&
+	return total != nil && total.Kind == graph.KindTotal && total.Family.Is(dist.Binary, dist.Logit) &&
 		total.Values == nil && total.Args[0].IsConst() &&
 		!slices.ContainsFunc(total.Args[0].Values, func(y float64) bool { return y != 0 && y != 1 }) &&
 		!slices.ContainsFunc(n.Linear.Terms, func(t graph.LinearTerm) bool { return len(t.Index) > 1 })

@@ -5,6 +5,7 @@
 package fused
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/dist"
@@ -44,32 +45,25 @@ func Total(f *dist.Family) ops.NewTotal {
 
 // formOf finds the function that prepares a family's form. That gives nil for a block that it cannot help.
 func formOf(f *dist.Family) func(*block) form {
-	switch f {
-	case dist.Normal:
-		return bell{location: 1, scale: 2}.form
-	case dist.HalfNormal:
-		return bell{scale: 1}.form
-	case dist.LogNormal:
-		return bell{location: 1, scale: 2, logged: true}.form
-	case dist.StudentT:
-		return bell{df: 1, location: 2, scale: 3, heavy: true}.form
-	case dist.Cauchy:
-		return bell{location: 1, scale: 2, heavy: true}.form
-	case dist.HalfCauchy:
-		return bell{scale: 1, heavy: true}.form
-	case dist.Exponential:
+	switch linked := f.Link != dist.Identity; f.Fused {
+	case dist.FusedLocationScale:
+		unlogged := cmp.Or(f.OfLog, f)
+		return locationScale{unlogged.DF, unlogged.Location, unlogged.Scale, unlogged.Student, f.OfLog != nil}.form
+	case dist.FusedExponential:
 		return exponential
-	case dist.Gamma:
+	case dist.FusedGamma:
 		return gamma
-	case dist.Bernoulli, dist.Binomial:
+	case dist.FusedTrials:
+		if linked {
+			return trialsByLogit
+		}
 		return trialsByProbability
-	case dist.BernoulliLogit, dist.BinomialLogit:
-		return trialsByLogit
-	case dist.Poisson:
+	case dist.FusedPoisson:
+		if linked {
+			return poissonByLog
+		}
 		return poissonByMean
-	case dist.PoissonLog:
-		return poissonByLog
-	case dist.NegBinomialLog:
+	case dist.FusedNegBinomial:
 		return negBinomialByLog
 	}
 	return nil

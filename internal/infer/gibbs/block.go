@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
@@ -67,7 +66,7 @@ func (p *planner) blockCandidates(terms []model.Term, forms []*normalForm) []*mo
 	for i, d := range forms {
 		if d == nil {
 			uses = append(uses, terms[i].Nodes()...)
-		} else if uses = append(uses, d.fixed...); d.normal.Dist.Family != dist.Flat {
+		} else if uses = append(uses, d.fixed...); !d.normal.Dist.Family.IsFlat() {
 			uses = append(uses, d.normal.Dist.Params[1])
 		}
 	}
@@ -83,7 +82,7 @@ func affineSubset(sites []*model.Site, forms []*normalForm) []*model.Site {
 	isAffine := func(sites []*model.Site) bool {
 		finder := analysis.AffineIn(leavesOf(sites)...)
 		return !slices.ContainsFunc(forms, func(d *normalForm) bool {
-			return d != nil && d.normal.Dist.Family != dist.Flat && (finder.Of(d.normal.Value) == nil || finder.Of(d.normal.Dist.Params[0]) == nil)
+			return d != nil && !d.normal.Dist.Family.IsFlat() && (finder.Of(d.normal.Value) == nil || finder.Of(d.normal.Dist.Params[0]) == nil)
 		})
 	}
 	if isAffine(sites) {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -74,7 +73,7 @@ func logPDF(d model.Dist, x *graph.Node) *graph.Node {
 		return d.LogPDF(x)
 	}
 	within := graph.Map(ops.Within, x, lower, upper)
-	if base.Family == dist.Flat {
+	if base.Family.IsFlat() {
 		return within
 	}
 	return graph.Add(graph.Sub(logPDF(base, x), graph.Map(d.Family.LogMass, d.Params...)), within)

@@ -37,10 +37,10 @@ func (p *planner) drawing(full conjugate.Full, positions []int32) *drawing {
 	const tiny, huge = 1e-300, 1e300
 	value := graph.Add(full.Shift, full.Dist.Draw("conditional", len(positions)))
 	u := &drawing{p.compile([]*graph.Node{value}), positions, math.Inf(-1), math.Inf(1)}
-	switch base, _, _ := full.Dist.Untruncated(); base.Family {
-	case dist.Gamma, dist.InvGamma:
+	switch base, _, _ := full.Dist.Untruncated(); base.Family.AsPrior.Kernel {
+	case dist.GammaKernel, dist.InvGammaKernel:
 		u.least, u.most = tiny, huge
-	case dist.Beta, dist.Dirichlet:
+	case dist.BetaKernel, dist.DirichletKernel:
 		u.least, u.most = tiny, math.Nextafter(1, 0)
 	}
 	return u

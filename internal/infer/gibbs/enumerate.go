@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
@@ -31,7 +30,7 @@ func enumerationOf(site *model.Site, c *conditional) *enumeration {
 		return nil
 	}
 	limit := maxCounts
-	if base, _, _ := site.Dist.Untruncated(); base.Family.Joint != nil || base.Family == dist.DiscreteUniform {
+	if base, _, _ := site.Dist.Untruncated(); base.Family.Joint != nil || base.Family.Constant {
 		limit = maxLabels
 	}
 	lowest := slices.Clone(lower.Values)

@@ -45,11 +45,11 @@ func normalFormOf(t model.Term) *normalForm {
 	switch family := t.Dist.Family; {
 	case family == nil:
 		return nil
-	case family == dist.Flat || gaussian.IsNormal(t.Dist):
+	case family.IsFlat() || gaussian.IsNormal(t.Dist):
 		return &normalForm{normal: t}
-	case family == dist.LogNormal:
+	case family.OfLog.IsNormal():
 		normal := t
-		normal.Value, normal.Dist.Family = graph.Map(ops.Log, t.Value), dist.Normal
+		normal.Value, normal.Dist.Family = graph.Map(ops.Log, t.Value), family.OfLog
 		return &normalForm{normal: normal, fixed: []*graph.Node{t.Value}}
 	}
 	return normalFormOfTrials(t)
@@ -68,15 +68,16 @@ func nameOf(t model.Term) string {
 
 // linkOf finds the linear predictor of a bernoulli or a binomial, and the kind of latent value that suits its link.
 func linkOf(d model.Dist) (predictor *graph.Node, kind string) {
-	switch last := len(d.Params) - 1; d.Family {
-	case dist.BernoulliLogit, dist.BinomialLogit:
-		return d.Params[last], polyaGammas
-	case dist.BernoulliProbit, dist.BinomialProbit:
-		return d.Params[last], truncatedNormals
-	case dist.Bernoulli, dist.Binomial:
-		if chance := d.Params[last]; chance.Op == ops.InvLogit {
-			return chance.Args[0], polyaGammas
-		}
+	if d.Family.Response != dist.Binary && d.Family.Response != dist.Trials {
+		return nil, ""
+	}
+	switch chance := d.Params[len(d.Params)-1]; {
+	case d.Family.Link == dist.Logit:
+		return chance, polyaGammas
+	case d.Family.Link == dist.Probit:
+		return chance, truncatedNormals
+	case chance.Op == ops.InvLogit:
+		return chance.Args[0], polyaGammas
 	}
 	return nil, ""
 }

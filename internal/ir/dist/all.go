@@ -11,14 +11,3 @@ func All() []*Family {
 		MVNormal, MVNormalChol, MVNormalPrecision, Dirichlet, LKJ, Wishart, InvWishart,
 	}
 }
-
-// LocationScale gives the positions of the parameters that shift and stretch the draw, if there are both.
-func (f *Family) LocationScale() (location, scale int, ok bool) {
-	switch f {
-	case Normal, Cauchy, Laplace, Logistic, Gumbel:
-		return 0, 1, true
-	case StudentT:
-		return 1, 2, true
-	}
-	return 0, 0, false
-}

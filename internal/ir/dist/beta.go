@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
@@ -51,7 +52,15 @@ var Beta = (&curve{
 		}
 		return min(max(x, leastDraw), 1-0x1p-53)
 	},
-}).family().vectorized(quick.Beta)
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		n := p[0] + p[1]
+		return p[0] / n, p[0] / n * (p[1] / n) / (n + 1)
+	},
+	SafeShapes: []float64{safeAtZero, safeAtOne},
+	AsPrior:    BetaKernel.of(argument(1), argument(2)),
+	Centre:     formula(ops.Div, argument(1), formula(ops.Add, argument(1), argument(2))),
+}).vectorized(quick.Beta)
 
 // betaLogKernel is the log density of the logit of a beta draw x, where rest is 1 - x.
 func betaLogKernel(x, rest, a, b float64) float64 {

@@ -38,10 +38,10 @@ var BetaBinomial = (&countLaw{
 			d[2] = countShapeSlope(b, func(b float64) float64 { return betaBinomialLogTail(k, n, a, b, upper) })
 		}
 	},
-	spread: func(params []float64) (mean, sd float64) {
-		n, a, b := params[0], params[1], params[2]
-		mean = n * (a / (a + b))
-		return mean, math.Sqrt(mean*(b/(a+b))) * math.Sqrt((a+b+n)/(a+b+1))
+	moments: func(params []float64) (mean, variance float64) {
+		n, weight := params[0], params[1]+params[2]
+		mean = n * (params[1] / weight)
+		return mean, mean * (params[2] / weight) * (weight + n) / (weight + 1)
 	},
 	draw: func(r *rng.Stream, params []float64) float64 {
 		n, a, b := params[0], params[1], params[2]
@@ -52,7 +52,7 @@ var BetaBinomial = (&countLaw{
 		p, q := countByLogit.split(logit)
 		return binomialDraw(r, n, p, q)
 	},
-}).family().vectorized(quick.BetaBinomial)
+}).family(Traits{}).vectorized(quick.BetaBinomial)
 
 // betaBinomialMaxSum is the number of terms beyond which an integral is faster than their sum.
 const betaBinomialMaxSum = 5000

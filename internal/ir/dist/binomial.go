@@ -11,12 +11,16 @@ import (
 
 // The binomial families, by the probability of success, its log odds, and its normal quantile.
 var (
-	Binomial       = binomialFamily(countByProbability)
-	BinomialLogit  = binomialFamily(countByLogit)
-	BinomialProbit = binomialFamily(countByProbit)
+	Binomial = binomialFamily(countByProbability, Traits{
+		Linked: BinomialLogit, Fused: FusedTrials,
+		AsLikelihood: BetaKernel.of(argument(0), formula(ops.Sub, argument(1), argument(0))),
+	})
+	BinomialLogit  = binomialFamily(countByLogit, Traits{Fused: FusedTrials})
+	BinomialProbit = binomialFamily(countByProbit, Traits{})
 )
 
-func binomialFamily(chance countChance) *Family {
+func binomialFamily(chance countChance, traits Traits) *Family {
+	traits.Response, traits.Link = Trials, Link(chance)
 	law := countLaw{
 		name:    "binomial",
 		params:  []Param{{Name: "n", Domain: Count}, chance.param()},
@@ -36,16 +40,13 @@ func binomialFamily(chance countChance) *Family {
 			n, x := params[0], params[1]
 			d[1] = n * countTailSlope(binomialLogPMF(chance, k, n-1, x)+chance.logRise(x), value, upper)
 		},
-		spread: func(params []float64) (mean, sd float64) {
-			p, q := chance.split(params[1])
-			return params[0] * p, math.Sqrt(params[0] * p * q)
-		},
+		moments: func(params []float64) (mean, variance float64) { return chance.moments(params[0], params[1]) },
 		draw: func(r *rng.Stream, params []float64) float64 {
 			p, q := chance.split(params[1])
 			return binomialDraw(r, params[0], p, q)
 		},
 	}
-	f := law.family()
+	f := law.family(traits)
 	f.LogPDF.QuickForward = binomialForward(chance, law.logPDF)
 	return f
 }

@@ -8,13 +8,14 @@ import (
 )
 
 // Categorical is one of 1 to K, with the K probabilities p.
-var Categorical = categoricalFamily(false)
+var Categorical = categoricalFamily(Traits{Response: Classes, AsLikelihood: DirichletKernel.of()})
 
 // CategoricalLogit is Categorical with the probabilities softmax(logit).
-var CategoricalLogit = categoricalFamily(true)
+var CategoricalLogit = categoricalFamily(Traits{Response: Classes, Link: Logit})
 
-func categoricalFamily(logit bool) *Family {
+func categoricalFamily(traits Traits) *Family {
 	const name = "categorical"
+	logit := traits.Link == Logit
 	param := jointWeightsParam(logit)
 	shape := func(params []ops.Shape, _ [][]float64) (ops.Shape, error) { //nolint:unparam // a draw is a scalar, whose shape is nil
 		return nil, jointNeeds(name, param.Name, 1, params[0])
@@ -28,7 +29,7 @@ func categoricalFamily(logit bool) *Family {
 		})
 	}
 	return &Family{
-		Name: name, Params: []Param{param}, Discrete: true,
+		Name: name, Params: []Param{param}, Discrete: true, Traits: traits,
 		Support: Support{Lower: []Bound{{Value: 1}}, Upper: []Bound{{From: ParamLength}}},
 		Joint: &Joint{
 			Shape:    shape,

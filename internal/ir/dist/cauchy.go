@@ -7,7 +7,7 @@ import (
 )
 
 // Cauchy is cauchy(location, scale).
-var Cauchy = unitCauchy.shifted("cauchy", "location", "scale")
+var Cauchy = unitCauchy.shifted("cauchy", "location", "scale", Traits{Student: true, InvitesModes: true, Fused: FusedLocationScale})
 
 var unitCauchy = symmetric{
 	logPDF: func(z float64) float64 { return -(2*halfLogTwoPi - math.Ln2) - logOnePlusSquare(z) },

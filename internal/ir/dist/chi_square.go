@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
@@ -23,4 +24,8 @@ var ChiSquare = (&curve{
 	invert:  func(logTail float64, p []float64, upper bool) float64 { return 2 * gammaInvert(logTail, p[0]/2, upper) },
 	shapes:  1,
 	draw:    func(r *rng.Stream, p []float64) float64 { return positiveDraw(2 * r.Gamma(p[0]/2)) },
-}).family()
+}).family(Traits{
+	moments:    func(p []float64) (mean, variance float64) { return p[0], 2 * p[0] },
+	SafeShapes: []float64{2 * safeAtZero},
+	AsPrior:    GammaKernel.of(formula(ops.Div, argument(1), number(2)), number(0.5)),
+})

@@ -24,15 +24,16 @@ type countLaw struct {
 	pmfPartials  func(k float64, params []float64, wanted uint64, d []float64)
 	tailPartials func(k float64, params []float64, upper bool, value float64, wanted uint64, d []float64)
 
-	// spread gives a rough mean and standard deviation, from which the search for a quantile starts.
-	spread func(params []float64) (mean, sd float64)
-	draw   func(r *rng.Stream, params []float64) float64
+	// moments also tells the search for a quantile where to start.
+	moments func(params []float64) (mean, variance float64)
+	draw    func(r *rng.Stream, params []float64) float64
 }
 
-func (c *countLaw) family() *Family {
+func (c *countLaw) family(traits Traits) *Family {
 	arity := 1 + len(c.params)
+	traits.moments = c.moments
 	return &Family{
-		Name: c.name, Params: c.params, Support: c.support, Discrete: true,
+		Name: c.name, Params: c.params, Support: c.support, Discrete: true, Traits: traits,
 		LogPDF:   &ops.Elementwise{Name: c.name + "_logpdf", Arity: arity, Value: c.logPDF, Partials: c.logPDFPartials},
 		LogCDF:   c.tailOp("_logcdf", false),
 		LogCCDF:  c.tailOp("_logccdf", true),
@@ -134,8 +135,8 @@ func (c *countLaw) quantile(x []float64) float64 {
 	case u == 1:
 		return greatest
 	}
-	mean, sd := c.spread(params)
-	start := math.Floor(mean + sd*special.NormalQuantile(u))
+	mean, variance := c.moments(params)
+	start := math.Floor(mean + math.Sqrt(min(variance, math.MaxFloat64))*special.NormalQuantile(u))
 	if !vec.Finite(start) {
 		start = least
 	}

@@ -11,12 +11,12 @@ import (
 const countUnderflow = 1e-290
 
 // countChance is a way to give the probability of success by one parameter. An infinite link takes its limit.
-type countChance uint8
+type countChance Link
 
 const (
-	countByProbability countChance = iota
-	countByLogit
-	countByProbit
+	countByProbability = countChance(Identity)
+	countByLogit       = countChance(Logit)
+	countByProbit      = countChance(Probit)
 )
 
 func (c countChance) param() Param {
@@ -52,6 +52,18 @@ func (c countChance) split(x float64) (p, q float64) {
 		return rare, 1 - rare
 	}
 	return 1 - rare, rare
+}
+
+// moments are those of the successes in n trials.
+func (c countChance) moments(n, x float64) (mean, variance float64) {
+	p, q := x, 1-x
+	switch c {
+	case countByLogit:
+		p, q = special.InvLogit(x), special.InvLogit(-x)
+	case countByProbit:
+		p, q = math.Erfc(-x/math.Sqrt2)/2, math.Erfc(x/math.Sqrt2)/2
+	}
+	return n * p, n * p * q
 }
 
 // logOf is the log probability of a success or of a failure.

@@ -42,7 +42,7 @@ type curve struct {
 
 func positiveLine() Support { return Support{Lower: []Bound{{}}} }
 
-func (c *curve) family() *Family {
+func (c *curve) family(traits Traits) *Family {
 	op := func(suffix string, value func([]float64) float64, partials func([]float64, float64, uint64, []float64)) *ops.Elementwise {
 		return &ops.Elementwise{Name: c.name + suffix, Arity: 1 + len(c.params), Value: value, Partials: partials}
 	}
@@ -54,7 +54,7 @@ func (c *curve) family() *Family {
 			})
 	}
 	return &Family{
-		Name: c.name, Params: c.params, Support: c.support, curve: c,
+		Name: c.name, Params: c.params, Support: c.support, Traits: traits, curve: c,
 		LogPDF:   op("_logpdf", c.densityValue, c.densityPartials),
 		LogCDF:   tail("_logcdf", false),
 		LogCCDF:  tail("_logccdf", true),

@@ -14,6 +14,7 @@ import (
 var Dirichlet = &Family{
 	Name: "dirichlet", Params: []Param{{Name: "alpha", Rank: 1, Domain: Positive}},
 	Support: Support{Kind: OnSimplex, Lower: []Bound{{}}, Upper: []Bound{{Value: 1}}},
+	Traits:  Traits{AsPrior: DirichletKernel.of(), SafeShapes: []float64{safeAtOne}},
 	Joint: &Joint{
 		Rank: 1, Shape: dirichletShape,
 		LogPDF:  jointArray("dirichlet", "logpdf", dirichletShape, dirichletLogPDF),

@@ -22,8 +22,9 @@ var DiscreteUniform = (&countLaw{
 		}
 		return -math.Log1p(outside / inside)
 	},
-	spread: func(params []float64) (mean, sd float64) {
-		return params[0]/2 + params[1]/2, discreteUniformSize(params) / math.Sqrt(12)
+	moments: func(params []float64) (mean, variance float64) {
+		width := params[1] - params[0]
+		return params[0]/2 + params[1]/2, width * (width + 2) / 12
 	},
 	draw: func(r *rng.Stream, params []float64) float64 {
 		size := discreteUniformSize(params)
@@ -32,6 +33,6 @@ var DiscreteUniform = (&countLaw{
 		}
 		return params[0] + float64(r.Uint64N(uint64(size)))
 	},
-}).family()
+}).family(Traits{Constant: true})
 
 func discreteUniformSize(params []float64) float64 { return params[1] - params[0] + 1 }

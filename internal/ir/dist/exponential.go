@@ -23,4 +23,8 @@ var Exponential = (&curve{
 	invert: func(logTail float64, p []float64, upper bool) float64 { return -tailOrRest(logTail, upper) / p[0] },
 	drift:  func(x float64, p []float64, _ int) float64 { return -x / p[0] },
 	draw:   func(r *rng.Stream, p []float64) float64 { return r.Exponential() / p[0] },
-}).family()
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) { return 1 / p[0], 1 / (p[0] * p[0]) },
+	AsPrior: GammaKernel.of(number(1), argument(1)), AsLikelihood: GammaKernel.of(number(1), argument(0)),
+	Fused: FusedExponential,
+})

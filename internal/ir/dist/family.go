@@ -21,6 +21,8 @@ type Family struct {
 	Discrete bool
 	Improper bool // flat, which has no cdf or draws unless both of its bounds are finite
 
+	Traits
+
 	// These are set if the draw and every parameter are scalars. Each takes x (or a probability) and then
 	// the parameters. LogCCDF is log P(X > x). All have Partials, but for the Quantile of a discrete family.
 	LogPDF, LogCDF, LogCCDF, Quantile *ops.Elementwise

@@ -16,7 +16,7 @@ var Flat = func() *Family {
 		logTail: func(float64, []float64, bool) float64 { return math.NaN() },
 		invert:  func(float64, []float64, bool) float64 { return math.NaN() },
 		draw:    func(*rng.Stream, []float64) float64 { return math.NaN() },
-	}).family()
+	}).family(Traits{Constant: true})
 	f.Improper = true
 	return f
 }()

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
@@ -26,7 +27,11 @@ var Gamma = (&curve{
 	shapes: 1,
 	drift:  func(x float64, p []float64, _ int) float64 { return -x / p[1] },
 	draw:   func(r *rng.Stream, p []float64) float64 { return positiveDraw(r.Gamma(p[0]) / p[1]) },
-}).family()
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) { return p[0] / p[1], p[0] / p[1] / p[1] },
+	AsPrior: GammaKernel.of(argument(1), argument(2)), AsLikelihood: GammaKernel.of(argument(1), argument(0)),
+	Centre: formula(ops.Div, argument(1), argument(2)), SafeShapes: []float64{2 * safeAtZero}, Fused: FusedGamma,
+})
 
 // gammaLargeShape is the shape above which the plain terms of the log density cancel too many digits.
 const gammaLargeShape = 1e4

@@ -34,11 +34,13 @@ var Geometric = (&countLaw{
 			d[0] = (k + 1) * math.Exp(special.XLog1pY(k, -params[0])-value)
 		}
 	},
-	spread: func(params []float64) (mean, sd float64) {
-		p := params[0]
-		return (1 - p) / p, math.Sqrt(1-p) / p
+	moments: func(params []float64) (mean, variance float64) {
+		if p := params[0]; p > 0 {
+			return (1 - p) / p, (1 - p) / (p * p)
+		}
+		return math.NaN(), math.NaN()
 	},
 	draw: func(r *rng.Stream, params []float64) float64 {
 		return math.Floor(r.Exponential() / math.Abs(math.Log1p(-params[0])))
 	},
-}).family()
+}).family(Traits{AsLikelihood: BetaKernel.of(number(1), argument(0))})

@@ -25,7 +25,13 @@ var Gumbel = (&curve{
 	},
 	drift: shiftedDrift,
 	draw:  func(r *rng.Stream, p []float64) float64 { return p[0] - p[1]*math.Log(r.Exponential()) },
-}).family().vectorized(quick.Gumbel)
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		const eulerGamma = 0.57721566490153286060651209008240
+		return p[0] + eulerGamma*p[1], p[1] * p[1] * math.Pi * math.Pi / 6
+	},
+	Location: 1, Scale: 2,
+}).vectorized(quick.Gumbel)
 
 // The functions below describe t, the log of a standard exponential.
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
 )
 
@@ -31,4 +32,12 @@ var InvGamma = (&curve{
 	shapes: 1,
 	drift:  func(x float64, p []float64, _ int) float64 { return x / p[1] },
 	draw:   func(r *rng.Stream, p []float64) float64 { return positiveDraw(p[1] / r.Gamma(p[0])) },
-}).family()
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		mean = ratioOrInf(p[1], p[0]-1)
+		return mean, ratioOrInf(mean*mean, p[0]-2)
+	},
+	AsPrior:      InvGammaKernel.of(argument(1), argument(2)),
+	AsLikelihood: GammaKernel.of(argument(1), formula(ops.Div, number(1), argument(0))),
+	Centre:       formula(ops.Div, argument(2), argument(1)), SafeShapes: []float64{2 * safeAtZero},
+})

@@ -8,7 +8,7 @@ import (
 )
 
 // InvWishart is a matrix whose inverse is Wishart, with the inverse of scale for its scale.
-var InvWishart = wishartFamily("inv_wishart",
+var InvWishart = wishartFamily("inv_wishart", InvWishartKernel,
 	func(w *wishartWorker) jointFunction { return w.inverseLogPDF },
 	func(w *wishartWorker) jointSampler { return w.inverseDraw })
 

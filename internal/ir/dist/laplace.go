@@ -20,4 +20,6 @@ var Laplace = symmetric{
 	invert: func(logCDF float64) float64 { return logCDF + math.Ln2 },
 	hazard: func(z, _ float64) float64 { return 1 / (2*math.Exp(max(z, 0)) - 1) },
 	draw:   func(r *rng.Stream) float64 { return r.Exponential() - r.Exponential() },
-}.shifted("laplace", "location", "scale").vectorized(quick.Laplace)
+}.shifted("laplace", "location", "scale", Traits{
+	moments: func(p []float64) (mean, variance float64) { return p[0], 2 * p[1] * p[1] },
+}).vectorized(quick.Laplace)

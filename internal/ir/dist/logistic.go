@@ -19,4 +19,6 @@ var Logistic = symmetric{
 		u := r.Uniform()
 		return math.Log(u / (1 - u))
 	},
-}.shifted("logistic", "location", "scale").vectorized(quick.Logistic)
+}.shifted("logistic", "location", "scale", Traits{
+	moments: func(p []float64) (mean, variance float64) { return p[0], p[1] * p[1] * math.Pi * math.Pi / 3 },
+}).vectorized(quick.Logistic)

@@ -34,7 +34,13 @@ var LogNormal = (&curve{
 		return x * shiftedDrift(math.Log(max(x, leastDraw)), p, i)
 	},
 	draw: func(r *rng.Stream, p []float64) float64 { return positiveDraw(math.Exp(p[0] + p[1]*r.Normal())) },
-}).family().vectorized(func(f quick.Functions) { quick.NormalTails(f, true) })
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		mean = math.Exp(p[0] + p[1]*p[1]/2)
+		return mean, mean * mean * math.Expm1(p[1]*p[1])
+	},
+	OfLog: Normal, Fused: FusedLocationScale,
+}).vectorized(func(f quick.Functions) { quick.NormalTails(f, true) })
 
 // positiveDraw keeps a draw that has underflowed or overflowed inside the positive numbers.
 func positiveDraw(x float64) float64 { return min(max(x, leastDraw), math.MaxFloat64) }

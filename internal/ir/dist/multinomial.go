@@ -11,19 +11,20 @@ import (
 )
 
 // Multinomial is the count in each category after n independent draws from Categorical.
-var Multinomial = multinomialFamily(false, "logpdf")
+var Multinomial = multinomialFamily("logpdf", Traits{Response: Classes, AsLikelihood: DirichletKernel.of()})
 
 // MultinomialLogit is Multinomial with the probabilities softmax(logit).
-var MultinomialLogit = multinomialFamily(true, "logit_logpdf")
+var MultinomialLogit = multinomialFamily("logit_logpdf", Traits{Response: Classes, Link: Logit})
 
-func multinomialFamily(logit bool, density string) *Family {
+func multinomialFamily(density string, traits Traits) *Family {
 	const name = "multinomial"
+	logit := traits.Link == Logit
 	param := jointWeightsParam(logit)
 	shape := func(params []ops.Shape, _ [][]float64) (ops.Shape, error) {
 		return params[1], cmp.Or(jointNeeds(name, "n", 0, params[0]), jointNeeds(name, param.Name, 1, params[1]))
 	}
 	return &Family{
-		Name: name, Params: []Param{{Name: "n", Domain: Count}, param}, Discrete: true,
+		Name: name, Params: []Param{{Name: "n", Domain: Count}, param}, Discrete: true, Traits: traits,
 		Support: Support{Kind: Compositions, Lower: []Bound{{}}, Upper: []Bound{{From: ParamValue}}},
 		Joint: &Joint{
 			Rank: 1, Shape: shape,

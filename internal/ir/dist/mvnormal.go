@@ -12,20 +12,12 @@ import (
 
 // The multivariate normal, given by its covariance, the lower Cholesky factor of that, or its inverse.
 var (
-	MVNormal          = mvnormalFamily(mvnormalCov, Param{Name: "cov", Rank: 2, Domain: PositiveDefinite})
-	MVNormalChol      = mvnormalFamily(mvnormalChol, Param{Name: "chol", Rank: 2, Domain: CholeskyFactor})
-	MVNormalPrecision = mvnormalFamily(mvnormalPrecision, Param{Name: "precision", Rank: 2, Domain: PositiveDefinite})
+	MVNormal          = mvnormalFamily(Covariance, InvWishartKernel, Param{Name: "cov", Rank: 2, Domain: PositiveDefinite})
+	MVNormalChol      = mvnormalFamily(Cholesky, 0, Param{Name: "chol", Rank: 2, Domain: CholeskyFactor})
+	MVNormalPrecision = mvnormalFamily(Precision, WishartKernel, Param{Name: "precision", Rank: 2, Domain: PositiveDefinite})
 )
 
-type mvnormalForm uint8
-
-const (
-	mvnormalCov mvnormalForm = iota
-	mvnormalChol
-	mvnormalPrecision
-)
-
-func mvnormalFamily(form mvnormalForm, matrix Param) *Family {
+func mvnormalFamily(form Spread, ofMatrix Kernel, matrix Param) *Family {
 	const name = "mvnormal"
 	shape := func(params []ops.Shape, _ [][]float64) (ops.Shape, error) {
 		err := cmp.Or(jointNeeds(name, "mean", 1, params[0]), jointNeeds(name, matrix.Name, 2, params[1]))
@@ -40,6 +32,7 @@ func mvnormalFamily(form mvnormalForm, matrix Param) *Family {
 	}
 	return &Family{
 		Name: name, Params: []Param{{Name: "mean", Rank: 1, Domain: Real}, matrix},
+		Traits: Traits{Gaussian: form, AsLikelihood: ofMatrix.of()},
 		Joint: &Joint{
 			Rank: 1, Shape: shape,
 			LogPDF:  jointArray(name, matrix.Name+"_logpdf", shape, func(params []ops.Shape) jointFunction { return prepare(params).logPDF }),
@@ -50,13 +43,13 @@ func mvnormalFamily(form mvnormalForm, matrix Param) *Family {
 
 type mvnormalWorker struct {
 	*jointFactor
-	form  mvnormalForm
+	form  Spread
 	white []float64 // x - mean, scaled to have the identity for its covariance
 	score []float64 // the gradient by the mean
 }
 
 func (w *mvnormalWorker) set(matrix []float64) bool {
-	if w.form == mvnormalChol {
+	if w.form == Cholesky {
 		return w.adopt(matrix)
 	}
 	return w.factor(matrix)
@@ -68,7 +61,7 @@ func (w *mvnormalWorker) logPDF(args, grads [][]float64, weight float64) float64
 		return math.NaN()
 	}
 	logScale := w.halfLogDet
-	if w.form == mvnormalPrecision {
+	if w.form == Precision {
 		logScale = -logScale
 		clear(w.white)
 		for i := range x {
@@ -96,7 +89,7 @@ func (w *mvnormalWorker) logPDF(args, grads [][]float64, weight float64) float64
 }
 
 func (w *mvnormalWorker) addGradient(grads [][]float64, weight float64, x, mean []float64) {
-	if w.form == mvnormalPrecision {
+	if w.form == Precision {
 		w.multiply(w.score, w.white)
 	} else {
 		copy(w.score, w.white)
@@ -109,15 +102,15 @@ func (w *mvnormalWorker) addGradient(grads [][]float64, weight float64, x, mean 
 		return
 	}
 	switch w.form {
-	case mvnormalCov:
+	case Covariance:
 		jointAddOuter(grad, weight/2, w.score)
 		jointAdd(grad, -weight/2, w.invert())
-	case mvnormalChol:
+	case Cholesky:
 		for i, score := range w.score {
 			jointAdd(grad[i*w.n:][:i+1], weight*score, w.white)
 			grad[i*w.n+i] -= weight * w.reciprocal[i]
 		}
-	case mvnormalPrecision:
+	case Precision:
 		residual := w.score
 		for i := range x {
 			residual[i] = x[i] - mean[i]
@@ -142,7 +135,7 @@ func (w *mvnormalWorker) draw(r *rng.Stream, out []float64, params [][]float64) 
 	for i := range w.white {
 		w.white[i] = r.Normal()
 	}
-	if w.form == mvnormalPrecision {
+	if w.form == Precision {
 		copy(out, w.white)
 		w.solveTransposed(out)
 	} else {

@@ -10,11 +10,11 @@ import (
 
 // The negative binomial families, by the mean or its log, and the dispersion.
 var (
-	NegBinomial    = negBinomialFamily(countMean{})
-	NegBinomialLog = negBinomialFamily(countMean{logged: true})
+	NegBinomial    = negBinomialFamily(countMean{}, Traits{Response: Events, Linked: NegBinomialLog})
+	NegBinomialLog = negBinomialFamily(countMean{logged: true}, Traits{Response: Events, Link: Log, Fused: FusedNegBinomial})
 )
 
-func negBinomialFamily(link countMean) *Family {
+func negBinomialFamily(link countMean, traits Traits) *Family {
 	at := func(params []float64) negBinomialTrials { return negBinomialAt(link, params[0], params[1]) }
 	law := countLaw{
 		name:    "neg_binomial",
@@ -43,15 +43,15 @@ func negBinomialFamily(link countMean) *Family {
 				})
 			}
 		},
-		spread: func(params []float64) (mean, sd float64) {
+		moments: func(params []float64) (mean, variance float64) {
 			mean = link.value(params[0])
-			return mean, math.Sqrt(mean + mean*mean/params[1])
+			return mean, mean * (1 + mean/params[1])
 		},
 		draw: func(r *rng.Stream, params []float64) float64 {
 			return poissonDraw(r, countTimes(r.Gamma(params[1])/params[1], link.value(params[0])))
 		},
 	}
-	return law.family().vectorized(func(f quick.Functions) { quick.NegBinomial(f, link.logged) })
+	return law.family(traits).vectorized(func(f quick.Functions) { quick.NegBinomial(f, link.logged) })
 }
 
 // negBinomialTrials is the distribution seen as the successes, each of probability p = 1 - q, before size failures.

@@ -9,7 +9,10 @@ import (
 )
 
 // Normal is normal(mean, sd).
-var Normal = unitNormal.shifted("normal", "mean", "sd").vectorized(quick.Normal)
+var Normal = unitNormal.shifted("normal", "mean", "sd", Traits{
+	moments:  func(p []float64) (mean, variance float64) { return p[0], p[1] * p[1] },
+	Gaussian: SD, Centre: argument(1), Fused: FusedLocationScale,
+}).vectorized(quick.Normal)
 
 var unitNormal = symmetric{
 	logPDF: func(z float64) float64 { return -z*z/2 - halfLogTwoPi },

@@ -104,7 +104,7 @@ func orderedDraw(base *Family) jointSampler {
 			slices.Sort(out)
 			return
 		}
-		if len(out) == 2 && base == Normal {
+		if len(out) == 2 && base.IsNormal() {
 			drawOrderedNormals(r, out, own)
 			return
 		}

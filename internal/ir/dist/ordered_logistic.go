@@ -12,7 +12,7 @@ import (
 
 // OrderedLogistic is one of 1 to K, and at most k with probability inv_logit(cutpoints[k] - eta).
 var OrderedLogistic = &Family{
-	Name: "ordered_logistic", Discrete: true,
+	Name: "ordered_logistic", Discrete: true, Traits: Traits{Response: Ordinal, Link: Logit},
 	Params:  []Param{{Name: "eta", Domain: Extended}, {Name: "cutpoints", Rank: 1, Domain: Increasing}},
 	Support: Support{Lower: []Bound{{Value: 1}}, Upper: []Bound{{Value: 1, From: ParamLength, Param: 1}}},
 	Joint: &Joint{

@@ -30,7 +30,12 @@ var Pareto = (&curve{
 		return -x * paretoLogRatio(x, p[0]) / p[1]
 	},
 	draw: func(r *rng.Stream, p []float64) float64 { return positiveDraw(p[0] * math.Exp(r.Exponential()/p[1])) },
-}).family()
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		mean = ratioOrInf(p[0]*p[1], p[1]-1)
+		return mean, ratioOrInf(mean*mean, p[1]*(p[1]-2))
+	},
+})
 
 // paretoLogRatio is log(x / minimum), with all its digits near the minimum and no overflow far from it.
 func paretoLogRatio(x, minimum float64) float64 {

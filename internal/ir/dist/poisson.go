@@ -5,14 +5,20 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist/quick"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/special"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // The Poisson families, by the mean and by its log.
 var (
-	Poisson    = poissonFamily(countMean{})
-	PoissonLog = poissonFamily(countMean{logged: true}).vectorized(func(f quick.Functions) {
+	Poisson = poissonFamily(countMean{}, Traits{
+		Linked: PoissonLog, Centre: number(0),
+		AsPrior: PoissonKernel.of(argument(1)), AsLikelihood: GammaKernel.of(argument(0), number(1)),
+	})
+	PoissonLog = poissonFamily(countMean{logged: true}, Traits{
+		Link: Log, AsPrior: PoissonKernel.of(formula(ops.Exp, argument(1))),
+	}).vectorized(func(f quick.Functions) {
 		quick.PoissonLog(f, func(k, logMean float64) float64 { return poissonLogPMF(countMean{logged: true}, k, logMean) })
 	})
 )
@@ -24,7 +30,8 @@ const (
 	countExactDraws = 0x1p53
 )
 
-func poissonFamily(link countMean) *Family {
+func poissonFamily(link countMean, traits Traits) *Family {
+	traits.Response, traits.Fused = Events, FusedPoisson
 	law := countLaw{
 		name:    "poisson",
 		params:  []Param{link.param()},
@@ -51,13 +58,10 @@ func poissonFamily(link countMean) *Family {
 		tailPartials: func(k float64, params []float64, upper bool, value float64, _ uint64, d []float64) {
 			d[0] = countTailSlope(poissonLogPMF(link, k, params[0])+link.logRise(params[0]), value, upper)
 		},
-		spread: func(params []float64) (mean, sd float64) {
-			mean = link.value(params[0])
-			return mean, math.Sqrt(mean)
-		},
-		draw: func(r *rng.Stream, params []float64) float64 { return poissonDraw(r, link.value(params[0])) },
+		moments: func(params []float64) (mean, variance float64) { return link.value(params[0]), link.value(params[0]) },
+		draw:    func(r *rng.Stream, params []float64) float64 { return poissonDraw(r, link.value(params[0])) },
 	}
-	return law.family()
+	return law.family(traits)
 }
 
 func poissonLogPMF(link countMean, k, x float64) float64 {

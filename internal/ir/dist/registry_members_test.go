@@ -10,9 +10,10 @@ import (
 )
 
 // memberParams holds the parameters at which each scalar family is tested: ordinary ones first, then awkward ones.
+// A family that is not listed is tested at values that suit the domains of its parameters.
 func memberParams() map[*Family][][]float64 {
 	shifted, scaled := [][]float64{{0.3, 1.7}, {-2e4, 0.01}, {1, 1e9}}, [][]float64{{1.7}, {1e-9}, {1e9}}
-	return map[*Family][][]float64{
+	params := map[*Family][][]float64{
 		Normal: shifted, Cauchy: shifted, Laplace: shifted, Logistic: shifted, Gumbel: shifted,
 		HalfNormal: scaled, HalfCauchy: scaled, Exponential: scaled,
 		Slash:     {{}},
@@ -40,6 +41,37 @@ func memberParams() map[*Family][][]float64 {
 		DiscreteUniform: {{-2, 7}, {3, 3}, {1, 1e12}},
 		BetaBinomial:    {{12, 2, 3.5}, {0, 1, 1}, {30, 1, 1}, {40, 0.01, 0.02}, {300, 1e9, 2e9}, {400, 0.5, 30}, {12000, 2, 0.7}, {1e9, 2, 3}},
 	}
+	for _, family := range All() {
+		if params[family] == nil && family.Joint == nil && !family.Improper {
+			params[family] = paramsByDomain(family)
+		}
+	}
+	return params
+}
+
+// paramsByDomain gives ordinary parameters, and then makes each in turn small and large.
+func paramsByDomain(family *Family) [][]float64 {
+	var values [][3]float64
+	var ordinary []float64
+	for i, param := range family.Params {
+		v := [3]float64{0.3, -20, 300}
+		switch param.Domain {
+		case Positive, NonNegative:
+			v = [3]float64{3.5 + float64(i), 0.2, 200}
+		case Probability:
+			v = [3]float64{0.3, 1e-6, 0.999}
+		case Integer, Count:
+			v = [3]float64{12, 1, 500}
+		}
+		values, ordinary = append(values, v), append(ordinary, v[0])
+	}
+	all := [][]float64{ordinary}
+	for i, v := range values {
+		for _, awkward := range v[1:] {
+			all = append(all, slices.Replace(slices.Clone(ordinary), i, i+1, awkward))
+		}
+	}
+	return all
 }
 
 // member is one distribution of a scalar family.
@@ -111,7 +143,7 @@ func TestEveryFamilyHasParametersToTestAt(t *testing.T) {
 	for _, family := range All() {
 		joint := slices.ContainsFunc(jointCases(), func(c jointCase) bool { return c.family == family })
 		if len(params[family]) == 0 && !joint && !family.Improper {
-			t.Errorf("add %s%v to memberParams or jointCases", family.Name, family.Params)
+			t.Errorf("add %s%v to jointCases", family.Name, family.Params)
 		}
 	}
 }

@@ -23,7 +23,7 @@ var Slash = (&curve{
 		return 0 + mirrored(solveSymmetric(logTail, slashLogPDF, slashLogCDF), upper) // the sum turns -0 into 0
 	},
 	draw: func(r *rng.Stream, _ []float64) float64 { return r.Normal() / r.Uniform() },
-}).family()
+}).family(Traits{})
 
 func slashLogPDF(z float64) float64 {
 	h := z * z / 2

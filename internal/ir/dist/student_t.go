@@ -34,7 +34,15 @@ var StudentT = (&curve{
 	draw: func(r *rng.Stream, p []float64) float64 {
 		return p[1] + p[2]*r.Normal()*math.Sqrt(p[0]/2/positiveDraw(r.Gamma(p[0]/2)))
 	},
-}).family()
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		if p[0] <= 1 {
+			return math.NaN(), math.NaN()
+		}
+		return p[1], p[2] * p[2] * ratioOrInf(p[0], p[0]-2)
+	},
+	DF: 1, Location: 2, Scale: 3, Student: true, InvitesModes: true, Fused: FusedLocationScale,
+})
 
 func studentLogPDF(z, df float64) float64 {
 	return special.LogGammaRatio(df/2, 0.5) - math.Log(df/2)/2 - halfLogTwoPi - (df+1)/2*logOnePlusSquare(z/math.Sqrt(df))

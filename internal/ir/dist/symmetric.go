@@ -26,7 +26,8 @@ func mirrored(z float64, flip bool) float64 {
 }
 
 // shifted is the family of location + scale*z.
-func (s symmetric) shifted(name, location, scale string) *Family {
+func (s symmetric) shifted(name, location, scale string, traits Traits) *Family {
+	traits.Location, traits.Scale = 1, 2
 	c := &curve{
 		name:   name,
 		params: []Param{{Name: location}, {Name: scale, Domain: Positive}},
@@ -50,7 +51,7 @@ func (s symmetric) shifted(name, location, scale string) *Family {
 			return s.hazard(mirrored((x-p[0])/p[1], upper), logTail) / p[1]
 		}
 	}
-	return c.family()
+	return c.family(traits)
 }
 
 // shiftedScore turns the score of a standard draw z into those of the draw, its location and its scale.
@@ -68,7 +69,8 @@ func shiftedDrift(x float64, p []float64, i int) float64 {
 
 // folded is the family of scale*|z|. within is the probability that |z| is below a point, and
 // invertWithin is its inverse: near zero they keep digits that the cdf has lost.
-func (s symmetric) folded(name, scale string, within, invertWithin func(float64) float64) *Family {
+func (s symmetric) folded(name, scale string, within, invertWithin func(float64) float64, traits Traits) *Family {
+	traits.Scale = 1
 	c := &curve{
 		name:    name,
 		params:  []Param{{Name: scale, Domain: Positive}},
@@ -100,7 +102,7 @@ func (s symmetric) folded(name, scale string, within, invertWithin func(float64)
 			return math.Exp(c.logPDF(x, p) - logTail)
 		}
 	}
-	return c.family()
+	return c.family(traits)
 }
 
 // tailOrRest is logTail if same, and otherwise the log of the remaining probability.

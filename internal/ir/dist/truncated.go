@@ -35,7 +35,7 @@ func (t truncation) family() *Family {
 		},
 		Draw: t.draw,
 	}
-	if base == Flat {
+	if base.IsFlat() {
 		boundFlat(f)
 		return f
 	}
@@ -214,7 +214,7 @@ func (t truncation) draw(r *rng.Stream, p []float64) float64 {
 	if !(lower < upper) && !t.base.Discrete {
 		return math.NaN()
 	}
-	if t.base == Normal {
+	if t.base.IsNormal() {
 		from, to := (lower-p[0])/p[1], (upper-p[0])/p[1]
 		if _, _, ok := Normal.curve.ends(p); !ok {
 			return math.NaN()

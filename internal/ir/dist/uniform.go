@@ -27,4 +27,9 @@ var Uniform = (&curve{
 	},
 	drift: func(x float64, p []float64, i int) float64 { return math.Abs(x-p[1-i]) / (p[1] - p[0]) },
 	draw:  func(r *rng.Stream, p []float64) float64 { return min(p[0]+r.Uniform()*(p[1]-p[0]), p[1]) },
-}).family()
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		return (p[0] + p[1]) / 2, (p[1] - p[0]) * (p[1] - p[0]) / 12
+	},
+	Constant: true,
+})

@@ -45,4 +45,11 @@ var Weibull = (&curve{
 	draw: func(r *rng.Stream, p []float64) float64 {
 		return positiveDraw(p[1] * math.Exp(math.Log(r.Exponential())/p[0]))
 	},
-}).family().vectorized(quick.Weibull)
+}).family(Traits{
+	moments: func(p []float64) (mean, variance float64) {
+		first := special.Lgamma(1 + 1/p[0])
+		mean = p[1] * math.Exp(first)
+		return mean, mean * mean * math.Expm1(special.Lgamma(1+2/p[0])-2*first)
+	},
+	SafeShapes: []float64{2 * safeAtZero},
+}).vectorized(quick.Weibull)

@@ -12,11 +12,11 @@ import (
 )
 
 // Wishart is a positive definite matrix with mean df * scale. Its density is that of the lower triangle.
-var Wishart = wishartFamily("wishart",
+var Wishart = wishartFamily("wishart", WishartKernel,
 	func(w *wishartWorker) jointFunction { return w.logPDF },
 	func(w *wishartWorker) jointSampler { return w.draw })
 
-func wishartFamily(name string, logPDF func(*wishartWorker) jointFunction, draw func(*wishartWorker) jointSampler) *Family {
+func wishartFamily(name string, kernel Kernel, logPDF func(*wishartWorker) jointFunction, draw func(*wishartWorker) jointSampler) *Family {
 	shape := func(params []ops.Shape, values [][]float64) (ops.Shape, error) {
 		if err := cmp.Or(jointNeeds(name, "df", 0, params[0]), jointNeeds(name, "scale", 2, params[1])); err != nil {
 			return nil, err
@@ -37,7 +37,7 @@ func wishartFamily(name string, logPDF func(*wishartWorker) jointFunction, draw 
 	}
 	return &Family{
 		Name: name, Params: []Param{{Name: "df", Domain: Positive}, {Name: "scale", Rank: 2, Domain: PositiveDefinite}},
-		Support: Support{Kind: Covariances},
+		Support: Support{Kind: Covariances}, Traits: Traits{AsPrior: kernel.of()},
 		Joint: &Joint{
 			Rank: 2, Shape: shape,
 			LogPDF:  jointArray(name, "logpdf", shape, func(params []ops.Shape) jointFunction { return logPDF(prepare(params)) }),

@@ -45,7 +45,7 @@ func (d Dist) LogPDF(x *graph.Node) *graph.Node {
 	}
 	args := append([]*graph.Node{x}, d.Params...)
 	if joint := d.Family.Joint; joint != nil {
-		if d.Family == dist.MVNormal && d.Count(x.Size) > 1 && d.Params[1].Size == d.Shapes[1].Size() {
+		if d.Family.Gaussian == dist.Covariance && d.Count(x.Size) > 1 && d.Params[1].Size == d.Shapes[1].Size() {
 			return d.Factored().LogPDF(x)
 		}
 		return graph.Apply(joint.LogPDF, append([]ops.Shape{d.Event}, d.Shapes...), d.Count(x.Size), args...)
@@ -72,19 +72,19 @@ func (d Dist) LogDensity(x *graph.Node, weights []float64) *graph.Node {
 // logDensityWithin is LogDensity for draws that are known to lie within any bounds of truncation.
 func (d Dist) logDensityWithin(x *graph.Node, weights []float64) *graph.Node {
 	count := d.Count(x.Size)
-	if d.Family == dist.OrderedLogistic {
+	if d.Family.Is(dist.Ordinal, dist.Logit) {
 		if sum := d.ordinalLogDensity(x, weights); sum != nil {
 			return sum
 		}
 	}
 	base, lower, _ := d.Untruncated()
 	switch {
-	case base.Family == dist.Flat || count == 0:
+	case base.Family.IsFlat() || count == 0:
 		return graph.Scalar(0)
 	case lower != nil:
 		mass := graph.WeightedSum(graph.Map(d.Family.LogMass, d.Params...), count, weights)
 		return graph.Sub(base.logDensityWithin(x, weights), mass)
-	case d.Family == dist.MVNormal && d.Params[1].IsConst():
+	case d.Family.Gaussian == dist.Covariance && d.Params[1].IsConst():
 		return d.Factored().logDensityWithin(x, weights)
 	case d.Family.Joint != nil || d.Family.IsMixture():
 		return graph.WeightedSum(d.LogPDF(x), count, weights)

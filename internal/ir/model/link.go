@@ -13,20 +13,16 @@ import (
 // OnLinkScale is a copy of d that takes a logit or a log where d has the inv_logit or the exp of one.
 func (d Dist) OnLinkScale() Dist {
 	d.Params = slices.Clone(d.Params)
-	relink := func(linked *dist.Family, slot int, inverse *ops.Elementwise) {
-		if predictor := unlink(d.Params[slot], inverse); predictor != nil {
-			d.Family, d.Params[slot] = linked, predictor
-		}
+	if d.Family == nil || d.Family.Linked == nil {
+		return d
 	}
-	switch d.Family {
-	case dist.Bernoulli:
-		relink(dist.BernoulliLogit, 0, ops.InvLogit)
-	case dist.Binomial:
-		relink(dist.BinomialLogit, 1, ops.InvLogit)
-	case dist.Poisson:
-		relink(dist.PoissonLog, 0, ops.Exp)
-	case dist.NegBinomial:
-		relink(dist.NegBinomialLog, 0, ops.Exp)
+	linked, inverse := d.Family.Linked, ops.InvLogit
+	if linked.Link == dist.Log {
+		inverse = ops.Exp
+	}
+	slot, _ := linked.Predictor()
+	if predictor := unlink(d.Params[slot], inverse); predictor != nil {
+		d.Family, d.Params[slot] = linked, predictor
 	}
 	return d
 }
@@ -72,15 +68,16 @@ func logitOfRatio(above, below *graph.Node) *graph.Node {
 // WithoutCertainRows drops the rows whose outcome an infinite offset makes certain, such as a count of zero from
 // no exposure. They say nothing, and without them the predictor is an ordinary linear one.
 func (t Term) WithoutCertainRows() Term {
-	slot, most := 0, graph.Scalar(math.NaN())
-	switch t.Dist.Family {
-	case dist.PoissonLog, dist.NegBinomialLog:
-	case dist.BernoulliLogit, dist.BernoulliProbit:
-		most = graph.Scalar(1)
-	case dist.BinomialLogit, dist.BinomialProbit:
-		slot, most = 1, t.Dist.Params[0]
-	default:
+	slot, ok := t.Dist.Family.Predictor()
+	if !ok {
 		return t
+	}
+	most := graph.Scalar(math.NaN())
+	switch t.Dist.Family.Response {
+	case dist.Binary:
+		most = graph.Scalar(1)
+	case dist.Trials:
+		most = t.Dist.Params[0]
 	}
 	link := t.Dist.Params[slot]
 	if !t.Value.IsConst() || !most.IsConst() || !analysis.MayBeInfinite(link) {

@@ -27,7 +27,7 @@ func (d Dist) unordered(count int) Dist {
 
 // seldomInOrder reports whether d is ordered, and rejection would take too long to draw from it.
 func (d Dist) seldomInOrder() bool {
-	if d.Family.Support.Kind != dist.Ascending || d.Family.Parts[0] == dist.Normal && d.Event.Size() == 2 {
+	if d.Family.Support.Kind != dist.Ascending || d.Family.Parts[0].IsNormal() && d.Event.Size() == 2 {
 		return false
 	}
 	unlike := slices.ContainsFunc(d.Shapes[dist.OrderedExtras:], func(s ops.Shape) bool { return s.Size() > 1 })

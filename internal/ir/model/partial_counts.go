@@ -12,7 +12,7 @@ import (
 )
 
 func (s *Site) isMultinomial() bool {
-	return s.Dist.Family == dist.Multinomial || s.Dist.Family == dist.MultinomialLogit
+	return s.Dist.Family.Response == dist.Classes && s.Dist.Family.Joint.Rank == 1
 }
 
 // checkPartialCounts refuses counts that leave less than nothing for the missing ones.
@@ -38,7 +38,7 @@ func (s *Site) checkPartialCounts() error {
 func (s *Site) splitCounts(draws []int32, add func(unknown *Site, elements []int32)) Term {
 	width, term := s.Dist.Event.Size(), s.Select(draws).Term()
 	chances, trials := term.Dist.Params[1], graph.Broadcast(term.Dist.Params[0], len(draws))
-	if term.Dist.Family == dist.MultinomialLogit {
+	if term.Dist.Family.Link == dist.Logit {
 		chances = graph.Apply(ops.Softmax, term.Dist.Shapes[1:], chances.Size/width, chances)
 	}
 	chances = graph.Tile(chances, len(draws)*width/chances.Size)

@@ -154,7 +154,7 @@ func (e expectation) of(h *graph.Node) *graph.Node {
 			}
 		}
 		return graph.Map(op, means...)
-	case op == ops.Square, op == ops.Exp && e.Dist.Family == dist.Normal:
+	case op == ops.Square, op == ops.Exp && e.Dist.Family.IsNormal():
 		return e.ofCurve(op, a)
 	case op == ops.Less, op == ops.LessEqual, op == ops.Equal:
 		return e.chance(op, graph.Sub(a, b))

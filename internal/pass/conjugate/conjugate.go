@@ -80,7 +80,28 @@ func oneMinus(n *graph.Node) *graph.Node { return graph.Sub(graph.Scalar(1), n) 
 func reciprocal(n *graph.Node) *graph.Node { return graph.Div(graph.Scalar(1), n) }
 
 func (a *matcher) isFlat() bool {
-	return a.prior.Family == dist.Flat || a.prior.Family == dist.Uniform
+	return a.prior.Family.Constant && !a.prior.Family.Discrete
+}
+
+// build makes the graphs of a family's formulas, given a draw and the parameters.
+func build(args []*graph.Node, formulas ...*dist.Formula) []*graph.Node {
+	nodes := make([]*graph.Node, len(formulas))
+	for i, f := range formulas {
+		switch {
+		case f.Op != nil:
+			nodes[i] = graph.Map(f.Op, build(args, f.Args...)...)
+		case f.Place < 0:
+			nodes[i] = graph.Scalar(f.Value)
+		default:
+			nodes[i] = args[f.Place]
+		}
+	}
+	return nodes
+}
+
+// priorParams are the parameters of d's kernel as a prior.
+func priorParams(d model.Dist) []*graph.Node {
+	return build(model.Term{Dist: d}.Nodes(), d.Family.AsPrior.Params...)
 }
 
 // freeExcept returns a child's value and parameters, if all but the one at that place are free of the site.

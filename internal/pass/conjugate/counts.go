@@ -13,8 +13,9 @@ import (
 // beta is the rule for a site that is a probability.
 func (a *matcher) beta() (model.Dist, bool) {
 	t := tally{a, graph.Scalar(1), graph.Scalar(1)}
-	if a.prior.Family == dist.Beta {
-		t.powers, t.complements = a.prior.Params[0], a.prior.Params[1]
+	if a.prior.Family.AsPrior.Kernel == dist.BetaKernel {
+		params := priorParams(a.prior)
+		t.powers, t.complements = params[0], params[1]
 	} else if !a.isFlat() || !a.within(0, 1) {
 		return model.Dist{}, false
 	}
@@ -27,7 +28,7 @@ func (a *matcher) beta() (model.Dist, bool) {
 // dirichlet is the rule for a site whose draws are vectors of probabilities.
 func (a *matcher) dirichlet() (model.Dist, bool) {
 	d := a.prior
-	if d.Family != dist.Dirichlet {
+	if d.Family.AsPrior.Kernel != dist.DirichletKernel {
 		return model.Dist{}, false
 	}
 	t := tally{a, graph.Tile(d.Params[0], a.leaf.Size/d.Params[0].Size), graph.Scalar(0)}
@@ -55,18 +56,12 @@ func (t *tally) addChild(child model.Term) bool {
 		return false
 	}
 	y, p := nodes[0], nodes[last]
-	trials := func(successes, failures *graph.Node) bool {
-		return t.add(t.over(child, nil), positivePower(t.power, p), successes) &&
-			t.add(t.over(child, nil), positivePower(t.complement, p), failures)
-	}
-	switch child.Dist.Family {
-	case dist.Bernoulli:
-		return trials(y, oneMinus(y))
-	case dist.Binomial:
-		return trials(y, graph.Sub(nodes[1], y))
-	case dist.Geometric:
-		return trials(graph.Scalar(1), y)
-	case dist.Categorical, dist.Multinomial:
+	switch likelihood := child.Dist.Family.AsLikelihood; likelihood.Kernel {
+	case dist.BetaKernel:
+		outcomes := build(nodes, likelihood.Params...) // successes, then failures
+		return t.add(t.over(child, nil), positivePower(t.power, p), outcomes[0]) &&
+			t.add(t.over(child, nil), positivePower(t.complement, p), outcomes[1])
+	case dist.DirichletKernel:
 		classes := child.Dist.Shapes[last-1].Size()
 		return t.isSimplex(p, classes) && t.addClasses(child, y, p, classes)
 	}
@@ -75,7 +70,7 @@ func (t *tally) addChild(child model.Term) bool {
 
 func (t *tally) addClasses(child model.Term, y, p *graph.Node, classes int) bool {
 	sum := t.over(child, nil)
-	if child.Dist.Family == dist.Categorical {
+	if child.Dist.Family.Joint.Rank == 0 {
 		starts := make([]int32, sum.rows)
 		for row := range starts {
 			starts[row] = int32(row * classes % p.Size)
@@ -115,7 +110,7 @@ func (t *tally) isSimplex(p *graph.Node, classes int) bool {
 		point[i] = 1 / math.Sqrt(float64(i)+math.E)
 	}
 	value := graph.Const(point)
-	if t.prior.Family == dist.Dirichlet {
+	if t.prior.Family.AsPrior.Kernel == dist.DirichletKernel {
 		value = normalized(value, t.prior.Event.Size())
 	}
 	sums, err := compile.Eval(graph.SumRows(p, p.Size/classes), map[*graph.Node][]float64{t.leaf: value.Values})

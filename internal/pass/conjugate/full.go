@@ -1,7 +1,6 @@
 package conjugate
 
 import (
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
@@ -27,20 +26,8 @@ func (f Full) Nodes() []*graph.Node { return append([]*graph.Node{f.Shift}, f.Di
 
 // Centre is a draw from Dist whose log density is sure to be finite and loses few digits, or nil if none is known.
 func (f Full) Centre() *graph.Node {
-	var centre *graph.Node
-	switch params := f.Dist.Params; f.Dist.Family {
-	case dist.Normal:
-		centre = params[0]
-	case dist.Gamma:
-		centre = graph.Div(params[0], params[1])
-	case dist.InvGamma:
-		centre = graph.Div(params[1], params[0])
-	case dist.Beta:
-		centre = graph.Div(params[0], graph.Add(params[0], params[1]))
-	case dist.Poisson:
-		centre = graph.Scalar(0)
-	default:
+	if f.Dist.Family.Centre == nil {
 		return nil
 	}
-	return graph.Broadcast(centre, f.Site.Leaf.Size)
+	return graph.Broadcast(build(f.Nodes(), f.Dist.Family.Centre)[0], f.Site.Leaf.Size)
 }

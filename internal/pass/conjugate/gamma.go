@@ -11,13 +11,10 @@ import (
 
 // gamma is the rule for a site that is a rate or a precision.
 func (a *matcher) gamma() (model.Dist, bool) {
-	switch params := a.prior.Params; {
-	case a.prior.Family == dist.Gamma:
+	switch {
+	case a.prior.Family.AsPrior.Kernel == dist.GammaKernel:
+		params := priorParams(a.prior)
 		return a.updateGamma(dist.Gamma, 1, params[0], params[1])
-	case a.prior.Family == dist.Exponential:
-		return a.updateGamma(dist.Gamma, 1, graph.Scalar(1), params[0])
-	case a.prior.Family == dist.ChiSquare:
-		return a.updateGamma(dist.Gamma, 1, graph.Div(params[0], graph.Scalar(2)), graph.Scalar(0.5))
 	case a.isFlat() && a.within(0, math.Inf(1)):
 		return a.updateGamma(dist.Gamma, 1, graph.Scalar(1), graph.Scalar(0))
 	}
@@ -27,8 +24,9 @@ func (a *matcher) gamma() (model.Dist, bool) {
 // inverseGamma is the rule for a site that is the reciprocal of a rate or a precision.
 func (a *matcher) inverseGamma() (model.Dist, bool) {
 	switch {
-	case a.prior.Family == dist.InvGamma:
-		return a.updateGamma(dist.InvGamma, -1, a.prior.Params[0], a.prior.Params[1])
+	case a.prior.Family.AsPrior.Kernel == dist.InvGammaKernel:
+		params := priorParams(a.prior)
+		return a.updateGamma(dist.InvGamma, -1, params[0], params[1])
 	case a.isFlat() && a.within(0, math.Inf(1)):
 		return a.updateGamma(dist.InvGamma, -1, graph.Scalar(-1), graph.Scalar(0))
 	}
@@ -62,31 +60,26 @@ func (a *matcher) gammaKernel(child model.Term, sign float64) (k gammaKernel, ok
 	if nodes == nil || last == 0 {
 		return k, false
 	}
+	family := child.Dist.Family
+	if family.AsLikelihood.Kernel == dist.GammaKernel {
+		statistics := build(nodes, family.AsLikelihood.Params...)
+		k.count, k.exposure = statistics[0], statistics[1]
+		k.index, k.factor = a.monomial(nodes[last], sign)
+		return k, k.index != nil
+	}
 	y, half := nodes[0], graph.Scalar(0.5)
-	switch child.Dist.Family {
-	case dist.Poisson:
-		k.count, k.exposure = y, graph.Scalar(1)
-	case dist.Exponential:
-		k.count, k.exposure = graph.Scalar(1), y
-	case dist.Gamma:
-		k.count, k.exposure = nodes[1], y
-	case dist.InvGamma:
-		k.count, k.exposure = nodes[1], reciprocal(y)
-	case dist.Normal, dist.LogNormal, dist.HalfNormal:
-		if child.Dist.Family == dist.LogNormal {
-			y = graph.Map(ops.Log, y)
-		}
-		if child.Dist.Family != dist.HalfNormal {
-			y = graph.Sub(y, nodes[1])
-		}
-		index, c := a.monomial(nodes[last], -sign/2)
-		if index == nil {
-			return k, false
-		}
-		return gammaKernel{index, half, graph.Mul(half, precisionOf(c)), graph.Map(ops.Square, y)}, true
-	default:
+	if family.OfLog != nil {
+		y, family = graph.Map(ops.Log, y), family.OfLog
+	}
+	if family.Gaussian != dist.SD {
 		return k, false
 	}
-	k.index, k.factor = a.monomial(nodes[last], sign)
-	return k, k.index != nil
+	if family.Location != 0 {
+		y = graph.Sub(y, nodes[family.Location])
+	}
+	index, c := a.monomial(nodes[last], -sign/2)
+	if index == nil {
+		return k, false
+	}
+	return gammaKernel{index, half, graph.Mul(half, precisionOf(c)), graph.Map(ops.Square, y)}, true
 }

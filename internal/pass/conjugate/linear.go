@@ -52,7 +52,7 @@ func FindLinear(p *model.Posterior) *Linear {
 	for _, site := range p.Unknowns {
 		terms = append(terms, site.Term())
 	}
-	terms = slices.DeleteFunc(terms, func(t model.Term) bool { return t.Dist.Family == dist.Flat || !dependence.Has(t.Nodes()...) })
+	terms = slices.DeleteFunc(terms, func(t model.Term) bool { return t.Dist.Family.IsFlat() || !dependence.Has(t.Nodes()...) })
 	curved := func(t model.Term) bool {
 		return !isGaussian(t.Dist) || dependence.Has(t.Dist.Params[1]) || l.sums.Of(t.Value) == nil || l.sums.Of(t.Dist.Params[0]) == nil
 	}
@@ -83,19 +83,19 @@ func (l *Linear) weigh(p *model.Posterior) (ok bool) {
 }
 
 func isGaussian(d model.Dist) bool {
-	return d.Family == dist.Normal || d.Family == dist.Flat || isMVNormal(d.Family)
+	return d.Family.IsNormal() || d.Family.IsFlat() || d.Family.IsMVNormal()
 }
 
 // findScale sets marginal to the scale's conditional, and reports whether it multiplies every variance.
 func (l *Linear) findScale(p *model.Posterior, terms []model.Term) bool {
 	d, ok := unshifted(p, l.scale)
-	if !ok || d.Family != dist.Gamma && d.Family != dist.InvGamma {
+	if !ok || d.Family.AsPrior.Kernel != dist.GammaKernel && d.Family.AsPrior.Kernel != dist.InvGammaKernel {
 		return false
 	}
 	l.marginal = d
 	a := analyse(p, l.scale)
 	return !slices.ContainsFunc(terms, func(t model.Term) bool {
-		if t.Dist.Family != dist.Normal || a.freeExcept(t, 2) == nil {
+		if !t.Dist.Family.IsNormal() || a.freeExcept(t, 2) == nil {
 			return true
 		}
 		index, _ := a.monomial(t.Dist.Params[1], l.sdPower())
@@ -105,7 +105,7 @@ func (l *Linear) findScale(p *model.Posterior, terms []model.Term) bool {
 
 // sdPower is the power of the scale to which every sd is proportional.
 func (l *Linear) sdPower() float64 {
-	if l.marginal.Family == dist.Gamma {
+	if l.marginal.Family.AsPrior.Kernel == dist.GammaKernel {
 		return -0.5
 	}
 	return 0.5

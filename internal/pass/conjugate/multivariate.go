@@ -57,17 +57,13 @@ func (k square) precision(family *dist.Family, m *graph.Node) *graph.Node {
 	switch {
 	case m.Size != int(k*k):
 		return nil
-	case family == dist.MVNormalPrecision:
+	case family.Gaussian == dist.Precision:
 		return m
-	case family == dist.MVNormalChol:
+	case family.Gaussian == dist.Cholesky:
 		upper := transposed(m, int(k), int(k))
 		m = k.crossProduct(upper, upper)
 	}
 	return k.inverse(m)
-}
-
-func isMVNormal(family *dist.Family) bool {
-	return family == dist.MVNormal || family == dist.MVNormalChol || family == dist.MVNormalPrecision
 }
 
 // isWhole reports whether a parameter is the site itself, for every draw.
@@ -85,17 +81,17 @@ func weighted(child model.Term, x *graph.Node) (product, count *graph.Node) {
 
 // wishart is the rule for one matrix that is the covariance, or the precision, of normal vectors.
 func (a *matcher) wishart() (model.Dist, bool) {
-	d, childFamily := a.prior, dist.MVNormal
-	if d.Family != dist.Wishart && d.Family != dist.InvWishart || d.Count(a.leaf.Size) != 1 {
+	d, kernel := a.prior, a.prior.Family.AsPrior.Kernel
+	if kernel != dist.WishartKernel && kernel != dist.InvWishartKernel || d.Count(a.leaf.Size) != 1 {
 		return model.Dist{}, false
 	}
 	k, df, squares := square(d.Event[0]), d.Params[0], d.Params[1]
-	if d.Family == dist.Wishart {
-		childFamily, squares = dist.MVNormalPrecision, k.inverse(squares)
+	if kernel == dist.WishartKernel {
+		squares = k.inverse(squares)
 	}
 	for _, child := range a.children {
 		nodes := a.freeExcept(child, 2)
-		if child.Dist.Family != childFamily || nodes == nil || child.Dist.Event.Size() != int(k) || !a.isWhole(nodes[2]) {
+		if child.Dist.Family.AsLikelihood.Kernel != kernel || nodes == nil || child.Dist.Event.Size() != int(k) || !a.isWhole(nodes[2]) {
 			return model.Dist{}, false
 		}
 		size := child.Value.Size
@@ -103,7 +99,7 @@ func (a *matcher) wishart() (model.Dist, bool) {
 		counted, count := weighted(child, residuals)
 		df, squares = graph.Add(df, count), graph.Add(squares, k.crossProduct(counted, residuals))
 	}
-	if squares = k.symmetric(squares); d.Family == dist.Wishart {
+	if squares = k.symmetric(squares); kernel == dist.WishartKernel {
 		squares = k.inverse(squares)
 	}
 	d.Params = []*graph.Node{df, squares}
@@ -114,23 +110,23 @@ func (a *matcher) wishart() (model.Dist, bool) {
 func (a *matcher) mvNormal() (model.Dist, bool) {
 	size, params := a.leaf.Size, a.prior.Params
 	k := square(size)
-	if !a.lower.Is(math.Inf(-1)) || !a.upper.Is(math.Inf(1)) || !isMVNormal(a.children[0].Dist.Family) || a.children[0].Dist.Event.Size() != size {
+	if !a.lower.Is(math.Inf(-1)) || !a.upper.Is(math.Inf(1)) || !a.children[0].Dist.Family.IsMVNormal() || a.children[0].Dist.Event.Size() != size {
 		return model.Dist{}, false
 	}
 	precision, pull := graph.Scalar(0), graph.Scalar(0)
 	switch family := a.prior.Family; {
-	case family == dist.Normal:
+	case family.IsNormal():
 		each := graph.Broadcast(precisionOf(params[1]), size)
 		precision, pull = graph.Mul(k.identity(), graph.Tile(each, size)), graph.Mul(each, params[0])
-	case isMVNormal(family) && a.prior.Count(size) == 1:
+	case family.IsMVNormal() && a.prior.Count(size) == 1:
 		precision = k.precision(family, params[1])
 		pull = k.times(precision, params[0])
-	case family != dist.Flat:
+	case !family.IsFlat():
 		return model.Dist{}, false
 	}
 	for _, child := range a.children {
 		nodes := a.freeExcept(child, 1)
-		if !isMVNormal(child.Dist.Family) || nodes == nil || child.Dist.Event.Size() != size || !a.isWhole(nodes[1]) {
+		if !child.Dist.Family.IsMVNormal() || nodes == nil || child.Dist.Event.Size() != size || !a.isWhole(nodes[1]) {
 			return model.Dist{}, false
 		}
 		each := k.precision(child.Dist.Family, graph.Broadcast(nodes[2], child.Dist.Params[1].Size))

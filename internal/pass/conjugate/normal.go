@@ -10,13 +10,11 @@ import (
 // normalChild writes a child as residuals that are normal about zero. Both are nil if it is not such a child.
 func normalChild(child model.Term) (residual, sd *graph.Node) {
 	params := child.Dist.Params
-	switch child.Dist.Family {
-	case dist.Normal:
+	switch family := child.Dist.Family; {
+	case family.IsNormal():
 		return graph.Sub(child.Value, params[0]), params[1]
-	case dist.LogNormal:
-		if child.Value.IsConst() || child.Value.Kind == graph.KindLeaf { // else its Jacobian might hold the site
-			return graph.Sub(graph.Map(ops.Log, child.Value), params[0]), params[1]
-		}
+	case family.OfLog.IsNormal() && (child.Value.IsConst() || child.Value.Kind == graph.KindLeaf): // else its Jacobian might hold the site
+		return graph.Sub(graph.Map(ops.Log, child.Value), params[0]), params[1]
 	}
 	return nil, nil
 }
@@ -27,10 +25,10 @@ func precisionOf(sd *graph.Node) *graph.Node { return reciprocal(graph.Map(ops.S
 func (a *matcher) normal() (model.Dist, bool) {
 	precision, pull := graph.Scalar(0), graph.Scalar(0) // the pull is the precision times the mean
 	switch params := a.prior.Params; {
-	case a.prior.Family == dist.Normal:
+	case a.prior.Family.IsNormal():
 		precision = precisionOf(params[1])
 		pull = times(params[0], precision)
-	case a.prior.Family == dist.HalfNormal:
+	case a.prior.Family.Gaussian == dist.SD: // folded at zero
 		precision = precisionOf(params[0])
 	case !a.isFlat():
 		return model.Dist{}, false

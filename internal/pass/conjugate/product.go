@@ -60,11 +60,11 @@ func (f Full) typical() *graph.Node {
 	switch centre := f.Centre(); {
 	case centre != nil:
 		return centre
-	case d.Family == dist.Dirichlet:
+	case d.Family.AsPrior.Kernel == dist.DirichletKernel:
 		return normalized(graph.Tile(d.Params[0], size/d.Params[0].Size), d.Event.Size())
 	case d.Family.Quantile != nil:
 		median := graph.Map(d.Family.Quantile, slices.Concat([]*graph.Node{graph.Scalar(0.5)}, d.Params)...)
-		if base, _, _ := d.Untruncated(); base.Family == dist.Gamma || base.Family == dist.Beta {
+		if base, _, _ := d.Untruncated(); base.Family.AsPrior.Kernel == dist.GammaKernel || base.Family.AsPrior.Kernel == dist.BetaKernel {
 			median = graph.Map(ops.Max, median, graph.Scalar(1e-300)) // that of a tiny shape underflows
 		}
 		return graph.Broadcast(median, size)
@@ -99,10 +99,10 @@ func (p *Product) MarginalOf(n *graph.Node) (Marginal, bool) {
 	switch d, width := full.Dist, full.Dist.Event.Size(); {
 	case d.Family.Joint == nil:
 		return elementOf(d, i, graph.At(full.Shift.Values, i)), true
-	case d.Family == dist.Dirichlet:
+	case d.Family.AsPrior.Kernel == dist.DirichletKernel:
 		alpha, at := graph.Item(d.Params[0].Values, width, i/width), i%width
 		return Marginal{Family: dist.Beta, Params: []float64{alpha[at], vec.Sum(alpha[:at]) + vec.Sum(alpha[at+1:])}}, true
-	case d.Family == dist.MVNormal && d.Params[1].Size == width*width:
+	case d.Family.Gaussian == dist.Covariance && d.Params[1].Size == width*width:
 		variance := d.Params[1].Values[i%width*(width+1)]
 		return Marginal{Family: dist.Normal, Params: []float64{d.Params[0].Values[i%d.Params[0].Size], math.Sqrt(variance)}}, true
 	}

@@ -12,13 +12,7 @@ import (
 // thinned is the full conditional of a site that is shift plus draws from d. That is so of Poisson counts
 // that are each thinned by at most one binomial: the part that was not seen is Poisson too.
 func thinned(p *model.Posterior, site *model.Site) (shift *graph.Node, d model.Dist, ok bool) {
-	var mean *graph.Node
-	switch site.Dist.Family {
-	case dist.Poisson:
-		mean = site.Dist.Params[0]
-	case dist.PoissonLog:
-		mean = graph.Map(ops.Exp, site.Dist.Params[0])
-	default:
+	if site.Dist.Family.AsPrior.Kernel != dist.PoissonKernel {
 		return nil, d, false
 	}
 	a := analyse(p, site)
@@ -29,10 +23,10 @@ func thinned(p *model.Posterior, site *model.Site) (shift *graph.Node, d model.D
 	taken := make([]bool, site.Leaf.Size)
 	for _, child := range a.children {
 		nodes := a.freeExcept(child, 1)
-		if nodes == nil || child.Dist.Family != dist.Binomial && child.Dist.Family != dist.BinomialLogit {
+		if nodes == nil || !child.Dist.Family.Is(dist.Trials, dist.Identity) && !child.Dist.Family.Is(dist.Trials, dist.Logit) {
 			return nil, d, false
 		}
-		if child.Dist.Family == dist.BinomialLogit {
+		if child.Dist.Family.Link == dist.Logit {
 			nodes[2] = graph.Map(ops.InvLogit, nodes[2])
 		}
 		index, c := a.monomial(nodes[1], 1)
@@ -42,7 +36,7 @@ func thinned(p *model.Posterior, site *model.Site) (shift *graph.Node, d model.D
 		sum := a.over(child, index)
 		shift, caught = graph.Add(shift, sum.of(nodes[0])), graph.Add(caught, sum.of(nodes[2]))
 	}
-	return shift, model.Dist{Family: dist.Poisson, Params: []*graph.Node{graph.Mul(mean, oneMinus(caught))}}, true
+	return shift, model.Dist{Family: dist.Poisson, Params: []*graph.Node{graph.Mul(priorParams(site.Dist)[0], oneMinus(caught))}}, true
 }
 
 // claim marks the elements that are a child's numbers of trials. It reports false if one is scaled or thinned twice.

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
@@ -18,8 +17,7 @@ const (
 )
 
 func isNormal(d model.Dist) bool {
-	joint := d.Family == dist.MVNormal || d.Family == dist.MVNormalChol || d.Family == dist.MVNormalPrecision
-	return d.Family == dist.Normal || joint && d.Event.Size() <= widestEvent
+	return d.Family.IsNormal() || d.Family.IsMVNormal() && d.Event.Size() <= widestEvent
 }
 
 func leavesOf(sites []*model.Site) []*graph.Node {
@@ -39,7 +37,7 @@ func choose(p *model.Posterior) []*model.Site {
 	for _, site := range p.Unknowns {
 		if isNormal(site.Dist) {
 			barred = append(barred, site.Dist.Params[1])
-		} else if site.Dist.Family != dist.Flat {
+		} else if !site.Dist.Family.IsFlat() {
 			barred = append(barred, site.Leaf)
 		}
 	}

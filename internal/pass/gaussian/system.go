@@ -39,11 +39,11 @@ func newSystem(sites []*model.Site) *system {
 
 // add takes in a density, and reports whether it could.
 func (s *system) add(t model.Term) bool {
-	if t.Dist.Family == dist.Flat {
+	if t.Dist.Family.IsFlat() {
 		return true
 	}
 	value, mean := s.finder.Of(t.Value), s.finder.Of(t.Dist.Params[0])
-	if t.Dist.Family == dist.Normal {
+	if t.Dist.Family.IsNormal() {
 		return s.addRows(t, mean.Minus(value), t.Dist.Params[1])
 	}
 	size := t.Value.Size
@@ -131,10 +131,10 @@ func precisionRoot(d model.Dist) (root *graph.Node, transposed bool) {
 	shape, width := d.Shapes[1], d.Event.Size()
 	root = d.Params[1]
 	matrices := root.Size / shape.Size()
-	if d.Family != dist.MVNormalChol {
+	if d.Family.Gaussian != dist.Cholesky {
 		root = graph.Apply(ops.Cholesky, []ops.Shape{shape}, matrices, root)
 	}
-	if d.Family == dist.MVNormalPrecision {
+	if d.Family.Gaussian == dist.Precision {
 		return root, true
 	}
 	identity := make([]float64, shape.Size())

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -20,7 +19,7 @@ type chain struct {
 // findChain returns nil unless the site is a chain whose parameters are all settled before it.
 func findChain(p *model.Posterior, site *model.Site) *chain {
 	locationAt, _, ok := site.Dist.Family.LocationScale()
-	if !ok || site.Dist.Family == dist.LogNormal || site.Leaf.Size < 2 {
+	if !ok || site.Leaf.Size < 2 {
 		return nil
 	}
 	form := analysis.AffineIn(site.Leaf).Of(site.Dist.Params[locationAt])

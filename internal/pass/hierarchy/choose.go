@@ -10,7 +10,6 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
@@ -190,7 +189,7 @@ func (f Form) inform(at values) (Form, values, bool) {
 // A short multivariate draw, such as a group's intercept and slope, gets its whole block.
 func measure(p *model.Posterior, site *model.Site, at values) evidence {
 	const probes, relativeStep, widestBlock = 6, 1e-5, 8
-	size, logScale := site.Leaf.Size, site.Dist.Family == dist.LogNormal
+	size, logScale := site.Leaf.Size, site.Dist.Family.OfLog != nil
 	others := *p
 	others.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *model.Site) bool { return s == site })
 	inputs := append([]*graph.Node{site.Leaf}, others.Leaves()...)

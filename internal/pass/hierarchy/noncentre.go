@@ -30,7 +30,7 @@ func WithHeavyTails(standardised *model.Posterior, effects []*model.Site) *model
 	p := *standardised
 	p.Unknowns, p.Terms = slices.Clone(p.Unknowns), slices.Clip(p.Terms)
 	for i, site := range p.Unknowns {
-		if site.Dist.Family == dist.Normal && slices.ContainsFunc(effects, func(e *model.Site) bool { return e.Variable == site.Variable }) {
+		if site.Dist.Family.IsNormal() && slices.ContainsFunc(effects, func(e *model.Site) bool { return e.Variable == site.Variable }) {
 			heavy := *site
 			heavy.Dist = model.Dist{Family: dist.StudentT, Params: append([]*graph.Node{graph.Scalar(df)}, site.Dist.Params...)}
 			difference := graph.Sub(site.Term().LogDensity(), heavy.Term().LogDensity())

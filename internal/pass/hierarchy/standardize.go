@@ -9,6 +9,7 @@
 package hierarchy
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -35,14 +36,15 @@ type change struct {
 
 // isEffect reports whether a site has a location, and a scale that is unknown.
 func isEffect(site *model.Site) bool {
-	switch family := site.Dist.Family; family {
-	case dist.MVNormal, dist.MVNormalChol, dist.MVNormalPrecision, dist.LogNormal:
+	if site.Dist.Family.IsMVNormal() {
 		return !site.Dist.Params[1].IsConst()
-	default:
-		_, scale, ok := family.LocationScale()
-		return ok && family.Base == nil && !site.Dist.Params[scale].IsConst()
 	}
+	_, scale, ok := unlogged(site.Dist.Family).LocationScale()
+	return ok && !site.Dist.Params[scale].IsConst()
 }
+
+// unlogged is the family that has the location and scale: that of the draw's log, if they are the log's.
+func unlogged(family *dist.Family) *dist.Family { return cmp.Or(family.OfLog, family) }
 
 // standardize replaces an effect by a standard normal site, and a term that makes up the difference.
 func standardize(p *model.Posterior, site *model.Site, e evidence) (changed *model.Posterior, leaf, inverse *graph.Node) {
@@ -93,10 +95,10 @@ func changeOf(p *model.Posterior, site *model.Site, z *graph.Node, e evidence) c
 // rules those out, but a standardised effect would take them for a reflection. Other matrices fail to factor.
 func validScale(site *model.Site) *graph.Node {
 	d, infinity := site.Dist, math.Inf(1)
-	switch d.Family {
-	case dist.MVNormal, dist.MVNormalPrecision:
+	switch d.Family.Gaussian {
+	case dist.Covariance, dist.Precision:
 		return nil
-	case dist.MVNormalChol:
+	case dist.Cholesky:
 		k, factor := d.Event.Size(), d.Params[1]
 		lower, upper := make([]float64, factor.Size), make([]float64, factor.Size)
 		for at := range lower {
@@ -107,18 +109,14 @@ func validScale(site *model.Site) *graph.Node {
 			}
 		}
 		return graph.Map(ops.Within, factor, graph.Const(lower), graph.Const(upper))
-	case dist.LogNormal:
-		d.Family = dist.Normal
 	}
-	_, scale, _ := d.Family.LocationScale()
+	_, scale, _ := unlogged(d.Family).LocationScale()
 	return graph.Map(ops.Within, d.Params[scale], graph.Scalar(0), graph.Scalar(infinity))
 }
 
 func (e evidence) isNone() bool { return graph.Const(e.precision).Is(0) }
 
-func isNormal(family *dist.Family) bool {
-	return family == dist.Normal || family == dist.LogNormal || family.Joint != nil
-}
+func isNormal(family *dist.Family) bool { return unlogged(family).Gaussian != 0 }
 
 func splitLocationScale(d model.Dist) (standard model.Dist, location, scale *graph.Node) {
 	locationAt, scaleAt, _ := d.Family.LocationScale()
@@ -131,8 +129,8 @@ func splitLocationScale(d model.Dist) (standard model.Dist, location, scale *gra
 // scalarChange is x = location + scale*v, where v has conditional mean `centre` and variance `share`.
 func scalarChange(site *model.Site, z *graph.Node, e evidence) change {
 	d, linear := site.Dist, site.Leaf
-	if d.Family == dist.LogNormal {
-		d.Family, linear = dist.Normal, graph.Map(ops.Log, site.Leaf)
+	if d.Family.OfLog != nil {
+		d.Family, linear = d.Family.OfLog, graph.Map(ops.Log, site.Leaf)
 	}
 	d, location, scale := splitLocationScale(d)
 
@@ -146,7 +144,7 @@ func scalarChange(site *model.Site, z *graph.Node, e evidence) change {
 		logJacobian = graph.Mul(graph.Scalar(-0.5), graph.Sum(graph.Broadcast(graph.Map(ops.Log, gain), z.Size)))
 	}
 	value := graph.Add(location, graph.Mul(scale, v))
-	if site.Dist.Family == dist.LogNormal {
+	if site.Dist.Family.OfLog != nil {
 		value = graph.Map(ops.Exp, value)
 	}
 	return change{value, graph.Sum(d.LogDensity(v, nil), logJacobian), inverse, v}
@@ -203,10 +201,10 @@ func (m matrices) spread(a *graph.Node, width int) *graph.Node {
 
 // rootOf is a matrix that, times its transpose, is a multivariate normal's covariance.
 func (m matrices) rootOf(d model.Dist) *graph.Node {
-	switch d.Family {
-	case dist.MVNormal:
+	switch d.Family.Gaussian {
+	case dist.Covariance:
 		return m.cholesky(d.Params[1])
-	case dist.MVNormalPrecision:
+	case dist.Precision:
 		return m.transpose(m.apply(ops.SolveLower, m.cholesky(d.Params[1]), m.identity(), ops.Shape{m.k, m.k}))
 	}
 	return d.Params[1]

@@ -22,14 +22,11 @@ type count struct {
 
 func findCounts(p *model.Posterior) (counts []*count) {
 	for at, term := range p.Terms {
-		c := &count{at: at, term: term}
-		switch term.Dist.Family {
-		case dist.BinomialLogit, dist.BinomialProbit:
-			c.slot = 1
-		case dist.BernoulliLogit, dist.BernoulliProbit, dist.PoissonLog, dist.NegBinomialLog:
-		default:
+		slot, ok := term.Dist.Family.Predictor()
+		if !ok {
 			continue
 		}
+		c := &count{at: at, term: term, slot: slot}
 		c.predictor = graph.Broadcast(term.Dist.Params[c.slot], term.Count())
 		others := slices.Delete(term.Nodes(), 1+c.slot, 2+c.slot)
 		if c.predictor.IsConst() {
@@ -47,13 +44,13 @@ func (c *count) firstGuess() []float64 {
 	guess := make([]float64, c.term.Count())
 	for i, y := range c.term.Value.Values {
 		trials := 1.0
-		if c.slot == 1 {
+		if c.term.Dist.Family.Response == dist.Trials {
 			trials = graph.At(c.term.Dist.Params[0].Values, i)
 		}
-		switch odds := math.Log((y + 0.5) / (trials - y + 0.5)); c.term.Dist.Family {
-		case dist.PoissonLog, dist.NegBinomialLog:
+		switch odds := math.Log((y + 0.5) / (trials - y + 0.5)); c.term.Dist.Family.Link {
+		case dist.Log:
 			guess[i] = math.Log(y + 0.5)
-		case dist.BernoulliProbit, dist.BinomialProbit:
+		case dist.Probit:
 			guess[i] = odds / 1.7
 		default:
 			guess[i] = odds

@@ -49,7 +49,7 @@ func MergeRows(term model.Term) model.Term {
 // mergeOutcomes turns the merged rows of a logistic likelihood that differ only in their outcome into
 // binomial counts. A second term takes back the binomial coefficients. It returns nil if that saves little.
 func mergeOutcomes(term model.Term) []model.Term {
-	if term.Dist.Family != dist.BernoulliLogit || term.Weights == nil || !term.Value.IsConst() || term.Dist.Params[0].Size == 1 {
+	if !term.Dist.Family.Is(dist.Binary, dist.Logit) || term.Weights == nil || !term.Value.IsConst() || term.Dist.Params[0].Size == 1 {
 		return nil
 	}
 	first, class := analysis.Classes(analysis.NewRowKeys().Of(term.Dist.Params[0]))

@@ -21,7 +21,7 @@ const maxScaleGroups = 16
 // The result is made of ordinary normal terms, so later passes need not know about it: the reduced rows,
 // and one row of residual zero whose weight makes up the count.
 func SufficientTerms(term model.Term) []model.Term {
-	if term.Dist.Family != dist.Normal || term.Weights != nil || term.Count() < 2 {
+	if !term.Dist.Family.IsNormal() || term.Weights != nil || term.Count() < 2 {
 		return nil
 	}
 	mean, sd := term.Dist.Params[0], term.Dist.Params[1]

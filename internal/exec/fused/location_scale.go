@@ -9,17 +9,17 @@ import (
 
 const halfLogTwoPi = 0.91893853320467274178032973640562
 
-// bell describes a normal or a Student t that is shifted and scaled.
-type bell struct {
+// locationScale describes a normal or a Student t that is shifted and scaled.
+type locationScale struct {
 	// The places of the parameters among the arguments, or 0. With no location it is folded at zero.
 	df, location, scale int
-	heavy               bool // a Student t, with one degree of freedom if it has no df
+	student             bool // a Student t, with one degree of freedom if it has no df
 	logged              bool // of the log of the draw
 }
 
-// bellSum is a bell over one block.
-type bellSum struct {
-	bell
+// locationScaleSum is a locationScale over one block.
+type locationScaleSum struct {
+	locationScale
 	*block
 	least           float64 // the least draw that is ordinary
 	constant        float64
@@ -29,11 +29,11 @@ type bellSum struct {
 	peak, peakSlope *derived // of df
 }
 
-func (k bell) form(b *block) form {
+func (k locationScale) form(b *block) form {
 	if k.df != 0 && b.sizes[k.df] > 1 {
 		return nil
 	}
-	s := &bellSum{bell: k, block: b, least: -huge, constant: -halfLogTwoPi}
+	s := &locationScaleSum{locationScale: k, block: b, least: -huge, constant: -halfLogTwoPi}
 	s.logScale, s.inverseScale = b.logSum(k.scale), b.reciprocalOf(k.scale)
 	switch {
 	case k.logged:
@@ -44,7 +44,7 @@ func (k bell) form(b *block) form {
 	switch {
 	case k.df != 0:
 		s.peak, s.peakSlope = b.derive(k.df, studentPeak, nil), b.derive(k.df, studentPeakSlope, nil)
-	case k.heavy:
+	case k.student:
 		s.constant += studentPeak(1)
 	}
 	if b.rows == 1 {
@@ -60,7 +60,7 @@ func studentPeakSlope(df float64) float64 { return (special.DigammaDifference(df
 
 // freedom gives the degrees of freedom and the log density at zero. The latter is NaN for a df
 // that is not ordinary: at a large one, the terms of its derivative cancel.
-func (s *bellSum) freedom(args [][]float64) (df, peak float64) {
+func (s *locationScaleSum) freedom(args [][]float64) (df, peak float64) {
 	if s.df == 0 {
 		return 1, s.constant
 	}
@@ -70,7 +70,7 @@ func (s *bellSum) freedom(args [][]float64) (df, peak float64) {
 	return df, math.NaN()
 }
 
-func (s *bellSum) single(args, grads [][]float64) (float64, bool) {
+func (s *locationScaleSum) single(args, grads [][]float64) (float64, bool) {
 	x, scale := args[0][0], args[s.scale]
 	if x < s.least {
 		return 0, false
@@ -86,7 +86,7 @@ func (s *bellSum) single(args, grads [][]float64) (float64, bool) {
 	}
 	z *= inverse
 	pull, excess := z, 0.0 // pull is minus the score of z
-	if s.heavy {
+	if s.student {
 		pull, excess = (df+1)*z/(df+z*z), math.Log1p(z*z/df)
 		value -= (df + 1) / 2 * excess
 	} else {
@@ -114,7 +114,7 @@ func (s *bellSum) single(args, grads [][]float64) (float64, bool) {
 	return total, true
 }
 
-func (s *bellSum) many(args, grads [][]float64) (float64, bool) {
+func (s *locationScaleSum) many(args, grads [][]float64) (float64, bool) {
 	x := args[0]
 	if s.least >= 0 && !within(x, s.least, huge) {
 		return 0, false
@@ -137,7 +137,7 @@ func (s *bellSum) many(args, grads [][]float64) (float64, bool) {
 	// Minus the weighted score of the standard draw is stiffness*pull.
 	var pull []float64
 	var stiffness, work, excess float64 // work is the sum of that times the standard draw
-	if s.heavy {
+	if s.student {
 		squares := scaled(s.q, product(s.q, z, z), unit*unit/df)
 		logs := s.r[:len(z)]
 		vec.Log1p(logs, squares)

@@ -20,7 +20,7 @@ const (
 )
 
 var (
-	numeral = regexp.MustCompile(`<0\b|-?\b\d+(\.\d+)?(e[-+]?\d+)?\b`) // A Pareto k may be "<0".
+	numeral = regexp.MustCompile(`<0\b|-?\b\d+(\.\d+)?(e[-+]?\d+)?\b%?`) // A Pareto k may be "<0".
 	// A picture in the terminal is its rows, its axis, and the line of ticks below that.
 	terminalPicture = regexp.MustCompile(`(?m)((?:^.*[│┤].*\n)+).*└.*\n(.*)\n`)
 	pictureMark     = regexp.MustCompile(`[░●▁\x{2801}-\x{28ff}]`)
@@ -33,9 +33,10 @@ type figure struct {
 
 func parseFigure(text string) figure {
 	f := figure{text: text}
-	f.value, _ = strconv.ParseFloat(strings.TrimPrefix(text, "<"), 64) // The pattern admits only numbers.
-	digits, exponent, _ := strings.Cut(text, "e")
-	if _, decimals, ok := strings.Cut(digits, "."); ok || exponent != "" {
+	number, percent := strings.CutSuffix(strings.TrimPrefix(text, "<"), "%")
+	f.value, _ = strconv.ParseFloat(number, 64) // The pattern admits only numbers.
+	digits, exponent, _ := strings.Cut(number, "e")
+	if _, decimals, ok := strings.Cut(digits, "."); ok || exponent != "" || percent { // Anything else is a count.
 		power, _ := strconv.Atoi(exponent) // 0 if there is none
 		f.rounding = math.Pow10(power-len(decimals))/2 + floatError*math.Abs(f.value)
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
-	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -38,20 +37,12 @@ var offBound = &ops.Elementwise{Name: "off_bound", Arity: 2, Value: func(x []flo
 
 // upperIfPiled gives the upper bound of a distribution whose draws may round at a bound, and otherwise nil.
 func upperIfPiled(d model.Dist) *graph.Node {
-	// With these shapes, fewer than one draw in 1e4 rounds.
-	const safeAtZero, safeAtOne = 0.02, 0.3
-	small := func(shape *graph.Node, safe float64) bool { return !shape.IsConst() || slices.Min(shape.Values) < safe }
-	switch base, _, _ := d.Untruncated(); base.Family {
-	case dist.Beta:
-		if small(base.Params[0], safeAtZero) || small(base.Params[1], safeAtOne) {
-			return graph.Scalar(1)
-		}
-	case dist.Dirichlet:
-		if small(base.Params[0], safeAtOne) {
-			return graph.Scalar(1)
-		}
-	case dist.Gamma, dist.InvGamma, dist.Weibull, dist.ChiSquare:
-		if small(base.Params[0], 2*safeAtZero) {
+	base, _, _ := d.Untruncated()
+	for i, safe := range base.Family.SafeShapes {
+		if shape := base.Params[i]; !shape.IsConst() || slices.Min(shape.Values) < safe {
+			if upper := base.Family.Support.Upper; upper != nil {
+				return graph.Scalar(upper[0].Value)
+			}
 			return graph.Scalar(math.Inf(1))
 		}
 	}

@@ -79,11 +79,11 @@ func (t *tilt) rewrite(n *graph.Node) *graph.Node {
 			args[j] = graph.Map(ops.Equal, label, graph.Scalar(float64(j+1)))
 		}
 		return n.With(args)
-	case family == dist.Categorical || family == dist.CategoricalLogit:
+	case family.Response == dist.Classes && family.Joint.Rank == 0:
 		sampler.New = func() func(*rng.Stream, []float64, [][]float64) {
 			return func(r *rng.Stream, out []float64, args [][]float64) {
 				chances := args[0]
-				if family == dist.CategoricalLogit {
+				if family.Link == dist.Logit {
 					chances = stats.Weights(chances)
 				}
 				out[0] = t.pick(r, chances)

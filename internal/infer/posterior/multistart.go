@@ -16,7 +16,7 @@ func oftenMultimodal(p *model.Posterior) bool {
 		slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return site.Dist.Family.Parts != nil }) ||
 		slices.ContainsFunc(p.Terms, func(t model.Term) bool {
 			family := t.Dist.Family
-			return family != nil && (family.Parts != nil || family.Name == "cauchy" || family.Name == "student_t")
+			return family != nil && (family.Parts != nil || cmp.Or(family.Base, family).InvitesModes)
 		})
 }
 

@@ -158,7 +158,7 @@ func checkWholeDraws(term model.Term) error {
 func edgeIsPossible(d model.Dist, i int, y float64) bool {
 	const small, large = 0.6, 1.7
 	base, _, _ := d.Untruncated()
-	if base.Family == dist.Dirichlet {
+	if base.Family.AsPrior.Kernel == dist.DirichletKernel {
 		alpha := base.Params[0]
 		return y > 0 || alpha.IsConst() && alpha.Values[i%alpha.Size] == 1
 	}

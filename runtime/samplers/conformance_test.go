@@ -69,7 +69,8 @@ func estimate(s Sample, values []float64) (mean, se float64) {
 		se += w * w * (values[i] - mean) * (values[i] - mean)
 	}
 	if s.Chains > 0 {
-		se *= float64(s.Count) / stats.ESSMean(values, s.Chains)
+		_, _, ess := stats.NewSummarizer(len(values), stats.Design{Chains: max(s.Chains, 1)}).Mean(values)
+		se *= float64(s.Count) / ess
 	}
 	return mean, math.Sqrt(se)
 }

@@ -93,7 +93,6 @@ func TestArrayValues(t *testing.T) {
 		{of(Cor, vector(1, 2, 3), vector(1, 3, 2)), scalar(0.5)},
 		{of(Dot, data, data), scalar(41)},
 		{of(Softmax, vector(900, -inf, 900)), vector(0.5, 0, 0.5)},
-		{of(LogSoftmax, vector(900, -inf, 900)), vector(-math.Ln2, -inf, -math.Ln2)},
 		{of(CumSum, data), vector(6, 7, 9)},
 		{of(Sort, vector(2, na, 1)), vector(1, 2, na)},
 		{of(MatMul, square, square), matrix(2, 7, 10, 15, 22)},
@@ -133,7 +132,7 @@ func TestArrayValues(t *testing.T) {
 func smoothCases() (cases []arrayCase) {
 	for _, n := range []int{2, 3, 10} {
 		x, y := varied(n), vector(wiggle(n, 5)...)
-		for _, op := range []*Array{Sum, Prod, Mean, Var, SD, Median, MinOf, MaxOf, LogSumExp, Softmax, LogSoftmax, CumSum, Sort, ToSimplex} {
+		for _, op := range []*Array{Sum, Prod, Mean, Var, SD, Median, MinOf, MaxOf, LogSumExp, Softmax, CumSum, Sort, ToSimplex} {
 			cases = append(cases, of(op, x))
 		}
 		cases = append(cases,

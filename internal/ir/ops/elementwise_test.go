@@ -55,7 +55,6 @@ var elementwiseCases = []struct {
 	{Where, []floats{{1, 2, na, 2}, {0, na, 3, 3}, {na, 2, 3, na}, {1, na, 3, na}}},
 	{Within, []floats{{1, 1, 2, 0}, {2, 1, 2, 0}, {3, 1, 2, -inf}, {0, 1, inf, -inf}}},
 	{Require, []floats{{1, 0}, {0, -inf}}},
-	{XLogY, []floats{{3, 2, 3 * math.Ln2}, {0, 0, 0}}},
 }
 
 // broadcasts gives arguments of n elements between 0 and 1, with every choice of them broadcast.
@@ -165,7 +164,6 @@ func TestPartialsAtAwkwardPoints(t *testing.T) {
 		{Pow, floats{0, 2}, floats{0, 0}},
 		{InvLogit, floats{50}, floats{math.Exp(-50)}},
 		{LogAddExp, floats{-inf, 1}, floats{0, 1}},
-		{XLogY, floats{0, 0}, floats{-inf, 0}},
 		{Abs, floats{-2}, floats{-1}},
 		{Mod, floats{-7, 3}, floats{1, 3}},
 	} {

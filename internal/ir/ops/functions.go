@@ -211,26 +211,3 @@ func shares(x, y float64) (p, q float64) {
 	}
 	return logistic(x - y)
 }
-
-// XLogY is x * log(y), and 0 where x is 0 and y is a number.
-var XLogY = &Elementwise{
-	Name: "xlogy", Arity: 2,
-	Value: func(x []float64) float64 {
-		if nan, found := firstNaN(x[:2]); found {
-			return nan
-		}
-		if x[0] == 0 {
-			return 0
-		}
-		return x[0] * math.Log(x[1])
-	},
-	Partials: func(x []float64, _ float64, wanted uint64, d []float64) {
-		d[0], d[1] = 0, 0
-		if wanted&1 != 0 {
-			d[0] = math.Log(x[1])
-		}
-		if x[0] != 0 {
-			d[1] = x[0] / x[1]
-		}
-	},
-}

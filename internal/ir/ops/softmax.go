@@ -55,29 +55,3 @@ var Softmax = &Array{
 		}
 	},
 }
-
-// LogSoftmax is x - log_sum_exp(x).
-var LogSoftmax = &Array{
-	Name: "log_softmax", Shape: mapsVector("log_softmax"), Undefined: softmaxUndefined,
-	New: func(shapes []Shape) Kernel {
-		weights := make([]float64, shapes[0].Size())
-		return &kernel{
-			func(out []float64, args [][]float64) {
-				peak, sum := shiftedExp(weights, args[0])
-				if !vec.Finite(peak) {
-					fillUndefined(out, args)
-					return
-				}
-				logSum := math.Log(sum)
-				for i, v := range args[0] {
-					out[i] = (v - peak) - logSum
-				}
-			},
-			func(grads [][]float64, adjoint, out []float64, _ [][]float64) {
-				vec.Exp(weights, out)
-				axpy(grads[0], 1, adjoint)
-				axpy(grads[0], -vec.Sum(adjoint), weights)
-			},
-		}
-	},
-}

@@ -9,14 +9,13 @@ import (
 
 // curvature is a negative Hessian, factored on the correlation scale and made positive definite if it was not.
 type curvature struct {
-	n        int
 	scale    []float64 // conditional standard deviations
 	factor   []float64 // lower Cholesky factor
 	definite bool      // nothing had to be changed
 }
 
 func newCurvature(hessian []float64, n int) *curvature {
-	c := &curvature{n: n, scale: make([]float64, n), factor: make([]float64, n*n), definite: true}
+	c := &curvature{scale: make([]float64, n), factor: make([]float64, n*n), definite: true}
 	for i := range n {
 		if c.scale[i] = max(1/math.Sqrt(math.Abs(hessian[i*n+i])), 1e-150); !vec.Finite(c.scale[i]) {
 			c.scale[i], c.definite = 1, false

@@ -118,16 +118,10 @@ func (p *Pattern) Slot(i, j int32) int {
 	return p.Head + int(p.start[column]) + at
 }
 
-// Flops counts the multiplications in one factorisation.
-func (p *Pattern) Flops() int { return p.indexedFlops() + p.vectorFlops() }
-
-// Cost is Flops with those in vector loops discounted.
-func (p *Pattern) Cost() int { return p.indexedFlops() + p.vectorFlops()/vectorGain }
-
-func (p *Pattern) indexedFlops() int { return p.headFlops + p.tail*len(p.rows) }
-
-func (p *Pattern) vectorFlops() int {
-	return p.Head*(p.tail+1)*(p.tail+2)/2 + p.tail*p.tail*(p.tail+3)/6
+// Cost counts the multiplications in one factorisation, with those in vector loops discounted.
+func (p *Pattern) Cost() int {
+	inVectorLoops := p.Head*(p.tail+1)*(p.tail+2)/2 + p.tail*p.tail*(p.tail+3)/6
+	return p.headFlops + p.tail*len(p.rows) + inVectorLoops/vectorGain
 }
 
 // matrix is a view of slots.

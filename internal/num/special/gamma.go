@@ -70,23 +70,6 @@ func logRatio(x, y, h float64) float64 {
 	return math.Log1p(h / x)
 }
 
-// Trigamma is the derivative of Digamma. It is NaN at the poles 0, -1, -2, ….
-func Trigamma(x float64) float64 {
-	if x <= 0 {
-		if x == math.Floor(x) {
-			return math.NaN()
-		}
-		s := math.Pi / math.Sin(math.Pi*(x-math.Round(x)))
-		return s*s - Trigamma(1-x)
-	}
-	shift := 0.0
-	for ; x < stirlingFrom; x++ {
-		shift += 1 / (x * x)
-	}
-	r := 1 / (x * x)
-	return shift + 0.5*r + polynomial(r, 1, 1./6, -1./30, 1./42, -1./30, 5./66, -691./2730, 7./6, -3617./510)/x
-}
-
 // stirlingError is Lgamma(x) less Stirling's approximation to it.
 func stirlingError(x float64) float64 {
 	if x < stirlingFrom {

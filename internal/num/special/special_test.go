@@ -24,7 +24,7 @@ func functions() map[string]function {
 		return function{3, func(x []float64) float64 { return f(x[0], x[1], x[2], 1-x[2]) }}
 	}
 	return map[string]function{
-		"Lgamma": one(Lgamma), "Digamma": one(Digamma), "Trigamma": one(Trigamma),
+		"Lgamma": one(Lgamma), "Digamma": one(Digamma),
 		"NormalLogCDF": one(NormalLogCDF), "MillsRatio": one(MillsRatio),
 		"Log1mExp": one(Log1mExp), "Softplus": one(Softplus), "InvLogit": one(InvLogit),
 		"LogGammaRatio": two(LogGammaRatio), "DigammaDifference": two(DigammaDifference),

@@ -2,7 +2,6 @@ package stats
 
 import (
 	"math"
-	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -25,15 +24,6 @@ const (
 // Their variance is finite if k < 0.5, and their mean if k < 1. It is -Inf for weights with no tail:
 // equal, nearly so, or of a few distinct values. It is NA for 20 or fewer weights that differ.
 func ParetoK(logWeights []float64) float64 { return fitWeights(logWeights).k }
-
-// SmoothWeights replaces the largest log weights by quantiles of the fitted tail, none above the
-// largest raw one. It returns log weights on the scale of its argument, and ParetoK.
-func SmoothWeights(logWeights []float64) (smoothed []float64, k float64) {
-	fit := fitWeights(logWeights)
-	smoothed = slices.Clone(logWeights)
-	fit.smooth(smoothed)
-	return smoothed, fit.k
-}
 
 // smooth changes the tail of the log weights that were fitted.
 func (fit weightTail) smooth(logWeights []float64) {

@@ -197,17 +197,6 @@ func explainedRHat(explained, variance float64, parts, n int) float64 {
 	return rHatOf(explained*float64(parts)/float64(parts-1), within, n/parts)
 }
 
-// ESSMean is the effective sample size of the mean of chains of equal length, one after another.
-func ESSMean(x []float64, chains int) float64 {
-	_, _, ess := NewSummarizer(len(x), Design{Chains: max(chains, 1)}).Mean(x)
-	return ess
-}
-
-// ESSBulk is the effective sample size of the normal scores of the ranks.
-func ESSBulk(x []float64, chains int) float64 {
-	return NewSummarizer(len(x), Design{Chains: max(chains, 1)}).Summarize(x).ESSBulk
-}
-
 // RHat is the larger of the rank-normalised split R-hats of the draws and of their distances from the median.
 func RHat(x []float64, chains int) float64 {
 	return NewSummarizer(len(x), Design{Chains: max(chains, 1)}).Summarize(x).RHat

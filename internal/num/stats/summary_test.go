@@ -81,7 +81,9 @@ func TestChainsAgreeWithPosterior(t *testing.T) {
 		{"short", series(14, 0.2), 2, []float64{-0.11549765, 0.68458055, 1.676873, -2.967157, 0.11915022, 1.6864973, 6, 6, 1.2107627}},
 	} {
 		requireNear(t, c.name, fields(NewSummarizer(len(c.x), Design{Chains: c.chains}).Summarize(c.x)), c.want, 1e-6)
-		requireNear(t, c.name, []float64{ESSMean(c.x, c.chains), ESSBulk(c.x, c.chains), RHat(c.x, c.chains)},
+		s := NewSummarizer(len(c.x), Design{Chains: max(c.chains, 1)})
+		_, _, ess := s.Mean(c.x)
+		requireNear(t, c.name, []float64{ess, s.Summarize(c.x).ESSBulk, RHat(c.x, c.chains)},
 			[]float64{square(c.want[2] / c.want[1]), c.want[6], c.want[8]}, 1e-6)
 	}
 }

@@ -34,7 +34,7 @@ func TestSmoothingAgreesWithLoo(t *testing.T) {
 	for _, c := range [][3]float64{{0.1, -0.01076836, 8.311285}, {0.6, 0.43033, 8.910398}, {1.5, 1.221687, 12.50091}} {
 		logWeights := series(4000, 0)
 		scale(logWeights, c[0])
-		smoothed, k := SmoothWeights(logWeights)
+		smoothed, k := smoothWeights(logWeights)
 		requireNear(t, "fit", []float64{k, ParetoK(logWeights), LogSumExp(smoothed)}, []float64{c[1], c[1], c[2]}, 2e-6)
 	}
 }
@@ -50,7 +50,7 @@ func TestParetoKOfAwkwardWeights(t *testing.T) {
 		"twenty values": func() float64 { return float64(r.IntN(20)) },
 	} {
 		logWeights := draws(4000, draw)
-		if smoothed, k := SmoothWeights(logWeights); !(k < 0) || !slices.Equal(smoothed, logWeights) {
+		if smoothed, k := smoothWeights(logWeights); !(k < 0) || !slices.Equal(smoothed, logWeights) {
 			t.Errorf("%s: k = %v", name, k)
 		}
 	}
@@ -105,4 +105,10 @@ func BenchmarkParetoK(b *testing.B) {
 	for b.Loop() {
 		ParetoK(logWeights)
 	}
+}
+
+func smoothWeights(logWeights []float64) (smoothed []float64, k float64) {
+	fit, smoothed := fitWeights(logWeights), slices.Clone(logWeights)
+	fit.smooth(smoothed)
+	return smoothed, fit.k
 }

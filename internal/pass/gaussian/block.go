@@ -70,9 +70,6 @@ func NewBlock(rows *Rows, size, weights, factors, limit int) *Block {
 	return b
 }
 
-// Size is the number of variables.
-func (b *Block) Size() int { return b.size }
-
 // Cost is a rough count of the arithmetic in one call of Set.
 func (b *Block) Cost() int {
 	cost := b.pattern.Cost()

@@ -12,8 +12,8 @@ const passesForDraws = 200
 type Conditional struct {
 	// Draw has the sites end to end. LogIntegral is the log of the terms' product, integrated over the sites.
 	Draw, LogIntegral *graph.Node
-	// Cost is a rough count of the arithmetic in either, and Passes is that in passes over the terms.
-	Cost, Passes int
+	// Passes is a rough count of the arithmetic in either, in passes over the terms.
+	Passes int
 }
 
 // IsNormal reports whether a term with that distribution can be part of a Conditional.
@@ -38,6 +38,6 @@ func Given(sites []*model.Site, terms []model.Term) *Conditional {
 	return &Conditional{
 		Draw:        m.draw("conditional"),
 		LogIntegral: graph.Sum(append(system.constants, graph.Scalar(system.constant), m.logDensity())...),
-		Cost:        block.Cost(), Passes: block.Cost() / (entries + 1),
+		Passes:      block.Cost() / (entries + 1),
 	}
 }

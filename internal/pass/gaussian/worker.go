@@ -185,16 +185,6 @@ func (w *Worker) gradientOfRows(moments, byWeight, byFactor []float64) {
 // Mean overwrites x with the mean.
 func (w *Worker) Mean(x []float64) { w.place(x, w.mean) }
 
-// Variances overwrites x with the variance of each variable.
-func (w *Worker) Variances(x []float64) {
-	w.factor.Reciprocals[w.size] = 0
-	covariance := w.factor.Invert()
-	w.factor.Reciprocals[w.size] = 1
-	for v := range int32(w.size) {
-		x[v] = covariance[w.pattern.Slot(v, v)]
-	}
-}
-
 // Draw overwrites x with a random draw.
 func (w *Worker) Draw(r *rng.Stream, x []float64) {
 	noise := w.work[:w.size]

@@ -31,7 +31,7 @@ func TestWeightsAndObservationsMayChangeAtEveryCall(t *testing.T) {
 			t.Fatal("the block is not proper")
 		}
 		w.Mean(mean)
-		w.Variances(variance)
+		w.variances(variance)
 		for j := range groups {
 			near(t, "a mean", mean[j], total[j]/(1+precision[j]), 1e-12)
 			near(t, "a variance", variance[j], 1/(1+precision[j]), 1e-12)
@@ -66,5 +66,15 @@ func TestRotationsAgreeWithSums(t *testing.T) {
 		for i, got := range results() {
 			near(t, "a result", got, want[i], 1e-8)
 		}
+	}
+}
+
+// variances overwrites x with the variance of each variable.
+func (w *Worker) variances(x []float64) {
+	w.factor.Reciprocals[w.size] = 0
+	covariance := w.factor.Invert()
+	w.factor.Reciprocals[w.size] = 1
+	for v := range int32(w.size) {
+		x[v] = covariance[w.pattern.Slot(v, v)]
 	}
 }

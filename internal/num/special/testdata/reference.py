@@ -57,7 +57,6 @@ singles = [(x,) for x in SIZES[1:] + [-0.3, -7.5, -1000.01]]
 emit("Lgamma", lambda x: mp.loggamma(x).real, singles + [(5e-324,)])
 emit("Digamma", mp.digamma, singles)
 with mp.workdps(40):
-    emit("Trigamma", lambda x: mp.psi(1, x), singles)
 steps = [(x, h) for x, h in product(SIZES, [-0.4, 1e-12, 0.5, 30, 1e12]) if x + h > 0]
 emit("LogGammaRatio", lambda x, h: mp.loggamma(x + h) - mp.loggamma(x), steps)
 with mp.workdps(150):

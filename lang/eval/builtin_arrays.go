@@ -72,7 +72,7 @@ func runRep(c *invocation) value {
 func repeatedList(c *invocation, items list) list {
 	positions := repetition(c, len(items))
 	c.session().limit(c.pos, limits.Items, float64(len(positions)), "this list holds %s items")
-	return c.session().checkItems(c.pos, pick(items, positions))
+	return c.session().checkItems(c.pos, graph.Take(items, positions))
 }
 
 // repetition gives the positions that rep takes from so many elements.
@@ -174,7 +174,7 @@ func runIsNA(c *invocation) value {
 	x := c.constants("x")
 	flags := make([]float64, x.node.Size)
 	for i, element := range x.node.Values {
-		flags[i] = indicator(math.IsNaN(element))
+		flags[i] = ops.Indicator(math.IsNaN(element))
 	}
 	return &array{shape: x.shape, axes: x.axes, over: x.over, node: graph.Const(flags), condition: true}
 }

@@ -93,7 +93,7 @@ func atDraws(f frame, pos ast.Pos, name string, op *ops.Array, d *distribution, 
 	} else {
 		node = graph.Apply(op, shapes, count, nodes...)
 	}
-	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
+	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && graph.AllConst(nodes) {
 		items := make([]*array, len(nodes))
 		for i := range items {
 			items[i] = &array{shape: shapes[i], node: nodes[i]}

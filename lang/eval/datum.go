@@ -78,7 +78,7 @@ func valueOf(f frame, pos ast.Pos, d result.Datum) value {
 	case result.Text:
 		return text(string(d))
 	case result.Bool:
-		return scalar(indicator(bool(d)))
+		return scalar(ops.Indicator(bool(d)))
 	case result.List:
 		const bytesPerItem = 400 // each is an array of its own, until they are stacked
 		f.session().reserve(pos, bytesPerItem*float64(len(d)))

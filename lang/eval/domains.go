@@ -58,7 +58,7 @@ func checkBounds(f frame, pos ast.Pos, d *distribution) {
 		}
 	}
 	hasNaN := func(n *graph.Node) bool { return slices.ContainsFunc(n.Values, math.IsNaN) }
-	if d.family.LogMass == nil || d.family.Improper || !allConst(params) || slices.ContainsFunc(params, hasNaN) {
+	if d.family.LogMass == nil || d.family.Improper || !graph.AllConst(params) || slices.ContainsFunc(params, hasNaN) {
 		return
 	}
 	if i := slices.IndexFunc(graph.Map(d.family.LogMass, params...).Values, func(x float64) bool { return !(x > math.Inf(-1)) }); i >= 0 {

@@ -108,7 +108,7 @@ func (f frame) evalAll(expressions []ast.Expr) []value {
 func builtinConstant(name string) (float64, bool) {
 	switch name {
 	case "true", "false":
-		return indicator(name == "true"), true
+		return ops.Indicator(name == "true"), true
 	case "pi":
 		return math.Pi, true
 	case "inf":

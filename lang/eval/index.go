@@ -251,7 +251,7 @@ func indexList(f frame, e *ast.Index, items list, indexes []value) value {
 	index := f.constant(e.Pos, f.asNumbers(e.Pos, indexes[0], "an index"), "the index of a list")
 	f.deferredFault = nil
 	choose := func(f frame, v []value) value {
-		chosen := pick(v[0].(list), f.locate(where, v[1].(*array), nil).at)
+		chosen := graph.Take(v[0].(list), f.locate(where, v[1].(*array), nil).at)
 		if len(index.shape) == 0 {
 			return chosen[0]
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -80,7 +81,7 @@ func (s *Session) reserveText(pos ast.Pos, cells []string) {
 	const sampled, bytesPerWord = 1 << 12, 100
 	seen, repeats := map[string]bool{}, 0.0
 	for i := 0; i < len(cells); i += len(cells)/sampled + 1 {
-		repeats += indicator(seen[cells[i]])
+		repeats += ops.Indicator(seen[cells[i]])
 		seen[cells[i]] = true
 	}
 	count := float64(len(cells))

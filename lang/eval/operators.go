@@ -149,14 +149,10 @@ func (f frame) elementwise(pos ast.Pos, name string, op *ops.Elementwise, operan
 		}
 	}
 	node := graph.Broadcast(graph.Map(op, nodes...), over.len()*size)
-	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
+	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && graph.AllConst(nodes) {
 		node = explainElements(f, pos, name, node.Values, nodes)
 	}
 	return &array{shape: widest.shape, axes: widest.axes, over: over, node: node, sortedKey: firstKey(operands)}
-}
-
-func allConst(nodes []*graph.Node) bool {
-	return !slices.ContainsFunc(nodes, func(n *graph.Node) bool { return !n.IsConst() })
 }
 
 // explainElements makes each NaN that came from a missing value NA, and faults one that came from numbers.
@@ -210,7 +206,7 @@ func (f frame) apply(pos ast.Pos, op *ops.Array, operands ...*array) *array {
 	over := firstOver(operands)
 	f.checkSize(pos, over.len(), shape.Size())
 	node, _ := interruptibly(f.session(), work+over.len()*shape.Size(), func() (*graph.Node, error) { return graph.Apply(op, shapes, over.len(), nodes...), nil })
-	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && allConst(nodes) {
+	if node.IsConst() && slices.ContainsFunc(node.Values, isUndefined) && graph.AllConst(nodes) {
 		node = explainItems(f, pos, op, node.Values, over.len(), operands)
 	}
 	return &array{shape: shape, over: over, node: node}

@@ -52,14 +52,14 @@ func (p *passes) positionsIn(outer *passes) []int32 {
 		if level == outer {
 			return positions
 		}
-		positions = pick(level.from, positions)
+		positions = graph.Take(level.from, positions)
 	}
 	// A function made in one branch of an `if` is being called outside it.
 	inverse := make([]int32, outer.parent.len())
 	for i, at := range outer.from {
 		inverse[at] = int32(i)
 	}
-	return pick(inverse, p.positionsIn(outer.parent))
+	return graph.Take(inverse, p.positionsIn(outer.parent))
 }
 
 // streams has a key for each pass, which does not depend on how the passes are grouped.
@@ -71,7 +71,7 @@ func (p *passes) streams() []rng.Key {
 		if p.keys != nil {
 			return
 		}
-		p.keys = pick(p.parent.streams(), p.from)
+		p.keys = graph.Take(p.parent.streams(), p.from)
 		for i, turn := 0, 0; p.isLoop && i < len(p.keys); i, turn = i+1, turn+1 {
 			if i > 0 && p.from[i] != p.from[i-1] {
 				turn = 0
@@ -80,14 +80,6 @@ func (p *passes) streams() []rng.Key {
 		}
 	})
 	return p.keys
-}
-
-func pick[T any](values []T, positions []int32) []T {
-	picked := make([]T, len(positions))
-	for i, at := range positions {
-		picked[i] = values[at]
-	}
-	return picked
 }
 
 // ragged is a value whose shape or kind differs between passes: pass i has item at[i] of parts[which[i]].
@@ -165,7 +157,7 @@ func take(v value, positions []int32, over *passes) value {
 		return taken
 	}
 	r := v.(*ragged)
-	which, at := pick(r.which, positions), pick(r.at, positions)
+	which, at := graph.Take(r.which, positions), graph.Take(r.at, positions)
 	if slices.Min(which) == slices.Max(which) {
 		return take(r.parts[which[0]], at, over)
 	}

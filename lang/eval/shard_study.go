@@ -5,6 +5,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/base/shard"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
 // With fewer blocks than this a study that runs no query takes milliseconds, and may be making data for a fit.
@@ -38,7 +39,7 @@ func (st *study) recording() bool { return st.piece != nil && st.piece.Recording
 
 // unit names a block by all that its outcome depends on.
 func (st *study) unit(replicates []int32) int {
-	return (int(replicates[0])*(replicatesAtOnce+1)+len(replicates))*2 + int(indicator(st.runsQueries))
+	return (int(replicates[0])*(replicatesAtOnce+1)+len(replicates))*2 + int(ops.Indicator(st.runsQueries))
 }
 
 // outcomeOf is evaluate, except that a shard skips the blocks of the others, and a merge reads those on record.

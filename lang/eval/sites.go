@@ -150,7 +150,7 @@ func (c *cell) addSites(p *piece, variable *model.Quantity) {
 			}
 		}
 		d := layOutDraws(f, p.clause, asDistribution(f, p.clause, f.lift(p.right)), p.selection)
-		c.addSite(p.clause, variable, pick(p.elements, part.elements), part.node, d)
+		c.addSite(p.clause, variable, graph.Take(p.elements, part.elements), part.node, d)
 		parts[g] = part
 	}
 	if len(groups) > 1 {

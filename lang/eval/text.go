@@ -190,9 +190,9 @@ func (l *labels) subset(positions []int32) *labels {
 	if len(positions) == 0 || positions[0] < 0 {
 		return nil
 	}
-	part := &labels{names: pick(l.names, positions)}
+	part := &labels{names: graph.Take(l.names, positions)}
 	if l.numbers != nil {
-		part.numbers = pick(l.numbers, positions)
+		part.numbers = graph.Take(l.numbers, positions)
 	}
 	return part
 }

@@ -228,10 +228,3 @@ func isWhole(x float64) bool { return x == math.Trunc(x) && !math.IsInf(x, 0) }
 
 // isUndefined tells the NaN of an undefined operation from a missing value.
 func isUndefined(x float64) bool { return math.IsNaN(x) && !result.IsNA(x) }
-
-func indicator(holds bool) float64 {
-	if holds {
-		return 1
-	}
-	return 0
-}

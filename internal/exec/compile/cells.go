@@ -89,20 +89,12 @@ func (t *table) predictor() *graph.LinearMap {
 	small := &graph.LinearMap{Offset: []float64{0}}
 	for _, term := range t.terms {
 		if len(term.Index) > 1 {
-			term.Index = atRows(term.Index, t.first)
+			term.Index = graph.Take(term.Index, t.first)
 		}
 		if len(term.Coef) > 1 {
-			term.Coef = atRows(term.Coef, t.first)
+			term.Coef = graph.Take(term.Coef, t.first)
 		}
 		small.Terms = append(small.Terms, term)
 	}
 	return small
-}
-
-func atRows[T int32 | float64](values []T, rows []int32) []T {
-	taken := make([]T, len(rows))
-	for i, row := range rows {
-		taken[i] = values[row]
-	}
-	return taken
 }

@@ -44,7 +44,7 @@ func bindScalar(op *ops.Elementwise, out, adjoint []float64, args, grads [][]flo
 		}}
 	}
 	point, partials := make([]float64, len(args)), make([]float64, len(args))
-	wanted := wantedBits(grads)
+	wanted := ops.WantedBits(grads)
 	bound := step{forward: func() {
 		for i, arg := range args {
 			point[i] = arg[0]
@@ -65,13 +65,4 @@ func bindScalar(op *ops.Elementwise, out, adjoint []float64, args, grads [][]flo
 		}
 	}
 	return bound
-}
-
-func wantedBits(grads [][]float64) (wanted uint64) {
-	for i, grad := range grads {
-		if grad != nil {
-			wanted |= 1 << i
-		}
-	}
-	return wanted
 }

@@ -33,8 +33,6 @@ type block struct {
 	hyperparameters []*model.Site
 }
 
-func leavesOf(sites []*model.Site) []*graph.Node { return (&model.Posterior{Unknowns: sites}).Leaves() }
-
 // findBlocks groups the normal unknowns. Those that multiply one another go to different blocks.
 func (p *planner) findBlocks() (blocks []*block) {
 	terms := p.allTerms()
@@ -80,7 +78,7 @@ func (p *planner) blockCandidates(terms []model.Term, forms []*normalForm) []*mo
 // affineSubset is as many of the sites as it can find, largest first, in which every normal term is affine.
 func affineSubset(sites []*model.Site, forms []*normalForm) []*model.Site {
 	isAffine := func(sites []*model.Site) bool {
-		finder := analysis.AffineIn(leavesOf(sites)...)
+		finder := analysis.AffineIn(model.LeavesOf(sites)...)
 		return !slices.ContainsFunc(forms, func(d *normalForm) bool {
 			return d != nil && !d.normal.Dist.Family.IsFlat() && (finder.Of(d.normal.Value) == nil || finder.Of(d.normal.Dist.Params[0]) == nil)
 		})
@@ -108,7 +106,7 @@ func (p *planner) newBlock(sites []*model.Site, terms []model.Term, forms []*nor
 			return nil
 		}
 	}
-	b, involved := &block{sites: sites}, graph.DependenceOn(leavesOf(sites)...)
+	b, involved := &block{sites: sites}, graph.DependenceOn(model.LeavesOf(sites)...)
 	var normals []model.Term
 	for i, term := range terms {
 		if involved.Has(term.Nodes()...) {

@@ -122,10 +122,7 @@ func colourRows(units *graph.Node, pieces []*graph.Node) (*graph.Node, []colour)
 			kept, sets = append(kept, piece), append(sets, own...)
 			continue
 		}
-		kept = append(kept, graph.Select(piece, used))
-		for _, row := range used {
-			sets = append(sets, own[row])
-		}
+		kept, sets = append(kept, graph.Select(piece, used)), append(sets, graph.Take(own, used)...)
 	}
 	return graph.Concat(kept...), colourUnits(units.Size, sets)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/rng"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -24,9 +25,7 @@ func (s *slicing) cost() int { return s.costOf(6 + int(math.Log2(float64(max(s.w
 
 func (s *slicing) bind(state []float64) mover {
 	m := &slicer{plan: s, evaluator: s.evaluator(state), searches: make([]search, s.widest()), widths: make([]float64, s.units)}
-	for i := range m.widths {
-		m.widths[i] = 1
-	}
+	vec.Fill(m.widths, 1)
 	return m
 }
 

@@ -62,7 +62,7 @@ func (m *latentModel) split(p *model.Posterior) error {
 		return t.OfPrior() && !t.Event && slices.ContainsFunc(m.parameters, func(s *model.Site) bool { return s.Variable == t.Site.Variable })
 	})
 	m.complete = relevant(latent, terms)
-	onLatent := graph.DependenceOn((&model.Posterior{Unknowns: latent}).Leaves()...)
+	onLatent := graph.DependenceOn(model.LeavesOf(latent)...)
 	used := graph.Leaves(m.complete.Nodes()...)
 	for _, site := range m.parameters {
 		name := site.Variable.Name
@@ -78,7 +78,7 @@ func (m *latentModel) split(p *model.Posterior) error {
 	}
 	onParameters := graph.DependenceOn(named...)
 	continuous := slices.DeleteFunc(latent, func(s *model.Site) bool { return s.Dist.Family.Discrete })
-	onContinuous := graph.DependenceOn((&model.Posterior{Unknowns: continuous}).Leaves()...)
+	onContinuous := graph.DependenceOn(model.LeavesOf(continuous)...)
 	for _, term := range terms {
 		if term.Event && onParameters.Has(term.Value) && onContinuous.Has(term.Value) {
 			return diag.Errorf(term.Pos, "maximize cannot follow a condition that ties a parameter to a continuous latent value").

@@ -37,7 +37,7 @@ type sampler struct {
 
 func (m *latentModel) newSampler() (*sampler, error) {
 	s := &sampler{latentModel: m, posterior: simplify.Likelihood(m.complete), stream: m.Key.Named("latent").Stream()}
-	leaves := (&model.Posterior{Unknowns: m.parameters}).Leaves()
+	leaves := model.LeavesOf(m.parameters)
 	onParameters := graph.DependenceOn(leaves...)
 	for _, site := range s.posterior.Unknowns {
 		if onParameters.Has(site.Dist.Bounds(site.Leaf.Size)) {

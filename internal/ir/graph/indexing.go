@@ -69,7 +69,8 @@ func isRange(index []int32, start int) bool {
 	return true
 }
 
-func Take[T float64 | int32 | uint64](values []T, index []int32) []T {
+// Take is the values at the positions in index.
+func Take[T any](values []T, index []int32) []T {
 	taken := make([]T, len(index))
 	for i, at := range index {
 		taken[i] = values[at]

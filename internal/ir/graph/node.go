@@ -6,6 +6,8 @@
 package graph
 
 import (
+	"slices"
+
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
@@ -120,13 +122,9 @@ func must(holds bool, fault string) {
 	}
 }
 
+// AllConst reports whether every node is a constant.
 func AllConst(nodes []*Node) bool {
-	for _, n := range nodes {
-		if !n.IsConst() {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(nodes, func(n *Node) bool { return !n.IsConst() })
 }
 
 func valuesOf(nodes []*Node) [][]float64 {

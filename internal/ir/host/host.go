@@ -93,9 +93,7 @@ func (f Function) Op() *ops.Elementwise {
 		switch clear(d); {
 		case math.IsInf(value, 0):
 		case math.IsNaN(value):
-			for i := range d {
-				d[i] = value
-			}
+			vec.Fill(d, value)
 		case f.Gradient == nil:
 			differentiate(op.Value, slices.Clone(x[:arity]), value, wanted, d)
 		default:

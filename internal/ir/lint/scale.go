@@ -59,11 +59,7 @@ func signSources(n *graph.Node, elements []int32, visit func(leaf *graph.Node)) 
 	case n.Kind == graph.KindLeaf:
 		visit(n)
 	case n.Kind == graph.KindGather:
-		taken := make([]int32, len(elements))
-		for i, element := range elements {
-			taken[i] = n.Index[element]
-		}
-		signSources(n.Args[0], taken, visit)
+		signSources(n.Args[0], graph.Take(n.Index, elements), visit)
 	case n.Kind == graph.KindPick:
 		signSources(n.Args[0], []int32{n.Index[elements[0]]}, visit)
 	case n.Kind == graph.KindConcat:

@@ -130,9 +130,12 @@ func (p *Posterior) Nodes() (nodes []*graph.Node) {
 }
 
 // Leaves are the leaves of the unknowns, in order.
-func (p *Posterior) Leaves() []*graph.Node {
-	leaves := make([]*graph.Node, len(p.Unknowns))
-	for i, site := range p.Unknowns {
+func (p *Posterior) Leaves() []*graph.Node { return LeavesOf(p.Unknowns) }
+
+// LeavesOf has the leaf of each site.
+func LeavesOf(sites []*Site) []*graph.Node {
+	leaves := make([]*graph.Node, len(sites))
+	for i, site := range sites {
 		leaves[i] = site.Leaf
 	}
 	return leaves

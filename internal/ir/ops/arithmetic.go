@@ -43,8 +43,8 @@ var Mul = &Elementwise{
 	Partials: func(x []float64, _ float64, _ uint64, d []float64) { d[0], d[1] = x[1], x[0] },
 	Forward:  func(out []float64, args [][]float64) { commute(vec.Mul, vec.Scale, out, args[0], args[1]) },
 	Backward: func(grads [][]float64, adjoint, _ []float64, args [][]float64) {
-		chainProduct(grads[0], adjoint, args[1])
-		chainProduct(grads[1], adjoint, args[0])
+		Chain(grads[0], adjoint, args[1])
+		Chain(grads[1], adjoint, args[0])
 	},
 }
 
@@ -52,7 +52,7 @@ var Mul = &Elementwise{
 func commute(whole func(dst, x, y []float64), scalar func(dst, x []float64, c float64), out, x, y []float64) {
 	switch {
 	case len(y) == 1:
-		scalar(out, spread(out, x), y[0])
+		scalar(out, Spread(out, x), y[0])
 	case len(x) == 1:
 		scalar(out, y, x[0])
 	default:
@@ -137,7 +137,7 @@ var Neg = &Elementwise{
 	Name: "-", Arity: 1,
 	Value:    func(x []float64) float64 { return -x[0] },
 	Partials: func(_ []float64, _ float64, _ uint64, d []float64) { d[0] = -1 },
-	Forward:  func(out []float64, args [][]float64) { vec.Scale(out, spread(out, args[0]), -1) },
+	Forward:  func(out []float64, args [][]float64) { vec.Scale(out, Spread(out, args[0]), -1) },
 	Backward: func(grads [][]float64, adjoint, _ []float64, _ [][]float64) { chainConstant(grads[0], adjoint, -1) },
 }
 
@@ -149,8 +149,8 @@ var Square = &Elementwise{
 	Forward:  func(out []float64, args [][]float64) { mapBinary(vec.Mul, out, args[0], args[0]) },
 	Backward: func(grads [][]float64, adjoint, _ []float64, args [][]float64) {
 		// Two vector passes beat one scalar pass.
-		chainProduct(grads[0], adjoint, args[0])
-		chainProduct(grads[0], adjoint, args[0])
+		Chain(grads[0], adjoint, args[0])
+		Chain(grads[0], adjoint, args[0])
 	},
 }
 
@@ -179,6 +179,6 @@ var Max = &Elementwise{
 }
 
 func chosenPartials(x []float64, value float64, _ uint64, d []float64) {
-	d[0] = indicator(value == x[0])
+	d[0] = Indicator(value == x[0])
 	d[1] = 1 - d[0]
 }

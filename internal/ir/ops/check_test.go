@@ -98,7 +98,7 @@ func (c call) checkGradient(t *testing.T) {
 		alone[j] = slices.Repeat(floats{1}, len(x))
 		c.kernel.Backward(alone, adjoint, out, c.args)
 		for i := range x {
-			want, agrees := dot(adjoint, c.difference(j, i)), within(1e-6)
+			want, agrees := vec.ShortDot(adjoint, c.difference(j, i)), within(1e-6)
 			if !agrees(together[j][i]-1, want) || !agrees(alone[j][i]-1, want) {
 				t.Errorf("gradient %d[%d] is %v, or %v alone; want %v", j, i, together[j][i]-1, alone[j][i]-1, want)
 			}

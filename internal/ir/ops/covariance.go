@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/num/dense"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // ToCovariance maps K(K+1)/2 free numbers to the K*K elements of a covariance matrix and then the log
@@ -62,7 +63,7 @@ func (g *gram) lowerRow(i int) []float64 { return row(g.factor, i, g.k)[:i+1] }
 func (g *gram) multiply(out []float64) {
 	for i := range g.k {
 		for j := range i + 1 {
-			v := dot(g.lowerRow(j), g.lowerRow(i))
+			v := vec.ShortDot(g.lowerRow(j), g.lowerRow(i))
 			out[i*g.k+j], out[j*g.k+i] = v, v
 		}
 	}

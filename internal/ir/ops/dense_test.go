@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/mcl-lang/mcl/internal/num/dense"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // These sizes reach every stage of the vector loops.
@@ -24,11 +25,11 @@ func TestDenseGradientsMatchFiniteDifferences(t *testing.T) {
 				move := func(by float64) float64 {
 					axpy(x, by, direction)
 					k.Forward(out, c.args)
-					return dot(out, adjoint)
+					return vec.ShortDot(out, adjoint)
 				}
 				want := (move(h) - move(-2*h)) / (2 * h)
 				move(h)
-				if got := dot(grads[j], direction); !(math.Abs(got-want) <= 1e-6*(1+math.Abs(want))) {
+				if got := vec.ShortDot(grads[j], direction); !(math.Abs(got-want) <= 1e-6*(1+math.Abs(want))) {
 					t.Errorf("%s at %d: the slope by argument %d is %v, want %v", c.name, n, j, got, want)
 				}
 			}
@@ -49,7 +50,7 @@ func TestCholeskyFactorMultipliesBack(t *testing.T) {
 		t.Fatal("a positive definite matrix was refused")
 	}
 	for i, want := range a {
-		if got := dot(row(l, i/n, n), row(l, i%n, n)); !(math.Abs(got-want) <= 1e-13) {
+		if got := vec.ShortDot(row(l, i/n, n), row(l, i%n, n)); !(math.Abs(got-want) <= 1e-13) {
 			t.Fatalf("element %d is %v, want %v", i, got, want)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/mcl-lang/mcl/internal/num/special"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
@@ -12,7 +13,7 @@ import (
 var (
 	Expm1  = unary("expm1", math.Expm1, func(x, _ float64) float64 { return math.Exp(x) })
 	Log10  = unary("log10", log10, func(x, _ float64) float64 { return 1 / (x * math.Ln10) })
-	Abs    = unary("abs", math.Abs, func(x, _ float64) float64 { return indicator(x > 0) - indicator(x < 0) })
+	Abs    = unary("abs", math.Abs, func(x, _ float64) float64 { return Indicator(x > 0) - Indicator(x < 0) })
 	Sin    = unary("sin", math.Sin, func(x, _ float64) float64 { return math.Cos(x) })
 	Cos    = unary("cos", math.Cos, func(x, _ float64) float64 { return -math.Sin(x) })
 	Tan    = unary("tan", math.Tan, func(_, y float64) float64 { return 1 + y*y })
@@ -79,15 +80,13 @@ func invLogitSlope(x, p float64) float64 {
 	return p * p * math.Exp(-x) // 1-p has lost its digits
 }
 
-func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
-
 // Exp is e to the power x.
 var Exp = &Elementwise{
 	Name: "exp", Arity: 1,
 	Value:    func(x []float64) float64 { return keepNaN(x[0], math.Exp(x[0])) },
 	Partials: func(_ []float64, value float64, _ uint64, d []float64) { d[0] = value },
 	Forward:  mapUnary(vec.Exp),
-	Backward: func(grads [][]float64, adjoint, out []float64, _ [][]float64) { chainProduct(grads[0], adjoint, out) },
+	Backward: func(grads [][]float64, adjoint, out []float64, _ [][]float64) { Chain(grads[0], adjoint, out) },
 }
 
 // Log is the natural logarithm.
@@ -158,7 +157,7 @@ var InvLogit = &Elementwise{
 // Softplus is log(1 + exp(x)).
 var Softplus = &Elementwise{
 	Name: "softplus", Arity: 1,
-	Value:    func(x []float64) float64 { return keepNaN(x[0], softplus(x[0])) },
+	Value:    func(x []float64) float64 { return keepNaN(x[0], special.Softplus(x[0])) },
 	Partials: func(x []float64, _ float64, _ uint64, d []float64) { d[0] = invLogit(x[0]) },
 	Forward:  mapUnary(vec.Softplus),
 

@@ -10,7 +10,7 @@ func (k *kernel) Forward(out []float64, args [][]float64) { k.forward(out, args)
 
 // Backward calls k.backward only if some gradient is wanted and some adjoint is not zero.
 func (k *kernel) Backward(grads [][]float64, adjoint, out []float64, args [][]float64) {
-	if k.backward != nil && wantedBits(grads) != 0 && !allZero(adjoint) {
+	if k.backward != nil && WantedBits(grads) != 0 && !allZero(adjoint) {
 		k.backward(grads, adjoint, out, args)
 	}
 }
@@ -103,7 +103,7 @@ func (l *scalarLoop) forward(out []float64, args [][]float64) {
 }
 
 func (l *scalarLoop) backward(grads [][]float64, adjoint, out []float64, args [][]float64) {
-	wanted := wantedBits(grads)
+	wanted := WantedBits(grads)
 	for i, a := range adjoint {
 		if a == 0 {
 			continue
@@ -119,7 +119,8 @@ func (l *scalarLoop) backward(grads [][]float64, adjoint, out []float64, args []
 	}
 }
 
-func wantedBits(grads [][]float64) uint64 {
+// WantedBits has a bit set for each argument whose gradient is wanted.
+func WantedBits(grads [][]float64) uint64 {
 	var wanted uint64
 	for j, g := range grads {
 		if g != nil {

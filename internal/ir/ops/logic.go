@@ -42,7 +42,8 @@ func comparison(name string, o outcomes) *Elementwise {
 	}
 }
 
-func indicator(holds bool) float64 {
+// Indicator is 1 for true and 0 for false.
+func Indicator(holds bool) float64 {
 	if holds {
 		return 1
 	}
@@ -83,7 +84,7 @@ var Or = &Elementwise{
 // Not is 1 for 0, and 0 for any other number.
 var Not = &Elementwise{
 	Name: "not", Arity: 1,
-	Value: func(x []float64) float64 { return keepNaN(x[0], indicator(x[0] == 0)) },
+	Value: func(x []float64) float64 { return keepNaN(x[0], Indicator(x[0] == 0)) },
 }
 
 // Where takes a condition, a and b, and is a where the condition holds and b elsewhere. The branch not
@@ -92,7 +93,7 @@ var Where = &Elementwise{
 	Name: "if", Arity: 3,
 	Value: func(x []float64) float64 { return choose(x[0], x[1], x[2]) },
 	Partials: func(x []float64, _ float64, _ uint64, d []float64) {
-		d[0], d[1], d[2] = 0, indicator(isTrue(x[0])), indicator(x[0] == 0)
+		d[0], d[1], d[2] = 0, Indicator(isTrue(x[0])), Indicator(x[0] == 0)
 	},
 	Forward: func(out []float64, args [][]float64) {
 		condition, a, b := args[0], args[1], args[2]

@@ -42,7 +42,7 @@ func (m matMul) forward(out []float64, args [][]float64) {
 	a, b := args[0], args[1]
 	if m.columns == 1 {
 		for i := range out {
-			out[i] = dot(row(a, i, m.inner), b)
+			out[i] = vec.ShortDot(row(a, i, m.inner), b)
 		}
 		return
 	}
@@ -122,7 +122,7 @@ func (m matMul) rightGradient(grad, adjoint, left []float64) {
 // addRows adds to dst the leading rows of a matrix as wide as dst, each times sign and its weight.
 func addRows(dst []float64, sign float64, weights, matrix []float64) {
 	if len(dst) == 1 {
-		dst[0] += sign * dot(weights, matrix)
+		dst[0] += sign * vec.ShortDot(weights, matrix)
 		return
 	}
 	vec.AddRows(dst, sign, weights, matrix, len(dst))

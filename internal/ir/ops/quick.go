@@ -42,18 +42,12 @@ func (k *kernel) tryQuick(e *Elementwise) {
 	}
 }
 
-// Chain adds adjoint*d to a gradient that may be nil. The gradient and d may be broadcast.
-func Chain(grad, adjoint, d []float64) { chainProduct(grad, adjoint, d) }
-
-// Spread returns x at the length of buffer, which it fills if x is broadcast.
-func Spread(buffer, x []float64) []float64 { return spread(buffer, x) }
-
 // bySlope makes a QuickBackward from a function that sets d to the derivatives at x, where the values are y.
 func bySlope(slope func(d, spare, x, y []float64)) func(grads [][]float64, adjoint, out []float64, args [][]float64, s *Scratch) bool {
 	return func(grads [][]float64, adjoint, out []float64, args [][]float64, s *Scratch) bool {
 		d, spare := s.Pair(len(out))
-		slope(d, spare, spread(d, args[0]), out)
-		chainProduct(grads[0], adjoint, d)
+		slope(d, spare, Spread(d, args[0]), out)
+		Chain(grads[0], adjoint, d)
 		return true
 	}
 }
@@ -99,11 +93,11 @@ func quickDivBackward(grads [][]float64, adjoint, out []float64, args [][]float6
 	if !vec.Within(d, -1e300, 1e300) {
 		return false
 	}
-	chainProduct(grads[0], adjoint, d)
+	Chain(grads[0], adjoint, d)
 	if grads[1] != nil {
 		vec.Mul(d, d, out)
 		vec.Scale(d, d, -1)
-		chainProduct(grads[1], adjoint, d)
+		Chain(grads[1], adjoint, d)
 	}
 	return true
 }
@@ -117,7 +111,7 @@ func quickLogAddExpBackward(grads [][]float64, adjoint, out []float64, args [][]
 	for _, grad := range grads {
 		if grad != nil {
 			vec.InvLogit(share, gap)
-			chainProduct(grad, adjoint, share)
+			Chain(grad, adjoint, share)
 		}
 		vec.Scale(gap, gap, -1)
 	}

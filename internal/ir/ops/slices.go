@@ -38,18 +38,6 @@ func fillUndefined(out []float64, args [][]float64) {
 	vec.Fill(out, math.NaN())
 }
 
-func dot(x, y []float64) float64 {
-	y = y[:len(x)]
-	if len(x) >= shortVector {
-		return vec.Dot(x, y)
-	}
-	sum := 0.0
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
-}
-
 // axpy adds a*x to dst.
 func axpy(dst []float64, a float64, x []float64) {
 	dst = dst[:len(x)]
@@ -85,8 +73,8 @@ func chainConstant(grad, adjoint []float64, d float64) {
 	}
 }
 
-// chainProduct adds adjoint*d to a gradient that may be nil. The gradient and d may be broadcast.
-func chainProduct(grad, adjoint, d []float64) {
+// Chain adds adjoint*d to a gradient that may be nil. The gradient and d may be broadcast.
+func Chain(grad, adjoint, d []float64) {
 	switch {
 	case grad == nil:
 	case len(d) == 1:
@@ -98,7 +86,7 @@ func chainProduct(grad, adjoint, d []float64) {
 	}
 }
 
-// chainQuotient is chainProduct for adjoint/d.
+// chainQuotient is Chain for adjoint/d.
 func chainQuotient(grad, adjoint, d []float64) {
 	switch {
 	case grad == nil:
@@ -113,7 +101,7 @@ func chainQuotient(grad, adjoint, d []float64) {
 
 // chainDot is the dot product of adjoint and d over the elements whose adjoint is not zero.
 func chainDot(adjoint, d []float64) float64 {
-	if sum := dot(adjoint, d); !math.IsNaN(sum) {
+	if sum := vec.ShortDot(adjoint, d); !math.IsNaN(sum) {
 		return sum
 	}
 	sum := 0.0
@@ -128,22 +116,22 @@ func chainDot(adjoint, d []float64) float64 {
 // mapUnary applies a vec function to an argument that may be broadcast.
 func mapUnary(f func(dst, x []float64)) func(out []float64, args [][]float64) {
 	return func(out []float64, args [][]float64) {
-		f(out, spread(out, args[0]))
+		f(out, Spread(out, args[0]))
 	}
 }
 
 // mapBinary applies a vec function to two arguments, either of which may be broadcast.
 func mapBinary(f func(dst, x, y []float64), out, x, y []float64) {
 	if len(x) == len(out) || len(y) == len(out) {
-		f(out, spread(out, x), spread(out, y))
+		f(out, Spread(out, x), Spread(out, y))
 	} else if len(out) > 0 {
 		f(out[:1], x, y)
 		vec.Fill(out, out[0])
 	}
 }
 
-// spread returns x at the length of buffer, which it fills if x is broadcast.
-func spread(buffer, x []float64) []float64 {
+// Spread returns x at the length of buffer, which it fills if x is broadcast.
+func Spread(buffer, x []float64) []float64 {
 	if len(x) == len(buffer) {
 		return x
 	}

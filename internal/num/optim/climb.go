@@ -150,9 +150,7 @@ const memoryLength = 10
 
 func newMemory(n int) *memory {
 	m := &memory{diagonal: make([]float64, n)}
-	for i := range m.diagonal {
-		m.diagonal[i] = 1
-	}
+	vec.Fill(m.diagonal, 1)
 	return m
 }
 
@@ -218,9 +216,7 @@ func (m *memory) direction(d, grad []float64) {
 			d[i] /= largest
 		}
 	default:
-		for i := range d {
-			d[i] *= m.diagonal[i]
-		}
+		vec.Mul(d, d, m.diagonal)
 	}
 	for _, p := range m.pairs {
 		vec.Axpy(d, p.share-vec.Dot(p.fall, d)/p.product, p.move)

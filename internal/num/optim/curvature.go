@@ -54,9 +54,7 @@ func (c *curvature) newtonStep(step, grad []float64) float64 {
 // colour turns a displacement in standard deviations into one in the coordinates.
 func (c *curvature) colour(z []float64) {
 	dense.SolveTransposed(c.factor, z)
-	for i := range z {
-		z[i] *= c.scale[i]
-	}
+	vec.Mul(z, z, c.scale)
 }
 
 // Covariance returns the inverse of the negative of an n by n Hessian, and the log of its determinant.

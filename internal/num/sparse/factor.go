@@ -74,7 +74,7 @@ func (f *Factor) decomposeCorner() (sound int) {
 			vec.Dots(taken, below, scaled)
 		} else {
 			for i, other := range below {
-				taken[i] = dot(scaled, other)
+				taken[i] = vec.ShortDot(scaled, other)
 			}
 		}
 		pivot := row[b] - taken[0]
@@ -87,17 +87,6 @@ func (f *Factor) decomposeCorner() (sound int) {
 		}
 	}
 	return len(corner)
-}
-
-// dot spares short vectors the call of a vector loop.
-func dot(x, y []float64) (sum float64) {
-	if len(x) >= 8 {
-		return vec.Dot(x, y)
-	}
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
 }
 
 // decomposeHead works column by column, taking from each the updates of those before it.
@@ -188,7 +177,7 @@ func (f *Factor) Solve(x []float64) {
 	head, tail := x[:f.Head], x[f.Head:]
 	f.forwardHead(head)
 	for a := range tail {
-		tail[a] -= dot(head, f.l.border[a]) + dot(tail[:a], f.l.corner[a])
+		tail[a] -= vec.ShortDot(head, f.l.border[a]) + vec.ShortDot(tail[:a], f.l.corner[a])
 	}
 	vec.Mul(x, x, f.Reciprocals)
 	f.Back(x)

@@ -70,10 +70,10 @@ func (f *Factor) invertCorner() {
 			column[at] = f.l.corner[j+1+at][j]
 		}
 		for i := j + 1; i < f.tail; i++ {
-			z[j][i] = -dot(column, z[i][j+1:])
+			z[j][i] = -vec.ShortDot(column, z[i][j+1:])
 			z[i][j] = z[j][i]
 		}
-		z[j][j] = f.Reciprocals[f.Head+j] - dot(column, z[j][j+1:])
+		z[j][j] = f.Reciprocals[f.Head+j] - vec.ShortDot(column, z[j][j+1:])
 	}
 }
 

@@ -1,5 +1,7 @@
 package sparse
 
+import "github.com/mcl-lang/mcl/internal/num/vec"
+
 // A row's variance is peeled through this many columns of the head before the inverse supplies the rest.
 const peeledColumns = 4
 
@@ -100,14 +102,14 @@ func (f *Factor) Quadratic(row Row) (sum float64) {
 		if j = f.firstOf(rows); j < f.Head && peeled == peeledColumns {
 			sum += f.headQuadratic(rows)
 			for a, x := range tail {
-				sum += x * dot(tail, f.inverse.corner[a])
+				sum += x * vec.ShortDot(tail, f.inverse.corner[a])
 			}
 			f.discard(rows)
 			return sum
 		}
 	}
 	for a := range tail {
-		tail[a] -= dot(tail[:a], f.l.corner[a])
+		tail[a] -= vec.ShortDot(tail[:a], f.l.corner[a])
 		sum += tail[a] * tail[a] * f.Reciprocals[f.Head+a]
 	}
 	clear(tail)

@@ -30,6 +30,14 @@ func Dot(x, y []float64) float64 {
 	return dotGo(x, y)
 }
 
+// ShortDot is Dot for vectors that are often short: it adds up to 7 products in order, where Dot stops at 5.
+func ShortDot(x, y []float64) float64 {
+	if len(x) >= 8 {
+		return Dot(x, y)
+	}
+	return dotGo(x, y[:len(x)])
+}
+
 // SumSquares returns the sum of x[i]*x[i].
 func SumSquares(x []float64) float64 { return Dot(x, x) }
 

@@ -6,12 +6,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
-// Width is the number of cells that text takes on a terminal.
-func Width(text string) int { return widthOf(text) }
-
-// Printable is text with its control characters replaced.
-func Printable(text string) string { return printable(text) }
-
 // Facts are the size, the seed and the diagnostics of a fit, in words.
 func Facts(fit *result.Fit) []string {
 	return append([]string{count(fit.Draws, "draw"), "seed " + strconv.FormatUint(fit.Seed, 10)}, diagnostics(fit.Diagnostics)...)

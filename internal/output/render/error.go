@@ -18,9 +18,9 @@ func Error(err error) string {
 	if e.Pos.Source == nil {
 		b.WriteString("mcl: ")
 	} else {
-		fmt.Fprintf(&b, "%s:%d:%d: ", printable(e.Pos.Source.Name), e.Pos.Line, e.Pos.Column)
+		fmt.Fprintf(&b, "%s:%d:%d: ", Printable(e.Pos.Source.Name), e.Pos.Line, e.Pos.Column)
 	}
-	b.WriteString(printable(e.Message) + "\n")
+	b.WriteString(Printable(e.Message) + "\n")
 	if line, ok := sourceLine(e.Pos); ok {
 		text, caret := excerpt(line, e.Pos.Column)
 		number := strconv.Itoa(e.Pos.Line)
@@ -48,7 +48,7 @@ func sourceLine(pos ast.Pos) (string, bool) {
 
 // excerpt returns the part of a line around a column, and how many cells of it lie before that column.
 func excerpt(line string, column int) (text string, caret int) {
-	characters := []rune(strings.TrimRight(printable(line), " "))
+	characters := []rune(strings.TrimRight(Printable(line), " "))
 	at := min(max(column-1, 0), len(characters))
 	start := max(0, min(at-excerptLength/2, len(characters)-excerptLength))
 	end := min(len(characters), start+excerptLength)
@@ -59,5 +59,5 @@ func excerpt(line string, column int) (text string, caret int) {
 	if end < len(characters) {
 		after += "…"
 	}
-	return before + after, widthOf(before)
+	return before + after, Width(before)
 }

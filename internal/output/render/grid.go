@@ -27,7 +27,8 @@ func runeWidth(r rune) int {
 	return 1
 }
 
-func widthOf(s string) int {
+// Width is the number of cells that text takes on a terminal.
+func Width(s string) int {
 	cells := 0
 	for _, r := range s {
 		cells += runeWidth(r)
@@ -37,8 +38,8 @@ func widthOf(s string) int {
 
 func spaces(n int) string { return strings.Repeat(" ", max(0, n)) }
 
-// printable replaces the control characters that would break a line or drive the terminal.
-func printable(s string) string {
+// Printable replaces the control characters that would break a line or drive the terminal.
+func Printable(s string) string {
 	return strings.Map(func(r rune) rune {
 		switch {
 		case r == '\t' || r == '\n' || r == '\r':
@@ -54,8 +55,8 @@ func printable(s string) string {
 func Wrap(text string, limit int) []string {
 	var lines []string
 	line, used := "", 0
-	for _, word := range strings.Fields(printable(text)) {
-		switch cells := widthOf(word); {
+	for _, word := range strings.Fields(Printable(text)) {
+		switch cells := Width(word); {
 		case line == "":
 			line, used = word, cells
 		case used+1+cells > limit:
@@ -102,11 +103,11 @@ func (c column) aligned() []string {
 	}
 	widest := 0
 	for i := range lines {
-		lines[i] = printable(lines[i])
-		widest = max(widest, widthOf(lines[i]))
+		lines[i] = Printable(lines[i])
+		widest = max(widest, Width(lines[i]))
 	}
 	for i, line := range lines {
-		if padding := spaces(widest - widthOf(line)); c.numeric {
+		if padding := spaces(widest - Width(line)); c.numeric {
 			lines[i] = padding + line
 		} else {
 			lines[i] = line + padding
@@ -131,8 +132,8 @@ func grid(columns []column) []string {
 		}
 		cell := strings.TrimRight(aligned[last][i], " ")
 		if !columns[last].numeric {
-			indent := widthOf(b.String())
-			if room := max(minWrap, pageWidth-indent); widthOf(cell) > room {
+			indent := Width(b.String())
+			if room := max(minWrap, pageWidth-indent); Width(cell) > room {
 				cell = strings.Join(Wrap(cell, room), "\n"+spaces(indent))
 			}
 		}

@@ -212,5 +212,5 @@ func omission(array string, omitted []result.Summary) string {
 	if len(worst) > 0 {
 		note += " (" + strings.Join(worst, ", ") + ")"
 	}
-	return note + "; summary(" + printable(array) + ") lists them all"
+	return note + "; summary(" + Printable(array) + ") lists them all"
 }

@@ -36,7 +36,7 @@ func inlineEach(list result.List) []string {
 func inlineFields(record result.Record) string {
 	fields := make([]string, len(record))
 	for i, field := range record {
-		fields[i] = printable(field.Name) + " = " + inline(field.Value)
+		fields[i] = Printable(field.Name) + " = " + inline(field.Value)
 	}
 	return strings.Join(fields, ", ")
 }
@@ -47,7 +47,7 @@ func valueText(d result.Datum) string {
 	case result.Text:
 		lines := strings.Split(string(d), "\n")
 		for i, line := range lines {
-			lines[i] = printable(line)
+			lines[i] = Printable(line)
 		}
 		return strings.Join(lines, "\n")
 	case result.Record:
@@ -61,11 +61,11 @@ func valueText(d result.Datum) string {
 func recordText(record result.Record) string {
 	widest := 0
 	for _, field := range record {
-		widest = max(widest, widthOf(field.Name))
+		widest = max(widest, Width(field.Name))
 	}
 	lines := make([]string, len(record))
 	for i, field := range record {
-		lines[i] = printable(field.Name) + spaces(widest-widthOf(field.Name)) + " = " + block(field.Value, widest+len(" = "))
+		lines[i] = Printable(field.Name) + spaces(widest-Width(field.Name)) + " = " + block(field.Value, widest+len(" = "))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -110,13 +110,13 @@ func matrixRows(list result.List, indent int) []string {
 		}
 		cells[i] = inlineEach(row)
 		for j, cell := range cells[i] {
-			widths[j] = max(widths[j], widthOf(cell))
+			widths[j] = max(widths[j], Width(cell))
 		}
 	}
 	rows := make([]string, len(list))
 	for i, row := range cells {
 		for j, cell := range row {
-			row[j] = spaces(widths[j]-widthOf(cell)) + cell
+			row[j] = spaces(widths[j]-Width(cell)) + cell
 		}
 		rows[i] = flow(row, indent)
 	}
@@ -129,7 +129,7 @@ func flow(elements []string, indent int) string {
 	b.WriteByte('[')
 	used := indent + 1
 	for i, element := range elements {
-		cells := widthOf(element)
+		cells := Width(element)
 		if i > 0 && used+len(", ")+cells >= pageWidth {
 			b.WriteString(",\n" + spaces(indent+1))
 			used = indent + 1

@@ -24,10 +24,7 @@ func (n *network) entries(groups []*group) *graph.Node {
 }
 
 func (n *network) evaluate(g *group) *graph.Node {
-	rows := make([]int32, len(g.first))
-	for c, at := range g.first {
-		rows[c] = g.rows[at]
-	}
+	rows := graph.Take(g.rows, g.first)
 	term := g.part.term.Select(rows)
 	terms := make([]model.Term, g.assignments())
 	for a := range terms {

@@ -139,11 +139,7 @@ func (n *network) groups() ([]*group, bool) {
 	for i := range n.parts {
 		rowKeys := model.DrawKeys(keys, n.parts[i].term)
 		for _, g := range n.split(&n.parts[i]) {
-			own := make([]uint64, len(g.rows))
-			for j, row := range g.rows {
-				own[j] = rowKeys[row]
-			}
-			g.first, g.class = analysis.Classes(own)
+			g.first, g.class = analysis.Classes(graph.Take(rowKeys, g.rows))
 			if work -= g.assignments() * len(g.first); work < 0 || len(g.states) > 1 && g.assignments() > mostAssignments {
 				return nil, false
 			}

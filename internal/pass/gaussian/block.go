@@ -85,9 +85,7 @@ func (b *Block) Cost() int {
 // rotations even there will need them at most calls, so that cost must then be near the limit too.
 func (b *Block) roughMean(limit int) []float64 {
 	w := b.NewWorker()
-	for i := range w.weights {
-		w.weights[i] = 1
-	}
+	vec.Fill(w.weights, 1)
 	for i := 1; i < b.factors; i++ {
 		w.factors[i] = 1 + float64(graph.Mix(uint64(i), 0)>>11)/(1<<55) // unequal, so that none cancel
 	}

@@ -20,10 +20,6 @@ func isNormal(d model.Dist) bool {
 	return d.Family.IsNormal() || d.Family.IsMVNormal() && d.Event.Size() <= widestEvent
 }
 
-func leavesOf(sites []*model.Site) []*graph.Node {
-	return (&model.Posterior{Unknowns: sites}).Leaves()
-}
-
 // choose finds the sites to integrate out. Of those that multiply one another, it takes the larger.
 func choose(p *model.Posterior) []*model.Site {
 	var barred []*graph.Node
@@ -76,7 +72,7 @@ func without(p *model.Posterior, nodes []*graph.Node) []*model.Site {
 
 // isAffine reports whether the value and the mean of every normal density are affine in the sites together.
 func isAffine(p *model.Posterior, sites []*model.Site) bool {
-	finder := analysis.AffineIn(leavesOf(sites)...)
+	finder := analysis.AffineIn(model.LeavesOf(sites)...)
 	fails := func(t model.Term) bool {
 		return isNormal(t.Dist) && (finder.Of(t.Value) == nil || finder.Of(t.Dist.Params[0]) == nil)
 	}

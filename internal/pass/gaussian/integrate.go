@@ -44,7 +44,7 @@ func Integrate(p *model.Posterior) (*model.Posterior, bool) {
 			return p, false
 		}
 	}
-	involved := graph.DependenceOn(leavesOf(sites)...)
+	involved := graph.DependenceOn(model.LeavesOf(sites)...)
 	for _, term := range p.Terms {
 		if !involved.Has(term.Nodes()...) {
 			rest.Terms = append(rest.Terms, term)

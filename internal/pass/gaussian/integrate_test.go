@@ -111,7 +111,7 @@ func checkSlopes(t *testing.T, f func([]float64) float64, at, slope []float64, t
 func checkDraws(t *testing.T, marginal *model.Posterior, gone []*model.Site, at, mean, variance []float64) {
 	t.Helper()
 	const draws = 1000
-	machine := compiled(t, marginal.Unknowns, marginal.Recover().Node(graph.Concat(leavesOf(gone)...))).Machine()
+	machine := compiled(t, marginal.Unknowns, marginal.Recover().Node(graph.Concat(model.LeavesOf(gone)...))).Machine()
 	machine.Use(rng.Key(7).Stream())
 	copy(machine.Input(0), at)
 	sum, squares := make([]float64, len(mean)), make([]float64, len(mean))

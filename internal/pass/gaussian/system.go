@@ -29,7 +29,7 @@ type system struct {
 }
 
 func newSystem(sites []*model.Site) *system {
-	s := &system{starts: map[*graph.Node]int32{}, finder: analysis.AffineIn(leavesOf(sites)...), counts: []float64{0}}
+	s := &system{starts: map[*graph.Node]int32{}, finder: analysis.AffineIn(model.LeavesOf(sites)...), counts: []float64{0}}
 	for _, site := range sites {
 		s.starts[site.Leaf] = int32(s.size)
 		s.size += site.Leaf.Size

@@ -50,7 +50,7 @@ func findUses(p *model.Posterior, site *model.Site) *uses {
 // Labelled holds for what depends on a discrete unknown.
 func Labelled(p *model.Posterior) *graph.Dependence {
 	discrete := slices.DeleteFunc(slices.Clone(p.Unknowns), func(s *model.Site) bool { return !s.Dist.Family.Discrete })
-	return graph.DependenceOn((&model.Posterior{Unknowns: discrete}).Leaves()...)
+	return graph.DependenceOn(model.LeavesOf(discrete)...)
 }
 
 // mixesElements reports whether the site enters a sum, a product of matrices or a recurrence. The data then inform
@@ -73,11 +73,7 @@ func (u *uses) combined(op *ops.Elementwise, views []view) (results []view, oper
 		}
 		for _, user := range u.users[v.node] {
 			if user.Kind == graph.KindGather {
-				elements := make([]int32, user.Size)
-				for i, at := range user.Index {
-					elements[i] = v.elements[at]
-				}
-				pending = append(pending, view{user, elements})
+				pending = append(pending, view{user, graph.Take(v.elements, user.Index)})
 				continue
 			}
 			if user.Op != op || user.Size != v.node.Size {

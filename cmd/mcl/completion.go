@@ -31,7 +31,7 @@ func commandNames() (names []string) {
 
 // choices are the words that a flag takes, if they can be listed.
 func (f flag) choices() string {
-	return strings.Join(map[string][]string{"method": mcl.Methods(), "format": outputFormats(), "limit": limitSettings()}[f.name], " ")
+	return strings.Join(map[string][]string{"method": mcl.Methods(), "format": outputFormats(), "limit": limitSettings(), "dump": passNames()}[f.name], " ")
 }
 
 // choices are the words that a command takes, if they can be listed.

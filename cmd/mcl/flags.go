@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcl-lang/mcl"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 // settings are what the flags set.
@@ -22,6 +23,7 @@ type settings struct {
 	limits             limits.Set // those of options, for what the command reads and formats itself
 	reportPath         string
 	share              share
+	dump               *pass.Pass
 }
 
 // flag is an option of the command line. One with no placeholder takes no value.
@@ -74,6 +76,7 @@ func (s *settings) flags() []flag {
 			return nil
 		}},
 		{"shard", "K/N", "do share K of N of the work, and save it in --output for mcl merge", s.share.set},
+		{"dump", "PASS", "print the posterior after a pass to standard error, for those who work on mcl", s.setDump},
 		{"write", "", "rewrite the files in place", setTrue(&s.rewrite)},
 		{"check", "", "only list the files that would change, and exit with status 1 if there are any", setTrue(&s.checkOnly)},
 		{"strict", "", "exit with status 3 if there is a warning", setTrue(&s.strict)},

@@ -18,7 +18,7 @@ import (
 func runCommand() command {
 	return command{
 		name: "run", operands: "FILE…", summary: "run scripts; - is standard input, and `mcl FILE` is short for this",
-		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "limit", "json", "output", "format", "report", "strict", "shard"},
+		flags: []string{"data", "set", "method", "draws", "chains", "seed", "threads", "limit", "json", "output", "format", "report", "strict", "shard", "dump"},
 		run:   (*app).run,
 	}
 }
@@ -37,7 +37,7 @@ func (a *app) run(operands []string) error {
 	}
 	ctx, stop := a.interruptible()
 	defer stop()
-	return a.runScripts(ctx, paths, a.readScript)
+	return a.runScripts(a.dumping(ctx), paths, a.readScript)
 }
 
 func (a *app) checkOutputs(inputs []string) error {

@@ -52,7 +52,7 @@ func (a *app) runShard(paths []string) error {
 	options := a.options
 	options.ReadFile, options.WriteFile = files.Read, files.Write
 	file := &shard.File{Index: a.share.index, Count: a.share.count, Job: a.job(script)}
-	if err := firstError(ctx, mcl.NewSession(options).Run(shard.With(ctx, ledger), script, nil)); err != nil {
+	if err := firstError(ctx, mcl.NewSession(options).Run(shard.With(a.dumping(ctx), ledger), script, nil)); err != nil {
 		return err
 	}
 	file.Inputs, file.Units = files.Inputs(), ledger.Units()

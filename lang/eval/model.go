@@ -175,7 +175,7 @@ func (inst *instance) prepare(pos ast.Pos) *problem.Problem {
 			panic(err)
 		}
 		inst.session.checkUnknowns(m)
-		problem, err := problem.Prepare(m)
+		problem, err := problem.Prepare(inst.session.ctx, m)
 		check(pos, err)
 		inst.problem = problem
 	}

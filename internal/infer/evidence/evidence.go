@@ -118,7 +118,7 @@ type search struct {
 // LogIntegral is the evidence, but takes an improper prior at its density of 1.
 func LogIntegral(p *problem.Problem, env problem.Env, request Request) (*Estimate, error) {
 	method := request.Method
-	if needed := p.Posterior.DrawAfterwards(func(*model.Site) bool { return false }); len(needed.Unknowns) == 0 {
+	if needed := p.Informed(); len(needed.Unknowns) == 0 {
 		return constantEvidence(p, env, needed)
 	}
 	found, err := plan.NewSearch(p, env, fit.Request{Method: method, Draws: request.draws, Plain: method == "laplace"})

@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 )
 
@@ -95,7 +96,7 @@ func (s search) withinRanges(fit *fit.Fit) *Estimate {
 		bounded.Terms = append(bounded.Terms, site.Term(),
 			model.Term{Value: graph.Sub(graph.Scalar(0), uniform.LogPDF(uniform.Params[0])), Site: site, Pos: site.Pos})
 	}
-	if _, obstacle := discrete.SumOut(&bounded); obstacle != nil {
+	if pass.SumOut.Run(s.Env.Context, &bounded, pass.Options{}).Obstacle != nil {
 		return nil
 	}
 	confined := &problem.Problem{Model: s.Problem.Model, Posterior: &bounded, Unknowns: s.Problem.Unknowns}

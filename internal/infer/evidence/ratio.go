@@ -18,6 +18,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/optim"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 // BayesFactor is the log of the first model's evidence over the second's. Either of their fits may be nil.
@@ -200,8 +201,7 @@ func countAccepted(env problem.Env, fit *fit.Fit, logRatios []float64, logBound 
 // the tails, so it is also tried far away, and taken to be unbounded if it is much higher there than at any peak.
 func boundOnRatio(env problem.Env, p *model.Posterior, logRatio, newSupport *graph.Node) (float64, error) {
 	const guesses, nearGuesses, searches, slack = 512, 32, 8, 5
-	involved := (&model.Posterior{Unknowns: p.Unknowns, Terms: []model.Term{{Value: logRatio}, {Value: newSupport}}}).
-		DrawAfterwards(func(*model.Site) bool { return false })
+	involved := pass.DrawAfterwards.Apply(env.Context, &model.Posterior{Unknowns: p.Unknowns, Terms: []model.Term{{Value: logRatio}, {Value: newSupport}}})
 	g, err := problem.NewGuesser(involved, graph.Concat(logRatio, newSupport, involved.LogPrior()))
 	if err != nil {
 		return 0, err

@@ -11,7 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/fixedpoint"
 	"github.com/mcl-lang/mcl/internal/num/optim"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 type objective = optim.Func
@@ -124,7 +124,7 @@ func (m *latentModel) discreteEStep() (eStep, error) {
 	counts := graph.NewLeaf(m.sum.Expected.Size)
 	possible := graph.Map(ops.Where, graph.Map(ops.Greater, counts, graph.Scalar(0)), m.sum.Tables, graph.Scalar(0))
 	rest := model.Posterior{Terms: m.summed.Terms[:len(m.summed.Terms)-1]}
-	q, err := m.machine([]*graph.Node{counts}, graph.Sum(graph.Mul(counts, possible), simplify.Likelihood(&rest).LogLikelihood()))
+	q, err := m.machine([]*graph.Node{counts}, graph.Sum(graph.Mul(counts, possible), pass.Simplify.Apply(m.Context, &rest).LogLikelihood()))
 	if err != nil {
 		return nil, err
 	}

@@ -8,9 +8,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
-	"github.com/mcl-lang/mcl/internal/pass/gaussian"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
 
 // latentModel is a posterior split into parameters and latent values. Searches move over the space's point, θ.
@@ -106,18 +105,19 @@ func (m *latentModel) collapse() {
 	m.summed = m.complete
 	if m.complete.Discrete() != nil {
 		// A stand-in for the parameters tells the sum that it will be done many times, which limits its size.
-		standIn := &model.Site{Variable: m.parameters[0].Variable, Leaf: graph.NewLeaf(1), Dist: model.Dist{Family: dist.Flat}}
+		standIn := &model.Site{Variable: m.parameters[0].Variable, Elements: []int32{0}, Leaf: graph.NewLeaf(1), Dist: model.Dist{Family: dist.Flat}}
 		p := *m.complete
 		p.Unknowns = append(slices.Clone(p.Unknowns), standIn)
-		if m.sum, m.obstacle = discrete.SumOut(&p); m.obstacle != nil {
+		summed := pass.SumOut.Run(m.Context, &p, pass.Options{})
+		if m.sum, m.obstacle = summed.Sum, summed.Obstacle; m.obstacle != nil {
 			m.summed = nil
 			return
 		}
 		m.summed = m.sum.Posterior
 		m.summed.Unknowns = slices.DeleteFunc(m.summed.Unknowns, func(s *model.Site) bool { return s.Leaf == standIn.Leaf })
 	}
-	if m.collapsed = simplify.Likelihood(m.summed); len(m.collapsed.Unknowns) > 0 {
-		m.collapsed, _ = gaussian.Integrate(m.collapsed)
+	if m.collapsed = pass.Simplify.Apply(m.Context, m.summed); len(m.collapsed.Unknowns) > 0 {
+		m.collapsed = pass.Integrate.Apply(m.Context, m.collapsed)
 	}
 }
 
@@ -127,7 +127,8 @@ func (m *latentModel) isExact() bool { return m.collapsed != nil && len(m.collap
 // augmented is the model with the labels of its mixtures and the true values of its censored data
 // as latent values too, or nil if it has neither.
 func (m *latentModel) augmented() *latentModel {
-	p, added := m.complete.Augment()
+	augmented := pass.Augment.Run(m.Context, m.complete, pass.Options{})
+	p, added := augmented.Posterior, augmented.Latents
 	if added == nil {
 		return nil
 	}

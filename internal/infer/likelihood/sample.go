@@ -13,7 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -36,7 +36,7 @@ type sampler struct {
 }
 
 func (m *latentModel) newSampler() (*sampler, error) {
-	s := &sampler{latentModel: m, posterior: simplify.Likelihood(m.complete), stream: m.Key.Named("latent").Stream()}
+	s := &sampler{latentModel: m, posterior: pass.Simplify.Apply(m.Context, m.complete), stream: m.Key.Named("latent").Stream()}
 	leaves := model.LeavesOf(m.parameters)
 	onParameters := graph.DependenceOn(leaves...)
 	for _, site := range s.posterior.Unknowns {

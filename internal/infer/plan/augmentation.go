@@ -11,7 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 // Latent variables are added only if their draws come to at most this many numbers.
@@ -88,8 +88,9 @@ func runSweeps(s *Search, method string) (*fit.Fit, error) {
 	}
 	p, early := s.Simplified(), !s.Forced && !s.FullBudget
 	if method == "augmentation" && !early {
-		if augmented, latents := s.Written.Augment(); latents != nil && s.Draws()*augmented.Dim() <= mostAugmented {
-			p = simplify.Likelihood(augmented)
+		augmented := pass.Augment.Run(s.Env.Context, s.Written, pass.Options{})
+		if augmented.Latents != nil && s.Draws()*augmented.Posterior.Dim() <= mostAugmented {
+			p = pass.Simplify.Apply(s.Env.Context, augmented.Posterior)
 		}
 	}
 	space := model.Flatten(p.Unknowns)

@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 // methodSpec is one way to make a fit.
@@ -104,6 +105,15 @@ func Decline(format string, args ...any) error {
 
 // Infer fits the model. After an interruption it returns what is complete, if anything is, with a warning.
 func Infer(p *problem.Problem, env problem.Env, request fit.Request) (*fit.Fit, error) {
+	env.Context = pass.BeginFit(env.Context)
+	made, err := infer(p, env, request)
+	if err == nil {
+		pass.EndFit(env.Context, made.Posterior)
+	}
+	return made, err
+}
+
+func infer(p *problem.Problem, env problem.Env, request fit.Request) (*fit.Fit, error) {
 	s, err := NewSearch(p, env, request)
 	if err != nil {
 		return nil, err

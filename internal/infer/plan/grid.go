@@ -12,7 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/posterior"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/num/stats"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -37,7 +37,7 @@ func runGrid(s *Search) (*fit.Fit, error) {
 	if len(s.GridForm().Unknowns) == 0 {
 		return s.drawJointly("grid")
 	}
-	surface, err := posterior.Unconstrained(s.Problem, s.Env, simplify.Likelihood(s.GridForm()))
+	surface, err := posterior.Unconstrained(s.Problem, s.Env, pass.Simplify.Apply(s.Env.Context, s.GridForm()))
 	if err != nil {
 		return nil, err
 	}

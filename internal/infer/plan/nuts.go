@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/posterior"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/num/vec"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -134,11 +135,12 @@ func restandardize(s *Search, current *posterior.Density, sampler *samplers.NUTS
 	for i := range sample.Count {
 		vec.Axpy(mean, 1/float64(sample.Count), sample.Points[i*sample.Dim:][:sample.Dim])
 	}
-	form, point, misled := current.Form.Revisit(current.Space, mean)
-	if !misled {
+	again := pass.Restandardise.Run(s.Env.Context, current.Form.Source, pass.Options{Form: current.Form, Typical: mean})
+	point := again.Typical
+	if point == nil {
 		return nil
 	}
-	better, err := s.DensityOf(form)
+	better, err := s.DensityOf(again.Form)
 	if err != nil || problem.NotFinite(better.Target.New().LogDensity(point)) {
 		return nil
 	}

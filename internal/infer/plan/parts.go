@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -26,7 +27,7 @@ func (s *Search) MultimodalParts() (searches []*Search) {
 	parts := s.Written.Parts()
 	if mayCutArrays(s) {
 		if whole := s.WithModes(); whole != nil && whole.OtherModes() > mostJointRivals {
-			parts = s.Written.ByDraw().Parts()
+			parts = pass.SplitDraws.Apply(s.Env.Context, s.Written).Parts()
 		}
 	}
 	if len(parts) < 2 {

@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 // Search is one call of the chooser. The methods that it tries share what has been worked out.
@@ -43,10 +44,12 @@ func searchOver(all *posterior.Forms, request fit.Request) *Search {
 
 // NewSearch refuses a request that no method could meet.
 func NewSearch(p *problem.Problem, env problem.Env, request fit.Request) (*Search, error) {
-	forced, written := request.Method != "" && request.Method != "auto", p.Posterior.DrawAfterwards(request.Proposal.Names)
+	forced := request.Method != "" && request.Method != "auto"
+	written := pass.DrawAfterwards.Run(env.Context, p.Posterior, pass.Options{Keep: request.Proposal.Names}).Posterior
 	if len(written.Unknowns) == 0 && forced && request.Method != "prior" {
 		smoothOnly := request.Method == "nuts" || request.Method == "metropolis" || request.Method == "grid" || request.Method == "laplace"
-		written = p.Posterior.DrawAfterwards(func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete })
+		keep := func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete }
+		written = pass.DrawAfterwards.Run(env.Context, p.Posterior, pass.Options{Keep: keep}).Posterior
 		if err := problem.CheckParameters(written); err != nil {
 			return nil, err
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -19,7 +20,8 @@ import (
 // temperFromPrior chooses the form of a hierarchy. Centred effects form a funnel with their scale where the data
 // say little, and non-centred ones where they say much. Particles can starve the neck of either.
 func temperFromPrior(s *Search, p *model.Posterior) (*smcRun, error) {
-	changed, effects := hierarchy.NonCentre(p)
+	nonCentred := pass.NonCentre.Run(s.Env.Context, p, pass.Options{})
+	changed, effects := nonCentred.Posterior, nonCentred.Effects
 	asWritten := (&model.Posterior{Unknowns: effects}).Dim() < hierarchy.FewestEffects
 	if asWritten {
 		changed = p
@@ -65,7 +67,7 @@ func informedForm(s *Search, nonCentred *model.Posterior) *model.Posterior {
 	if plain.Mode(s.Env); plain.OtherModes() > 0 {
 		return nil
 	}
-	return hierarchy.WithHeavyTails(informed.Posterior, informed.Form.Effects)
+	return pass.HeavyTails.Run(s.Env.Context, informed.Posterior, pass.Options{Only: informed.Form.Effects}).Posterior
 }
 
 // temperLikelihood raises its power from 0 to 1.

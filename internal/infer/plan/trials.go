@@ -10,7 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -66,7 +66,7 @@ func propose(s *Search, t *trialSource, proposal *fit.Proposal) error {
 	}
 	t.origin, t.proposed = "the proposal", graph.Gather(graph.Concat(g.Leaves()...), inProposal)
 	t.logTarget = t.space.At(logDensityAnywhere(t.posterior))[0]
-	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(simplify.Likelihood(g)))
+	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(pass.Simplify.Apply(s.Env.Context, g)))
 	t.logRatio = graph.Sub(t.logTarget, t.logProposal)
 	// Rejection needs more draws than a fit has, so it takes fresh ones where that is as cheap.
 	if len(g.Terms) > 0 || g.Undrawable() != nil || proposal.Fit != nil && s.Request.Method != "rejection" {

@@ -28,7 +28,7 @@ func normalTrials(t testing.TB, proposal *fit.Proposal) (samplers.Run, samplers.
 	}
 	mu := site("mu", graph.Scalar(0), priorSD, nil)
 	y := site("y", mu.Leaf, 1, []float64{measured})
-	p, err := problem.Prepare(&model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
+	p, err := problem.Prepare(t.Context(), &model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,40 +6,22 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/model"
-	"github.com/mcl-lang/mcl/internal/pass/discrete"
-	"github.com/mcl-lang/mcl/internal/pass/gaussian"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
 )
-
-// summation is the attempt to sum out the discrete unknowns. Both fields are nil if there are none.
-type summation struct {
-	Sum      *discrete.Sum
-	Obstacle *discrete.Obstacle
-}
-
-func (s *Forms) sumOut() (attempt summation) {
-	if s.Written.Discrete() != nil {
-		attempt.Sum, attempt.Obstacle = discrete.SumOut(s.Written)
-	}
-	return attempt
-}
 
 // collapse removes every unknown that can be summed or integrated out exactly. The evidence is unchanged.
 func (s *Forms) collapse() *model.Posterior {
 	var p *model.Posterior
 	if sum := s.Summed().Sum; sum != nil {
-		p = simplify.Likelihood(sum.Posterior)
+		p = pass.Simplify.Apply(s.Env.Context, sum.Posterior)
 	} else {
 		p = s.Simplified()
 	}
 	if p.Discrete() != nil {
 		return p
 	}
-	if integrated, ok := gaussian.Integrate(p); ok {
-		return integrated
-	}
-	return p
+	return pass.Integrate.Apply(s.Env.Context, p)
 }
 
 // SmoothForm is the collapsed posterior, unless that leaves a named method nothing to sample,
@@ -49,7 +31,7 @@ func (s *Forms) SmoothForm() *model.Posterior {
 		return p
 	}
 	if sum := s.Summed().Sum; sum != nil && len(sum.Posterior.Unknowns) > 0 {
-		return simplify.Likelihood(sum.Posterior)
+		return pass.Simplify.Apply(s.Env.Context, sum.Posterior)
 	}
 	return s.Simplified()
 }
@@ -57,7 +39,8 @@ func (s *Forms) SmoothForm() *model.Posterior {
 // recentre gives the forms as they would be if the script had not written the effects that remain as mu + tau * z.
 func (s *Forms) recentre() *Forms {
 	centred := *s
-	if centred.Written = hierarchy.Recentre(s.Written, s.SmoothForm().Leaves()); centred.Written == nil {
+	centred.Written = pass.Recentre.Run(s.Env.Context, s.Written, pass.Options{Only: s.SmoothForm().Unknowns}).Posterior
+	if centred.Written == s.Written {
 		return s
 	}
 	centred.derive()
@@ -67,7 +50,7 @@ func (s *Forms) recentre() *Forms {
 // newSmooth compiles the smooth form with its group effects standardised.
 func (s *Forms) newSmooth() (*Density, error) {
 	var err error
-	s.Compiled, err = s.DensityOf(hierarchy.Standardize(s.Env.Context, s.Centred().SmoothForm(), s.FirstStart))
+	s.Compiled, err = s.DensityOf(pass.Standardise.Run(s.Env.Context, s.Centred().SmoothForm(), pass.Options{Start: s.FirstStart}).Form)
 	return s.Compiled, err
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 // Forms are the equivalent ways to write one posterior, all with the same evidence. Each is worked out when it is
@@ -25,7 +25,7 @@ type Forms struct {
 	// Simplified is written with a cheaper likelihood.
 	Simplified func() *model.Posterior
 	// Summed lacks the finite discrete unknowns.
-	Summed func() summation
+	Summed func() pass.Result
 	// Collapsed lacks all that can be summed or integrated out.
 	Collapsed func() *model.Posterior
 	// Smooth is the density of what is left, on the unconstrained scale.
@@ -48,9 +48,9 @@ func NewForms(p *problem.Problem, env problem.Env, written *model.Posterior) *Fo
 // derive has each form of s.written worked out when it is first wanted.
 func (s *Forms) derive() {
 	written := s.Written
-	s.Simplified = sync.OnceValue(func() *model.Posterior { return simplify.Likelihood(written) })
+	s.Simplified = sync.OnceValue(func() *model.Posterior { return pass.Simplify.Apply(s.Env.Context, written) })
 	s.Collapsed = sync.OnceValue(s.collapse)
-	s.Summed = sync.OnceValue(s.sumOut)
+	s.Summed = sync.OnceValue(func() pass.Result { return pass.SumOut.Run(s.Env.Context, s.Written, pass.Options{}) })
 	s.Smooth = sync.OnceValues(s.newSmooth)
 	s.Closed = sync.OnceValue(s.findClosedForm)
 	s.Centred = sync.OnceValue(s.recentre)
@@ -68,7 +68,7 @@ func (s *Forms) GridForm() *model.Posterior {
 func (s *Forms) TemperedForm() *model.Posterior {
 	forms := []*model.Posterior{s.Collapsed()}
 	if sum := s.Summed().Sum; sum != nil {
-		forms = append(forms, simplify.Likelihood(sum.Posterior))
+		forms = append(forms, pass.Simplify.Apply(s.Env.Context, sum.Posterior))
 	}
 	for _, p := range append(forms, s.Simplified()) {
 		if len(p.Unknowns) > 0 && p.Undrawable() == nil {

@@ -8,7 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
-	"github.com/mcl-lang/mcl/internal/pass/discrete"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
 )
 
@@ -23,11 +23,12 @@ func (s *Forms) AvoidFunnel() {
 	if surface := s.WithModes(); surface == nil || countPeaks(surface.Modes) > 0 && !surface.peaksAtUnderflow() {
 		return
 	}
-	changed, effects := hierarchy.NonCentre(s.Written)
+	nonCentred := pass.NonCentre.Run(s.Env.Context, s.Written, pass.Options{})
+	changed, effects := nonCentred.Posterior, nonCentred.Effects
 	if effects == nil {
 		return
 	}
-	if _, obstacle := discrete.SumOut(changed); obstacle == nil {
+	if pass.SumOut.Run(s.Env.Context, changed, pass.Options{}).Obstacle == nil {
 		changed.Notes = append(changed.Notes, model.Subject(effects)+" non-centred")
 		s.Written, s.Compiled = changed, nil
 		s.derive()

@@ -10,7 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
-	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -74,7 +74,7 @@ func (s *Forms) tailDensity() *Density {
 	}
 	onImproper := graph.DependenceOn(improper...)
 	if slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return onImproper.Has(site.Dist.Params...) }) {
-		p, _ = hierarchy.NonCentre(p)
+		p = pass.NonCentre.Apply(s.Env.Context, p)
 	} else if s.Compiled != nil && s.Compiled.Form.Effects == nil {
 		return s.Compiled
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 )
 
@@ -19,12 +20,12 @@ func (s *Forms) networkForm() *ClosedForm {
 		return nil
 	}
 	// Unobserved leaves that are finite too stay in the sum, so that questions about them have exact answers.
-	network := all.DrawAfterwards(finite)
+	network := pass.DrawAfterwards.Run(s.Env.Context, all, pass.Options{Keep: finite}).Posterior
 	if len(network.Unknowns) == 0 {
 		return nil
 	}
-	sum, obstacle := discrete.SumOut(network)
-	if obstacle != nil || len(sum.Posterior.Unknowns) > 0 {
+	sum := pass.SumOut.Run(s.Env.Context, network, pass.Options{}).Sum
+	if sum == nil || len(sum.Posterior.Unknowns) > 0 {
 		return nil
 	}
 	total, err := compile.Eval(sum.Posterior.LogLikelihood(), nil)

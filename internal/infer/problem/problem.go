@@ -3,12 +3,12 @@
 package problem
 
 import (
+	"context"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
-	"github.com/mcl-lang/mcl/internal/exec/compile"
-	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -23,48 +23,30 @@ type Problem struct {
 }
 
 // Prepare checks a model against its data.
-func Prepare(m *model.Model) (*Problem, error) {
+func Prepare(ctx context.Context, m *model.Model) (*Problem, error) {
 	if err := checkCycles(m); err != nil {
 		return nil, err
 	}
-	posterior, err := model.Condition(m)
+	conditioned, err := model.Condition(m)
 	if err != nil {
 		return nil, err
 	}
-	if posterior, err = foldRecurrences(posterior); err != nil {
-		return nil, err
+	folded := pass.FoldRecurrences.Run(ctx, conditioned, pass.Options{})
+	if folded.Err != nil {
+		return nil, folded.Err
 	}
-	for _, term := range posterior.Terms {
+	p := &Problem{Model: m, Posterior: folded.Posterior}
+	for _, term := range p.Posterior.Terms {
 		if err := checkData(term); err != nil {
 			return nil, err
 		}
 	}
 	// A variable that is drawn afterwards rules nothing out: a draw of it that fails is an error.
-	if err := CheckParameters(posterior.DrawAfterwards(func(*model.Site) bool { return false })); err != nil {
+	if err := CheckParameters(p.Informed()); err != nil {
 		return nil, err
 	}
-	p := &Problem{Model: m, Posterior: posterior}
 	p.ListReports()
 	return p, nil
-}
-
-// foldRecurrences works out the recurrences that depend on data alone.
-func foldRecurrences(p *model.Posterior) (*model.Posterior, error) {
-	folded := map[*graph.Node]*graph.Node{}
-	var failure error
-	graph.Walk(func(n *graph.Node) {
-		if n.Kind != graph.KindRef || failure != nil {
-			return
-		}
-		var value *graph.Node
-		if value, failure = compile.Fold(n); failure == nil && value != n {
-			folded[n] = value
-		}
-	}, p.Nodes()...)
-	if len(folded) == 0 || failure != nil {
-		return p, failure
-	}
-	return p.Replace(folded), nil
 }
 
 // Refuse is an error that the evaluator places at the query.
@@ -72,7 +54,7 @@ func Refuse(format string, args ...any) *diag.Error { return diag.Errorf(ast.Pos
 
 // Informed has only the unknowns that the data depend on.
 func (p *Problem) Informed() *model.Posterior {
-	return p.Posterior.DrawAfterwards(func(*model.Site) bool { return false })
+	return pass.DrawAfterwards.Apply(context.Background(), p.Posterior) // a question about the model, which no dump shows
 }
 
 func HasEvents(p *model.Posterior) bool {

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"context"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -21,7 +22,7 @@ func (p *Problem) WithoutData() (*Problem, error) {
 		unknown.Data = nil
 		blank.Sites = append(blank.Sites, &unknown)
 	}
-	prior, err := Prepare(blank)
+	prior, err := Prepare(context.Background(), blank)
 	if err != nil {
 		return nil, err
 	}

@@ -107,7 +107,7 @@ func (c *Calibration) run(env problem.Env) (run CalibrationRun, err error) {
 	if err != nil {
 		return run, err
 	}
-	p, err := problem.Prepare(world.model)
+	p, err := problem.Prepare(env.Context, world.model)
 	if err != nil {
 		return run, err
 	}

@@ -47,7 +47,7 @@ func newJointSimulator(p *problem.Problem) (*jointSimulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	drawn := prior.Posterior.DrawAfterwards(func(*model.Site) bool { return false })
+	drawn := prior.Informed()
 	if len(drawn.Unknowns) > 0 {
 		return nil, problem.Refuse("calibrate cannot draw %s, which bounds a flat prior", model.List(drawn.Unknowns)).Hintf("write that prior as uniform(lower, upper)")
 	}

@@ -33,7 +33,7 @@ func calibrationOf(t *testing.T, sampler standardSampler) *Calibration {
 	}
 	mu := site("mu", 1, graph.Scalar(0), nil)
 	y := site("y", 4, mu.Leaf, make([]float64, 4))
-	prepared, err := problem.Prepare(&model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
+	prepared, err := problem.Prepare(t.Context(), &model.Model{Variables: []*model.Quantity{mu.Variable, y.Variable}, Sites: []*model.Site{mu, y}})
 	if err != nil {
 		t.Fatal(err)
 	}

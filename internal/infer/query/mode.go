@@ -11,7 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -23,7 +23,7 @@ func Mode(p *problem.Problem, env problem.Env) (*result.Optimum, error) {
 	if site := p.Posterior.Discrete(); site != nil {
 		return nil, problem.Refuse("mode needs continuous unknowns, but %s is discrete", site.Variable.Name).Hintf("use infer()")
 	}
-	form := simplify.Likelihood(p.Posterior)
+	form := pass.Simplify.Apply(env.Context, p.Posterior)
 	space := model.Unconstrain(form.Unknowns)
 	surface, err := posterior.NewDensity(p, env, form, space, form.LogDensity())
 	if err != nil {

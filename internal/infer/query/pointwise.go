@@ -23,7 +23,7 @@ type pointwise struct {
 
 // newPointwise lets the elements of the factors stand for observations where no variable is observed.
 func newPointwise(p *problem.Problem) *pointwise {
-	posterior := p.Posterior.DrawAfterwards(func(*model.Site) bool { return false })
+	posterior := p.Informed()
 	counts := problem.IsData
 	if !slices.ContainsFunc(posterior.Terms, problem.IsData) {
 		counts = func(t model.Term) bool { return t.Site == nil && !t.Event && t.Value.Size > 1 }

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -11,7 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
-	"github.com/mcl-lang/mcl/internal/pass/simplify"
+	"github.com/mcl-lang/mcl/internal/pass"
 )
 
 // sensitive is the power-scaling sensitivity above which an unknown is flagged.
@@ -22,7 +23,7 @@ func PowerScaling(f *fit.Fit, env problem.Env) (*result.Table, error) {
 	if err := f.NeedPosterior("sensitivity"); err != nil {
 		return nil, err
 	}
-	densities, err := f.Columns(env, graph.Concat(scaledDensities(f.Problem)))
+	densities, err := f.Columns(env, graph.Concat(scaledDensities(env.Context, f.Problem)))
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +57,7 @@ func PowerScaling(f *fit.Fit, env problem.Env) (*result.Table, error) {
 }
 
 // scaledDensities are the log densities of the priors that depend on no unknown, and of the data.
-func scaledDensities(p *problem.Problem) (prior, likelihood *graph.Node) {
+func scaledDensities(ctx context.Context, p *problem.Problem) (prior, likelihood *graph.Node) {
 	top, data := &model.Posterior{}, &model.Posterior{}
 	observed := map[*model.Quantity]bool{}
 	for _, site := range p.Model.Sites {
@@ -69,7 +70,7 @@ func scaledDensities(p *problem.Problem) (prior, likelihood *graph.Node) {
 	}
 	data.Unknowns = p.Posterior.Unknowns
 	data.Terms = slices.DeleteFunc(slices.Clone(p.Posterior.Terms), model.Term.OfPrior)
-	return top.LogPrior(), simplify.Likelihood(data).LogLikelihood()
+	return top.LogPrior(), pass.Simplify.Apply(ctx, data).LogLikelihood()
 }
 
 // raised has the weights once a density is raised to a power, and their Pareto k.

@@ -24,7 +24,7 @@ func TestHeldOutDensityOfASet(t *testing.T) {
 	}
 	top := site("top", 1, nil, model.Dist{Family: dist.Exponential, Params: []*graph.Node{graph.Scalar(0.5)}})
 	data := site("y", len(y), y, model.Dist{Family: dist.Uniform, Params: []*graph.Node{graph.Scalar(0), top.Leaf}})
-	p, err := problem.Prepare(&model.Model{Variables: []*model.Quantity{top.Variable, data.Variable}, Sites: []*model.Site{top, data}})
+	p, err := problem.Prepare(t.Context(), &model.Model{Variables: []*model.Quantity{top.Variable, data.Variable}, Sites: []*model.Site{top, data}})
 	if err != nil {
 		t.Fatal(err)
 	}

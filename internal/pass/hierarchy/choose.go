@@ -19,10 +19,11 @@ import (
 // Form is a posterior whose effects are standardised.
 type Form struct {
 	Posterior *model.Posterior
+	// Source is the posterior before they were.
+	Source *model.Posterior
 	// Effects are the sites that were replaced.
 	Effects []*model.Site
 
-	source   *model.Posterior
 	evidence []evidence // for each effect; nil in the non-centred form
 }
 
@@ -35,7 +36,7 @@ type Starter func(p *model.Posterior, space *model.Space, density *compile.Progr
 func Standardize(ctx context.Context, p *model.Posterior, start Starter) Form {
 	const rounds = 2
 	effects := childrenFirst(p)
-	form := Form{Posterior: p, Effects: effects, source: p}
+	form := Form{Posterior: p, Effects: effects, Source: p}
 	if effects == nil {
 		return form
 	}
@@ -63,11 +64,12 @@ func Standardize(ctx context.Context, p *model.Posterior, start Starter) Form {
 // Revisit measures the data's information again, at a typical point of the form's unconstrained space. A mode
 // can be far from typical, as when two scales trade off. If the form was much misled, it returns a better one,
 // with that point in the new form's unconstrained space.
-func (f Form) Revisit(space *model.Space, typical []float64) (better Form, point []float64, ok bool) {
+func (f Form) Revisit(typical []float64) (better Form, point []float64, ok bool) {
 	const tolerable = 0.7 // the mean error in the log of an effect's precision
+	space := model.Unconstrain(f.Posterior.Unknowns)
 	at, ok := values{space.Point: typical}.of(f.Posterior.Leaves(), graph.Substitute(space.Values))
 	if ok {
-		at, ok = at.of(f.source.Leaves(), f.Posterior.Recover())
+		at, ok = at.of(f.Source.Leaves(), f.Posterior.Recover())
 	}
 	if ok {
 		better, at, ok = f.inform(at)
@@ -170,7 +172,7 @@ func climb(ctx context.Context, p *model.Posterior, from values, start Starter) 
 // inform standardises each effect by its evidence at the given values, which it carries over to the new leaves.
 func (f Form) inform(at values) (Form, values, bool) {
 	at = maps.Clone(at)
-	f.Posterior, f.evidence = f.source, nil
+	f.Posterior, f.evidence = f.Source, nil
 	for _, effect := range f.Effects {
 		site := siteOf(f.Posterior, effect.Leaf)
 		e := measure(f.Posterior, site, at)

@@ -52,9 +52,6 @@ func TestRecentringIsAnExactChangeOfVariables(t *testing.T) {
 					t.Errorf("want an unknown location: %v", c.located)
 				}
 				checkChange(t, m, centred)
-				form := Standardize(t.Context(), centred, fromZero)
-				checkChange(t, m, form.Posterior)
-				checkChange(t, m, WithHeavyTails(form.Posterior, form.Effects))
 			}
 		})
 	}

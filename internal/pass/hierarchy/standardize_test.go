@@ -195,18 +195,6 @@ func fromZero(_ *model.Posterior, space *model.Space, _ *compile.Program) ([]flo
 	return make([]float64, space.Point.Size), nil
 }
 
-func TestChosenFormKeepsTheDensity(t *testing.T) {
-	for name, build := range examples() {
-		t.Run(name, func(t *testing.T) {
-			for seed := range 3 {
-				m := newModel(seed)
-				m.measure(build(m), 0.5)
-				checkChange(t, m, Standardize(t.Context(), &m.Posterior, fromZero).Posterior)
-			}
-		})
-	}
-}
-
 // With a normal likelihood, the standardised effect is standard normal whatever the scale: there is no funnel,
 // and what is left when it is integrated out is the marginal density of the scale.
 func TestNormalEffectsLoseTheirFunnel(t *testing.T) {

@@ -199,7 +199,7 @@ func (as *assembly) definerOf(at int, random bool) *clause {
 func (as *assembly) reference() *graph.Node {
 	if as.ref == nil {
 		c, s := as.cell, as.cell.inst.session
-		as.ref, s.unbound, s.hasRefs = graph.NewRef(as.layout.size()), append(s.unbound, c), true
+		as.ref, s.agenda.unbound, s.hasRefs = graph.NewRef(as.layout.size()), append(s.agenda.unbound, c), true
 		if c.observed != nil {
 			s.data[as.ref] = c.observed.node
 		}

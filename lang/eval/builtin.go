@@ -153,9 +153,7 @@ func (t builtinTable) where(has func(b *builtin) bool) nameSet {
 	return names
 }
 
-func (s *Session) builtin(name string) *builtin { return s.builtins[name] }
-
-func (s *Session) builtinNames() []string { return slices.Sorted(maps.Keys(s.builtins)) }
+func (t builtinTable) names() []string { return slices.Sorted(maps.Keys(t)) }
 
 // Topic describes a query, or a function that is not in package stdlib.
 type Topic struct {

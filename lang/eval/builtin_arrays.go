@@ -71,8 +71,8 @@ func runRep(c *invocation) value {
 
 func repeatedList(c *invocation, items list) list {
 	positions := repetition(c, len(items))
-	c.session().limit(c.pos, limits.Items, float64(len(positions)), "this list holds %s items")
-	return c.session().checkItems(c.pos, graph.Take(items, positions))
+	c.limiter().limit(c.pos, limits.Items, float64(len(positions)), "this list holds %s items")
+	return c.limiter().checkItems(c.pos, graph.Take(items, positions))
 }
 
 // repetition gives the positions that rep takes from so many elements.
@@ -80,7 +80,7 @@ func repetition(c *invocation, size int) []int32 {
 	pos, role := c.arg("times").pos, c.role("times")
 	times := c.constant(pos, followingNewRows(c.frame, c.numbers("times")), role).node.Values
 	if len(times) == 1 {
-		n := c.session().wholeCount(pos, times[0], role, 0)
+		n := c.limiter().wholeCount(pos, times[0], role, 0)
 		c.checkSize(pos, n, size)
 		return slices.Repeat(graph.Range(0, size), n)
 	}
@@ -89,7 +89,7 @@ func repetition(c *invocation, size int) []int32 {
 	}
 	total := 0
 	for _, n := range times {
-		total += c.session().wholeCount(pos, n, role, 0)
+		total += c.limiter().wholeCount(pos, n, role, 0)
 	}
 	c.checkSize(pos, total)
 	positions := make([]int32, 0, total)
@@ -118,7 +118,7 @@ func runSeq(c *invocation) value {
 		panic(diag.Errorf(c.arg("by").pos, "the step of seq cannot be 0"))
 	default:
 		steps := max(math.Floor((to-from)/by+1e-10)+1, 0)
-		c.session().checkCount(c.pos, steps)
+		c.limiter().checkCount(c.pos, steps)
 		n = int(steps)
 	}
 	c.checkSize(c.pos, n)

@@ -127,7 +127,7 @@ func runDraw(c *invocation) value {
 		switch {
 		case c.tracing:
 		case awaitsRecurrence(s, param):
-			recurrent, s.afterwards = true, append(s.afterwards, func() { drawParameter(c, d.family, i, param) })
+			recurrent, s.agenda.afterwards = true, append(s.agenda.afterwards, func() { drawParameter(c, d.family, i, param) })
 		default:
 			d.params[i] = drawParameter(c, d.family, i, param)
 		}

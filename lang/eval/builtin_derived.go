@@ -127,7 +127,7 @@ func runMixture(c *invocation) value {
 func mixtureComponents(c *invocation, count int) (parts []*distribution) {
 	const bytesPerComponent = 2000
 	pos, v, role := c.described("components")
-	c.session().reserve(pos, bytesPerComponent*float64(count))
+	c.limiter().reserve(pos, bytesPerComponent*float64(count))
 	if d, ok := v.(*distribution); ok && d.family.Joint == nil && len(d.batch.shape) > 0 {
 		for k := range d.batch.shape[len(d.batch.shape)-1] {
 			params := slices.Clone(d.params)

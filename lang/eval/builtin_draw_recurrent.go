@@ -13,7 +13,7 @@ import (
 
 // awaitsRecurrence reports whether a parameter needs elements of a name that is still being defined.
 func awaitsRecurrence(s *Session, param *array) bool {
-	return len(s.unbound) > 0 && s.search(param.node, isUnbound)
+	return len(s.agenda.unbound) > 0 && s.search(param.node, isUnbound)
 }
 
 // drawParameter demands a constant in its domain.

@@ -138,7 +138,7 @@ func polynomialGenerator(c *invocation, coefficients ...*big.Int) value {
 func runShiftRegister(c *invocation) value {
 	var taps []int
 	for _, tap := range sampleArgument(c, "taps") {
-		taps = append(taps, c.session().wholeCount(c.arg("taps").pos, tap, "a tap", 1))
+		taps = append(taps, c.limiter().wholeCount(c.arg("taps").pos, tap, "a tap", 1))
 	}
 	g, err := generator.ShiftRegister(taps, integerArgument(c, "seed"))
 	check(c.pos, err)
@@ -187,7 +187,7 @@ func runKolmogorovSmirnov(c *invocation) value {
 	if univariate(c, d); d.family.Discrete {
 		panic(diag.Errorf(c.arg("d").pos, "ks_test needs a continuous distribution, but %s is discrete", d.family.Name))
 	}
-	u := c.constant(c.arg("d").pos, c.invoke(c.pos, c.session().builtin("cdf"), d, c.numbers("x")).(*array), c.role("d"))
+	u := c.constant(c.arg("d").pos, c.invoke(c.pos, c.session().builtins["cdf"], d, c.numbers("x")).(*array), c.role("d"))
 	if u.size() != len(x) || slices.ContainsFunc(u.node.Values, math.IsNaN) {
 		panic(diag.Errorf(c.arg("d").pos, "%s must give one probability for each value of x", c.role("d")))
 	}

@@ -119,7 +119,7 @@ func (c *invocation) integralProposal(point *array, box integral.Box) integral.P
 	case math.IsInf(slices.Min(box.Lower), 0) || math.IsInf(slices.Max(box.Upper), 0):
 		panic(diag.Errorf(c.pos, "monte_carlo needs a proposal where a limit is infinite").Hintf("add one with heavy tails, such as proposal = cauchy(0, 1)"))
 	default:
-		d = c.invoke(c.pos, c.session().builtin("uniform"), point.with(graph.Const(box.Lower)), point.with(graph.Const(box.Upper))).(*distribution)
+		d = c.invoke(c.pos, c.session().builtins["uniform"], point.with(graph.Const(box.Lower)), point.with(graph.Const(box.Upper))).(*distribution)
 	}
 	d, isConstant := c.inst.knownValue(c.pos, d).(*distribution)
 	if !isConstant || d.family.Discrete || d.family.Undrawable || !d.spread(nil, d.batch.size()).Proper() {

@@ -82,7 +82,7 @@ func runOuter(c *invocation) value {
 	}
 	shape := ops.Shape{a.size(), b.size()}
 	c.checkSize(c.pos, shape...)
-	c.session().reserve(c.pos, 2*bytesPerElement*float64(shape.Size())) // both factors are spread out first
+	c.limiter().reserve(c.pos, 2*bytesPerElement*float64(shape.Size())) // both factors are spread out first
 	products := c.elementwise(c.pos, "*", ops.Mul,
 		c.rearranged(c.pos, a, shape, gridPositions(shape[0], shape[1], func(i, _ int) int { return i })),
 		c.rearranged(c.pos, b, shape, gridPositions(shape[0], shape[1], func(_, j int) int { return j })))

@@ -42,7 +42,7 @@ func runRead(c *invocation) value {
 		panic(diag.Errorf(c.arg("sheet").pos, "%s must be one name or position", c.role("sheet")))
 	}
 	s := c.session()
-	return readData(s, c.pos, s.locate(c.pos, c.text("file", "")), o)
+	return readData(s, c.pos, s.files.locate(c.pos, c.text("file", "")), o)
 }
 
 func readSeparator(c *invocation) byte {
@@ -86,16 +86,16 @@ func readLineNumbers(c *invocation, name string) []int {
 
 func readData(s *Session, pos ast.Pos, path string, o data.Options) record {
 	o.Threads, o.Limits = s.options.Threads, s.options.Limits
-	content := s.readFile(pos, path)
+	content := s.files.read(pos, path)
 	// A small workbook may unpack to a large one, so no file is too small to be long work.
 	columns, err := interruptibly(s, longWork, func() ([]data.Column, error) { return data.Parse(path, content, o) })
 	check(pos, err)
 	fields := make(record, len(columns))
 	for i, column := range columns {
-		s.checkCount(pos, float64(max(len(column.Numbers), len(column.Text))))
+		s.limiter.checkCount(pos, float64(max(len(column.Numbers), len(column.Text))))
 		a := &array{shape: column.Shape, node: graph.Const(column.Numbers), condition: column.Logical}
 		if column.Text != nil {
-			s.reserveText(pos, column.Text)
+			s.limiter.reserveText(pos, column.Text)
 			a = textArray(column.Shape, column.Text, column.Missing)
 		}
 		a.whyText = cmp.Or(column.WhyText, column.Merged)

@@ -34,7 +34,7 @@ func replicateBuiltins() []*builtin {
 
 func runReplicate(c *invocation) value {
 	n, function := c.bounded("n", limits.Passes, 0, 0), c.callback("f")
-	if c.session().checkPasses(c.pos, float64(n)*float64(c.passes.count())); n == 0 {
+	if c.limiter().checkPasses(c.pos, float64(n)*float64(c.passes.count())); n == 0 {
 		return vector(nil)
 	}
 	return eachStudy(c, func(f frame, _ []value) value {
@@ -92,7 +92,7 @@ type block struct {
 // within another study or an unfinished definition, or if their results are not plain data.
 func (st *study) inForks() value {
 	s, n := st.session(), st.passes.len()
-	if s.fork != nil || st.tracing || st.deferredFault != nil || len(s.unbound) > 0 || st.model.traced != nil {
+	if s.fork != nil || st.tracing || st.deferredFault != nil || len(s.agenda.unbound) > 0 || st.model.traced != nil {
 		return nil
 	}
 	progress.Query(s.ctx, "replicate")
@@ -121,7 +121,7 @@ func (st *study) inForks() value {
 				if a, ok := b.value.(*array); ok {
 					elements = a.size()
 				}
-				s.checkSize(st.pos, n, elements)
+				s.limiter.checkSize(st.pos, n, elements)
 			}
 			groups, parts, done = append(groups, planned[i]), append(parts, b.value), done+len(planned[i])
 			warnings = firstOfEachCode(append(warnings, b.warnings...))
@@ -143,7 +143,7 @@ func (st *study) inForks() value {
 // It never does within a definition, which would keep the short value, nor for a shard.
 func (st *study) keepPartial(done int) bool {
 	s := st.session()
-	if s.ctx.Err() == nil || done == 0 || len(s.stack) > 0 || st.passes.parent != nil || st.piece != nil {
+	if s.ctx.Err() == nil || done == 0 || len(s.agenda.stack) > 0 || st.passes.parent != nil || st.piece != nil {
 		return false
 	}
 	parallel.Finishing(s.ctx)
@@ -191,18 +191,21 @@ func (st *study) passesOf(replicates []int32) *passes {
 	return own
 }
 
+// evaluate runs a block in a fork. Whatever stops it is handed to the study's own goroutine, for recoverFrom.
 func (st *study) evaluate(replicates []int32, threads int) (b block) {
 	own := st.passesOf(replicates)
 	k := st.session().newFork(st.path.Split(int(own.keys[0]>>1)), threads, &st.fits)
 	defer k.close()
-	defer func() { b.thrown = recover() }()
-	f := k.frame(st.frame)
-	f.passes, k.session.dry = own, !st.runsQueries
-	v := f.invoke(st.pos, k.value(st.function))
-	if isArrayLike(v) {
-		v = f.asArray(st.pos, v, "a replicate")
-	}
-	return block{value: v, warnings: k.session.inherited, drawn: k.session.drawn, interrupted: k.session.ctx.Err() != nil}
+	b.thrown, _ = catching[any](func() {
+		f := k.frame(st.frame)
+		f.passes, k.session.dry = own, !st.runsQueries
+		v := f.invoke(st.pos, k.value(st.function))
+		if isArrayLike(v) {
+			v = f.asArray(st.pos, v, "a replicate")
+		}
+		b = block{value: v, warnings: k.session.inherited, drawn: k.session.drawn, interrupted: k.session.ctx.Err() != nil}
+	})
+	return b
 }
 
 // isPlainData reports whether a value means the same outside the fork that made it.

@@ -34,7 +34,7 @@ func (f frame) function(name string) value {
 			return closureOf(function, nil, inst)
 		}
 	}
-	if b := f.session().builtin(name); b != nil {
+	if b := f.session().builtins[name]; b != nil {
 		return b
 	}
 	return nil
@@ -78,13 +78,13 @@ func (f frame) call(e *ast.Call) value {
 }
 
 func (f frame) callAfterDot(e *ast.Call, dot *ast.Field, receiver value) value {
-	b := f.session().builtin(dot.Name)
+	b := f.session().builtins[dot.Name]
 	switch receiver.(type) {
 	case *instance, *fitValue:
 		if b != nil && b.query {
 			return f.ask(e, b, receiver)
 		}
-		queries := slices.DeleteFunc(f.session().builtinNames(), func(name string) bool { return !f.session().builtin(name).query })
+		queries := slices.DeleteFunc(f.session().builtins.names(), func(name string) bool { return !f.session().builtins[name].query })
 		err := diag.Errorf(dot.NamePos, "%s has no query called %s", receiver.kind(), dot.Name)
 		panic(diag.Suggest(err.Hintf("the queries are %s", listing(queries)), dot.Name, queries))
 	case record:
@@ -124,13 +124,13 @@ func argumentsOf(e *ast.Call) []argument {
 
 // within is the frame inside a call, whose draws have streams of their own.
 func (f frame) within(e *ast.Call) frame {
-	f.path = f.path.Split(int(f.session().callKeys[e].key >> 1))
+	f.path = f.path.Split(int(f.session().calls.keys[e].key >> 1))
 	return f
 }
 
 // invoke calls a function that is a value, once for all the frame's passes.
 func (f frame) invoke(pos ast.Pos, function value, values ...value) value {
-	defer func(s *Session, calls int) { s.calls = calls }(f.session(), f.session().calls) // a builtin has its own budget of calls
+	defer func(calls int) { f.limiter().calls = calls }(f.limiter().calls) // a builtin has its own budget of calls
 	args := make([]argument, len(values))
 	for i, v := range values {
 		args[i] = argument{pos: pos, value: v}
@@ -157,8 +157,8 @@ func (f frame) callWith(pos ast.Pos, function value, args []argument) value {
 		}
 	}
 	f.scope, f.inst = local, c.inst
-	if s := f.session(); s.countCall(pos) {
-		defer func() { s.calls = 0 }()
+	if lim := f.limiter(); lim.countCall(pos) {
+		defer func() { lim.calls = 0 }()
 	}
 	return f.eval(c.body)
 }

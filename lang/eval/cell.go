@@ -1,13 +1,9 @@
 package eval
 
 import (
-	"errors"
 	"slices"
-	"strings"
 
-	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
@@ -41,23 +37,6 @@ const (
 	done
 )
 
-// unknownShape is thrown when a name is needed before its shape is known. A name whose own shape is known
-// catches it, hands out a Ref and tries again later. If none does, the definitions are a cycle.
-type unknownShape struct {
-	cell  *cell
-	cycle *diag.Error
-}
-
-// agenda is the state of the names that are being worked out.
-type agenda struct {
-	stack    []*cell
-	deferred []*cell
-	// unbound have handed out a Ref that is not yet bound. provisional were finished in the meantime.
-	unbound, provisional []*cell
-	// afterwards are checks to make once every Ref is bound.
-	afterwards []func()
-}
-
 func (c *cell) reset() { *c = cell{inst: c.inst, def: c.def} }
 
 func (c *cell) isWaitedFor() bool { return c.state == started || c.state == probing }
@@ -72,14 +51,14 @@ func (c *cell) force() value {
 	}
 	switch c.state {
 	case fresh:
-		if s.needValue(c); s.fork != nil {
+		if s.share.needValue(c); s.fork != nil {
 			s.fork.evaluate(c)
 		} else {
 			c.evaluate()
 		}
-		s.resumeDeferred()
+		s.agenda.resumeDeferred()
 	case started, probing:
-		panic(&unknownShape{c, s.cycleThrough(c)})
+		panic(&unknownShape{c, s.agenda.cycleThrough(s.at, c)})
 	case open, done:
 	}
 	if c.state == open {
@@ -92,13 +71,13 @@ func (c *cell) force() value {
 func (c *cell) evaluate() {
 	s := c.inst.session
 	carried, finished := s.inherited, false
-	s.stack, s.inherited, c.state = append(s.stack, c), nil, started
+	s.agenda.stack, s.inherited, c.state = append(s.agenda.stack, c), nil, started
 	defer func() {
 		if c.warnings = s.inherited; !finished && c.state != done {
-			s.unbound = slices.DeleteFunc(s.unbound, func(other *cell) bool { return other == c })
+			s.agenda.unbound = slices.DeleteFunc(s.agenda.unbound, func(other *cell) bool { return other == c })
 			c.reset()
 		}
-		s.stack, s.inherited = s.stack[:len(s.stack)-1], carried
+		s.agenda.stack, s.inherited = s.agenda.stack[:len(s.agenda.stack)-1], carried
 	}()
 	c.define()
 	finished = true
@@ -147,126 +126,24 @@ func (c *cell) wholeValue() value {
 }
 
 func (c *cell) finish(v value) {
-	s := c.inst.session
+	g := &c.inst.session.agenda
 	c.value, c.state = v, done
-	wasUnbound := slices.Contains(s.unbound, c)
+	wasUnbound := slices.Contains(g.unbound, c)
 	if wasUnbound {
-		s.unbound = slices.DeleteFunc(s.unbound, func(other *cell) bool { return other == c })
+		g.unbound = slices.DeleteFunc(g.unbound, func(other *cell) bool { return other == c })
 	}
-	if wasUnbound || len(s.unbound) > 0 {
-		s.provisional = append(s.provisional, c)
+	if wasUnbound || len(g.unbound) > 0 {
+		g.provisional = append(g.provisional, c)
 	}
-	if wasUnbound && len(s.unbound) == 0 {
-		s.closeRecurrences()
+	if wasUnbound && len(g.unbound) == 0 {
+		g.closeRecurrences()
 	}
-}
-
-// closeRecurrences folds the names that were finished with a Ref in them, now that all are bound.
-func (s *Session) closeRecurrences() {
-	for _, c := range slices.Backward(s.provisional) {
-		a, ok := c.value.(*array)
-		if !ok || a.node.IsConst() {
-			continue
-		}
-		node, err := compile.Fold(a.node)
-		if cycle := (*compile.CycleError)(nil); errors.As(err, &cycle) {
-			panic(s.elementCycle(c, cycle))
-		}
-		check(c.def.pos, err)
-		c.value = a.with(node)
-	}
-	for _, verify := range s.afterwards {
-		verify()
-	}
-	for _, c := range s.provisional {
-		if a, ok := c.value.(*array); ok && a.node.IsConst() && a.over == nil {
-			if i := slices.IndexFunc(a.node.Values, isUndefined); i >= 0 {
-				panic(diag.Errorf(c.def.pos, "%s is not a number (NaN)", a.quantity(c.def.name, c.def.pos).ElementName(i)))
-			}
-		}
-	}
-	s.provisional, s.afterwards = nil, nil
-}
-
-// blockedBy runs work, and returns the cell that blocks it, if any.
-func blockedBy(work func()) *cell {
-	blocked := catching[*unknownShape](work)
-	if blocked == nil {
-		return nil
-	}
-	if !blocked.cell.isWaitedFor() {
-		panic(blocked.cycle) // the whole cycle lay within the work
-	}
-	return blocked.cell
 }
 
 // proceed builds a name whose shape is known, or defers it until what it needs has a shape too.
 func (c *cell) proceed() {
 	if c.blocker = blockedBy(c.assembly.build); c.blocker != nil {
 		c.assembly.reference()
-		c.inst.session.deferred = append(c.inst.session.deferred, c)
+		c.inst.session.agenda.deferred = append(c.inst.session.agenda.deferred, c)
 	}
-}
-
-func (s *Session) resumeDeferred() {
-	for {
-		i := slices.IndexFunc(s.deferred, func(c *cell) bool { return !c.blocker.isWaitedFor() })
-		if i < 0 {
-			return
-		}
-		c := s.deferred[i]
-		s.deferred = slices.Delete(s.deferred, i, i+1)
-		c.proceed()
-	}
-}
-
-// discardUnfinished forgets the names that an error left half made.
-func (s *Session) discardUnfinished() {
-	for _, c := range slices.Concat(s.unbound, s.provisional) {
-		if !slices.Contains(s.stack, c) {
-			c.reset()
-		}
-	}
-	s.unbound = slices.DeleteFunc(s.unbound, func(c *cell) bool { return c.state == fresh })
-	s.deferred, s.provisional, s.afterwards = nil, nil, nil
-}
-
-func (s *Session) cycleThrough(c *cell) *diag.Error {
-	var names []string
-	for _, step := range s.stack[max(slices.Index(s.stack, c), 0):] {
-		names = append(names, step.def.name)
-	}
-	err := diag.Errorf(s.at, "the definitions form a cycle: %s", describeCycle(names))
-	if c.state == probing {
-		return err.Hintf("write the range of each index in place of a bare :, so that %s has a known shape", c.def.name)
-	}
-	return err.Hintf("definitions have no order, so a name cannot be updated; an element may depend on earlier elements")
-}
-
-func (s *Session) elementCycle(found *cell, cycle *compile.CycleError) *diag.Error {
-	var names []string
-	pos := found.def.pos
-	for _, element := range cycle.Path {
-		for _, c := range s.provisional {
-			if c.assembly != nil && c.assembly.ref == element.Node {
-				if names = append(names, c.assembly.elementName(element.At)); len(names) == 1 {
-					pos = c.assembly.definerOf(element.At, false).Position()
-				}
-			}
-		}
-	}
-	if names == nil {
-		names = []string{found.def.name}
-	}
-	return diag.Errorf(pos, "the definitions form a cycle: %s", describeCycle(names))
-}
-
-func describeCycle(names []string) string {
-	if len(names) == 1 {
-		return names[0] + " depends on itself"
-	}
-	if first := names[0]; len(names) > 8 {
-		return strings.Join(names[:8], " needs ") + " … needs " + first
-	}
-	return strings.Join(names, " needs ") + " needs " + names[0]
 }

@@ -65,9 +65,8 @@ func (c *Compiled) Bind(columns []data.Column) (*Compiled, error) {
 // session has no definitions yet, and shares nothing that changes.
 func (c *Compiled) session() *Session {
 	from := c.loader
-	s := &Session{options: from.options, builtins: from.builtins, program: newProgram()}
-	s.dirs, s.callKeys, s.callCounts = maps.Clone(from.dirs), maps.Clone(from.callKeys), maps.Clone(from.callCounts)
-	s.resumed = maps.Clone(from.resumed)
+	s := newSession(from.options, from.builtins)
+	s.files.dirs, s.calls = maps.Clone(from.files.dirs), from.calls.clone()
 	return s
 }
 
@@ -140,7 +139,7 @@ func (s *Session) Ask(ctx context.Context, script Script) (answer result.Result,
 // checkpoint returns a function that forgets the queries that are run from now on.
 func (s *Session) checkpoint() (forget func()) {
 	last, queries := s.last, s.queries
-	dirs, keys, counts := maps.Clone(s.dirs), maps.Clone(s.callKeys), maps.Clone(s.callCounts)
+	dirs, calls := maps.Clone(s.files.dirs), s.calls.clone()
 	fits := map[*instance]*fitValue{s.file: s.file.latest}
 	for _, c := range s.file.cells {
 		if model, ok := c.value.(*instance); ok {
@@ -148,7 +147,7 @@ func (s *Session) checkpoint() (forget func()) {
 		}
 	}
 	return func() {
-		s.last, s.queries, s.dirs, s.callKeys, s.callCounts = last, queries, dirs, keys, counts
+		s.last, s.queries, s.files.dirs, s.calls = last, queries, dirs, calls
 		for inst, latest := range fits {
 			inst.latest = latest
 			clear(inst.variants)

@@ -29,7 +29,7 @@ func (f frame) datum(pos ast.Pos, v value, role string) result.Datum {
 			panic(diag.Errorf(pos, "%s depends on %s, so it has no single value to print", role, f.inst.unknownsIn(v.node)).
 				Hintf("ask for summary(…) or expect(…) of it"))
 		}
-		f.session().reservePrinted(pos, known)
+		f.limiter().reservePrinted(pos, known)
 		return known.nest(known.shape, known.node.Values)
 	case list:
 		items := make(result.List, len(v))
@@ -50,7 +50,7 @@ func (f frame) datum(pos ast.Pos, v value, role string) result.Datum {
 	}
 	if r := resultOf(v); r != nil {
 		f.session().inherit(result.WarningsOf(r))
-		f.session().reserveFields(pos, r)
+		f.limiter().reserveFields(pos, r)
 		return r.Fields()
 	}
 	panic(diag.Errorf(pos, "%s is %s, which has no value to print", role, v.kind()).Hintf("a function is called with round brackets"))
@@ -81,7 +81,7 @@ func valueOf(f frame, pos ast.Pos, d result.Datum) value {
 		return scalar(ops.Indicator(bool(d)))
 	case result.List:
 		const bytesPerItem = 400 // each is an array of its own, until they are stacked
-		f.session().reserve(pos, bytesPerItem*float64(len(d)))
+		f.limiter().reserve(pos, bytesPerItem*float64(len(d)))
 		items := make([]value, len(d))
 		for i, item := range d {
 			items[i] = valueOf(f, pos, item)
@@ -129,7 +129,7 @@ func (f frame) field(e *ast.Field, v value) value {
 			panic(err)
 		}
 		f.session().inherit(result.WarningsOf(r))
-		f.session().reserveFields(e.Pos, r)
+		f.limiter().reserveFields(e.Pos, r)
 		for _, item := range r.Fields() {
 			if item.Name == e.Name {
 				return valueOf(f, e.Pos, item.Value)

@@ -74,7 +74,7 @@ func (s *Session) uses(stmt ast.Stmt) nameSet {
 		resolve.Uses(e, bound, func(use resolve.Use) {
 			name := use.Name.Name
 			names[name+"()"] = true
-			if b := s.builtin(name); b == nil || use.Call == nil {
+			if b := s.builtins[name]; b == nil || use.Call == nil {
 				names[name] = true
 			} else if b.query {
 				names[ownModel] = true

@@ -12,8 +12,6 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// Evaluation stops by panicking with a *diag.Error, which Session.guard returns to the caller.
-
 // incomplete marks an error that a later definition could mend.
 func incomplete(err *diag.Error) *diag.Error {
 	err.Cause = resolve.ErrIncomplete
@@ -26,23 +24,6 @@ func check(pos ast.Pos, err error) {
 		panic(diag.Place(pos, err))
 	}
 }
-
-// catching runs work, and returns what it panics with if that is a T.
-func catching[T comparable](work func()) (caught T) {
-	defer func() {
-		if thrown := recover(); thrown != nil {
-			var ok bool
-			if caught, ok = thrown.(T); !ok {
-				panic(thrown)
-			}
-		}
-	}()
-	work()
-	return caught
-}
-
-// attempt runs work, and returns the error that stops it, if any.
-func attempt(work func()) *diag.Error { return catching[*diag.Error](work) }
 
 // number writes x for a message.
 func number(x float64) string {

@@ -50,12 +50,9 @@ func (f frame) fault(err *diag.Error) {
 func (f frame) eval(e ast.Expr) value {
 	s := f.session()
 	s.poll()
-	if s.at = e.Position(); int64(s.depth) >= s.options.Limits.Of(limits.Depth) {
-		err := s.options.Limits.Refuse(limits.Depth, "expressions, calls and definitions are nested too deeply here")
-		panic(diag.Place(s.at, err.Hintf("write a long chain as a loop, or %s", err.Hint)))
-	}
-	s.depth++
-	defer func() { s.depth-- }()
+	s.at = e.Position()
+	s.limiter.descend(s.at)
+	defer func() { s.limiter.depth-- }()
 	if f.predicted != nil {
 		if v := f.fixedByFit(e); v != nil {
 			return v
@@ -135,7 +132,7 @@ func (f frame) lookup(e *ast.Name) value {
 		return constant
 	}
 	if function := f.function(e.Name); function != nil {
-		f.session().checkNotFileBuiltin(e.Pos, function)
+		f.session().files.checkNotFileBuiltin(e.Pos, function)
 		return function
 	}
 	if f.inst.space.variable(e.Name) != nil {
@@ -155,7 +152,7 @@ func (f frame) stack(pos ast.Pos, items []value) value {
 	rows := make([]*array, len(items))
 	for i, item := range items {
 		if !isArrayLike(item) {
-			return f.session().checkItems(pos, items)
+			return f.limiter().checkItems(pos, items)
 		}
 		rows[i] = f.asArray(pos, item, "an element")
 		if !rows[i].shape.Equal(rows[0].shape) {
@@ -194,7 +191,7 @@ func (f frame) join(pos ast.Pos, parts []*array) *array {
 			pieces += len(part.node.Args)
 		}
 	}
-	f.session().limit(pos, limits.Items, float64(pieces), "this array is joined from %s separate pieces")
+	f.limiter().limit(pos, limits.Items, float64(pieces), "this array is joined from %s separate pieces")
 	f.checkSize(pos, over.len(), size)
 	joined := &array{shape: ops.Shape{size}, node: graph.Concat(nodes...), over: over, words: parts[0].words, condition: allConditions(parts)}
 	if over == nil {

@@ -26,16 +26,14 @@ type fork struct {
 	usesFits bool
 }
 
-// needsParent is thrown by a fork that needs a name whose value takes inference. The parent works it out once for all.
-type needsParent struct{ cell *cell }
-
 // newFork makes a session whose queries take their streams from key.
 func (s *Session) newFork(key rng.Key, threads int, fits *sync.Mutex) *fork {
-	own := &Session{options: s.options, builtins: s.builtins, program: s.program, ctx: progress.Muted(s.ctx), at: s.at, depth: s.depth, dry: s.dry}
+	own := &Session{options: s.options, builtins: s.builtins, program: s.program, files: s.files, ctx: progress.Muted(s.ctx), at: s.at, dry: s.dry}
+	own.files.session, own.limiter = own, limiter{limits: s.options.Limits, depth: s.limiter.depth}
 	own.names, own.data, own.splits = maps.Clone(s.names), maps.Clone(s.data), maps.Clone(s.splits)
 	own.options.Threads, own.queries = threads, int(key>>2)
 	own.fork = own.copier()
-	own.fork.fits, own.fork.skipped = fits, s.waiting()
+	own.fork.fits, own.fork.skipped = fits, s.share.skippedCells()
 	own.file = own.fork.instance(s.file)
 	return own.fork
 }
@@ -155,6 +153,8 @@ func (k *fork) list(items list) list {
 func (k *fork) evaluate(c *cell) {
 	s, source := k.session, k.cells[c]
 	switch {
+	case k.skipped[source]:
+		panic(&needsParent{source})
 	case source != nil && source.state == done && (source.checked || !c.def.isRandom()):
 		inst := c.inst
 		*c = *source

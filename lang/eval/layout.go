@@ -40,9 +40,9 @@ func (as *assembly) findLayout() *array {
 		panic(incomplete(diag.Errorf(d.pos, "nothing gives the length of axis %d of %s, so its shape is not known", axis+1, d.name).
 			Hintf("write a range such as 1:K in place of the bare :")))
 	}
-	as.cell.inst.session.checkSize(d.pos, layout.shape...)
+	as.cell.inst.session.limiter.checkSize(d.pos, layout.shape...)
 	if !slices.ContainsFunc(d.clauses, func(c *clause) bool { return !c.isRandom() }) {
-		as.cell.inst.session.checkUnknownCount(d.pos, layout.size())
+		as.cell.inst.session.limiter.checkUnknownCount(d.pos, layout.size())
 	}
 	if !slices.ContainsFunc(layout.axes, func(l *labels) bool { return l != nil }) {
 		layout.axes = nil
@@ -123,7 +123,7 @@ func (as *assembly) span(axis int) (int, *labels) {
 	}
 	d := as.cell.def
 	if !labelled {
-		as.cell.inst.session.checkCount(d.pos, extent)
+		as.cell.inst.session.limiter.checkCount(d.pos, extent)
 		return int(extent), nil
 	}
 	indexes, ok := shareWords(indexes)
@@ -136,7 +136,7 @@ func (as *assembly) span(axis int) (int, *labels) {
 	}
 	const bytesPerLabel = 64
 	all := graph.Concat(nodes...)
-	as.cell.inst.session.reserve(d.pos, bytesPerLabel*float64(all.Size))
+	as.cell.inst.session.limiter.reserve(d.pos, bytesPerLabel*float64(all.Size))
 	l := labelsOf(indexes[0].with(all))
 	l.key = key
 	return len(l.names), l

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/internal/base/result"
@@ -14,44 +15,62 @@ import (
 // Making an element takes its own 8 bytes, and often a position or two.
 const bytesPerElement = 16
 
+// limiter refuses work that would pass a session's limits, before it is done.
+type limiter struct {
+	limits limits.Set
+	depth  int // of the expressions that are being evaluated
+	calls  int // of functions, since the outermost began
+}
+
+func (f frame) limiter() *limiter { return &f.session().limiter }
+
+func (f frame) checkSize(pos ast.Pos, factors ...int) { f.limiter().checkSize(pos, factors...) }
+
+// descend counts one more level of nesting, which the caller must take back.
+func (lim *limiter) descend(pos ast.Pos) {
+	if int64(lim.depth) >= lim.limits.Of(limits.Depth) {
+		err := lim.limits.Refuse(limits.Depth, "expressions, calls and definitions are nested too deeply here")
+		panic(diag.Place(pos, err.Hintf("write a long chain as a loop, or %s", err.Hint)))
+	}
+	lim.depth++
+}
+
 // limit stops the evaluation if amount is past the limit. format says what is wrong, with %s for the amount.
-func (s *Session) limit(pos ast.Pos, l limits.Limit, amount float64, format string) {
-	check(pos, s.options.Limits.Check(l, amount, format))
+func (lim *limiter) limit(pos ast.Pos, l limits.Limit, amount float64, format string) {
+	check(pos, lim.limits.Check(l, amount, format))
 }
 
 // limitValue is limit for a number that the script gives. role may hold the script's own names, so it is no format.
-func (s *Session) limitValue(pos ast.Pos, l limits.Limit, x float64, role string) {
-	if x > float64(s.options.Limits.Of(l)) {
-		s.limit(pos, l, x, strings.ReplaceAll(role, "%", "%%")+" is %s")
+func (lim *limiter) limitValue(pos ast.Pos, l limits.Limit, x float64, role string) {
+	if x > float64(lim.limits.Of(l)) {
+		lim.limit(pos, l, x, strings.ReplaceAll(role, "%", "%%")+" is %s")
 	}
 }
 
-func (s *Session) reserve(pos ast.Pos, bytes float64) { check(pos, s.options.Limits.Reserve(bytes)) }
+func (lim *limiter) reserve(pos ast.Pos, bytes float64) { check(pos, lim.limits.Reserve(bytes)) }
 
 // checkSize refuses an array before it is made, if the product of the factors is too many elements.
-func (f frame) checkSize(pos ast.Pos, factors ...int) { f.session().checkSize(pos, factors...) }
-
-func (s *Session) checkSize(pos ast.Pos, factors ...int) {
+func (lim *limiter) checkSize(pos ast.Pos, factors ...int) {
 	size := 1.0
 	for _, n := range factors {
 		size *= float64(max(n, 1))
 	}
-	s.checkCount(pos, size)
-	s.reserve(pos, bytesPerElement*size)
+	lim.checkCount(pos, size)
+	lim.reserve(pos, bytesPerElement*size)
 }
 
-func (s *Session) checkCount(pos ast.Pos, size float64) {
-	s.limit(pos, limits.Elements, size, "this needs an array of %s elements")
+func (lim *limiter) checkCount(pos ast.Pos, size float64) {
+	lim.limit(pos, limits.Elements, size, "this needs an array of %s elements")
 }
 
-func (s *Session) checkPasses(pos ast.Pos, passes float64) {
+func (lim *limiter) checkPasses(pos ast.Pos, passes float64) {
 	const bytesPerPass = 64
-	s.limit(pos, limits.Passes, passes, "this makes %s passes")
-	s.reserve(pos, bytesPerPass*passes)
+	lim.limit(pos, limits.Passes, passes, "this makes %s passes")
+	lim.reserve(pos, bytesPerPass*passes)
 }
 
 // checkUnknowns places its error at the variable that takes a model past the limit.
-func (s *Session) checkUnknowns(m *model.Model) {
+func (lim *limiter) checkUnknowns(m *model.Model) {
 	unknowns := 0
 	for _, site := range m.Sites {
 		unknowns += site.Leaf.Size
@@ -60,20 +79,20 @@ func (s *Session) checkUnknowns(m *model.Model) {
 				unknowns--
 			}
 		}
-		s.checkUnknownCount(site.Pos, unknowns)
+		lim.checkUnknownCount(site.Pos, unknowns)
 	}
 }
 
-func (s *Session) checkUnknownCount(pos ast.Pos, unknowns int) {
+func (lim *limiter) checkUnknownCount(pos ast.Pos, unknowns int) {
 	const bytesPerUnknown = 400 // a name, a row of the summary, and a few vectors for each chain
-	s.limit(pos, limits.Unknowns, float64(unknowns), "the model has at least %s unknowns")
-	s.reserve(pos, bytesPerUnknown*float64(unknowns))
+	lim.limit(pos, limits.Unknowns, float64(unknowns), "the model has at least %s unknowns")
+	lim.reserve(pos, bytesPerUnknown*float64(unknowns))
 }
 
 // checkItems refuses a list that holds too much, as one does that doubles at each of a few definitions.
-func (s *Session) checkItems(pos ast.Pos, items list) list {
-	most := s.options.Limits.Of(limits.Items)
-	s.limit(pos, limits.Items, float64(itemsIn(items, most)), "this list holds at least %s items")
+func (lim *limiter) checkItems(pos ast.Pos, items list) list {
+	most := lim.limits.Of(limits.Items)
+	lim.limit(pos, limits.Items, float64(itemsIn(items, most)), "this list holds at least %s items")
 	return items
 }
 
@@ -92,10 +111,10 @@ func itemsIn(items list, most int64) (count int64) {
 
 // countCall bounds the calls that one call leads to, which a few functions that each call the next twice can make
 // endless. It returns whether this is the outermost call, which must then set the count back to 0.
-func (s *Session) countCall(pos ast.Pos) (outermost bool) {
-	s.calls++
-	s.limit(pos, limits.Calls, float64(s.calls), "one call of a function has led to %s more")
-	return s.calls == 1
+func (lim *limiter) countCall(pos ast.Pos) (outermost bool) {
+	lim.calls++
+	lim.limit(pos, limits.Calls, float64(lim.calls), "one call of a function has led to %s more")
+	return lim.calls == 1
 }
 
 // bounded is count for an argument that has a limit of its own.
@@ -106,17 +125,16 @@ func (c *invocation) bounded(name string, l limits.Limit, least, fallback int) i
 	pos, v, role := c.described(name)
 	x := c.asScalar(pos, v, role)
 	checkWhole(pos, x, role, least)
-	c.session().limitValue(pos, l, x, role)
+	c.limiter().limitValue(pos, l, x, role)
 	return int(x)
 }
 
 // checkOptions refuses options that are past the limits.
-func (s *Session) checkOptions() {
-	o := &s.options
-	check(ast.Pos{}, o.Limits.Validate())
-	s.limit(ast.Pos{}, limits.Draws, float64(o.Draws), "%s draws are asked for")
-	s.limit(ast.Pos{}, limits.Chains, float64(o.Chains), "%s chains are asked for")
-	s.limit(ast.Pos{}, limits.Threads, float64(o.Threads), "%s threads are asked for")
+func (lim *limiter) checkOptions(o *Options) {
+	check(ast.Pos{}, lim.limits.Validate())
+	lim.limit(ast.Pos{}, limits.Draws, float64(o.Draws), "%s draws are asked for")
+	lim.limit(ast.Pos{}, limits.Chains, float64(o.Chains), "%s chains are asked for")
+	lim.limit(ast.Pos{}, limits.Threads, float64(o.Threads), "%s threads are asked for")
 }
 
 // Work on fewer numbers or bytes than this ends too soon to be worth a goroutine.

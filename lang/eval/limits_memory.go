@@ -34,11 +34,11 @@ func (c *invocation) reserveWorkspace() {
 	}
 	count(c.given)
 	count(c.rest)
-	c.session().reserve(c.pos, bytes*float64(elements))
+	c.limiter().reserve(c.pos, bytes*float64(elements))
 }
 
 // reservePrinted makes room to print a constant. The columns of a matrix are as wide as their longest word.
-func (s *Session) reservePrinted(pos ast.Pos, a *array) {
+func (lim *limiter) reservePrinted(pos ast.Pos, a *array) {
 	letters, longest := 0, 0
 	if a.isText() {
 		for _, x := range a.node.Values {
@@ -55,11 +55,11 @@ func (s *Session) reservePrinted(pos ast.Pos, a *array) {
 			items += a.shape[:axis].Size()
 		}
 	}
-	s.reserve(pos, bytesPerPrinted*float64(items)+copiesOfText*float64(letters))
+	lim.reserve(pos, bytesPerPrinted*float64(items)+copiesOfText*float64(letters))
 }
 
 // reserveFields makes room to print a result, or to take its fields.
-func (s *Session) reserveFields(pos ast.Pos, r result.Result) {
+func (lim *limiter) reserveFields(pos ast.Pos, r result.Result) {
 	cells := 0
 	switch r := r.(type) {
 	case *result.Estimate:
@@ -73,11 +73,11 @@ func (s *Session) reserveFields(pos ast.Pos, r result.Result) {
 			cells += len(row)
 		}
 	}
-	s.reserve(pos, bytesPerPrinted*float64(cells))
+	lim.reserve(pos, bytesPerPrinted*float64(cells))
 }
 
 // reserveText makes room for an array of text. It judges how many of the cells differ by the repeats in an even sample of them.
-func (s *Session) reserveText(pos ast.Pos, cells []string) {
+func (lim *limiter) reserveText(pos ast.Pos, cells []string) {
 	const sampled, bytesPerWord = 1 << 12, 100
 	seen, repeats := map[string]bool{}, 0.0
 	for i := 0; i < len(cells); i += len(cells)/sampled + 1 {
@@ -85,5 +85,5 @@ func (s *Session) reserveText(pos ast.Pos, cells []string) {
 		seen[cells[i]] = true
 	}
 	count := float64(len(cells))
-	s.reserve(pos, 8*count+bytesPerWord*min(count, sampled*sampled/(2*repeats)))
+	lim.reserve(pos, 8*count+bytesPerWord*min(count, sampled*sampled/(2*repeats)))
 }

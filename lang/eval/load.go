@@ -1,15 +1,12 @@
 package eval
 
 import (
-	"errors"
-	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
-	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/internal/files/data"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
@@ -49,7 +46,7 @@ func (l *loader) script(script Script) []*written {
 	source := &ast.Source{Name: script.Name, Text: script.Text}
 	file, err := parseSource(l.session, source)
 	check(ast.Pos{Source: source, Line: 1, Column: 1}, err)
-	l.session.dirs[source] = script.Dir
+	l.session.files.dirs[source] = script.Dir
 	return l.block(file.Statements, false)
 }
 
@@ -63,11 +60,11 @@ func (l *loader) block(statements []ast.Stmt, inLoop bool) []*written {
 	queries := -1
 	for _, stmt := range statements {
 		if call := resumption(stmt); call != nil {
-			queries = max(queries, l.session.resume(call))
+			queries = max(queries, l.session.calls.resume(&l.session.limiter, call))
 			continue
 		}
 		first := len(l.calls)
-		l.calls = append(l.calls, l.session.numberOwnCalls(stmt)...)
+		l.calls = append(l.calls, l.session.calls.numberOwnCalls(stmt)...)
 		w := &written{Stmt: stmt, statements: []ast.Stmt{stmt}}
 		if loop, ok := stmt.(*ast.For); ok {
 			loop.Body = statementsOf(l.block(loop.Body, true))
@@ -75,7 +72,7 @@ func (l *loader) block(statements []ast.Stmt, inLoop bool) []*written {
 			w.statements = l.expand(stmt)
 		}
 		if queries >= 0 && len(w.statements) > 0 {
-			l.session.resumed[w.statements[0]], queries = queries, -1
+			l.session.calls.resumed[w.statements[0]], queries = queries, -1
 		}
 		w.calls = l.calls[first:]
 		block = append(block, w)
@@ -86,7 +83,7 @@ func (l *loader) block(statements []ast.Stmt, inLoop bool) []*written {
 func (l *loader) expand(stmt ast.Stmt) (expanded []ast.Stmt) {
 	switch s := stmt.(type) {
 	case *ast.Data:
-		for _, column := range readData(l.session, s.Pos, l.session.locate(s.Pos, s.Path), data.Options{}) {
+		for _, column := range readData(l.session, s.Pos, l.session.files.locate(s.Pos, s.Path), data.Options{}) {
 			expanded = append(expanded, fileAssignment(s.Pos, s.Path, column))
 		}
 		return expanded
@@ -105,7 +102,7 @@ func fileAssignment(pos ast.Pos, path string, column field) *ast.Assign {
 func assignment(pos ast.Pos, column field) *ast.Assign { return fileAssignment(pos, "", column) }
 
 func (l *loader) importFile(s *ast.Import) []ast.Stmt {
-	path := l.session.locate(s.Pos, s.Path)
+	path := l.session.files.locate(s.Pos, s.Path)
 	text, isLibrary := l.libraryFile(s.Path, path)
 	if isLibrary {
 		path = "<library>/" + s.Path
@@ -116,10 +113,10 @@ func (l *loader) importFile(s *ast.Import) []ast.Stmt {
 	case l.imported[path]:
 		return nil
 	}
-	l.session.limit(s.Pos, limits.Imports, float64(len(l.importing)), "imports are nested %s deep")
+	l.session.limiter.limit(s.Pos, limits.Imports, float64(len(l.importing)), "imports are nested %s deep")
 	l.imported[path], l.importing = true, append(l.importing, path)
 	if !isLibrary {
-		text = string(l.session.readFile(s.Pos, path))
+		text = string(l.session.files.read(s.Pos, path))
 	}
 	statements := statementsOf(l.script(Script{Name: path, Text: text, Dir: filepath.Dir(path)}))
 	l.importing = l.importing[:len(l.importing)-1]
@@ -166,41 +163,6 @@ func exportedStatements(s *Session, statements []ast.Stmt) []ast.Stmt {
 	return statements
 }
 
-// locate makes a path relative to the script that names it.
-func (s *Session) locate(pos ast.Pos, path string) string {
-	s.checkFileAccess(pos)
-	if filepath.IsAbs(path) {
-		return filepath.Clean(path)
-	}
-	return filepath.Join(s.dirs[pos.Source], path)
-}
-
-func (s *Session) readFile(pos ast.Pos, path string) []byte {
-	if s.options.ReadFile == nil {
-		panic(diag.Errorf(pos, "cannot read %s: this session has no access to files", path))
-	}
-	read := s.options.ReadFile
-	content, err := parallel.Detach(s.ctx, func() ([]byte, error) { return read(path) }) // a pipe may never end
-	if s.poll(); err == nil {
-		err = s.options.Limits.Check(limits.File, float64(len(content)), "it has %s bytes")
-	}
-	if err == nil {
-		return content
-	}
-	if errors.Is(err, limits.ErrExceeded) {
-		panic(diag.About(pos, "cannot read "+path, err))
-	}
-	reason := err
-	if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
-		reason = pathError.Err
-	}
-	failure := diag.Errorf(pos, "cannot read %s: %v", path, reason)
-	if failure.Cause = err; errors.Is(err, fs.ErrNotExist) && pos.Source != nil && !filepath.IsAbs(path) {
-		failure = failure.Hintf("a path is relative to the script that names it")
-	}
-	panic(failure)
-}
-
 // readFlags turns --data and --set into definitions. A later one beats an earlier one of the same name.
 func readFlags(s *Session) []*ast.Assign {
 	var given []*ast.Assign
@@ -223,7 +185,7 @@ func readFlags(s *Session) []*ast.Assign {
 		e, err := parser.ParseExprWithin(source, &s.options.Limits)
 		check(pos, err)
 		a := &ast.Assign{Pos: pos, Name: name, Value: e}
-		s.numberOwnCalls(a)
+		s.calls.numberOwnCalls(a)
 		give(a)
 	}
 	return given

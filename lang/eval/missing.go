@@ -141,7 +141,7 @@ func (w *elementWalk) expand(e analysis.Element) {
 	const bytesPerElement = 48 // on a stack that grows by copying
 	for _, read := range analysis.Reads(make([]analysis.Read, 0, 3), e.Node, e.At) {
 		if read.Count > 1 {
-			w.inst.session.reserve(w.inst.session.at, bytesPerElement*float64(read.Count))
+			w.inst.session.limiter.reserve(w.inst.session.at, bytesPerElement*float64(read.Count))
 		}
 		for k := read.Count - 1; k >= 0; k-- {
 			w.push(read.Node, read.At(e.At/analysis.ItemSize(e.Node), k))

@@ -174,7 +174,7 @@ func (inst *instance) prepare(pos ast.Pos) *problem.Problem {
 			}
 			panic(err)
 		}
-		inst.session.checkUnknowns(m)
+		inst.session.limiter.checkUnknowns(m)
 		problem, err := problem.Prepare(inst.session.ctx, m)
 		check(pos, err)
 		inst.problem = problem

@@ -77,7 +77,7 @@ func rangeOf(f frame, pos ast.Pos, from, to *array) value {
 	from, to = rangeEnd(f, pos, from), rangeEnd(f, pos, to)
 	length := func(from, to *array, pass int) int {
 		n := math.Floor(graph.At(to.node.Values, pass)-graph.At(from.node.Values, pass)+1e-10) + 1
-		f.session().checkCount(pos, n)
+		f.limiter().checkCount(pos, n)
 		return int(max(n, 0))
 	}
 	build := func(_ frame, ends []value) value {

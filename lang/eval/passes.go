@@ -227,10 +227,10 @@ func (f frame) inGroups(groups [][]int32, operands []value, op operation) value 
 		return op(f, operands)
 	}
 	parts, elements := make([]value, len(groups)), 0
-	calls := f.session().calls
+	calls := f.limiter().calls
 	for g, group := range groups {
 		f.session().poll()
-		f.session().calls = calls // the limit on passes bounds the groups
+		f.limiter().calls = calls // the limit on passes bounds the groups
 		inner := f.only(group)
 		parts[g] = op(inner, inner.liftAll(operands))
 		if a, ok := parts[g].(*array); ok {

@@ -236,7 +236,7 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 			}
 		}); err != nil {
 			s.poll()
-			s.discardUnfinished()
+			s.agenda.discardUnfinished()
 			p.failures[d.name] = err
 		}
 	}

@@ -24,11 +24,11 @@ func (s *Session) print(statements []ast.Stmt, emit func(result.Result) error) {
 // printPass runs the expression statements of one pass of the frame's loop.
 func printPass(f frame, statements []ast.Stmt, pass int32, emit func(result.Result) error) {
 	for _, stmt := range statements {
-		if queries, ok := f.session().resumed[stmt]; ok {
+		if queries, ok := f.session().calls.resumed[stmt]; ok {
 			f.session().queries = queries
 		}
 		if statement, ok := stmt.(*ast.Print); ok {
-			if r := f.only([]int32{pass}).printed(statement); r != nil {
+			if r := f.session().share.printable(f.only([]int32{pass}), statement); r != nil {
 				send(emit, r)
 			}
 		} else if loop, ok := stmt.(*ast.For); ok && prints(loop) {
@@ -54,7 +54,7 @@ func printable(f frame, e ast.Expr) result.Result {
 		s.last = made // so that its draws can be written out, though it is no model's latest fit
 	}
 	if r := resultOf(v); r != nil {
-		s.reserveFields(e.Position(), r)
+		s.limiter.reserveFields(e.Position(), r)
 		return r
 	}
 	role := subject(e, "this expression")

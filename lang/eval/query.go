@@ -53,22 +53,22 @@ func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 // needInference ends a dry run.
 func (s *Session) needInference() {
 	if s.dry {
-		panic(needsInference{true})
+		panic(needsInference{})
 	}
-	s.journal.noteQuery(s.stack)
+	s.repl.noteQuery(s.agenda.stack)
 }
 
 // nextEnv is what the next query will run with.
 func (s *Session) nextEnv() problem.Env {
 	s.needInference()
 	key := rng.Key(s.options.Seed).Named("query").Split(s.queries)
-	return problem.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads, Limits: s.options.Limits, Share: s.offerQuery(key)}
+	return problem.Env{Context: s.ctx, Seed: s.options.Seed, Key: key, Threads: s.options.Threads, Limits: s.options.Limits, Share: s.share.offerQuery(key)}
 }
 
 // env gives a query a random stream of its own.
 func (s *Session) env() problem.Env {
 	env := s.nextEnv()
-	s.noteStream()
+	s.share.noteStream()
 	s.queries++
 	return env
 }
@@ -96,7 +96,7 @@ func (c *invocation) posterior() *fitValue {
 	case c.inst.latest != nil:
 		return c.inst.latest
 	}
-	s.noteImplicitFit(c.inst)
+	s.share.noteImplicitFit(c.inst)
 	return s.infer(c.pos, c.inst, s.defaultRequest())
 }
 

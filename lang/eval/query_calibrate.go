@@ -22,7 +22,7 @@ func runCalibrate(c *invocation) value {
 	calibration, err := query.NewCalibration(c.problem(), request)
 	check(c.pos, err)
 	env := s.env()
-	env.Share = s.offer(c.pos, env.Key)
+	env.Share = s.share.offer(c.pos, env.Key)
 	table, err := calibration.Calibrate(env, replications)
 	s.checkRun(c.pos, err)
 	c.inst.calibration = table

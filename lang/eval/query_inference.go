@@ -42,11 +42,11 @@ func (s *Session) defaultRequest() fit.Request {
 func (s *Session) infer(pos ast.Pos, inst *instance, request fit.Request) *fitValue {
 	s.needInference()
 	problem, env := inst.prepare(pos), s.env()
-	s.noteFitting(inst)
+	s.share.noteFitting(inst)
 	made, err := plan.Infer(problem, env, request)
-	s.noteFitting(nil)
+	s.share.noteFitting(nil)
 	s.checkRun(pos, err)
-	s.journal.noteFit(inst)
+	s.repl.noteFit(inst)
 	inst.latest = &fitValue{Fit: made, inst: inst, key: env.Key}
 	s.last = inst.latest
 	return inst.latest
@@ -85,7 +85,7 @@ func (c *invocation) onlyWith(name, method string, methods ...string) {
 func runExplain(c *invocation) value {
 	problem, env := c.problem(), c.session().nextEnv()
 	if c.asked == nil {
-		c.session().needLatest(c.inst)
+		c.session().share.needLatest(c.inst)
 	}
 	if made := cmp.Or(c.asked, c.inst.latest); made != nil {
 		env.Key = made.key

@@ -54,7 +54,7 @@ func runPlot(c *invocation) value {
 	if path == "" {
 		return outcome{&result.Value{Value: result.Text(picture.Text(figure)), Picture: true, Warnings: warnings}}
 	}
-	s.writeFile(c.pos, s.locate(c.pos, path), func(w io.Writer) error {
+	s.files.write(c.pos, s.files.locate(c.pos, path), func(w io.Writer) error {
 		if format == ".png" {
 			return picture.PNG(w, figure)
 		}

@@ -24,7 +24,7 @@ func runReport(c *invocation) value {
 	}
 	s, made := c.session(), c.posterior()
 	page := reportPage(c.frame, c.pos, made)
-	s.writeFile(c.pos, s.locate(c.pos, path), func(w io.Writer) error {
+	s.files.write(c.pos, s.files.locate(c.pos, path), func(w io.Writer) error {
 		_, err := io.WriteString(w, page)
 		return err
 	})

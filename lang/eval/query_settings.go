@@ -71,7 +71,7 @@ func settingGrid(c *invocation) []record {
 		if len(values) == 0 {
 			panic(diag.Errorf(arg.pos, "sensitivity is given no values of %s to try", arg.name))
 		}
-		c.session().limit(arg.pos, limits.Settings, float64(len(grid)*len(values)), "this makes %s settings")
+		c.limiter().limit(arg.pos, limits.Settings, float64(len(grid)*len(values)), "this makes %s settings")
 		var wider []record
 		for _, point := range grid {
 			for _, v := range values {
@@ -93,7 +93,7 @@ func alternativesOf(c *invocation, arg *argument) list {
 	if !ok || len(a.shape) == 0 {
 		return list{v}
 	}
-	c.session().limit(arg.pos, limits.Settings, float64(a.shape[0]), "this makes %s settings")
+	c.limiter().limit(arg.pos, limits.Settings, float64(a.shape[0]), "this makes %s settings")
 	rows, width := make(list, a.shape[0]), a.shape[1:].Size()
 	for i := range rows {
 		rows[i] = c.rearranged(arg.pos, a, a.shape[1:], graph.Range(i*width, width))

@@ -15,73 +15,75 @@ import (
 // depended on it; a name that holds a fit keeps that fit. Definitions may be incomplete until something needs them.
 // A faulty definition changes nothing, and nor does a statement that fails or is interrupted.
 func (s *Session) Enter(ctx context.Context, script Script, emit func(result.Result) error) error {
-	if s.journal == nil {
-		if err := s.guard(ctx, s.openJournal); err != nil {
-			s.journal = nil
+	if s.repl == nil {
+		s.repl = &repl{session: s, kept: map[ast.Stmt]*instance{}, fitNames: map[ast.Stmt]bool{}}
+		if err := s.guard(ctx, s.repl.open); err != nil {
+			s.repl = nil
 			return err
 		}
 	}
-	counts := maps.Clone(s.callCounts)
+	counts := maps.Clone(s.calls.counts)
 	var items []*item
 	err := s.guard(ctx, func() {
 		entry := loadWritten(s, script)
-		s.redefine(statementsOf(entry))
-		items = s.journal.add(entry)
-		s.noteFitNames(statementsOf(entry))
+		s.repl.redefine(statementsOf(entry))
+		items = s.repl.add(entry)
+		s.repl.noteFitNames(statementsOf(entry))
 	})
 	for _, it := range items {
 		if err == nil && prints(it.stmt) {
-			err = s.show(ctx, it, emit)
+			err = s.repl.show(ctx, it, emit)
 		}
 	}
 	if err != nil && !anyRemains(items) {
-		s.callCounts = counts
+		s.calls.counts = counts
 	}
 	return err
 }
 
-// openJournal starts from the definitions of an earlier Run, or else from those of the flags.
-func (s *Session) openJournal() {
-	s.journal = &journal{kept: map[ast.Stmt]*instance{}, fitNames: map[ast.Stmt]bool{}}
+// open starts from the definitions of an earlier Run, or else from those of the flags.
+func (r *repl) open() {
+	s := r.session
 	if s.file == nil {
-		s.redefine(withFlags(nil, readFlags(s)))
+		r.redefine(withFlags(nil, readFlags(s)))
 	}
 	for _, stmt := range s.statements {
-		w := &written{Stmt: stmt, statements: []ast.Stmt{stmt}, calls: allCalls(stmt)}
-		s.journal.add([]*written{w})
+		r.add([]*written{{Stmt: stmt, statements: []ast.Stmt{stmt}, calls: allCalls(stmt)}})
 	}
-	s.noteFitNames(s.statements)
+	r.noteFitNames(s.statements)
 }
 
 // show runs a statement that prints. An interrupted query may still print what it has, but that is not kept.
-func (s *Session) show(ctx context.Context, it *item, emit func(result.Result) error) error {
-	if queries, ok := s.resumed[it.stmt]; ok {
+func (r *repl) show(ctx context.Context, it *item, emit func(result.Result) error) error {
+	s := r.session
+	if queries, ok := s.calls.resumed[it.stmt]; ok {
 		s.queries = queries
 	}
 	last := s.last
-	s.journal.running, it.firstQuery = it, s.queries
+	r.running, it.firstQuery = it, s.queries
 	err := s.guard(ctx, func() {
 		it.uses = s.uses(it.stmt)
 		s.print([]ast.Stmt{it.stmt}, emit)
 		s.poll()
 	})
-	s.journal.running, it.endQuery, it.valid = nil, s.queries, err == nil
+	r.running, it.endQuery, it.valid = nil, s.queries, err == nil
 	if err != nil {
-		s.undo(it, last)
+		r.undo(it, last)
 	}
 	return err
 }
 
 // redefine adds an entry's definitions to the program, in place of those that they supersede.
-func (s *Session) redefine(entry []ast.Stmt) {
+func (r *repl) redefine(entry []ast.Stmt) {
+	s := r.session
 	added := newNamespace(entry, nil)
 	if s.file != nil && len(added.definitions)+len(added.functions)+len(added.factors)+len(added.loops) == 0 {
 		return
 	}
-	kept := slices.DeleteFunc(s.withoutSuperseded(entry, added), func(stmt ast.Stmt) bool { return len(defines(stmt)) == 0 })
+	kept := slices.DeleteFunc(r.withoutSuperseded(entry, added), func(stmt ast.Stmt) bool { return len(defines(stmt)) == 0 })
 	statements := slices.Concat(kept, entry)
 	space := newNamespace(statements, nil)
-	space.kept = s.journal.kept
+	space.kept = r.kept
 	checkAll(resolve.Recursive(statements))
 	places := map[*ast.Source]bool{}
 	for _, stmt := range entry {
@@ -111,12 +113,13 @@ func (s *Session) redefine(entry []ast.Stmt) {
 			s.statements = earlier
 		}
 	}()
-	s.keepFits(earlier, changed)
-	s.forget(space, changed)
+	r.keepFits(earlier, changed)
+	r.forget(space, changed)
 }
 
 // withoutSuperseded returns the program's statements that an entry does not replace.
-func (s *Session) withoutSuperseded(entry []ast.Stmt, added *namespace) []ast.Stmt {
+func (r *repl) withoutSuperseded(entry []ast.Stmt, added *namespace) []ast.Stmt {
+	s := r.session
 	replacesWhole := func(stmt ast.Stmt, inLoop bool) bool {
 		switch stmt := stmt.(type) {
 		case *ast.Function:
@@ -200,13 +203,14 @@ func (p *piece) addresses(axes []int) nameSet {
 }
 
 // markStale adds to changed every name that depends on one in it, and returns the statements that do.
-func (s *Session) markStale(changed nameSet) map[ast.Stmt]bool {
+func (r *repl) markStale(changed nameSet) map[ast.Stmt]bool {
+	s := r.session
 	stale, uses := map[ast.Stmt]bool{}, map[ast.Stmt]nameSet{}
 	for _, stmt := range s.statements {
 		// The names of one loop share its local names, so they go together.
 		own := defines(stmt)
 		delete(own, ownModel)
-		if uses[stmt] = own; s.journal.kept[stmt] == nil {
+		if uses[stmt] = own; r.kept[stmt] == nil {
 			own.addAll(s.uses(stmt))
 		}
 	}

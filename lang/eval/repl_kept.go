@@ -51,35 +51,36 @@ func keptValue(inst *instance, c *clause) value {
 
 // noteFitNames marks the definitions that will give a fit, if their model is complete. It works out that model's
 // constants, so that the fit is of the data as they are now, even if a file is changed before it is needed.
-func (s *Session) noteFitNames(statements []ast.Stmt) {
+func (r *repl) noteFitNames(statements []ast.Stmt) {
+	s := r.session
 	for _, stmt := range statements {
 		a, ok := stmt.(*ast.Assign)
-		if !ok || a.Index != nil || !s.givesFit(a.Value, map[ast.Expr]bool{}) {
+		if !ok || a.Index != nil || !r.givesFit(a.Value, map[ast.Expr]bool{}) {
 			continue
 		}
-		names := s.needs(s.statements, defines(a))
+		names := r.needs(s.statements, defines(a))
 		needed := slices.DeleteFunc(slices.Clone(s.statements), func(other ast.Stmt) bool { return !defines(other).meets(names) })
-		s.journal.fitNames[stmt] = s.evaluates(needed...) && (!names[ownModel] || s.file.space.hasRandomVariables())
+		r.fitNames[stmt] = r.evaluates(needed...) && (!names[ownModel] || s.file.space.hasRandomVariables())
 	}
 }
 
 // evaluates works out some of the file's statements as far as it can without inference, and reports whether all are sound.
-func (s *Session) evaluates(statements ...ast.Stmt) bool {
+func (r *repl) evaluates(statements ...ast.Stmt) bool {
 	places := map[ast.Pos]bool{}
 	for stmt := range leavesOf(statements) {
 		places[stmt.Position()] = true
 	}
-	chores := s.file.pendingWork(func(pos ast.Pos) bool { return places[pos] })
-	return !slices.ContainsFunc(chores, func(work func()) bool { return s.tentatively(work) != nil })
+	chores := r.session.file.pendingWork(func(pos ast.Pos) bool { return places[pos] })
+	return !slices.ContainsFunc(chores, func(work func()) bool { return r.session.tentatively(work) != nil })
 }
 
 // givesFit reports whether an expression is written as a fit, or as a list of them.
-func (s *Session) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
+func (r *repl) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
 	if seen[e] {
 		return false
 	}
 	seen[e] = true
-	n := s.file.space
+	n := r.session.file.space
 	var sources []ast.Expr
 	switch e := e.(type) {
 	case *ast.Name:
@@ -90,7 +91,7 @@ func (s *Session) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
 			sources = append(sources, function.Body)
 		}
 	case *ast.Call:
-		switch b := s.builtins.calledBy(e); {
+		switch b := r.session.builtins.calledBy(e); {
 		case n.functions[callName(e)] != nil:
 			sources = append(sources, e.Function)
 		case b.givesFit():
@@ -105,7 +106,7 @@ func (s *Session) givesFit(e ast.Expr, seen map[ast.Expr]bool) bool {
 	case *ast.Index:
 		sources = append(sources, e.Array)
 	}
-	return slices.ContainsFunc(sources, func(source ast.Expr) bool { return s.givesFit(source, seen) })
+	return slices.ContainsFunc(sources, func(source ast.Expr) bool { return r.givesFit(source, seen) })
 }
 
 func holdsFit(v value) bool {
@@ -117,13 +118,13 @@ func holdsFit(v value) bool {
 }
 
 // needs adds to names all that they depend on.
-func (s *Session) needs(statements []ast.Stmt, names nameSet) nameSet {
+func (r *repl) needs(statements []ast.Stmt, names nameSet) nameSet {
 	for left := slices.Clone(statements); ; {
 		before := len(left)
 		left = slices.DeleteFunc(left, func(stmt ast.Stmt) bool {
 			needed := defines(stmt).meets(names)
-			if needed && s.journal.kept[stmt] == nil {
-				names.addAll(s.uses(stmt))
+			if needed && r.kept[stmt] == nil {
+				names.addAll(r.session.uses(stmt))
 			}
 			return needed
 		})
@@ -135,39 +136,40 @@ func (s *Session) needs(statements []ast.Stmt, names nameSet) nameSet {
 
 // keepFits is called while the file still has the earlier statements. Those of them that hold a fit, and that the
 // new ones make stale, keep it.
-func (s *Session) keepFits(earlier []ast.Stmt, changed nameSet) {
-	stale := s.markStale(changed)
+func (r *repl) keepFits(earlier []ast.Stmt, changed nameSet) {
+	stale := r.markStale(changed)
 	var file *instance
 	for _, stmt := range earlier {
 		a, ok := stmt.(*ast.Assign)
-		if !ok || !stale[stmt] || a.Index != nil || s.journal.kept[stmt] != nil {
+		if !ok || !stale[stmt] || a.Index != nil || r.kept[stmt] != nil {
 			continue
 		}
-		if c := s.file.cells[a.Name]; s.journal.fitNames[stmt] || c != nil && holdsFit(c.value) {
+		if c := r.session.file.cells[a.Name]; r.fitNames[stmt] || c != nil && holdsFit(c.value) {
 			if file == nil {
-				file = s.copyFile(earlier)
+				file = r.copyFile(earlier)
 			}
 			if file.space.variables[a.Name] != nil {
-				s.journal.kept[stmt] = file
+				r.kept[stmt] = file
 			}
 		}
 	}
-	maps.DeleteFunc(s.journal.kept, func(stmt ast.Stmt, _ *instance) bool { return !slices.Contains(s.statements, stmt) })
+	maps.DeleteFunc(r.kept, func(stmt ast.Stmt, _ *instance) bool { return !slices.Contains(r.session.statements, stmt) })
 }
 
 // copyFile leaves out the definitions that are faulty or unfinished, since nothing can mend them in the copy.
-func (s *Session) copyFile(statements []ast.Stmt) *instance {
+func (r *repl) copyFile(statements []ast.Stmt) *instance {
+	s := r.session
 	statements = slices.DeleteFunc(slices.Clone(statements), func(stmt ast.Stmt) bool {
-		return len(defines(stmt)) == 0 || !s.evaluates(stmt)
+		return len(defines(stmt)) == 0 || !r.evaluates(stmt)
 	})
 	space := newNamespace(statements, nil)
-	space.kept = maps.Clone(s.journal.kept)
-	space.earlier = &earlierProgram{statements, map[*namespace]nameSet{space: s.needs(statements, nameSet{ownModel: true})}}
+	space.kept = maps.Clone(r.kept)
+	space.earlier = &earlierProgram{statements, map[*namespace]nameSet{space: r.needs(statements, nameSet{ownModel: true})}}
 	spaces := map[*namespace]*namespace{s.file.space: space}
 	for name, d := range space.variables {
 		if d.model != nil {
 			spaces[s.file.space.variables[name].model] = d.model
-			space.earlier.own[d.model] = s.needs(statements, nameSet{name: true})
+			space.earlier.own[d.model] = r.needs(statements, nameSet{name: true})
 		}
 	}
 	k := s.copier()

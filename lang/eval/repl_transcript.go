@@ -15,6 +15,9 @@ import (
 
 // Definitions returns the source of the entered definitions that have not been replaced.
 func (s *Session) Definitions() string {
+	if s.repl == nil {
+		return ""
+	}
 	t := &transcriber{session: s, dir: "."}
 	return t.write()
 }
@@ -23,14 +26,17 @@ func (s *Session) Definitions() string {
 // Those that a later definition dropped, definitions that still lack a name, and all that rests on a kept fit
 // are there as comments.
 func (s *Session) Transcript(dir string) string {
+	if s.repl == nil {
+		return ""
+	}
 	t := &transcriber{
 		session: s, dir: dir, results: true,
-		counts: map[string]int{}, unfinished: s.unfinished(), drawing: s.drawingNames(), keyed: s.keyedFunctions(), onKept: s.dependingOnKeptFits(),
+		counts: map[string]int{}, unfinished: s.repl.unfinished(), drawing: s.repl.drawingNames(), keyed: s.repl.keyedFunctions(), onKept: s.repl.dependingOnKeptFits(),
 	}
 	return t.write()
 }
 
-// transcriber writes a journal as a script.
+// transcriber writes what a REPL has entered as a script.
 type transcriber struct {
 	session *Session
 	dir     string
@@ -54,11 +60,8 @@ func leavesOf(statements []ast.Stmt) map[ast.Stmt]bool {
 }
 
 func (t *transcriber) write() string {
-	if t.session.journal == nil {
-		return ""
-	}
 	t.current = leavesOf(t.session.statements)
-	for items := t.session.journal.items; len(items) > 0; {
+	for items := t.session.repl.items; len(items) > 0; {
 		n := len(items[0].origin.statements)
 		t.group(items[:n])
 		items = items[n:]
@@ -87,7 +90,7 @@ func (t *transcriber) group(items []*item) {
 	if !slices.ContainsFunc(items, func(it *item) bool { return t.remains(it) != it.stmt }) {
 		t.resume(items[0], origin.calls, origin.statements...)
 		source := t.source(origin.Stmt)
-		if t.session.journal.kept[origin.Stmt] != nil {
+		if t.session.repl.kept[origin.Stmt] != nil {
 			source += "  # keeps its fit of an earlier model"
 		}
 		t.line(origin.Position(), source)
@@ -151,9 +154,9 @@ func (t *transcriber) source(stmt ast.Stmt) string {
 
 func (t *transcriber) line(pos ast.Pos, text string) {
 	s := t.session
-	if from := filepath.Clean(s.dirs[pos.Source]); from != filepath.Clean(t.dir) {
+	if from := filepath.Clean(s.files.dirs[pos.Source]); from != filepath.Clean(t.dir) {
 		text = relocatePaths(s.builtins, text, from, t.dir, func(path string) bool {
-			_, isLibrary := (&loader{session: s, importing: []string{""}}).libraryFile(path, s.locate(pos, path))
+			_, isLibrary := (&loader{session: s, importing: []string{""}}).libraryFile(path, s.files.locate(pos, path))
 			return isLibrary
 		})
 	}
@@ -181,7 +184,7 @@ func (t *transcriber) resume(it *item, calls []*ast.Call, statements ...ast.Stmt
 	draws := slices.ContainsFunc(statements, func(stmt ast.Stmt) bool { return t.session.uses(stmt).meets(t.drawing) })
 	seen := nameSet{}
 	for _, call := range calls {
-		name, number := callName(call), t.session.callKeys[call].number
+		name, number := callName(call), t.session.calls.keys[call].number
 		if draws && !seen[name] && t.keyed(name) && t.counts[name] != number {
 			t.counts[name] = number
 			if name == "" {
@@ -199,15 +202,15 @@ func (t *transcriber) resume(it *item, calls []*ast.Call, statements ...ast.Stmt
 }
 
 // drawingNames are the functions that take a stream from their place in the source, and all that is defined by them.
-func (s *Session) drawingNames() nameSet {
-	names := s.builtins.where(func(b *builtin) bool { return b.random })
-	s.markStale(names)
+func (r *repl) drawingNames() nameSet {
+	names := r.session.builtins.where(func(b *builtin) bool { return b.random })
+	r.markStale(names)
 	delete(names, ownModel)
 	return names
 }
 
 // keyedFunctions tells whether a function may draw, or call one that does. Plain arithmetic and distributions do not.
-func (s *Session) keyedFunctions() func(name string) bool {
+func (r *repl) keyedFunctions() func(name string) bool {
 	plain := nameSet{}
 	for _, d := range stdlib.Distributions() {
 		plain[d.Name] = true
@@ -221,41 +224,41 @@ func (s *Session) keyedFunctions() func(name string) bool {
 		}
 	}
 	return func(name string) bool {
-		return !plain[name] || s.file.space.function(name) != nil || s.file.space.variable(name) != nil
+		return !plain[name] || r.session.file.space.function(name) != nil || r.session.file.space.variable(name) != nil
 	}
 }
 
 // dependingOnKeptFits finds the statements that a file could not repeat: the definitions of kept fits, all that uses
 // them, and the results that use a fit which one of those results made.
-func (s *Session) dependingOnKeptFits() map[ast.Stmt]bool {
-	if s.journal == nil || len(s.journal.kept) == 0 {
+func (r *repl) dependingOnKeptFits() map[ast.Stmt]bool {
+	if len(r.kept) == 0 {
 		return nil
 	}
 	names := nameSet{}
-	for stmt := range s.journal.kept {
+	for stmt := range r.kept {
 		names.addAll(defines(stmt))
 	}
-	all := leavesOf(slices.Collect(maps.Keys(s.markStale(names))))
+	all := leavesOf(slices.Collect(maps.Keys(r.markStale(names))))
 	maps.DeleteFunc(all, func(stmt ast.Stmt, _ bool) bool { return prints(stmt) })
-	for _, it := range s.journal.items {
+	for _, it := range r.items {
 		if it.valid && it.uses.meets(names) {
 			for stmt := range leavesOf([]ast.Stmt{it.stmt}) {
 				all[stmt] = all[stmt] || prints(stmt)
 			}
 			names.addAll(it.sideEffects())
-			s.markStale(names)
+			r.markStale(names)
 		}
 	}
 	return all
 }
 
 // unfinished finds the definitions that a file could not hold, because they need a name that is not defined.
-func (s *Session) unfinished() map[ast.Stmt]bool {
+func (r *repl) unfinished() map[ast.Stmt]bool {
 	all := map[ast.Stmt]bool{}
-	rest := slices.DeleteFunc(slices.Clone(s.statements), func(stmt ast.Stmt) bool { return len(defines(stmt)) == 0 })
+	rest := slices.DeleteFunc(slices.Clone(r.session.statements), func(stmt ast.Stmt) bool { return len(defines(stmt)) == 0 })
 	rest = prune(rest, func(stmt ast.Stmt, _ bool) bool { return prints(stmt) })
 	for {
-		err := attempt(func() { checkNames(s, rest) })
+		err := attempt(func() { checkNames(r.session, rest) })
 		if err == nil {
 			return all
 		}

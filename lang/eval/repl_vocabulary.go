@@ -39,7 +39,7 @@ func (s *Session) Parameters(function string) (names []string) {
 	if s.file != nil && s.file.space.function(function) != nil {
 		return slices.Clone(s.file.space.function(function).Params)
 	}
-	if b := s.builtin(function); b != nil {
+	if b := s.builtins[function]; b != nil {
 		for _, p := range b.params {
 			names = append(names, p.Name)
 		}

@@ -41,7 +41,7 @@ func (p predeclared) UnknownFunction(e *ast.Name, inSight []string) *diag.Error 
 	if advice := stdlib.Translation(e.Name); advice != "" {
 		return err.Hintf("%s", advice)
 	}
-	return diag.Suggest(err, e.Name, append(inSight, p.session.builtinNames()...))
+	return diag.Suggest(err, e.Name, append(inSight, p.session.builtins.names()...))
 }
 
 func unseenVariable(pos ast.Pos, name string) *diag.Error {

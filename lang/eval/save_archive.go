@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
+	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/syntax/resolve"
 	"github.com/mcl-lang/mcl/internal/syntax/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -131,7 +132,7 @@ func (a *archiver) varies(stmt ast.Stmt, unsettled nameSet) bool {
 		case *ast.Field:
 			name = e.Name
 		}
-		if b := a.session.builtin(name); b != nil && (b.query || b.readsFile || b.random) {
+		if b := a.session.builtins[name]; b != nil && (b.query || b.readsFile || b.random) {
 			return true
 		}
 		return slices.ContainsFunc(resolve.Children(e), visit)
@@ -201,4 +202,19 @@ func withDefinitions(statements []ast.Stmt, values map[string]ast.Expr) (changed
 		changed = append(append(changed, kept...), news...)
 	}
 	return changed
+}
+
+// checkArchive rebuilds the model as load will, under another seed and with no files, and compares the two.
+func checkArchive(s *Session, pos ast.Pos, made *fitValue, file *fitfile.File) {
+	other := newSession(Options{Seed: s.options.Seed + 1, Threads: s.options.Threads, Limits: s.options.Limits}, s.builtins)
+	var problem *problem.Problem
+	err := other.guard(s.ctx, func() { _, problem = rebuildModel(other, pos, "the saved model", file) })
+	if err == nil {
+		err = made.CheckRebuilt(s.nextEnv(), problem, file.Fit)
+	}
+	if err != nil {
+		s.poll()
+		panic(diag.Errorf(pos, "cannot save this fit: %s", messageOf(err)).
+			Hintf("where a draw, a read or a query stands inside the model, give it a name of its own, outside any loop"))
+	}
 }

@@ -51,7 +51,7 @@ func rebuildModel(s *Session, pos ast.Pos, name string, file *fitfile.File) (ins
 	source := &ast.Source{Name: name, Text: file.Program}
 	parsed, err := parseSource(s, source)
 	check(pos, err)
-	s.untrusted = append(slices.Clip(s.untrusted), source)
+	s.files.untrusted = append(slices.Clip(s.files.untrusted), source)
 	statements := withConstants(parsed.Statements, "", file.Constants)
 	for i, stmt := range statements {
 		if m, ok := stmt.(*ast.Model); ok {
@@ -59,10 +59,10 @@ func rebuildModel(s *Session, pos ast.Pos, name string, file *fitfile.File) (ins
 		}
 	}
 	// The script's own calls keep their numbers, and forks share the map of keys.
-	counts := s.callCounts
-	s.callKeys, s.callCounts = maps.Clone(s.callKeys), map[string]int{}
-	s.numberCalls(statements)
-	s.callCounts = counts
+	counts := s.calls.counts
+	s.calls.keys, s.calls.counts = maps.Clone(s.calls.keys), map[string]int{}
+	s.calls.numberCalls(statements)
+	s.calls.counts = counts
 
 	space := newNamespace(statements, nil)
 	space.loaded = &loadedProgram{statements: statements, sources: file.Sources, constants: file.Constants}
@@ -98,4 +98,16 @@ func withConstants(statements []ast.Stmt, model string, constants []fitfile.Cons
 		}
 	}
 	return changed
+}
+
+// scriptName gives the script's constant or function of that name, for the arguments of a query on a loaded fit.
+func scriptName(f frame, e *ast.Name) value {
+	s := f.session()
+	if f.inst.loadedFrom() == nil || slices.Contains(s.files.untrusted, e.Source) {
+		return nil
+	}
+	if function := s.file.space.functions[e.Name]; function != nil {
+		return closureOf(function, nil, s.file)
+	}
+	return s.file.find(e.Name, f.model)
 }

@@ -98,7 +98,7 @@ func expandLoop(f frame, body *namespace, inner *passes) *array {
 		}
 		total += len(group) * ranges[g].size()
 	}
-	f.session().checkPasses(pos, float64(total))
+	f.limiter().checkPasses(pos, float64(total))
 	ranges, ok := shareWords(ranges)
 	if !ok {
 		panic(diag.Errorf(pos, "a loop cannot run over both text and numbers"))

@@ -9,11 +9,9 @@ package eval
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/plan"
@@ -55,22 +53,23 @@ type Script struct {
 type Session struct {
 	options  Options
 	builtins builtinTable
+	limiter  limiter
+	files    fileAccess
 	last     *fitValue
-	journal  *journal // set by Enter
 	program
+
+	repl  *repl     // set by Enter
+	share *sharding // set while a script runs as a shard or a merge
 	// fork is set in a session that runs some replicates for another, and drawn counts the numbers that it draws.
 	fork  *fork
 	drawn int
-	share *sharing // set while a script runs as a shard or a merge
 
 	// These last for one call of Run, Enter or Check.
 	ctx       context.Context
-	at        ast.Pos // of the latest expression
-	depth     int
-	calls     int              // of functions, since the outermost began
+	at        ast.Pos          // of the latest expression
 	dry       bool             // inference is not allowed
 	inherited []result.Warning // by the value that is being worked out
-	agenda
+	agenda    agenda
 }
 
 // program is the definitions so far, and all that has been worked out from them.
@@ -78,12 +77,7 @@ type program struct {
 	statements []ast.Stmt
 	file       *instance
 	queries    int // run so far
-
-	dirs       map[*ast.Source]string
-	callKeys   map[*ast.Call]callKey
-	callCounts map[string]int
-	resumed    map[ast.Stmt]int // the count of queries that resume_streams gives a statement
-	untrusted  []*ast.Source    // the programs of loaded fits
+	calls      callNumbers
 
 	names   map[*graph.Node]string      // of the variable of each leaf
 	data    map[*graph.Node]*graph.Node // of each leaf that is observed
@@ -93,14 +87,23 @@ type program struct {
 
 func newProgram() program {
 	return program{
-		dirs: map[*ast.Source]string{}, callKeys: map[*ast.Call]callKey{}, resumed: map[ast.Stmt]int{}, callCounts: map[string]int{},
+		calls: callNumbers{map[*ast.Call]callKey{}, map[string]int{}, map[ast.Stmt]int{}},
 		names: map[*graph.Node]string{}, data: map[*graph.Node]*graph.Node{}, splits: map[*graph.Node]*graph.Node{},
 	}
 }
 
 // NewSession makes a session with no definitions.
-func NewSession(o Options) *Session {
-	return &Session{options: o, builtins: withHost(newBuiltinTable(), o), program: newProgram()}
+func NewSession(o Options) *Session { return newSession(o, withHost(newBuiltinTable(), o)) }
+
+func newSession(o Options, builtins builtinTable) *Session {
+	s := &Session{options: o, builtins: builtins, limiter: limiter{limits: o.Limits}}
+	s.clear()
+	return s
+}
+
+// clear forgets all definitions.
+func (s *Session) clear() {
+	s.program, s.files, s.repl = newProgram(), fileAccess{session: s, dirs: map[*ast.Source]string{}}, nil
 }
 
 // Methods lists the methods of inference.
@@ -164,7 +167,7 @@ func (s *Session) LastSample(withStats bool) (draws, stats result.Draws, err err
 
 // start makes a file the session's program, evaluates its definitions, and returns its statements.
 func (s *Session) start(script Script) []ast.Stmt {
-	s.program, s.journal = newProgram(), nil
+	s.clear()
 	return s.define(loadScript(s, script), readFlags(s))
 }
 
@@ -177,73 +180,6 @@ func (s *Session) define(written []ast.Stmt, given []*ast.Assign) []ast.Stmt {
 	s.statements, s.file = statements, s.newInstance(space, nil)
 	s.file.complete()
 	return statements
-}
-
-// outputFailure carries an error from the caller's emit.
-type outputFailure struct{ error }
-
-func send(emit func(result.Result) error, r result.Result) {
-	if err := emit(r); err != nil {
-		panic(outputFailure{err})
-	}
-}
-
-// guard runs work, and turns whatever stops it into an error.
-func (s *Session) guard(ctx context.Context, work func()) (err error) {
-	s.ctx = ctx
-	defer func() {
-		switch thrown := recover().(type) {
-		case nil:
-		case *diag.Error:
-			err = thrown
-		case *unknownShape:
-			err = thrown.cycle
-		case outputFailure:
-			err = thrown.error
-		case *host.Panic:
-			err = &diag.Error{Message: thrown.Error(), Cause: thrown}
-		case interruption:
-			err = &diag.Error{Pos: s.at, Message: "interrupted", Cause: ctx.Err()}
-		default:
-			err = diag.Errorf(s.at, "internal error: %s", fmt.Sprint(thrown)).Hintf("this is a fault in mcl: please report it")
-		}
-		s.discardUnfinished()
-		s.ctx, s.inherited = nil, nil
-	}()
-	s.checkOptions()
-	work()
-	return nil
-}
-
-// interruption is thrown when the context ends. It is no *diag.Error, so that no attempt swallows it.
-type interruption struct{}
-
-func (s *Session) poll() {
-	if s.ctx.Err() != nil {
-		panic(interruption{})
-	}
-}
-
-// needsInference is thrown by a query where inference is not allowed.
-type needsInference struct{ thrown bool }
-
-// withoutInference runs work as far as its first query.
-func (s *Session) withoutInference(work func()) {
-	defer func(dry bool) { s.dry = dry }(s.dry)
-	if s.dry = true; catching[needsInference](work).thrown {
-		s.discardUnfinished()
-	}
-}
-
-// tentatively is withoutInference for work that may fail.
-func (s *Session) tentatively(work func()) (err *diag.Error) {
-	if blocked := catching[*unknownShape](func() { err = attempt(func() { s.withoutInference(work) }) }); blocked != nil {
-		err = blocked.cycle
-	}
-	if err != nil {
-		s.discardUnfinished()
-	}
-	return err
 }
 
 // inherit notes warnings that the value being worked out inherits.

@@ -12,13 +12,15 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// sharing is the state of a run that is a shard or a merge. Once a shard has done its part of some work it leaves
-// the statement, as a dry run leaves a query, and goes on to those that do not need the result.
+// sharding is the state of a run that is a shard or a merge. It is nil in an ordinary run, where its methods do nothing.
+// Once a shard has done its part of some work it skips the rest of the statement, as a dry run does at a query,
+// and goes on to the statements that do not need the result.
 //
 // Work is named by its statement, the count of queries, and the ledger's history, which notes all that one
 // statement can hand to the next: a model's latest fit, and a name whose value took a query. So if a shard and
 // the merge give work the same name, it is the same work.
-type sharing struct {
+type sharding struct {
+	session   *Session
 	ledger    *shard.Ledger
 	script    string
 	statement int
@@ -44,30 +46,30 @@ func (s *Session) guardShared(ctx context.Context, script Script, run func()) er
 	if ledger == nil {
 		return s.guard(ctx, run)
 	}
-	s.share = &sharing{ledger: ledger, script: script.Name, skipped: map[*cell]bool{}, unfitted: map[*instance]bool{}}
+	s.share = &sharding{session: s, ledger: ledger, script: script.Name, skipped: map[*cell]bool{}, unfitted: map[*instance]bool{}}
 	defer func() { s.share = nil }()
 	if !ledger.Recording() {
 		return s.guard(ctx, run)
 	}
-	return s.guard(ctx, func() { s.record(run) })
+	return s.guard(ctx, func() { s.share.record(run) })
 }
 
 // record runs a shard, and says so if there was nothing to share.
-func (s *Session) record(run func()) {
-	ledger := s.share.ledger
-	err := attempt(func() { catching[needsInference](run) })
-	switch s.poll(); {
-	case err != nil && !s.share.shared:
+func (sh *sharding) record(run func()) {
+	ledger := sh.ledger
+	err := attempt(func() { stopsAtQuery(run) })
+	switch sh.session.poll(); {
+	case err != nil && !sh.shared:
 		panic(err)
 	case err != nil: // it may come of a statement that was passed over, and the work so far is good
 		ledger.Tell(fmt.Sprintf("%s: the shard stops here, and the merge may too: %s", placeOf(err.Pos), err.Message))
-	case s.share.shared:
-	case s.share.obstacle != nil:
-		panic(s.share.obstacle)
-	case s.share.tooSmall:
+	case sh.shared:
+	case sh.obstacle != nil:
+		panic(sh.obstacle)
+	case sh.tooSmall:
 		ledger.Tell("the replicates are too few to be worth sharing, so the merge will do them")
 	default:
-		panic((&diag.Error{Message: s.share.script + " cannot be sharded: it runs no chains, trials, replicates or calibration"}).
+		panic((&diag.Error{Message: sh.script + " cannot be sharded: it runs no chains, trials, replicates or calibration"}).
 			Hintf("run it without --shard; exact answers, optima, integrals and plain draws from a prior are shared only inside replicate"))
 	}
 }
@@ -79,27 +81,27 @@ func placeOf(pos ast.Pos) string {
 	return fmt.Sprintf("%s:%d", pos.Source.Name, pos.Line)
 }
 
-// printed is result, except that a shard passes over a statement that it cannot finish.
-func (f frame) printed(statement *ast.Print) (r result.Result) {
-	s := f.session()
-	if s.share == nil {
+// printable is the function of that name, except that a shard passes over a statement that it cannot finish.
+func (sh *sharding) printable(f frame, statement *ast.Print) (r result.Result) {
+	if sh == nil {
 		return printable(f, statement.Value)
 	}
-	s.share.statement++
-	s.share.hiddenQueries = 0
+	s := sh.session
+	sh.statement++
+	sh.hiddenQueries = 0
 	before := s.queries
-	if catching[needsInference](func() { r = printable(f, statement.Value) }).thrown {
-		s.discardUnfinished()
+	if stopsAtQuery(func() { r = printable(f, statement.Value) }) {
+		s.agenda.discardUnfinished()
 		// A wrong guess costs only time: later work gets names that the merge does not ask for.
-		s.queries = max(s.queries, before+s.share.hiddenQueries+s.streamsTaken(statement))
+		s.queries = max(s.queries, before+sh.hiddenQueries+sh.streamsTaken(statement))
 	}
 	return r
 }
 
 // streamsTaken counts the calls in a statement of queries that take a random stream.
-func (s *Session) streamsTaken(statement ast.Stmt) (count int) {
+func (sh *sharding) streamsTaken(statement ast.Stmt) (count int) {
 	for _, call := range ownCalls(statement) {
-		if b := s.builtins.calledBy(call); b.query && b.stream == takesStream {
+		if b := sh.session.builtins.calledBy(call); b.query && b.stream == takesStream {
 			count++
 		}
 	}
@@ -107,105 +109,103 @@ func (s *Session) streamsTaken(statement ast.Stmt) (count int) {
 }
 
 // openStudies first looks through the script for what is most worth sharing.
-func (s *Session) openStudies() map[ast.Pos]bool {
-	if s.share.studies != nil {
-		return s.share.studies
+func (sh *sharding) openStudies() map[ast.Pos]bool {
+	if sh.studies != nil {
+		return sh.studies
 	}
-	s.share.studies = map[ast.Pos]bool{}
-	for call := range s.callKeys {
-		switch b := s.builtins.calledBy(call); {
-		case call.Source.Name != s.share.script:
+	sh.studies = map[ast.Pos]bool{}
+	for call := range sh.session.calls.keys {
+		switch b := sh.session.builtins.calledBy(call); {
+		case call.Source.Name != sh.script:
 		case b.repeats:
-			s.share.studies[call.Pos] = true
+			sh.studies[call.Pos] = true
 		case slices.ContainsFunc(call.Args, func(arg ast.Arg) bool { return slices.Contains(b.sizedBy, arg.Name) }):
-			s.share.sized = true
+			sh.sized = true
 		}
 	}
-	return s.share.studies
+	return sh.studies
 }
 
 // offer lets the work that key names, at this point of the script, be shared. It is nil in an ordinary run.
-func (s *Session) offer(pos ast.Pos, key rng.Key) *shard.Offer {
-	if s.share == nil {
+func (sh *sharding) offer(pos ast.Pos, key rng.Key) *shard.Offer {
+	if sh == nil {
 		return nil
 	}
-	name := key.Split(s.share.statement).Split(s.queries).Split(pos.Line).Split(pos.Column)
-	return s.share.ledger.Offer(name, placeOf(pos), s.skipStatement)
+	name := key.Split(sh.statement).Split(sh.session.queries).Split(pos.Line).Split(pos.Column)
+	return sh.ledger.Offer(name, placeOf(pos), sh.skipStatement)
 }
 
 // offerQuery is offer for any query that is about to run. calibrate makes an offer of its own.
-func (s *Session) offerQuery(key rng.Key) *shard.Offer {
-	if s.share == nil {
+func (sh *sharding) offerQuery(key rng.Key) *shard.Offer {
+	if sh == nil {
 		return nil
 	}
-	if len(s.stack) > 0 {
-		s.share.ledger.Note(key.Named(s.stack[len(s.stack)-1].def.name).Split(s.share.statement))
+	s := sh.session
+	if len(s.agenda.stack) > 0 {
+		sh.ledger.Note(key.Named(s.agenda.stack[len(s.agenda.stack)-1].def.name).Split(sh.statement))
 	}
-	if len(s.openStudies()) > 0 {
+	if len(sh.openStudies()) > 0 {
 		return nil
 	}
-	offer := s.offer(s.at, key)
-	offer.SizedOnly = s.share.sized
+	offer := sh.offer(s.at, key)
+	offer.SizedOnly = sh.sized
 	return offer
 }
 
 // skipStatement ends a shard's part in the statement, and in the names that are being worked out.
-func (s *Session) skipStatement() {
-	s.share.shared = true
-	for _, c := range s.stack {
-		s.share.skipped[c] = true
+func (sh *sharding) skipStatement() {
+	sh.shared = true
+	for _, c := range sh.session.agenda.stack {
+		sh.skipped[c] = true
 	}
-	if inst := s.share.fitting; inst != nil {
-		inst.latest, s.share.unfitted[inst], s.share.fitting = nil, true, nil
+	if inst := sh.fitting; inst != nil {
+		inst.latest, sh.unfitted[inst], sh.fitting = nil, true, nil
 	}
-	panic(needsInference{true})
+	panic(needsInference{})
 }
 
 // needValue stops a shard at a name that only the merge can work out.
-func (s *Session) needValue(c *cell) {
-	if k := s.fork; k != nil && k.skipped[k.cells[c]] {
-		panic(&needsParent{k.cells[c]})
-	}
-	if s.share != nil && s.share.skipped[c] {
-		s.skipStatement()
+func (sh *sharding) needValue(c *cell) {
+	if sh != nil && sh.skipped[c] {
+		sh.skipStatement()
 	}
 }
 
-// waiting is nil in an ordinary run.
-func (s *Session) waiting() map[*cell]bool {
-	if s.share == nil {
+// skippedCells is nil in an ordinary run.
+func (sh *sharding) skippedCells() map[*cell]bool {
+	if sh == nil {
 		return nil
 	}
-	return s.share.skipped
+	return sh.skipped
 }
 
 // noteStream is told that a query is about to take a stream.
-func (s *Session) noteStream() {
-	if s.share != nil && len(s.stack) > 0 {
-		s.share.hiddenQueries++
+func (sh *sharding) noteStream() {
+	if sh != nil && len(sh.session.agenda.stack) > 0 {
+		sh.hiddenQueries++
 	}
 }
 
 // noteImplicitFit is told that a query has found its model without a fit.
-func (s *Session) noteImplicitFit(inst *instance) {
-	if s.needLatest(inst); s.share != nil && len(s.stack) == 0 {
-		s.share.hiddenQueries++
+func (sh *sharding) noteImplicitFit(inst *instance) {
+	if sh.needLatest(inst); sh != nil && len(sh.session.agenda.stack) == 0 {
+		sh.hiddenQueries++
 	}
 }
 
 // needLatest stops a shard that would look for the latest fit of a model, if only the merge will have it.
-func (s *Session) needLatest(inst *instance) {
-	if s.share != nil && s.share.unfitted[inst] && inst.latest == nil {
-		s.skipStatement()
+func (sh *sharding) needLatest(inst *instance) {
+	if sh != nil && sh.unfitted[inst] && inst.latest == nil {
+		sh.skipStatement()
 	}
 }
 
 // noteFitting is told of the model that is about to be fitted, and then of nil.
-func (s *Session) noteFitting(inst *instance) {
-	if s.share == nil {
+func (sh *sharding) noteFitting(inst *instance) {
+	if sh == nil {
 		return
 	}
-	if s.share.fitting = inst; inst != nil {
-		s.share.ledger.Note(rng.Key(s.queries).Split(s.share.statement))
+	if sh.fitting = inst; inst != nil {
+		sh.ledger.Note(rng.Key(sh.session.queries).Split(sh.statement))
 	}
 }

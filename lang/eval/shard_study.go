@@ -26,10 +26,10 @@ func (st *study) claim(planned [][]int32) {
 	}
 	if st.runsQueries {
 		for inst := range s.share.unfitted {
-			s.needLatest(inst) // any replicate may ask it
+			s.share.needLatest(inst) // any replicate may ask it
 		}
 	}
-	st.claimed, st.piece = true, s.offer(st.pos, st.path.Split(int(st.passes.parent.streams()[0]>>1))).Claim()
+	st.claimed, st.piece = true, s.share.offer(st.pos, st.path.Split(int(st.passes.parent.streams()[0]>>1))).Claim()
 	if st.recording() && st.runsQueries {
 		st.piece.WarnIfIdle(st.passes.len(), "replicates")
 	}
@@ -84,12 +84,12 @@ func (st *study) finish(forked bool) {
 		if st.recording() {
 			panic(s.share.obstacle)
 		}
-		delete(s.openStudies(), st.pos)
+		delete(s.share.openStudies(), st.pos)
 	case st.recording():
 		st.piece.Leave()
 	case !st.claimed:
 		s.share.tooSmall = true
-		delete(s.openStudies(), st.pos)
+		delete(s.share.openStudies(), st.pos)
 	}
 }
 
@@ -102,17 +102,17 @@ func eachStudy(c *invocation, run operation) value {
 	left := false
 	all := c.inGroups(c.singly(), nil, func(f frame, operands []value) (v value) {
 		units := len(s.share.ledger.Units())
-		if !catching[needsInference](func() { v = run(f, operands) }).thrown {
+		if !stopsAtQuery(func() { v = run(f, operands) }) {
 			return v
 		}
 		if s.dry && len(s.share.ledger.Units()) == units {
-			panic(needsInference{true}) // it met a query, and will have its turn later
+			panic(needsInference{}) // it met a query, and will have its turn later
 		}
 		left = true
 		return nothing{}
 	})
 	if left {
-		s.skipStatement()
+		s.share.skipStatement()
 	}
 	return all
 }

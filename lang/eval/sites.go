@@ -60,7 +60,7 @@ func (c *cell) newVariable(cl *clause, given value) value {
 		f.checkSize(cl.Position(), f.passes.len(), layout.size())
 		leaf := graph.NewLeaf(f.passes.len() * layout.size())
 		if observed == nil {
-			f.session().checkUnknownCount(cl.Position(), leaf.Size)
+			f.limiter().checkUnknownCount(cl.Position(), leaf.Size)
 		}
 		variable := &array{shape: layout.shape, axes: layout.axes, node: leaf, over: f.passes.orShared()}
 		if f.session().names[leaf] = c.def.name; observed != nil {

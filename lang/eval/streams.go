@@ -1,6 +1,8 @@
 package eval
 
 import (
+	"maps"
+
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/syntax/resolve"
@@ -15,6 +17,17 @@ const (
 	// unnamedCall stands, in resume_streams, for the calls of anything but a name.
 	unnamedCall = "."
 )
+
+// callNumbers numbers the calls of a program, which gives each its random stream.
+type callNumbers struct {
+	keys    map[*ast.Call]callKey
+	counts  map[string]int   // of the calls so far, by the function's name
+	resumed map[ast.Stmt]int // the count of queries that resume_streams gives a statement
+}
+
+func (n *callNumbers) clone() callNumbers {
+	return callNumbers{maps.Clone(n.keys), maps.Clone(n.counts), maps.Clone(n.resumed)}
+}
 
 func callName(call *ast.Call) string {
 	if function, ok := call.Function.(*ast.Name); ok {
@@ -41,20 +54,20 @@ func ownCalls(stmt ast.Stmt) (calls []*ast.Call) {
 	return calls
 }
 
-func (s *Session) numberCalls(statements []ast.Stmt) {
+func (n *callNumbers) numberCalls(statements []ast.Stmt) {
 	for _, stmt := range statements {
-		s.numberOwnCalls(stmt)
-		s.numberCalls(resolve.Body(stmt))
+		n.numberOwnCalls(stmt)
+		n.numberCalls(resolve.Body(stmt))
 	}
 }
 
 // numberOwnCalls gives each call of a statement, but not of its body, the count of earlier calls by the same name.
-func (s *Session) numberOwnCalls(stmt ast.Stmt) []*ast.Call {
+func (n *callNumbers) numberOwnCalls(stmt ast.Stmt) []*ast.Call {
 	calls := ownCalls(stmt)
 	for _, call := range calls {
 		name := callName(call)
-		s.callKeys[call] = callKey{rng.Key(0).Named(name).Split(s.callCounts[name]), s.callCounts[name]}
-		s.callCounts[name]++
+		n.keys[call] = callKey{rng.Key(0).Named(name).Split(n.counts[name]), n.counts[name]}
+		n.counts[name]++
 	}
 	return calls
 }
@@ -76,20 +89,20 @@ func resumption(stmt ast.Stmt) *ast.Call {
 }
 
 // resume sets the counts of calls. It returns the count of queries, or -1 if none is given.
-func (s *Session) resume(call *ast.Call) (queries int) {
+func (n *callNumbers) resume(lim *limiter, call *ast.Call) (queries int) {
 	queries = -1
 	for _, arg := range call.Args {
-		n, ok := arg.Value.(*ast.Number)
+		written, ok := arg.Value.(*ast.Number)
 		if !ok {
 			panic(diag.Errorf(arg.Pos, "%s takes only numbers that are written out", resumeStreams))
 		}
-		switch count := s.wholeCount(arg.Pos, n.Value, "a count of streams", 0); arg.Name {
+		switch count := lim.wholeCount(arg.Pos, written.Value, "a count of streams", 0); arg.Name {
 		case "":
 			queries = count
 		case unnamedCall:
-			s.callCounts[""] = count
+			n.counts[""] = count
 		default:
-			s.callCounts[arg.Name] = count
+			n.counts[arg.Name] = count
 		}
 	}
 	return queries

@@ -192,12 +192,12 @@ func (f frame) asScalar(pos ast.Pos, v value, role string) float64 {
 
 // asCount demands a whole number that is not below least, and could be the size of an array.
 func (f frame) asCount(pos ast.Pos, v value, role string, least int) int {
-	return f.session().wholeCount(pos, f.asScalar(pos, v, role), role, least)
+	return f.limiter().wholeCount(pos, f.asScalar(pos, v, role), role, least)
 }
 
-func (s *Session) wholeCount(pos ast.Pos, x float64, role string, least int) int {
+func (lim *limiter) wholeCount(pos ast.Pos, x float64, role string, least int) int {
 	checkWhole(pos, x, role, least)
-	s.limitValue(pos, limits.Elements, x, role)
+	lim.limitValue(pos, limits.Elements, x, role)
 	return int(x)
 }
 

@@ -7,15 +7,17 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// journal is what a REPL has entered, in order. It keeps the session in the state that a script of the
-// standing statements would reach: whatever a dropped statement left behind is dropped with it.
-// A nil journal notes nothing.
-type journal struct {
+// repl is the record of what has been entered, in order. It keeps the session in the state that a script of the
+// statements that are still valid would reach: when a result is dropped, so are the fits and values that it made.
+// A nil repl notes nothing.
+type repl struct {
+	session *Session
 	items   []*item
 	running *item
-	// fitNames are the definitions that will give a fit of a model that is complete. kept is that of the file's namespace.
+	// fitNames are the definitions that will give a fit of a model that is complete.
 	fitNames map[ast.Stmt]bool
-	kept     map[ast.Stmt]*instance
+	// kept has, for each definition that keeps its fit, the copy of the file that holds it. The file's namespace shares it.
+	kept map[ast.Stmt]*instance
 }
 
 // written is a statement of an entry, as it was typed.
@@ -40,40 +42,40 @@ type item struct {
 	earlier  []*cell // of the files of kept fits, whose queries it ran
 }
 
-func (j *journal) add(entry []*written) []*item {
-	start := len(j.items)
+func (r *repl) add(entry []*written) []*item {
+	start := len(r.items)
 	for _, w := range entry {
 		for _, stmt := range w.statements {
-			j.items = append(j.items, &item{stmt: stmt, origin: w, answered: nameSet{}, fitted: map[*instance]*fitValue{}})
+			r.items = append(r.items, &item{stmt: stmt, origin: w, answered: nameSet{}, fitted: map[*instance]*fitValue{}})
 		}
 	}
-	return j.items[start:]
+	return r.items[start:]
 }
 
 // noteQuery records that the names being worked out hold the answer of a query.
-func (j *journal) noteQuery(stack []*cell) {
-	if j == nil || j.running == nil {
+func (r *repl) noteQuery(stack []*cell) {
+	if r == nil || r.running == nil {
 		return
 	}
 	for _, c := range stack {
 		switch {
 		case c.inst.isEarlier():
-			j.running.earlier = append(j.running.earlier, c)
+			r.running.earlier = append(r.running.earlier, c)
 		case c.inst.outer == nil:
-			j.running.answered[c.def.name] = true
+			r.running.answered[c.def.name] = true
 		default:
-			j.running.answered[c.inst.name()] = true
+			r.running.answered[c.inst.name()] = true
 		}
 	}
 }
 
 // noteFit records that a model is about to get a new latest fit.
-func (j *journal) noteFit(inst *instance) {
-	if j == nil || j.running == nil {
+func (r *repl) noteFit(inst *instance) {
+	if r == nil || r.running == nil {
 		return
 	}
-	if _, seen := j.running.fitted[inst]; !seen {
-		j.running.fitted[inst] = inst.latest
+	if _, seen := r.running.fitted[inst]; !seen {
+		r.running.fitted[inst] = inst.latest
 	}
 }
 
@@ -90,14 +92,15 @@ func (inst *instance) name() string {
 }
 
 // forget drops the values, the fits and the printed results that depend on the changed names.
-func (s *Session) forget(space *namespace, changed nameSet) {
-	stale := s.markStale(changed)
-	for s.dropResults(changed) {
-		stale = s.markStale(changed)
+func (r *repl) forget(space *namespace, changed nameSet) {
+	s := r.session
+	stale := r.markStale(changed)
+	for r.dropResults(changed) {
+		stale = r.markStale(changed)
 	}
 	invalidate(s.file, space, changed, stale)
 	s.queries = 0
-	for _, it := range s.journal.items {
+	for _, it := range r.items {
 		if it.valid {
 			s.queries = max(s.queries, it.endQuery)
 		}
@@ -106,8 +109,8 @@ func (s *Session) forget(space *namespace, changed nameSet) {
 
 // dropResults marks the results that depend on the changed names, and adds to those what they left behind.
 // It reports whether there were any.
-func (s *Session) dropResults(changed nameSet) (dropped bool) {
-	for _, it := range s.journal.items {
+func (r *repl) dropResults(changed nameSet) (dropped bool) {
+	for _, it := range r.items {
 		if it.valid && it.uses.meets(changed) {
 			it.valid, it.replaced, dropped = false, true, true
 			changed.addAll(it.sideEffects())
@@ -129,7 +132,8 @@ func (it *item) sideEffects() nameSet {
 }
 
 // undo takes back all that a statement did before it failed or was interrupted.
-func (s *Session) undo(it *item, last *fitValue) {
+func (r *repl) undo(it *item, last *fitValue) {
+	s := r.session
 	for inst, before := range it.fitted {
 		inst.latest = before
 	}
@@ -138,7 +142,7 @@ func (s *Session) undo(it *item, last *fitValue) {
 	}
 	s.queries, s.last, it.fitted = it.firstQuery, last, nil
 	if len(it.answered) > 0 {
-		s.forget(s.file.space, it.answered)
+		r.forget(s.file.space, it.answered)
 	}
 }
 

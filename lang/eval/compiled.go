@@ -127,7 +127,7 @@ func (s *Session) Ask(ctx context.Context, script Script) (answer result.Result,
 		if len(statements) != 1 || !prints(statements[0]) || resolve.Body(statements[0]) != nil {
 			panic(diag.Errorf(ast.Pos{}, "a query must be one expression").Hintf("put definitions in the model's script, or use a Session"))
 		}
-		checkNames(s, statements)
+		checkNames(s, slices.Concat(s.statements, statements))
 		s.print(statements, func(r result.Result) error {
 			answer = r
 			return nil

@@ -162,7 +162,7 @@ func (as *assembly) locate(p *piece) {
 	p.selection = nil
 	for axis, extent := range shape {
 		if index := p.indexOn(axis); index != nil {
-			subscripts[axis] = p.frame.locate(indexing{name, p.index[axis], shape, axis}, index, as.layout.axis(axis))
+			subscripts[axis] = indexing{name, p.index[axis], shape, axis}.locate(p.frame, index, as.layout.axis(axis))
 		} else {
 			subscripts[axis] = everything(extent)
 		}

@@ -54,7 +54,7 @@ func (f frame) eval(e ast.Expr) value {
 	s.limiter.descend(s.at)
 	defer func() { s.limiter.depth-- }()
 	if f.predicted != nil {
-		if v := f.fixedByFit(e); v != nil {
+		if v := predictorAt(f).fixedByFit(e); v != nil {
 			return v
 		}
 	}

@@ -66,14 +66,14 @@ func indexValue(f frame, e *ast.Index, source value, indexes []value) value {
 			where := indexing{name, e.Index[axis], a.shape, axis}
 			index := f.asArray(where.index.Position(), indexes[axis], "an index")
 			if index = index.with(f.inst.fold(e.Pos, index.node)); index.node.IsConst() {
-				subscripts[axis] = f.locate(where, index, along)
+				subscripts[axis] = where.locate(f, index, along)
 				along = along.selected(index, subscripts[axis].at)
 				if axis == 0 {
 					selected.sortedKey = index.sortedKey
 				}
 				selected.over = firstOver([]*array{selected, index})
 			} else {
-				subscripts[axis], choices[axis] = everything(extent), f.choice(where, index, along)
+				subscripts[axis], choices[axis] = everything(extent), where.choice(f, index, along)
 			}
 		}
 		for range subscripts[axis].shape {
@@ -105,7 +105,7 @@ func checkRank(pos ast.Pos, name string, shape ops.Shape, indexes int) {
 }
 
 // locate turns a constant index into positions.
-func (f frame) locate(where indexing, index *array, along *labels) subscript {
+func (where indexing) locate(f frame, index *array, along *labels) subscript {
 	if index.mask != nil {
 		where.checkMask(*index.mask)
 	}
@@ -154,17 +154,17 @@ func (where indexing) badIndex(index *array, i int, along *labels, byLabel bool)
 }
 
 // choice turns an index that is not a constant into positions from 1, and checks those that are observed.
-func (f frame) choice(where indexing, index *array, along *labels) *array {
+func (where indexing) choice(f frame, index *array, along *labels) *array {
 	if known := f.inst.known(where.index.Position(), index); known != nil && f.deferredFault == nil {
 		if !slices.ContainsFunc(known.node.Values, math.IsNaN) {
-			f.locate(where, known, along)
+			where.locate(f, known, along)
 		}
 	}
 	if find := along.finder(index); find != nil {
 		return index.with(graph.Map(lookupOp(find), index.node))
 	}
 	if index.isText() {
-		f.locate(where, index, along)
+		where.locate(f, index, along)
 	}
 	return index
 }
@@ -251,7 +251,7 @@ func indexList(f frame, e *ast.Index, items list, indexes []value) value {
 	index := f.constant(e.Pos, f.asNumbers(e.Pos, indexes[0], "an index"), "the index of a list")
 	f.deferredFault = nil
 	choose := func(f frame, v []value) value {
-		chosen := graph.Take(v[0].(list), f.locate(where, v[1].(*array), nil).at)
+		chosen := graph.Take(v[0].(list), where.locate(f, v[1].(*array), nil).at)
 		if len(index.shape) == 0 {
 			return chosen[0]
 		}

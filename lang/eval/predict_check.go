@@ -10,42 +10,41 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
-	"github.com/mcl-lang/mcl/lang/ast"
 )
 
 // A model can depend on its set of rows in more ways than a prediction knows how to keep, as through
 // seq(0, 1, length = T). So the rule itself is checked, at one arbitrary value of the unknowns.
 
 // checkRows refuses a prediction in which the value of a row depends on which other rows there are.
-func (inst *instance) checkRows(pos ast.Pos, names []string, settings map[string]value) *diag.Error {
-	rows, fitted := inst.prediction.rows, inst.fitted
+func (b predictionBuilder) checkRows(inst *instance, settings map[string]value) *diag.Error {
+	rows, fitted := inst.prediction.rows, b.fitted
 	if !rows.other {
-		if rows.count > rows.fitted && fitted.onlyLengthens(settings, rows) {
-			if name := firstChanged(pos, names, fitted, inst, false); name != "" {
-				return diag.Errorf(pos, "the new rows would change %s in the rows that were fitted, because the model uses their number or summarises them", name).
-					Hintf("write what is to stay fixed as a number, such as the last fitted time, or fit the longer data with NA for %s", names[0])
+		if rows.count > rows.fitted && b.onlyLengthens(settings, rows) {
+			if name := b.firstChanged(fitted, inst, false); name != "" {
+				return diag.Errorf(b.pos, "the new rows would change %s in the rows that were fitted, because the model uses their number or summarises them", name).
+					Hintf("write what is to stay fixed as a number, such as the last fitted time, or fit the longer data with NA for %s", b.names[0])
 			}
 		}
 		return nil
 	}
-	if isSeries(fitted.graph(pos)) {
+	if isSeries(fitted.graph(b.pos)) {
 		return nil // a new series, which begins at its own first row
 	}
 	rows.count++
-	longer, err := fitted.firstThatBuilds(pos, names, fitted.withFirstRow(pos, settings, rows), rows)
+	longer, err := b.firstThatBuilds(b.withFirstRow(settings, rows), rows)
 	if err != nil {
 		return nil
 	}
-	if name := firstChanged(pos, names, inst, longer, true); name != "" {
-		return diag.Errorf(pos, "a new row's %s would depend on its position, or on the other new rows", name).
+	if name := b.firstChanged(inst, longer, true); name != "" {
+		return diag.Errorf(b.pos, "a new row's %s would depend on its position, or on the other new rows", name).
 			Hintf("put the new rows after the fitted ones, as in x = concat(x, new), or give the model the position as a column")
 	}
 	return nil
 }
 
 // onlyLengthens reports whether every setting is a longer column or count.
-func (inst *instance) onlyLengthens(settings map[string]value, rows rowChange) bool {
-	columns := inst.replacedColumns(settings)
+func (b predictionBuilder) onlyLengthens(settings map[string]value, rows rowChange) bool {
+	columns := b.replacedColumns(settings)
 	return len(columns) >= len(settings) && !slices.ContainsFunc(columns, func(c replacedColumn) bool {
 		isLonger := slices.Contains(c.was.shape, rows.fitted) && slices.Contains(c.now.shape, rows.count)
 		return !isLonger && !slices.Contains(rows.counts, c.name)
@@ -53,44 +52,44 @@ func (inst *instance) onlyLengthens(settings map[string]value, rows rowChange) b
 }
 
 // withFirstRow is the settings with the first fitted row before the new ones, which makes rows.count in all.
-func (inst *instance) withFirstRow(pos ast.Pos, settings map[string]value, rows rowChange) map[string]value {
-	f := inst.frame(inst.space)
-	return inst.changeColumns(settings, func(c replacedColumn) *array {
+func (b predictionBuilder) withFirstRow(settings map[string]value, rows rowChange) map[string]value {
+	f := b.fitted.frame(b.fitted.space)
+	return b.changeColumns(settings, func(c replacedColumn) *array {
 		if slices.Contains(rows.counts, c.name) {
 			return scalar(float64(rows.count))
 		}
 		if len(c.was.shape) == 0 || len(c.now.shape) == 0 || c.was.shape[0] != rows.fitted || !c.was.shape[1:].Equal(c.now.shape[1:]) {
 			return c.now
 		}
-		first := f.rearranged(pos, c.was, c.was.shape[1:], graph.Range(0, c.was.shape[1:].Size()))
+		first := f.rearranged(b.pos, c.was, c.was.shape[1:], graph.Range(0, c.was.shape[1:].Size()))
 		if _, alike := shareWords([]*array{first, c.now}); !alike {
 			return c.now
 		}
-		joined := f.join(pos, []*array{first, c.now})
+		joined := f.join(b.pos, []*array{first, c.now})
 		joined.shape = append([]int{c.now.shape[0] + 1}, c.now.shape[1:]...)
 		return joined
 	})
 }
 
 // firstChanged names a quantity whose rows in the shorter model are not the first rows of the longer, or else its last.
-func firstChanged(pos ast.Pos, names []string, shorter, longer *instance, atEnd bool) string {
-	short, long := shorter.graph(pos), longer.graph(pos)
+func (b predictionBuilder) firstChanged(shorter, longer *instance, atEnd bool) string {
+	short, long := shorter.graph(b.pos), longer.graph(b.pos)
 	// The unknowns of single rows have no name that the two share, so all their elements get one value.
 	byRow := nameSet{}
 	for _, site := range long.Sites {
 		old := short.Variable(site.Variable.Name)
 		byRow[site.Variable.Name] = old != nil && !old.Shape.Equal(site.Variable.Shape) && !isByGroup(longer, site)
 	}
-	few, many := shorter.rowValues(pos, names, byRow), longer.rowValues(pos, names, byRow)
+	few, many := b.rowValues(shorter, byRow), b.rowValues(longer, byRow)
 	for _, name := range slices.Sorted(maps.Keys(few)) {
-		a, b := few[name], many[name]
-		if len(b) <= len(a) {
+		was, now := few[name], many[name]
+		if len(now) <= len(was) {
 			continue
 		}
 		if atEnd {
-			b = b[len(b)-len(a):]
+			now = now[len(now)-len(was):]
 		}
-		if !slices.EqualFunc(a, b[:len(a)], func(x, y float64) bool { return !(math.Abs(x-y) > 1e-9*(1+math.Abs(x))) }) {
+		if !slices.EqualFunc(was, now[:len(was)], func(x, y float64) bool { return !(math.Abs(x-y) > 1e-9*(1+math.Abs(x))) }) {
 			return name
 		}
 	}
@@ -98,14 +97,14 @@ func firstChanged(pos ast.Pos, names []string, shorter, longer *instance, atEnd 
 }
 
 // rowValues evaluates the predicted quantities, and the parameters of the variables of single rows that they need.
-func (inst *instance) rowValues(pos ast.Pos, names []string, byRow nameSet) map[string][]float64 {
-	m, leaves, values := inst.graph(pos), inst.arbitraryPoint(pos, byRow), map[string][]float64{}
+func (b predictionBuilder) rowValues(inst *instance, byRow nameSet) map[string][]float64 {
+	m, leaves, values := inst.graph(b.pos), b.arbitraryPoint(inst, byRow), map[string][]float64{}
 	evaluate := func(n *graph.Node) []float64 {
 		x, _ := compile.Eval(n, leaves) // what cannot be evaluated is not compared
 		return x
 	}
 	var roots []*graph.Node
-	for _, name := range names {
+	for _, name := range b.names {
 		if q := m.Variable(name); q != nil && len(q.Shape) > 0 && q.Labels == nil {
 			if roots = append(roots, q.Value); inst.space.variable(name) != nil && !inst.space.variable(name).isRandom() {
 				values[name] = evaluate(q.Value)
@@ -131,10 +130,10 @@ func (inst *instance) rowValues(pos ast.Pos, names []string, byRow nameSet) map[
 }
 
 // arbitraryPoint gives each element its data, or else a value that follows from its name.
-func (inst *instance) arbitraryPoint(pos ast.Pos, byRow nameSet) map[*graph.Node][]float64 {
-	sites, point := inst.graph(pos).Sites, map[*graph.Node][]float64{}
+func (b predictionBuilder) arbitraryPoint(inst *instance, byRow nameSet) map[*graph.Node][]float64 {
+	sites, point := inst.graph(b.pos).Sites, map[*graph.Node][]float64{}
 	if inst.fitted != nil {
-		sites = slices.Concat(sites, inst.fitted.graph(pos).Sites)
+		sites = slices.Concat(sites, inst.fitted.graph(b.pos).Sites)
 	}
 	for _, site := range sites {
 		values := slices.Repeat([]float64{1}, site.Leaf.Size)

@@ -54,74 +54,82 @@ func (p *prediction) forked() *prediction {
 	return &own
 }
 
-// predicting builds the model with the settings in place, as far as the predicted names need it.
-func (inst *instance) predicting(pos ast.Pos, names []string, settings map[string]value) (*instance, fit.Prediction) {
+// predictionBuilder evaluates a fitted model again for one call of predict.
+type predictionBuilder struct {
+	fitted *instance
+	pos    ast.Pos
+	names  []string // that are predicted
+}
+
+// build makes the model with the settings in place, as far as the predicted names need it.
+func (b predictionBuilder) build(settings map[string]value) (*instance, fit.Prediction) {
 	if len(settings) == 0 {
-		return inst, fit.Prediction{Model: inst.graph(pos), Names: names}
+		return b.fitted, fit.Prediction{Model: b.fitted.graph(b.pos), Names: b.names}
 	}
-	rows := inst.changeOfRows(pos, names, settings)
-	made, err := inst.buildPrediction(pos, names, settings, rows)
-	if err != nil || made.changesShapes(pos) {
+	rows := b.changeOfRows(settings)
+	made, err := b.buildChecked(settings, rows)
+	if err != nil || b.changesShapes(made) {
 		// One value may stand for a column that the model indexes or measures, and a count may have to follow a longer column.
-		if completed := inst.completed(pos, settings, rows); completed != nil {
-			rows.counts = inst.changeOfRows(pos, names, completed).counts
-			if other, otherErr := inst.buildPrediction(pos, names, completed, rows); otherErr == nil {
+		if completed := b.completedSettings(settings, rows); completed != nil {
+			rows.counts = b.changeOfRows(completed).counts
+			if other, otherErr := b.buildChecked(completed, rows); otherErr == nil {
 				made, err = other, nil
 			}
 		}
 	}
 	if err != nil {
 		placed := *err
-		if placed.Pos = pos; err.Pos != pos {
-			placed.Message = fmt.Sprintf("with the constants that predict is given, %s (%s)", err.Message, describeLine(err.Pos, pos))
+		if placed.Pos = b.pos; err.Pos != b.pos {
+			placed.Message = fmt.Sprintf("with the constants that predict is given, %s (%s)", err.Message, describeLine(err.Pos, b.pos))
 		}
 		panic(&placed)
 	}
-	return made, made.planned(pos, names)
+	return made, b.planned(made)
 }
 
-func (inst *instance) buildPrediction(pos ast.Pos, names []string, settings map[string]value, rows rowChange) (*instance, *diag.Error) {
-	made, err := inst.firstThatBuilds(pos, names, settings, rows)
+// buildChecked is firstThatBuilds, and fails if a row's value depends on the other rows.
+func (b predictionBuilder) buildChecked(settings map[string]value, rows rowChange) (*instance, *diag.Error) {
+	made, err := b.firstThatBuilds(settings, rows)
 	switch {
 	case err != nil || rows.extents == nil:
 		return made, err
 	case !made.prediction.usesRows: // what enters only through summaries is no column, whatever its length
-		return inst.firstThatBuilds(pos, names, settings, rowChange{})
+		return b.firstThatBuilds(settings, rowChange{})
 	}
-	if err = made.checkRows(pos, names, settings); err != nil && rows.count == rows.fitted {
+	if err = b.checkRows(made, settings); err != nil && rows.count == rows.fitted {
 		rows.other = false // rows that are known by their position, under other values
-		return inst.firstThatBuilds(pos, names, settings, rows)
+		return b.firstThatBuilds(settings, rows)
 	}
 	return made, err
 }
 
 // changesShapes reports whether a random variable has become shorter, though the rows are the fitted ones.
-func (inst *instance) changesShapes(pos ast.Pos) bool {
+func (b predictionBuilder) changesShapes(inst *instance) bool {
 	rows := inst.prediction.rows
-	return !rows.other && rows.count == rows.fitted && slices.ContainsFunc(inst.graph(pos).Sites, func(site *model.Site) bool {
-		old := inst.fitted.graph(pos).Variable(site.Variable.Name)
+	return !rows.other && rows.count == rows.fitted && slices.ContainsFunc(inst.graph(b.pos).Sites, func(site *model.Site) bool {
+		old := b.fitted.graph(b.pos).Variable(site.Variable.Name)
 		return old != nil && site.Variable.Value.Size < old.Value.Size
 	})
 }
 
-// completed is the settings with each scalar that replaces a column repeated, and with the counts of the rows
+// completedSettings is the settings with each scalar that replaces a column repeated, and with the counts of the rows
 // following their new number. It is nil if that changes nothing.
-func (inst *instance) completed(pos ast.Pos, settings map[string]value, rows rowChange) map[string]value {
+func (b predictionBuilder) completedSettings(settings map[string]value, rows rowChange) map[string]value {
 	changed := false
-	completed := inst.changeColumns(settings, func(c replacedColumn) *array {
+	completed := b.changeColumns(settings, func(c replacedColumn) *array {
 		if len(c.now.shape) > 0 || !c.was.shape.Equal([]int{rows.fitted}) {
 			return c.now
 		}
 		changed = true
-		return inst.frame(inst.space).rearranged(pos, c.now, []int{rows.count}, make([]int32, rows.count))
+		return b.fitted.frame(b.fitted.space).rearranged(b.pos, c.now, []int{rows.count}, make([]int32, rows.count))
 	})
-	for _, name := range inst.space.names() {
-		if d := inst.space.variable(name); d == nil || d.isRandom() || d.whole(false) == nil || settings[name] != nil || rows.count == rows.fitted {
+	for _, name := range b.fitted.space.names() {
+		if d := b.fitted.space.variable(name); d == nil || d.isRandom() || d.whole(false) == nil || settings[name] != nil || rows.count == rows.fitted {
 			continue
 		}
 		var count *array
-		_ = inst.session.tentatively(func() { count, _ = inst.constantNamed(name).(*array) })
-		if count != nil && len(count.shape) == 0 && count.node.Is(float64(rows.fitted)) && setsLength(inst, name) {
+		_ = b.fitted.session.tentatively(func() { count, _ = b.fitted.constantNamed(name).(*array) })
+		if count != nil && len(count.shape) == 0 && count.node.Is(float64(rows.fitted)) && setsLength(b.fitted, name) {
 			completed[name], changed = scalar(float64(rows.count)), true
 		}
 	}
@@ -132,18 +140,18 @@ func (inst *instance) completed(pos ast.Pos, settings map[string]value, rows row
 }
 
 // firstThatBuilds tries the ways in which the observed data and the levels may follow the new rows, and gives the first error if none works.
-func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[string]value, rows rowChange) (_ *instance, first *diag.Error) {
+func (b predictionBuilder) firstThatBuilds(settings map[string]value, rows rowChange) (_ *instance, first *diag.Error) {
 	var groupCounts []int
-	for _, column := range inst.replacedColumns(settings) {
+	for _, column := range b.replacedColumns(settings) {
 		groupCounts = append(groupCounts, column.now.shape...)
 	}
 	for _, own := range []ownLevels{ofNone, ofKeys, ofAll} {
-		for _, try := range inst.resizings(pos, names, settings, rows) {
-			p := &prediction{rows: rows, given: namesIn(settings), affected: dependents(inst, namesIn(try)), ownLevels: own, groupCounts: groupCounts,
+		for _, try := range b.resizings(settings, rows) {
+			p := &prediction{rows: rows, given: namesIn(settings), affected: dependents(b.fitted, namesIn(try)), ownLevels: own, groupCounts: groupCounts,
 				kept: nameSet{}, lengths: map[*graph.Node]func() float64{}, grouped: map[*graph.Node]bool{}, failures: map[string]*diag.Error{}}
-			p.rowwise, p.positions = inst.rowwiseNames(pos, rows), positionNames(inst)
-			made := underPrediction(inst, p, try)
-			err := made.buildPartly(pos, names)
+			p.rowwise, p.positions = b.rowwiseNames(rows), positionNames(b.fitted)
+			made := underPrediction(b.fitted, p, try)
+			err := b.buildPartly(made)
 			if err == nil {
 				return made, nil
 			}
@@ -157,22 +165,22 @@ func (inst *instance) firstThatBuilds(pos ast.Pos, names []string, settings map[
 
 // resizings are the settings with more and more of the observed data lengthened or emptied to match the new rows:
 // first those that are predicted and do not follow by themselves, and last all that had the old length.
-func (inst *instance) resizings(pos ast.Pos, names []string, settings map[string]value, rows rowChange) []map[string]value {
+func (b predictionBuilder) resizings(settings map[string]value, rows rowChange) []map[string]value {
 	few, predicted, all := maps.Clone(settings), maps.Clone(settings), maps.Clone(settings)
-	affected := dependents(inst, namesIn(settings))
-	for _, name := range model.Names(observedSites(inst.graph(pos))) {
-		data, ok := inst.constantNamed(name).(*array)
+	affected := dependents(b.fitted, namesIn(settings))
+	for _, name := range model.Names(observedSites(b.fitted.graph(b.pos))) {
+		data, ok := b.fitted.constantNamed(name).(*array)
 		if !ok || len(data.shape) == 0 || data.shape[0] != rows.fitted || rows.count == rows.fitted {
 			continue
 		}
-		resized := withRows(inst.frame(inst.space), pos, data, rows.count, !rows.other)
+		resized := withRows(b.fitted.frame(b.fitted.space), b.pos, data, rows.count, !rows.other)
 		switch now, _ := settings[name].(*array); {
 		case now != nil && now.isAllMissing() && now.shape.Equal(resized.shape):
 			few[name], predicted[name], all[name] = resized, resized, resized
 		case settings[name] != nil:
-		case !slices.Contains(names, name):
+		case !slices.Contains(b.names, name):
 			all[name] = resized
-		case valueFollows(inst, name, affected):
+		case valueFollows(b.fitted, name, affected):
 			predicted[name], all[name] = resized, resized
 		default:
 			few[name], predicted[name], all[name] = resized, resized, resized
@@ -181,8 +189,8 @@ func (inst *instance) resizings(pos ast.Pos, names []string, settings map[string
 	tries := slices.CompactFunc([]map[string]value{few, predicted, all, settings}, func(a, b map[string]value) bool { return len(a) == len(b) })
 	// Where the model selects its rows, only the distribution can tell how many there are now.
 	open := maps.Clone(settings)
-	for _, name := range names {
-		if d := inst.space.variables[name]; rows.other && d != nil && d.whole(true) != nil && settings[name] == nil {
+	for _, name := range b.names {
+		if d := b.fitted.space.variables[name]; rows.other && d != nil && d.whole(true) != nil && settings[name] == nil {
 			open[name] = unobserved{}
 		}
 	}
@@ -227,7 +235,7 @@ func underPrediction(inst *instance, p *prediction, settings map[string]value) *
 }
 
 // buildPartly makes the graph of all that can be evaluated. It fails only if the predicted names need the rest.
-func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
+func (b predictionBuilder) buildPartly(inst *instance) *diag.Error {
 	s, p, m := inst.session, inst.prediction, &model.Model{}
 	try := func(d *definition, work func(c *cell)) {
 		if err := attempt(func() {
@@ -258,20 +266,20 @@ func (inst *instance) buildPartly(pos ast.Pos, names []string) *diag.Error {
 	}
 	inst.model = inst.resolveLeaves(m)
 	var roots []*graph.Node
-	for _, name := range names {
+	for _, name := range b.names {
 		if err := p.failures[name]; err != nil {
 			return err
 		}
 		if q := m.Variable(name); q != nil {
 			roots = append(roots, q.Value)
-			if p.rows.count > p.rows.fitted && coversLast(inst.fitted.graph(pos), name) && !coversLast(m, name) {
-				return diag.Errorf(pos, "%s has no distribution, so it cannot be predicted", q.ElementName(q.Value.Size-1)).
+			if p.rows.count > p.rows.fitted && coversLast(b.fitted.graph(b.pos), name) && !coversLast(m, name) {
+				return diag.Errorf(b.pos, "%s has no distribution, so it cannot be predicted", q.ElementName(q.Value.Size-1)).
 					Hintf("give predict the count that the model's loop or index runs to, as in T = %d", p.rows.count)
 			}
 		}
 	}
 	for _, leaf := range m.Ancestors(roots...) {
-		if err := failureOf(inst, pos, leaf); err != nil {
+		if err := failureOf(inst, b.pos, leaf); err != nil {
 			return err
 		}
 	}
@@ -294,16 +302,16 @@ func failureOf(inst *instance, pos ast.Pos, leaf *graph.Node) *diag.Error {
 }
 
 // planned describes the prediction for the fit that is to make it.
-func (inst *instance) planned(pos ast.Pos, names []string) fit.Prediction {
-	p, m, fitted := inst.prediction, inst.graph(pos), inst.fitted.graph(pos)
-	what := fit.Prediction{Model: m, Fitted: fitted, Names: names, NewRows: p.rows.other, GivenRows: p.rows.extents != nil,
+func (b predictionBuilder) planned(inst *instance) fit.Prediction {
+	p, m, fitted := inst.prediction, inst.graph(b.pos), b.fitted.graph(b.pos)
+	what := fit.Prediction{Model: m, Fitted: fitted, Names: b.names, NewRows: p.rows.other, GivenRows: p.rows.extents != nil,
 		Given: slices.Sorted(maps.Keys(p.given)), Faults: map[*graph.Node]error{}}
 	for _, site := range m.Sites {
 		if !slices.Contains(what.ByRow, site.Variable.Name) && isByRow(inst, site, fitted) {
 			what.ByRow = append(what.ByRow, site.Variable.Name)
 		}
 		for _, leaf := range graph.Leaves(site.Dist.Params...) {
-			if err := failureOf(inst, pos, leaf); err != nil {
+			if err := failureOf(inst, b.pos, leaf); err != nil {
 				what.Faults[leaf] = err
 			}
 		}

@@ -40,7 +40,7 @@ type replacedColumn struct {
 }
 
 // changeColumns is the settings with each replaced array put through change.
-func (inst *instance) changeColumns(settings map[string]value, change func(replacedColumn) *array) map[string]value {
+func (b predictionBuilder) changeColumns(settings map[string]value, change func(replacedColumn) *array) map[string]value {
 	var changed func(name string, was, now value) value
 	changed = func(name string, was, now value) value {
 		switch now := now.(type) {
@@ -62,13 +62,13 @@ func (inst *instance) changeColumns(settings map[string]value, change func(repla
 	}
 	all := map[string]value{}
 	for _, name := range slices.Sorted(maps.Keys(settings)) {
-		all[name] = changed(name, inst.constantNamed(name), settings[name])
+		all[name] = changed(name, b.fitted.constantNamed(name), settings[name])
 	}
 	return all
 }
 
-func (inst *instance) replacedColumns(settings map[string]value) (columns []replacedColumn) {
-	inst.changeColumns(settings, func(c replacedColumn) *array {
+func (b predictionBuilder) replacedColumns(settings map[string]value) (columns []replacedColumn) {
+	b.changeColumns(settings, func(c replacedColumn) *array {
 		columns = append(columns, c)
 		return c.now
 	})
@@ -87,9 +87,9 @@ func (inst *instance) constantNamed(name string) value {
 }
 
 // changeOfRows finds the settings that replace columns of the data, or a count of its rows.
-func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[string]value) (r rowChange) {
-	fitted, columns := inst.graph(pos), inst.replacedColumns(settings)
-	dataRows, groupRows := rowCounts(fitted, names, dependents(inst, namesIn(settings)))
+func (b predictionBuilder) changeOfRows(settings map[string]value) (r rowChange) {
+	fitted, columns := b.fitted.graph(b.pos), b.replacedColumns(settings)
+	dataRows, groupRows := rowCounts(fitted, b.names, dependents(b.fitted, namesIn(settings)))
 	// A column that is longer than the data is one that the model selects its rows from.
 	selected := slices.Clone(dataRows)
 	for _, column := range columns {
@@ -98,7 +98,7 @@ func (inst *instance) changeOfRows(pos ast.Pos, names []string, settings map[str
 		}
 	}
 	for _, n := range slices.Concat(dataRows, groupRows) {
-		own := inst.changeOf(pos, n, columns)
+		own := b.changeOf(n, columns)
 		if own.fitted == 0 || slices.Contains(r.extents, n) {
 			continue
 		}
@@ -143,7 +143,7 @@ func isComposition(site *model.Site) bool {
 }
 
 // changeOf is the change to the axes of length n.
-func (inst *instance) changeOf(pos ast.Pos, n int, columns []replacedColumn) (r rowChange) {
+func (b predictionBuilder) changeOf(n int, columns []replacedColumn) (r rowChange) {
 	count := n
 	for _, column := range columns {
 		was, now := column.was, column.now
@@ -156,9 +156,9 @@ func (inst *instance) changeOf(pos ast.Pos, n int, columns []replacedColumn) (r 
 			isBlank := now.isAllMissing() && now.shape[axis] >= n
 			r.other = r.other || !isBlank && !beginsWith(now, was, axis)
 		case axis >= 0: // one value for every fitted row
-		case len(was.shape)+len(now.shape) == 0 && was.node.Is(float64(n)) && setsLength(inst, column.name):
+		case len(was.shape)+len(now.shape) == 0 && was.node.Is(float64(n)) && setsLength(b.fitted, column.name):
 			if r.counts = append(r.counts, column.name); count == n {
-				count = inst.frame(inst.space).asCount(pos, now, "the new value of "+column.name, 1)
+				count = b.fitted.frame(b.fitted.space).asCount(b.pos, now, "the new value of "+column.name, 1)
 			}
 		default:
 			continue

@@ -52,6 +52,14 @@ type predictedStatement struct {
 	usages     map[*definition]usage
 }
 
+// predictor finds the parts of a statement that keep their fitted values, and works out those values.
+type predictor struct {
+	*predictedStatement
+	at frame
+}
+
+func predictorAt(f frame) predictor { return predictor{f.predicted, f} }
+
 // callSite is where the parameters of a function come from, so that their fitted values can be found.
 type callSite struct {
 	caller frame
@@ -64,7 +72,7 @@ func (inst *instance) clauseFrame(c *clause) frame {
 	if k := f.predicted; k != nil {
 		k.reports, k.isPosition = !k.rowwise[c.name], k.positions[c.name]
 		if c.index != nil && c.space.loop == nil {
-			k.setsRow = f.usageOfName(&ast.Name{Name: c.name}).rows
+			k.setsRow = predictorAt(f).usageOfName(&ast.Name{Name: c.name}).rows
 		}
 	}
 	return f
@@ -98,7 +106,7 @@ func (s *scope) asFitted(perPass bool) *scope {
 			fitted.values[name] = v
 			continue
 		}
-		if caller, arg := s.call.caller, s.call.args[name]; perPass || !caller.usageOf(arg).perPass {
+		if caller, arg := s.call.caller, s.call.args[name]; perPass || !predictorAt(caller).usageOf(arg).perPass {
 			_ = attempt(func() { fitted.values[name] = fittedFrame(caller, perPass).eval(arg) }) // what needs it fails in its turn
 		}
 	}
@@ -106,16 +114,16 @@ func (s *scope) asFitted(perPass bool) *scope {
 }
 
 // fittedValue is the value that e has in the fitted model, or nil if it has none there.
-func (f frame) fittedValue(e ast.Expr, u usage) (v value) {
-	if attempt(func() { blockedBy(func() { v = fittedFrame(f, u.perPass).eval(e) }) }) != nil {
-		f.session().poll()
+func (p predictor) fittedValue(e ast.Expr, u usage) (v value) {
+	if attempt(func() { blockedBy(func() { v = fittedFrame(p.at, u.perPass).eval(e) }) }) != nil {
+		p.at.session().poll()
 	}
 	return v
 }
 
 // fittedShape is the shape of a fitted array, or the number of rows of a table.
-func (f frame) fittedShape(e ast.Expr, u usage) (shape ops.Shape, isArray bool) {
-	switch v := f.fittedValue(e, u).(type) {
+func (p predictor) fittedShape(e ast.Expr, u usage) (shape ops.Shape, isArray bool) {
+	switch v := p.fittedValue(e, u).(type) {
 	case *array:
 		return v.shape, true
 	case record:
@@ -124,69 +132,69 @@ func (f frame) fittedShape(e ast.Expr, u usage) (shape ops.Shape, isArray bool) 
 	return nil, false
 }
 
-func (f frame) builtinCalled(e *ast.Call) (b *builtin) {
-	if name, ok := e.Function.(*ast.Name); ok && f.scope.find(name.Name) == nil {
-		b, _ = f.function(name.Name).(*builtin)
+func (p predictor) builtinCalled(e *ast.Call) (b *builtin) {
+	if name, ok := e.Function.(*ast.Name); ok && p.at.scope.find(name.Name) == nil {
+		b, _ = p.at.function(name.Name).(*builtin)
 	}
 	return b
 }
 
 // fixedByFit gives the value of an expression that a prediction may not simply work out again, and else nil.
-func (f frame) fixedByFit(e ast.Expr) value {
+func (p predictor) fixedByFit(e ast.Expr) value {
 	switch e := e.(type) {
 	case *ast.Name:
-		f.predicted.usesRows = f.predicted.usesRows || f.predicted.given[e.Name] && !f.predicted.reports
+		p.usesRows = p.usesRows || p.given[e.Name] && !p.reports
 	case *ast.Call:
-		if b := f.builtinCalled(e); b != nil {
-			return f.keptCall(e, b.overRows(len(e.Args)))
+		if b := p.builtinCalled(e); b != nil {
+			return p.keptCall(e, b.overRows(len(e.Args)))
 		}
 	case *ast.Index:
-		return f.keptElement(e)
+		return p.keptElement(e)
 	case *ast.Binary:
 		switch e.Op {
 		case "@":
-			return f.keptProduct(e)
+			return p.keptProduct(e)
 		case ":":
-			return inIndex(f).dispatch(e)
+			return inIndex(p.at).dispatch(e)
 		case "+", "-", "*", "/", "<", "<=", ">", ">=":
-			return f.withKeptLength(e)
+			return p.withKeptLength(e)
 		}
 	}
 	return nil
 }
 
-func (f frame) keptCall(e *ast.Call, effect rowEffect) value {
+func (p predictor) keptCall(e *ast.Call, effect rowEffect) value {
 	if effect == rowByRow || len(e.Args) == 0 {
 		return nil
 	}
 	args := resolve.Children(e)[1:]
-	u, rows := f.usageOfAll(args), f.predicted.rows
+	u, rows := p.usageOfAll(args), p.rows
 	switch {
 	case effect == flagsRows:
 		if e.Args[0].Name == "" && slices.ContainsFunc(e.Args, func(arg ast.Arg) bool { return arg.Name == "left" || arg.Name == "right" }) {
-			return f.eval(args[0]) // a new draw is the whole time, which no flag changes
+			return p.at.eval(args[0]) // a new draw is the whole time, which no flag changes
 		}
-	case !u.affected, effect == measures && (!u.rows || !u.perPass || f.predicted.inIndex):
+	case !u.affected, effect == measures && (!u.rows || !u.perPass || p.inIndex):
 	case effect == listsLevels:
-		return f.keptLevels(e, u)
+		return p.keptLevels(e, u)
 	case effect == mixesRows:
-		if u.rows && rows.other && rows.count != rows.fitted && !f.predicted.reports {
+		if u.rows && rows.other && rows.count != rows.fitted && !p.reports {
 			panic(diag.Errorf(e.Pos, "%s makes each row depend on the others, so new rows cannot be predicted by themselves", sourceOf(e)).
 				Hintf("put the new rows after the fitted ones, as in x = concat(x, new)"))
 		}
-	case u.rows || f.changesLayout(args[0], u):
-		return f.keptSummary(e, u, effect)
+	case u.rows || p.changesLayout(args[0], u):
+		return p.keptSummary(e, u, effect)
 	}
 	return nil
 }
 
 // changesLayout reports whether an array has other elements than were fitted, as group effects do if a group is new.
-func (f frame) changesLayout(e ast.Expr, u usage) bool {
-	was, _ := f.fittedValue(e, u).(*array)
+func (p predictor) changesLayout(e ast.Expr, u usage) bool {
+	was, _ := p.fittedValue(e, u).(*array)
 	if was == nil {
 		return false
 	}
-	now, _ := f.eval(e).(*array)
+	now, _ := p.at.eval(e).(*array)
 	return now != nil && (!now.shape.Equal(was.shape) || !slices.Equal(now.firstLabels(), was.firstLabels()))
 }
 
@@ -202,31 +210,32 @@ func (a *array) firstLabels() []string {
 }
 
 // keptSummary is the fitted value of e, in each of the frame's passes.
-func (f frame) keptSummary(e ast.Expr, u usage, effect rowEffect) value {
-	k, source := f.predicted, sourceOf(e)
-	if k.reports && !k.kept[source] {
+func (p predictor) keptSummary(e ast.Expr, u usage, effect rowEffect) value {
+	source := sourceOf(e)
+	if p.reports && !p.kept[source] {
 		return nil
 	}
-	k.kept[source] = true
+	p.kept[source] = true
 	if u.ownRow && u.rows {
 		panic(diag.Errorf(e.Position(), "%s summarises the fitted rows in another way for each row, so it has no fitted value for a new one", source).
 			Hintf("work it out for each group, as in for k in levels(g) { m[k] = mean(x[g == k]) }, and use m[g]"))
 	}
-	v := f.fittedValue(e, u)
+	v := p.fittedValue(e, u)
 	if v != nil && u.perPass {
-		return take(v, f.fittedPasses(e), f.passes.orShared())
+		return take(v, p.fittedPasses(e), p.at.passes.orShared())
 	}
 	a, ok := v.(*array)
 	if !ok || len(a.shape) > 0 {
 		return v
 	}
-	if a = f.inst.known(e.Position(), a); a == nil {
+	if a = p.at.inst.known(e.Position(), a); a == nil {
 		return v
 	}
 	fitted := a.node.Values[0]
 	own := a.with(graph.Scalar(fitted))
+	f := p.at
 	f.predicted = nil
-	k.lengths[own.node] = func() float64 {
+	p.lengths[own.node] = func() float64 {
 		length := f.asScalar(e.Position(), f.eval(e), "a length")
 		if effect == findsLargest {
 			return max(length, fitted)
@@ -254,44 +263,43 @@ func inIndex(f frame) frame {
 }
 
 // withKeptLength uses the fitted number of rows where that number enters a row's value, as in sum(x) / length(x) or t / T.
-func (f frame) withKeptLength(e *ast.Binary) value {
-	k, operands := f.predicted, resolve.Children(e)
-	if k.inIndex {
+func (p predictor) withKeptLength(e *ast.Binary) value {
+	operands := resolve.Children(e)
+	if p.inIndex {
 		return nil
 	}
-	usages := []usage{f.usageOf(e.Left), f.usageOf(e.Right)}
+	usages := []usage{p.usageOf(e.Left), p.usageOf(e.Right)}
 	for i, u := range usages {
 		other := usages[1-i]
 		// A comparison with a loop's variable may guard an index, as in if i < N then x[i + 1] else 0.
-		isValue := other.rows || other.ownRow || other.summary || other.perPass && !k.isPosition && comparison(e.Op) == nil
-		if !u.length || u.rows || u.ownRow || u.summary || u.perPass || !isValue || k.reports && !k.kept[sourceOf(operands[1-i])] {
+		isValue := other.rows || other.ownRow || other.summary || other.perPass && !p.isPosition && comparison(e.Op) == nil
+		if !u.length || u.rows || u.ownRow || u.summary || u.perPass || !isValue || p.reports && !p.kept[sourceOf(operands[1-i])] {
 			continue
 		}
-		length, _ := f.fittedValue(operands[i], u).(*array)
+		length, _ := p.fittedValue(operands[i], u).(*array)
 		if length == nil || len(length.shape) > 0 {
 			continue
 		}
 		values := []value{length, length}
-		values[1-i] = f.eval(operands[1-i])
-		return f.uniformly(values, func(f frame, v []value) value { return f.binary(e, v[0], v[1]) })
+		values[1-i] = p.at.eval(operands[1-i])
+		return p.at.uniformly(values, func(f frame, v []value) value { return f.binary(e, v[0], v[1]) })
 	}
 	return nil
 }
 
 // fittedPasses finds each of the frame's passes among those of the fitted loops, by the values of their variables.
-func (f frame) fittedPasses(e ast.Expr) []int32 {
-	k := f.predicted
-	now, was := k.inst.frame(k.space), k.inst.fitted.frame(k.space)
-	isRowLoop := was.passes.len() == k.rows.fitted && now.passes.len() == k.rows.count && k.rows.count != k.rows.fitted
+func (p predictor) fittedPasses(e ast.Expr) []int32 {
+	now, was := p.inst.frame(p.space), p.inst.fitted.frame(p.space)
+	isRowLoop := was.passes.len() == p.rows.fitted && now.passes.len() == p.rows.count && p.rows.count != p.rows.fitted
 	position := map[string]int32{}
 	for i, label := range passLabels(was).names {
 		position[label] = int32(i)
 	}
-	now.passes = f.passes
-	positions := make([]int32, f.passes.len())
+	now.passes = p.at.passes
+	positions := make([]int32, p.at.passes.len())
 	for i, label := range passLabels(now).names {
 		at, found := position[label]
-		if positions[i] = at; !found || isRowLoop && k.rows.other {
+		if positions[i] = at; !found || isRowLoop && p.rows.other {
 			panic(diag.Errorf(e.Position(), "%s summarises the fitted rows, and has no fitted value where the loop is at %s", sourceOf(e), label).
 				Hintf("give these values to the model as data, so that predict can be given new ones"))
 		}
@@ -300,66 +308,66 @@ func (f frame) fittedPasses(e ast.Expr) []int32 {
 }
 
 // keptLevels is the fitted levels, with any that only the new rows have.
-func (f frame) keptLevels(e *ast.Call, u usage) value {
-	was, _ := f.fittedValue(e, u).(*array)
-	if was == nil || u.perPass || f.predicted.reports {
+func (p predictor) keptLevels(e *ast.Call, u usage) value {
+	was, _ := p.fittedValue(e, u).(*array)
+	if was == nil || u.perPass || p.reports {
 		return nil
 	}
-	now := f.call(e).(*array)
-	if k := f.predicted; k.ownLevels == ofAll || k.ownLevels == ofKeys && f.isKey(e.Args[0].Value, u, was) {
-		if now.size() == was.size() && now.size() != k.rows.count && !slices.Contains(k.groupCounts, now.size()) && !slices.Equal(now.firstLabels(), was.firstLabels()) {
+	now := p.at.call(e).(*array)
+	if p.ownLevels == ofAll || p.ownLevels == ofKeys && p.isKey(e.Args[0].Value, u, was) {
+		if now.size() == was.size() && now.size() != p.rows.count && !slices.Contains(p.groupCounts, now.size()) && !slices.Equal(now.firstLabels(), was.firstLabels()) {
 			panic(diag.Errorf(e.Pos, "%s has other levels than were fitted, and what is known of the old groups does not hold for them", sourceOf(e)))
 		}
 		return now
 	}
-	both := f.join(e.Pos, []*array{was, now})
+	both := p.at.join(e.Pos, []*array{was, now})
 	all := vector(distinct(both.node.Values))
 	all.words, all.levels, all.sortedKey = both.words, true, now.sortedKey
 	return all
 }
 
 // isKey reports whether a fitted column has each of its levels once.
-func (f frame) isKey(column ast.Expr, u usage, levels *array) bool {
-	shape, _ := f.fittedShape(column, u)
+func (p predictor) isKey(column ast.Expr, u usage, levels *array) bool {
+	shape, _ := p.fittedShape(column, u)
 	return shape.Equal(levels.shape)
 }
 
 // keptProduct keeps a product such as w @ x, which sums over the rows.
-func (f frame) keptProduct(e *ast.Binary) value {
-	u, rows := f.usageOf(e), f.predicted.rows
+func (p predictor) keptProduct(e *ast.Binary) value {
+	u, rows := p.usageOf(e), p.rows
 	if !u.affected || !u.rows || u.ownRow {
 		return nil
 	}
-	right, _ := f.fittedShape(e.Right, u)
-	if product, _ := f.fittedShape(e, u); rows.axisIn(right) != 0 || rows.hasRows(product) {
+	right, _ := p.fittedShape(e.Right, u)
+	if product, _ := p.fittedShape(e, u); rows.axisIn(right) != 0 || rows.hasRows(product) {
 		return nil
 	}
-	return f.keptSummary(e, u, summarises)
+	return p.keptSummary(e, u, summarises)
 }
 
 // keptElement keeps an element that is picked by its position among the fitted rows or levels, such as x[1].
-func (f frame) keptElement(e *ast.Index) value {
-	k, source := f.predicted, f.usageOf(e.Array)
+func (p predictor) keptElement(e *ast.Index) value {
+	source := p.usageOf(e.Array)
 	index := e.Index[0]
 	if source.rows {
-		if index = f.rowIndex(e, source); index == nil {
+		if index = p.rowIndex(e, source); index == nil {
 			return nil
 		}
 	}
-	u := f.usageOf(index)
+	u := p.usageOf(index)
 	if u.rows || u.ownRow {
-		return f.pickedByColumn(e)
+		return p.pickedByColumn(e)
 	}
 	_, isLiteral := index.(*ast.Array)
-	isFixed := !u.perPass && !source.ownRow && (isLiteral || f.isScalar(index, u))
+	isFixed := !u.perPass && !source.ownRow && (isLiteral || p.isScalar(index, u))
 	switch {
-	case source.rows && isFixed && source.affected && !k.setsRow && (k.rows.other || f.isData(e.Array, source)):
-		return f.keptSummary(e, f.usageOf(e), summarises)
-	case source.rows && !isFixed && u.affected && k.rows.other:
-		f.checkFollowsRows(e, index)
-	case !source.rows && source.affected && f.shiftsPositions(e, source):
+	case source.rows && isFixed && source.affected && !p.setsRow && (p.rows.other || p.isData(e.Array, source)):
+		return p.keptSummary(e, p.usageOf(e), summarises)
+	case source.rows && !isFixed && u.affected && p.rows.other:
+		p.checkFollowsRows(e, index)
+	case !source.rows && source.affected && p.shiftsPositions(e, source):
 		if isFixed {
-			return f.keptSummary(e, f.usageOf(e), summarises)
+			return p.keptSummary(e, p.usageOf(e), summarises)
 		}
 		panic(diag.Errorf(e.Pos, "%s goes by position among the levels, which a new level has changed", sourceOf(e)).
 			Hintf("index the effects by label, as in u[levels(g)] and u[g]"))
@@ -367,36 +375,36 @@ func (f frame) keptElement(e *ast.Index) value {
 	return nil
 }
 
-func (f frame) isData(e ast.Expr, u usage) bool {
-	a, ok := f.fittedValue(e, u).(*array)
+func (p predictor) isData(e ast.Expr, u usage) bool {
+	a, ok := p.fittedValue(e, u).(*array)
 	return ok && a.node.IsConst()
 }
 
 // pickedByColumn notes that the unknowns in an array such as u[g] belong to groups, and gives nil.
-func (f frame) pickedByColumn(e *ast.Index) value {
-	source, isArray := f.eval(e.Array).(*array)
+func (p predictor) pickedByColumn(e *ast.Index) value {
+	source, isArray := p.at.eval(e.Array).(*array)
 	if !isArray {
 		return nil
 	}
-	for _, index := range evalIndexes(f, e.Index) {
+	for _, index := range evalIndexes(p.at, e.Index) {
 		if a, ok := index.(*array); ok && a.mask != nil {
 			return nil
 		}
 	}
 	for _, leaf := range graph.Leaves(source.node) {
-		f.predicted.grouped[leaf] = true
+		p.grouped[leaf] = true
 	}
 	return nil
 }
 
 // shiftsPositions reports whether an index goes by position along levels that are no longer where they were fitted.
-func (f frame) shiftsPositions(e *ast.Index, source usage) bool {
-	was, _ := f.fittedValue(e.Array, source).(*array)
+func (p predictor) shiftsPositions(e *ast.Index, source usage) bool {
+	was, _ := p.fittedValue(e.Array, source).(*array)
 	if _, all := e.Index[0].(*ast.All); all || was == nil || was.firstLabels() == nil {
 		return false
 	}
-	now, _ := f.eval(e.Array).(*array)
-	index, _ := f.eval(e.Index[0]).(*array)
+	now, _ := p.at.eval(e.Array).(*array)
+	index, _ := p.at.eval(e.Index[0]).(*array)
 	if now == nil || index == nil || index.levels || index.condition || now.axis(0).finder(index) != nil {
 		return false
 	}
@@ -405,10 +413,10 @@ func (f frame) shiftsPositions(e *ast.Index, source usage) bool {
 }
 
 // checkFollowsRows refuses to give new rows the first values of a column that still has the fitted rows.
-func (f frame) checkFollowsRows(e *ast.Index, index ast.Expr) {
-	rows := f.predicted.rows
-	source, _ := f.eval(e.Array).(*array)
-	at, _ := f.eval(index).(*array)
+func (p predictor) checkFollowsRows(e *ast.Index, index ast.Expr) {
+	rows := p.rows
+	source, _ := p.at.eval(e.Array).(*array)
+	at, _ := p.at.eval(index).(*array)
 	axis := slices.Index(e.Index, index)
 	if source == nil || at == nil || rows.count == rows.fitted || axis >= len(source.shape) || source.shape[axis] != rows.fitted || source.axis(axis) != nil {
 		return

@@ -51,14 +51,14 @@ func dependents(inst *instance, names nameSet) nameSet {
 }
 
 // rowwiseNames finds the random variables and the quantities with a value for each row, with all that they are made from.
-func (inst *instance) rowwiseNames(pos ast.Pos, rows rowChange) nameSet {
+func (b predictionBuilder) rowwiseNames(rows rowChange) nameSet {
 	names := nameSet{}
-	for _, d := range inst.space.definitions {
-		if q := inst.graph(pos).Variable(d.name); d.isRandom() || q != nil && rows.hasRows(q.Shape) {
+	for _, d := range b.fitted.space.definitions {
+		if q := b.fitted.graph(b.pos).Variable(d.name); d.isRandom() || q != nil && rows.hasRows(q.Shape) {
 			names[d.name] = true
 		}
 	}
-	return reachable(names, directUses(inst))
+	return reachable(names, directUses(b.fitted))
 }
 
 // positionNames finds the names that stand in an index.
@@ -114,108 +114,108 @@ func (u usage) or(v usage) usage {
 	return usage{u.affected || v.affected, u.rows || v.rows, u.perPass || v.perPass, u.ownRow || v.ownRow, u.summary || v.summary, u.length || v.length}
 }
 
-func (f frame) usageOfAll(expressions []ast.Expr) (u usage) {
+func (p predictor) usageOfAll(expressions []ast.Expr) (u usage) {
 	for _, e := range expressions {
-		u = u.or(f.usageOf(e))
+		u = u.or(p.usageOf(e))
 	}
 	return u
 }
 
-func (f frame) usageOf(e ast.Expr) usage {
+func (p predictor) usageOf(e ast.Expr) usage {
 	switch e := e.(type) {
 	case *ast.Name:
-		return f.usageOfName(e)
+		return p.usageOfName(e)
 	case *ast.Lambda:
-		hidden := &scope{parent: f.scope, call: &callSite{}}
+		hidden := &scope{parent: p.at.scope, call: &callSite{}}
 		hidden.values = map[string]value{}
 		for _, name := range e.Params {
 			hidden.values[name] = nothing{}
 		}
-		f.scope = hidden
-		u := f.usageOf(e.Body)
+		p.at.scope = hidden
+		u := p.usageOf(e.Body)
 		return usage{affected: u.affected, rows: u.rows}
 	case *ast.Index:
-		return f.usageOfIndex(e)
+		return p.usageOfIndex(e)
 	case *ast.Binary:
-		u := f.usageOfAll(resolve.Children(e))
+		u := p.usageOfAll(resolve.Children(e))
 		if e.Op == ":" && u.affected && !u.perPass {
-			shape, _ := f.fittedShape(e, u)
-			u.rows = f.predicted.rows.hasRows(shape)
+			shape, _ := p.fittedShape(e, u)
+			u.rows = p.rows.hasRows(shape)
 		}
 		return u
 	case *ast.Call:
-		u := f.usageOfAll(resolve.Children(e))
-		if b := f.builtinCalled(e); b != nil && b.overRows(len(e.Args)) >= measures {
+		u := p.usageOfAll(resolve.Children(e))
+		if b := p.builtinCalled(e); b != nil && b.overRows(len(e.Args)) >= measures {
 			isLength := b.rowEffect == measures && (!u.rows || !u.perPass) // the size of a group is a count of its rows
 			u.rows, u.length, u.summary = false, u.affected && isLength, u.affected && !isLength
 		}
 		return u
 	}
-	return f.usageOfAll(resolve.Children(e))
+	return p.usageOfAll(resolve.Children(e))
 }
 
-func (f frame) usageOfName(e *ast.Name) usage {
-	for s := f.scope; s != nil; s = s.parent {
+func (p predictor) usageOfName(e *ast.Name) usage {
+	for s := p.at.scope; s != nil; s = s.parent {
 		switch c := s.cells[e.Name]; {
 		case s.values[e.Name] != nil && s.body != nil:
-			return usage{affected: f.inScope(s.parent).usageOf(s.body.loop.Values).affected, perPass: true}
+			return usage{affected: p.inScope(s.parent).usageOf(s.body.loop.Values).affected, perPass: true}
 		case s.values[e.Name] != nil && (s.call == nil || s.call.args[e.Name] == nil):
 			return usage{perPass: true, ownRow: true} // a builtin supplies it, so it has no fitted value
 		case s.values[e.Name] != nil:
-			return s.call.caller.usageOf(s.call.args[e.Name])
+			return predictorAt(s.call.caller).usageOf(s.call.args[e.Name])
 		case c != nil && !c.def.isRandom():
-			return f.inScope(s).usageOfDefinition(c.def).or(usage{perPass: true})
+			return p.inScope(s).usageOfDefinition(c.def).or(usage{perPass: true})
 		case c != nil:
-			return usage{affected: f.predicted.affected[e.Name], perPass: true, ownRow: true}
+			return usage{affected: p.affected[e.Name], perPass: true, ownRow: true}
 		}
 	}
-	u := usage{affected: f.predicted.affected[e.Name]}
-	d := f.inst.space.variable(e.Name)
+	u := usage{affected: p.affected[e.Name]}
+	d := p.at.inst.space.variable(e.Name)
 	if d == nil || d.model != nil {
 		return u
 	}
-	shape, isArray := f.fittedShape(e, u)
-	if u.rows = f.predicted.rows.hasRows(shape); !u.rows && u.affected {
-		defined := f.inScope(nil).usageOfDefinition(d)
+	shape, isArray := p.fittedShape(e, u)
+	if u.rows = p.rows.hasRows(shape); !u.rows && u.affected {
+		defined := p.inScope(nil).usageOfDefinition(d)
 		u.rows = defined.rows && (len(shape) > 0 || !isArray) // a selection of rows has another length
-		u.summary, u.length = defined.summary, defined.length || slices.Contains(f.predicted.rows.counts, e.Name)
+		u.summary, u.length = defined.summary, defined.length || slices.Contains(p.rows.counts, e.Name)
 	}
 	return u
 }
 
-// inScope is the frame that sees only the local names of s.
-func (f frame) inScope(s *scope) frame {
-	f.scope = s
-	return f
+// inScope is the predictor that sees only the local names of s.
+func (p predictor) inScope(s *scope) predictor {
+	p.at.scope = s
+	return p
 }
 
 // usageOfDefinition is that of the value that a name is given as a whole.
-func (f frame) usageOfDefinition(d *definition) usage {
-	k, c := f.predicted, d.whole(false)
-	if u, known := k.usages[d]; known || c == nil {
+func (p predictor) usageOfDefinition(d *definition) usage {
+	c := d.whole(false)
+	if u, known := p.usages[d]; known || c == nil {
 		return u
 	}
-	k.usages[d] = usage{} // ends a cycle
-	k.usages[d] = f.usageOf(c.right)
-	return k.usages[d]
+	p.usages[d] = usage{} // ends a cycle
+	p.usages[d] = p.usageOf(c.right)
+	return p.usages[d]
 }
 
-func (f frame) usageOfIndex(e *ast.Index) usage {
-	source, indexes := f.usageOf(e.Array), f.usageOfAll(e.Index)
+func (p predictor) usageOfIndex(e *ast.Index) usage {
+	source, indexes := p.usageOf(e.Array), p.usageOfAll(e.Index)
 	if source.rows {
-		if index := f.rowIndex(e, source); index != nil {
-			u := f.usageOf(index)
+		if index := p.rowIndex(e, source); index != nil {
+			u := p.usageOf(index)
 			source.ownRow = source.ownRow || u.perPass && !u.rows
-			source.rows = u.rows || !u.perPass && !f.isScalar(index, u)
+			source.rows = u.rows || !u.perPass && !p.isScalar(index, u)
 		}
 	}
 	return source.or(indexes)
 }
 
 // rowIndex is the index that picks among the rows of an array, or nil if all are taken.
-func (f frame) rowIndex(e *ast.Index, source usage) ast.Expr {
-	shape, _ := f.fittedShape(e.Array, source)
-	axis := max(f.predicted.rows.axisIn(shape), 0)
+func (p predictor) rowIndex(e *ast.Index, source usage) ast.Expr {
+	shape, _ := p.fittedShape(e.Array, source)
+	axis := max(p.rows.axisIn(shape), 0)
 	if axis >= len(e.Index) {
 		return nil
 	}
@@ -225,7 +225,7 @@ func (f frame) rowIndex(e *ast.Index, source usage) ast.Expr {
 	return e.Index[axis]
 }
 
-func (f frame) isScalar(e ast.Expr, u usage) bool {
-	shape, isArray := f.fittedShape(e, u)
+func (p predictor) isScalar(e ast.Expr, u usage) bool {
+	shape, isArray := p.fittedShape(e, u)
 	return isArray && len(shape) == 0
 }

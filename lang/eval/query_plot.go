@@ -39,6 +39,13 @@ func pictureQueries() []*builtin {
 	}
 }
 
+// plotter makes the figure of one call of plot.
+type plotter struct {
+	call *invocation
+	kind string
+	made *fitValue // set once the arguments are known to need a fit
+}
+
 func runPlot(c *invocation) value {
 	kind := c.option("kind", "auto", "density", "trace", "intervals", "scatter", "weights", "predictive")
 	path := c.text("file", "")
@@ -47,9 +54,10 @@ func runPlot(c *invocation) value {
 		panic(diag.Errorf(c.arg("file").pos, "plot cannot tell a format from the name %q", path).Hintf("end it in .svg or .png"))
 	}
 	s := c.session()
-	figure, warnings := c.figure(kind)
+	p := &plotter{call: c, kind: kind}
+	figure, warnings := p.figure()
 	if len(figure.Panels) > mostPanels {
-		panic(c.tooManyPanels(len(figure.Panels)))
+		panic(p.tooManyPanels(len(figure.Panels)))
 	}
 	if path == "" {
 		return outcome{&result.Value{Value: result.Text(picture.Text(figure)), Picture: true, Warnings: warnings}}
@@ -65,20 +73,21 @@ func runPlot(c *invocation) value {
 	return text(path)
 }
 
-func (c *invocation) tooManyPanels(count int) *diag.Error {
-	return diag.Errorf(c.pos, "this plot would have %d panels, but the most is %d", count, mostPanels).
+func (p *plotter) tooManyPanels(count int) *diag.Error {
+	return diag.Errorf(p.call.pos, "this plot would have %d panels, but the most is %d", count, mostPanels).
 		Hintf(`pick some elements, as in plot(x[1:4]), or use kind = "intervals"`)
 }
 
 // pictureEnv takes no stream from the session, so that a picture changes no result after it.
-func (s *Session) pictureEnv(made *fitValue) problem.Env {
+func pictureEnv(s *Session, made *fitValue) problem.Env {
 	env := s.nextEnv()
 	env.Key = made.key.Named("picture")
 	return env
 }
 
 // figure reads what plot is asked to draw.
-func (c *invocation) figure(kind string) (chart.Figure, []result.Warning) {
+func (p *plotter) figure() (chart.Figure, []result.Warning) {
+	c := p.call
 	args := slices.Concat(c.rest, c.settings)
 	for _, arg := range args {
 		if a, ok := c.evaluated(arg).(*array); ok && a.isText() {
@@ -93,90 +102,91 @@ func (c *invocation) figure(kind string) (chart.Figure, []result.Warning) {
 			c.asked, c.inst, args = nil, v, nil
 		case outcome:
 			if table, ok := v.Result.(*result.Table); ok {
-				return c.tableFigure(table, kind), table.Warnings
+				return p.tableFigure(table, p.kind), table.Warnings
 			}
 		}
 	}
-	quantities, made := c.quantities(args...), c.posterior()
-	warnings := made.Result().Warnings
-	isPosteriorData := len(args) > 0 && !made.Generated() && !slices.ContainsFunc(args, func(arg *argument) bool { return !c.namesData(arg) })
-	switch elements := made.Elements(quantities); {
-	case kind == "predictive" || kind == "auto" && isPosteriorData:
-		return c.predictiveFigure(made, args), warnings
-	case kind == "weights":
-		return c.weightsFigure(made, args), warnings
+	quantities := c.quantities(args...)
+	p.made = c.posterior()
+	warnings := p.made.Result().Warnings
+	isPosteriorData := len(args) > 0 && !p.made.Generated() && !slices.ContainsFunc(args, func(arg *argument) bool { return !p.namesData(arg) })
+	switch elements := p.made.Elements(quantities); {
+	case p.kind == "predictive" || p.kind == "auto" && isPosteriorData:
+		return p.predictiveFigure(args), warnings
+	case p.kind == "weights":
+		return p.weightsFigure(args), warnings
 	case elements == 0:
 		panic(diag.Errorf(c.pos, "there is nothing to plot").Hintf("name a quantity, as in plot(x)"))
-	case kind == "intervals" || kind == "auto" && elements > mostDensities:
-		table := c.answer(made.Summary(c.session().pictureEnv(made), quantities)).(outcome).Result.(*result.Table)
-		return c.tableFigure(table, "auto"), table.Warnings
-	case kind == "scatter" && (elements < 2 || elements > mostScattered):
+	case p.kind == "intervals" || p.kind == "auto" && elements > mostDensities:
+		table := c.answer(p.made.Summary(pictureEnv(c.session(), p.made), quantities)).(outcome).Result.(*result.Table)
+		return p.tableFigure(table, "auto"), table.Warnings
+	case p.kind == "scatter" && (elements < 2 || elements > mostScattered):
 		panic(diag.Errorf(c.pos, "a scatter plot takes from 2 to %d elements, but this has %d", mostScattered, elements).
 			Hintf(`write plot(a, b, kind = "scatter")`))
 	case elements > mostPanels:
-		panic(c.tooManyPanels(elements))
+		panic(p.tooManyPanels(elements))
 	}
-	return c.drawsFigure(made, quantities, kind), warnings
+	return p.drawsFigure(quantities), warnings
 }
 
-func (c *invocation) drawsFigure(made *fitValue, quantities []*model.Quantity, kind string) chart.Figure {
-	draws, err := made.DrawsAt(c.session().pictureEnv(made), quantities, graph.Range(0, made.Elements(quantities)))
-	c.session().checkRun(c.pos, err)
-	switch kind {
+func (p *plotter) drawsFigure(quantities []*model.Quantity) chart.Figure {
+	draws, err := p.made.DrawsAt(pictureEnv(p.call.session(), p.made), quantities, graph.Range(0, p.made.Elements(quantities)))
+	p.call.session().checkRun(p.call.pos, err)
+	switch p.kind {
 	case "trace":
-		return chart.Trace(draws, !c.has("file")) // a terminal has no colours to tell chains apart
+		return chart.Trace(draws, !p.call.has("file")) // a terminal has no colours to tell chains apart
 	case "scatter":
 		return chart.Scatter(draws)
 	}
 	return chart.Density(draws)
 }
 
-func (c *invocation) tableFigure(table *result.Table, kind string) chart.Figure {
+func (p *plotter) tableFigure(table *result.Table, kind string) chart.Figure {
 	figure, ok := chart.Table(table.Rows)
 	if !ok {
-		panic(diag.Errorf(c.pos, "plot cannot draw this table").Hintf("it draws those of sensitivity, calibrate and summary"))
+		panic(diag.Errorf(p.call.pos, "plot cannot draw this table").Hintf("it draws those of sensitivity, calibrate and summary"))
 	}
 	if kind != "auto" {
-		panic(diag.Errorf(c.arg("kind").pos, "a table is drawn in one way only").Hintf("leave out kind"))
+		panic(diag.Errorf(p.call.arg("kind").pos, "a table is drawn in one way only").Hintf("leave out kind"))
 	}
 	return figure
 }
 
-func (c *invocation) weightsFigure(made *fitValue, args []*argument) chart.Figure {
+func (p *plotter) weightsFigure(args []*argument) chart.Figure {
 	if len(args) > 0 {
 		panic(diag.Errorf(args[0].pos, "the weights belong to the fit, and not to a quantity").Hintf(`write plot(kind = "weights")`))
 	}
-	if made.LogWeights() == nil {
-		panic(diag.Errorf(c.pos, "the draws of this fit, by the method %s, have equal weights", made.Result().Method).
+	if p.made.LogWeights() == nil {
+		panic(diag.Errorf(p.call.pos, "the draws of this fit, by the method %s, have equal weights", p.made.Result().Method).
 			Hintf("the methods importance and laplace weight their draws"))
 	}
-	return chart.Weights(made.LogWeights())
+	return chart.Weights(p.made.LogWeights())
 }
 
 // namesData reports whether an argument names an observed variable.
-func (c *invocation) namesData(arg *argument) bool {
+func (p *plotter) namesData(arg *argument) bool {
 	name, ok := arg.expr.(*ast.Name)
-	return ok && slices.Contains(model.Names(observedSites(c.inst.graph(c.pos))), name.Name)
+	return ok && slices.Contains(model.Names(observedSites(p.call.inst.graph(p.call.pos))), name.Name)
 }
 
 // predictiveFigure checks the variables that are named, or else all that are observed.
-func (c *invocation) predictiveFigure(made *fitValue, args []*argument) (figure chart.Figure) {
+func (p *plotter) predictiveFigure(args []*argument) (figure chart.Figure) {
 	var names []string
 	for _, arg := range args {
-		if !c.namesData(arg) {
+		if !p.namesData(arg) {
 			panic(diag.Errorf(arg.pos, "a predictive check takes the name of an observed variable").Hintf("for any other quantity, leave out kind"))
 		}
 		names = append(names, arg.expr.(*ast.Name).Name)
 	}
 	if names == nil {
-		names = model.Names(observedSites(c.inst.graph(c.pos)))
+		names = model.Names(observedSites(p.call.inst.graph(p.call.pos)))
 	}
 	if len(names) == 0 {
-		panic(diag.Errorf(c.pos, "the model has no observed variable to check"))
+		panic(diag.Errorf(p.call.pos, "the model has no observed variable to check"))
 	}
 	for _, name := range names {
-		data, replicates, err := made.Replicates(c.session().pictureEnv(made), made.inst.graph(c.pos), name)
-		c.session().checkRun(c.pos, err)
+		data, replicates, err := p.made.Replicates(pictureEnv(p.call.session(), p.made), p.made.inst.graph(p.call.pos), name)
+		p.call.session().checkRun(p.call.pos, err)
 		one := chart.Predictive(name, data, replicates)
 		figure.Caption, figure.Panels = one.Caption, append(figure.Panels, one.Panels...)
 	}

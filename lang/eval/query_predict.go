@@ -65,7 +65,7 @@ func runPredict(c *invocation) value {
 	for _, arg := range c.settings {
 		settings[arg.name] = c.replacement(arg)
 	}
-	inst, what := c.inst.predicting(c.pos, predictedNames(c), settings)
+	inst, what := predictionBuilder{c.inst, c.pos, predictedNames(c)}.build(settings)
 	posterior := c.posterior()
 	made, err := posterior.Predict(c.session().env(), what)
 	c.session().checkRun(c.pos, err)

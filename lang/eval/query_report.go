@@ -43,7 +43,7 @@ func (s *Session) LastReport(ctx context.Context) (page string, err error) {
 func reportPage(f frame, pos ast.Pos, made *fitValue) string {
 	const mostChecks = 6
 	s := f.session()
-	env := s.pictureEnv(made)
+	env := pictureEnv(s, made)
 	page := report.Page{Title: "Report", Fit: made.Result(), LogWeights: made.LogWeights()}
 	page.Calibration = made.inst.calibration
 	page.Sources, page.Notes = reportSources(made.inst), reportNotes(f, pos, made.inst)
@@ -69,11 +69,11 @@ func reportPage(f frame, pos ast.Pos, made *fitValue) string {
 }
 
 // reportSources are the texts that the program's statements come from or, for a loaded fit, its own.
-func reportSources(inst *instance) (reportSources []report.Source) {
+func reportSources(inst *instance) (sources []report.Source) {
 	seen := map[*ast.Source]bool{nil: true}
 	add := func(source *ast.Source) {
 		if !seen[source] {
-			seen[source], reportSources = true, append(reportSources, report.Source{Name: source.Name, Text: source.Text})
+			seen[source], sources = true, append(sources, report.Source{Name: source.Name, Text: source.Text})
 		}
 	}
 	if inst.loadedFrom() == nil {
@@ -84,7 +84,7 @@ func reportSources(inst *instance) (reportSources []report.Source) {
 	for _, d := range inst.space.definitions {
 		add(d.pos.Source)
 	}
-	return reportSources
+	return sources
 }
 
 // reportNotes say how a model differs from what a reader of its source would take it for.

@@ -28,7 +28,7 @@ func nameSelection(f frame, q *model.Quantity, e *ast.Index) {
 			if !ok || !index.node.IsConst() || len(index.shape) > 1 {
 				return
 			}
-			chosen = f.locate(indexing{name.Name, e.Index[axis], source.shape, axis}, index, along)
+			chosen = indexing{name.Name, e.Index[axis], source.shape, axis}.locate(f, index, along)
 		}
 		names := make([]string, len(chosen.at))
 		for i, at := range chosen.at {

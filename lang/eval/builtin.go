@@ -11,8 +11,8 @@ import (
 	"github.com/mcl-lang/mcl/stdlib"
 )
 
-// builtin is a function, a distribution or a query that the language provides. All that the evaluator
-// needs to know of one is declared here, in its entry: no other code tests its name.
+// builtin is a function, a distribution or a query that the language provides. Its entry declares all that
+// the evaluator needs to know of it: add a field here rather than test a name elsewhere.
 type builtin struct {
 	// signature is as help shows it. In `f(a, b?, c = 1, d=, x…, NAME=…)`, a is required, b and c may be
 	// left out, d goes only by name, x takes the other arguments without a name, and NAME=… those with one.

@@ -25,7 +25,7 @@ func drawParameter(c *invocation, family *dist.Family, i int, param *array) *arr
 	return known
 }
 
-// sampleLater is sample within a recurrence. Each draw is a plain function of its own key and its parameters,
+// sampleLater is sampleNow within a recurrence. Each draw is a plain function of its own key and its parameters,
 // so the recurrence folds to a constant like any other.
 func sampleLater(c *invocation, d model.Dist, draws int) *graph.Node {
 	var keys []float64

@@ -11,7 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// runOrdered orders the last axis of a batch. Without one, the length is left to the place of use: see fitted.
+// runOrdered orders the last axis of a batch. Without one, the length is left to the place of use: see withInferredLength.
 func runOrdered(c *invocation) value {
 	d := c.distribution("d")
 	if d.family.Joint != nil || d.family.Discrete || d.family.Censoring != dist.Uncensored {

@@ -139,8 +139,8 @@ func (st *study) inForks() value {
 	return st.merge(groups, parts)
 }
 
-// keepPartial makes do with the replicates that an interruption finds complete, and reports whether it has.
-// It never does within a definition, which would keep the short value, nor for a shard.
+// keepPartial cuts an interrupted study down to the replicates that are complete, and reports whether it has.
+// It does not within a definition, whose name would keep the short value, nor for a shard.
 func (st *study) keepPartial(done int) bool {
 	s := st.session()
 	if s.ctx.Err() == nil || done == 0 || len(s.agenda.stack) > 0 || st.passes.parent != nil || st.piece != nil {

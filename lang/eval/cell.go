@@ -31,7 +31,7 @@ type cellState uint8
 
 const (
 	fresh   cellState = iota
-	started           // nothing is known of it yet
+	started           // it is being evaluated, and its shape is not known yet
 	probing           // its left sides are known, and its right sides may add to its shape
 	open              // its shape is known, so a Ref can stand for it
 	done
@@ -70,14 +70,14 @@ func (c *cell) force() value {
 
 func (c *cell) evaluate() {
 	s := c.inst.session
-	carried, finished := s.inherited, false
+	inherited, finished := s.inherited, false
 	s.agenda.stack, s.inherited, c.state = append(s.agenda.stack, c), nil, started
 	defer func() {
 		if c.warnings = s.inherited; !finished && c.state != done {
 			s.agenda.unbound = slices.DeleteFunc(s.agenda.unbound, func(other *cell) bool { return other == c })
 			c.reset()
 		}
-		s.agenda.stack, s.inherited = s.agenda.stack[:len(s.agenda.stack)-1], carried
+		s.agenda.stack, s.inherited = s.agenda.stack[:len(s.agenda.stack)-1], inherited
 	}()
 	c.define()
 	finished = true

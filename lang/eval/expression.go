@@ -23,8 +23,9 @@ type frame struct {
 	model  *instance
 	asker  *instance // within the arguments of a query, the instance that it is written in
 	passes *passes
-	path   rng.Key // of the calls that led here
-	// deferredFault, under an `if` that may not choose an element, keeps the first fault that made one NaN.
+	path   rng.Key // the key of the random streams, derived from the calls that led here
+	// deferredFault is set in the branches of an elementwise `if`. It holds the first error that made an element NaN,
+	// which is reported only if that element is chosen.
 	deferredFault **diag.Error
 	// tracing is set within the functions of distribution(), where draw gives a random node and not a constant.
 	tracing bool
@@ -36,7 +37,7 @@ type frame struct {
 
 func (f frame) session() *Session { return f.inst.session }
 
-// fault reports an undefined element. It returns if the element may yet go unchosen.
+// fault stops at an undefined element, unless an enclosing `if` may discard it. Then it defers the error.
 func (f frame) fault(err *diag.Error) {
 	if f.deferredFault == nil {
 		panic(err)
@@ -226,17 +227,17 @@ func evalIf(f frame, e *ast.If, v value) value {
 	if len(condition.shape) == 0 && condition.node.IsConst() {
 		return evalBranch(f, e, condition)
 	}
-	var excused *diag.Error
+	var deferred *diag.Error
 	lenient := f
-	lenient.deferredFault = &excused
+	lenient.deferredFault = &deferred
 	operands := []value{condition, lenient.eval(e.Then), lenient.eval(e.Else)}
 	return f.uniformly(operands, func(f frame, v []value) value {
 		if !isArrayLike(v[1]) || !isArrayLike(v[2]) {
 			return chooseOther(f, e, v[0].(*array), v[1], v[2])
 		}
 		chosen := chooseElements(f, e.Pos, v[0].(*array), f.asArray(e.Pos, v[1], "a branch"), f.asArray(e.Pos, v[2], "a branch"))
-		if excused != nil && f.inst.reachesUndefined(chosen.node) {
-			f.fault(excused)
+		if deferred != nil && f.inst.reachesUndefined(chosen.node) {
+			f.fault(deferred)
 		}
 		return chosen
 	})

@@ -28,7 +28,7 @@ func evalIndexes(f frame, indexes []ast.Expr) []value {
 	return values
 }
 
-// subscript is constant positions along one axis, from 0. A negative one is out of range, and excused.
+// subscript is constant positions along one axis, from 0. A negative one is out of range, and gives NaN: see frame.fault.
 type subscript struct {
 	shape ops.Shape
 	at    []int32 // those of one pass, which all share, or of each pass in turn

@@ -38,7 +38,7 @@ type instance struct {
 
 	building  bool
 	model     *model.Model
-	rewriters []*graph.Rewriter // see tidy
+	rewriters []*graph.Rewriter // see resolveLeaves
 	problem   *problem.Problem
 	latest    *fitValue
 

@@ -29,7 +29,7 @@ func (as *assembly) findLayout() *array {
 		layout.shape[axis], layout.axes[axis] = as.span(axis)
 	}
 	for _, p := range as.pieces {
-		p.lendAxes(layout)
+		p.inferFreeAxes(layout)
 	}
 	if axis := slices.Index(layout.shape, unknownExtent); axis >= 0 {
 		for _, p := range as.pieces {
@@ -84,8 +84,8 @@ func (p *piece) freeAxes(rank int) []int {
 	return axes
 }
 
-// lendAxes gives the axes that the piece takes whole the lengths that its right side has.
-func (p *piece) lendAxes(layout *array) {
+// inferFreeAxes takes the lengths of the axes that the piece indexes with a bare : from its right side.
+func (p *piece) inferFreeAxes(layout *array) {
 	right := p.rightLayout()
 	if right == nil {
 		return

@@ -140,8 +140,8 @@ func (lim *limiter) checkOptions(o *Options) {
 // Work on fewer numbers or bytes than this ends too soon to be worth a goroutine.
 const longWork = 1 << 16
 
-// interruptibly runs work that touches nothing of the session's and cannot heed its context.
-// If that is long work, the end of the context abandons it.
+// interruptibly runs work that neither uses the session nor checks its context. Long work runs on
+// another goroutine, so that a cancellation need not wait for it.
 func interruptibly[T any](s *Session, size int, work func() (T, error)) (T, error) {
 	// Work on a partial result comes after the end of the context.
 	if size < longWork || slices.ContainsFunc(s.inherited, func(w result.Warning) bool { return w.Code == result.Interrupted }) {

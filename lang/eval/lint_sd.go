@@ -45,17 +45,17 @@ func (n *namespace) doubtfulSDs() (lints []lint.Lint) {
 
 func (s spread) lint(family *dist.Family, sd ast.Expr) lint.Lint {
 	text := sourceOf(sd)
-	mended := "sqrt(" + text + ")"
+	corrected := "sqrt(" + text + ")"
 	switch {
 	case family.IsNormal() && s.kind == "variance":
-		mended = "var = " + text
+		corrected = "var = " + text
 	case family.IsNormal():
-		mended = "precision = " + text
+		corrected = "precision = " + text
 	case s.kind == "precision":
-		mended = "1 / " + mended
+		corrected = "1 / " + corrected
 	}
 	return lint.Lint{Code: lint.NotAnSD, Doubt: diag.Errorf(sd.Position(), "%s takes a standard deviation or scale, but %s looks like a %s: %s", family.Name, text, s.kind, s.why).
-		Hintf("if it is a %s, write %s; if it is meant as it stands, pass it by name", s.kind, mended)}
+		Hintf("if it is a %s, write %s; if it is meant as it stands, pass it by name", s.kind, corrected)}
 }
 
 // sdOf is the sd that a call of a normal-like distribution gives by position, or nil. One given by name is meant.

@@ -10,21 +10,21 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
-// complete evaluates every definition, so that its errors surface, but for those that need inference.
+// complete evaluates every definition that needs no inference, so that its errors are found early.
 func (inst *instance) complete() {
 	for _, work := range inst.pendingWork(func(ast.Pos) bool { return true }) {
 		inst.session.withoutInference(work)
 	}
 }
 
-// pendingWork lists the evaluations that complete the statements whose place is wanted.
+// pendingWork has a function to evaluate each definition, factor and loop whose position wanted accepts.
 func (inst *instance) pendingWork(wanted func(ast.Pos) bool) []func() {
-	var chores []func()
+	var steps []func()
 	for _, d := range inst.space.definitions {
 		if !wanted(d.pos) && !slices.ContainsFunc(d.clauses, func(c *clause) bool { return wanted(c.Position()) }) {
 			continue
 		}
-		chores = append(chores, func() {
+		steps = append(steps, func() {
 			switch c := inst.cell(d); {
 			case c == nil:
 			case d.model != nil:
@@ -38,15 +38,15 @@ func (inst *instance) pendingWork(wanted func(ast.Pos) bool) []func() {
 	}
 	for _, c := range inst.space.factors {
 		if wanted(c.Position()) {
-			chores = append(chores, func() { inst.factor(c) })
+			steps = append(steps, func() { inst.factor(c) })
 		}
 	}
 	for _, body := range inst.space.loops {
 		if wanted(body.loop.Pos) {
-			chores = append(chores, func() { inst.loopScope(body) })
+			steps = append(steps, func() { inst.loopScope(body) })
 		}
 	}
-	return chores
+	return steps
 }
 
 // factor evaluates a `factor` or an `observe` for all the passes of its loops.
@@ -141,9 +141,9 @@ func (inst *instance) rewrite(m *model.Model, r *graph.Rewriter) {
 		m.Variables[i] = copies[q]
 	}
 	for i, site := range m.Sites {
-		tidied := *site
-		tidied.Variable, tidied.Dist = copies[site.Variable], model.RewriteDist(r, site.Dist)
-		m.Sites[i] = &tidied
+		changed := *site
+		changed.Variable, changed.Dist = copies[site.Variable], model.RewriteDist(r, site.Dist)
+		m.Sites[i] = &changed
 	}
 	for _, factor := range m.Factors {
 		factor.Value = r.Node(factor.Value)

@@ -14,7 +14,7 @@ import (
 )
 
 // prediction is shared by the instances that evaluate a fitted model again with the settings of a predict.
-// They differ from a variant made by with: what the fitted rows have settled stays as it was. See fixedByFit.
+// Unlike a variant made by with, they keep the fitted values of summaries such as mean(x). See predictor.
 type prediction struct {
 	rows rowChange
 	// given names the settings that the user wrote, and affected all that depends on a setting.
@@ -27,7 +27,7 @@ type prediction struct {
 	// positions names what is used in an index.
 	positions nameSet
 
-	// The rest is learned during evaluation.
+	// The rest is filled in during evaluation.
 	kept     nameSet                        // the sources of the summaries that were kept
 	lengths  map[*graph.Node]func() float64 // what a kept summary stands for where it gives a length
 	grouped  map[*graph.Node]bool           // leaves that rows pick their elements from, by a column
@@ -223,7 +223,7 @@ func namesIn(settings map[string]value) nameSet {
 	return names
 }
 
-// underPrediction is with for a prediction. Its instances are always new, since they learn as they are evaluated.
+// underPrediction is instance.with for a prediction. Its instances are never reused, since evaluation changes p.
 func underPrediction(inst *instance, p *prediction, settings map[string]value) *instance {
 	if inst == nil {
 		return nil

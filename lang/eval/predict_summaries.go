@@ -35,7 +35,7 @@ func (b *builtin) overRows(arguments int) rowEffect {
 	return b.rowEffect
 }
 
-// predictedStatement is the statement that a frame of a prediction evaluates.
+// predictedStatement describes the statement that a frame of a prediction evaluates.
 type predictedStatement struct {
 	*prediction
 	inst  *instance
@@ -107,7 +107,7 @@ func (s *scope) asFitted(perPass bool) *scope {
 			continue
 		}
 		if caller, arg := s.call.caller, s.call.args[name]; perPass || !predictorAt(caller).usageOf(arg).perPass {
-			_ = attempt(func() { fitted.values[name] = fittedFrame(caller, perPass).eval(arg) }) // what needs it fails in its turn
+			_ = attempt(func() { fitted.values[name] = fittedFrame(caller, perPass).eval(arg) }) // an expression that needs the name will fail itself
 		}
 	}
 	return fitted
@@ -172,7 +172,7 @@ func (p predictor) keptCall(e *ast.Call, effect rowEffect) value {
 	switch {
 	case effect == flagsRows:
 		if e.Args[0].Name == "" && slices.ContainsFunc(e.Args, func(arg ast.Arg) bool { return arg.Name == "left" || arg.Name == "right" }) {
-			return p.at.eval(args[0]) // a new draw is the whole time, which no flag changes
+			return p.at.eval(args[0]) // a new draw is not censored
 		}
 	case !u.affected, effect == measures && (!u.rows || !u.perPass || p.inIndex):
 	case effect == listsLevels:

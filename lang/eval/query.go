@@ -50,7 +50,7 @@ func (f frame) ask(e *ast.Call, b *builtin, receiver value) value {
 	})
 }
 
-// needInference ends a dry run.
+// needInference comes before any inference. It stops a dry run, and tells the REPL which names hold the answer.
 func (s *Session) needInference() {
 	if s.dry {
 		panic(needsInference{})

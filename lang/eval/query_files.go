@@ -53,7 +53,7 @@ func messageOf(err error) string {
 func runLoad(c *invocation) value {
 	s := c.session()
 	path := s.files.locate(c.pos, c.text("file", ""))
-	env := s.nextEnv() // like a query, it waits for its turn: an earlier statement may write the file
+	env := s.nextEnv() // a dry run stops here, since an earlier statement may write the file
 	file, err := fitfile.Read(s.files.read(c.pos, path))
 	if err != nil {
 		panic(cannotLoad(c.pos, path, err))

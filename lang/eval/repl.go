@@ -79,7 +79,7 @@ func (r *repl) noteFit(inst *instance) {
 	}
 }
 
-// name is what a statement uses when it asks this model.
+// name is the name by which a statement depends on this model: that of a named model, or else ownModel.
 func (inst *instance) name() string {
 	if inst.outer != nil {
 		for _, d := range inst.outer.space.definitions {
@@ -107,7 +107,7 @@ func (r *repl) forget(space *namespace, changed nameSet) {
 	}
 }
 
-// dropResults marks the results that depend on the changed names, and adds to those what they left behind.
+// dropResults marks the results that depend on the changed names, and adds their side effects to those names.
 // It reports whether there were any.
 func (r *repl) dropResults(changed nameSet) (dropped bool) {
 	for _, it := range r.items {
@@ -146,7 +146,7 @@ func (r *repl) undo(it *item, last *fitValue) {
 	}
 }
 
-// anyRemains reports whether any of the items has a place in the session.
+// anyRemains reports whether any of the items is a definition or has a valid result.
 func anyRemains(items []*item) bool {
 	return slices.ContainsFunc(items, func(it *item) bool { return it.valid || len(defines(it.stmt)) > 0 })
 }

@@ -70,8 +70,8 @@ func (r *repl) evaluates(statements ...ast.Stmt) bool {
 	for stmt := range leavesOf(statements) {
 		places[stmt.Position()] = true
 	}
-	chores := r.session.file.pendingWork(func(pos ast.Pos) bool { return places[pos] })
-	return !slices.ContainsFunc(chores, func(work func()) bool { return r.session.tentatively(work) != nil })
+	steps := r.session.file.pendingWork(func(pos ast.Pos) bool { return places[pos] })
+	return !slices.ContainsFunc(steps, func(work func()) bool { return r.session.tentatively(work) != nil })
 }
 
 // givesFit reports whether an expression is written as a fit, or as a list of them.
@@ -117,7 +117,7 @@ func holdsFit(v value) bool {
 	return is
 }
 
-// needs adds to names all that they depend on.
+// needs adds to names all that they depend on, directly or not.
 func (r *repl) needs(statements []ast.Stmt, names nameSet) nameSet {
 	for left := slices.Clone(statements); ; {
 		before := len(left)
@@ -156,7 +156,8 @@ func (r *repl) keepFits(earlier []ast.Stmt, changed nameSet) {
 	maps.DeleteFunc(r.kept, func(stmt ast.Stmt, _ *instance) bool { return !slices.Contains(r.session.statements, stmt) })
 }
 
-// copyFile leaves out the definitions that are faulty or unfinished, since nothing can mend them in the copy.
+// copyFile copies the file's instance with all its values. It leaves out faulty and unfinished definitions,
+// since no later entry can correct them in the copy.
 func (r *repl) copyFile(statements []ast.Stmt) *instance {
 	s := r.session
 	statements = slices.DeleteFunc(slices.Clone(statements), func(stmt ast.Stmt) bool {
@@ -184,7 +185,7 @@ func (r *repl) copyFile(statements []ast.Stmt) *instance {
 	return file
 }
 
-// copyAll takes at once all that has been worked out in the instances so far, and in those that it leads to.
+// copyAll eagerly copies the finished cells and latest fits of the instances copied so far, and of those that they refer to.
 func (k *fork) copyAll() {
 	for copied := map[*instance]bool{}; len(k.cells) > 0 || len(copied) < len(k.sources); {
 		for own, source := range k.sources {

@@ -37,15 +37,15 @@ func archiveOf(inst *instance, pos ast.Pos) *fitfile.File {
 		top = inst.outer
 	}
 	statements = prune(statements, func(stmt ast.Stmt, _ bool) bool { _, prints := stmt.(*ast.Print); return prints })
-	unsettled := nameSet{}
-	statements = a.storeConstants(statements, top, "", unsettled)
+	unstored := nameSet{}
+	statements = a.storeConstants(statements, top, "", unstored)
 	for i, stmt := range statements {
 		if m, ok := stmt.(*ast.Model); ok {
 			var model *instance
 			if top.space.variables[m.Name].model == inst.space {
 				model, a.file.Model = inst, m.Name
 			}
-			statements[i] = &ast.Model{Name: m.Name, Body: a.storeConstants(m.Body, model, m.Name, maps.Clone(unsettled))}
+			statements[i] = &ast.Model{Name: m.Name, Body: a.storeConstants(m.Body, model, m.Name, maps.Clone(unstored))}
 		}
 	}
 	a.file.Program = unparse.Statements(statements)
@@ -63,8 +63,8 @@ func (a *archiver) record(statements []ast.Stmt, seen map[*ast.Source]bool) {
 }
 
 // storeConstants stores the values of a file or a named model, whose instance is nil unless the fit sees it.
-// It adds to unsettled the names that would need storing but have no such value, as a fit or a function has none.
-func (a *archiver) storeConstants(statements []ast.Stmt, inst *instance, model string, unsettled nameSet) []ast.Stmt {
+// It adds to unstored the names that vary but whose values cannot be stored, such as fits and functions.
+func (a *archiver) storeConstants(statements []ast.Stmt, inst *instance, model string, unstored nameSet) []ast.Stmt {
 	replaced := map[string]ast.Expr{}
 	store := func(name string, v value, from []string) bool {
 		stored, ok := storedValue(v)
@@ -91,16 +91,16 @@ func (a *archiver) storeConstants(statements []ast.Stmt, inst *instance, model s
 	for grew := inst != nil; grew; {
 		grew = false
 		for _, stmt := range statements {
-			if _, isModel := stmt.(*ast.Model); isModel || !a.varies(stmt, unsettled) {
+			if _, isModel := stmt.(*ast.Model); isModel || !a.varies(stmt, unstored) {
 				continue
 			}
 			for _, name := range slices.Sorted(maps.Keys(defines(stmt))) {
-				if name == ownModel || replaced[name] != nil || unsettled[name] {
+				if name == ownModel || replaced[name] != nil || unstored[name] {
 					continue
 				}
 				v := storableValue(inst, name)
 				if v == nil || !store(name, v, a.inputs(name, statements)) {
-					unsettled[name], grew = true, true
+					unstored[name], grew = true, true
 				}
 			}
 		}
@@ -117,7 +117,7 @@ func storableValue(inst *instance, name string) (v value) {
 }
 
 // varies reports whether a statement's value may differ with the files, the seed or the release.
-func (a *archiver) varies(stmt ast.Stmt, unsettled nameSet) bool {
+func (a *archiver) varies(stmt ast.Stmt, unstored nameSet) bool {
 	if _, random := stmt.(*ast.Sample); random {
 		return false
 	}
@@ -126,7 +126,7 @@ func (a *archiver) varies(stmt ast.Stmt, unsettled nameSet) bool {
 		name := ""
 		switch e := e.(type) {
 		case *ast.Name:
-			if name = e.Name; unsettled[name] || unsettled[name+"()"] {
+			if name = e.Name; unstored[name] || unstored[name+"()"] {
 				return true
 			}
 		case *ast.Field:
@@ -139,7 +139,7 @@ func (a *archiver) varies(stmt ast.Stmt, unsettled nameSet) bool {
 	}
 	expressions, _ := resolve.Expressions(stmt)
 	return slices.ContainsFunc(expressions, visit) ||
-		slices.ContainsFunc(resolve.Body(stmt), func(inner ast.Stmt) bool { return a.varies(inner, unsettled) })
+		slices.ContainsFunc(resolve.Body(stmt), func(inner ast.Stmt) bool { return a.varies(inner, unstored) })
 }
 
 // inputs lists the constants that the value of a name was worked out from.

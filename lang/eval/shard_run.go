@@ -81,7 +81,7 @@ func placeOf(pos ast.Pos) string {
 	return fmt.Sprintf("%s:%d", pos.Source.Name, pos.Line)
 }
 
-// printable is the function of that name, except that a shard passes over a statement that it cannot finish.
+// printable evaluates what a statement prints. A shard gives nil for one that it cannot finish.
 func (sh *sharding) printable(f frame, statement *ast.Print) (r result.Result) {
 	if sh == nil {
 		return printable(f, statement.Value)
@@ -92,7 +92,8 @@ func (sh *sharding) printable(f frame, statement *ast.Print) (r result.Result) {
 	before := s.queries
 	if stopsAtQuery(func() { r = printable(f, statement.Value) }) {
 		s.agenda.discardUnfinished()
-		// A wrong guess costs only time: later work gets names that the merge does not ask for.
+		// Guess how many streams the statement would have taken. If the guess is wrong, later work is
+		// recorded under names that the merge does not ask for, which costs only time.
 		s.queries = max(s.queries, before+sh.hiddenQueries+sh.streamsTaken(statement))
 	}
 	return r
@@ -108,7 +109,7 @@ func (sh *sharding) streamsTaken(statement ast.Stmt) (count int) {
 	return count
 }
 
-// openStudies first looks through the script for what is most worth sharing.
+// openStudies returns studies. Its first call finds them in the script, and sets sized.
 func (sh *sharding) openStudies() map[ast.Pos]bool {
 	if sh.studies != nil {
 		return sh.studies
@@ -179,14 +180,14 @@ func (sh *sharding) skippedCells() map[*cell]bool {
 	return sh.skipped
 }
 
-// noteStream is told that a query is about to take a stream.
+// noteStream counts a query that takes a stream within a definition.
 func (sh *sharding) noteStream() {
 	if sh != nil && len(sh.session.agenda.stack) > 0 {
 		sh.hiddenQueries++
 	}
 }
 
-// noteImplicitFit is told that a query has found its model without a fit.
+// noteImplicitFit counts the fit that a query makes when its model has none.
 func (sh *sharding) noteImplicitFit(inst *instance) {
 	if sh.needLatest(inst); sh != nil && len(sh.session.agenda.stack) == 0 {
 		sh.hiddenQueries++
@@ -200,7 +201,7 @@ func (sh *sharding) needLatest(inst *instance) {
 	}
 }
 
-// noteFitting is told of the model that is about to be fitted, and then of nil.
+// noteFitting records the model that is about to be fitted. It is called with nil when the fit is done.
 func (sh *sharding) noteFitting(inst *instance) {
 	if sh == nil {
 		return

@@ -18,7 +18,7 @@ type blockRecord struct {
 	Drawn    int
 }
 
-// claim shares the study once it is known to be worth it. planned are the blocks that are about to run.
+// claim divides the study among the shards, once it is known to be large enough. planned are the blocks that are about to run.
 func (st *study) claim(planned [][]int32) {
 	s := st.session()
 	if s.share == nil || st.claimed || !st.runsQueries && len(planned) < fewestSharedBlocks {
@@ -37,7 +37,7 @@ func (st *study) claim(planned [][]int32) {
 
 func (st *study) recording() bool { return st.piece != nil && st.piece.Recording() }
 
-// unit names a block by all that its outcome depends on.
+// unit is a block's key in the ledger. It encodes all that the block's outcome depends on.
 func (st *study) unit(replicates []int32) int {
 	return (int(replicates[0])*(replicatesAtOnce+1)+len(replicates))*2 + int(ops.Indicator(st.runsQueries))
 }
@@ -57,7 +57,7 @@ func (st *study) outcomeOf(replicates []int32, size, threads int) block {
 	return st.evaluate(replicates, threads)
 }
 
-// keep records a good block of a shard's own.
+// keep records a block that this shard has run without error.
 func (st *study) keep(replicates []int32, b block) {
 	if st.piece == nil || b.fromOtherShard {
 		return
@@ -93,25 +93,25 @@ func (st *study) finish(forked bool) {
 	}
 }
 
-// eachStudy runs a study for each pass of a loop. A shard does its part of them all before it leaves.
+// eachStudy runs a study for each pass of a loop. A shard does its part of them all before it skips the statement.
 func eachStudy(c *invocation, run operation) value {
 	s := c.session()
 	if s.share == nil || !s.share.ledger.Recording() {
 		return c.inGroups(c.singly(), nil, run)
 	}
-	left := false
+	skipped := false
 	all := c.inGroups(c.singly(), nil, func(f frame, operands []value) (v value) {
 		units := len(s.share.ledger.Units())
 		if !stopsAtQuery(func() { v = run(f, operands) }) {
 			return v
 		}
 		if s.dry && len(s.share.ledger.Units()) == units {
-			panic(needsInference{}) // it met a query, and will have its turn later
+			panic(needsInference{}) // a dry run met a query, so the study will be run later
 		}
-		left = true
+		skipped = true
 		return nothing{}
 	})
-	if left {
+	if skipped {
 		s.share.skipStatement()
 	}
 	return all

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -48,7 +49,7 @@ type CalibrationRun struct {
 
 // NewCalibration refuses a model whose data cannot be simulated.
 func NewCalibration(p *problem.Problem, request fit.Request) (*Calibration, error) {
-	if _, err := plan.NewSearch(p, problem.Env{}, request); err != nil && p.Posterior.ImproperPrior() == nil {
+	if _, err := plan.NewSearch(p, problem.Env{Context: context.Background()}, request); err != nil && p.Posterior.ImproperPrior() == nil {
 		return nil, err
 	}
 	worlds, err := newJointSimulator(p)

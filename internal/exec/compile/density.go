@@ -12,8 +12,8 @@ import (
 // It alone sets the policy for values that are not finite: each makes the point impossible.
 type Density struct {
 	*Machine
-	lanes func() *Lanes // nil if they do not suit the program
-	team  func() *team  // likewise
+	lanes func() *Lanes        // nil if they do not suit the program
+	batch func() *machineBatch // likewise
 }
 
 // Density makes one worker's Density.
@@ -25,9 +25,9 @@ func (p *Program) Density() Density {
 			return p.Lanes()
 		}
 		return nil
-	}), sync.OnceValue(func() *team {
-		if p.suitsAbreast() {
-			return p.newTeam()
+	}), sync.OnceValue(func() *machineBatch {
+		if p.suitsBatch() {
+			return p.newMachineBatch()
 		}
 		return nil
 	})}
@@ -54,8 +54,8 @@ func (d Density) LogDensities(points, out []float64) {
 			out[lane] = Possible(graph.At(lanes.Outputs[0][0], lane))
 		}
 	}
-	for ; len(out) >= abreastWidth && d.team() != nil; points, out = points[abreastWidth*dim:], out[abreastWidth:] {
-		d.team().logDensities(points, out)
+	for ; len(out) >= batchWidth && d.batch() != nil; points, out = points[batchWidth*dim:], out[batchWidth:] {
+		d.batch().logDensities(points, out)
 	}
 	for i := range out {
 		out[i] = d.LogDensity(points[i*dim:][:dim])

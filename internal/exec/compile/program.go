@@ -35,8 +35,8 @@ type stage struct {
 	// reads and writes are the nodes whose buffers the forward step uses.
 	reads, writes []*graph.Node
 	bind          func(m *Machine) step
-	// abreast, if not nil, gives the forward step of several machines at once.
-	abreast func(machines []*Machine) func()
+	// batched, if not nil, gives the forward step of several machines at once.
+	batched func(machines []*Machine) func()
 }
 
 // step is a stage, bound to one machine's buffers. Any of its closures may be nil.

@@ -104,7 +104,7 @@ func logisticStage(n *graph.Node, varies bool) stage {
 	l := logistic{n, predictor, fused.Logistic(columns, offset, n.Args[0].Values)}
 	s := stage{node: n, varies: varies, reads: predictor.Args, writes: []*graph.Node{n}, bind: l.bind}
 	if outgrowsCache(predictor) {
-		s.abreast = l.bindAbreast
+		s.batched = l.bindBatched
 	}
 	return s
 }
@@ -138,7 +138,7 @@ func (l logistic) bind(m *Machine) step {
 	}
 }
 
-func (l logistic) bindAbreast(machines []*Machine) func() {
+func (l logistic) bindBatched(machines []*Machine) func() {
 	worker, totals := l.newWorker(), make([]float64, len(machines))
 	var betas, outs [][]float64
 	var args [][][]float64

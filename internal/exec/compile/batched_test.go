@@ -12,7 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
-func TestPointsAbreastMatchPointsAlone(t *testing.T) {
+func TestPointsBatchedMatchPointsAlone(t *testing.T) {
 	const rows, dim, count = 30_000, 3, 70
 	r := rng.Key(1).Stream()
 	random := func(n int, draw func() float64) []float64 {

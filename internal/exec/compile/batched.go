@@ -6,34 +6,34 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
-// A regression whose data outgrow the caches spends its time fetching them. So several machines run abreast,
+// A regression whose data outgrow the caches spends its time fetching them. So several machines run as a batch,
 // each at its own point, and share one pass over the data.
 const (
-	abreastWidth = 32
+	batchWidth   = 32
 	cachedValues = 1 << 16
 )
 
-// suitsAbreast reports whether there are such data, and the machines themselves are small.
-func (p *Program) suitsAbreast() bool {
+// suitsBatch reports whether there are such data, and the machines themselves are small.
+func (p *Program) suitsBatch() bool {
 	size := 0
 	for _, n := range p.nodes {
 		size += n.Size
 	}
-	return len(p.inputs) == 1 && size < cachedValues && slices.ContainsFunc(p.stages, func(s stage) bool { return s.abreast != nil && s.varies })
+	return len(p.inputs) == 1 && size < cachedValues && slices.ContainsFunc(p.stages, func(s stage) bool { return s.batched != nil && s.varies })
 }
 
 func outgrowsCache(predictor *graph.Node) bool {
 	return predictor.Size*len(predictor.Linear.Terms) > cachedValues
 }
 
-// team is machines that run abreast.
-type team struct {
+// machineBatch is machines that take each step together.
+type machineBatch struct {
 	machines []*Machine
 	steps    []func()
 }
 
-func (p *Program) newTeam() *team {
-	t := &team{machines: make([]*Machine, abreastWidth)}
+func (p *Program) newMachineBatch() *machineBatch {
+	t := &machineBatch{machines: make([]*Machine, batchWidth)}
 	for i := range t.machines {
 		t.machines[i] = p.Machine()
 		t.machines[i].Prepare()
@@ -43,8 +43,8 @@ func (p *Program) newTeam() *team {
 		if !s.varies {
 			continue
 		}
-		if s.abreast != nil {
-			t.steps = append(t.steps, s.abreast(t.machines))
+		if s.batched != nil {
+			t.steps = append(t.steps, s.batched(t.machines))
 		} else {
 			for _, m := range t.machines {
 				t.steps = append(t.steps, m.varying[at])
@@ -56,7 +56,7 @@ func (p *Program) newTeam() *team {
 }
 
 // logDensities takes a point for each machine.
-func (t *team) logDensities(points, out []float64) {
+func (t *machineBatch) logDensities(points, out []float64) {
 	for _, m := range t.machines {
 		points = points[copy(m.inputs[0], points):]
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/posterior"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 const (
@@ -141,7 +142,7 @@ func constantEvidence(p *problem.Problem, env problem.Env, posterior *model.Post
 	if err != nil {
 		return nil, err
 	}
-	if problem.NotFinite(total[0]) {
+	if !vec.Finite(total[0]) {
 		return nil, p.WhyNoStart(env)
 	}
 	return &Estimate{Value: total[0], method: "exact"}, nil

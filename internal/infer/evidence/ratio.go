@@ -210,7 +210,7 @@ func boundOnRatio(env problem.Env, p *model.Posterior, logRatio, newSupport *gra
 	smooth := involved.Discrete() == nil && len(involved.Unknowns) > 0
 	for i := range guesses {
 		at := g.Guess(env.Key.Named("bound"), i)
-		if problem.NotFinite(at[2]) {
+		if !vec.Finite(at[2]) {
 			continue // rounding has put the guess on the edge of the support
 		} else if at[1] > 0 {
 			return 0, errUnboundedRatio

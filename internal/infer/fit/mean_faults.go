@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // MeanFault is what may be wrong with the mean of some draws.
@@ -24,7 +25,7 @@ const (
 func faultOf(draws, weights []float64, mean, sd float64) MeanFault {
 	// A tail heavy enough to matter puts some draw this many sds from the mean; the rest need no fit.
 	const far = 7
-	if problem.NotFinite(mean) {
+	if !vec.Finite(mean) {
 		return undefined
 	}
 	reach := 0.0
@@ -83,7 +84,7 @@ func faultWithinBounds(p *problem.Problem, t MeanFault, n *graph.Node, i int, me
 	}
 	lower, upper := p.Extent(n, i)
 	switch farthest := max(mean-lower, upper-mean); {
-	case problem.NotFinite(farthest):
+	case !vec.Finite(farthest):
 		return heavyTailed
 	case farthest/ess < se:
 		return NoFault

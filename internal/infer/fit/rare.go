@@ -11,12 +11,14 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
-const (
-	// An event seen in fewer effective draws than this has an error that is itself too uncertain.
-	FewestHits = 10
-	// UnseenDraws is how many draws of a rare value a run might well have had, and yet had none.
-	UnseenDraws = 2
-)
+// FewestHits is the number of effective draws in which an event must be seen, or its error is itself too uncertain.
+const FewestHits = 10
+
+// RareFloor is the least error of a mean from that many effective draws, if a rare value lies a step from the usual one.
+func RareFloor(step, draws float64) float64 {
+	const unseen = 2 // how many draws of it a run might well have had, and yet had none
+	return step * unseen / draws
+}
 
 // RareValues judges quantities that have one value in nearly every draw. The sample variance of such a quantity rests
 // on the few other draws, and says nothing of those that the run happened to miss.
@@ -106,7 +108,7 @@ func widenRowsForAtoms(f *Fit, reports []problem.Report, rows []result.Summary, 
 			if step := rare.Step(r.Node, atom); step > 0 && atom.Rest == 0 && !stepsByOne(r.Node) {
 				rows[i].MCSE = result.NA() // a table has no warning to say that the step is a guess
 			} else if step > 0 {
-				rows[i].MCSE = max(rows[i].MCSE, step*UnseenDraws/worth)
+				rows[i].MCSE = max(rows[i].MCSE, RareFloor(step, worth))
 			}
 		}
 		rows, atoms = rows[r.Node.Size:], atoms[r.Node.Size:]
@@ -121,7 +123,7 @@ func widenForAtoms(f *Fit, n *graph.Node, atoms []*stats.Atom, errors, hits []fl
 	rare, worth := NewRareValues(f, f.Design()), effectiveDraws(f, f.Design())
 	for i, atom := range atoms {
 		if step := rare.Step(n, atom); step > 0 {
-			hits[i], errors[i] = min(hits[i], atom.Rest*worth), max(errors[i], step*UnseenDraws/worth)
+			hits[i], errors[i] = min(hits[i], atom.Rest*worth), max(errors[i], RareFloor(step, worth))
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -73,7 +74,8 @@ func hasRounded(f *Fit, env problem.Env, site *model.Site, design stats.Design) 
 func roundingWarnings(f *Fit, env problem.Env, n *graph.Node, names []string, design stats.Design, estimate func(i int) (mean, se float64)) []result.Warning {
 	var derived []int32
 	for i := range n.Size {
-		if _, se := estimate(i); se > 0 && !isVariable(n, i) {
+		source, _ := analysis.Source(n, i)
+		if _, se := estimate(i); se > 0 && source.Kind != graph.KindLeaf {
 			derived = append(derived, int32(i))
 		}
 	}
@@ -97,19 +99,6 @@ func roundingWarnings(f *Fit, env problem.Env, n *graph.Node, names []string, de
 		}
 	}
 	return nil
-}
-
-// isVariable reports whether element i of n is a random variable itself.
-func isVariable(n *graph.Node, i int) bool {
-	switch n.Kind {
-	case graph.KindGather:
-		return isVariable(n.Args[0], int(n.Index[i]))
-	case graph.KindConcat:
-		part, inner := n.Locate(i)
-		return isVariable(n.Args[part], inner)
-	default:
-		return n.Kind == graph.KindLeaf
-	}
 }
 
 // WarnOfRoundedDensity is for a method that has worked out the density of draws that rounded at a bound,

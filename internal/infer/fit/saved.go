@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -199,7 +200,7 @@ func (f *Fit) CheckRebuilt(env problem.Env, rebuilt *problem.Problem, saved fitf
 		values[i] = slices.Concat(columns...)
 	}
 	agree := func(a, b float64) bool {
-		return a == b || math.IsNaN(a) && math.IsNaN(b) || !problem.NotFinite(a) && math.Abs(a-b) <= 1e-10*math.Abs(a)
+		return a == b || math.IsNaN(a) && math.IsNaN(b) || vec.Finite(a) && math.Abs(a-b) <= 1e-10*math.Abs(a)
 	}
 	if !slices.EqualFunc(values[0], values[1], agree) {
 		return ErrOtherModel

@@ -8,9 +8,11 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // unseenCheck looks for values of a quantity that are too rare for the fit's draws and yet large enough to move its
@@ -60,13 +62,7 @@ func newUnseenCheck(f *Fit, n *graph.Node) *unseenCheck {
 
 // canJump is false of an event, and of a plain count: their unseen values are near the others.
 func canJump(n *graph.Node, i int, jumps *graph.Dependence) bool {
-	switch {
-	case n.Kind == graph.KindGather:
-		return canJump(n.Args[0], int(n.Index[i]), jumps)
-	case n.Kind == graph.KindConcat:
-		part, at := n.Locate(i)
-		return canJump(n.Args[part], at, jumps)
-	case isChoice(n):
+	if n, _ = analysis.Source(n, i); isChoice(n) {
 		return drawnFamily(n).IsMixture() || jumps.Has(n.Args...)
 	}
 	return !isStep(n) && jumps.Has(n)
@@ -110,7 +106,7 @@ func (c *unseenCheck) note(i int, draws, weights []float64, se float64) {
 	if c == nil {
 		return
 	}
-	if at, ok := slices.BinarySearch(c.elements, int32(i)); ok && se > 0 && !problem.NotFinite(se) {
+	if at, ok := slices.BinarySearch(c.elements, int32(i)); ok && se > 0 && vec.Finite(se) {
 		c.tails[at], c.errors[at] = stats.FindTails(draws, weights, FewestHits), se
 	}
 }
@@ -170,7 +166,7 @@ func (c *unseenCheck) missed(env problem.Env, p probe, name string, count int) [
 		m.Run()
 		weight := t.weight() * math.Exp(m.Output(1)[0]) / float64(count)
 		for at, x := range m.Output(0) {
-			if tails := c.tails[at]; tails != nil && !problem.NotFinite(weight*x) {
+			if tails := c.tails[at]; tails != nil && vec.Finite(weight*x) {
 				below[at] += weight * max(tails.Low-x, 0)
 				above[at] += weight * max(x-tails.High, 0)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass"
 )
 
@@ -74,7 +75,7 @@ func startsAtExtremes(p *model.Posterior, space *model.Space, starts [][]float64
 		at += site.Leaf.Size
 	}
 	for _, end := range ends {
-		if density, err := compile.Eval(space.At(p.LogDensity())[0], map[*graph.Node][]float64{space.Point: end}); err != nil || problem.NotFinite(density[0]) {
+		if density, err := compile.Eval(space.At(p.LogDensity())[0], map[*graph.Node][]float64{space.Point: end}); err != nil || !vec.Finite(density[0]) {
 			return nil
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/gibbs"
-	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -45,7 +44,7 @@ func discreteElements(s *Search, p *model.Posterior) (elements []discreteElement
 // the prior can all fall on one side by chance, and then agree. A state of far lower density is no rival, and is left out.
 func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement, density samplers.Density, starts [][]float64) [][]float64 {
 	const sweeps, margin = 30, 10
-	bounded := slices.DeleteFunc(slices.Clone(elements), func(e discreteElement) bool { return problem.NotFinite(e.upper - e.lower) })
+	bounded := slices.DeleteFunc(slices.Clone(elements), func(e discreteElement) bool { return !vec.Finite(e.upper - e.lower) })
 	if len(bounded) < 2 {
 		return starts
 	}
@@ -62,7 +61,7 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 		return state, lowest, highest
 	}
 	settled, level, _ := settle(starts[0])
-	if problem.NotFinite(level) {
+	if !vec.Finite(level) {
 		return starts
 	}
 	opposed := [][]float64{settled}
@@ -77,10 +76,10 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 		for _, e := range bounded {
 			start[e.at] = move(e)
 		}
-		if problem.NotFinite(density.LogDensity(start)) {
+		if !vec.Finite(density.LogDensity(start)) {
 			continue
 		}
-		if state, lowest, highest := settle(start); highest > level-margin && !problem.NotFinite(lowest) {
+		if state, lowest, highest := settle(start); highest > level-margin && vec.Finite(lowest) {
 			opposed = append(opposed, state)
 		}
 	}

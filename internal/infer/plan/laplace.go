@@ -7,8 +7,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/posterior"
-	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -148,7 +148,7 @@ func (v *CheckedLaplace) Extend(draws int) error {
 
 func notNormal(essFraction, k float64) error {
 	tail := ""
-	if k > fit.DoubtfulK && !problem.NotFinite(k) {
+	if k > fit.DoubtfulK && vec.Finite(k) {
 		tail = fmt.Sprintf(", with Pareto k %.2f", k)
 	}
 	return Decline("the posterior is too far from normal: the weights keep %s of the draws' worth%s", FormatRate(essFraction), tail)

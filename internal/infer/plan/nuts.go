@@ -9,7 +9,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/posterior"
-	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -141,7 +140,7 @@ func restandardize(s *Search, current *posterior.Density, sampler *samplers.NUTS
 		return nil
 	}
 	better, err := s.DensityOf(again.Form)
-	if err != nil || problem.NotFinite(better.Target.New().LogDensity(point)) {
+	if err != nil || !vec.Finite(better.Target.New().LogDensity(point)) {
 		return nil
 	}
 	better.Target.Starts = append([][]float64{point}, better.Target.Starts...)

@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
 	"github.com/mcl-lang/mcl/runtime/samplers"
@@ -159,7 +160,7 @@ func (p priorPath) Gradient(x []float64, power float64, grad []float64) samplers
 }
 
 func (p priorPath) level(x []float64) samplers.Level {
-	if slices.ContainsFunc(x, problem.NotFinite) {
+	if !vec.AllFinite(x) {
 		return samplers.Level{Reference: math.Inf(-1), Ratio: math.Inf(-1)}
 	}
 	return samplers.Level{Reference: compile.Possible(p.density.Output(1)[0]), Ratio: compile.Possible(p.density.Output(2)[0])}

@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -87,7 +88,7 @@ func (s *Density) searchFrom(env problem.Env, points [][]float64) bool {
 		wider.Starts = append(wider.Starts, mode.Point)
 	}
 	for _, x := range points {
-		if !problem.NotFinite(density.LogDensity(x)) && !slices.ContainsFunc(s.Modes, func(m samplers.Mode) bool { return isNear(x, m) }) {
+		if vec.Finite(density.LogDensity(x)) && !slices.ContainsFunc(s.Modes, func(m samplers.Mode) bool { return isNear(x, m) }) {
 			wider.Starts = append(wider.Starts, x)
 		}
 	}
@@ -108,7 +109,7 @@ func (s *Density) HasSharpBranch() bool {
 	const ratio = 100
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, mode := range s.MainModes() {
-		if logVolume := mode.LogMass - mode.LogDensity; !problem.NotFinite(logVolume) {
+		if logVolume := mode.LogMass - mode.LogDensity; vec.Finite(logVolume) {
 			least, most = min(least, logVolume), max(most, logVolume)
 		}
 	}
@@ -125,7 +126,7 @@ func (s *Forms) ConditionalPeak(p *model.Posterior) []float64 {
 		return nil
 	}
 	labels := slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return !site.Dist.Family.Discrete })
-	onLabels := graph.DependenceOn((&model.Posterior{Unknowns: labels}).Leaves()...)
+	onLabels := graph.DependenceOn(model.LeavesOf(labels)...)
 	logDensity := graph.Sum(p.LogDensity(), space.LogJacobian)
 	if !slices.ContainsFunc(ForksOf(logDensity), func(f fork) bool { return f.condition != nil && onLabels.Has(f.condition) }) {
 		return nil

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/num/optim"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -57,7 +58,7 @@ func axisMaxima(density samplers.Density, mode samplers.Mode) (tops [][]float64)
 				height := density.LogDensity(x)
 				if height > last+rounding*math.Abs(last) {
 					top = append(top[:0], x...)
-				} else if top != nil || problem.NotFinite(height) {
+				} else if top != nil || !vec.Finite(height) {
 					break
 				}
 				last = height
@@ -109,7 +110,7 @@ func (s *Density) priorConflictStarts(env problem.Env, density samplers.Density,
 			restored := mode
 			restored.Point = slices.Clone(mode.Point)
 			restored.Point[j] = values[last/2]
-			if restored.LogDensity = density.LogDensity(restored.Point); !problem.NotFinite(restored.LogDensity) {
+			if restored.LogDensity = density.LogDensity(restored.Point); vec.Finite(restored.LogDensity) {
 				starts = append(starts, slices.DeleteFunc(axisMaxima(density, restored), func(top []float64) bool { return top[j] != restored.Point[j] })...)
 			}
 		}

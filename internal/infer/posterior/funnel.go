@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/hierarchy"
 )
@@ -64,7 +65,7 @@ func Underflow(p *model.Posterior) float64 {
 	least := 1.0
 	graph.Walk(func(n *graph.Node) {
 		if n.IsConst() && n.Size > 0 {
-			if size := max(slices.Max(n.Values), -slices.Min(n.Values)); size > 0 && !problem.NotFinite(size) {
+			if size := max(slices.Max(n.Values), -slices.Min(n.Values)); size > 0 && vec.Finite(size) {
 				least = min(least, size, 1/size)
 			}
 		}

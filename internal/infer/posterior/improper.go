@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
@@ -113,13 +114,13 @@ func (r *ray) hasInfiniteMass() bool {
 	const nearest, far, farthest, slack = 5, 64, 1000, 0.01
 	const unmeasurable = -1e12 // a log density whose rounding error would hide a slow fall
 	low, high := nearest, far
-	if mass := r.logMass(far); !problem.NotFinite(mass) {
+	if mass := r.logMass(far); vec.Finite(mass) {
 		if mass < unmeasurable {
 			return false // as for nearly every ray
 		}
 		low, high = far, farthest
 	}
-	last := low + sort.Search(high-low+1, func(i int) bool { return problem.NotFinite(r.logMass(low + i)) }) - 1
+	last := low + sort.Search(high-low+1, func(i int) bool { return !vec.Finite(r.logMass(low + i)) }) - 1
 	if last < nearest {
 		return false
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -61,7 +62,7 @@ func (s *Density) Multistart(env problem.Env) {
 		wider.Starts = append(wider.Starts, mode.Point)
 	}
 	for _, start := range slices.Concat(startsAround(best.Point, draws[:min(2*count, len(draws))]), coordinateMaxima(density, best.Point, draws)) {
-		if !problem.NotFinite(density.LogDensity(start)) {
+		if vec.Finite(density.LogDensity(start)) {
 			wider.Starts = append(wider.Starts, start)
 		}
 	}

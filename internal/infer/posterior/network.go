@@ -5,9 +5,9 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
-	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass"
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 )
@@ -29,7 +29,7 @@ func (s *Forms) networkForm() *ClosedForm {
 		return nil
 	}
 	total, err := compile.Eval(sum.Posterior.LogLikelihood(), nil)
-	if err != nil || problem.NotFinite(total[0]) {
+	if err != nil || !vec.Finite(total[0]) {
 		return nil // the data are impossible, which the search for a start explains
 	}
 	before := network.Recover()

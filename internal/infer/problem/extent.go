@@ -3,20 +3,15 @@ package problem
 import (
 	"math"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
 // Extent bounds element i of a node of the model as it is written, as far as the supports of unknowns tell.
 func (p *Problem) Extent(n *graph.Node, i int) (lower, upper float64) {
-	switch i %= n.Size; {
-	case n.IsConst():
+	if n, i = analysis.Source(n, i); n.IsConst() {
 		return n.Values[i], n.Values[i]
-	case n.Kind == graph.KindGather:
-		return p.Extent(n.Args[0], int(n.Index[i]))
-	case n.Kind == graph.KindConcat:
-		part, at := n.Locate(i)
-		return p.Extent(n.Args[part], at)
 	}
 	for _, site := range p.Posterior.Unknowns {
 		if site.Leaf != n {

@@ -9,6 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // inspector says why the densities of some terms are undefined at given values of the unknowns.
@@ -51,7 +52,7 @@ func idealised() *graph.Rewriter {
 	for _, op := range []*ops.Elementwise{ops.Exp, ops.Expm1, ops.InvLogit, ops.Softplus, ops.Pow} {
 		twins[op] = &ops.Elementwise{Name: "limited " + op.Name, Arity: op.Arity, Value: func(x []float64) float64 {
 			args := [2]float64{x[0], x[op.Arity-1]}
-			if last := &args[op.Arity-1]; !NotFinite(*last) {
+			if last := &args[op.Arity-1]; vec.Finite(*last) {
 				*last = min(max(*last, -limit), limit)
 			}
 			return op.Value(args[:op.Arity])
@@ -129,7 +130,7 @@ func (in *inspector) firstFault(term int) *parameterFault {
 func (in *inspector) onlyFault() (first *parameterFault, possible bool) {
 	for term := range in.terms {
 		for draw, density := range in.densities(term) {
-			if !NotFinite(density) || in.terms[term].Weight(draw) == 0 {
+			if vec.Finite(density) || in.terms[term].Weight(draw) == 0 {
 				continue
 			}
 			if !math.IsNaN(density) {
@@ -220,7 +221,7 @@ func massMayMeet(term model.Term, params [][]float64, logDensity float64) bool {
 	for i, param := range term.Dist.Params {
 		isLocation := term.Dist.Family.Params[i].Domain == dist.Real && !param.IsConst()
 		// A location of exactly 0 is held there, as n * mu is, and one number cannot meet data that differ.
-		free := params[i][0] != 0 && !NotFinite(params[i][0]) && (param.Size > 1 || alike)
+		free := params[i][0] != 0 && vec.Finite(params[i][0]) && (param.Size > 1 || alike)
 		if logDensity < shrunk && isLocation && free {
 			return true
 		}

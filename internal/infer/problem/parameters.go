@@ -14,6 +14,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // CheckParameters finds a parameter that would rule out values of the unknowns where the model does not: one that
@@ -165,7 +166,7 @@ func confirmFault(p *model.Posterior, stepped *graph.Dependence, suspects [][]fl
 			for draw, density := range all.densities(i) {
 				m := move{site, draw * width, at + draw*width, at + (draw+1)*width}
 				likely := !site.Dist.Family.Discrete || density > negligible
-				if values := suspect[m.from:m.to]; likely && !slices.ContainsFunc(values, NotFinite) && !slices.Equal(values, start[m.from:m.to]) {
+				if values := suspect[m.from:m.to]; likely && vec.AllFinite(values) && !slices.Equal(values, start[m.from:m.to]) {
 					moves = append(moves, m)
 				}
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // The search for starting points gives up after this many tries, or sooner if each is dear.
@@ -110,7 +111,7 @@ func FindStarts(env Env, p *model.Posterior, space *model.Space, density *compil
 	evaluator := density.Density()
 	tries := min(mostTries, max(fewestTries, searchBudget/(density.Cost()+1)))
 	try := func(point []float64) {
-		if slices.ContainsFunc(point, NotFinite) {
+		if !vec.AllFinite(point) {
 			return
 		}
 		if value := evaluator.LogDensity(point); !math.IsInf(value, -1) {
@@ -165,7 +166,7 @@ func (p *Problem) WhyNoStart(env Env) error {
 		densities := g.Guess(env.Key, i)[posterior.Dim():]
 		failures = append(failures, make([]int, len(densities)-len(failures))...)
 		for j, v := range densities {
-			if NotFinite(v) {
+			if !vec.Finite(v) {
 				failures[j]++
 			}
 		}
@@ -217,7 +218,7 @@ func FindState(env Env, p *model.Posterior) ([]float64, error) {
 // PriorDraws leaves out draws that are not finite on the unconstrained scale.
 func (g *guesser) PriorDraws(key rng.Key, count int) (draws [][]float64) {
 	for i := range count {
-		if draw := g.fromPrior(key, i); !slices.ContainsFunc(draw, NotFinite) {
+		if draw := g.fromPrior(key, i); vec.AllFinite(draw) {
 			draws = append(draws, slices.Clone(draw))
 		}
 	}

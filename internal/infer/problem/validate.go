@@ -77,13 +77,11 @@ func checkData(term model.Term) error {
 	if slices.ContainsFunc(term.Nodes(), func(n *graph.Node) bool { return !n.IsConst() }) {
 		return nil
 	}
-	if bad := slices.IndexFunc(term.LogPDF().Values, NotFinite); bad >= 0 {
+	if bad := slices.IndexFunc(term.LogPDF().Values, func(x float64) bool { return !vec.Finite(x) }); bad >= 0 {
 		return impossibleDraw(term, bad, "")
 	}
 	return nil
 }
-
-func NotFinite(x float64) bool { return x-x != 0 }
 
 func checkSupport(term model.Term) error {
 	family := term.Dist.Family
@@ -101,7 +99,7 @@ func checkSupport(term model.Term) error {
 	for i, y := range term.Value.Values {
 		var rule string
 		switch low, high := graph.At(lows, i), graph.At(highs, i); {
-		case NotFinite(y):
+		case !vec.Finite(y):
 			rule = "finite"
 		case family.Discrete && y != math.Trunc(y):
 			rule = "whole numbers"

@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // mostSimulationTries bounds the draws from the prior that one run may take to satisfy the observe statements.
@@ -96,7 +97,7 @@ func (w *jointSimulator) modelFrom(m *compile.Machine) (*simulatedModel, error) 
 	truth := map[*graph.Node]*graph.Node{}
 	for i, site := range model.Sites {
 		values := slices.Clone(m.Output(i))
-		if at := slices.IndexFunc(values, problem.NotFinite); at >= 0 {
+		if at := slices.IndexFunc(values, func(x float64) bool { return !vec.Finite(x) }); at >= 0 {
 			return nil, problem.Refuse("the priors made %s infinite or undefined", site.ElementName(at))
 		}
 		if site.Data != nil {

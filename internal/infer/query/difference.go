@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // Side is a quantity of one of two models that are compared.
@@ -103,7 +104,7 @@ func coupledDifference(env problem.Env, sides [2]Side, draws int) (*result.Estim
 		value, step, events, disagreements := 0.0, 0.0, true, 0
 		for i, sign := range []float64{1, -1} {
 			mean, _, _ := own[i].Mean(runs[i].columns[j])
-			if problem.NotFinite(mean) {
+			if !vec.Finite(mean) {
 				return nil, problem.Refuse("%s is infinite or undefined in some draws", name).Hintf("look for a log, square root or division that goes out of range")
 			}
 			value += sign * mean

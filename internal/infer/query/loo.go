@@ -98,7 +98,7 @@ func NewLoo(f *fit.Fit, env problem.Env, variables ...string) (*Loo, error) {
 		return nil, err
 	}
 	for i, row := range rows {
-		if l.points[row] = (leftOut{LeftOut: points[i], method: byReweighting, scored: true}); problem.NotFinite(points[i].ELPD) {
+		if l.points[row] = (leftOut{LeftOut: points[i], method: byReweighting, scored: true}); !vec.Finite(points[i].ELPD) {
 			return nil, problem.Refuse("the log likelihood of %s is not finite in some draws", l.observations[row].Name).Hintf("fit the model by another method")
 		}
 	}
@@ -158,7 +158,7 @@ func (l *Loo) reweigh(env problem.Env, logLikelihood *graph.Node, sign int64) ([
 	points, design := make([]stats.LeftOut, logLikelihood.Size), l.fit.Design()
 	err := l.fit.EachColumn(env, logLikelihood, design, func(_ *stats.Summarizer, i int, draws []float64) {
 		var influences []float64
-		if points[i], influences = stats.LeaveOut(draws, design); problem.NotFinite(points[i].ELPD) {
+		if points[i], influences = stats.LeaveOut(draws, design); !vec.Finite(points[i].ELPD) {
 			return
 		}
 		if points[i].K > fit.DoubtfulK && slices.Max(draws)-slices.Min(draws) < negligibleRange {

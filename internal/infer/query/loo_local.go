@@ -11,6 +11,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // A discrete unit of fewer states than this is summed over them all, and any other as far as its terms matter.
@@ -174,7 +175,7 @@ func (l *Loo) adopt(env problem.Env, integral *localIntegral) error {
 	}
 	for _, u := range integral.units {
 		for _, row := range u.targets {
-			if p, better := &l.points[row], points[0]; !problem.NotFinite(better.ELPD) {
+			if p, better := &l.points[row], points[0]; vec.Finite(better.ELPD) {
 				if !u.alone() || !u.site.Dist.Family.Discrete && !u.site.Gap {
 					better.LPD = p.LPD // p_loo counts effects, but no label or missing value of one observation
 				}

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
-	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // quadrature is one worker's kernel for a localIntegral. It moves all the units through their nodes together.
@@ -108,7 +108,7 @@ func (q *quadrature) Forward(out []float64, args [][]float64) {
 			} else {
 				out[j] -= math.Log(a.sums[j+1]) + a.references[j+1]
 			}
-			if !a.settled || problem.NotFinite(out[j]) || !q.discrete && !a.agrees(roughest) {
+			if !a.settled || !vec.Finite(out[j]) || !q.discrete && !a.agrees(roughest) {
 				out[j] = math.NaN()
 			}
 		}

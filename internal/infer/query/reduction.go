@@ -13,6 +13,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
 )
 
@@ -73,7 +74,7 @@ func expectReduced(f *fit.Fit, env problem.Env, q *model.Quantity, options Expec
 	}
 	for j, i := range sampled {
 		draws := columns[len(sampled)+j]
-		if mean, _, _ := s.Mean(draws); problem.NotFinite(mean) {
+		if mean, _, _ := s.Mean(draws); !vec.Finite(mean) {
 			draws = columns[j]
 		}
 		averaged := !slices.Equal(draws, columns[j])
@@ -87,7 +88,7 @@ func expectReduced(f *fit.Fit, env problem.Env, q *model.Quantity, options Expec
 			}
 			rare = rare || !(se*math.Sqrt(fit.FewestHits) < min(mean, 1-mean))
 		} else if step := unseen.Step(q.Value, atom); step > 0 && !averaged {
-			se, rare = max(se, step*fit.UnseenDraws/worth), rare || atom.Rest*worth < fit.FewestHits
+			se, rare = max(se, fit.RareFloor(step, worth)), rare || atom.Rest*worth < fit.FewestHits
 		}
 		estimate.Value[i], estimate.SE[i] = mean, max(se, leastErrors[int(i)])
 	}
@@ -161,7 +162,7 @@ type control struct {
 
 func newControl(s *stats.Summarizer, design stats.Design, draws []float64, r Reduction) (*control, error) {
 	c := &control{Reduction: r, draws: draws, weights: design.Weights}
-	if c.mean, c.se, _ = s.Mean(draws); problem.NotFinite(c.mean) {
+	if c.mean, c.se, _ = s.Mean(draws); !vec.Finite(c.mean) {
 		return nil, problem.Refuse("the control %s is infinite or undefined in some draws", r.Control.Name)
 	}
 	if c.weights == nil {

@@ -19,6 +19,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // refitter finds the joint density of some observations given the rest, by fitting the model without them.
@@ -214,7 +215,7 @@ func (r *refitter) evidence(env problem.Env, p *problem.Problem, method string) 
 		r.spent += fitsEach * work(r.fit)
 	}
 	e, err := evidence.LogIntegral(p, env, evidence.Request{Method: method, WantedSE: wantedSE})
-	if err != nil || e.Warnings != nil || problem.NotFinite(e.Value) {
+	if err != nil || e.Warnings != nil || !vec.Finite(e.Value) {
 		return nil
 	}
 	return e

@@ -57,6 +57,15 @@ func Const(values []float64) *Node { return &Node{Kind: KindConst, Size: len(val
 // Scalar holds one value.
 func Scalar(value float64) *Node { return Const([]float64{value}) }
 
+// Identity holds the k by k identity matrix.
+func Identity(k int) *Node {
+	values := make([]float64, k*k)
+	for i := range k {
+		values[i*k+i] = 1
+	}
+	return Const(values)
+}
+
 // NewLeaf is a free input, such as the value of a random variable.
 func NewLeaf(size int) *Node { return &Node{Kind: KindLeaf, Size: size} }
 

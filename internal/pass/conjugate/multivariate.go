@@ -15,14 +15,6 @@ type square int
 
 func (k square) shape() ops.Shape { return ops.Shape{int(k), int(k)} }
 
-func (k square) identity() *graph.Node {
-	values := make([]float64, k*k)
-	for i := range k {
-		values[i*k+i] = 1
-	}
-	return graph.Const(values)
-}
-
 func transposed(m *graph.Node, rows, columns int) *graph.Node {
 	index := make([]int32, 0, m.Size)
 	for j := range columns {
@@ -39,7 +31,7 @@ func (k square) symmetric(m *graph.Node) *graph.Node {
 }
 
 func (k square) inverse(m *graph.Node) *graph.Node {
-	return k.symmetric(graph.Apply(ops.Solve, []ops.Shape{k.shape(), k.shape()}, 1, m, k.identity()))
+	return k.symmetric(graph.Apply(ops.Solve, []ops.Shape{k.shape(), k.shape()}, 1, m, graph.Identity(int(k))))
 }
 
 func (k square) times(m, vector *graph.Node) *graph.Node {
@@ -117,7 +109,7 @@ func (a *matcher) mvNormal() (model.Dist, bool) {
 	switch family := a.prior.Family; {
 	case family.IsNormal():
 		each := graph.Broadcast(precisionOf(params[1]), size)
-		precision, pull = graph.Mul(k.identity(), graph.Tile(each, size)), graph.Mul(each, params[0])
+		precision, pull = graph.Mul(graph.Identity(int(k)), graph.Tile(each, size)), graph.Mul(each, params[0])
 	case family.IsMVNormal() && a.prior.Count(size) == 1:
 		precision = k.precision(family, params[1])
 		pull = k.times(precision, params[0])

@@ -159,7 +159,7 @@ func TestExpectedTablesGiveTheMeanLogDensity(t *testing.T) {
 func TestDrawsFollowTheJointConditional(t *testing.T) {
 	const draws = 3000
 	eachTrial(t, 3, func(t *testing.T, c *trial) {
-		m := c.machine(t, c.sum.Posterior.Recover().Node(model.LeavesOf(c.labels)))
+		m := c.machine(t, c.sum.Posterior.Recover().Node(graph.Concat(model.LeavesOf(c.labels)...)))
 		hits := make([]float64, len(c.states))
 		for range draws {
 			m.Run()
@@ -185,7 +185,7 @@ func TestDistributionsMatchEnumeration(t *testing.T) {
 		for _, site := range c.reals { // their densities may depend on the labels
 			p.Terms = append(p.Terms, model.Term{Value: fixed[site.Leaf], Dist: model.RewriteDist(graph.Substitute(fixed), site.Dist)})
 		}
-		z := model.LeavesOf(c.labels)
+		z := graph.Concat(model.LeavesOf(c.labels)...)
 		question := graph.Concat(z, graph.Sub(z, graph.Mul(graph.Scalar(2), c.scatter(z, z.Size))), graph.Sum(z))
 		m := compiled(t, c.labels, question).Machine()
 		want := make([][4 * latest]float64, question.Size)

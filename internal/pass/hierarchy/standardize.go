@@ -186,14 +186,6 @@ func (m matrices) transpose(a *graph.Node) *graph.Node {
 	return m.rearrange(a, m.k*m.k, func(i, j int) int { return j*m.k + i })
 }
 
-func (m matrices) identity() *graph.Node {
-	values := make([]float64, m.k*m.k)
-	for i := range m.k {
-		values[i*m.k+i] = 1
-	}
-	return graph.Const(values)
-}
-
 // spread gives each item of the batch its own copy of a shared value.
 func (m matrices) spread(a *graph.Node, width int) *graph.Node {
 	return graph.Tile(a, m.batch*width/a.Size)
@@ -205,7 +197,7 @@ func (m matrices) rootOf(d model.Dist) *graph.Node {
 	case dist.Covariance:
 		return m.cholesky(d.Params[1])
 	case dist.Precision:
-		return m.transpose(m.apply(ops.SolveLower, m.cholesky(d.Params[1]), m.identity(), ops.Shape{m.k, m.k}))
+		return m.transpose(m.apply(ops.SolveLower, m.cholesky(d.Params[1]), graph.Identity(m.k), ops.Shape{m.k, m.k}))
 	}
 	return d.Params[1]
 }
@@ -225,7 +217,7 @@ func multivariateChange(site *model.Site, z *graph.Node, e evidence) change {
 		} else {
 			weighted, atMean = m.apply(ops.MatMul, precision, root, ops.Shape{k, k}), m.onVector(ops.MatMul, precision, mean)
 		}
-		gain := graph.Add(m.spread(m.identity(), k*k), m.apply(ops.MatMul, rootT, weighted, ops.Shape{k, k}))
+		gain := graph.Add(m.spread(graph.Identity(m.k), k*k), m.apply(ops.MatMul, rootT, weighted, ops.Shape{k, k}))
 		narrowing := m.cholesky(gain)
 		pull := m.onVector(ops.MatMul, rootT, graph.Sub(graph.Const(e.pull), atMean))
 		centre := m.onVector(ops.SolveLower, narrowing, pull)

@@ -9,7 +9,11 @@ import (
 )
 
 // Logistic is logistic(location, scale).
-var Logistic = symmetric{
+var Logistic = unitLogistic.shifted("logistic", "location", "scale", Traits{
+	moments: func(p []float64) (mean, variance float64) { return p[0], p[1] * p[1] * math.Pi * math.Pi / 3 },
+}).vectorized(quick.Logistic)
+
+var unitLogistic = symmetric{
 	logPDF: func(z float64) float64 { return -math.Abs(z) - 2*special.Softplus(-math.Abs(z)) },
 	score:  func(z float64) float64 { return -math.Tanh(z / 2) },
 	logCDF: func(z float64) float64 { return -special.Softplus(-z) },
@@ -19,6 +23,4 @@ var Logistic = symmetric{
 		u := r.Uniform()
 		return math.Log(u / (1 - u))
 	},
-}.shifted("logistic", "location", "scale", Traits{
-	moments: func(p []float64) (mean, variance float64) { return p[0], p[1] * p[1] * math.Pi * math.Pi / 3 },
-}).vectorized(quick.Logistic)
+}

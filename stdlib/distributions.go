@@ -110,6 +110,11 @@ func boundedDistributions() []*Distribution {
 			Example: "cdf(weibull(2, 10), 5)",
 		},
 		{
+			Name: "loglogistic", Params: required("shape", "scale"), Family: dist.LogLogistic,
+			Doc:     "A lifetime with cdf 1 / (1 + (x / scale)^-shape), whose median is scale. It has a mean if shape > 1 and a variance if shape > 2.",
+			Example: "cdf(loglogistic(3, 2), 1.5)",
+		},
+		{
 			Name: "pareto", Params: required("minimum", "shape"), Family: dist.Pareto,
 			Doc:     "A power law from minimum upwards, which exceeds x with probability (minimum / x)^shape.",
 			Example: "cdf(pareto(1, 3), 2)",

@@ -4,7 +4,7 @@ package dist
 func All() []*Family {
 	return []*Family{
 		Normal, HalfNormal, HalfCauchy, LogNormal, StudentT, Cauchy, Laplace, Logistic, Gumbel, Uniform, Beta,
-		ChiSquare, InvGamma, Weibull, Pareto, Slash, Exponential, Gamma, Flat,
+		ChiSquare, InvGamma, Weibull, LogLogistic, Pareto, Slash, Exponential, Gamma, Flat,
 		Bernoulli, BernoulliLogit, BernoulliProbit, Binomial, BinomialLogit, BinomialProbit, Poisson, PoissonLog,
 		NegBinomial, NegBinomialLog, Geometric, DiscreteUniform, BetaBinomial,
 		Categorical, CategoricalLogit, OrderedLogistic, Multinomial, MultinomialLogit,

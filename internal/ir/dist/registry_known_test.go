@@ -37,6 +37,8 @@ func TestDensitiesMatchTheirFormulas(t *testing.T) {
 		{memberOf(Gamma, 3, 2), 5, 100 * exp(-10)},
 		{memberOf(Gamma, 1, 2), 0, 2},
 		{memberOf(InvGamma, 3, 2), 5, 4.0 / 625 * exp(-0.4)},
+		{memberOf(LogLogistic, 3, 2), 1, 8.0 / 27},
+		{memberOf(LogLogistic, 1, 2), 0, 0.5},
 		{memberOf(Weibull, 3, 2), 1, 3.0 / 8 * exp(-1.0/8)},
 		{memberOf(Weibull, 1, 2), 0, 0.5},
 		{memberOf(Pareto, 2, 3), 5, 24.0 / 625},

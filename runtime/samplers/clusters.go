@@ -10,13 +10,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	mostClusters = 32
-	mostDenseDim = 128
-	// leastSplitGain is in nats for each point. Halving a uniform gains 0, and halving a normal loses 0.19.
-	leastSplitGain = 0.04
-)
-
 // cluster is a multivariate t with a weight.
 type cluster struct {
 	weight, df float64
@@ -156,7 +149,7 @@ func momentsOfRows(points [][]float64) (mean []float64, covariance [][]float64) 
 		vec.Axpy(mean, share, x)
 	}
 	for i := range covariance {
-		if covariance[i] = []float64{0}; dim <= mostDenseDim && len(points) >= 5*dim {
+		if covariance[i] = []float64{0}; dim <= mostDenseDim && len(points) >= densePointsPerDim*dim {
 			covariance[i] = make([]float64, i+1)
 		}
 	}

@@ -9,18 +9,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// A defensive mixture gives a share of the draws to wide components beside the main proposal. They
-// reach mass that the main proposal would almost never draw, so that its weights could not show what is missing. The
-// usual case is a low, wide plateau on which the data no longer depend on an unknown, such as the mean of an empty
-// cluster.
-const (
-	componentShare = 0.25
-	maxComponents  = 12
-	mostScannedDim = 50
-	// Mass needs a wing if its draws would weigh this many times the usual, and it moves the mean by this many sds.
-	heavyWeight, leastShift = 20, 1e-3
-)
-
 // logDensities gives the proposal's own log density at rows of points.
 func (p *skewT) logDensities(points []float64) []float64 {
 	squares := p.squares(p.whiten(points))
@@ -41,7 +29,7 @@ func (p *skewT) precisionOf(j int) float64 {
 // scanAxes evaluates the density outwards from the mode along each coordinate, and returns components that cover the
 // mass which p misses.
 func (p *skewT) scanAxes(d Density, mode []float64) (components []*skewT, evaluations int) {
-	const growth, negligible, farthest = 1.5, 22, 1e7
+	const growth, negligible, farthest = 1.5, 22, 1e7 // of the distance; a fall in log density; in sds
 	dim := len(mode)
 	if dim > mostScannedDim {
 		return nil, 0
@@ -84,8 +72,7 @@ func (p *skewT) stretched(centre []float64, j int, sd float64) *skewT {
 }
 
 func newComponent(centre, factor []float64, scale float64) *skewT {
-	const df = 4
-	return &skewT{centre, factor, slices.Repeat([]sides{newSides(0)}, len(centre)), tails{df, scale}}
+	return &skewT{centre, factor, slices.Repeat([]sides{newSides(0)}, len(centre)), tails{componentDF, scale}}
 }
 
 // mixtureProposer draws from the mixture of a main proposal, which comes first, and its defensive components.

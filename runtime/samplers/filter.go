@@ -11,9 +11,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// backwardMoves is the number of Metropolis proposals of another ancestor that a path gets at each time.
-const backwardMoves = 3
-
 // Transitions is one worker's evaluator of a state-space model, for IslandUnit particles at once. The window of
 // time t has a column for each coordinate of the times from t - Lag to t, and a column has a value for each particle.
 type Transitions interface {
@@ -36,7 +33,7 @@ func NewFilter(run Run, model StateSpace, options SMCOptions) *SMC {
 	times := len(model.Starts) - 1
 	s := newSMC(run, model.Starts[times], options)
 	s.steps, s.prepare = times, run.Context.Err
-	s.particles = IslandUnit * min(2+times/IslandUnit, 8)
+	s.particles = IslandUnit * min(2+times/IslandUnit, maxFirstFilterUnits)
 	s.runners = parallel.NewScratch(run.Threads, func() islandRunner {
 		return &filter{StateSpace: model, ctx: run.Context, model: model.New(), times: times, paths: table[float64](s.dim, IslandUnit)}
 	})

@@ -21,7 +21,7 @@ var (
 	ErrEmptyGrid = errors.New("the density is zero at every point of the grid")
 )
 
-// GridPoints is the default number of points on each axis.
+// GridPoints is the default number of points on each axis. A grid then has from 2,048 to about 457,000 cells.
 func GridPoints(dim int) int { return [MaxGridDim]int{2048, 192, 56, 26}[dim-1] }
 
 // NewGrid tabulates the target, with that many points on each axis, over a range that it finds from the
@@ -108,7 +108,7 @@ func (g *grid) tabulate(points int) error {
 
 // findRange widens a coarse grid until its outermost cells hold next to nothing, and then trims it.
 func (g *grid) findRange() error {
-	const firstReach, farthest, trims = 3, 200, 6
+	const firstReach, farthest, trims = 3, 200, 6 // the first two are in the frame's coordinates
 	dim := g.frame.dim
 	for axis := range dim {
 		g.low[axis], g.high[axis] = -firstReach, firstReach
@@ -148,7 +148,6 @@ func (g *grid) findRange() error {
 
 // occupied gives the first and last positions on an axis whose cells hold mass that matters.
 func (g *grid) occupied(axis int) (first, last int) {
-	const negligible = 1e-8
 	stride, margin := 1, make([]float64, g.points)
 	for range axis {
 		stride *= g.points
@@ -156,7 +155,7 @@ func (g *grid) occupied(axis int) (first, last int) {
 	for cell, height := range g.heights {
 		margin[cell/stride%g.points] += height
 	}
-	least := negligible * vec.Sum(margin)
+	least := emptyGridShare * vec.Sum(margin)
 	first = slices.IndexFunc(margin, func(mass float64) bool { return mass > least })
 	for last = g.points - 1; margin[last] <= least; {
 		last--
@@ -167,17 +166,16 @@ func (g *grid) occupied(axis int) (first, last int) {
 // spread raises each cell to a share of its neighbours' height, and all to a floor. A cell whose centre lies
 // just beyond an edge of the support, or down a steep slope, holds more than its centre shows.
 func (g *grid) spread() {
-	const share, floor = 0.25, 1e-3
 	for axis, stride := 0, 1; axis < g.frame.dim; axis, stride = axis+1, stride*g.points {
 		copied := slices.Clone(g.heights)
 		for cell := range copied {
 			if cell/stride%g.points > 0 {
-				g.heights[cell] = max(g.heights[cell], share*copied[cell-stride])
-				g.heights[cell-stride] = max(g.heights[cell-stride], share*copied[cell])
+				g.heights[cell] = max(g.heights[cell], neighbourShare*copied[cell-stride])
+				g.heights[cell-stride] = max(g.heights[cell-stride], neighbourShare*copied[cell])
 			}
 		}
 	}
-	vec.AddScalar(g.heights, g.heights, floor*vec.Sum(g.heights)/float64(len(g.heights)))
+	vec.AddScalar(g.heights, g.heights, gridFloor*vec.Sum(g.heights)/float64(len(g.heights)))
 }
 
 type gridProposer struct {

@@ -11,15 +11,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	// IslandUnit divides the number of particles of every island, and is the most draws that one keeps.
-	IslandUnit = 64
-	// Islands grow until the variance of their log evidence is below this, so that they weigh about the same.
-	islandVariance = 0.25
-	trialIslands   = 10
-	// mostIslandValues bounds the numbers that one island holds.
-	mostIslandValues = 1 << 23
-)
+// IslandUnit divides the number of particles of every island, and is the most draws that one keeps.
+const IslandUnit = 64
 
 // SMCOptions adjust a run of sequential Monte Carlo. The zero value gives the defaults.
 type SMCOptions struct {
@@ -59,7 +52,7 @@ func newSMC(run Run, dim int, options SMCOptions) *SMC {
 		options.Keep = IslandUnit
 	}
 	if options.Budget <= 0 {
-		options.Budget = 1e6
+		options.Budget = defaultIslandBudget
 	}
 	return &SMC{run: run, dim: dim, options: options, particles: IslandUnit}
 }
@@ -96,15 +89,15 @@ func (s *SMC) Prepare() error {
 			needed = math.Inf(1)
 		}
 		allowed := min(s.options.Budget/s.islandCost, mostIslandValues/float64(s.particles*s.dim))
-		growth := int(min(math.Ceil(needed), 8, allowed))
-		if round > 0 && needed > 8*allowed && !math.IsInf(needed, 1) { // No size within the budget would do.
+		growth := int(min(math.Ceil(needed), maxIslandGrowth, allowed))
+		if round > 0 && needed > steadyExcess*allowed && !math.IsInf(needed, 1) { // No size within the budget would do.
 			growth = 1
 		}
 		if growth >= 2 {
 			s.particles, s.islandCost = s.particles*growth, s.islandCost*float64(growth)
 		}
-		if growth < 2 || needed <= 3 {
-			s.sized, s.steady = true, needed <= 8
+		if growth < 2 || needed <= lastGrowth {
+			s.sized, s.steady = true, needed <= steadyExcess
 			return nil
 		}
 	}

@@ -50,15 +50,6 @@ type pilot struct {
 	spread      float64 // of the log weights, which shows progress even while a few draws hold all the weight
 }
 
-const (
-	pilotDraws     = 256
-	judgedDraws    = 1024 // of the final proposal, for its Pareto k
-	maxRefinements = 5
-	goodFraction   = 0.82 // an ESS fraction that is not worth refining
-	poorFraction   = 0.04 // one that the pilot is too small to measure
-	hopelessSpread = 6
-)
-
 var errNoCovariance = errors.New("the Laplace approximation needs a peak that curves downward in every direction, and none was found")
 
 // NewLaplace prepares a run. The first call of Pilot or Extend refines the proposal.
@@ -156,7 +147,7 @@ func (s *Laplace) Widen() bool {
 		return false
 	}
 	p := s.chosen.proposal
-	s.components = append(s.components, newComponent(p.mean, p.factor, 2), newComponent(p.mean, p.factor, 5))
+	s.components = append(s.components, newComponent(p.mean, p.factor, wideScale), newComponent(p.mean, p.factor, widerScale))
 	if !s.Refit() {
 		s.restart(p)
 	}
@@ -195,13 +186,13 @@ func (s *Laplace) prepare() error {
 		}
 		next := s.try(proposal, round)
 		s.discarded += sample.Count
-		closer := next.spread < 0.8*best.spread
+		closer := next.spread < clearlyLess*best.spread
 		// A pilot that misses a tail overstates its ESS, so the newer proposal is kept unless it is clearly worse.
-		if next.essFraction < 0.8*best.essFraction && next.spread > 0.95*best.spread {
+		if next.essFraction < clearlyLess*best.essFraction && next.spread > noLess*best.spread {
 			break
 		}
-		gained := next.essFraction > 1.25*max(best.essFraction, poorFraction) && next.essFraction < 0.7
-		if best = next; !gained && (!closer || next.essFraction > 0.7) {
+		gained := next.essFraction > clearlyMore*max(best.essFraction, poorFraction) && next.essFraction < fairFraction
+		if best = next; !gained && (!closer || next.essFraction > fairFraction) {
 			break
 		}
 	}
@@ -281,7 +272,7 @@ func (s *Laplace) gradients(sample Sample) [][]float64 {
 			impossible++
 		}
 	}
-	if impossible > sample.Count/100 {
+	if impossible > sample.Count/drawsPerImpossible {
 		return nil
 	}
 	const batch = 32

@@ -11,13 +11,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	denseDim    = 48 // up to which every direction is examined
-	firstRank   = 12 // the directions examined beyond that, until more prove useful
-	maxRank     = 96
-	extremeRank = 6 // the directions examined before the scales are final
-)
-
 // fitMetric finds the metric under which centred draws and gradients look most like those of a standard normal,
 // in the sense of the Fisher divergence (Seyboldt, Carlson and Carpenter, arXiv:2603.18845).
 func fitMetric(old *metric, xs, grads [][]float64) *metric {
@@ -28,16 +21,16 @@ func fitMetric(old *metric, xs, grads [][]float64) *metric {
 	}
 	// One extreme direction distorts the scale of every coordinate in it, so measure them again without it.
 	for pass := 0; pass < 2 && dim > 3*extremeRank; pass++ {
-		extreme := fitDirections(scale, xs, grads, extremeRank, 3)
+		extreme := fitDirections(scale, xs, grads, extremeRank, extremeStretch)
 		if len(extreme.gains) == 0 {
 			break
 		}
 		scale = extreme.rescaled(xs, grads)
 	}
 	if dim <= denseDim {
-		return fitDirections(scale, xs, grads, dim, 1.2)
+		return fitDirections(scale, xs, grads, dim, denseStretch)
 	}
-	return fitDirections(scale, xs, grads, min(max(firstRank, 3*len(old.gains)), maxRank, dim), 1.4)
+	return fitDirections(scale, xs, grads, min(max(firstRank, 3*len(old.gains)), maxRank, dim), lowRankStretch)
 }
 
 // rescaled corrects the scales by those of the draws and gradients once whitened.

@@ -28,7 +28,7 @@ type Metropolis struct {
 // NewMetropolis prepares a run. The first Extend warms it up.
 func NewMetropolis(run Run, target Target, o MetropolisOptions) *Metropolis {
 	if o.Chains <= 0 {
-		o.Chains = 4
+		o.Chains = defaultChains
 	}
 	s, dim, factor := &Metropolis{walks: make([]*randomWalk, o.Chains)}, target.Dim, o.Mode.factor()
 	s.runner = NewChains(run, dim, o.Chains, func(chain int) Kernel {
@@ -72,7 +72,7 @@ type randomWalk struct {
 
 // Step thins the chain more in more dimensions, where successive states are highly correlated.
 func (w *randomWalk) Step(r *rng.Stream, point []float64) {
-	for range 1 + len(w.x)/4 {
+	for range 1 + len(w.x)/dimsPerExtraStep {
 		w.move(r)
 	}
 	copy(point, w.x)
@@ -110,19 +110,19 @@ func (w *randomWalk) Warmup(ctx context.Context, r *rng.Stream) {
 		w.disperse(r)
 	}
 	window := 60 + 20*dim + dim*dim
-	for range 4 {
+	for range covarianceWindows {
 		w.learnCovariance(w.tune(ctx, r, window))
 		window *= 2
 	}
-	w.tune(ctx, r, 400)
+	w.tune(ctx, r, finalTuningSteps)
 	w.accepted, w.steps = 0, 0
 }
 
 // disperse starts the chain away from the others, so that R-hat can detect poor mixing.
 func (w *randomWalk) disperse(r *rng.Stream) {
 	w.logDensity, w.size = w.density.LogDensity(w.x), 2
-	floor := w.logDensity - 20 - 4*float64(len(w.x))
-	for range 40 {
+	floor := w.logDensity - startFall - startFallPerDim*float64(len(w.x))
+	for range startTries {
 		w.propose(r)
 		if value := w.density.LogDensity(w.next); value > floor {
 			w.x, w.next, w.logDensity = w.next, w.x, value
@@ -134,7 +134,7 @@ func (w *randomWalk) disperse(r *rng.Stream) {
 
 // findScales moves one coordinate at a time, so that each finds its own scale however they differ.
 func (w *randomWalk) findScales(ctx context.Context, r *rng.Stream) {
-	const sweeps, bestAcceptance = 300, 0.44
+	const sweeps = 300
 	w.logDensity, w.factor = w.density.LogDensity(w.x), newRows(len(w.x), len(w.x))
 	for i, row := range w.factor {
 		row[i] = 1
@@ -143,8 +143,8 @@ func (w *randomWalk) findScales(ctx context.Context, r *rng.Stream) {
 		gain := min(1.5, 0.1+3*float64(sweeps-sweep)/sweeps)
 		for i, row := range w.factor {
 			copy(w.next, w.x)
-			w.next[i] += 2.38 * row[i] * r.Normal()
-			row[i] *= math.Exp(gain * (w.decide(r) - bestAcceptance))
+			w.next[i] += optimalScale * row[i] * r.Normal()
+			row[i] *= math.Exp(gain * (w.decide(r) - acceptanceInOneDim))
 		}
 	}
 }
@@ -152,9 +152,9 @@ func (w *randomWalk) findScales(ctx context.Context, r *rng.Stream) {
 // tune steers the size toward the best acceptance rate, and returns the covariance of the states.
 func (w *randomWalk) tune(ctx context.Context, r *rng.Stream, steps int) (covariance [][]float64, moves int) {
 	dim := len(w.x)
-	best := 0.234 + 0.206/float64(dim)
+	best := acceptanceInManyDims + (acceptanceInOneDim-acceptanceInManyDims)/float64(dim)
 	mean, before := slices.Clone(w.x), make([]float64, dim)
-	covariance, w.size, w.accepted = newRows(dim, dim), 2.38/math.Sqrt(float64(dim)), 0
+	covariance, w.size, w.accepted = newRows(dim, dim), optimalScale/math.Sqrt(float64(dim)), 0
 	for n := 1; n <= steps && ctx.Err() == nil; n++ {
 		w.size *= math.Exp((w.move(r) - best) * math.Pow(float64(n+4), -0.6))
 		vec.Sub(before, w.x, mean)
@@ -171,7 +171,7 @@ func (w *randomWalk) tune(ctx context.Context, r *rng.Stream, steps int) (covari
 func (w *randomWalk) learnCovariance(covariance [][]float64, moves int) {
 	dim := len(w.x)
 	share := float64(moves) / float64(moves+2*dim*dim)
-	old := w.size * w.size * float64(dim) / (2.38 * 2.38)
+	old := w.size * w.size * float64(dim) / (optimalScale * optimalScale)
 	blend := make([]float64, dim*dim)
 	for i := range dim {
 		for j := range i + 1 {

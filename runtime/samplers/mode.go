@@ -133,21 +133,20 @@ func (p *peak) withSecantWidth(d Density) *peak {
 
 // yieldsTo reports whether another search that reached the peak describes it better.
 func (p *peak) yieldsTo(r optim.Result) bool {
-	const slack = 1e-3
 	switch {
 	case foundNothing(r.Status):
 		return false
 	case p.status == optim.Converged:
-		return r.Status != optim.Converged && r.Value > p.LogDensity+slack
+		return r.Status != optim.Converged && r.Value > p.LogDensity+sameHeight
 	}
-	return r.Value > p.LogDensity || r.Status == optim.Converged && r.Value > p.LogDensity-slack
+	return r.Value > p.LogDensity || r.Status == optim.Converged && r.Value > p.LogDensity-sameHeight
 }
 
 // inQuadraticBasin reports whether x is near the peak, and as far below it as its curvature predicts.
 func (p *peak) inQuadraticBasin(x []float64, logDensity float64) bool {
 	n := len(x)
 	fall := p.LogDensity - logDensity
-	if p.hessian == nil || fall > 0.5+float64(n)/8 || fall < -1e-3 {
+	if p.hessian == nil || fall > 0.5+float64(n)/8 || fall < -sameHeight {
 		return false
 	}
 	offset := slices.Clone(x)
@@ -156,7 +155,7 @@ func (p *peak) inQuadraticBasin(x []float64, logDensity float64) bool {
 	for i, d := range offset {
 		predicted -= d * vec.Dot(p.hessian[i*n:][:n], offset) / 2
 	}
-	return math.Abs(fall-predicted) < 0.01+0.1*predicted
+	return math.Abs(fall-predicted) < basinSlack+basinShare*predicted
 }
 
 func (p *peak) sameAs(d Density, r optim.Result) bool {
@@ -169,7 +168,7 @@ func (p *peak) sameAs(d Density, r optim.Result) bool {
 		return p.inQuadraticBasin(r.Point, r.Value)
 	}
 	for i, x := range r.Point {
-		if math.Abs(x-p.Point[i]) > 1e-3*(1+math.Abs(x)) {
+		if math.Abs(x-p.Point[i]) > samePoint*(1+math.Abs(x)) {
 			return false
 		}
 	}

@@ -8,9 +8,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// A secant covariance takes some tens of evaluations for each dimension.
-const maxSecantDim = 30
-
 // secantCovariance gives a covariance for a peak at a kink or an edge, where the Hessian says nothing of its width.
 // It measures the curvature across steps of about one sd, and then again along the axes that this suggests,
 // which finds the length of a ridge. It returns nil if the density does not fall off in some direction.
@@ -117,14 +114,13 @@ func whitenAcross(d Density, top []float64, axes [][]float64) bool {
 
 // risesNearby reports whether a step of a fraction of an sd, in one coordinate or two, finds a clearly higher density.
 func risesNearby(d Density, m *Mode) bool {
-	const rise = 0.05
 	n, x := len(m.Point), slices.Clone(m.Point)
 	for i := range n {
 		for j := range i + 1 {
 			for _, step := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
 				x[i] += step[0] / 4 * math.Sqrt(m.Covariance[i*n+i])
 				x[j] += step[1] / 4 * math.Sqrt(m.Covariance[j*n+j])
-				if d.LogDensity(x) > m.LogDensity+rise {
+				if d.LogDensity(x) > m.LogDensity+clearRise {
 					return true
 				}
 				x[i], x[j] = m.Point[i], m.Point[j]
@@ -136,10 +132,10 @@ func risesNearby(d Density, m *Mode) bool {
 
 // noValley reports whether the density stays about as high on the way between two points as at the lower one.
 func noValley(d Density, from, to []float64, lower float64) bool {
-	const steps, dip = 8, 0.5
+	const steps = 8
 	way := stepFrom(to, -1, from)
 	for i := 1; i < steps; i++ {
-		if !(d.LogDensity(stepFrom(from, float64(i)/steps, way)) > lower-dip) {
+		if !(d.LogDensity(stepFrom(from, float64(i)/steps, way)) > lower-valleyDepth) {
 			return false
 		}
 	}

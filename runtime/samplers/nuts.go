@@ -34,10 +34,10 @@ type NUTS struct {
 // NewNUTS prepares a run. The first Extend warms it up.
 func NewNUTS(run Run, target Target, o NUTSOptions) *NUTS {
 	if o.Chains <= 0 {
-		o.Chains = 4
+		o.Chains = defaultChains
 	}
 	if !(o.TargetAccept > 0 && o.TargetAccept < 1) {
-		o.TargetAccept = 0.8 + 0.12/(1+float64(target.Dim)/10)
+		o.TargetAccept = defaultAccept + smallModelAccept/(1+float64(target.Dim)/10)
 	}
 	s := &NUTS{target: target, options: o, modeFactor: o.Mode.factor(), chains: make([]*nutsChain, o.Chains)}
 	if s.modeFactor != nil {
@@ -120,7 +120,7 @@ func (c *nutsChain) disperse(r *rng.Stream) {
 	centre, offset := s.target.Starts[c.index%len(s.target.Starts)], make([]float64, dim)
 	floor := math.Inf(-1)
 	if s.modeFactor != nil {
-		centre, floor = s.options.Mode.Point, s.options.Mode.LogDensity-20-4*float64(dim)
+		centre, floor = s.options.Mode.Point, s.options.Mode.LogDensity-startFall-startFallPerDim*float64(dim)
 		z := make([]float64, dim)
 		for i := range z {
 			z[i] = (1 + 1/math.Sqrt(float64(dim))) * r.Normal()
@@ -131,7 +131,7 @@ func (c *nutsChain) disperse(r *rng.Stream) {
 			offset[i] = 2*r.Uniform() - 1
 		}
 	}
-	for range 40 {
+	for range startTries {
 		vec.Add(c.at.x, centre, offset)
 		if c.dynamics.evaluate(&c.at); c.at.logDensity > floor && vec.Finite(vec.Sum(c.at.grad)) {
 			return
@@ -146,13 +146,13 @@ func (c *nutsChain) disperse(r *rng.Stream) {
 func (c *nutsChain) Warmup(ctx context.Context, r *rng.Stream) {
 	c.disperse(r)
 	if c.dynamics.metric != nil {
-		c.tune(ctx, r, 10, 6, earlyDamping)
+		c.tune(ctx, r, 10, earlyDepth, earlyDamping)
 		return
 	}
 	c.dynamics.metric = metricOfGradient(c.at.grad)
 	for _, length := range []int{4, 4, 4, 6, 8, 10} {
 		c.findStep(r)
-		w := c.tune(ctx, r, length, 6, earlyDamping)
+		w := c.tune(ctx, r, length, earlyDepth, earlyDamping)
 		c.dynamics.metric = &metric{scale: fitScale(c.dynamics.metric.scale, w.xs, w.grads)}
 	}
 }

@@ -16,7 +16,7 @@ import (
 func refine(old *skewT, sample Sample, grads [][]float64) *skewT {
 	weights := temper(sample.LogWeights)
 	m := newMoments(old, sample.Points, grads, weights)
-	if grads != nil && !(vec.Sum(m.noise) < 1.5*float64(sample.Dim)*m.plainNoise) {
+	if grads != nil && !(vec.Sum(m.noise) < maxGradientNoise*float64(sample.Dim)*m.plainNoise) {
 		grads = nil // they would add more noise than they remove
 		m = newMoments(old, sample.Points, nil, weights)
 	}
@@ -34,7 +34,7 @@ func refine(old *skewT, sample Sample, grads [][]float64) *skewT {
 func temper(logWeights []float64) []float64 {
 	logWeights = slices.Clone(logWeights)
 	weights := stats.Weights(logWeights)
-	for i := 0; i < 20 && stats.KishESS(weights) < 0.25*float64(len(weights)); i++ {
+	for i := 0; i < 20 && stats.KishESS(weights) < minFitFraction*float64(len(weights)); i++ {
 		vec.Scale(logWeights, logWeights, 0.7)
 		weights = stats.Weights(logWeights)
 	}
@@ -79,7 +79,7 @@ func newMoments(p *skewT, points []float64, grads [][]float64, weights []float64
 func shrink(estimates, variances []float64) {
 	common := max(0, 1-vec.Sum(variances)/(vec.SumSquares(estimates)+1e-300))
 	for i, e := range estimates {
-		estimates[i] *= max(common, 1-6*variances[i]/(e*e+1e-300))
+		estimates[i] *= max(common, 1-standsOut*variances[i]/(e*e+1e-300))
 	}
 }
 
@@ -129,13 +129,13 @@ func (m *moments) covarianceFactor() []float64 {
 		safe := true
 		for i := range dim {
 			vec.Scale(factor[i*dim:][:i], off[i*(i-1)/2:][:i], trust)
-			factor[i*dim+i] = min(max(1+diagonal[i], 0.25), 9)
+			factor[i*dim+i] = min(max(1+diagonal[i], minVarianceRatio), maxVarianceRatio)
 		}
 		if !dense.Cholesky(factor, dim) {
 			continue
 		}
 		for i := range dim {
-			safe = safe && factor[i*dim+i] > 0.4 // a proposal that is too narrow draws no points that would show it
+			safe = safe && factor[i*dim+i] > minSDRatio // a proposal that is too narrow draws no points that would show it
 		}
 		if safe {
 			return factor
@@ -156,7 +156,7 @@ func (m *moments) sides() []sides {
 	shrink(skewness, noise)
 	result := make([]sides, dim)
 	for j, skew := range skewness {
-		if !(math.Abs(skew) > 0.03) {
+		if !(math.Abs(skew) > minSkewness) {
 			skew = 0
 		}
 		result[j] = newSides(skew)
@@ -172,7 +172,7 @@ func chooseTails(p *skewT, squares []float64, old *skewT, sample Sample) tails {
 	old.tails.logDensity(logTerms, scratch, old.squares(old.whiten(sample.Points)), dim)
 	vec.Axpy(logTerms, 2, sample.LogWeights)
 	best, least := tails{usualDF(dim), 1}, math.Inf(1)
-	if essFractionOf(sample.LogWeights) < 0.1 {
+	if essFractionOf(sample.LogWeights) < minTailFitFraction {
 		return best // too few draws carry weight to compare the candidates
 	}
 	for _, share := range []float64{2, 1, 0.5, 0.25} {

@@ -65,7 +65,7 @@ type rejectionWorker struct {
 // NewRejection prepares a run. It draws nothing until Extend.
 func NewRejection(run Run, p Proposal, o RejectionOptions) *Rejection {
 	if o.MaxTrials <= 0 {
-		o.MaxTrials = 100_000_000
+		o.MaxTrials = defaultMaxTrials
 	}
 	if math.IsNaN(o.LogBound) {
 		o.LogBound = math.Inf(-1)

@@ -10,15 +10,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	// A coordinate lies along a ridge if the others fix it to within this share of its sd.
-	ridgeThinness = 0.25
-	mostRidgeDim  = 16
-	mostRidges    = 2
-	// Missed mass counts if it moves a mean by this many sds, about a third of the usual Monte Carlo error.
-	leastRidgeShift = 0.005
-)
-
 // MissesRidge reports whether the target has a thin ridge that bends away from the proposal while it still holds
 // mass. No draw lands there, so the weights look sound.
 //
@@ -47,13 +38,13 @@ func (s *Laplace) MissesRidge() bool {
 // steepens only one side. Both are steep if the ridge curves away from the line, as a precision does when a mean moves
 // off its data.
 func (s *Laplace) mostBent() (coordinates []int) {
-	const z, steeper = 4, 1.5
+	const z = 4 // sds from the mode
 	d, centre := s.densities.Of(0), s.first.mean
 	height, falls := d.LogDensity(centre), make([]float64, s.dim)
 	for j := range falls {
 		direction := s.first.along(j, 1)
 		falls[j] = height - max(d.LogDensity(stepFrom(centre, z, direction)), d.LogDensity(stepFrom(centre, -z, direction)))
-		if vec.Finite(falls[j]) && falls[j] > steeper*z*z/2 {
+		if vec.Finite(falls[j]) && falls[j] > bentFall*z*z/2 {
 			coordinates = append(coordinates, j)
 		}
 	}
@@ -103,13 +94,12 @@ func (s *Laplace) missedAlong(p *skewT, j int, side, logMass float64) (shift flo
 // staysNormal reports whether the density falls on a line from the centre about as a normal's would. The unit of the
 // line is an sd.
 func (s *Laplace) staysNormal(centre, direction []float64) bool {
-	const slack = 0.25
 	d := s.densities.Of(0)
 	height := d.LogDensity(centre)
 	s.discarded += 4
 	return !slices.ContainsFunc([]float64{3, 4.5, 6}, func(z float64) bool {
 		fall := height - d.LogDensity(stepFrom(centre, z, direction))
-		return !(math.Abs(fall/(z*z/2)-1) < slack)
+		return !(math.Abs(fall/(z*z/2)-1) < normalFallSlack)
 	})
 }
 

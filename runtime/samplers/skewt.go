@@ -7,9 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// A small share of every proposal is a wide t, which bounds the weights unless the target's tails are heavier still.
-const defensiveShare = 0.15
-
 func defensiveTails(dim int) tails { return tails{3, 1.1 + 0.8/math.Sqrt(float64(dim))} }
 
 // skewT is the proposal mean + factor·u. Each element of u is that of a spherical t,
@@ -28,7 +25,7 @@ type sides struct{ peak, left, right float64 }
 
 func newSides(skewness float64) sides {
 	halfNormalMean := math.Sqrt(2 / math.Pi)
-	gap := min(max(skewness/halfNormalMean, -1.1), 1.1) // right - left, to first order
+	gap := min(max(skewness/halfNormalMean, -maxSideGap), maxSideGap) // right - left, to first order
 	right := gap/2 + math.Sqrt(gap*gap/4+1-(1-2/math.Pi)*gap*gap)
 	return sides{peak: -halfNormalMean * gap, left: right - gap, right: right}
 }

@@ -2,11 +2,6 @@ package samplers
 
 import "github.com/mcl-lang/mcl/internal/base/rng"
 
-const (
-	maxStepsOut = 64
-	maxShrinks  = 200
-)
-
 // sliceStep moves from x, where the log density f has the given value, by slice sampling with stepping out
 // and shrinkage (Neal, 2003). width is best a few times the typical move.
 func sliceStep(r *rng.Stream, x, logDensity, width float64, f func(float64) float64) (newX, newLogDensity float64) {

@@ -7,13 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	hmcLength     = 1.6 // about a quarter of the period of a standard normal
-	maxHMCSteps   = 24
-	retrySubsteps = 4    // steps of a second try, for each of the first
-	divergentLoss = 1000 // of log density, over one trajectory
-)
-
 // hmcStep is Hamiltonian Monte Carlo in the metric of a cluster, which is drawn by its share of the density at x.
 // That share enters the acceptance ratio, so modes may differ in shape.
 //

@@ -9,14 +9,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	modeSearchStarts = 64 // from the reference, and as many from the pilot's particles
-	maxModeSearchDim = 200
-	// With more modes than this, the search has likely missed some.
-	maxReferenceModes = 12
-	leastShare        = 1e-4
-)
-
 // searchModes maximises the density from a finished pilot's particles and from new draws of the reference. It returns
 // the modes that hold mass if there are from 2 to maxReferenceModes of them, or if they hold far more than the pilot
 // found.
@@ -55,10 +47,10 @@ func (w *population) searchModes(run Run, path Path) (target Target, modes []Mod
 // do that: their mode overtakes the prior's at one temperature, and no particle is there by then.
 //
 // Laplace's approximation of the masses may be poor, so importance sampling confirms them. Its estimate is unbiased, so
-// by Markov's inequality it exceeds the truth by the margin in at most one run in exp(margin).
+// by Markov's inequality it exceeds the truth by that much in at most one run in exp(missedLogMass).
 func (w *population) missed(r *rng.Stream, target Target, modes []Mode) bool {
-	const margin, draws = 3, 512
-	if !slices.ContainsFunc(modes, func(m Mode) bool { return m.LogMass > w.logEvidence+margin }) {
+	const draws = 512
+	if !slices.ContainsFunc(modes, func(m Mode) bool { return m.LogMass > w.logEvidence+missedLogMass }) {
 		return false
 	}
 	around, logWeights := PathFromModes(target, modes).New(), make([]float64, draws)
@@ -67,7 +59,7 @@ func (w *population) missed(r *rng.Stream, target Target, modes []Mode) bool {
 		logWeights[i] = around.Level(w.proposal).Ratio
 	}
 	w.evaluations += draws
-	return stats.LogMeanExp(logWeights) > w.logEvidence+margin
+	return stats.LogMeanExp(logWeights) > w.logEvidence+missedLogMass
 }
 
 // fullPower is the target of a path.

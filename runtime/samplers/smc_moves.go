@@ -6,8 +6,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
-const mostSlicedDim = 16
-
 // stage is one temperature, and the moves that leave its density unchanged.
 type stage struct {
 	power  float64

@@ -14,17 +14,16 @@ func PathFromModes(target Target, modes []Mode) Path { return pathFromModes(targ
 
 // pathFromModes gives each set of clusters of particles as much weight as the modes. They cover mass that has no peak.
 func pathFromModes(target Target, modes []Mode, particles ...clusters) Path {
-	const df, wideShare = 3, 0.25
 	dim := target.Dim
 	modes = modes[:min(len(modes), mostClusters/2)]
 	var reference clusters
 	for _, mode := range modes {
-		for _, part := range []struct{ share, inflation float64 }{{1 - wideShare, 2}, {wideShare, 100}} {
+		for _, part := range []struct{ share, inflation float64 }{{1 - wideShare, nearInflation}, {wideShare, wideInflation}} {
 			covariance := mode.lowerCovariance()
 			for _, row := range covariance {
 				vec.Scale(row, row, part.inflation)
 			}
-			reference = append(reference, newCluster(part.share/float64(len(modes)), df, mode.Point, covariance))
+			reference = append(reference, newCluster(part.share/float64(len(modes)), referenceDF, mode.Point, covariance))
 		}
 	}
 	reference = append(reference, slices.Concat(particles...)...)

@@ -7,9 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
-// minModeShare is the least share of the particles that a known mode gets.
-const minModeShare = 0.02
-
 // tilts multiply the density by a constant around each minor mode, and the draws' weights undo that. Without them a run
 // might have no draw in such a mode, although a distant one can move a mean by many standard errors.
 type tilts []tilt

@@ -19,12 +19,6 @@ type tableProposal struct {
 	cumulative    []float64 // the probability below each knot
 }
 
-const (
-	knotSpacing = 0.1
-	// With a smaller share the few light draws would make all the variance of the mean weight, and its error could not be estimated.
-	cauchyShare = 0.05
-)
-
 // newTableProposal walks out from a mode until the density is negligible. It returns nil if it does not fall off,
 // or meets an edge.
 func newTableProposal(d Density, centre, scale float64) *tableProposal {

@@ -10,14 +10,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// The tail search looks for mass in directions that scanAxes does not follow. Each of its draws takes some coordinates
-// from near the peak, and the others from a distribution as wide as the prior. The density of the draws is known, so
-// importance weights measure the mass that they find.
-const (
-	maxTailDraws      = 2048
-	maxTailComponents = 4
-)
-
 // broadShares are the chances that a coordinate comes from the prior. Each draw uses one of them.
 var broadShares = [...]float64{0.2, 0.5, 0.9}
 

@@ -12,16 +12,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	stepESS    = 0.7 // the share of the particles' worth that a rise in temperature keeps
-	mostStages = 400
-	// mostDrawsEach bounds the draws from the reference that are spent on finding one possible particle.
-	mostDrawsEach = 20_000
-	// The bulk of the particles is renewed long before the tails have filled, and every island then lacks the same
-	// mass. So where an island may take this many evaluations, its last stage is thorough.
-	thoroughBudget, thoroughRounds = 50_000, 6
-)
-
 var (
 	// ErrImpossible says that too few draws from the reference are possible under the target.
 	ErrImpossible = errors.New("almost no starting draws are possible")
@@ -84,11 +74,10 @@ func NewTempering(run Run, path Path, options SMCOptions) *SMC {
 // referenceClusters returns the clusters of the last stage, and of two stages at much lower powers. Those follow a
 // curved tail far beyond the last stage's particles.
 func (w *population) referenceClusters() (sets []clusters) {
-	const most, warmer = 3, 3
 	power := 1.0
 	for _, s := range slices.Backward(w.stages) {
-		if len(sets) < most && s.power <= power {
-			sets, power = append(sets, s.clusters), s.power/warmer
+		if len(sets) < referenceStages && s.power <= power {
+			sets, power = append(sets, s.clusters), s.power/referencePowerRatio
 		}
 	}
 	return sets
@@ -174,7 +163,7 @@ func (w *population) runIsland(r *rng.Stream, particles int, kept []float64) (lo
 
 // plan is the pilot run. budget is that of an island.
 func (w *population) plan(r *rng.Stream, budget float64) error {
-	particles := min(max(512, 24*w.dim), 1536)
+	particles := min(max(minPilotParticles, pilotParticlesPerDim*w.dim), maxPilotParticles)
 	cheap := budget >= thoroughBudget
 	budget *= float64(particles) / IslandUnit
 	if w.logEvidence = w.populate(r, particles, mostDrawsEach); math.IsInf(w.logEvidence, -1) {
@@ -219,10 +208,9 @@ func (w *population) nextPower(power float64) float64 {
 // tune moves the particles until most are nearly independent of where they began, and records in the stage the rounds
 // and the kinds of move that this took.
 func (w *population) tune(r *rng.Stream, s *stage) {
-	const mostRounds, enough = 10, 0.7
 	n := len(w.levels)
 	continuous, integer := make([]float64, n), make([]float64, n)
-	renewed := func(shares []float64) bool { return vec.Sum(shares) >= enough*float64(n) }
+	renewed := func(shares []float64) bool { return vec.Sum(shares) >= renewedShare*float64(n) }
 	for s.rounds < mostRounds && (w.reals > 0 && !renewed(continuous) || w.reals < w.dim && (s.rounds < 2 || !renewed(integer))) {
 		accepted := 0.0
 		for k, i := range r.Perm(n) {
@@ -237,7 +225,7 @@ func (w *population) tune(r *rng.Stream, s *stage) {
 			}
 		}
 		if s.rounds++; s.rounds == 1 && s.useIndependence {
-			s.useIndependence, s.useHMC = accepted > 0.02*float64(n), accepted < 0.6*float64(n) || s.power == 1
+			s.useIndependence, s.useHMC = accepted > minIndependenceRate*float64(n), accepted < ampleIndependenceRate*float64(n) || s.power == 1
 		}
 	}
 	if !s.useHMC {
@@ -253,10 +241,10 @@ func (w *population) tune(r *rng.Stream, s *stage) {
 
 // learn tunes the HMC steps. A trajectory that leaves the support needs to be shorter, and finer steps do not help it.
 func (s *stage) learn(moved moveOutcome, rate float64) {
-	const wanted, mostStepSize, least = 0.7, 1.5, 1e-6
+	const mostStepSize, least = 1.5, 1e-6 // in sds
 	unblocked := 0.0
 	if !moved.blocked {
-		unblocked, s.stepSize = 1, min(mostStepSize, max(least, s.stepSize*math.Exp((moved.acceptance-wanted)*rate)))
+		unblocked, s.stepSize = 1, min(mostStepSize, max(least, s.stepSize*math.Exp((moved.acceptance-hmcAccept)*rate)))
 	}
-	s.reach = min(hmcLength, max(least, s.reach*math.Exp((unblocked-wanted)*rate)))
+	s.reach = min(hmcLength, max(least, s.reach*math.Exp((unblocked-hmcAccept)*rate)))
 }

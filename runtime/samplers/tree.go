@@ -7,11 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/rng"
 )
 
-const (
-	maxTreeDepth    = 10
-	divergentEnergy = 1000
-)
-
 // span is what the U-turn criterion needs of a stretch of trajectory: the momenta at its ends, and their sum over it.
 type span struct{ first, last, sum []float64 }
 

@@ -24,10 +24,10 @@ func (s *NUTS) warmTogether() {
 	var earlier []window
 	cost := math.Inf(1)
 	// With fewer chains each must run longer to give the metric as many draws.
-	stretch := math.Sqrt(max(1, 4/float64(len(s.chains))))
-	for round, length := range []float64{25, 40, 60, 90, 130, 200, 300} {
+	stretch := math.Sqrt(max(1, defaultChains/float64(len(s.chains))))
+	for round, length := range windowLengths {
 		iterations := int(length * stretch)
-		windows := s.runWindow(round, iterations, min(7+round, maxTreeDepth), windowDamping)
+		windows := s.runWindow(round, iterations, min(earlyDepth+1+round, maxTreeDepth), windowDamping)
 		if ctx.Err() != nil {
 			return
 		}
@@ -42,23 +42,22 @@ func (s *NUTS) warmTogether() {
 		}
 		if earlier = windows; drifting(windows, dim) {
 			earlier = nil
-		} else if cost > 0.7*costBefore && s.metric.distance(before) < 0.2+0.1*float64(round) {
+		} else if cost > settledCost*costBefore && s.metric.distance(before) < settledDistance+settledPerWindow*float64(round) {
 			break
 		}
 	}
-	s.settleStep(int(50 * stretch))
+	s.settleStep(int(finalWindow * stretch))
 }
 
 // settleStep tunes the step size for the final metric, and again more cautiously if chains diverge.
 func (s *NUTS) settleStep(iterations int) {
-	const attempts = 3
 	for attempt := 1; ; attempt++ {
 		windows := s.runWindow(-attempt, iterations, maxTreeDepth, finalDamping)
 		s.shareStep()
-		if attempt == attempts || !slices.ContainsFunc(windows, func(w window) bool { return w.diverged }) {
+		if attempt == finalWindowTries || !slices.ContainsFunc(windows, func(w window) bool { return w.diverged }) {
 			return
 		}
-		s.options.TargetAccept = max(s.options.TargetAccept, min((1+s.options.TargetAccept)/2, 0.97))
+		s.options.TargetAccept = max(s.options.TargetAccept, min((1+s.options.TargetAccept)/2, maxAccept))
 	}
 }
 
@@ -83,7 +82,7 @@ func (s *NUTS) shareStep() {
 	slices.Sort(steps)
 	median := math.Sqrt(steps[(len(steps)-1)/2] * steps[len(steps)/2])
 	for _, c := range s.chains {
-		if c.step > median/4 {
+		if c.step > median/ownStepFactor {
 			c.step = median
 		}
 	}
@@ -108,16 +107,9 @@ func drifting(windows []window, dim int) bool {
 			squares += (v - mean) * (v - mean)
 		}
 		sd := math.Sqrt(max(squares/float64(third), float64(dim)/2))
-		return mean-vec.Sum(w.logDensities[:third])/float64(third) > 3*sd+1
+		return mean-vec.Sum(w.logDensities[:third])/float64(third) > driftSDs*sd+1
 	})
 }
-
-// The damping of dual averaging. More of it suits a step size that is already about right.
-const (
-	earlyDamping  = 0.1
-	windowDamping = 0.2
-	finalDamping  = 0.4
-)
 
 // tune runs the chain while it adapts the step size by dual averaging (Hoffman and Gelman, 2014).
 func (c *nutsChain) tune(ctx context.Context, r *rng.Stream, iterations, maxDepth int, damping float64) window {
@@ -142,8 +134,6 @@ func (c *nutsChain) tune(ctx context.Context, r *rng.Stream, iterations, maxDept
 	centre(w.grads)
 	return w
 }
-
-const minStep, maxStep = 1e-30, 1e3
 
 // findStep halves or doubles the step size until single steps just keep their energy as well as is asked.
 func (c *nutsChain) findStep(r *rng.Stream) {

@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
+// mostStates bounds the values of one unknown. A sum that is too large is left to Gibbs sampling.
 const mostStates = 1 << 20
 
 // variables numbers the elements of the discrete unknowns. State s of a variable is the value lowest + s.

@@ -1,6 +1,6 @@
 // Package nested approximates a latent Gaussian model by a wholly Gaussian one, whose effects can be integrated out.
 //
-// Each count with a linear predictor gives way to a normal pseudo-observation of that predictor. The stand-in
+// Each count with a linear predictor is replaced by a normal pseudo-observation of that predictor. The stand-in
 // model is only a proposal: the ratio of the true likelihood to its own is an importance weight that corrects it.
 package nested
 
@@ -34,7 +34,7 @@ type Starter func(p *model.Posterior, space *model.Space, density *compile.Progr
 // Approximate returns nil unless p has counts whose predictors are linear in normal effects, with a few
 // hyperparameters. It fits the pseudo-observations by reweighted least squares, at the hyperparameters' mode.
 func Approximate(ctx context.Context, p *model.Posterior, start Starter) *StandIn {
-	const mostRounds, settled = 10, 0.02
+	const mostRounds, settled = 10, 0.02 // it gives up unless a round changes the expansion by less than settled
 	counts := findCounts(p)
 	if counts == nil || p.Discrete() != nil || !hasHyperparameters(p, counts) {
 		return nil
@@ -75,6 +75,7 @@ func hasHyperparameters(p *model.Posterior, counts []*count) bool {
 
 // replace returns nil if the predictors are not linear in what can be integrated out.
 func replace(p *model.Posterior, counts []*count) *StandIn {
+	// They are drawn by importance sampling, whose weights degrade as the dimension grows.
 	const mostHyperparameters = 12
 	normal := *p
 	normal.Terms = slices.Clone(p.Terms)

@@ -60,17 +60,24 @@ func (c *invocation) request() fit.Request {
 		request.Method = c.option("method", append([]string{"auto"}, methods...)...)
 	}
 	request.Draws, request.Chains = c.bounded("draws", limits.Draws, 1, request.Draws), c.bounded("chains", limits.Chains, 1, request.Chains)
-	c.onlyWith("correct", request.Method, "laplace")
+	c.onlyIfTaken(request.Method, "correct")
 	request.Plain = !c.flag("correct", true)
 	return request
 }
 
 func runInfer(c *invocation) value {
 	request := c.request()
-	c.onlyWith("imputations", request.Method, "augmentation")
+	c.onlyIfTaken(request.Method, "imputations")
 	request.Imputations = c.bounded("imputations", limits.Draws, 1, 1)
 	c.readTuning(&request)
 	return c.session().infer(c.pos, c.inst, request)
+}
+
+// onlyIfTaken refuses each of these arguments of infer, unless the method's row in plan lists it.
+func (c *invocation) onlyIfTaken(method string, names ...string) {
+	for _, name := range names {
+		c.onlyWith(name, method, plan.MethodsTaking(name)...)
+	}
 }
 
 // onlyWith refuses an argument that the chosen method would ignore.

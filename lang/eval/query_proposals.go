@@ -12,14 +12,7 @@ import (
 
 // readTuning reads the arguments of infer that belong to rejection, importance, sir and grid.
 func (c *invocation) readTuning(request *fit.Request) {
-	method := request.Method
-	c.onlyWith("proposal", method, "importance", "rejection", "sir")
-	c.onlyWith("bound", method, "rejection")
-	c.onlyWith("trials", method, "rejection")
-	c.onlyWith("normalize", method, "importance")
-	c.onlyWith("pool", method, "sir")
-	c.onlyWith("replace", method, "sir")
-	c.onlyWith("points", method, "grid")
+	c.onlyIfTaken(request.Method, "proposal", "bound", "trials", "normalize", "pool", "replace", "points")
 	request.Tuning = fit.Tuning{
 		Trials: c.bounded("trials", limits.Draws, 1, 0), Pool: c.bounded("pool", limits.Draws, 2, 0), Points: c.bounded("points", limits.Grid, 2, 0),
 		Unnormalized: !c.flag("normalize", true), WithoutReplacement: !c.flag("replace", true),

@@ -17,47 +17,43 @@ const (
 
 // bridge joins draws by NUTS to draws from a proposal that is fitted to others.
 func (s search) bridge() (*Estimate, error) {
-	surface, err := s.Smooth()
+	smooth, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
-	dim, options := surface.Target.Dim, samplers.NUTSOptions{Chains: s.Chains()}
+	dim := smooth.Target.Dim
 	if dim > mostBridgeDim {
 		return nil, plan.Decline("%d dimensions are too many to fit a proposal in", dim)
 	}
-	if dim <= posterior.MostLaplaceDim {
-		if mode := surface.Mode(s.Env); mode.Covariance != nil && surface.OtherModes() == 0 {
-			options.Mode = &mode
-		}
+	options := plan.NUTSOptions(s.Search, smooth)
+	if smooth.OtherModes() > 0 && !s.Forced && plan.ProposalObstacle(s.Search) == nil {
+		return nil, plan.Decline("the posterior has at least %d modes", smooth.OtherModes()+1)
 	}
-	if surface.OtherModes() > 0 && !s.Forced && plan.ProposalObstacle(s.Search) == nil {
-		return nil, plan.Decline("the posterior has at least %d modes", surface.OtherModes()+1)
-	}
-	sampler := samplers.NewNUTS(s.Env.Run("nuts"), surface.Target, options)
+	sampler := samplers.NewNUTS(s.Env.Run("nuts"), smooth.Target, options)
 	if err := sampler.Extend(s.Draws()); err != nil {
 		return nil, err
 	}
 	if sampler.Divergences() > 0 {
 		options.TargetAccept = 0.95
-		sampler = samplers.NewNUTS(s.Env.Run("nuts"), surface.Target, options)
+		sampler = samplers.NewNUTS(s.Env.Run("nuts"), smooth.Target, options)
 	}
 	const evaluationsPerDraw = 20 // a gradient counts as two
-	return s.grow(affordable(evaluationsPerDraw*surface.Program.Cost()+dim*dim, 2*dim), func(draws int) (*Estimate, error) {
+	return s.grow(affordable(evaluationsPerDraw*smooth.Program.Cost()+dim*dim, 2*dim), func(draws int) (*Estimate, error) {
 		if err := sampler.Extend(draws); err != nil {
 			return nil, err
 		}
-		return s.bridgeFrom(surface, sampler.Sample(), sampler.Divergences())
+		return s.bridgeFrom(smooth, sampler.Sample(), sampler.Divergences())
 	})
 }
 
-func (s search) bridgeFrom(surface *posterior.Density, sample samplers.Sample, divergences int) (*Estimate, error) {
-	bridged, err := samplers.Bridge(s.Env.Run("bridge"), surface.Target, sample)
+func (s search) bridgeFrom(smooth *posterior.Density, sample samplers.Sample, divergences int) (*Estimate, error) {
+	bridged, err := samplers.Bridge(s.Env.Run("bridge"), smooth.Target, sample)
 	if errors.Is(err, samplers.ErrNoBridge) {
 		return nil, plan.Decline("%v", err)
 	} else if err != nil {
 		return nil, err
 	}
-	e, rHat := &Estimate{Value: bridged.LogIntegral, Se: bridged.SE, method: "bridge"}, plan.WorstRHatOf(sample)
+	e, rHat := &Estimate{Value: bridged.LogIntegral, SE: bridged.SE, method: "bridge"}, plan.WorstRHatOf(sample)
 	e.note("draws", float64(sample.Count))
 	e.note("rhat", rHat)
 	e.note("divergences", float64(divergences))
@@ -73,6 +69,6 @@ func (s search) bridgeFrom(surface *posterior.Density, sample samplers.Sample, d
 		e.warn(result.LowESS, fmt.Sprintf("only %.0f effective draws lie where the posterior and the proposal overlap, "+
 			"so the error is itself uncertain; ask for more draws", bridged.Shared))
 	}
-	e.checkModes(surface)
+	e.checkModes(smooth)
 	return e, nil
 }

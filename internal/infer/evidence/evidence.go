@@ -28,14 +28,35 @@ const (
 	methodBudget = 4e9
 )
 
-// Methods are the methods of Evidence and BayesFactor.
+// methodSpec is one way to find the evidence. Its obstacle, if it has one, says why the model rules it out.
+type methodSpec struct {
+	name     string
+	run      func(search) (*Estimate, error)
+	obstacle func(*plan.Search) *diag.Error
+}
+
+var methodTable = []methodSpec{
+	{"exact", search.exact, nil},
+	{"prior", search.priorMean, plan.ProposalObstacle},
+	{"rejection", search.rejection, plan.ProposalObstacle},
+	{"importance", search.importance, (*plan.Search).SmoothObstacle},
+	{"laplace", search.laplace, (*plan.Search).SmoothObstacle},
+	{"bridge", search.bridge, (*plan.Search).SmoothObstacle},
+	{"smc", search.smc, nil},
+}
+
+// Methods are the methods of Of and BayesFactor.
 func Methods() []string {
-	return []string{"auto", "exact", "prior", "rejection", "importance", "laplace", "bridge", "smc"}
+	names := []string{"auto"}
+	for _, method := range methodTable {
+		names = append(names, method.name)
+	}
+	return names
 }
 
 // Estimate is the log of an evidence or of a Bayes factor.
 type Estimate struct {
-	Value, Se   float64
+	Value, SE   float64
 	method      string
 	diagnostics []result.Diagnostic
 	Warnings    []result.Warning
@@ -50,7 +71,7 @@ func (e *Estimate) warn(code, message string) {
 }
 
 func (e *Estimate) named(name string) *result.Estimate {
-	return &result.Estimate{Names: []string{name}, Value: []float64{e.Value}, SE: []float64{e.Se},
+	return &result.Estimate{Names: []string{name}, Value: []float64{e.Value}, SE: []float64{e.SE},
 		Method: e.method, Diagnostics: e.diagnostics, Warnings: e.Warnings}
 }
 
@@ -59,13 +80,13 @@ func (e *Estimate) betterThan(other *Estimate) bool {
 	if other == nil || (len(e.Warnings) == 0) != (len(other.Warnings) == 0) {
 		return other == nil || len(e.Warnings) == 0
 	}
-	return e.Se < other.Se
+	return e.SE < other.SE
 }
 
 // exceeds reports whether the estimate is higher than another by more than chance.
 func (e *Estimate) exceeds(other *Estimate) bool {
 	const errorsApart = 4
-	return e.Value-other.Value > errorsApart*math.Hypot(e.Se, other.Se)
+	return e.Value-other.Value > errorsApart*math.Hypot(e.SE, other.SE)
 }
 
 // Request is the arguments of evidence.
@@ -77,7 +98,7 @@ type Request struct {
 	fit *fit.Fit
 }
 
-// Of is the log marginal likelihood. With 0 draws it takes the default number. fit may be nil.
+// Of estimates the log marginal likelihood of a model. With 0 draws it takes the default number. fit may be nil.
 func Of(p *problem.Problem, env problem.Env, method string, draws int, fit *fit.Fit) (*result.Estimate, error) {
 	if err := checkNormalized(p); err != nil {
 		return nil, err
@@ -109,7 +130,7 @@ func checkNormalized(p *problem.Problem) error {
 	return nil
 }
 
-// search is a search for the evidence. Its methods return a *declined if they cannot give one.
+// search is a search for the evidence. Its methods return a *Declined if they cannot give one.
 type search struct {
 	*plan.Search
 	// wantedSE is the error that a method goes on for. It is +Inf if the method is forced.
@@ -149,32 +170,18 @@ func constantEvidence(p *problem.Problem, env problem.Env, posterior *model.Post
 }
 
 func (s search) by(method string) (*Estimate, error) {
-	var run func() (*Estimate, error)
-	var obstacle *diag.Error
-	switch method {
-	case "exact":
-		run = s.exact
-	case "prior":
-		run, obstacle = s.priorMean, plan.ProposalObstacle(s.Search)
-	case "rejection":
-		run, obstacle = s.rejection, plan.ProposalObstacle(s.Search)
-	case "importance":
-		run, obstacle = s.importance, s.SmoothObstacle()
-	case "laplace":
-		run, obstacle = s.laplace, s.SmoothObstacle()
-	case "bridge":
-		if run, obstacle = s.bridge, s.SmoothObstacle(); obstacle != nil && s.Forced {
-			return s.insteadOfBridge()
-		}
-	case "smc":
-		run = s.smc
-	default:
+	at := slices.IndexFunc(methodTable, func(m methodSpec) bool { return m.name == method })
+	if at < 0 {
 		return nil, problem.Refuse("there is no method %q", method).Hintf("the methods are %s", strings.Join(Methods(), ", "))
 	}
-	if obstacle != nil {
-		return nil, plan.Decline("%s", obstacle.Message)
+	if check := methodTable[at].obstacle; check != nil {
+		if obstacle := check(s.Search); obstacle != nil && method == "bridge" && s.Forced {
+			return s.insteadOfBridge()
+		} else if obstacle != nil {
+			return nil, plan.Decline("%s", obstacle.Message)
+		}
 	}
-	e, err := run()
+	e, err := methodTable[at].run(s)
 	if errors.As(err, new(*partialEvidence)) {
 		return nil, err
 	}
@@ -230,15 +237,15 @@ func (s search) choose(given *fit.Fit) (*Estimate, error) {
 			best = e
 		}
 		// Where chains mix, the methods that start from the prior seldom beat the bridge.
-		if len(e.Warnings) == 0 && (e.Se <= 2*s.wantedSE || method == "bridge") {
+		if len(e.Warnings) == 0 && (e.SE <= 2*s.wantedSE || method == "bridge") {
 			break
 		}
 	}
 	if best = cmp.Or(best, floor); best != nil {
-		if len(best.Warnings) == 0 && best.Se > 4*s.wantedSE {
+		if len(best.Warnings) == 0 && best.SE > 4*s.wantedSE {
 			best.warn(result.LowESS, fmt.Sprintf("the work reached its cap with an error of %.2g, short of the aim of %.2g; "+
-				"if that matters, name method = %q and ask for more draws", best.Se, s.wantedSE, best.method))
-		} else if best.Se > s.wantedSE {
+				"if that matters, name method = %q and ask for more draws", best.SE, s.wantedSE, best.method))
+		} else if best.SE > s.wantedSE {
 			best.note("se_aimed_at", s.wantedSE)
 		}
 		return best, nil
@@ -267,10 +274,10 @@ func (s search) grow(most float64, estimate func(draws int) (*Estimate, error)) 
 	const margin, leastGrowth, mostGrowth = 1.15, 1.25, 16
 	for draws := float64(s.Draws()); ; {
 		e, err := estimate(int(draws))
-		if err != nil || e.Se <= s.wantedSE || leastGrowth*draws > most {
+		if err != nil || e.SE <= s.wantedSE || leastGrowth*draws > most {
 			return e, err
 		}
-		shortfall := e.Se * e.Se / (s.wantedSE * s.wantedSE)
+		shortfall := e.SE * e.SE / (s.wantedSE * s.wantedSE)
 		// A method that warns, and is far from its goal, makes way for the next.
 		if math.IsNaN(shortfall) || len(e.Warnings) > 0 && draws > float64(s.Draws()) && draws*shortfall > 4*most {
 			return e, nil
@@ -296,7 +303,7 @@ func (s search) sumOfParts(parts []*plan.Search) (*Estimate, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		total.Value, total.Se = total.Value+e.Value, math.Hypot(total.Se, e.Se)
+		total.Value, total.SE = total.Value+e.Value, math.Hypot(total.SE, e.SE)
 		total.method, total.Warnings = cmp.Or(total.method, e.method), fit.JoinWarnings(total.Warnings, e.Warnings)
 	}
 	return total, nil

@@ -15,7 +15,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/num/stats"
 	"github.com/mcl-lang/mcl/internal/num/vec"
-	"github.com/mcl-lang/mcl/internal/pass/nested"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -39,7 +38,7 @@ func meanWeight(method string, logWeights []float64) (*Estimate, error) {
 		return nil, plan.Decline("all %d draws make the data impossible", len(logWeights))
 	}
 	ess, k := stats.KishESS(stats.Weights(logWeights)), stats.ParetoK(logWeights)
-	e := &Estimate{Value: stats.LogSumExp(logWeights) - math.Log(n), Se: math.Sqrt(max(n/ess-1, 0) / (n - 1)), method: method}
+	e := &Estimate{Value: stats.LogSumExp(logWeights) - math.Log(n), SE: math.Sqrt(max(n/ess-1, 0) / (n - 1)), method: method}
 	e.note("draws", n)
 	e.note("ess_fraction", ess/n)
 	e.note("pareto_k", k)
@@ -79,17 +78,11 @@ func (s search) priorMean() (*Estimate, error) {
 
 // rejection is the acceptance rate of draws from the prior, times the bound on the likelihood.
 func (s search) rejection() (*Estimate, error) {
-	trials, err := s.Trials()
+	draws := float64(s.Draws())
+	sampler, err := plan.NewRejection(s.Search)
 	if err != nil {
 		return nil, err
 	}
-	draws := float64(s.Draws())
-	budget := max(draws/plan.GoodAcceptance, plan.ForcedBudget/float64(trials.Cost))
-	if _, err := plan.PilotAcceptance(s.Search, trials, draws/budget); err != nil {
-		return nil, err
-	}
-	sampler := samplers.NewRejection(s.Env.Run("rejection"), trials.Proposal,
-		samplers.RejectionOptions{LogBound: trials.LogBound, MaxTrials: int(3 * budget)})
 	if err := sampler.Extend(s.Draws()); errors.Is(err, samplers.ErrTrials) {
 		return nil, plan.Decline("it accepted only %d of %d draws from the prior", sampler.Sample().Count, sampler.Trials())
 	} else if err != nil {
@@ -97,7 +90,7 @@ func (s search) rejection() (*Estimate, error) {
 	}
 	acceptance := sampler.Acceptance()
 	// Even if no trial was rejected, the next might have been.
-	e := &Estimate{Value: math.Log(acceptance) + sampler.LogBound(), Se: math.Sqrt(max(1-acceptance, 1/draws) / draws), method: "rejection"}
+	e := &Estimate{Value: math.Log(acceptance) + sampler.LogBound(), SE: math.Sqrt(max(1-acceptance, 1/draws) / draws), method: "rejection"}
 	e.note("acceptance", acceptance)
 	e.note("trials", float64(sampler.Trials()))
 	return e, nil
@@ -105,23 +98,23 @@ func (s search) rejection() (*Estimate, error) {
 
 // peak is the smooth posterior with its highest mode. Unless the method is forced, there must be no other.
 func (s search) peak() (*posterior.Density, samplers.Mode, error) {
-	surface, err := s.Smooth()
+	smooth, err := s.Smooth()
 	if err != nil {
 		return nil, samplers.Mode{}, err
 	}
-	if dim := surface.Target.Dim; dim > posterior.MostLaplaceDim && !s.Forced {
+	if dim := smooth.Target.Dim; dim > posterior.MostLaplaceDim && !s.Forced {
 		return nil, samplers.Mode{}, plan.Decline("importance weights seldom hold in %d dimensions", dim)
 	}
-	mode := surface.Mode(s.Env)
+	mode := smooth.Mode(s.Env)
 	switch {
 	case mode.Failure != "":
 		err = plan.Decline("%s", mode.Failure)
 	case mode.Covariance == nil:
-		err = plan.Decline("%d dimensions are too many for a full covariance", surface.Target.Dim)
-	case surface.OtherModes() > 0 && !s.Forced:
-		err = plan.Decline("the posterior has at least %d modes", surface.OtherModes()+1)
+		err = plan.Decline("%d dimensions are too many for a full covariance", smooth.Target.Dim)
+	case smooth.OtherModes() > 0 && !s.Forced:
+		err = plan.Decline("the posterior has at least %d modes", smooth.OtherModes()+1)
 	}
-	return surface, mode, err
+	return smooth, mode, err
 }
 
 func (e *Estimate) checkModes(s *posterior.Density) {
@@ -131,34 +124,24 @@ func (e *Estimate) checkModes(s *posterior.Density) {
 }
 
 func (s search) laplace() (*Estimate, error) {
-	surface, mode, err := s.peak()
+	smooth, mode, err := s.peak()
 	if err != nil {
 		return nil, err
 	}
-	e := &Estimate{Value: mode.LogMass, Se: result.NA(), method: "laplace"}
+	e := &Estimate{Value: mode.LogMass, SE: result.NA(), method: "laplace"}
 	e.warn(result.Approximate, "the error of Laplace's approximation is unknown; use method = \"importance\" to remove it")
-	e.checkModes(surface)
+	e.checkModes(smooth)
 	return e, nil
 }
 
 // nestedImportance weighs draws of nested Laplace, whose stand-in keeps every constant. It is nil if that does not
 // apply, or if its weights do not hold.
 func (s search) nestedImportance() *Estimate {
-	const pilotDraws, leastFraction = 256, 0.2
-	standIn := nested.Approximate(s.Env.Context, s.SmoothForm(), s.FirstStart)
-	if standIn == nil {
+	sampler := plan.NewNestedSampler(s.Search)
+	if sampler == nil {
 		return nil
 	}
-	surface, err := posterior.Unconstrained(s.Problem, s.Env, standIn.Posterior)
-	if err != nil || surface.Mode(s.Env).Covariance == nil || surface.OtherModes() > 0 {
-		return nil
-	}
-	sampler := &plan.NestedSampler{Fit: s.NewFit("laplace", surface.Posterior, surface.Space), LogRatio: standIn.LogRatio,
-		Outer: samplers.NewLaplace(s.Env.Run("nested"), surface.Target, surface.Mode(s.Env), samplers.LaplaceOptions{})}
-	if fraction, _, err := sampler.Weigh(pilotDraws); err != nil || fraction < leastFraction {
-		return nil
-	}
-	e, _ := s.grow(affordable(4*surface.Program.Cost(), surface.Target.Dim+1), func(draws int) (*Estimate, error) {
+	e, _ := s.grow(affordable(4*sampler.Hyperparameters.Program.Cost(), sampler.Hyperparameters.Target.Dim+1), func(draws int) (*Estimate, error) {
 		if err := sampler.Extend(draws); err != nil {
 			return nil, err
 		}
@@ -171,20 +154,19 @@ func (s search) importance() (*Estimate, error) {
 	if e := s.nestedImportance(); e != nil {
 		return e, nil
 	}
-	surface, mode, err := s.peak()
+	smooth, _, err := s.peak()
 	if err != nil {
 		return nil, err
 	}
-	sampler := &plan.CheckedLaplace{Laplace: samplers.NewLaplace(s.Env.Run("laplace"), surface.Target, mode, plan.LaplaceOptions(s.Search, surface)),
-		Forced: s.Forced, Retries: plan.LaplaceRetries}
-	dim := surface.Target.Dim
-	return s.grow(affordable(surface.Program.Cost()+dim*dim/4, dim+1), func(draws int) (*Estimate, error) {
+	sampler := plan.NewLaplace(s.Search, smooth)
+	dim := smooth.Target.Dim
+	return s.grow(affordable(smooth.Program.Cost()+dim*dim/4, dim+1), func(draws int) (*Estimate, error) {
 		if err := sampler.Extend(draws); err != nil {
 			return nil, s.keepWeights("importance", sampler, err)
 		}
 		e, err := meanWeight("importance", sampler.Sample().LogWeights)
 		if err == nil {
-			e.checkModes(surface)
+			e.checkModes(smooth)
 		}
 		return e, err
 	})
@@ -204,7 +186,7 @@ func (s search) smc() (*Estimate, error) {
 		if refusal := (*diag.Error)(nil); errors.As(err, &refusal) && !s.Forced {
 			err = plan.Decline("%s", refusal.Message)
 		}
-		e := &Estimate{Value: value, Se: se, method: "smc", Warnings: warnings}
+		e := &Estimate{Value: value, SE: se, method: "smc", Warnings: warnings}
 		e.note("draws", float64(draws))
 		return e, err
 	})

@@ -9,7 +9,7 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// partialEvidence is an interruption that has left an estimate. Only Evidence itself makes use of that.
+// partialEvidence is an interruption that has left an estimate. Only Of makes use of that.
 type partialEvidence struct {
 	error
 	estimate *Estimate

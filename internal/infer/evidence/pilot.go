@@ -48,7 +48,7 @@ func smcEvidenceOf(fit *fit.Fit) *Estimate {
 	if at < 0 || fit.Warns(result.NotConverged, result.Divergences) {
 		return nil
 	}
-	e := &Estimate{Value: fit.Diagnostics[at].Value, Se: fit.Diagnostics[at+1].Value, method: "smc"}
+	e := &Estimate{Value: fit.Diagnostics[at].Value, SE: fit.Diagnostics[at+1].Value, method: "smc"}
 	e.note("draws", float64(fit.Sample.Count))
 	return e
 }
@@ -57,16 +57,16 @@ func smcEvidenceOf(fit *fit.Fit) *Estimate {
 // that the draws cannot be relied on to fall there. The weights of those that miss it look as even as any.
 func (s search) priorMissesMode(e *Estimate, draws int) bool {
 	const fewestHits = 5
-	surface := s.WithModes()
-	if surface == nil || surface.OtherModes() == 0 {
+	smooth := s.WithModes()
+	if smooth == nil || smooth.OtherModes() == 0 {
 		return false
 	}
-	logLikelihood := surface.Space.At(surface.Posterior.LogLikelihood())[0]
-	for _, mode := range surface.Modes {
-		if mode.Covariance == nil || mode.LogMass-e.Value < math.Log(e.Se) {
+	logLikelihood := smooth.Space.At(smooth.Posterior.LogLikelihood())[0]
+	for _, mode := range smooth.Modes {
+		if mode.Covariance == nil || mode.LogMass-e.Value < math.Log(e.SE) {
 			continue
 		}
-		top, err := compile.Eval(logLikelihood, map[*graph.Node][]float64{surface.Space.Point: mode.Point})
+		top, err := compile.Eval(logLikelihood, map[*graph.Node][]float64{smooth.Space.Point: mode.Point})
 		if err == nil && math.Exp(mode.LogMass-top[0])*float64(draws) < fewestHits {
 			return true
 		}

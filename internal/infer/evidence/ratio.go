@@ -74,8 +74,8 @@ func ratioOfEvidences(env problem.Env, first, second *problem.Problem, method st
 		}
 	}
 	above, below := sides[0], sides[1]
-	if ratio.Value, ratio.Se = above.Value-below.Value, math.Hypot(above.Se, below.Se); math.IsNaN(ratio.Se) {
-		ratio.Se = result.NA()
+	if ratio.Value, ratio.SE = above.Value-below.Value, math.Hypot(above.SE, below.SE); math.IsNaN(ratio.SE) {
+		ratio.SE = result.NA()
 	}
 	switch {
 	case above.method == "exact":
@@ -185,7 +185,7 @@ func countAccepted(env problem.Env, fit *fit.Fit, logRatios []float64, logBound 
 	if acceptance == 0 {
 		return nil, plan.Decline("it accepted none of %.0f draws", trials)
 	}
-	e := &Estimate{Value: math.Log(acceptance) + logBound, Se: max(se/acceptance, 1/trials), method: "rejection"}
+	e := &Estimate{Value: math.Log(acceptance) + logBound, SE: max(se/acceptance, 1/trials), method: "rejection"}
 	// The acceptances are bounded, whatever the tails of the unknowns are.
 	e.Warnings = slices.DeleteFunc(slices.Clone(fit.Warnings), func(w result.Warning) bool { return w.Code == result.HeavyTails && fit.Weights == nil })
 	e.note("acceptance", acceptance)

@@ -44,14 +44,17 @@ func (f *Fit) noteWorst(rows []result.Summary, variable *model.Quantity) error {
 	return nil
 }
 
+// Warn adds a warning.
 func (f *Fit) Warn(code, format string, args ...any) {
 	f.Warnings = append(f.Warnings, result.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
+// Warns reports whether the fit has a warning with one of the codes.
 func (f *Fit) Warns(codes ...string) bool {
 	return slices.ContainsFunc(f.Warnings, func(w result.Warning) bool { return slices.Contains(codes, w.Code) })
 }
 
+// CheckMixing warns of a high R-hat or a low ESS.
 func (f *Fit) CheckMixing() {
 	if f.Sample.Chains > 0 && f.WorstRHat.Value > MostRHat {
 		f.Warn(result.NotConverged, "the chains disagree about %s (R-hat %.3f); ask for more draws, and look for unknowns that the data cannot tell apart",
@@ -71,6 +74,7 @@ func (f *Fit) CheckWeights() {
 	f.NoteWeights(stats.KishESS(f.Weights)/float64(f.Sample.Count), stats.ParetoK(f.Sample.LogWeights))
 }
 
+// NoteWeights is CheckWeights for weights that the fit does not keep.
 func (f *Fit) NoteWeights(fraction, k float64) {
 	f.Note("ess_fraction", fraction)
 	f.Note("pareto_k", k)

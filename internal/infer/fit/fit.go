@@ -23,7 +23,7 @@ type Fit struct {
 	Problem *problem.Problem
 	Env     problem.Env
 	Request Request
-	// Posterior is the form that was sampled, and space is what the sample's points mean.
+	// Posterior is the form that was sampled, and Space is what the sample's points mean.
 	Posterior    *model.Posterior
 	Space        *model.Space
 	Sample       samplers.Sample
@@ -31,13 +31,14 @@ type Fit struct {
 	Closed       *posterior.ClosedForm
 	MeanWeight   float64 // 0 unless means are plain importance estimates
 	SeveralModes bool    // its particles started around more modes than one, or one that they had missed
-	mirrored     bool    // its draws are the antithetic twins of the usual ones
+	mirrored     bool    // its draws are the antithetic partners of the usual ones
 
 	// Generator is "simulate" or "predict" for the fits that those give, and else empty.
 	Generator string
 	predictor *predictor // set by predict
 
 	Method, Reason string
+	Traits         Traits
 	summaries      []result.Summary
 	Diagnostics    []result.Diagnostic
 	Warnings       []result.Warning
@@ -46,6 +47,13 @@ type Fit struct {
 
 	lock     sync.Mutex
 	recovery *graph.Rewriter
+}
+
+// Traits are what the checks of a fit need to know of its method.
+type Traits struct {
+	FromProposal bool // it weighs or thins draws from the prior, or from the user's proposal
+	AroundMode   bool // its proposal is fitted to the bulk of one mode, and covers the tails unevenly
+	Gibbs        bool // it draws an unknown from its full conditional, where that is a known distribution
 }
 
 // extreme is the worst value of a diagnostic, and the element that has it.
@@ -65,12 +73,15 @@ func (f *Fit) Result() *result.Fit {
 		Variables: f.summaries, Diagnostics: f.Diagnostics, Warnings: f.Warnings}
 }
 
+// SetReason says why the method was chosen, and what the passes did.
 func (f *Fit) SetReason(reason string) { f.Reason = Sentence(reason, f.Posterior.Notes) }
 
+// Note adds a diagnostic.
 func (f *Fit) Note(name string, value float64) {
 	f.Diagnostics = append(f.Diagnostics, result.Diagnostic{Name: name, Value: value})
 }
 
+// Design says how the draws are weighted and depend on each other.
 func (f *Fit) Design() stats.Design {
 	return stats.Design{Chains: f.Sample.Chains, WrittenChains: f.writtenChains(), Weights: f.Weights, IslandSize: f.Sample.IslandSize, MeanWeight: f.MeanWeight}
 }
@@ -81,7 +92,7 @@ func (f *Fit) Summarize(env problem.Env, reports []problem.Report, design stats.
 		return nil, nil, err
 	}
 	node, names := problem.NodeOf(reports), problem.NamesOf(reports)
-	rows, troubles := make([]result.Summary, node.Size), make([]MeanFault, node.Size)
+	rows, faults := make([]result.Summary, node.Size), make([]MeanFault, node.Size)
 	sampled := graph.Range(0, node.Size)
 	if f.Closed != nil && design.Weights == nil {
 		sampled = f.Closed.Summarize(node, rows)
@@ -90,8 +101,8 @@ func (f *Fit) Summarize(env problem.Env, reports []problem.Report, design stats.
 	err := f.EachColumn(env, graph.Gather(node, sampled), design, func(s *stats.Summarizer, j int, draws []float64) {
 		row := s.Summarize(draws)
 		i, t := int(sampled[j]), faultOf(draws, design.Weights, row.Mean, row.SD)
-		rows[i], troubles[i] = row, faultWithinBounds(f.Problem, t, node, i, row.Mean, row.MCSE, row.SD*row.SD/(row.MCSE*row.MCSE))
-		if unseen != nil && troubles[i] == NoFault && slices.Equal(design.Weights, f.Weights) {
+		rows[i], faults[i] = row, faultWithinBounds(f.Problem, t, node, i, row.Mean, row.MCSE, row.SD*row.SD/(row.MCSE*row.MCSE))
+		if unseen != nil && faults[i] == NoFault && slices.Equal(design.Weights, f.Weights) {
 			unseen.note(i, draws, f.Weights, row.MCSE)
 		}
 		if row.Q5 == row.Q95 {
@@ -104,7 +115,7 @@ func (f *Fit) Summarize(env problem.Env, reports []problem.Report, design stats.
 	}
 	rounding := roundingWarnings(f, env, node, names, design, func(i int) (mean, se float64) { return rows[i].Mean, rows[i].MCSE })
 	rare := unseen.run(env, names, func(i int, se float64) { rows[i].MCSE = max(rows[i].MCSE, se) })
-	return rows, slices.Concat(MeanWarnings(names, troubles), rounding, rare), err
+	return rows, slices.Concat(MeanWarnings(names, faults), rounding, rare), err
 }
 
 // storeSample makes sample the fit's own, with its weights.
@@ -118,6 +129,14 @@ func (f *Fit) storeSample(sample samplers.Sample) {
 	}
 }
 
+// EveryWeight is Weights, written out even if they are equal.
+func (f *Fit) EveryWeight() []float64 {
+	if f.Weights != nil {
+		return f.Weights
+	}
+	return slices.Repeat([]float64{1 / float64(f.Sample.Count)}, f.Sample.Count)
+}
+
 // dropNegligible zeroes weights that are lost in the rounding of their sum. They belong to a proposal's farthest draws,
 // where a prediction may overflow, and no run of any length would meet such a point.
 func dropNegligible(weights []float64) {
@@ -129,7 +148,7 @@ func dropNegligible(weights []float64) {
 	}
 }
 
-// SetSample is hold, and summarises the sample too.
+// SetSample is storeSample, and summarises the sample too.
 func (f *Fit) SetSample(env problem.Env, sample samplers.Sample) (err error) {
 	f.storeSample(sample)
 	f.LeastESS, f.WorstRHat = extreme{Value: math.Inf(1)}, extreme{Value: 1}

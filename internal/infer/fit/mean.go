@@ -19,7 +19,7 @@ func (f *Fit) Mean(env problem.Env, q *model.Quantity, probability bool) (estima
 	estimate = &result.Estimate{Shape: q.Shape, Names: names, Value: make([]float64, size), SE: make([]float64, size),
 		Method: f.Method, Diagnostics: f.Diagnostics}
 	sampled := exactMeans(f, q.Value, estimate)
-	troubles, hits, notEvent := make([]MeanFault, size), slices.Repeat([]float64{math.Inf(1)}, size), make([]bool, size)
+	faults, hits, notEvent := make([]MeanFault, size), slices.Repeat([]float64{math.Inf(1)}, size), make([]bool, size)
 	atoms, unseen := make([]*stats.Atom, size), newUnseenCheck(f, q.Value)
 	err = f.EachColumn(env, graph.Gather(q.Value, sampled), f.Design(), func(s *stats.Summarizer, j int, draws []float64) {
 		i := sampled[j]
@@ -28,9 +28,9 @@ func (f *Fit) Mean(env problem.Env, q *model.Quantity, probability bool) (estima
 		if notEvent[i] = !isEvent(f, draws); !notEvent[i] {
 			hits[i], estimate.SE[i] = eventError(f, mean, se)
 		} else {
-			troubles[i] = faultWithinBounds(f.Problem, FaultOfMean(draws, f.Weights, mean, se, ess), q.Value, int(i), mean, se, ess)
+			faults[i] = faultWithinBounds(f.Problem, FaultOfMean(draws, f.Weights, mean, se, ess), q.Value, int(i), mean, se, ess)
 		}
-		if !probability && troubles[i] == NoFault {
+		if !probability && faults[i] == NoFault {
 			unseen.note(int(i), draws, f.Weights, se)
 		}
 	})
@@ -47,7 +47,7 @@ func (f *Fit) Mean(env problem.Env, q *model.Quantity, probability bool) (estima
 	widenForAtoms(f, q.Value, atoms, estimate.SE, hits)
 	leastErrors = map[int]float64{}
 	widen := func(i int, se float64) { estimate.SE[i], leastErrors[i] = max(estimate.SE[i], se), se }
-	warnings := append(MeanWarnings(names, troubles), unseen.run(env, names, widen)...)
+	warnings := append(MeanWarnings(names, faults), unseen.run(env, names, widen)...)
 	warnings = append(warnings, roundingWarnings(f, env, q.Value, names, f.Design(), func(i int) (mean, se float64) { return estimate.Value[i], estimate.SE[i] })...)
 	if at := slices.IndexFunc(hits, func(h float64) bool { return h < FewestHits }); at >= 0 {
 		warnings = append(warnings, result.Warning{Code: result.RareEvent, Message: fmt.Sprintf(

@@ -15,6 +15,7 @@ import (
 // MeanFault is what may be wrong with the mean of some draws.
 type MeanFault uint8
 
+// The faults.
 const (
 	NoFault MeanFault = iota
 	heavyTailed
@@ -44,14 +45,16 @@ func faultOf(draws, weights []float64, mean, sd float64) MeanFault {
 	return NoFault
 }
 
+// FaultOfMean judges an estimate from its draws.
 func FaultOfMean(draws, weights []float64, mean, se, ess float64) MeanFault {
 	return faultOf(draws, weights, mean, se*math.Sqrt(ess))
 }
 
-func MeanWarnings(names []string, troubles []MeanFault) (warnings []result.Warning) {
+// MeanWarnings has a warning for each kind of fault among the named elements.
+func MeanWarnings(names []string, faults []MeanFault) (warnings []result.Warning) {
 	subject := func(kind MeanFault) string {
-		first, count := slices.Index(troubles, kind), 0
-		for _, t := range troubles {
+		first, count := slices.Index(faults, kind), 0
+		for _, t := range faults {
 			if t == kind {
 				count++
 			}
@@ -61,15 +64,15 @@ func MeanWarnings(names []string, troubles []MeanFault) (warnings []result.Warni
 		}
 		return names[first]
 	}
-	if slices.Contains(troubles, heavyTailed) {
+	if slices.Contains(faults, heavyTailed) {
 		warnings = append(warnings, result.Warning{Code: result.HeavyTails, Message: subject(heavyTailed) +
 			" has such heavy tails that its mean or variance may not exist; rely on its quantiles, not on its mean and error"})
 	}
-	if slices.Contains(troubles, longTailed) {
+	if slices.Contains(faults, longTailed) {
 		warnings = append(warnings, result.Warning{Code: result.HeavyTails, Message: subject(longTailed) +
 			" has a long tail that the draws have not followed to its bound, so the error of its mean may be too small; rely on its quantiles"})
 	}
-	if slices.Contains(troubles, undefined) {
+	if slices.Contains(faults, undefined) {
 		warnings = append(warnings, result.Warning{Code: result.Undefined, Message: subject(undefined) +
 			" is infinite or undefined in some draws; look for a log, square root or division that the priors let go out of range"})
 	}

@@ -1,8 +1,6 @@
 package fit
 
 import (
-	"slices"
-
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
@@ -63,10 +61,7 @@ func (f *Fit) thinned(count int) samplers.Sample {
 	if count == 0 || count >= f.Sample.Count {
 		return f.Sample
 	}
-	weights := f.Weights
-	if weights == nil {
-		weights = slices.Repeat([]float64{1 / float64(f.Sample.Count)}, f.Sample.Count)
-	}
+	weights := f.EveryWeight()
 	few := samplers.Sample{Dim: f.Sample.Dim, Count: count}
 	for _, at := range stats.Resample(0.5, weights, count) {
 		few.Points = append(few.Points, f.Sample.Points[at*few.Dim:][:few.Dim]...)

@@ -60,7 +60,7 @@ func (f *Fit) Predict(env problem.Env, what Prediction) (*Fit, error) {
 	posterior := &model.Posterior{Removed: p.values}
 	made := &Fit{Problem: &problem.Problem{Model: what.Model, Posterior: posterior, Unknowns: reports}, Env: f.Env, Request: f.Request,
 		Posterior: posterior, Space: &model.Space{Point: f.Space.Point}, recovery: posterior.Recover(),
-		Generator: "predict", predictor: p, Method: f.Method, Diagnostics: f.Diagnostics}
+		Generator: "predict", predictor: p, Method: f.Method, Traits: f.Traits, Diagnostics: f.Diagnostics}
 	made.Reason = "the posterior predictive distribution, from the draws of " + f.Method
 	if f.Generated() {
 		made.Reason = "the prior predictive distribution"

@@ -35,11 +35,12 @@ func (f *Fit) reportsOf(quantities []*model.Quantity) []problem.Report {
 	return reports
 }
 
-// WithWarnings adds a query's own warnings to those of the fit.
+// WithWarnings lists the fit's warnings, and then a query's own.
 func (f *Fit) WithWarnings(own []result.Warning) []result.Warning {
 	return JoinWarnings(f.Warnings, own)
 }
 
+// JoinWarnings leaves out repeats.
 func JoinWarnings(first, second []result.Warning) []result.Warning {
 	all := slices.Clone(first)
 	for _, w := range second {

@@ -28,6 +28,7 @@ type RareValues struct {
 	discrete, stepped, drawn *graph.Dependence
 }
 
+// NewRareValues is for the fit's draws under a design.
 func NewRareValues(f *Fit, design stats.Design) *RareValues {
 	var counts []*graph.Node
 	for _, site := range f.Problem.Model.Sites {
@@ -72,7 +73,7 @@ func (r *RareValues) Step(n *graph.Node, atom *stats.Atom) float64 {
 // it prove little. Laplace's proposal is fitted to the bulk, and covers the tails unevenly. The prior covers them,
 // and a user's own proposal may be aimed at the rare values.
 func (r *RareValues) mayFallOnAnyDraw(n *graph.Node) bool {
-	if r.design.Weights == nil || r.design.IslandSize > 1 || r.fit.Method == "laplace" {
+	if r.design.Weights == nil || r.design.IslandSize > 1 || r.fit.Traits.AroundMode {
 		return true
 	}
 	aimed := r.fit.Request.Proposal != nil || r.design.MeanWeight != 0
@@ -149,7 +150,7 @@ func eventError(f *Fit, p, se float64) (hits, honestSE float64) {
 	hits = (rarer / se) * (rarer / se) // the squares of a far tail would underflow
 	// A run that is short of its few large weights, or long visits to a tail, understates the chance and its error
 	// together. So the error is that of a chance two errors larger.
-	if f.Method == "laplace" || f.Sample.Chains > 0 {
+	if f.Traits.AroundMode || f.Sample.Chains > 0 {
 		se *= 1 + 2*(1-2*rarer)/math.Sqrt(max(hits, 1))
 	}
 	return hits, se

@@ -104,7 +104,7 @@ func roundingWarnings(f *Fit, env problem.Env, n *graph.Node, names []string, de
 // WarnOfRoundedDensity is for a method that has worked out the density of draws that rounded at a bound,
 // where that density is wrong. Draws from the prior or from a closed form need none.
 func (f *Fit) WarnOfRoundedDensity() {
-	if f.Sample.Dim == 0 || f.Request.Proposal == nil && slices.Contains([]string{"rejection", "importance", "sir"}, f.Method) {
+	if f.Sample.Dim == 0 || f.Request.Proposal == nil && f.Traits.FromProposal {
 		return
 	}
 	for _, site := range f.Posterior.Unknowns {
@@ -118,7 +118,7 @@ func (f *Fit) WarnOfRoundedDensity() {
 
 // drawsDirectly reports whether sweeps draw a site from its conditional, and update no unknown by its density.
 func drawsDirectly(f *Fit, site *model.Site) bool {
-	if f.Method != "augmentation" && f.Method != "gibbs" || graph.Leaves(site.Dist.Params...) != nil {
+	if !f.Traits.Gibbs || graph.Leaves(site.Dist.Params...) != nil {
 		return false
 	}
 	_, ok := conjugate.Find(f.Posterior, site)

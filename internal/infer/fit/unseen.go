@@ -113,7 +113,7 @@ func (c *unseenCheck) note(i int, draws, weights []float64, se float64) {
 
 // run calls widen with an error that allows for what is unseen, for each element that needs one, and warns of them.
 func (c *unseenCheck) run(env problem.Env, names []string, widen func(i int, se float64)) []result.Warning {
-	// A short first look is noisy, so only a longer one that does not share its luck may warn.
+	// A short first look is noisy, so only a longer one with other random numbers may warn.
 	const share, fewest, most, longer, errorsMoved = 12, 256, 2048, 8, 2
 	if c == nil || !slices.ContainsFunc(c.tails, func(t *stats.Tails) bool { return t != nil }) {
 		return nil
@@ -151,10 +151,7 @@ func (c *unseenCheck) missed(env problem.Env, p probe, name string, count int) [
 		return shifts
 	}
 	m, key, dim := program.Machine(), f.Env.Key.Named(name), f.Sample.Dim
-	weights := f.Weights
-	if weights == nil {
-		weights = slices.Repeat([]float64{1 / float64(f.Sample.Count)}, f.Sample.Count)
-	}
+	weights := f.EveryWeight()
 	below, above := make([]float64, len(shifts)), make([]float64, len(shifts))
 	for i, draw := range stats.Resample(key.Stream().Uniform(), weights, count) {
 		if env.Context.Err() != nil {

@@ -22,12 +22,12 @@ func runAugmentation(s *Search) (*fit.Fit, error) { return runSweeps(s, "augment
 
 func runGibbs(s *Search) (*fit.Fit, error) { return runSweeps(s, "gibbs") }
 
-// sweepStarts are states of finite density. If no guess is one, the sweep tries to mend some.
+// sweepStarts finds states of finite density. If no guess is one, the sweep tries to repair some.
 func sweepStarts(s *Search, p *model.Posterior, space *model.Space, sweep *gibbs.Sweep, opposed []discreteElement) ([][]float64, error) {
 	const tries = 8
-	surface, failure := posterior.NewDensity(s.Problem, s.Env, p, space, p.LogDensity())
+	compiled, failure := posterior.NewDensity(s.Problem, s.Env, p, space, p.LogDensity())
 	if failure == nil {
-		starts := withOpposedStarts(s, sweep, opposed, surface.Target.New(), surface.Target.Starts)
+		starts := withOpposedStarts(s, sweep, opposed, compiled.Target.New(), compiled.Target.Starts)
 		if peak := s.ConditionalPeak(p); peak != nil {
 			starts = slices.Insert(starts, 1, peak)
 		}
@@ -54,12 +54,12 @@ func enumerationTooCostly(s *Search) bool {
 	if s.Summed().Sum == nil || s.SmoothObstacle() != nil || s.Chains() < 2 {
 		return false
 	}
-	surface, err := s.Smooth()
-	if err != nil || surface.Program.Cost() < leastCost {
+	compiled, err := s.Smooth()
+	if err != nil || compiled.Program.Cost() < leastCost {
 		return false
 	}
 	sweep, err := gibbs.New(s.Simplified(), gibbs.Options{})
-	return err == nil && sweeps*sweep.Cost() < surface.Program.Cost()
+	return err == nil && sweeps*sweep.Cost() < compiled.Program.Cost()
 }
 
 // startsAtExtremes puts two starts before the others, with every discrete unknown at its least and at its greatest.
@@ -103,7 +103,7 @@ func runSweeps(s *Search, method string) (*fit.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	const warmupSweeps, slowdown = 400, 4 // a sweep's scalar work is dearer than its count suggests
+	const warmupSweeps, slowdown = 400, 4 // a sweep's scalar work costs more than its count suggests
 	work := func(draws int) float64 {
 		return slowdown * float64(sweep.Cost()) * float64(warmupSweeps*s.Chains()+draws)
 	}

@@ -54,16 +54,16 @@ type budgetedRun struct {
 
 func (t *budgetedRun) Extend(draws int) error {
 	s, f := t.search, t.fit
-	dear := func() bool { return s.spent+t.work(draws) > chooserBudget }
+	overBudget := func() bool { return s.spent+t.work(draws) > chooserBudget }
 	if have := f.Sample.Count; have > 0 {
-		if t.willBeDiscarded != nil && t.willBeDiscarded() || f.LeastESS.Value < mixingShare*float64(have) && dear() {
+		if t.willBeDiscarded != nil && t.willBeDiscarded() || f.LeastESS.Value < mixingShare*float64(have) && overBudget() {
 			return errSpent
 		}
 	} else if s.Request.Draws == 0 {
 		if err := t.Sampler.Extend(firstLook); err != nil {
 			return err
 		}
-		if sample := t.Sample(); dear() && WorstRHatOf(sample) > fit.RHatHopeless {
+		if sample := t.Sample(); overBudget() && WorstRHatOf(sample) > fit.RHatHopeless {
 			if err := f.SetSample(s.Env, sample); err != nil {
 				return err
 			}

@@ -5,10 +5,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/fit"
@@ -16,78 +14,40 @@ import (
 	"github.com/mcl-lang/mcl/internal/pass"
 )
 
-// methodSpec is one way to make a fit.
-type methodSpec struct {
-	name string
-	// obstacle says why the model's structure rules the method out, or is nil.
-	obstacle func(s *Search) *diag.Error
-	// run makes a fit. Unless the method is forced, it returns a *declined as soon as a check fails.
-	run func(s *Search) (*fit.Fit, error)
-	// whyNotAutomatic is why the chooser does not try the method. It is empty for those that it does try.
-	whyNotAutomatic string
-}
-
-func methodTable() []methodSpec {
-	return []methodSpec{
-		{name: "prior", obstacle: PriorObstacle, run: runPrior},
-		{name: "exact", obstacle: exactObstacle, run: runExact},
-		{name: "rejection", obstacle: ProposalObstacle, run: runRejection},
-		{name: "importance", obstacle: ProposalObstacle, run: runImportance,
-			whyNotAutomatic: "where the prior is a good proposal, rejection gives draws that need no weights"},
-		{name: "sir", obstacle: ProposalObstacle, run: runSIR, whyNotAutomatic: "resampling adds noise to the weighted draws"},
-		{name: "grid", obstacle: gridObstacle, run: runGrid, whyNotAutomatic: "a grid costs more evaluations than draws around the mode"},
-		{name: "laplace", obstacle: (*Search).SmoothObstacle, run: runLaplace},
-		{name: "augmentation", obstacle: (*Search).UnknownsObstacle, run: runAugmentation},
-		{name: "gibbs", obstacle: (*Search).UnknownsObstacle, run: runGibbs, whyNotAutomatic: "augmentation runs the same sweeps"},
-		{name: "metropolis", obstacle: walkObstacle, run: runMetropolis, whyNotAutomatic: "nuts moves further for the same work"},
-		{name: "nuts", obstacle: (*Search).SmoothObstacle, run: runNUTS},
-		{name: "smc", obstacle: smcObstacle, run: runSMC},
-	}
-}
-
-// attempt is one try of a method, which is passed over if it has a condition that does not hold.
+// attempt is one try of a method. It is passed over if the method has an obstacle, or a condition does not hold.
 type attempt struct {
 	method     string
-	fullBudget bool
+	fullBudget bool // see Search.FullBudget
 	condition  func(*Search) bool
 }
 
-// byParts is the stop at which independent parts of a model may each get a method of their own.
+// byParts is the attempt to give each independent part of a model a method of its own.
 const byParts = "parts"
 
-// chooserOrder is the order in which the chooser tries methods, cheapest first. Rejection comes twice. A low
-// acceptance rate is worth its cost before NUTS if the posterior has no single peak, and else only after it.
+// chooserOrder is the order in which the chooser tries methods, cheapest first. A long run of rejection, at a low
+// acceptance rate, is worth its cost before NUTS if the posterior has no single mode, and else only after it.
 func chooserOrder() []attempt {
 	return []attempt{
-		{method: "prior"}, {method: "exact"}, {method: "rejection"}, {method: byParts},
+		{method: "prior"},
+		{method: "exact"},
+		{method: "rejection"},
+		{method: byParts},
 		{method: "augmentation", condition: enumerationTooCostly},
 		{method: "laplace"},
 		{method: "nuts", condition: chainsMayJoinModes},
 		{method: "smc", condition: (*Search).HasSeveralModes},
-		{method: "rejection", fullBudget: true, condition: func(s *Search) bool { return !s.HasOneMode() }},
+		{method: "augmentation", fullBudget: true, condition: sweepsFirst},
+		{method: "rejection", fullBudget: true, condition: not((*Search).HasOneMode)},
 		{method: "smc", fullBudget: true, condition: isSmallAndNonNormal},
 		{method: "nuts", fullBudget: true},
 		{method: "rejection", fullBudget: true, condition: (*Search).HasOneMode},
-		{method: "augmentation", fullBudget: true},
+		{method: "augmentation", fullBudget: true, condition: not(sweepsFirst)},
 		{method: "smc", fullBudget: true, condition: chainsDisagree},
 	}
 }
 
-// Methods are the names that Request.Method may take.
-func Methods() []string {
-	names := []string{"auto"}
-	for _, s := range methodTable() {
-		names = append(names, s.name)
-	}
-	return names
-}
-
-func methodNamed(name string) (methodSpec, bool) {
-	all := methodTable()
-	if at := slices.IndexFunc(all, func(s methodSpec) bool { return s.name == name }); at >= 0 {
-		return all[at], true
-	}
-	return methodSpec{}, false
+func not(condition func(*Search) bool) func(*Search) bool {
+	return func(s *Search) bool { return !condition(s) }
 }
 
 // Declined says that a method's own check failed, so that the chooser moves on.
@@ -99,6 +59,7 @@ type Declined struct {
 
 func (d *Declined) Error() string { return d.Reason }
 
+// Decline makes a *Declined with no fit.
 func Decline(format string, args ...any) error {
 	return &Declined{Reason: fmt.Sprintf(format, args...)}
 }
@@ -121,8 +82,8 @@ func infer(p *problem.Problem, env problem.Env, request fit.Request) (*fit.Fit, 
 	if !s.Forced {
 		return s.Choose()
 	}
-	chosen, ok := methodNamed(request.Method)
-	if !ok {
+	chosen := methodNamed(request.Method)
+	if chosen.run == nil {
 		return nil, problem.Refuse("there is no method %q", request.Method).Hintf("the methods are %s", strings.Join(Methods(), ", "))
 	}
 	if obstacle := chosen.obstacle(s); obstacle != nil {
@@ -136,7 +97,7 @@ func infer(p *problem.Problem, env problem.Env, request fit.Request) (*fit.Fit, 
 	} else if err != nil {
 		return nil, err
 	}
-	if local := fit.Sample.Chains > 0 || fit.Method == "laplace"; local && !fit.Warns(result.Multimodal, result.Interrupted) {
+	if local := fit.Sample.Chains > 0 || fit.Traits.AroundMode; local && !fit.Warns(result.Multimodal, result.Interrupted) {
 		if parts := s.MultimodalParts(); parts != nil {
 			fit.Warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method", describePart(parts[0]))
 		}
@@ -154,23 +115,18 @@ func sweepsFirst(s *Search) bool {
 // Choose takes the first method whose own checks pass, or failing that the best of those that finished.
 func (s *Search) Choose() (*fit.Fit, error) {
 	s.AvoidFunnel()
-	for _, stop := range chooserOrder() {
-		if stop.method == "rejection" && stop.fullBudget && sweepsFirst(s) {
-			stop.method = "augmentation"
-		} else if stop.method == "augmentation" && stop.fullBudget && sweepsFirst(s) {
-			stop.method = "rejection"
-		}
-		if stop.method == byParts {
+	for _, try := range chooserOrder() {
+		if try.method == byParts {
 			if parts := s.MultimodalParts(); parts != nil {
 				return fitApart(s, parts)
 			}
 			continue
 		}
-		method, _ := methodNamed(stop.method)
-		if method.obstacle(s) != nil || stop.condition != nil && !stop.condition(s) {
+		method := methodNamed(try.method)
+		if method.obstacle(s) != nil || try.condition != nil && !try.condition(s) {
 			continue
 		}
-		s.FullBudget = stop.fullBudget
+		s.FullBudget = try.fullBudget
 		progress.Method(s.Env.Context, method.name)
 		fit, err := method.run(s)
 		var failed *Declined
@@ -180,7 +136,7 @@ func (s *Search) Choose() (*fit.Fit, error) {
 		case !errors.As(err, &failed):
 			return nil, err
 		case failed.fit != nil && (s.onlyShort(failed.fit) || failed.fit.CollapsedOnto() != ""),
-			failed.fit != nil && stop.fullBudget && s.SwappedLabels() != nil: // No later method crosses between labellings.
+			failed.fit != nil && try.fullBudget && s.SwappedLabels() != nil: // No later method crosses between labellings.
 			return s.withModelWarnings(failed.fit), nil
 		}
 		if err := s.Env.Context.Err(); err != nil {

@@ -41,7 +41,7 @@ func discreteElements(s *Search, p *model.Posterior) (elements []discreteElement
 
 // withOpposedStarts puts first a state in which a short chain settles, and those in which others settle from far
 // away: with each bounded discrete unknown moved half way round its range, at its least, and at its greatest. Chains from
-// the prior can all fall on one side by chance, and then agree. A state of far lower density is no rival, and is left out.
+// the prior can all fall on one side by chance, and then agree. A state of far lower density holds no mass, and is left out.
 func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement, density samplers.Density, starts [][]float64) [][]float64 {
 	const sweeps, margin = 30, 10
 	bounded := slices.DeleteFunc(slices.Clone(elements), func(e discreteElement) bool { return !vec.Finite(e.upper - e.lower) })
@@ -49,7 +49,7 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 		return starts
 	}
 	r := s.Env.Key.Named("opposed").Stream()
-	settle := func(start []float64) (state []float64, lowest, highest float64) {
+	burnIn := func(start []float64) (state []float64, lowest, highest float64) {
 		chain, state := sweep.Kernel(start), slices.Clone(start)
 		lowest, highest = math.Inf(1), math.Inf(-1)
 		for i := 0; i < sweeps && s.Env.Context.Err() == nil; i++ {
@@ -60,7 +60,7 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 		}
 		return state, lowest, highest
 	}
-	settled, level, _ := settle(starts[0])
+	settled, level, _ := burnIn(starts[0])
 	if !vec.Finite(level) {
 		return starts
 	}
@@ -79,7 +79,7 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 		if !vec.Finite(density.LogDensity(start)) {
 			continue
 		}
-		if state, lowest, highest := settle(start); highest > level-margin && vec.Finite(lowest) {
+		if state, lowest, highest := burnIn(start); highest > level-margin && vec.Finite(lowest) {
 			opposed = append(opposed, state)
 		}
 	}

@@ -37,20 +37,20 @@ func runGrid(s *Search) (*fit.Fit, error) {
 	if len(s.GridForm().Unknowns) == 0 {
 		return s.drawJointly("grid")
 	}
-	surface, err := posterior.Unconstrained(s.Problem, s.Env, pass.Simplify.Apply(s.Env.Context, s.GridForm()))
+	smooth, err := posterior.Unconstrained(s.Problem, s.Env, pass.Simplify.Apply(s.Env.Context, s.GridForm()))
 	if err != nil {
 		return nil, err
 	}
-	dim := surface.Target.Dim
-	// A dear density gets a coarser grid by default.
-	affordable := int(math.Pow(ForcedBudget/10/float64(surface.Program.Cost()+1), 1/float64(dim)))
+	dim := smooth.Target.Dim
+	// A costly density gets a coarser grid by default.
+	affordable := int(math.Pow(forcedBudget/10/float64(smooth.Program.Cost()+1), 1/float64(dim)))
 	points := cmp.Or(s.Request.Points, min(samplers.GridPoints(dim), max(affordable, 16)))
 	if most := float64(s.Env.Limits.Of(limits.Grid)); math.Pow(float64(points), float64(dim)) > most {
 		err := s.Env.Limits.Refuse(limits.Grid, "the grid has %d points on each of %d axes", points, dim)
 		return nil, err.Hintf("ask for at most points = %d, or %s", int(math.Pow(most, 1/float64(dim))), err.Hint)
 	}
-	surface.Mode(s.Env)
-	sampler, err := samplers.NewGrid(s.Env.Run("grid"), surface.Target, surface.Modes, points)
+	smooth.Mode(s.Env)
+	sampler, err := samplers.NewGrid(s.Env.Run("grid"), smooth.Target, smooth.Modes, points)
 	switch {
 	case errors.Is(err, samplers.ErrNoRange):
 		return nil, Decline("%s, so the posterior may be improper", err)
@@ -59,7 +59,7 @@ func runGrid(s *Search) (*fit.Fit, error) {
 	case err != nil:
 		return nil, err
 	}
-	fit := s.NewFit("grid", surface.Posterior, surface.Space)
+	fit := s.NewFit("grid", smooth.Posterior, smooth.Space)
 	if err := s.sampleToTarget(fit, sampler); err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 func runImportance(s *Search) (*fit.Fit, error) {
-	t, err := s.Trials()
+	t, err := s.trials()
 	if err != nil {
 		return nil, err
 	}
@@ -22,7 +22,7 @@ func runImportance(s *Search) (*fit.Fit, error) {
 		return nil, err
 	}
 	fit := s.NewFit("importance", t.posterior, t.space)
-	if t.Proposal.New == nil {
+	if t.proposal.New == nil {
 		err = weighRecycled(s, fit, t)
 	} else {
 		err = weighFresh(s, fit, t)
@@ -49,7 +49,7 @@ func runImportance(s *Search) (*fit.Fit, error) {
 }
 
 func weighFresh(s *Search, fit *fit.Fit, t *trialSource) error {
-	sampler := samplers.NewImportance(s.Env.Run("importance"), t.Proposal)
+	sampler := samplers.NewImportance(s.Env.Run("importance"), t.proposal)
 	if sampler.Extend(s.Draws()) == nil {
 		if err := t.checkPossible(sampler.Sample()); err != nil {
 			return err
@@ -87,7 +87,7 @@ func checkNormalised(s *Search, t *trialSource) error {
 	if slices.ContainsFunc(s.Written.Terms, func(term model.Term) bool { return term.Event || term.Site != nil && !term.OfPrior() }) {
 		return problem.Refuse("the plain estimate needs a normalised target, but this one is conditioned on data").Hintf(normalizeHint)
 	}
-	if s.Request.Proposal != nil && t.Proposal.New == nil && len(s.Request.Proposal.Problem().Posterior.Terms) > 0 {
+	if s.Request.Proposal != nil && t.proposal.New == nil && len(s.Request.Proposal.Problem().Posterior.Terms) > 0 {
 		return problem.Refuse("the plain estimate needs a normalised proposal, but this one is a posterior").Hintf(normalizeHint)
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 )
 
 // Joint is the log density of a model's unknowns and data, with every constant, for use outside mcl.
+// It is in this package because the exported API names it as plan.Joint.
 type Joint struct {
 	Names []string // of the elements of the unknowns
 	Dim   int      // of a point

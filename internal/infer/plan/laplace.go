@@ -15,47 +15,47 @@ import (
 const (
 	// Below this share of effective draws, NUTS is usually cheaper.
 	LeastESSFraction = 0.08
-	// A second proposal, fitted to a whole run, often mends the weights in a few dimensions.
-	LaplaceRetries = 1
+	// A second proposal, fitted to a whole run, often corrects the weights in a few dimensions.
+	laplaceRetries = 1
 )
 
 func runLaplace(s *Search) (*fit.Fit, error) {
 	if fit, err := runNested(s); fit != nil || err != nil {
 		return fit, err
 	}
-	surface, err := s.Smooth()
+	smooth, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
-	if dim := surface.Target.Dim; dim > posterior.MostLaplaceDim && !s.Forced {
+	if dim := smooth.Target.Dim; dim > posterior.MostLaplaceDim && !s.Forced {
 		return nil, Decline("importance weights seldom hold in %d dimensions", dim)
 	}
-	fit, err := weighAroundMode(s, surface)
+	fit, err := weighAroundMode(s, smooth)
 	if failed := (*Declined)(nil); errors.As(err, &failed) && !s.Forced {
-		surface.Multistart(s.Env) // before chains, which would not see another mode
+		smooth.Multistart(s.Env) // before chains, which would not see another mode
 	}
 	return fit, err
 }
 
-func weighAroundMode(s *Search, surface *posterior.Density) (*fit.Fit, error) {
-	mode := surface.Mode(s.Env)
+func weighAroundMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
+	mode := smooth.Mode(s.Env)
 	switch {
 	case s.Env.Context.Err() != nil:
 		return nil, s.Env.Context.Err()
 	case mode.Failure != "" && (mode.Covariance == nil || s.Request.Plain):
 		return nil, Decline("%s", mode.Failure)
 	case mode.Covariance == nil:
-		return nil, Decline("%d dimensions are too many for a full covariance", surface.Target.Dim)
-	case surface.OtherModes() > 0 && !s.Forced:
-		return nil, Decline("the posterior has at least %d modes", surface.OtherModes()+1)
+		return nil, Decline("%d dimensions are too many for a full covariance", smooth.Target.Dim)
+	case smooth.OtherModes() > 0 && !s.Forced:
+		return nil, Decline("the posterior has at least %d modes", smooth.OtherModes()+1)
 	}
-	sampler := samplers.NewLaplace(s.Env.Run("laplace"), surface.Target, mode, LaplaceOptions(s, surface))
+	sampler := NewLaplace(s, smooth)
 	if !s.Forced {
 		if fraction, k := sampler.Pilot(); fraction < LeastESSFraction || k > 1 {
 			return nil, notNormal(fraction, k)
 		}
 	}
-	fit, err := drawAroundMode(s, surface, sampler)
+	fit, err := drawAroundMode(s, smooth, sampler)
 	if err != nil {
 		return nil, err
 	}
@@ -75,42 +75,43 @@ func weighAroundMode(s *Search, surface *posterior.Density) (*fit.Fit, error) {
 			FormatRate(fit.Diagnostics[0].Value) + " of their worth")
 	}
 	fit.Note("evaluations", float64(sampler.Evaluations()))
-	if surface.OtherModes() > 0 {
-		fit.Warnings = append(fit.Warnings, surface.MultimodalWarning())
+	if smooth.OtherModes() > 0 {
+		fit.Warnings = append(fit.Warnings, smooth.MultimodalWarning())
 	}
 	return s.acceptOrDecline(fit)
 }
 
-// LaplaceOptions has a cheap model of a few dimensions searched for distant mass.
-func LaplaceOptions(s *Search, surface *posterior.Density) samplers.LaplaceOptions {
+// NewLaplace draws around the highest mode. A cheap model of a few dimensions is searched for distant mass too.
+func NewLaplace(s *Search, smooth *posterior.Density) *CheckedLaplace {
 	const mostCost, budget, overhead, fewest, mostUnsuspected = 2e4, 2e5, 200, 32, 64
-	options := samplers.LaplaceOptions{Plain: s.Request.Plain, Scouts: max(fewest, budget/(surface.Program.Cost()+overhead))}
-	if !surface.OftenMultimodal {
+	options := samplers.LaplaceOptions{Plain: s.Request.Plain, Scouts: max(fewest, budget/(smooth.Program.Cost()+overhead))}
+	if !smooth.OftenMultimodal {
 		options.Scouts = min(options.Scouts, mostUnsuspected)
 	}
-	if surface.Target.Dim <= posterior.SmallDim && surface.Program.Cost() <= mostCost {
+	if smooth.Target.Dim <= posterior.SmallDim && smooth.Program.Cost() <= mostCost {
 		options.Prior = func(count int) [][]float64 {
-			draws := surface.FromPrior(s.Env)
+			draws := smooth.FromPrior(s.Env)
 			return draws[:min(count, len(draws))]
 		}
 	}
-	return options
+	sampler := samplers.NewLaplace(s.Env.Run("laplace"), smooth.Target, smooth.Mode(s.Env), options)
+	return &CheckedLaplace{Laplace: sampler, forced: s.Forced, retries: laplaceRetries}
 }
 
 // drawAroundMode takes a second, longer look at a tail that seems heavy, since a few large weights can make it seem so.
-func drawAroundMode(s *Search, surface *posterior.Density, sampler *samplers.Laplace) (*fit.Fit, error) {
+func drawAroundMode(s *Search, smooth *posterior.Density, sampler *CheckedLaplace) (*fit.Fit, error) {
 	const longer = 4
-	f, vetted := s.NewFit("laplace", surface.Posterior, surface.Space), &CheckedLaplace{Laplace: sampler, Forced: s.Forced, Retries: LaplaceRetries}
-	if err := s.sampleToTarget(f, vetted); err != nil {
+	f := s.NewFit("laplace", smooth.Posterior, smooth.Space)
+	if err := s.sampleToTarget(f, sampler); err != nil {
 		return nil, err
 	}
 	if !f.Warns(result.HeavyTails) || f.Warns(result.Interrupted) || s.Request.Draws > 0 || s.Request.Plain ||
-		surface.Target.Dim > posterior.SmallDim || !sampler.Widen() {
+		smooth.Target.Dim > posterior.SmallDim || !sampler.Widen() {
 		return f, nil
 	}
-	second, sized := s.NewFit("laplace", surface.Posterior, surface.Space), *s
+	second, sized := s.NewFit("laplace", smooth.Posterior, smooth.Space), *s
 	sized.Request.Draws = min(longer*f.Sample.Count, fit.DrawsCap)
-	if sized.sampleToTarget(second, vetted) != nil || second.Warns(result.LowESS, result.Interrupted) {
+	if sized.sampleToTarget(second, sampler) != nil || second.Warns(result.LowESS, result.Interrupted) {
 		return f, nil
 	}
 	return second, nil
@@ -120,12 +121,13 @@ func drawAroundMode(s *Search, surface *posterior.Density, sampler *samplers.Lap
 // starts afresh, and if that fails too it declines.
 type CheckedLaplace struct {
 	*samplers.Laplace
-	Forced  bool
-	Retries int
+	forced  bool
+	retries int
 }
 
+// Extend returns a *Declined if the weights fail, unless the method is forced.
 func (v *CheckedLaplace) Extend(draws int) error {
-	for ; ; v.Retries-- {
+	for ; ; v.retries-- {
 		if err := v.Laplace.Extend(draws); err != nil {
 			return err
 		}
@@ -137,8 +139,8 @@ func (v *CheckedLaplace) Extend(draws int) error {
 		switch {
 		case fit.WeightsHold(fraction, k) && fraction >= LeastESSFraction:
 			return nil
-		case v.Retries > 0 && sample.Dim <= posterior.SmallDim && v.Refit():
-		case v.Forced:
+		case v.retries > 0 && sample.Dim <= posterior.SmallDim && v.Refit():
+		case v.forced:
 			return nil
 		default:
 			return notNormal(fraction, k)

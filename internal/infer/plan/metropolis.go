@@ -25,20 +25,20 @@ func walkObstacle(s *Search) *diag.Error {
 }
 
 func runMetropolis(s *Search) (*fit.Fit, error) {
-	surface, err := s.Smooth()
+	smooth, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
 	options := samplers.MetropolisOptions{Chains: s.Chains()}
-	if mode := surface.Mode(s.Env); surface.OtherModes() == 0 {
+	if mode := smooth.Mode(s.Env); smooth.OtherModes() == 0 {
 		options.Mode = &mode
 	}
-	sampler, fit := samplers.NewMetropolis(s.Env.Run("metropolis"), surface.Target, options), s.NewFit("metropolis", surface.Posterior, surface.Space)
+	sampler, fit := samplers.NewMetropolis(s.Env.Run("metropolis"), smooth.Target, options), s.NewFit("metropolis", smooth.Posterior, smooth.Space)
 	if err := s.sampleToTarget(fit, sampler); err != nil {
 		return nil, err
 	}
-	if surface.OtherModes() > 0 {
-		fit.Warnings = append(fit.Warnings, surface.MultimodalWarning())
+	if smooth.OtherModes() > 0 {
+		fit.Warnings = append(fit.Warnings, smooth.MultimodalWarning())
 	}
 	fit.Note("acceptance", sampler.Acceptance())
 	fit.SetReason("a random walk, whose steps were tuned in warm-up, accepts " + FormatRate(sampler.Acceptance()) + " of them")

@@ -16,35 +16,21 @@ import (
 // runNested is Laplace for a latent Gaussian model. It draws the hyperparameters around their mode, and the
 // effects from a normal approximation given them; one weight corrects both. It returns nil, nil if it does not apply.
 func runNested(s *Search) (*fit.Fit, error) {
-	const pilotDraws, leastFraction = 256, 0.2
 	if s.Request.Plain {
 		return nil, nil
 	}
-	standIn := nested.Approximate(s.Env.Context, s.SmoothForm(), s.FirstStart)
-	if standIn == nil {
-		return nil, nil
-	}
-	surface, err := posterior.Unconstrained(s.Problem, s.Env, standIn.Posterior)
-	if err != nil {
-		return nil, nil
-	}
-	mode := surface.Mode(s.Env)
-	if mode.Covariance == nil || surface.OtherModes() > 0 {
-		return nil, nil
-	}
-	fit := s.NewFit("laplace", surface.Posterior, surface.Space)
-	sampler := &NestedSampler{Fit: fit, LogRatio: standIn.LogRatio,
-		Outer: samplers.NewLaplace(s.Env.Run("nested"), surface.Target, mode, samplers.LaplaceOptions{})}
-	if fraction, _, err := sampler.Weigh(pilotDraws); err != nil || fraction < leastFraction {
+	sampler := NewNestedSampler(s)
+	if sampler == nil {
 		return nil, s.Env.Context.Err()
 	}
+	fit := sampler.fit
 	if err := s.sampleToTarget(fit, sampler); err != nil {
 		return nil, s.Env.Context.Err()
 	}
 	fit.CheckWeights()
-	fit.Note("evaluations", float64(sampler.Outer.Evaluations()))
+	fit.Note("evaluations", float64(sampler.outer.Evaluations()))
 	fit.SetReason(fmt.Sprintf("%s drawn from a normal approximation given the other unknowns, and importance weights, which keep %s of "+
-		"the draws' worth, correct it", model.Subject(standIn.Effects), FormatRate(fit.Diagnostics[0].Value)))
+		"the draws' worth, correct it", model.Subject(sampler.effects), FormatRate(fit.Diagnostics[0].Value)))
 	if fit, err := s.acceptOrDecline(fit); err == nil {
 		return fit, nil
 	}
@@ -53,29 +39,52 @@ func runNested(s *Search) (*fit.Fit, error) {
 
 // NestedSampler adds to the weights of the hyperparameters those of the effects that the fit draws given them.
 type NestedSampler struct {
-	Fit      *fit.Fit
-	LogRatio *graph.Node
-	Outer    *samplers.Laplace
-	sample   samplers.Sample
+	Hyperparameters *posterior.Density
+	effects         []*model.Site
+	fit             *fit.Fit
+	logRatio        *graph.Node
+	outer           *samplers.Laplace
+	sample          samplers.Sample
 }
 
+// NewNestedSampler is nil if nested Laplace does not apply, or if the weights of its pilot are too uneven.
+func NewNestedSampler(s *Search) *NestedSampler {
+	const pilotDraws, leastFraction = 256, 0.2
+	standIn := nested.Approximate(s.Env.Context, s.SmoothForm(), s.FirstStart)
+	if standIn == nil {
+		return nil
+	}
+	hyper, err := posterior.Unconstrained(s.Problem, s.Env, standIn.Posterior)
+	if err != nil || hyper.Mode(s.Env).Covariance == nil || hyper.OtherModes() > 0 {
+		return nil
+	}
+	n := &NestedSampler{Hyperparameters: hyper, effects: standIn.Effects, fit: s.NewFit("laplace", hyper.Posterior, hyper.Space), logRatio: standIn.LogRatio,
+		outer: samplers.NewLaplace(s.Env.Run("nested"), hyper.Target, hyper.Mode(s.Env), samplers.LaplaceOptions{})}
+	if fraction, _, err := n.weigh(pilotDraws); err != nil || fraction < leastFraction {
+		return nil
+	}
+	return n
+}
+
+// Sample has the hyperparameters, with the whole weights.
 func (n *NestedSampler) Sample() samplers.Sample { return n.sample }
 
+// Extend returns a *Declined if the weights fail.
 func (n *NestedSampler) Extend(draws int) error {
-	fraction, k, err := n.Weigh(draws)
+	fraction, k, err := n.weigh(draws)
 	if err == nil && (!fit.WeightsHold(fraction, k) || fraction < LeastESSFraction) {
 		return notNormal(fraction, k)
 	}
 	return err
 }
 
-func (n *NestedSampler) Weigh(draws int) (essFraction, k float64, err error) {
-	if err := n.Outer.Extend(draws); err != nil {
+func (n *NestedSampler) weigh(draws int) (essFraction, k float64, err error) {
+	if err := n.outer.Extend(draws); err != nil {
 		return 0, 0, err
 	}
-	sample := n.Outer.Sample()
-	n.Fit.Sample = sample
-	columns, err := n.Fit.Columns(n.Fit.Env, n.LogRatio)
+	sample := n.outer.Sample()
+	n.fit.Sample = sample
+	columns, err := n.fit.Columns(n.fit.Env, n.logRatio)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -16,21 +16,16 @@ import (
 
 // runNUTS tries again with shorter steps if some diverge.
 func runNUTS(s *Search) (*fit.Fit, error) {
-	surface, err := s.Smooth()
+	smooth, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
-	options := samplers.NUTSOptions{Chains: s.Chains()}
-	if surface.Target.Dim <= posterior.MostLaplaceDim {
-		if mode := surface.Mode(s.Env); mode.Covariance != nil && surface.OtherModes() == 0 {
-			options.Mode = &mode
-		}
-	}
+	options := NUTSOptions(s, smooth)
 	if !s.Forced && !s.FullBudget {
-		return nutsFromEachMode(s, surface)
+		return nutsFromEachMode(s, smooth)
 	}
-	sampled, sampler := surface, samplers.NewNUTS(s.Env.Run("nuts"), surface.Target, options)
-	if better := restandardize(s, surface, sampler); better != nil {
+	sampled, sampler := smooth, samplers.NewNUTS(s.Env.Run("nuts"), smooth.Target, options)
+	if better := restandardize(s, smooth, sampler); better != nil {
 		options.Mode = nil
 		sampled, sampler = better, samplers.NewNUTS(s.Env.Run("nuts"), better.Target, options)
 	}
@@ -41,10 +36,10 @@ func runNUTS(s *Search) (*fit.Fit, error) {
 			sampler = samplers.NewNUTS(s.Env.Run("nuts"), sampled.Target, options)
 		}
 		f = s.NewFit("nuts", sampled.Posterior, sampled.Space)
-		doomed := func() bool {
+		willBeDiscarded := func() bool {
 			return attempt == 0 && sampler.Divergences() > 0 || f.WorstRHat.Value > 1.1 && s.SwappedLabels() != nil
 		}
-		if err := s.sampleChains(f, chainRun{sampler, workOfNUTS(sampler, sampled), doomed}); err != nil {
+		if err := s.sampleChains(f, chainRun{sampler, workOfNUTS(sampler, sampled), willBeDiscarded}); err != nil {
 			return nil, err
 		}
 		f.Note("divergences", float64(sampler.Divergences()))
@@ -59,8 +54,8 @@ func runNUTS(s *Search) (*fit.Fit, error) {
 			break
 		}
 	}
-	if surface.OtherModes() > 0 && f.CollapsedOnto() == "" {
-		f.Warnings = append(f.Warnings, surface.MultimodalWarning())
+	if smooth.OtherModes() > 0 && f.CollapsedOnto() == "" {
+		f.Warnings = append(f.Warnings, smooth.MultimodalWarning())
 	}
 	if f.SetReason("the density is smooth, so chains can follow its gradient"); !s.Forced {
 		f.SetReason("the density is smooth, but no method of independent draws passed its checks")
@@ -68,8 +63,19 @@ func runNUTS(s *Search) (*fit.Fit, error) {
 	return s.acceptOrDecline(f)
 }
 
-// chainsMayJoinModes holds for a few modes in so many dimensions that smc is dear. There they are often only
-// bumps on one hill, as where a scale may be large or small.
+// NUTSOptions start warm-up from the normal approximation, if the density has one mode.
+func NUTSOptions(s *Search, smooth *posterior.Density) samplers.NUTSOptions {
+	options := samplers.NUTSOptions{Chains: s.Chains()}
+	if smooth.Target.Dim <= posterior.MostLaplaceDim {
+		if mode := smooth.Mode(s.Env); mode.Covariance != nil && smooth.OtherModes() == 0 {
+			options.Mode = &mode
+		}
+	}
+	return options
+}
+
+// chainsMayJoinModes holds for a few modes in so many dimensions that smc is costly. There they are often only
+// small peaks within one broad region, as where a scale may be large or small.
 func chainsMayJoinModes(s *Search) bool {
 	const mostCheapDim = 8
 	return s.HasSeveralModes() && s.Compiled.Target.Dim > mostCheapDim && s.Compiled.OtherModes() < chainsForModes(s) && s.SwappedLabels() == nil
@@ -84,13 +90,13 @@ func chainsForModes(s *Search) int {
 }
 
 // nutsFromEachMode starts a chain in every mode that holds mass. They agree only if they pass between the modes.
-func nutsFromEachMode(s *Search, surface *posterior.Density) (*fit.Fit, error) {
+func nutsFromEachMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
 	const apart = 1.05 // an R-hat
-	modes := slices.SortedStableFunc(slices.Values(surface.Modes), func(a, b samplers.Mode) int { return cmp.Compare(b.LogMass, a.LogMass) })
-	target, r := surface.Target, s.Env.Key.Named("each mode").Stream()
+	modes := slices.SortedStableFunc(slices.Values(smooth.Modes), func(a, b samplers.Mode) int { return cmp.Compare(b.LogMass, a.LogMass) })
+	target, r := smooth.Target, s.Env.Key.Named("each mode").Stream()
 	target.Starts = nil
 	for chain := range chainsForModes(s) {
-		mode := modes[chain%(surface.OtherModes()+1)]
+		mode := modes[chain%(smooth.OtherModes()+1)]
 		start := slices.Clone(mode.Point)
 		for j := range start { // Warm-up takes its first scales from the gradient, which is 0 at the top.
 			start[j] += 0.1 * math.Sqrt(mode.Covariance[j*(target.Dim+1)]) * r.Normal()
@@ -99,31 +105,31 @@ func nutsFromEachMode(s *Search, surface *posterior.Density) (*fit.Fit, error) {
 	}
 	const acceptance = 0.9 // Modes differ in scale, and there is no second attempt.
 	sampler := samplers.NewNUTS(s.Env.Run("nuts"), target, samplers.NUTSOptions{Chains: len(target.Starts), TargetAccept: acceptance})
-	fit := s.NewFit("nuts", surface.Posterior, surface.Space)
-	doomed := func() bool { return sampler.Divergences() > 0 || fit.WorstRHat.Value > apart }
-	if err := s.sampleChains(fit, chainRun{sampler, workOfNUTS(sampler, surface), doomed}); err != nil {
+	fit := s.NewFit("nuts", smooth.Posterior, smooth.Space)
+	willBeDiscarded := func() bool { return sampler.Divergences() > 0 || fit.WorstRHat.Value > apart }
+	if err := s.sampleChains(fit, chainRun{sampler, workOfNUTS(sampler, smooth), willBeDiscarded}); err != nil {
 		return nil, err
 	}
 	fit.Note("divergences", float64(sampler.Divergences()))
 	fit.Note("evaluations", float64(sampler.Evaluations()))
-	fit.SetReason(fmt.Sprintf("the density has %d peaks, but chains that start on each of them mix", surface.OtherModes()+1))
-	if !fit.Warns(result.Interrupted) && (doomed() || fit.Warns(result.NotConverged, result.LowESS) && !s.onlyShort(fit)) {
-		return nil, Decline("chains that start in its %d modes do not mix", surface.OtherModes()+1)
+	fit.SetReason(fmt.Sprintf("the density has %d peaks, but chains that start on each of them mix", smooth.OtherModes()+1))
+	if !fit.Warns(result.Interrupted) && (willBeDiscarded() || fit.Warns(result.NotConverged, result.LowESS) && !s.onlyShort(fit)) {
+		return nil, Decline("chains that start in its %d modes do not mix", smooth.OtherModes()+1)
 	}
 	return fit, nil
 }
 
 // workOfNUTS supposes that further draws cost what those so far did.
-func workOfNUTS(sampler *samplers.NUTS, surface *posterior.Density) func(draws int) float64 {
+func workOfNUTS(sampler *samplers.NUTS, smooth *posterior.Density) func(draws int) float64 {
 	const warmupDraws, overhead, eachCoordinate = 600, 300, 10
-	step := float64(2*surface.Program.Cost() + overhead + eachCoordinate*surface.Target.Dim)
+	step := float64(2*smooth.Program.Cost() + overhead + eachCoordinate*smooth.Target.Dim)
 	return func(draws int) float64 {
 		return step * float64(sampler.Evaluations()) * float64(warmupDraws+draws) / float64(warmupDraws+sampler.Sample().Count)
 	}
 }
 
 // restandardize takes the sampler's first draws. If they show that the group effects were standardised for the wrong
-// part of the space, it returns a better surface, and otherwise nil.
+// part of the space, it returns a better density, and otherwise nil.
 func restandardize(s *Search, current *posterior.Density, sampler *samplers.NUTS) *posterior.Density {
 	const firstDraws = 100
 	if current.Form.Effects == nil || s.Draws() < firstDraws || sampler.Extend(firstDraws) != nil {

@@ -20,13 +20,13 @@ import (
 // the rest. It is nil if there is no such part, or if the model is so small that it does as well whole.
 // Apart, a small part gets the thorough search and the sampler that the whole could not afford.
 func (s *Search) MultimodalParts() (searches []*Search) {
-	const mostCheapCost, mostJointRivals = 2e3, 3
+	const mostCheapCost, mostJointOthers = 2e3, 3
 	if s.isPart || s.Written.Dim() < 2 {
 		return nil
 	}
 	parts := s.Written.Parts()
 	if mayCutArrays(s) {
-		if whole := s.WithModes(); whole != nil && whole.OtherModes() > mostJointRivals {
+		if whole := s.WithModes(); whole != nil && whole.OtherModes() > mostJointOthers {
 			parts = pass.SplitDraws.Apply(s.Env.Context, s.Written).Parts()
 		}
 	}
@@ -35,17 +35,17 @@ func (s *Search) MultimodalParts() (searches []*Search) {
 	}
 	dim := s.Collapsed().Dim()
 	if dim <= posterior.SmallDim {
-		if whole := s.WithModes(); whole != nil && whole.Program.Cost() <= mostCheapCost && whole.OtherModes() <= mostJointRivals {
+		if whole := s.WithModes(); whole != nil && whole.Program.Cost() <= mostCheapCost && whole.OtherModes() <= mostJointOthers {
 			return nil
 		}
 	}
 	var rest []*model.Posterior
 	for i, p := range parts {
 		part := partSearch(s, p, i)
-		// The search of the whole does as much for a part that is too large for a survey.
+		// The search of the whole does as much for a part that is too large for Multistart.
 		if own := part.Collapsed().Dim(); own <= posterior.SmallDim || own <= posterior.MostLaplaceDim && dim > posterior.MostLaplaceDim {
-			if surface := part.WithModes(); surface != nil {
-				surface.Multistart(part.Env)
+			if smooth := part.WithModes(); smooth != nil {
+				smooth.Multistart(part.Env)
 			}
 			if part.HasSeveralModes() {
 				searches = append(searches, part)

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
+// PriorObstacle is nil if the posterior is the prior, and can be drawn from.
 func PriorObstacle(s *Search) *diag.Error {
 	if site := s.Written.Improper(); site != nil {
 		return problem.Refuse("the prior of %s is improper, so it has no draws", site.Variable.Name)

@@ -110,7 +110,7 @@ func rejectRecycled(s *Search, t *trialSource) (*fit.Fit, error) {
 		if err := startBound(s, t, r.ratios); err != nil {
 			return nil, err
 		}
-		run := rejectionRun{logBound: max(t.LogBound, vec.Max(r.ratios.LogWeights)), trials: r.ratios.Count}
+		run := rejectionRun{logBound: max(t.logBound, vec.Max(r.ratios.LogWeights)), trials: r.ratios.Count}
 		var accepted []int
 		stream := s.Env.Key.Named("rejection").Stream()
 		for i, logRatio := range r.ratios.LogWeights {

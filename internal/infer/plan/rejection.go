@@ -21,32 +21,30 @@ import (
 
 // Budgets for rejection, in units of Program.Cost: about a nanosecond each.
 const (
-	GoodAcceptance      = 0.2 // above this no other sampler is much cheaper
+	goodAcceptance      = 0.2 // above this no other sampler is much cheaper
 	pilotTrials         = 256
 	fullRejectionBudget = 2e8
-	ForcedBudget        = 2e10
+	forcedBudget        = 2e10
 	trialOverhead       = 10 // of the uniform that judges a trial
 	pilotShare          = 50 // a pilot may spend one part in this many of a budget
 )
 
 func runRejection(s *Search) (*fit.Fit, error) {
-	trials, err := s.Trials()
+	trials, err := s.trials()
 	if err != nil {
 		return nil, err
 	}
 	if s.Forced {
 		return runNamedRejection(s, trials)
 	}
-	budget := float64(s.Draws()) / GoodAcceptance
+	budget := float64(s.Draws()) / goodAcceptance
 	if s.FullBudget {
-		budget = max(budget, fullRejectionBudget/float64(trials.Cost))
+		budget = max(budget, fullRejectionBudget/float64(trials.cost))
 	}
-	acceptance, err := PilotAcceptance(s, trials, float64(s.Draws())/budget)
+	sampler, acceptance, err := startRejection(s, trials, budget)
 	if err != nil {
 		return nil, err
 	}
-	sampler := samplers.NewRejection(s.Env.Run("rejection"), trials.Proposal,
-		samplers.RejectionOptions{LogBound: trials.LogBound, MaxTrials: int(3 * budget)})
 	fit := s.NewFit("rejection", trials.posterior, trials.space)
 	if err := s.sampleToTarget(fit, sampler); errors.Is(err, samplers.ErrTrials) {
 		return nil, Decline("it accepted only %d of %d draws from the prior, where its pilot promised %s",
@@ -60,8 +58,28 @@ func runRejection(s *Search) (*fit.Fit, error) {
 	return s.acceptOrDecline(fit)
 }
 
-// PilotAcceptance finds the bound, and estimates the acceptance rate. It declines below the rate needed.
-func PilotAcceptance(s *Search, trials *trialSource, needed float64) (float64, error) {
+// NewRejection is a sampler from the prior, with the budget of a method that the user has named.
+func NewRejection(s *Search) (*samplers.Rejection, error) {
+	trials, err := s.trials()
+	if err != nil {
+		return nil, err
+	}
+	sampler, _, err := startRejection(s, trials, max(float64(s.Draws())/goodAcceptance, forcedBudget/float64(trials.cost)))
+	return sampler, err
+}
+
+// startRejection declines unless a pilot promises the draws within that many trials. It gives the pilot's rate too.
+func startRejection(s *Search, trials *trialSource, budget float64) (*samplers.Rejection, float64, error) {
+	acceptance, err := pilotAcceptance(s, trials, float64(s.Draws())/budget)
+	if err != nil {
+		return nil, 0, err
+	}
+	options := samplers.RejectionOptions{LogBound: trials.logBound, MaxTrials: int(3 * budget)}
+	return samplers.NewRejection(s.Env.Run("rejection"), trials.proposal, options), acceptance, nil
+}
+
+// pilotAcceptance finds the bound, and estimates the acceptance rate. It declines below the rate needed.
+func pilotAcceptance(s *Search, trials *trialSource, needed float64) (float64, error) {
 	most := max(pilotTrials, int(float64(s.Draws())/needed/pilotShare))
 	if !s.Forced && !s.FullBudget {
 		most = pilotTrials
@@ -79,22 +97,22 @@ func PilotAcceptance(s *Search, trials *trialSource, needed float64) (float64, e
 			}
 			return 0, Decline("it would accept none of %d draws from the prior, since they make the data impossible", pilot.Count)
 		}
-		if math.Exp(logMean-best) >= needed/2 && math.IsNaN(trials.LogBound) {
+		if math.Exp(logMean-best) >= needed/2 && math.IsNaN(trials.logBound) {
 			if err := findBound(s, trials, pilot); err != nil {
 				return 0, err
 			}
 		}
 		if !s.Forced && math.Exp(logMean-best) >= needed/2 {
-			trials.LogBound = max(trials.LogBound, ratioAtModes(s, trials))
+			trials.logBound = max(trials.logBound, ratioAtModes(s, trials))
 		}
-		if trials.LogBound > best {
-			best = trials.LogBound
+		if trials.logBound > best {
+			best = trials.logBound
 		}
 		acceptance := math.Exp(logMean - best)
 		settled := count >= most || count*(pilot.Dim+1) >= fit.StorageCap || stats.KishESS(stats.Weights(pilot.LogWeights)) > 20
 		switch {
 		case acceptance >= needed && (settled || count >= pilotTrials):
-			trials.LogBound = best
+			trials.logBound = best
 			return acceptance, nil
 		case settled || acceptance < needed/8 && !s.Forced && count >= pilotTrials, !s.Forced && !s.FullBudget && acceptance < needed/4:
 			return 0, Decline("it would accept %s of the draws from the prior, which is too far from the posterior", FormatRate(acceptance))
@@ -107,14 +125,14 @@ func PilotAcceptance(s *Search, trials *trialSource, needed float64) (float64, e
 func findBound(s *Search, trials *trialSource, pilot samplers.Sample) error {
 	const searches = 4
 	p := trials.posterior
-	trials.LogBound = vec.Max(pilot.LogWeights)
+	trials.logBound = vec.Max(pilot.LogWeights)
 	if p.Discrete() != nil {
 		if peak := s.ConditionalPeak(p); peak != nil && !s.Forced {
 			ratio, err := compile.Eval(trials.logRatio, map[*graph.Node][]float64{trials.space.Point: peak})
 			if err != nil {
 				return err
 			}
-			trials.LogBound = max(trials.LogBound, compile.Possible(ratio[0]))
+			trials.logBound = max(trials.logBound, compile.Possible(ratio[0]))
 		}
 		return nil
 	}
@@ -134,14 +152,14 @@ func findBound(s *Search, trials *trialSource, pilot samplers.Sample) error {
 		}
 		top := optim.Maximize(s.Env.Context, density.Gradient, start, optim.Options{MaxIterations: 200})
 		if top.Status == optim.Unbounded {
-			trials.LogBound = math.Inf(1)
+			trials.logBound = math.Inf(1)
 			if s.Request.Proposal != nil {
 				return problem.Refuse("the ratio of target to proposal has no upper bound: the proposal's tails are too light").Hintf(lightTailsHint)
 			}
 			return Decline("the likelihood has no upper bound, so no draw could be accepted")
 		}
-		if top.Value > trials.LogBound {
-			trials.LogBound = top.Value
+		if top.Value > trials.logBound {
+			trials.logBound = top.Value
 		}
 	}
 	return nil
@@ -154,20 +172,21 @@ func ratioAtModes(s *Search, trials *trialSource) float64 {
 	if s.SmoothObstacle() != nil || s.Request.Proposal != nil || posterior.ForksOf(s.Collapsed().LogLikelihood()) == nil {
 		return highest
 	}
-	surface := s.WithModes()
-	if surface == nil {
+	smooth := s.WithModes()
+	if smooth == nil {
 		return highest
 	}
 	// Labels are drawn given the mode.
-	ratio := posterior.RecoveryFrom(surface.Posterior, surface.Space).Node(trials.posterior.LogLikelihood())
-	for _, mode := range surface.MainModes() {
-		if value, err := compile.Eval(ratio, map[*graph.Node][]float64{surface.Space.Point: mode.Point}); err == nil {
+	ratio := posterior.RecoveryFrom(smooth.Posterior, smooth.Space).Node(trials.posterior.LogLikelihood())
+	for _, mode := range smooth.MainModes() {
+		if value, err := compile.Eval(ratio, map[*graph.Node][]float64{smooth.Space.Point: mode.Point}); err == nil {
 			highest = max(highest, compile.Possible(value[0]))
 		}
 	}
 	return highest
 }
 
+// FormatRate writes a share as a percentage or, if it is tiny, as one in so many.
 func FormatRate(share float64) string {
 	switch {
 	case share >= 0.0995:

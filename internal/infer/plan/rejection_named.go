@@ -29,18 +29,18 @@ func fixedTrials(s *Search) int {
 func startBound(s *Search, t *trialSource, pilot samplers.Sample) error {
 	switch {
 	case s.Request.Bound > 0:
-		t.LogBound = math.Log(s.Request.Bound)
+		t.logBound = math.Log(s.Request.Bound)
 	case s.Request.Empirical || math.IsInf(vec.Max(pilot.LogWeights), -1):
-		t.LogBound = vec.Max(pilot.LogWeights)
+		t.logBound = vec.Max(pilot.LogWeights)
 	default:
 		return findBound(s, t, pilot)
 	}
 	return nil
 }
 
-// runNamedRejection is rejection by name. It needs no long pilot, since the run gives up once it has no hope.
+// runNamedRejection is rejection by name. It needs no long pilot, since the run stops once its acceptance rate shows that it cannot finish.
 func runNamedRejection(s *Search, t *trialSource) (*fit.Fit, error) {
-	if t.Proposal.New == nil {
+	if t.proposal.New == nil {
 		return rejectRecycled(s, t)
 	}
 	if err := t.pilot.Extend(pilotTrials); err != nil {
@@ -49,12 +49,12 @@ func runNamedRejection(s *Search, t *trialSource) (*fit.Fit, error) {
 	if err := startBound(s, t, t.pilot.Sample()); err != nil {
 		return nil, err
 	}
-	budget := ForcedBudget * min(1, float64(s.Draws())/fit.LeastESS) / float64(t.Cost+trialOverhead)
-	options := samplers.RejectionOptions{LogBound: t.LogBound, MaxTrials: int(max(budget, 3*float64(s.Draws())/GoodAcceptance)), GiveUp: true}
+	budget := forcedBudget * min(1, float64(s.Draws())/fit.LeastESS) / float64(t.cost+trialOverhead)
+	options := samplers.RejectionOptions{LogBound: t.logBound, MaxTrials: int(max(budget, 3*float64(s.Draws())/goodAcceptance)), GiveUp: true}
 	if fixedTrials(s) > 0 {
 		options.MaxTrials, options.GiveUp = fixedTrials(s), false
 	}
-	sampler, fit := samplers.NewRejection(s.Env.Run("rejection"), t.Proposal, options), s.NewFit("rejection", t.posterior, t.space)
+	sampler, fit := samplers.NewRejection(s.Env.Run("rejection"), t.proposal, options), s.NewFit("rejection", t.posterior, t.space)
 	var err error
 	if fixedTrials(s) > 0 {
 		err = spendTrials(fit, sampler)
@@ -100,7 +100,7 @@ func (r rejectionRun) acceptance() float64 {
 }
 
 // stillRising reports that the trials raised the bound, and that few came near it. The ratios of a
-// bounded f/g crowd beneath their supremum, and those of an unbounded one leave each record alone.
+// bounded f/g cluster just below their supremum, while the largest of an unbounded one stands alone.
 func (r rejectionRun) stillRising(logStart float64) bool {
 	const near, crowd = 0.2, 10
 	count := 0
@@ -115,11 +115,11 @@ func (r rejectionRun) stillRising(logStart float64) bool {
 func tooFewAccepted(s *Search, t *trialSource, run rejectionRun) error {
 	failure := problem.Refuse("method \"rejection\" cannot fit this model: it accepted only %d of %d draws from %s", len(run.logRatios), run.trials, t.origin)
 	switch {
-	case s.Request.Proposal != nil && run.stillRising(t.LogBound):
+	case s.Request.Proposal != nil && run.stillRising(t.logBound):
 		return failure.Hintf("the bound keeps rising, so the proposal's tails are too light or it lies far from the target; " + lightTailsHint)
 	case fixedTrials(s) > 0:
 		return failure.Hintf("ask for more trials")
-	case s.Request.Bound > 0 && run.logBound == t.LogBound:
+	case s.Request.Bound > 0 && run.logBound == t.logBound:
 		return failure.Hintf("the bound may be far too high: leave it out, or use a proposal that is nearer to the posterior")
 	case s.Request.Proposal != nil && t.pilot != nil && stats.KishESS(stats.Weights(t.pilot.Sample().LogWeights)) > pilotTrials/10:
 		return failure.Hintf("the ratio of target to proposal reaches %s in a tail or at an edge, and may have no bound; %s", expText(run.logBound), lightTailsHint)
@@ -136,11 +136,11 @@ func describeRejection(s *Search, fit *fit.Fit, t *trialSource, run rejectionRun
 	fit.Note("trials", float64(run.trials))
 	fit.Note("log_bound", run.logBound)
 	fit.SetReason(fmt.Sprintf("%s is close enough to the posterior that %s of its draws are accepted", t.origin, FormatRate(run.acceptance())))
-	if s.Request.Bound > 0 && run.logBound > t.LogBound+1e-9*(1+math.Abs(t.LogBound)) {
+	if s.Request.Bound > 0 && run.logBound > t.logBound+1e-9*(1+math.Abs(t.logBound)) {
 		fit.Warn(result.BoundExceeded, "the ratio of target to proposal reached %s, over the bound of %g, so the bound was raised and "+
 			"the draws thinned again; give a higher bound, or leave it out", expText(run.logBound), s.Request.Bound)
 	}
-	if (s.Request.Proposal != nil || s.Request.Empirical) && run.stillRising(t.LogBound) {
+	if (s.Request.Proposal != nil || s.Request.Empirical) && run.stillRising(t.logBound) {
 		fit.Warn(result.BoundExceeded, "the bound kept rising, to %s, so the tails of %s may be too light and the draws may miss the target's; %s",
 			expText(run.logBound), t.origin, lightTailsHint)
 	}

@@ -35,7 +35,7 @@ func (s *Search) sampleToTarget(f *fit.Fit, sampler samplers.Sampler) error {
 			return s.ExplainOverflow(err)
 		}
 		shortfall := fit.TargetESS / f.LeastESS.Value
-		// A shape that defeated NUTS has corners that other chains visit seldom, and a short run understates its errors.
+		// A posterior on which NUTS failed has narrow regions that other chains seldom visit, and a short run understates its errors.
 		if sample.Chains > 0 && s.FullBudget && s.verdicts["nuts"] != "" {
 			shortfall *= lastResortESS
 		}
@@ -54,7 +54,7 @@ func (s *Search) sampleToTarget(f *fit.Fit, sampler samplers.Sampler) error {
 	}
 }
 
-// acceptOrDecline ends a run: the chooser moves on from one that has not mixed.
+// acceptOrDecline makes a warning about the sampling a reason for the chooser to move on.
 func (s *Search) acceptOrDecline(fit *fit.Fit) (*fit.Fit, error) {
 	if s.Forced || fit.Warns(result.Interrupted) {
 		return fit, nil
@@ -97,6 +97,7 @@ func (s *Search) drawJointly(method string) (*fit.Fit, error) {
 	return fit, s.sampleToTarget(fit, &emptySampler{})
 }
 
+// WorstRHatOf is the highest R-hat among the coordinates of a sample.
 func WorstRHatOf(sample samplers.Sample) float64 {
 	worst, column := 1.0, make([]float64, sample.Count)
 	for j := range sample.Dim {

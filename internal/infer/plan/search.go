@@ -33,12 +33,12 @@ type Search struct {
 	// spent is the work of the chains so far, and fallback is the best fit that failed its checks.
 	spent    float64
 	fallback *fit.Fit
-	Trials   func() (*trialSource, error)
+	trials   func() (*trialSource, error)
 }
 
 func searchOver(all *posterior.Forms, request fit.Request) *Search {
 	s := &Search{Forms: all, Request: request, verdicts: map[string]string{}}
-	s.Trials = sync.OnceValues(func() (*trialSource, error) { return newTrials(s) })
+	s.trials = sync.OnceValues(func() (*trialSource, error) { return newTrials(s) })
 	return s
 }
 
@@ -47,8 +47,8 @@ func NewSearch(p *problem.Problem, env problem.Env, request fit.Request) (*Searc
 	forced := request.Method != "" && request.Method != "auto"
 	written := pass.DrawAfterwards.Run(env.Context, p.Posterior, pass.Options{Keep: request.Proposal.Names}).Posterior
 	if len(written.Unknowns) == 0 && forced && request.Method != "prior" {
-		smoothOnly := request.Method == "nuts" || request.Method == "metropolis" || request.Method == "grid" || request.Method == "laplace"
-		keep := func(site *model.Site) bool { return !smoothOnly || !site.Dist.Family.Discrete }
+		continuous := methodNamed(request.Method).continuous
+		keep := func(site *model.Site) bool { return !continuous || !site.Dist.Family.Discrete }
 		written = pass.DrawAfterwards.Run(env.Context, p.Posterior, pass.Options{Keep: keep}).Posterior
 		if err := problem.CheckParameters(written); err != nil {
 			return nil, err
@@ -94,9 +94,13 @@ func uninformed(p *model.Posterior) error {
 	return nil
 }
 
-func (s *Search) Draws() int  { return cmp.Or(s.Request.Draws, fit.DefaultDraws) }
+// Draws is the size of the first run.
+func (s *Search) Draws() int { return cmp.Or(s.Request.Draws, fit.DefaultDraws) }
+
+// Chains is the number of chains that a method runs.
 func (s *Search) Chains() int { return cmp.Or(s.Request.Chains, fit.DefaultChains) }
 
+// ProposalObstacle is nil if there is a proposal to draw from: the user's, or else the prior.
 func ProposalObstacle(s *Search) *diag.Error {
 	if s.Request.Proposal != nil {
 		return s.UnknownsObstacle()
@@ -120,13 +124,14 @@ func samplerObstacle(s *Search) *diag.Error {
 	return nil
 }
 
+// NewFit has no draws yet. They will be points of a space of one form of the posterior.
 func (s *Search) NewFit(method string, form *model.Posterior, space *model.Space) *fit.Fit {
 	f := fit.New(s.Problem, s.Env, form, space)
-	f.Request, f.Method = s.Request, method
+	f.Request, f.Method, f.Traits = s.Request, method, methodNamed(method).traits
 	return f
 }
 
-// checkLimits refuses a request before any work is done. Discrete unknowns are left to checkKept,
+// checkLimits refuses a request before any work is done. Discrete unknowns are left to CheckKept,
 // since those that are summed out are never stored.
 func (s *Search) checkLimits() error {
 	continuous := 0
@@ -135,16 +140,12 @@ func (s *Search) checkLimits() error {
 			continuous += site.Leaf.Size
 		}
 	}
-	bytesEach := 0.0
-	if s.Request.Method == "nuts" {
-		bytesEach = 128 // of a draw of one number, its summaries and its transition
-	}
 	return cmp.Or(
 		s.Env.Limits.Check(limits.Chains, float64(s.Chains()), "%s chains are asked for"),
 		s.Env.CheckProduct(limits.Stored, s.Draws(), continuous),
 		s.Env.CheckComputed(s.Draws(), problem.WidthOf(s.Problem.Unknowns)),
 		s.Env.CheckKept(s.Draws(), 1),
-		s.Env.Limits.Reserve(float64(s.Draws())*bytesEach),
+		s.Env.Limits.Reserve(float64(s.Draws())*methodNamed(s.Request.Method).bytesPerDraw),
 	)
 }
 
@@ -159,10 +160,13 @@ func (s *Search) sharedDraws() int {
 // Restore makes a fit of saved draws. A closed form is found afresh; if there is none any more, the draws answer in its place.
 func Restore(p *problem.Problem, env problem.Env, saved fitfile.Fit) (*fit.Fit, error) {
 	f, err := fit.FromSaved(p, env, saved)
-	if err == nil && saved.Method == "exact" {
+	if err != nil {
+		return nil, err
+	}
+	if f.Traits = methodNamed(saved.Method).traits; saved.Method == "exact" {
 		if s, err := NewSearch(f.Problem, f.Env, f.Request); err == nil {
 			f.Closed = s.Closed()
 		}
 	}
-	return f, err
+	return f, nil
 }

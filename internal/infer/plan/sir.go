@@ -19,7 +19,7 @@ const poolMargin = 10
 
 // runSIR resamples a weighted pool. Repeats stay side by side, so that the errors count the pool's own.
 func runSIR(s *Search) (*fit.Fit, error) {
-	t, err := s.Trials()
+	t, err := s.trials()
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func fillPool(s *Search, t *trialSource) (samplers.Sample, *recycled, error) {
 		return samplers.Sample{}, nil, err
 	}
 	wanted := poolMargin * s.Draws()
-	if t.Proposal.New == nil {
+	if t.proposal.New == nil {
 		count := s.Request.Pool
 		if count == 0 && s.Request.WithoutReplacement {
 			count = min(2*wanted, max(mostPooled(dim), s.Draws()))
@@ -78,8 +78,8 @@ func fillPool(s *Search, t *trialSource) (samplers.Sample, *recycled, error) {
 		}
 		return r.weighted(), r, nil
 	}
-	most := max(s.Draws(), min(mostPooled(dim), int(ForcedBudget/10)/(t.Cost+1)))
-	sampler := samplers.NewImportance(s.Env.Run("pool"), t.Proposal)
+	most := max(s.Draws(), min(mostPooled(dim), int(forcedBudget/10)/(t.cost+1)))
+	sampler := samplers.NewImportance(s.Env.Run("pool"), t.proposal)
 	for count := cmp.Or(s.Request.Pool, min(2*wanted, most)); ; count = min(3*count, most) {
 		if err := s.Env.CheckKept(count, dim); err != nil {
 			return samplers.Sample{}, nil, err

@@ -20,10 +20,10 @@ import (
 const (
 	// wantedIslands is enough for their spread to give an error to within a tenth.
 	wantedIslands = 60
-	// mostStartedFrom is the most modes that particles start from, as in the sampler's own survey.
+	// mostStartedFrom is the most modes that particles start from, as in the sampler's own search for modes.
 	mostStartedFrom = 12
 	// Budgets for a whole run, in units of Program.Cost.
-	smcForcedBudget = 1e11
+	smcforcedBudget = 1e11
 	smcChosenBudget = 3e10
 	smcLastBudget   = 5e9
 )
@@ -50,14 +50,14 @@ func smcObstacle(s *Search) *diag.Error {
 }
 
 // isSmallAndNonNormal holds for a cheap model of a few unknowns whose one peak was too far from normal for Laplace, as
-// a curved ridge is. Chains of one step size can shun its narrow end with no divergence; particles start all over it.
+// a curved ridge is. Chains of one step size can avoid its narrow end with no divergence; particles start all over it.
 func isSmallAndNonNormal(s *Search) bool {
 	const mostDim, mostCost = 3, 2e3
 	if s.verdicts["laplace"] == "" || s.verdicts["smc"] != "" || s.Written.Undrawable() != nil || !s.HasOneMode() {
 		return false
 	}
-	surface, _ := s.Smooth()
-	return surface.Target.Dim > 1 && surface.Target.Dim <= mostDim && surface.Program.Cost() <= mostCost
+	smooth, _ := s.Smooth()
+	return smooth.Target.Dim > 1 && smooth.Target.Dim <= mostDim && smooth.Program.Cost() <= mostCost
 }
 
 // chainsDisagree holds if smc is yet to be tried, and chains have failed to meet. That may be for modes that no
@@ -70,7 +70,7 @@ func chainsDisagree(s *Search) bool {
 func smcBudget(s *Search) float64 {
 	switch {
 	case s.Forced:
-		return smcForcedBudget
+		return smcforcedBudget
 	// Visiting every labelling adds little to a fit, though the evidence needs it.
 	case s.FullBudget, !s.ForEvidence && s.SwappedLabels() != nil:
 		return smcLastBudget
@@ -133,8 +133,8 @@ func startFilter(s *Search) (*smcRun, error) {
 	return run, nil
 }
 
-// whyModesMayBeMissed says why particles could not start from modes that tempering from the prior may starve, or is empty.
-// Islands would all miss them alike, and agree.
+// whyModesMayBeMissed says why particles could not start from modes that tempering from the prior may leave without particles, or is empty.
+// Independent runs would all miss them, and so agree.
 func whyModesMayBeMissed(s *Search) string {
 	switch {
 	case s.disagreed && s.ConditionalPeak(s.Collapsed()) != nil:
@@ -149,9 +149,9 @@ func whyModesMayBeMissed(s *Search) string {
 }
 
 func runSMC(s *Search) (*fit.Fit, error) {
-	starves := whyModesMayBeMissed(s)
-	if starves != "" && !s.Forced {
-		return nil, Decline("%s", starves)
+	whyMissed := whyModesMayBeMissed(s)
+	if whyMissed != "" && !s.Forced {
+		return nil, Decline("%s", whyMissed)
 	}
 	run, err := startSMC(s)
 	if err != nil {
@@ -172,8 +172,8 @@ func runSMC(s *Search) (*fit.Fit, error) {
 		sized.Request.Draws = min(limit, int(math.Ceil(float64(draws)*min(1.2*shortfall, 4)/fit.DefaultDraws))*fit.DefaultDraws)
 	}
 	f.Warnings, f.SeveralModes = slices.Concat(f.Warnings, run.warnings(), missedModeWarnings(s, run)), run.Modes() > 0
-	if starves != "" && s.Compiled != nil && s.Compiled.OtherModes() > 0 {
-		f.Warn(result.Multimodal, "%s; constrain the model so that it has one mode", starves)
+	if whyMissed != "" && s.Compiled != nil && s.Compiled.OtherModes() > 0 {
+		f.Warn(result.Multimodal, "%s; constrain the model so that it has one mode", whyMissed)
 	}
 	if s.Written.Improper() == nil && run.Islands() > 1 {
 		logEvidence, se := run.LogEvidence()

@@ -19,7 +19,7 @@ import (
 )
 
 // temperFromPrior chooses the form of a hierarchy. Centred effects form a funnel with their scale where the data
-// say little, and non-centred ones where they say much. Particles can starve the neck of either.
+// say little, and non-centred ones where they say much. Too few particles may enter the neck of either.
 func temperFromPrior(s *Search, p *model.Posterior) (*smcRun, error) {
 	nonCentred := pass.NonCentre.Run(s.Env.Context, p, pass.Options{})
 	changed, effects := nonCentred.Posterior, nonCentred.Effects
@@ -33,17 +33,17 @@ func temperFromPrior(s *Search, p *model.Posterior) (*smcRun, error) {
 	if run == nil || errors.Is(err, samplers.ErrImpossible) || asWritten && !s.ForEvidence && s.Centred() == s.Forms {
 		return run, err
 	}
-	smooth := err == nil && !run.Diverged()
+	steady := err == nil && !run.Diverged()
 	if informed := informedForm(s, changed); informed != nil && run.Modes() == 0 {
 		// Under a heavy-tailed likelihood the moves never diverge, and only a longer way shows the funnel.
-		if better, err := temperLikelihood(s, informed); err == nil && (!smooth || !better.Diverged() && better.Steps() < run.Steps()) {
+		if better, err := temperLikelihood(s, informed); err == nil && (!steady || !better.Diverged() && better.Steps() < run.Steps()) {
 			return better, nil
 		}
 	}
-	if smooth || asWritten {
+	if steady || asWritten {
 		return run, err
 	}
-	// A centred pilot also runs smoothly if it never finds the neck, but then it is the dearer.
+	// A centred pilot also runs smoothly if it never finds the neck, but then it is the costlier.
 	if centred, failure := temperLikelihood(s, p); failure == nil && (err != nil || !centred.Diverged() && centred.Evaluations() < run.Evaluations()) {
 		return centred, nil
 	}
@@ -99,17 +99,17 @@ func temperLikelihood(s *Search, p *model.Posterior) (*smcRun, error) {
 
 // temperFromModes serves where the prior cannot be drawn from, or almost never meets the model's constraints.
 func temperFromModes(s *Search) (*smcRun, error) {
-	surface, err := s.Smooth()
+	smooth, err := s.Smooth()
 	if err != nil {
 		return nil, err
 	}
-	highest := surface.Mode(s.Env)
-	modes := slices.DeleteFunc(slices.Clone(surface.Modes), func(m samplers.Mode) bool {
+	highest := smooth.Mode(s.Env)
+	modes := slices.DeleteFunc(slices.Clone(smooth.Modes), func(m samplers.Mode) bool {
 		// Under an improper prior, what looks like a rough peak may be a ridge without end.
 		return m.Failure != "" && (m.Covariance == nil || s.Written.ImproperPrior() != nil)
 	})
 	if len(modes) == 0 {
-		if site := s.Written.ImproperPrior(); site != nil && !problem.HasEvents(surface.Posterior) {
+		if site := s.Written.ImproperPrior(); site != nil && !problem.HasEvents(smooth.Posterior) {
 			return nil, Decline("the prior of %s is improper and %s, so the particles have nowhere to start", site.Variable.Name, highest.Failure)
 		}
 		modes = []samplers.Mode{highest}
@@ -118,7 +118,7 @@ func temperFromModes(s *Search) (*smcRun, error) {
 	if len(modes) > 1 {
 		from = fmt.Sprintf("a broad distribution around the %d modes that were found", len(modes))
 	}
-	return temper(s, samplers.PathFromModes(surface.Target, modes), surface.Posterior, surface.Space, surface.Program.Cost(), from)
+	return temper(s, samplers.PathFromModes(smooth.Target, modes), smooth.Posterior, smooth.Space, smooth.Program.Cost(), from)
 }
 
 // temper runs only the pilot.

@@ -21,18 +21,18 @@ type trialSource struct {
 	origin    string // what a message calls the proposal
 	// logRatio is log f/g at the space's point. The two densities are nil if the proposal is the prior.
 	logRatio, logTarget, logProposal *graph.Node
-	// Proposal has no New if the trials are the recycled draws of a fit. proposed is then a point in its terms.
-	Proposal samplers.Proposal
+	// proposal has no New if the trials are the recycled draws of a fit. proposed is then a point in its terms.
+	proposal samplers.Proposal
 	proposed *graph.Node
-	Cost     int // of one trial
+	cost     int // of one trial
 	// pilot and logBound are filled in as they are needed.
 	pilot    *samplers.Importance
-	LogBound float64
+	logBound float64
 }
 
 func newTrials(s *Search) (*trialSource, error) {
 	p := s.Simplified()
-	t := &trialSource{posterior: p, space: model.Flatten(p.Unknowns), origin: "the prior", LogBound: math.NaN()}
+	t := &trialSource{posterior: p, space: model.Flatten(p.Unknowns), origin: "the prior", logBound: math.NaN()}
 	if s.Request.Proposal != nil {
 		return t, propose(s, t, s.Request.Proposal)
 	}
@@ -46,10 +46,10 @@ func (t *trialSource) compile(env problem.Env, outputs []*graph.Node) error {
 	if err != nil {
 		return err
 	}
-	t.Proposal, t.Cost = ProposalOf(program, t.space.Point.Size), program.Cost()
+	t.proposal, t.cost = ProposalOf(program, t.space.Point.Size), program.Cost()
 	const costlyTrial = 5000
-	pilot := t.Proposal
-	pilot.Costly = t.Cost > costlyTrial && !program.SuitsLanes()
+	pilot := t.proposal
+	pilot.Costly = t.cost > costlyTrial && !program.SuitsLanes()
 	t.pilot = samplers.NewImportance(env.Run("pilot"), pilot)
 	return nil
 }

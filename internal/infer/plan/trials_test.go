@@ -36,11 +36,11 @@ func normalTrials(t testing.TB, proposal *fit.Proposal) (samplers.Run, samplers.
 	if err != nil {
 		t.Fatal(err)
 	}
-	trials, err := s.Trials()
+	trials, err := s.trials()
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s.Env.Run("test"), trials.Proposal
+	return s.Env.Run("test"), trials.proposal
 }
 
 var logPeak = -math.Log(2*math.Pi) / 2

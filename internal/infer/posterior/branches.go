@@ -82,20 +82,14 @@ func isNear(x []float64, mode samplers.Mode) bool {
 // searchFrom adds the modes that some points lead to, and reports whether there were any.
 func (s *Density) searchFrom(env problem.Env, points [][]float64) bool {
 	const higher = 1e-3
-	wider, density := s.Target, s.Target.New()
-	wider.Starts = nil
-	for _, mode := range s.Modes {
-		wider.Starts = append(wider.Starts, mode.Point)
-	}
-	for _, x := range points {
-		if vec.Finite(density.LogDensity(x)) && !slices.ContainsFunc(s.Modes, func(m samplers.Mode) bool { return isNear(x, m) }) {
-			wider.Starts = append(wider.Starts, x)
-		}
-	}
-	if len(wider.Starts) == len(s.Modes) {
+	density := s.Target.New()
+	points = slices.DeleteFunc(points, func(x []float64) bool {
+		return !vec.Finite(density.LogDensity(x)) || slices.ContainsFunc(s.Modes, func(m samplers.Mode) bool { return isNear(x, m) })
+	})
+	if len(points) == 0 {
 		return false
 	}
-	modes := samplers.FindModes(env.Run("branches"), wider)
+	modes := s.searchWith(env.Run("branches"), points)
 	rose := modes[0].Covariance != nil && modes[0].LogDensity > s.Modes[0].LogDensity+higher
 	if env.Context.Err() != nil || countPeaks(modes) <= countPeaks(s.Modes) && !rose {
 		return false

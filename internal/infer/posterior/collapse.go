@@ -54,19 +54,21 @@ func (s *Forms) newSmooth() (*Density, error) {
 	return s.Compiled, err
 }
 
+// DensityOf compiles a form whose group effects have been standardised.
 func (s *Forms) DensityOf(form hierarchy.Form) (*Density, error) {
 	p := *form.Posterior
 	if form.Effects != nil {
 		p.Notes = append(p.Notes[:len(p.Notes):len(p.Notes)], fmt.Sprintf(
 			"%s reparameterised, between the centred and non-centred forms as the data warrant", model.Subject(form.Effects)))
 	}
-	surface, err := Unconstrained(s.Problem, s.Env, &p)
+	smooth, err := Unconstrained(s.Problem, s.Env, &p)
 	if err == nil {
-		surface.Form = form
+		smooth.Form = form
 	}
-	return surface, err
+	return smooth, err
 }
 
+// SmoothObstacle is nil if the smooth form has unknowns, and all of them are continuous.
 func (s *Forms) SmoothObstacle() *diag.Error {
 	if obstacle := s.UnknownsObstacle(); obstacle != nil {
 		return obstacle

@@ -117,6 +117,7 @@ func (s *Density) OtherModes() int {
 	return max(count-1, 0)
 }
 
+// MultimodalWarning is for a method that may not pass between the modes.
 func (s *Density) MultimodalWarning() result.Warning {
 	return result.Warning{Code: result.Multimodal, Message: fmt.Sprintf(
 		"the posterior has at least %d modes, which this method may weigh wrongly; "+
@@ -124,8 +125,22 @@ func (s *Density) MultimodalWarning() result.Warning {
 }
 
 const (
-	// In more dimensions than this, importance weights seldom hold and the pilot is dear.
+	// In more dimensions than this, importance weights seldom hold and the pilot is costly.
 	MostLaplaceDim = 200
 	// Up to this dimension the thorough searches, and second tries, are cheap.
 	SmallDim = 16
 )
+
+// searchWith searches again, from the known modes and some more starts.
+func (s *Density) searchWith(run samplers.Run, starts [][]float64) []samplers.Mode {
+	wider := s.Target
+	wider.Starts = append(pointsOf(s.Modes), starts...)
+	return samplers.FindModes(run, wider)
+}
+
+func pointsOf(modes []samplers.Mode) (points [][]float64) {
+	for _, mode := range modes {
+		points = append(points, mode.Point)
+	}
+	return points
+}

@@ -25,12 +25,7 @@ func (s *Density) findDistantModes(env problem.Env) {
 	if wider.Starts == nil {
 		return
 	}
-	wider.Starts = slices.Insert(wider.Starts, 0, s.Modes[at].Point)
-	for i, mode := range s.Modes {
-		if i != at {
-			wider.Starts = append(wider.Starts, mode.Point)
-		}
-	}
+	wider.Starts = slices.Concat([][]float64{s.Modes[at].Point}, wider.Starts, pointsOf(s.Modes[:at]), pointsOf(s.Modes[at+1:]))
 	if modes := samplers.FindModes(env.Run("strays"), wider); env.Context.Err() == nil && countPeaks(modes) > countPeaks(s.Modes) {
 		s.Modes = modes
 	}
@@ -45,7 +40,7 @@ func countPeaks(modes []samplers.Mode) (count int) {
 	return count
 }
 
-// axisMaxima walks far out from the mode along each coordinate, and gives the top of the first rise on each side.
+// axisMaxima walks far out from the mode along each coordinate, and gives the first local maximum on each side.
 func axisMaxima(density samplers.Density, mode samplers.Mode) (tops [][]float64) {
 	const nearest, growth, farthest, rounding = 3, 1.5, 1e5, 1e-6
 	dim, x := len(mode.Point), slices.Clone(mode.Point)
@@ -93,8 +88,8 @@ func (s *Density) likelihoodStarts(env problem.Env, mode samplers.Mode) [][]floa
 	return nil
 }
 
-// priorConflictStarts puts back in its prior each coordinate that the data have drawn far from it, and looks for
-// a rise in the others. The conflict may have a second mode, in which some other prior gives way instead.
+// priorConflictStarts takes each coordinate that the data have pulled far from its prior back to the prior median,
+// and looks for a maximum along the others. A second mode may violate some other prior instead.
 func (s *Density) priorConflictStarts(env problem.Env, density samplers.Density, mode samplers.Mode) (starts [][]float64) {
 	draws := s.FromPrior(env)
 	if len(draws) < priorDrawCount/2 {

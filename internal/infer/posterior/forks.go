@@ -11,7 +11,7 @@ import (
 const (
 	// An array of more elements than this forks only as a whole, with all of them on the same branch.
 	mostForkedElements = 8
-	// A longer array is a mixture of many rows, which puts all its components to use. The survey is for those.
+	// A longer array is a mixture of many rows, which puts all its components to use. Multistart is for those.
 	longestForked = 256
 )
 
@@ -77,7 +77,7 @@ func alternativesOf(n *graph.Node) (count int, term func(k int) *graph.Node) {
 	case n.Op == ops.Log && n.Args[0].Kind == graph.KindSumRows && hasExpFactor(n.Args[0].Args[0]):
 		return columnsOf(logOfProduct(n.Args[0].Args[0]), n.Size)
 	case n.Op == ops.Log && n.Args[0].Op == ops.Add:
-		// One exp beside a constant, as in log(1 + exp(x)), is far more often a link than a well.
+		// One exp beside a constant, as in log(1 + exp(x)), is far more often a link function than a term of a mixture.
 		terms := slices.DeleteFunc(operands(n.Args[0], ops.Add), func(t *graph.Node) bool { return !hasExpFactor(t) })
 		for k, t := range terms {
 			terms[k] = logOfProduct(t)
@@ -119,7 +119,7 @@ func hasExpFactor(n *graph.Node) bool {
 	})
 }
 
-// logOfProduct takes the log of each factor, so that a well has a slope where its exp has underflowed.
+// logOfProduct takes the log of each factor, so that a term of a mixture has a slope where its exp has underflowed.
 func logOfProduct(n *graph.Node) *graph.Node {
 	total := graph.Scalar(0)
 	for _, factor := range operands(n, ops.Mul) {

@@ -22,7 +22,7 @@ type Forms struct {
 	Forced, Plain bool
 	// Written has the unknowns that must be sampled, as the model has them.
 	Written *model.Posterior
-	// Simplified is written with a cheaper likelihood.
+	// Simplified is Written with a cheaper likelihood.
 	Simplified func() *model.Posterior
 	// Summed lacks the finite discrete unknowns.
 	Summed func() pass.Result
@@ -30,7 +30,7 @@ type Forms struct {
 	Collapsed func() *model.Posterior
 	// Smooth is the density of what is left, on the unconstrained scale.
 	Smooth func() (*Density, error)
-	// Compiled is what smooth gave, and nil until some method has asked for it.
+	// Compiled is what Smooth gave, and nil until some method has asked for it.
 	Compiled *Density
 	// Closed is nil if the posterior has no closed form.
 	Closed func() *ClosedForm
@@ -45,7 +45,7 @@ func NewForms(p *problem.Problem, env problem.Env, written *model.Posterior) *Fo
 	return s
 }
 
-// derive has each form of s.written worked out when it is first wanted.
+// derive has each form of s.Written worked out when it is first wanted.
 func (s *Forms) derive() {
 	written := s.Written
 	s.Simplified = sync.OnceValue(func() *model.Posterior { return pass.Simplify.Apply(s.Env.Context, written) })
@@ -78,6 +78,7 @@ func (s *Forms) TemperedForm() *model.Posterior {
 	return nil
 }
 
+// UnknownsObstacle is nil if there is something to sample.
 func (s *Forms) UnknownsObstacle() *diag.Error {
 	if len(s.Written.Unknowns) == 0 {
 		return problem.Refuse("the data depend on no unknown that it could sample")

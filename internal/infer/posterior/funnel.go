@@ -15,13 +15,13 @@ import (
 
 // AvoidFunnel makes the effects non-centred before the labels are summed out, if that is the only way out of a funnel.
 // An effect with a label in its distribution cannot be standardised afterwards. Left centred, it suits data that say
-// much of it; if they say little, every search for a mode slides down to a scale of zero.
+// much of it; if they say little, every search for a mode ends at a scale of zero.
 func (s *Forms) AvoidFunnel() {
 	labelled := hierarchy.Labelled(s.Written)
 	if !slices.ContainsFunc(CentredEffects(s.Written), func(site *model.Site) bool { return labelled.Has(site.Dist.Params...) }) {
 		return
 	}
-	if surface := s.WithModes(); surface == nil || countPeaks(surface.Modes) > 0 && !surface.peaksAtUnderflow() {
+	if smooth := s.WithModes(); smooth == nil || countPeaks(smooth.Modes) > 0 && !smooth.peaksAtUnderflow() {
 		return
 	}
 	nonCentred := pass.NonCentre.Run(s.Env.Context, s.Written, pass.Options{})
@@ -86,7 +86,7 @@ func Underflow(p *model.Posterior) float64 {
 	return min(UsualUnderflow, least*least*margin)
 }
 
-// peaksAtUnderflow reports whether the highest search ran down a funnel until the numbers gave out. What
+// peaksAtUnderflow reports whether the highest search ran down a funnel until its scale underflowed. What
 // look like modes there are rounding errors.
 func (s *Density) peaksAtUnderflow() bool {
 	top := s.Modes[0]

@@ -23,17 +23,17 @@ func (s *Forms) ImproperDirection() string {
 	if s.Written.ImproperPrior() == nil {
 		return ""
 	}
-	surface := s.tailDensity()
-	if surface == nil {
+	compiled := s.tailDensity()
+	if compiled == nil {
 		return ""
 	}
-	r := ray{compiled: surface, density: surface.Target.New(), from: surface.Target.Starts[0]}
-	if len(surface.Modes) > 0 && surface.Modes[0].Failure == "" {
-		r.from = surface.Modes[0].Point
+	r := ray{compiled: compiled, density: compiled.Target.New(), from: compiled.Target.Starts[0]}
+	if len(compiled.Modes) > 0 && compiled.Modes[0].Failure == "" {
+		r.from = compiled.Modes[0].Point
 	}
 	r.x = slices.Clone(r.from)
-	most, first := max(fewest, budget/(surface.Program.Cost()+1)), 0
-	for _, site := range surface.Posterior.Unknowns {
+	most, first := max(fewest, budget/(compiled.Program.Cost()+1)), 0
+	for _, site := range compiled.Posterior.Unknowns {
 		size := site.FreeSize()
 		for i := 0; i < min(size, most) && !site.Gap && !site.Dist.Proper() && s.Env.Context.Err() == nil; i++ {
 			for _, side := range []float64{1, -1} {
@@ -47,7 +47,7 @@ func (s *Forms) ImproperDirection() string {
 	return ""
 }
 
-// ImproperTail words what endlessTail found.
+// ImproperTail is the message for what ImproperDirection found.
 func ImproperTail(way string) string {
 	return "the posterior is improper, since its density falls too slowly, or not at all, as " + way
 }
@@ -83,14 +83,14 @@ func (s *Forms) tailDensity() *Density {
 	ordered := *p
 	ordered.Unknowns = slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return site.Dist.Family.Discrete })
 	ordered.Unknowns = append(ordered.Unknowns, slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return !site.Dist.Family.Discrete })...)
-	surface, err := NewDensity(s.Problem, s.Env, &ordered, space, graph.Sum(p.LogDensity(), space.LogJacobian))
+	compiled, err := NewDensity(s.Problem, s.Env, &ordered, space, graph.Sum(p.LogDensity(), space.LogJacobian))
 	if err != nil {
 		return nil
 	}
-	return surface
+	return compiled
 }
 
-// ray is a half line along one axis of a surface. Its points are numbered by the log₂ of their distance.
+// ray is a half line along one axis of a density. Its points are numbered by the log₂ of their distance.
 type ray struct {
 	compiled *Density
 	density  samplers.Density
@@ -106,10 +106,10 @@ func (r *ray) at(k int) []float64 {
 	return r.x
 }
 
-// logMass is about that of the stretch between point k and the next.
+// logMass is about that of the interval between point k and the next.
 func (r *ray) logMass(k int) float64 { return r.density.LogDensity(r.at(k)) + float64(k)*math.Ln2 }
 
-// hasInfiniteMass reports whether the last stretches that can be computed each hold as much mass as the one before.
+// hasInfiniteMass reports whether the last intervals that can be computed each hold as much mass as the one before.
 func (r *ray) hasInfiniteMass() bool {
 	const nearest, far, farthest, slack = 5, 64, 1000, 0.01
 	const unmeasurable = -1e12 // a log density whose rounding error would hide a slow fall
@@ -135,7 +135,7 @@ func (r *ray) hasInfiniteMass() bool {
 	return !r.dipsBefore(last) && r.overflowsAfter(last)
 }
 
-// dipsBefore reports whether the density is vastly lower on the way to point k than it is there. The level stretch
+// dipsBefore reports whether the density is vastly lower on the way to point k than it is there. The flat part
 // is then rounding error, as when the density of a truncated normal and its mass both vanish.
 func (r *ray) dipsBefore(k int) bool {
 	const vast = 1e6
@@ -171,7 +171,7 @@ func (r *ray) overflowsAfter(k int) bool {
 	return !slices.EqualFunc(near, far, func(a, b float64) bool { return !(math.Abs(a-b) > vastPower) })
 }
 
-// values are those of a node in the surface's point, at point k.
+// values are those of a node in the density's point, at point k.
 func (r *ray) values(n *graph.Node, k int) []float64 {
 	values, _ := compile.Eval(n, map[*graph.Node][]float64{r.compiled.Space.Point: slices.Clone(r.at(k))})
 	return slices.Clone(values)

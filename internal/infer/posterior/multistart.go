@@ -56,24 +56,16 @@ func (s *Density) Multistart(env problem.Env) {
 		return
 	}
 	draws, best, density := g.PriorDraws(env.Key.Named("survey"), drawsEach*count), s.Modes[0], s.Target.New()
-	wider := s.Target
-	wider.Starts = nil
-	for _, mode := range s.Modes {
-		wider.Starts = append(wider.Starts, mode.Point)
-	}
-	for _, start := range slices.Concat(startsAround(best.Point, draws[:min(2*count, len(draws))]), coordinateMaxima(density, best.Point, draws)) {
-		if vec.Finite(density.LogDensity(start)) {
-			wider.Starts = append(wider.Starts, start)
-		}
-	}
+	starts := slices.Concat(startsAround(best.Point, draws[:min(2*count, len(draws))]), coordinateMaxima(density, best.Point, draws))
+	starts = slices.DeleteFunc(starts, func(x []float64) bool { return !vec.Finite(density.LogDensity(x)) })
 	const higher = 1e-3
-	if modes := samplers.FindModes(env.Run("survey"), wider); env.Context.Err() == nil && (len(modes) > 1 || modes[0].LogDensity > best.LogDensity+higher) {
+	if modes := s.searchWith(env.Run("survey"), starts); env.Context.Err() == nil && (len(modes) > 1 || modes[0].LogDensity > best.LogDensity+higher) {
 		s.Modes = modes
 	}
 }
 
 // startsAround makes a start of each pair of draws. A wide prior misses the narrow basins that lie near a mode, such
-// as its twin with two labels exchanged, so most starts are moved to surround the mode, at all scales.
+// as its mirror image with two labels exchanged, so most starts are moved to surround the mode, at all scales.
 func startsAround(mode []float64, draws [][]float64) (starts [][]float64) {
 	const scales, unmoved = 6, 2
 	for i := range len(draws) / 2 {

@@ -21,13 +21,7 @@ func (s *Density) recombine(env problem.Env) {
 			s.TooManyModes = true
 			return
 		}
-		wider := s.Target
-		wider.Starts = nil
-		for _, mode := range s.Modes {
-			wider.Starts = append(wider.Starts, mode.Point)
-		}
-		wider.Starts = append(wider.Starts, starts...)
-		modes := samplers.FindModes(env.Run("combinations"), wider)
+		modes := s.searchWith(env.Run("combinations"), starts)
 		if env.Context.Err() != nil || len(modes) <= len(s.Modes) {
 			return
 		}
@@ -42,10 +36,7 @@ func (s *Density) combinations(most int) (starts [][]float64) {
 	modes := slices.DeleteFunc(slices.Clone(s.Modes), func(m samplers.Mode) bool { return m.Covariance == nil })
 	modes = modes[:min(most, len(modes))]
 	density, floor := s.Target.New(), s.Modes[0].LogDensity+math.Log(negligibleMass)
-	var known [][]float64
-	for _, mode := range s.Modes {
-		known = append(known, mode.Point)
-	}
+	known := pointsOf(s.Modes)
 	for k, base := range modes[:min(mostBases, len(modes))] {
 		for i, a := range modes {
 			for j, b := range modes[:i] {

@@ -16,7 +16,7 @@ import (
 // Log densities closer than this are taken to be equal by symmetry.
 const sameLogDensity = 1e-3
 
-// modePair are two modes of one height, and a vector whose values at them are related.
+// modePair is two modes of equal density, and a vector whose values at them are related.
 type modePair struct {
 	compiled *Density
 	site     *model.Site
@@ -43,7 +43,7 @@ func (s *Forms) SymmetryAdvice() string {
 	return ""
 }
 
-// SwappedLabels finds a vector whose elements are the same numbers, in another order, at two modes of one height.
+// SwappedLabels finds a vector whose elements are the same numbers, in another order, at two modes of equal density.
 func (s *Forms) SwappedLabels() *model.Site {
 	if t := s.findModePair((*modePair).swapped); t != nil {
 		return t.site
@@ -53,24 +53,24 @@ func (s *Forms) SwappedLabels() *model.Site {
 
 // findModePair looks only at modes that some method has searched for.
 func (s *Forms) findModePair(related func(*modePair) bool) *modePair {
-	surface := s.Compiled
-	if surface == nil || surface.OtherModes() == 0 {
+	compiled := s.Compiled
+	if compiled == nil || compiled.OtherModes() == 0 {
 		return nil
 	}
-	leaves := surface.Posterior.Leaves()
-	all, values := surface.Space.At(graph.Concat(leaves...))[0], make([]map[*graph.Node][]float64, len(surface.Modes))
-	for i, mode := range surface.Modes {
-		if flat, err := compile.Eval(all, map[*graph.Node][]float64{surface.Space.Point: mode.Point}); err == nil && mode.Covariance != nil {
+	leaves := compiled.Posterior.Leaves()
+	all, values := compiled.Space.At(graph.Concat(leaves...))[0], make([]map[*graph.Node][]float64, len(compiled.Modes))
+	for i, mode := range compiled.Modes {
+		if flat, err := compile.Eval(all, map[*graph.Node][]float64{compiled.Space.Point: mode.Point}); err == nil && mode.Covariance != nil {
 			values[i] = problem.LeafValues(leaves, flat)
 		}
 	}
-	sites := slices.DeleteFunc(slices.Clone(surface.Posterior.Unknowns), func(site *model.Site) bool { return site.Leaf.Size < 2 })
+	sites := slices.DeleteFunc(slices.Clone(compiled.Posterior.Unknowns), func(site *model.Site) bool { return site.Leaf.Size < 2 })
 	// Weights swap with their components, but cannot be ordered.
 	slices.SortStableFunc(sites, func(a, b *model.Site) int { return a.Dist.Event.Size() - b.Dist.Event.Size() })
 	for _, site := range sites {
-		for i, mode := range surface.Modes {
-			for j, other := range surface.Modes[:i] {
-				if t := (&modePair{surface, site, values[j], values[i]}); t.a != nil && t.b != nil && math.Abs(mode.LogDensity-other.LogDensity) < sameLogDensity && related(t) {
+		for i, mode := range compiled.Modes {
+			for j, other := range compiled.Modes[:i] {
+				if t := (&modePair{compiled, site, values[j], values[i]}); t.a != nil && t.b != nil && math.Abs(mode.LogDensity-other.LogDensity) < sameLogDensity && related(t) {
 					return t
 				}
 			}
@@ -102,7 +102,7 @@ func (t *modePair) swapped() bool {
 	return !(math.Abs(interaction) < sameLogDensity)
 }
 
-// pair is the element that differs most between the twins, and the one whose place it has taken.
+// pair is the element that differs most between the two modes, and the one whose place it has taken.
 func (t *modePair) pair() (i, j int) {
 	a, b := t.a[t.site.Leaf], t.b[t.site.Leaf]
 	for k := range a {
@@ -127,7 +127,7 @@ func (t *modePair) exchangeable() bool {
 	a, b := t.shrunk()
 	height := a.logDensityWith(0, 0, 1, 1)
 	same := func(other float64) bool { return math.Abs(other-height) < sameLogDensity+1e-7*math.Abs(height) }
-	// Two elements have no other order than the twins show, whatever else swaps with them.
+	// Two elements have no other order than the two modes show, whatever else swaps with them.
 	for i := 1; i < t.site.Leaf.Size && t.site.Leaf.Size > 2; i++ {
 		if !same(a.logDensityWith(i-1, i, i, i-1)) {
 			return false
@@ -136,7 +136,7 @@ func (t *modePair) exchangeable() bool {
 	return same(b.logDensityWith(0, 0, 1, 1))
 }
 
-// shrunk moves the elements toward the least of them, and gives the twins from the side of each.
+// shrunk moves the elements toward the least of them, and gives the pair in both orders.
 func (t *modePair) shrunk() (fromA, fromB *modePair) {
 	const share = 0.2
 	a, b := maps.Clone(t.a), maps.Clone(t.b)
@@ -150,8 +150,8 @@ func (t *modePair) shrunk() (fromA, fromB *modePair) {
 	return &modePair{t.compiled, t.site, a, b}, &modePair{t.compiled, t.site, b, a}
 }
 
-// logDensityWith is the log density at the first twin, once component i has the values of fromI, and j those of fromJ.
-// A component has an element or a row of each unknown that differs between the twins, and a column of a transition matrix.
+// logDensityWith is the log density at the first mode, once component i has the values of fromI, and j those of fromJ.
+// A component has an element or a row of each unknown that differs between the two modes, and a column of a transition matrix.
 func (t *modePair) logDensityWith(i, fromI, j, fromJ int) float64 {
 	k := t.site.Leaf.Size
 	from := graph.Range(0, k)

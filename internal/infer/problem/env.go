@@ -16,11 +16,12 @@ type Env struct {
 	Key     rng.Key
 	Threads int
 	Limits  limits.Set
-	// Share is set in a shard or a merge. It is for the first run of at least sharedDraws draws.
+	// Share is set in a shard or a merge. It is for the first run of at least SharedDraws draws.
 	Share       *shard.Offer
 	SharedDraws int
 }
 
+// Run is what a sampler runs with. Each name has a random stream of its own.
 func (e Env) Run(name string) samplers.Run {
 	return samplers.Run{Context: e.samplerContext(name), Key: e.Key.Named(name), Threads: e.Threads}
 }

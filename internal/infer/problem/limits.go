@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
+// CheckProduct refuses draws whose numbers, in all, pass a limit.
 func (e Env) CheckProduct(l limits.Limit, draws, width int) error {
 	if numbers := float64(draws) * float64(width); numbers > float64(e.Limits.Of(l)) {
 		return e.Limits.Check(l, numbers, fmt.Sprintf("%d draws of %d values are %%s numbers", draws, width))
@@ -25,7 +26,7 @@ func (e Env) CheckHeld(draws, width, bytesEach int) error {
 	return cmp.Or(e.CheckProduct(limits.Stored, draws, width), e.Limits.Reserve(float64(draws)*float64(bytesEach)))
 }
 
-// CheckKept is checkHeld for a sampler's draws.
+// CheckKept is CheckHeld for a sampler's draws.
 func (e Env) CheckKept(draws, width int) error {
 	const copies, workspace = 2, 5 // a sampler's own and its sample; numbers that summaries need for each draw
 	return e.CheckHeld(draws, width, 8*(copies*width+workspace))

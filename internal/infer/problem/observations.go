@@ -36,6 +36,7 @@ func (o Observation) String() string {
 	return fmt.Sprintf("a draw of %d values from %s = %v", len(o.Values), o.Name, o.Values[0])
 }
 
+// IsData reports whether a term is the likelihood of an observed variable.
 func IsData(t model.Term) bool { return t.Site != nil && !t.OfPrior() }
 
 // ObservationsOf lists the draws of the terms that count, in the order of the source.
@@ -75,4 +76,5 @@ func SameValue(a, b float64) bool {
 	return a == b || math.Abs(a-b) <= 1e-14*min(math.Abs(a), math.Abs(b)) || math.IsNaN(a) && math.IsNaN(b)
 }
 
+// SameScaleHint is the advice for two models whose data differ.
 const SameScaleHint = "compare models of the same values on the same scale, such as lognormal for y in place of normal for log(y)"

@@ -49,7 +49,7 @@ func Prepare(ctx context.Context, m *model.Model) (*Problem, error) {
 	return p, nil
 }
 
-// Refuse is an error that the evaluator places at the query.
+// Refuse makes an error that the evaluator places at the query.
 func Refuse(format string, args ...any) *diag.Error { return diag.Errorf(ast.Pos{}, format, args...) }
 
 // Informed has only the unknowns that the data depend on.
@@ -57,6 +57,7 @@ func (p *Problem) Informed() *model.Posterior {
 	return pass.DrawAfterwards.Apply(context.Background(), p.Posterior) // a question about the model, which no dump shows
 }
 
+// HasEvents reports whether the model has an `observe`.
 func HasEvents(p *model.Posterior) bool {
 	return slices.ContainsFunc(p.Terms, func(t model.Term) bool { return t.Event })
 }

@@ -14,8 +14,10 @@ type Report struct {
 	Order int // of its variable in the source
 }
 
+// ReportOf lists every element of a quantity.
 func ReportOf(q *model.Quantity) Report { return Report{Node: q.Value, Name: q.ElementName} }
 
+// ListReports fills in Unknowns and Extras.
 func (p *Problem) ListReports() {
 	sites := map[*model.Quantity][]*model.Site{}
 	for _, site := range p.Posterior.Unknowns {
@@ -56,6 +58,7 @@ func (p *Problem) Reports() []Report {
 	return all
 }
 
+// NodeOf has the reports' elements, end to end.
 func NodeOf(reports []Report) *graph.Node {
 	nodes := make([]*graph.Node, len(reports))
 	for i, r := range reports {
@@ -64,6 +67,7 @@ func NodeOf(reports []Report) *graph.Node {
 	return graph.Concat(nodes...)
 }
 
+// NamesOf names the elements of NodeOf.
 func NamesOf(reports []Report) (names []string) {
 	for _, r := range reports {
 		for i := range r.Node.Size {
@@ -73,6 +77,7 @@ func NamesOf(reports []Report) (names []string) {
 	return names
 }
 
+// WidthOf counts the elements of NodeOf.
 func WidthOf(reports []Report) (width int) {
 	for _, r := range reports {
 		width += r.Node.Size

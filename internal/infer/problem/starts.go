@@ -15,7 +15,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// The search for starting points gives up after this many tries, or sooner if each is dear.
+// The search for starting points gives up after this many tries, or sooner if each is costly.
 const (
 	mostTries    = 20000
 	fewestTries  = 200
@@ -25,6 +25,7 @@ const (
 // plainSpread is the half-width of the first boxes, on the unconstrained scale.
 const plainSpread = 2
 
+// ErrNoStart says that the search for a starting point failed. WhyNoStart can often say more.
 var ErrNoStart = errors.New("no values of the unknowns were found that make the data possible")
 
 // guesser proposes values of the unknowns that lie within their supports.

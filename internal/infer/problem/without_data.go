@@ -34,6 +34,7 @@ func (p *Problem) WithoutData() (*Problem, error) {
 	return prior, nil
 }
 
+// CheckDrawable refuses a site whose distribution has no draws.
 func CheckDrawable(site *model.Site) error {
 	switch {
 	case !site.Dist.Proper():

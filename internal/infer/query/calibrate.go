@@ -52,12 +52,12 @@ func NewCalibration(p *problem.Problem, request fit.Request) (*Calibration, erro
 	if _, err := plan.NewSearch(p, problem.Env{Context: context.Background()}, request); err != nil && p.Posterior.ImproperPrior() == nil {
 		return nil, err
 	}
-	worlds, err := newJointSimulator(p)
+	simulator, err := newJointSimulator(p)
 	if err != nil {
 		return nil, err
 	}
 	reports := problem.ReportsOfSites(p.Model, p.Posterior.Unknowns)
-	c := &Calibration{simulator: worlds, unknowns: problem.NodeOf(reports), names: problem.NamesOf(reports)}
+	c := &Calibration{simulator: simulator, unknowns: problem.NodeOf(reports), names: problem.NamesOf(reports)}
 	c.infer = func(p *problem.Problem, env problem.Env) (*fit.Fit, error) { return plan.Infer(p, env, request) }
 	if logLikelihoodOf(p.Model) != nil {
 		c.names = append(c.names, "log likelihood")
@@ -96,19 +96,19 @@ func (c *Calibration) Calibrate(env problem.Env, replications int) (*result.Tabl
 func (c *Calibration) run(env problem.Env) (run CalibrationRun, err error) {
 	key := env.Key
 	env.Key = key.Named("world")
-	world, err := c.simulator.draw(env)
+	simulated, err := c.simulator.draw(env)
 	if err != nil {
 		return run, err
 	}
 	quantities := c.unknowns
-	if logLikelihood := logLikelihoodOf(world.model); logLikelihood != nil {
+	if logLikelihood := logLikelihoodOf(simulated.model); logLikelihood != nil {
 		quantities = graph.Concat(quantities, logLikelihood)
 	}
-	truth, err := compile.Fold(graph.Substitute(world.truth).Node(quantities))
+	truth, err := compile.Fold(graph.Substitute(simulated.truth).Node(quantities))
 	if err != nil {
 		return run, err
 	}
-	p, err := problem.Prepare(env.Context, world.model)
+	p, err := problem.Prepare(env.Context, simulated.model)
 	if err != nil {
 		return run, err
 	}

@@ -97,7 +97,7 @@ func coupledDifference(env problem.Env, sides [2]Side, draws int) (*result.Estim
 	names := problem.NamesOf([]problem.Report{problem.ReportOf(q)})
 	estimate := &result.Estimate{Shape: q.Shape, Names: names, Method: "common_random_numbers", Diagnostics: []result.Diagnostic{{Name: "common", Value: 1}}}
 	own := [2]*stats.Summarizer{stats.NewSummarizer(draws, stats.Design{Weights: weights[0]}), stats.NewSummarizer(draws, stats.Design{Weights: weights[1]})}
-	paired, influence, troubles, rare := stats.NewSummarizer(draws, stats.Design{}), make([]float64, draws), make([]fit.MeanFault, len(names)), false
+	paired, influence, faults, rare := stats.NewSummarizer(draws, stats.Design{}), make([]float64, draws), make([]fit.MeanFault, len(names)), false
 	for j, name := range names {
 		// Each draw's influence on the difference of two ratios, by the delta method.
 		clear(influence)
@@ -119,12 +119,12 @@ func coupledDifference(env problem.Env, sides [2]Side, draws int) (*result.Estim
 		}
 		centre, se, ess := paired.Mean(influence)
 		stepped := events || disagreements > 0 || !q.Value.IsConst() && stats.FindAtom(runs[0].columns[j], weights[0]) != nil
-		if troubles[j] = fit.FaultOfMean(influence, nil, centre, se, ess); stepped && disagreements < fit.FewestHits {
+		if faults[j] = fit.FaultOfMean(influence, nil, centre, se, ess); stepped && disagreements < fit.FewestHits {
 			rare, se = true, max(se, cmp.Or(step, 1)/float64(draws))
 		}
 		estimate.Value, estimate.SE = append(estimate.Value, value), append(estimate.SE, se)
 	}
-	if estimate.Warnings = fit.MeanWarnings(names, troubles); rare {
+	if estimate.Warnings = fit.MeanWarnings(names, faults); rare {
 		estimate.Warnings = append(estimate.Warnings, result.Warning{Code: result.RareEvent,
 			Message: "the event differs between the models in too few draws, so the estimate is only a rough bound; ask for more draws"})
 	}

@@ -41,13 +41,13 @@ func newTransport(s *plan.Search) *transport {
 	case !s.HasOneMode():
 		return nil
 	}
-	surface, _ := s.Smooth()
-	dim := surface.Target.Dim
+	smooth, _ := s.Smooth()
+	dim := smooth.Target.Dim
 	if dim > posterior.MostLaplaceDim {
 		return nil
 	}
-	mode := surface.Mode(s.Env)
-	pilot := samplers.NewLaplace(s.Env.Run("transport"), surface.Target, mode, samplers.LaplaceOptions{})
+	mode := smooth.Mode(s.Env)
+	pilot := samplers.NewLaplace(s.Env.Run("transport"), smooth.Target, mode, samplers.LaplaceOptions{})
 	if pilot.Extend(max(1024, 100*dim)) != nil {
 		return nil
 	}
@@ -59,14 +59,14 @@ func newTransport(s *plan.Search) *transport {
 	z := t.Draw("the point", dim)
 	point := graph.Add(graph.Const(centre), graph.Apply(ops.MatMul, []ops.Shape{{dim, dim}, {dim}}, 1, graph.Const(factor), z))
 	recovery := graph.NewRewriter(func(n *graph.Node) *graph.Node {
-		if n == surface.Space.Point {
+		if n == smooth.Space.Point {
 			return point
-		} else if value := surface.Space.Values[n]; value != nil {
+		} else if value := smooth.Space.Values[n]; value != nil {
 			return value
 		}
-		return surface.Posterior.Removed[n]
+		return smooth.Posterior.Removed[n]
 	})
-	logTarget := recovery.Node(graph.Sum(surface.Posterior.LogDensity(), surface.Space.LogJacobian))
+	logTarget := recovery.Node(graph.Sum(smooth.Posterior.LogDensity(), smooth.Space.LogJacobian))
 	return &transport{"importance", recovery, graph.Sub(logTarget, graph.Sum(t.LogDensity(z, nil), graph.Scalar(mode.LogDensity)))}
 }
 

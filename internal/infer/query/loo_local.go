@@ -150,7 +150,7 @@ func (l *Loo) integrable(u *unit) bool {
 	}
 }
 
-// gainsFrom reports whether integrating over the unit is likely to mend what is wrong with the observation's ratios.
+// gainsFrom reports whether integrating over the unit is likely to correct what is wrong with the observation's ratios.
 func (p *leftOut) gainsFrom(u *unit, o problem.Observation, isLabel bool) bool {
 	// An estimate of k is noisy, and low where the draws have missed the tail. The observation's p_loo is steadier.
 	const leastInfluence = 0.1

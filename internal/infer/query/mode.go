@@ -25,11 +25,11 @@ func Mode(p *problem.Problem, env problem.Env) (*result.Optimum, error) {
 	}
 	form := pass.Simplify.Apply(env.Context, p.Posterior)
 	space := model.Unconstrain(form.Unknowns)
-	surface, err := posterior.NewDensity(p, env, form, space, form.LogDensity())
+	compiled, err := posterior.NewDensity(p, env, form, space, form.LogDensity())
 	if err != nil {
 		return nil, err
 	}
-	mode := surface.Mode(env)
+	mode := compiled.Mode(env)
 	if err := env.Context.Err(); err != nil {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func Mode(p *problem.Problem, env problem.Env) (*result.Optimum, error) {
 	for i, name := range problem.NamesOf(p.Unknowns) {
 		optimum.Variables = append(optimum.Variables, result.Parameter{Name: name, Value: m.Output(0)[i], SE: errors[i]})
 	}
-	if surface.OtherModes() > 0 {
+	if compiled.OtherModes() > 0 {
 		optimum.Warnings = []result.Warning{{Code: result.Multimodal,
 			Message: "the posterior has other modes, and this is only the highest found; use infer() to weigh them"}}
 	}

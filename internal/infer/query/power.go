@@ -27,10 +27,7 @@ func PowerScaling(f *fit.Fit, env problem.Env) (*result.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	base := f.Weights
-	if base == nil {
-		base = slices.Repeat([]float64{1 / float64(f.Sample.Count)}, f.Sample.Count)
-	}
+	base := f.EveryWeight()
 	var scaled [][]float64
 	var warnings []result.Warning
 	for i, part := range []string{"prior", "likelihood"} {

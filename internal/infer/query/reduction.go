@@ -61,7 +61,7 @@ func expectReduced(f *fit.Fit, env problem.Env, q *model.Quantity, options Expec
 		return nil, err
 	}
 	count := len(columns[0])
-	s, troubles, rare := stats.NewSummarizer(count, design), make([]fit.MeanFault, len(estimate.Value)), false
+	s, faults, rare := stats.NewSummarizer(count, design), make([]fit.MeanFault, len(estimate.Value)), false
 	unseen, worth := fit.NewRareValues(f, design), float64(count)
 	if design.Weights != nil {
 		worth = stats.KishESS(design.Weights)
@@ -81,7 +81,7 @@ func expectReduced(f *fit.Fit, env problem.Env, q *model.Quantity, options Expec
 		atom := stats.FindAtom(columns[j], design.Weights)
 		control.adjust(draws)
 		mean, se, ess := s.Mean(draws)
-		troubles[i] = fit.FaultOfMean(draws, design.Weights, mean, se, ess)
+		faults[i] = fit.FaultOfMean(draws, design.Weights, mean, se, ess)
 		if options.Probability {
 			if !averaged {
 				se = max(se, 1/float64(count)) // an event may differ from its partner or its control too seldom to be seen
@@ -92,9 +92,9 @@ func expectReduced(f *fit.Fit, env problem.Env, q *model.Quantity, options Expec
 		}
 		estimate.Value[i], estimate.SE[i] = mean, max(se, leastErrors[int(i)])
 	}
-	// No reduction brings to light the values that are too rare for the draws.
+	// No variance reduction reveals the values that are too rare for the draws.
 	kept := slices.DeleteFunc(estimate.Warnings, func(w result.Warning) bool { return w.Code != result.RareEvent || len(leastErrors) == 0 })
-	estimate.Warnings = f.WithWarnings(slices.Concat(fit.MeanWarnings(estimate.Names, troubles), kept, control.warnings()))
+	estimate.Warnings = f.WithWarnings(slices.Concat(fit.MeanWarnings(estimate.Names, faults), kept, control.warnings()))
 	if rare {
 		estimate.Warnings = append(estimate.Warnings, result.Warning{Code: result.RareEvent,
 			Message: "the event, or its opposite, is so rare that the estimate is only a rough bound; ask for more draws"})

@@ -53,7 +53,7 @@ func newRefitter(f *fit.Fit, env problem.Env, w *pointwise) *refitter {
 	return r
 }
 
-// heldOutDensity takes the positions of the observations. It returns a *declined if it has no answer that can be trusted.
+// heldOutDensity takes the positions of the observations. It returns a *Declined if it has no answer that can be trusted.
 func (r *refitter) heldOutDensity(env problem.Env, rows []int32) (heldOut, error) {
 	env.Share = nil
 	rest, err := r.without(rows)
@@ -89,8 +89,8 @@ func (r *refitter) heldOutDensity(env problem.Env, rows []int32) (heldOut, error
 		}
 	}
 	if whole := r.estimated(); whole != nil {
-		if part := r.evidence(env, rest, "auto"); part != nil && math.Hypot(whole.Se, part.Se) < bridged.ownSE {
-			return heldOut{logDensity: whole.Value - part.Value, ownSE: part.Se, sharedSE: whole.Se}, nil
+		if part := r.evidence(env, rest, "auto"); part != nil && math.Hypot(whole.SE, part.SE) < bridged.ownSE {
+			return heldOut{logDensity: whole.Value - part.Value, ownSE: part.SE, sharedSE: whole.SE}, nil
 		}
 	}
 	if math.IsInf(bridged.ownSE, 1) {

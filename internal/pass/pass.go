@@ -78,7 +78,7 @@ type Result struct {
 	Form    hierarchy.Form
 	Typical []float64
 	// Latents are the unknowns that Augment added.
-	Latents []model.Latent
+	Latents []*model.Site
 	// Err is a fault in the model that FoldRecurrences met.
 	Err error
 }

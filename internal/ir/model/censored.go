@@ -83,7 +83,7 @@ func splitCensored(terms []Term) (split []Term) {
 
 // trueValues makes an unknown of the true values behind censored data, and the term that goes with it.
 // Either way the density is the base's within the intervals, with no normalising constant to spoil conjugacy.
-func (t Term) trueValues() (Latent, Term) {
+func (t Term) trueValues() (*Site, Term) {
 	base, first, second := t.Dist.Uncensored()
 	size := t.Value.Size
 	from, to := make([]float64, size), make([]float64, size)
@@ -95,15 +95,13 @@ func (t Term) trueValues() (Latent, Term) {
 	}
 	lower, upper := base.Bounds(size)
 	bounds := []*graph.Node{graph.Narrow(graph.Map(ops.Max, lower, graph.Const(from))), graph.Narrow(graph.Map(ops.Min, upper, graph.Const(to)))}
-	whole, _, _ := base.Untruncated()
-	latent := Latent{Given: Dist{Family: whole.Family.Truncated(), Params: append(whole.Params[:len(whole.Params):len(whole.Params)], bounds...)}}
 	name := "the true value of " + t.Site.Variable.Name
 	if base.Family.Discrete {
-		latent.Site = hiddenSite(name, size, base, t.Site)
-		return latent, Term{Value: graph.Map(ops.Within, latent.Site.Leaf, bounds[0], bounds[1]), Event: true, Pos: t.Pos}
+		latent := hiddenSite(name, size, base, t.Site)
+		return latent, Term{Value: graph.Map(ops.Within, latent.Leaf, bounds[0], bounds[1]), Event: true, Pos: t.Pos}
 	}
-	latent.Site = hiddenSite(name, size, Dist{Family: dist.Flat.Truncated(), Params: bounds}, t.Site)
-	latent.Site.Gap = true
-	t.Value, t.Dist = latent.Site.Leaf, base
+	latent := hiddenSite(name, size, Dist{Family: dist.Flat.Truncated(), Params: bounds}, t.Site)
+	latent.Gap = true
+	t.Value, t.Dist = latent.Leaf, base
 	return latent, t
 }

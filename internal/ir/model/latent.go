@@ -7,33 +7,27 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
 
-// Latent is an unknown that is not in the model as it is written, so no fit reports it.
-type Latent struct {
-	Site *Site
-	// Given is the distribution of censored values given all else. It has no family for labels.
-	Given Dist
-}
-
 // Augment completes the data. Each censored value becomes an unknown within its interval, and each draw
 // from a mixture of one family gets a label. The other unknowns keep their posterior.
+// It also returns the new unknowns, which no fit reports, since they are not in the model as it is written.
 // It passes over weighted terms, so it belongs before Simplify.
-func (p *Posterior) Augment() (*Posterior, []Latent) {
+func (p *Posterior) Augment() (*Posterior, []*Site) {
 	augmented := &Posterior{Unknowns: slices.Clone(p.Unknowns), Removed: p.Removed, Notes: slices.Clone(p.Notes)}
-	var latents []Latent
+	var latents []*Site
 	for _, term := range p.Terms {
-		var latent Latent
+		var latent *Site
 		switch {
 		case term.Site == nil || term.Weights != nil || term.Dist.Family == nil:
 		case term.isCensoredData():
 			latent, term = term.trueValues()
-			augmented.Notes = append(augmented.Notes, latent.Site.Variable.Name+" is imputed where it is censored")
+			augmented.Notes = append(augmented.Notes, latent.Variable.Name+" is imputed where it is censored")
 		case term.Dist.Family.IsMixture():
-			if latent.Site, term = term.labelled(); latent.Site != nil {
+			if latent, term = term.labelled(); latent != nil {
 				augmented.Notes = append(augmented.Notes, "the mixture is written with labels")
 			}
 		}
-		if augmented.Terms = append(augmented.Terms, term); latent.Site != nil {
-			augmented.Unknowns, latents = append(augmented.Unknowns, latent.Site), append(latents, latent)
+		if augmented.Terms = append(augmented.Terms, term); latent != nil {
+			augmented.Unknowns, latents = append(augmented.Unknowns, latent), append(latents, latent)
 		}
 	}
 	return augmented, latents

@@ -88,12 +88,7 @@ func tabulateTerms(terms []graph.LinearTerm, rows int) (tables []*table, left []
 func (t *table) predictor() *graph.LinearMap {
 	small := &graph.LinearMap{Offset: []float64{0}}
 	for _, term := range t.terms {
-		if len(term.Index) > 1 {
-			term.Index = graph.Take(term.Index, t.first)
-		}
-		if len(term.Coef) > 1 {
-			term.Coef = graph.Take(term.Coef, t.first)
-		}
+		term.Index, term.Coef = graph.TakeRows(term.Index, t.first), graph.TakeRows(term.Coef, t.first)
 		small.Terms = append(small.Terms, term)
 	}
 	return small

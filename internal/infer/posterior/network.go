@@ -2,6 +2,7 @@ package posterior
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/exec/compile"
@@ -16,7 +17,7 @@ import (
 func (s *Forms) networkForm() *ClosedForm {
 	all := s.Problem.Posterior
 	finite := discrete.Finite(all.Unknowns)
-	if !allSites(s.Written.Unknowns, finite) {
+	if slices.ContainsFunc(s.Written.Unknowns, func(site *model.Site) bool { return !finite(site) }) {
 		return nil
 	}
 	// Unobserved leaves that are finite too stay in the sum, so that questions about them have exact answers.
@@ -48,15 +49,6 @@ func (s *Forms) networkForm() *ClosedForm {
 			return left
 		},
 	}
-}
-
-func allSites(sites []*model.Site, test func(*model.Site) bool) bool {
-	for _, site := range sites {
-		if !test(site) {
-			return false
-		}
-	}
-	return true
 }
 
 func atomsSummary(atoms []discrete.Atom) result.Summary {

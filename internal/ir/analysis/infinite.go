@@ -21,6 +21,7 @@ func MayBeInfinite(n *graph.Node) bool {
 	return found
 }
 
+// HasInfinity reports whether n is a constant with an infinite element.
 func HasInfinity(n *graph.Node) bool {
 	return slices.ContainsFunc(n.Values, func(v float64) bool { return n.IsConst() && (v == graph.Infinity || v == graph.NegativeInfinity) })
 }

@@ -16,7 +16,8 @@ const (
 	mostTrials = 32
 )
 
-func isNormal(d model.Dist) bool {
+// IsNormal reports whether a term with that distribution can be part of a Conditional.
+func IsNormal(d model.Dist) bool {
 	return d.Family.IsNormal() || d.Family.IsMVNormal() && d.Event.Size() <= widestEvent
 }
 
@@ -24,14 +25,14 @@ func isNormal(d model.Dist) bool {
 func choose(p *model.Posterior) []*model.Site {
 	var barred []*graph.Node
 	for _, term := range p.Terms {
-		if isNormal(term.Dist) {
+		if IsNormal(term.Dist) {
 			barred = append(barred, term.Dist.Params[1])
 		} else {
 			barred = append(barred, term.Nodes()...)
 		}
 	}
 	for _, site := range p.Unknowns {
-		if isNormal(site.Dist) {
+		if IsNormal(site.Dist) {
 			barred = append(barred, site.Dist.Params[1])
 		} else if !site.Dist.Family.IsFlat() {
 			barred = append(barred, site.Leaf)
@@ -74,7 +75,7 @@ func without(p *model.Posterior, nodes []*graph.Node) []*model.Site {
 func isAffine(p *model.Posterior, sites []*model.Site) bool {
 	finder := analysis.AffineIn(model.LeavesOf(sites)...)
 	fails := func(t model.Term) bool {
-		return isNormal(t.Dist) && (finder.Of(t.Value) == nil || finder.Of(t.Dist.Params[0]) == nil)
+		return IsNormal(t.Dist) && (finder.Of(t.Value) == nil || finder.Of(t.Dist.Params[0]) == nil)
 	}
 	return !slices.ContainsFunc(p.Terms, fails) &&
 		!slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return fails(site.Term()) })

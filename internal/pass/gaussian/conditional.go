@@ -16,9 +16,6 @@ type Conditional struct {
 	Passes int
 }
 
-// IsNormal reports whether a term with that distribution can be part of a Conditional.
-func IsNormal(d model.Dist) bool { return isNormal(d) }
-
 // Given is the distribution of the sites that is proportional to some normal terms, their priors among them.
 // The values and means must be affine in the sites, and the spreads free of them. It is nil if the terms
 // do not determine the sites, or if the factor is too dear.

@@ -7,6 +7,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
+	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -42,16 +43,9 @@ func selectedBy(f frame, e ast.Expr, index value) value {
 		groups := groupBy(len(counts), func(pass int) int { return counts[pass] })
 		return f.inGroups(groups, []value{mask}, func(_ frame, v []value) value {
 			part := v[0].(*array)
-			return part.positions(int(sumOf(part.node.Values)) / part.over.len())
+			return part.positions(int(vec.Sum(part.node.Values)) / part.over.len())
 		})
 	})
-}
-
-func sumOf(values []float64) (sum float64) {
-	for _, x := range values {
-		sum += x
-	}
-	return sum
 }
 
 // positions has the flat positions, from 1, at which a constant condition holds: so many in each pass.

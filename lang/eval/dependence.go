@@ -93,6 +93,23 @@ func (s *Session) uses(stmt ast.Stmt) nameSet {
 	return names
 }
 
+// dependencies adds to names all that they depend on, through the statements that follow accepts.
+func (s *Session) dependencies(statements []ast.Stmt, names nameSet, follow func(ast.Stmt) bool) nameSet {
+	for left := slices.Clone(statements); ; {
+		before := len(left)
+		left = slices.DeleteFunc(left, func(stmt ast.Stmt) bool {
+			needed := defines(stmt).meets(names) && follow(stmt)
+			if needed {
+				names.addAll(s.uses(stmt))
+			}
+			return needed
+		})
+		if len(left) == before {
+			return names
+		}
+	}
+}
+
 // prune leaves out the statements, within loops too, that drop picks. A loop that is left alone keeps its identity.
 func prune(statements []ast.Stmt, drop func(stmt ast.Stmt, inLoop bool) bool) []ast.Stmt {
 	var walk func(statements []ast.Stmt, inLoop bool) []ast.Stmt

@@ -86,9 +86,7 @@ func calledFamily(e ast.Expr) (*dist.Family, []ast.Arg) {
 
 func calledName(e ast.Expr) (string, []ast.Arg) {
 	if call, ok := e.(*ast.Call); ok {
-		if name, ok := call.Function.(*ast.Name); ok {
-			return name.Name, call.Args
-		}
+		return callName(call), call.Args
 	}
 	return "", nil
 }

@@ -117,21 +117,9 @@ func holdsFit(v value) bool {
 	return is
 }
 
-// needs adds to names all that they depend on, directly or not.
+// needs adds to names all that they depend on, directly or not. A kept fit depends on nothing.
 func (r *repl) needs(statements []ast.Stmt, names nameSet) nameSet {
-	for left := slices.Clone(statements); ; {
-		before := len(left)
-		left = slices.DeleteFunc(left, func(stmt ast.Stmt) bool {
-			needed := defines(stmt).meets(names)
-			if needed && r.kept[stmt] == nil {
-				names.addAll(r.session.uses(stmt))
-			}
-			return needed
-		})
-		if len(left) == before {
-			return names
-		}
-	}
+	return r.session.dependencies(statements, names, func(stmt ast.Stmt) bool { return r.kept[stmt] == nil })
 }
 
 // keepFits is called while the file still has the earlier statements. Those of them that hold a fit, and that the

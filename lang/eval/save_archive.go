@@ -27,14 +27,11 @@ type archiver struct {
 // archiveOf gives all of a saved fit but its draws.
 func archiveOf(inst *instance, pos ast.Pos) *fitfile.File {
 	a := &archiver{session: inst.session, pos: pos, file: &fitfile.File{}, earlier: inst.loadedFrom()}
-	statements, top := inst.statements(), inst
+	statements, top := inst.statements(), inst.top()
 	if a.earlier != nil {
 		statements, a.file.Sources = a.earlier.statements, a.earlier.sources
 	} else {
 		a.record(statements, map[*ast.Source]bool{})
-	}
-	if inst.outer != nil {
-		top = inst.outer
 	}
 	statements = prune(statements, func(stmt ast.Stmt, _ bool) bool { _, prints := stmt.(*ast.Print); return prints })
 	unstored := nameSet{}
@@ -145,20 +142,10 @@ func (a *archiver) varies(stmt ast.Stmt, unstored nameSet) bool {
 // inputs lists the constants that the value of a name was worked out from.
 func (a *archiver) inputs(name string, statements []ast.Stmt) (names []string) {
 	reached := nameSet{name: true}
-	for left := slices.Clone(statements); ; {
-		before := len(left)
-		left = slices.DeleteFunc(left, func(stmt ast.Stmt) bool {
-			_, random := stmt.(*ast.Sample)
-			needed := defines(stmt).meets(reached) && (!random || reached[ownModel])
-			if needed {
-				reached.addAll(a.session.uses(stmt))
-			}
-			return needed
-		})
-		if len(left) == before {
-			break
-		}
-	}
+	a.session.dependencies(statements, reached, func(stmt ast.Stmt) bool {
+		_, random := stmt.(*ast.Sample)
+		return !random || reached[ownModel]
+	})
 	for used, in := range reached {
 		if in && used != name && used != ownModel && !strings.HasSuffix(used, "()") {
 			names = append(names, used)

@@ -19,12 +19,7 @@ type loadedProgram struct {
 }
 
 // loadedFrom is nil unless the model is that of a loaded fit.
-func (inst *instance) loadedFrom() *loadedProgram {
-	if inst.outer != nil {
-		inst = inst.outer
-	}
-	return inst.space.loaded
-}
+func (inst *instance) loadedFrom() *loadedProgram { return inst.top().space.loaded }
 
 // from lists what a stored constant was worked out from.
 func (p *loadedProgram) from(model, name string) []string {

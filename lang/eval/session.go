@@ -116,9 +116,7 @@ func (s *Session) Run(ctx context.Context, script Script, emit func(result.Resul
 		statements := s.start(script)
 		s.print(statements, emit)
 		if s.file.space.hasRandomVariables() && !slices.ContainsFunc(statements, prints) {
-			d := s.file.space.definitions[slices.IndexFunc(s.file.space.definitions, (*definition).isRandom)]
-			pos := d.clauses[slices.IndexFunc(d.clauses, (*clause).isRandom)].Position()
-			send(emit, s.infer(pos, s.file, s.defaultRequest()).Result())
+			send(emit, s.infer(s.modelPos(), s.file, s.defaultRequest()).Result())
 		}
 	})
 }

@@ -10,11 +10,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-const (
-	mostBridgeDim  = 3000 // the proposal has a full covariance
-	mostBridgeRHat = 1.05
-)
-
 // bridge joins draws by NUTS to draws from a proposal that is fitted to others.
 func (s search) bridge() (*Estimate, error) {
 	smooth, err := s.Smooth()
@@ -34,7 +29,7 @@ func (s search) bridge() (*Estimate, error) {
 		return nil, err
 	}
 	if sampler.Divergences() > 0 {
-		options.TargetAccept = 0.95
+		options.TargetAccept = plan.CautiousAccept
 		sampler = samplers.NewNUTS(s.Env.Run("nuts"), smooth.Target, options)
 	}
 	const evaluationsPerDraw = 20 // a gradient counts as two

@@ -20,14 +20,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-const (
-	defaultSE = 0.005 // what auto aims at
-	// FewestDraws is the least number of draws from which the error of an evidence can be told.
-	FewestDraws = 100
-	// methodBudget bounds what auto spends on one method, in units of Program.Cost.
-	methodBudget = 4e9
-)
-
 // methodSpec is one way to find the evidence. Its obstacle, if it has one, says why the model rules it out.
 type methodSpec struct {
 	name     string
@@ -85,7 +77,6 @@ func (e *Estimate) betterThan(other *Estimate) bool {
 
 // exceeds reports whether the estimate is higher than another by more than chance.
 func (e *Estimate) exceeds(other *Estimate) bool {
-	const errorsApart = 4
 	return e.Value-other.Value > errorsApart*math.Hypot(e.SE, other.SE)
 }
 
@@ -237,12 +228,12 @@ func (s search) choose(given *fit.Fit) (*Estimate, error) {
 			best = e
 		}
 		// Where chains mix, the methods that start from the prior seldom beat the bridge.
-		if len(e.Warnings) == 0 && (e.SE <= 2*s.wantedSE || method == "bridge") {
+		if len(e.Warnings) == 0 && (e.SE <= closeEnough*s.wantedSE || method == "bridge") {
 			break
 		}
 	}
 	if best = cmp.Or(best, floor); best != nil {
-		if len(best.Warnings) == 0 && best.SE > 4*s.wantedSE {
+		if len(best.Warnings) == 0 && best.SE > tooImprecise*s.wantedSE {
 			best.warn(result.LowESS, fmt.Sprintf("the work reached its cap with an error of %.2g, short of the aim of %.2g; "+
 				"if that matters, name method = %q and ask for more draws", best.SE, s.wantedSE, best.method))
 		} else if best.SE > s.wantedSE {
@@ -260,8 +251,7 @@ func (s search) choose(given *fit.Fit) (*Estimate, error) {
 
 // priorFindsMore is a check for modes that the searches missed, in the few dimensions where it has any power.
 func (s search) priorFindsMore(e *Estimate) bool {
-	const mostDim = 8
-	if s.Collapsed().Dim() > mostDim {
+	if s.Collapsed().Dim() > mostPriorCheckDim {
 		return false
 	}
 	pilot := search{s.Search, math.Inf(1)}
@@ -288,7 +278,6 @@ func (s search) grow(most float64, estimate func(draws int) (*Estimate, error)) 
 
 // affordable is how many draws auto may make, given the cost of each and the numbers that it stores.
 func affordable(cost, stored int) float64 {
-	const mostDraws = 2_000_000
 	return min(methodBudget/float64(cost+1), fit.StorageCap/float64(stored), mostDraws)
 }
 

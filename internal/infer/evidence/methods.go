@@ -18,9 +18,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// With fewer effective draws than this, the error of an evidence is itself unreliable.
-const LeastESS = 50
-
 func (s search) exact() (*Estimate, error) {
 	if closed := s.Closed(); closed != nil {
 		return &Estimate{Value: closed.LogEvidence, method: "exact"}, nil

@@ -56,7 +56,6 @@ func smcEvidenceOf(fit *fit.Fit) *Estimate {
 // priorMissesMode reports whether a mode holds more of the evidence than its error, yet so little of the prior
 // that the draws cannot be relied on to fall there. The weights of those that miss it look as even as any.
 func (s search) priorMissesMode(e *Estimate, draws int) bool {
-	const fewestHits = 5
 	smooth := s.WithModes()
 	if smooth == nil || smooth.OtherModes() == 0 {
 		return false
@@ -67,7 +66,7 @@ func (s search) priorMissesMode(e *Estimate, draws int) bool {
 			continue
 		}
 		top, err := compile.Eval(logLikelihood, map[*graph.Node][]float64{smooth.Space.Point: mode.Point})
-		if err == nil && math.Exp(mode.LogMass-top[0])*float64(draws) < fewestHits {
+		if err == nil && math.Exp(mode.LogMass-top[0])*float64(draws) < fewestModeHits {
 			return true
 		}
 	}
@@ -109,12 +108,11 @@ func (s search) withinRanges(fit *fit.Fit) *Estimate {
 
 // uniformAround is a distribution for each element of a count, which reaches far beyond its draws.
 func uniformAround(f *fit.Fit, env problem.Env, site *model.Site) (model.Dist, error) {
-	const leastMargin = 5
 	floor, _ := site.Dist.Bounds(site.Leaf.Size)
 	lower, upper := make([]float64, site.Leaf.Size), make([]float64, site.Leaf.Size)
 	err := f.EachColumn(env, site.Leaf, f.Design(), func(_ *stats.Summarizer, i int, draws []float64) {
 		least, most := slices.Min(draws), slices.Max(draws)
-		margin := max(most-least, leastMargin)
+		margin := max(most-least, leastCountMargin)
 		if lower[i], upper[i] = least-margin, most+margin; floor.IsConst() {
 			lower[i] = max(lower[i], math.Ceil(graph.At(floor.Values, i)))
 		}

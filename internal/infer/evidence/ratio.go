@@ -117,7 +117,6 @@ func rejectionBetween(env problem.Env, first, second *problem.Problem, draws int
 
 // rejectInto accepts draws of the proposal's posterior with probability π₁/(M·π₂), and so at the rate m₁/(M·m₂).
 func rejectInto(env problem.Env, target, proposal *problem.Problem, draws int) (*Estimate, error) {
-	const mostTrials = 1_000_000
 	logRatio, newSupport, ok := problem.PriorChange(proposal.Posterior, target.Posterior)
 	if !ok || len(proposal.Posterior.Unknowns) == 0 {
 		return nil, plan.Decline("they must have the same unknowns, in the same order, and the same likelihood")
@@ -155,7 +154,7 @@ func rejectInto(env problem.Env, target, proposal *problem.Problem, draws int) (
 	if f.Sample.Chains > 0 || f.Sample.IslandSize > 0 {
 		most = max(float64(draws), min(most, fit.DrawsCap))
 	}
-	if !(expected*most >= 10) {
+	if !(expected*most >= fewestAccepted) {
 		return nil, plan.Decline("the posteriors are so far apart that it would accept %s of the draws", plan.FormatRate(expected))
 	}
 	if err := propose("trials", int(min(float64(draws)/expected, most))); err != nil {
@@ -200,7 +199,7 @@ func countAccepted(env problem.Env, fit *fit.Fit, logRatios []float64, logBound 
 // boundOnRatio is the supremum of the log ratio of two priors. A peak is no bound if the ratio rises again in
 // the tails, so it is also tried far away, and taken to be unbounded if it is much higher there than at any peak.
 func boundOnRatio(env problem.Env, p *model.Posterior, logRatio, newSupport *graph.Node) (float64, error) {
-	const guesses, nearGuesses, searches, slack = 512, 32, 8, 5
+	const guesses, nearGuesses, searches = 512, 32, 8
 	involved := pass.DrawAfterwards.Apply(env.Context, &model.Posterior{Unknowns: p.Unknowns, Terms: []model.Term{{Value: logRatio}, {Value: newSupport}}})
 	g, err := problem.NewGuesser(involved, graph.Concat(logRatio, newSupport, involved.LogPrior()))
 	if err != nil {
@@ -242,7 +241,7 @@ func boundOnRatio(env problem.Env, p *model.Posterior, logRatio, newSupport *gra
 			peak, highest = max(peak, top.Value), max(highest, top.Value)
 		}
 	}
-	if highest > peak+slack {
+	if highest > peak+unboundedSlack {
 		return 0, errUnboundedRatio
 	}
 	return highest, env.Context.Err()

@@ -13,17 +13,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
-const (
-	TargetESS    = 1000
-	LeastESS     = 400
-	MostRHat     = 1.015 // chance alone takes the worst of hundreds of R-hats past 1.01 at the target ESS
-	RHatHopeless = 2.0   // an R-hat
-	MostK        = 0.7
-	DoubtfulK    = 0.5
-	DrawsCap     = 128_000
-	StorageCap   = 12_000_000 // numbers that a run may grow to by itself
-)
-
 // noteWorst notes the worst diagnostics among the rows of an unknown.
 func (f *Fit) noteWorst(rows []result.Summary, variable *model.Quantity) error {
 	for _, row := range rows {
@@ -59,7 +48,7 @@ func (f *Fit) CheckMixing() {
 	if f.Sample.Chains > 0 && f.WorstRHat.Value > MostRHat {
 		f.Warn(result.NotConverged, "the chains disagree about %s (R-hat %.3f); ask for more draws, and look for unknowns that the data cannot tell apart",
 			f.WorstRHat.Name, f.WorstRHat.Value)
-		if site := f.Problem.Posterior.ImproperPrior(); site != nil && f.WorstRHat.Value > 1.1 {
+		if site := f.Problem.Posterior.ImproperPrior(); site != nil && f.WorstRHat.Value > RHatApart {
 			f.Warn(result.Improper, "the posterior may be improper, since the prior of %s is; give it a proper prior", site.Variable.Name)
 		}
 	}
@@ -85,7 +74,7 @@ func (f *Fit) NoteWeights(fraction, k float64) {
 
 // WeightsHold allows a doubtful tail only where the weights are otherwise even: the estimate of k is noisy.
 func WeightsHold(essFraction, k float64) bool {
-	return !(k > MostK) && (!(k > DoubtfulK) || essFraction > 0.4)
+	return !(k > MostK) && (!(k > DoubtfulK) || essFraction > evenESSFraction)
 }
 
 // Reliability ranks fits that failed their checks.
@@ -100,15 +89,11 @@ func (f *Fit) Reliability() float64 {
 	return trust
 }
 
-// Below this many effective islands, the errors are not to be trusted.
-const FewestIslands = 20
-
 // CollapsedOnto names a continuous unknown whose draws are one number to within rounding, or is empty. Chains end
 // so where the density has no upper bound, and may then agree perfectly.
 func (f *Fit) CollapsedOnto() string {
-	const rounding, fewestDraws = 1e-14, 40
 	// One draw that has all the weight has no spread either.
-	if f.Sample.Dim == 0 || f.Sample.Count < fewestDraws || f.Sample.Chains == 0 && f.LeastESS.Value < fewestDraws {
+	if f.Sample.Dim == 0 || f.Sample.Count < fewestCollapsedDraws || f.Sample.Chains == 0 && f.LeastESS.Value < fewestCollapsedDraws {
 		return ""
 	}
 	rows, floor := f.summaries, sync.OnceValue(func() float64 { return posterior.Underflow(f.Problem.Posterior) })
@@ -117,7 +102,7 @@ func (f *Fit) CollapsedOnto() string {
 		rows = rows[r.Node.Size:]
 		at := slices.IndexFunc(own, func(row result.Summary) bool {
 			within := func(floor float64) bool {
-				grain := floor + rounding*math.Abs(row.Q50)
+				grain := floor + collapsedSpread*math.Abs(row.Q50)
 				return row.Q95-row.Q5 <= grain && row.SD <= 1e4*grain
 			}
 			return within(posterior.UsualUnderflow) && within(floor())

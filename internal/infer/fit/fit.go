@@ -140,9 +140,8 @@ func (f *Fit) EveryWeight() []float64 {
 // dropNegligible zeroes weights that are lost in the rounding of their sum. They belong to a proposal's farthest draws,
 // where a prediction may overflow, and no run of any length would meet such a point.
 func dropNegligible(weights []float64) {
-	const negligible = 1e-20
 	for i, w := range weights {
-		if w < negligible {
+		if w < negligibleWeight {
 			weights[i] = 0
 		}
 	}

@@ -10,9 +10,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// After an interruption, summaries read about QuickNumbers numbers, but never fewer draws than fewestQuickDraws.
-const QuickNumbers, fewestQuickDraws = 1 << 19, 100
-
 // KeepInterrupted makes the complete draws the fit's own. The user is waiting, so if they are too many
 // to summarise at once, the table comes from some of them, and has the errors of those.
 func (f *Fit) KeepInterrupted(sample samplers.Sample) error {

@@ -24,8 +24,6 @@ const (
 )
 
 func faultOf(draws, weights []float64, mean, sd float64) MeanFault {
-	// A tail heavy enough to matter puts some draw this many sds from the mean; the rest need no fit.
-	const far = 7
 	if !vec.Finite(mean) {
 		return undefined
 	}
@@ -39,7 +37,7 @@ func faultOf(draws, weights []float64, mean, sd float64) MeanFault {
 			reach = distance
 		}
 	}
-	if reach > far*sd && stats.TailK(draws, weights) > MostK {
+	if reach > heavyTailSDs*sd && stats.TailK(draws, weights) > MostK {
 		return heavyTailed
 	}
 	return NoFault

@@ -11,13 +11,9 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/stats"
 )
 
-// FewestHits is the number of effective draws in which an event must be seen, or its error is itself too uncertain.
-const FewestHits = 10
-
 // RareFloor is the least error of a mean from that many effective draws, if a rare value lies a step from the usual one.
 func RareFloor(step, draws float64) float64 {
-	const unseen = 2 // how many draws of it a run might well have had, and yet had none
-	return step * unseen / draws
+	return step * unseenDraws / draws
 }
 
 // RareValues judges quantities that have one value in nearly every draw. The sample variance of such a quantity rests

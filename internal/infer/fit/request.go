@@ -53,9 +53,3 @@ func (p *Proposal) Names(site *model.Site) bool {
 		return own.Variable.Name == site.Variable.Name
 	})
 }
-
-// The size of a run, unless the user gives one.
-const (
-	DefaultDraws  = 4000
-	DefaultChains = 4
-)

@@ -58,7 +58,6 @@ func meansOf(f *Fit, env problem.Env, n *graph.Node, design stats.Design) ([]flo
 
 // hasRounded reports whether more than a trace of the draws of an unknown have rounded at a bound.
 func hasRounded(f *Fit, env problem.Env, site *model.Site, design stats.Design) bool {
-	const trace = 1e-3
 	upper := upperIfPiled(site.Dist)
 	if upper == nil {
 		return false
@@ -66,7 +65,7 @@ func hasRounded(f *Fit, env problem.Env, site *model.Site, design stats.Design) 
 	// One column serves for all the elements.
 	rounded := graph.Map(ops.NotEqual, site.Leaf, graph.Map(offBound, site.Leaf, upper))
 	count, err := meansOf(f, env, graph.Sum(rounded), design)
-	return err == nil && count[0] > trace
+	return err == nil && count[0] > leastRoundedShare
 }
 
 // roundingWarnings finds an element of n, such as the log odds of a chance near 1, whose mean depends by more than

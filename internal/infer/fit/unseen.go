@@ -70,7 +70,6 @@ func canJump(n *graph.Node, i int, jumps *graph.Dependence) bool {
 
 // informedChoices are the discrete or mixed unknowns under n that the data depend on, if they are few.
 func informedChoices(f *Fit, n *graph.Node) (sites []*model.Site) {
-	const most = 64 // fresh values of more would never suit the data
 	p := f.Problem.Posterior
 	chooses := func(s *model.Site) bool {
 		return (s.Dist.Family.Discrete || s.Dist.Family.IsMixture()) && s.Dist.Drawable()
@@ -81,7 +80,7 @@ func informedChoices(f *Fit, n *graph.Node) (sites []*model.Site) {
 	informed := f.Problem.Informed()
 	under, size := graph.Leaves(informed.Recover().Node(n)), 0
 	for _, site := range informed.Unknowns {
-		if chooses(site) && slices.Contains(under, site.Leaf) && size+site.Leaf.Size <= most {
+		if chooses(site) && slices.Contains(under, site.Leaf) && size+site.Leaf.Size <= mostRedrawn {
 			sites, size = append(sites, site), size+site.Leaf.Size
 		}
 	}
@@ -114,23 +113,22 @@ func (c *unseenCheck) note(i int, draws, weights []float64, se float64) {
 // run calls widen with an error that allows for what is unseen, for each element that needs one, and warns of them.
 func (c *unseenCheck) run(env problem.Env, names []string, widen func(i int, se float64)) []result.Warning {
 	// A short first look is noisy, so only a longer one with other random numbers may warn.
-	const share, fewest, most, longer, errorsMoved = 12, 256, 2048, 8, 2
 	if c == nil || !slices.ContainsFunc(c.tails, func(t *stats.Tails) bool { return t != nil }) {
 		return nil
 	}
-	shifts, count := make([]float64, len(c.elements)), min(max(c.fit.Sample.Count/share, fewest), most)
+	shifts, count := make([]float64, len(c.elements)), min(max(c.fit.Sample.Count/tiltedPart, fewestTilted), mostTilted)
 	for _, p := range c.probes {
 		first := c.missed(env, p, "first look", count)
-		if slices.EqualFunc(first, c.errors, func(shift, se float64) bool { return !(shift > errorsMoved*se) }) {
+		if slices.EqualFunc(first, c.errors, func(shift, se float64) bool { return !(shift > mostUnseenErrors*se) }) {
 			continue
 		}
-		for at, shift := range c.missed(env, p, "second look", longer*count) {
+		for at, shift := range c.missed(env, p, "second look", secondLookFactor*count) {
 			shifts[at] = max(shifts[at], shift)
 		}
 	}
 	var warnings []result.Warning
 	for at, i := range c.elements {
-		if !(shifts[at] > errorsMoved*c.errors[at]) {
+		if !(shifts[at] > mostUnseenErrors*c.errors[at]) {
 			continue
 		}
 		if widen(int(i), math.Hypot(c.errors[at], shifts[at])); warnings == nil {

@@ -15,9 +15,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/pass"
 )
 
-// Latent variables are added only if their draws come to at most this many numbers.
-const mostAugmented = 400_000_000
-
 func runAugmentation(s *Search) (*fit.Fit, error) { return runSweeps(s, "augmentation") }
 
 func runGibbs(s *Search) (*fit.Fit, error) { return runSweeps(s, "gibbs") }
@@ -50,16 +47,15 @@ func sweepStarts(s *Search, p *model.Posterior, space *model.Space, sweep *gibbs
 
 // enumerationTooCostly reports whether one sum over the discrete unknowns costs as much as many sweeps through them.
 func enumerationTooCostly(s *Search) bool {
-	const leastCost, sweeps = 1e5, 8
 	if s.Summed().Sum == nil || s.SmoothObstacle() != nil || s.Chains() < 2 {
 		return false
 	}
 	compiled, err := s.Smooth()
-	if err != nil || compiled.Program.Cost() < leastCost {
+	if err != nil || compiled.Program.Cost() < leastCostlySum {
 		return false
 	}
 	sweep, err := gibbs.New(s.Simplified(), gibbs.Options{})
-	return err == nil && sweeps*sweep.Cost() < compiled.Program.Cost()
+	return err == nil && sweepsPerSum*sweep.Cost() < compiled.Program.Cost()
 }
 
 // startsAtExtremes puts two starts before the others, with every discrete unknown at its least and at its greatest.

@@ -8,18 +8,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-const (
-	// chooserBudget is what the chooser may spend, over all methods, before it gives up on chains that do not mix.
-	// It is in units of Program.Cost.
-	chooserBudget = 2e9
-	// Chains mix if their draws are worth at least this share of as many independent ones.
-	mixingShare = 0.01
-	firstLook   = 400 // draws
-)
-
-// lastResortESS multiplies the target of chains that run after NUTS has failed.
-const lastResortESS = 3
-
 var errSpent = errors.New("the run is not worth more work")
 
 // chainRun is a sampler of chains with an account of its work.
@@ -67,7 +55,7 @@ func (t *budgetedRun) Extend(draws int) error {
 			if err := f.SetSample(s.Env, sample); err != nil {
 				return err
 			}
-			if f.WorstRHat.Value > 1.5 { // The unknowns that are reported disagree too.
+			if f.WorstRHat.Value > firstLookRHat { // The unknowns that are reported disagree too.
 				return errSpent
 			}
 		}
@@ -82,12 +70,12 @@ func (s *Search) affords(work float64) bool {
 
 // onlyShort reports whether chains mix well, and fail their checks only because the user asked for few draws.
 // No other method would do better with as many.
-func (s *Search) onlyShort(fit *fit.Fit) bool {
-	draws := float64(fit.Sample.Count)
-	for _, w := range fit.Warnings {
+func (s *Search) onlyShort(f *fit.Fit) bool {
+	draws := float64(f.Sample.Count)
+	for _, w := range f.Warnings {
 		if w.Code != result.LowESS && w.Code != result.NotConverged && w.Code != result.HeavyTails {
 			return false
 		}
 	}
-	return s.Request.Draws > 0 && fit.Sample.Chains > 0 && fit.LeastESS.Value > 5*mixingShare*draws && fit.WorstRHat.Value < 1.1+40/draws
+	return s.Request.Draws > 0 && f.Sample.Chains > 0 && f.LeastESS.Value > wellMixingShare*draws && f.WorstRHat.Value < fit.RHatApart+shortChainSlack/draws
 }

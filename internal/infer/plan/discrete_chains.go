@@ -43,7 +43,6 @@ func discreteElements(s *Search, p *model.Posterior) (elements []discreteElement
 // away: with each bounded discrete unknown moved half way round its range, at its least, and at its greatest. Chains from
 // the prior can all fall on one side by chance, and then agree. A state of far lower density holds no mass, and is left out.
 func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement, density samplers.Density, starts [][]float64) [][]float64 {
-	const sweeps, margin = 30, 10
 	bounded := slices.DeleteFunc(slices.Clone(elements), func(e discreteElement) bool { return !vec.Finite(e.upper - e.lower) })
 	if len(bounded) < 2 {
 		return starts
@@ -52,8 +51,8 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 	burnIn := func(start []float64) (state []float64, lowest, highest float64) {
 		chain, state := sweep.Kernel(start), slices.Clone(start)
 		lowest, highest = math.Inf(1), math.Inf(-1)
-		for i := 0; i < sweeps && s.Env.Context.Err() == nil; i++ {
-			if chain.Step(r, state); i >= sweeps/2 {
+		for i := 0; i < burnInSweeps && s.Env.Context.Err() == nil; i++ {
+			if chain.Step(r, state); i >= burnInSweeps/2 {
 				height := density.LogDensity(state)
 				lowest, highest = min(lowest, height), max(highest, height)
 			}
@@ -79,7 +78,7 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 		if !vec.Finite(density.LogDensity(start)) {
 			continue
 		}
-		if state, lowest, highest := burnIn(start); highest > level-margin && vec.Finite(lowest) {
+		if state, lowest, highest := burnIn(start); highest > level-opposedMargin && vec.Finite(lowest) {
 			opposed = append(opposed, state)
 		}
 	}
@@ -89,7 +88,7 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 // checkDiscreteChains compares the chains on discrete arrays, which have no rows in a fit: on each element, and on
 // each total, which shows a small shift in many. Some elements seldom move, so only a plain disagreement counts.
 func checkDiscreteChains(f *fit.Fit, elements []discreteElement) {
-	const apart, fewestDraws = 1.1, 20
+	const fewestDraws = 20
 	sample := f.Sample
 	length := sample.Count / max(sample.Chains, 1)
 	if elements == nil || sample.Chains < 2 || length < fewestDraws || f.Warns(result.NotConverged) {
@@ -111,7 +110,7 @@ func checkDiscreteChains(f *fit.Fit, elements []discreteElement) {
 		}
 	})
 	worst := slices.Index(rHats, slices.Max(rHats))
-	if worst < 0 || rHats[worst] < apart+fewestDraws/2/float64(length) { // Short chains differ more by chance.
+	if worst < 0 || rHats[worst] < fit.RHatApart+fewestDraws/2/float64(length) { // Short chains differ more by chance.
 		return
 	}
 	if f.WorstRHat.Value = rHats[worst]; worst < len(elements) {

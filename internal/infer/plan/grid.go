@@ -65,7 +65,7 @@ func runGrid(s *Search) (*fit.Fit, error) {
 	}
 	// The shape of the tail of nearly equal weights says nothing.
 	fraction := stats.KishESS(fit.Weights) / float64(fit.Sample.Count)
-	if fraction > 0.5 {
+	if fraction > evenGridFraction {
 		fit.Note("ess_fraction", fraction)
 	} else {
 		fit.CheckWeights()

@@ -96,7 +96,7 @@ func checkNormalised(s *Search, t *trialSource) error {
 // checkMeanWeight refuses the plain estimate if the weights show that the model's factors do not integrate to 1.
 func checkMeanWeight(f *fit.Fit) error {
 	mean, se, _ := stats.NewSummarizer(f.Sample.Count, f.Design()).Mean(slices.Repeat([]float64{1}, f.Sample.Count))
-	if math.Abs(mean-1) > 6*se+1e-9 {
+	if math.Abs(mean-1) > meanWeightErrors*se+1e-9 {
 		return problem.Refuse("the plain estimate needs a normalised target, but this one integrates to %.4g ± %.2g", mean, se).Hintf(normalizeHint)
 	}
 	return nil

@@ -12,13 +12,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-const (
-	// Below this share of effective draws, NUTS is usually cheaper.
-	LeastESSFraction = 0.08
-	// A second proposal, fitted to a whole run, often corrects the weights in a few dimensions.
-	laplaceRetries = 1
-)
-
 func runLaplace(s *Search) (*fit.Fit, error) {
 	if fit, err := runNested(s); fit != nil || err != nil {
 		return fit, err
@@ -51,7 +44,7 @@ func weighAroundMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
 	}
 	sampler := NewLaplace(s, smooth)
 	if !s.Forced {
-		if fraction, k := sampler.Pilot(); fraction < LeastESSFraction || k > 1 {
+		if fraction, k := sampler.Pilot(); fraction < LeastESSFraction || k > mostPilotK {
 			return nil, notNormal(fraction, k)
 		}
 	}
@@ -83,12 +76,12 @@ func weighAroundMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
 
 // NewLaplace draws around the highest mode. A cheap model of a few dimensions is searched for distant mass too.
 func NewLaplace(s *Search, smooth *posterior.Density) *CheckedLaplace {
-	const mostCost, budget, overhead, fewest, mostUnsuspected = 2e4, 2e5, 200, 32, 64
+	const budget, overhead, fewest, mostUnsuspected = 2e5, 200, 32, 64
 	options := samplers.LaplaceOptions{Plain: s.Request.Plain, Scouts: max(fewest, budget/(smooth.Program.Cost()+overhead))}
 	if !smooth.OftenMultimodal {
 		options.Scouts = min(options.Scouts, mostUnsuspected)
 	}
-	if smooth.Target.Dim <= posterior.SmallDim && smooth.Program.Cost() <= mostCost {
+	if smooth.Target.Dim <= posterior.SmallDim && smooth.Program.Cost() <= mostTailSearchCost {
 		options.Prior = func(count int) [][]float64 {
 			draws := smooth.FromPrior(s.Env)
 			return draws[:min(count, len(draws))]
@@ -100,7 +93,6 @@ func NewLaplace(s *Search, smooth *posterior.Density) *CheckedLaplace {
 
 // drawAroundMode takes a second, longer look at a tail that seems heavy, since a few large weights can make it seem so.
 func drawAroundMode(s *Search, smooth *posterior.Density, sampler *CheckedLaplace) (*fit.Fit, error) {
-	const longer = 4
 	f := s.NewFit("laplace", smooth.Posterior, smooth.Space)
 	if err := s.sampleToTarget(f, sampler); err != nil {
 		return nil, err
@@ -110,7 +102,7 @@ func drawAroundMode(s *Search, smooth *posterior.Density, sampler *CheckedLaplac
 		return f, nil
 	}
 	second, sized := s.NewFit("laplace", smooth.Posterior, smooth.Space), *s
-	sized.Request.Draws = min(longer*f.Sample.Count, fit.DrawsCap)
+	sized.Request.Draws = min(widerRunFactor*f.Sample.Count, fit.DrawsCap)
 	if sized.sampleToTarget(second, sampler) != nil || second.Warns(result.LowESS, result.Interrupted) {
 		return f, nil
 	}

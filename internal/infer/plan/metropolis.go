@@ -7,9 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// A random walk's cost for each effective draw grows as the cube of the dimension.
-const mostWalkDim = 100
-
 func walkObstacle(s *Search) *diag.Error {
 	if obstacle := s.UnknownsObstacle(); obstacle != nil {
 		return obstacle

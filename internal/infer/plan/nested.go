@@ -49,7 +49,6 @@ type NestedSampler struct {
 
 // NewNestedSampler is nil if nested Laplace does not apply, or if the weights of its pilot are too uneven.
 func NewNestedSampler(s *Search) *NestedSampler {
-	const pilotDraws, leastFraction = 256, 0.2
 	standIn := nested.Approximate(s.Env.Context, s.SmoothForm(), s.FirstStart)
 	if standIn == nil {
 		return nil
@@ -60,7 +59,7 @@ func NewNestedSampler(s *Search) *NestedSampler {
 	}
 	n := &NestedSampler{Hyperparameters: hyper, effects: standIn.Effects, fit: s.NewFit("laplace", hyper.Posterior, hyper.Space), logRatio: standIn.LogRatio,
 		outer: samplers.NewLaplace(s.Env.Run("nested"), hyper.Target, hyper.Mode(s.Env), samplers.LaplaceOptions{})}
-	if fraction, _, err := n.weigh(pilotDraws); err != nil || fraction < leastFraction {
+	if fraction, _, err := n.weigh(nestedPilotDraws); err != nil || fraction < leastNestedFraction {
 		return nil
 	}
 	return n

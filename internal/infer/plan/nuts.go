@@ -32,12 +32,12 @@ func runNUTS(s *Search) (*fit.Fit, error) {
 	var f *fit.Fit
 	for attempt := range 2 {
 		if attempt > 0 {
-			options.TargetAccept = 0.95
+			options.TargetAccept = CautiousAccept
 			sampler = samplers.NewNUTS(s.Env.Run("nuts"), sampled.Target, options)
 		}
 		f = s.NewFit("nuts", sampled.Posterior, sampled.Space)
 		willBeDiscarded := func() bool {
-			return attempt == 0 && sampler.Divergences() > 0 || f.WorstRHat.Value > 1.1 && s.SwappedLabels() != nil
+			return attempt == 0 && sampler.Divergences() > 0 || f.WorstRHat.Value > fit.RHatApart && s.SwappedLabels() != nil
 		}
 		if err := s.sampleChains(f, chainRun{sampler, workOfNUTS(sampler, sampled), willBeDiscarded}); err != nil {
 			return nil, err
@@ -77,8 +77,7 @@ func NUTSOptions(s *Search, smooth *posterior.Density) samplers.NUTSOptions {
 // chainsMayJoinModes holds for a few modes in so many dimensions that smc is costly. There they are often only
 // small peaks within one broad region, as where a scale may be large or small.
 func chainsMayJoinModes(s *Search) bool {
-	const mostCheapDim = 8
-	return s.HasSeveralModes() && s.Compiled.Target.Dim > mostCheapDim && s.Compiled.OtherModes() < chainsForModes(s) && s.SwappedLabels() == nil
+	return s.HasSeveralModes() && s.Compiled.Target.Dim > mostCheapSMCDim && s.Compiled.OtherModes() < chainsForModes(s) && s.SwappedLabels() == nil
 }
 
 // chainsForModes doubles the default number of chains if that leaves a mode without one.
@@ -91,7 +90,6 @@ func chainsForModes(s *Search) int {
 
 // nutsFromEachMode starts a chain in every mode that holds mass. They agree only if they pass between the modes.
 func nutsFromEachMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
-	const apart = 1.05 // an R-hat
 	modes := slices.SortedStableFunc(slices.Values(smooth.Modes), func(a, b samplers.Mode) int { return cmp.Compare(b.LogMass, a.LogMass) })
 	target, r := smooth.Target, s.Env.Key.Named("each mode").Stream()
 	target.Starts = nil
@@ -103,10 +101,9 @@ func nutsFromEachMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
 		}
 		target.Starts = append(target.Starts, start)
 	}
-	const acceptance = 0.9 // Modes differ in scale, and there is no second attempt.
-	sampler := samplers.NewNUTS(s.Env.Run("nuts"), target, samplers.NUTSOptions{Chains: len(target.Starts), TargetAccept: acceptance})
+	sampler := samplers.NewNUTS(s.Env.Run("nuts"), target, samplers.NUTSOptions{Chains: len(target.Starts), TargetAccept: acceptAcrossModes})
 	fit := s.NewFit("nuts", smooth.Posterior, smooth.Space)
-	willBeDiscarded := func() bool { return sampler.Divergences() > 0 || fit.WorstRHat.Value > apart }
+	willBeDiscarded := func() bool { return sampler.Divergences() > 0 || fit.WorstRHat.Value > mostRHatAcrossModes }
 	if err := s.sampleChains(fit, chainRun{sampler, workOfNUTS(sampler, smooth), willBeDiscarded}); err != nil {
 		return nil, err
 	}
@@ -131,8 +128,7 @@ func workOfNUTS(sampler *samplers.NUTS, smooth *posterior.Density) func(draws in
 // restandardize takes the sampler's first draws. If they show that the group effects were standardised for the wrong
 // part of the space, it returns a better density, and otherwise nil.
 func restandardize(s *Search, current *posterior.Density, sampler *samplers.NUTS) *posterior.Density {
-	const firstDraws = 100
-	if current.Form.Effects == nil || s.Draws() < firstDraws || sampler.Extend(firstDraws) != nil {
+	if current.Form.Effects == nil || s.Draws() < restandardizeDraws || sampler.Extend(restandardizeDraws) != nil {
 		return nil
 	}
 	sample := sampler.Sample()

@@ -20,7 +20,6 @@ import (
 // the rest. It is nil if there is no such part, or if the model is so small that it does as well whole.
 // Apart, a small part gets the thorough search and the sampler that the whole could not afford.
 func (s *Search) MultimodalParts() (searches []*Search) {
-	const mostCheapCost, mostJointOthers = 2e3, 3
 	if s.isPart || s.Written.Dim() < 2 {
 		return nil
 	}
@@ -63,12 +62,11 @@ func (s *Search) MultimodalParts() (searches []*Search) {
 // mayCutArrays holds for a model so small that it costs little to look for independent elements. Their modes
 // multiply, so a few elements with two each have more than a sampler can start from.
 func mayCutArrays(s *Search) bool {
-	const mostDim, mostDraws = 64, 256
 	draws := 0
 	for _, term := range s.Written.Terms {
 		draws += term.Count()
 	}
-	return s.Written.Dim() <= mostDim && draws <= mostDraws && len(s.Written.Unknowns) < s.Written.Dim()
+	return s.Written.Dim() <= mostCutDim && draws <= mostCutDraws && len(s.Written.Unknowns) < s.Written.Dim()
 }
 
 // partSearch treats a part as a model of its own, with its own random numbers.

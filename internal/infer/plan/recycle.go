@@ -98,7 +98,7 @@ func adoptSample(f *fit.Fit, sample samplers.Sample, from *recycled) error {
 }
 
 // mostPooled bounds the trials that a run may keep unasked.
-func mostPooled(dim int) int { return min(2_000_000, fit.StorageCap/(dim+1)) }
+func mostPooled(dim int) int { return min(largestPool, fit.StorageCap/(dim+1)) }
 
 // rejectRecycled thins the draws of a fit, which is run again at a larger size if too few are left.
 func rejectRecycled(s *Search, t *trialSource) (*fit.Fit, error) {

@@ -19,16 +19,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// Budgets for rejection, in units of Program.Cost: about a nanosecond each.
-const (
-	goodAcceptance      = 0.2 // above this no other sampler is much cheaper
-	pilotTrials         = 256
-	fullRejectionBudget = 2e8
-	forcedBudget        = 2e10
-	trialOverhead       = 10 // of the uniform that judges a trial
-	pilotShare          = 50 // a pilot may spend one part in this many of a budget
-)
-
 func runRejection(s *Search) (*fit.Fit, error) {
 	trials, err := s.trials()
 	if err != nil {
@@ -109,7 +99,7 @@ func pilotAcceptance(s *Search, trials *trialSource, needed float64) (float64, e
 			best = trials.logBound
 		}
 		acceptance := math.Exp(logMean - best)
-		settled := count >= most || count*(pilot.Dim+1) >= fit.StorageCap || stats.KishESS(stats.Weights(pilot.LogWeights)) > 20
+		settled := count >= most || count*(pilot.Dim+1) >= fit.StorageCap || stats.KishESS(stats.Weights(pilot.LogWeights)) > settledPilotESS
 		switch {
 		case acceptance >= needed && (settled || count >= pilotTrials):
 			trials.logBound = best

@@ -102,14 +102,13 @@ func (r rejectionRun) acceptance() float64 {
 // stillRising reports that the trials raised the bound, and that few came near it. The ratios of a
 // bounded f/g cluster just below their supremum, while the largest of an unbounded one stands alone.
 func (r rejectionRun) stillRising(logStart float64) bool {
-	const near, crowd = 0.2, 10
 	count := 0
 	for _, logRatio := range r.logRatios {
-		if logRatio > r.logBound-near {
+		if logRatio > r.logBound-nearBound {
 			count++
 		}
 	}
-	return r.logBound > logStart+1e-6 && count < min(crowd, 1+len(r.logRatios)/4)
+	return r.logBound > logStart+1e-6 && count < min(fewestNearBound, 1+len(r.logRatios)/4)
 }
 
 func tooFewAccepted(s *Search, t *trialSource, run rejectionRun) error {

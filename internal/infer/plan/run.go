@@ -42,7 +42,7 @@ func (s *Search) sampleToTarget(f *fit.Fit, sampler samplers.Sampler) error {
 		if sample.Chains > 0 && f.WorstRHat.Value > fit.MostRHat {
 			shortfall = max(shortfall, 1.3)
 		}
-		hopeless := draws > fit.DefaultDraws && float64(draws)*fit.LeastESS/f.LeastESS.Value > 2*float64(limit)
+		hopeless := draws > fit.DefaultDraws && float64(draws)*fit.LeastESS/f.LeastESS.Value > hopelessFactor*float64(limit)
 		// Chains that wander apart under an improper prior are seldom brought together by more draws.
 		hopeless = hopeless || f.WorstRHat.Value > fit.RHatHopeless && s.Problem.Posterior.ImproperPrior() != nil
 		if s.Request.Draws > 0 || shortfall <= 1 || draws >= limit || hopeless {
@@ -61,7 +61,7 @@ func (s *Search) acceptOrDecline(fit *fit.Fit) (*fit.Fit, error) {
 	}
 	for _, w := range fit.Warnings {
 		// A user who asks for few draws gets a low ESS from every method.
-		expected := w.Code == result.LowESS && s.Request.Draws > 0 && fit.LeastESS.Value > 0.1*float64(fit.Sample.Count)
+		expected := w.Code == result.LowESS && s.Request.Draws > 0 && fit.LeastESS.Value > expectedESSShare*float64(fit.Sample.Count)
 		if w.Code != result.HeavyTails && w.Code != result.Undefined && w.Code != result.RareEvent && !expected {
 			fault, _, _ := strings.Cut(w.Message, ";")
 			return nil, &Declined{Reason: fault, fit: fit}

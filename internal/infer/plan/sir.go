@@ -14,9 +14,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// A pool should be worth this many times the draws that are taken from it.
-const poolMargin = 10
-
 // runSIR resamples a weighted pool. Repeats stay side by side, so that the errors count the pool's own.
 func runSIR(s *Search) (*fit.Fit, error) {
 	t, err := s.trials()
@@ -52,7 +49,7 @@ func runSIR(s *Search) (*fit.Fit, error) {
 	if s.Request.WithoutReplacement && poolMargin*float64(draws) > worth || worth < fit.LeastESS && !f.Warns(result.LowESS) {
 		f.Warn(result.LowESS, "the pool is worth only %.0f draws, too few to resample %d %s replacement; ask for a larger pool", worth, draws, manner)
 	}
-	if lost > 0.2/math.Sqrt(float64(draws)) {
+	if lost > mostCappedBias/math.Sqrt(float64(draws)) {
 		f.Warn(result.Approximate, "without replacement the draws lean toward %s, as %s of the weight is on draws that deserve a repeat; "+
 			"ask for a larger pool, or use replace = true", t.origin, FormatRate(lost))
 	}

@@ -17,17 +17,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-const (
-	// wantedIslands is enough for their spread to give an error to within a tenth.
-	wantedIslands = 60
-	// mostStartedFrom is the most modes that particles start from, as in the sampler's own search for modes.
-	mostStartedFrom = 12
-	// Budgets for a whole run, in units of Program.Cost.
-	smcforcedBudget = 1e11
-	smcChosenBudget = 3e10
-	smcLastBudget   = 5e9
-)
-
 // smcRun is a tuned sampler, and what its points mean.
 type smcRun struct {
 	*samplers.SMC
@@ -52,12 +41,11 @@ func smcObstacle(s *Search) *diag.Error {
 // isSmallAndNonNormal holds for a cheap model of a few unknowns whose one peak was too far from normal for Laplace, as
 // a curved ridge is. Chains of one step size can avoid its narrow end with no divergence; particles start all over it.
 func isSmallAndNonNormal(s *Search) bool {
-	const mostDim, mostCost = 3, 2e3
 	if s.verdicts["laplace"] == "" || s.verdicts["smc"] != "" || s.Written.Undrawable() != nil || !s.HasOneMode() {
 		return false
 	}
 	smooth, _ := s.Smooth()
-	return smooth.Target.Dim > 1 && smooth.Target.Dim <= mostDim && smooth.Program.Cost() <= mostCost
+	return smooth.Target.Dim > 1 && smooth.Target.Dim <= mostBentDim && smooth.Program.Cost() <= mostCheapCost
 }
 
 // chainsDisagree holds if smc is yet to be tried, and chains have failed to meet. That may be for modes that no
@@ -70,7 +58,7 @@ func chainsDisagree(s *Search) bool {
 func smcBudget(s *Search) float64 {
 	switch {
 	case s.Forced:
-		return smcforcedBudget
+		return smcForcedBudget
 	// Visiting every labelling adds little to a fit, though the evidence needs it.
 	case s.FullBudget, !s.ForEvidence && s.SwappedLabels() != nil:
 		return smcLastBudget
@@ -165,7 +153,7 @@ func runSMC(s *Search) (*fit.Fit, error) {
 			return nil, err
 		}
 		draws, shortfall := sized.Request.Draws, max(fit.TargetESS/f.LeastESS.Value, 1.5*fit.FewestIslands/run.EffectiveIslands())
-		hopeless := float64(draws)*fit.LeastESS/f.LeastESS.Value > 2*float64(limit)
+		hopeless := float64(draws)*fit.LeastESS/f.LeastESS.Value > hopelessFactor*float64(limit)
 		if s.Request.Draws > 0 || !(shortfall > 1) || draws >= limit || hopeless || f.Warns(result.Interrupted) {
 			break
 		}
@@ -230,7 +218,6 @@ func SMCEvidence(s *Search) (logEvidence, se float64, warnings []result.Warning,
 // missedModeWarnings warns if particles that could not start from every mode have missed some. Islands all miss them alike,
 // so the sign is an evidence well below the mass of the modes that are known.
 func missedModeWarnings(s *Search, run *smcRun) []result.Warning {
-	const margin = 1 // for the error of Laplace's masses
 	if s.Compiled == nil || s.Compiled.OtherModes() < mostStartedFrom {
 		return nil
 	}
@@ -241,7 +228,7 @@ func missedModeWarnings(s *Search, run *smcRun) []result.Warning {
 		}
 	}
 	logEvidence, _ := run.LogEvidence()
-	if s.Compiled.TooManyModes && run.Modes() > 0 || masses != nil && stats.LogSumExp(masses) > logEvidence+margin {
+	if s.Compiled.TooManyModes && run.Modes() > 0 || masses != nil && stats.LogSumExp(masses) > logEvidence+missedMassMargin {
 		return []result.Warning{{Code: result.Multimodal, Message: fmt.Sprintf(
 			"the posterior has at least %d modes, and the particles have missed some; constrain the model so that it has fewer", s.Compiled.OtherModes()+1)}}
 	}

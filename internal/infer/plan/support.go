@@ -15,7 +15,7 @@ import (
 // checkSupport looks for values that the target allows and the proposal never gives. No weight can show
 // them, so it probes the target's own support. A gap where the target is vanishingly thin does no harm.
 func (t *trialSource) checkSupport(env problem.Env, pilot samplers.Sample) error {
-	const mostProbes, fewestProbes, budget, mostGaps, vanishing = 1024, 64, 5e6, 64, 16
+	const mostProbes, fewestProbes, budget, mostGaps = 1024, 64, 5e6, 64
 	best := slices.Index(pilot.LogWeights, vec.Max(pilot.LogWeights))
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{t.space.Point}, Outputs: []*graph.Node{t.logTarget, t.logProposal}})
 	if err != nil {
@@ -27,7 +27,7 @@ func (t *trialSource) checkSupport(env problem.Env, pilot samplers.Sample) error
 	}
 	p := &prober{machine: program.Machine(), inside: pilot.Points[best*pilot.Dim:][:pilot.Dim]}
 	p.elements, _ = elementsOf(t.posterior)
-	matters := p.typical(pilot) - vanishing
+	matters := p.typical(pilot) - vanishingLogDensity
 	for i, gaps := 0, 0; i < min(mostProbes, max(fewestProbes, budget/(program.Cost()+1))) && gaps < mostGaps && env.Context.Err() == nil; i++ {
 		probe := guesses.Guess(env.Key.Named("support"), i)
 		if f, covered := p.at(probe); covered || math.IsInf(f, -1) || !p.isOpenGap(probe) {

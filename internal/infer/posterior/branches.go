@@ -25,8 +25,7 @@ type branch struct {
 // The slope of the whole follows only the branch that prevails, so no search finds a sharp one from afar, or crosses
 // from one piece of an event to another. A new mode is an origin in its turn, for those that need several forks.
 func (s *Density) searchBranches(env problem.Env) {
-	const budget, evaluationsEach, overhead, fewest, most, fromPrior = 2e7, 100, 200, 4, 256, 16
-	climbs := min(most, max(fewest, budget/evaluationsEach/(s.Program.Cost()+overhead)))
+	climbs := min(mostClimbs, max(fewestClimbs, searchBudget/evaluationsEach/(s.Program.Cost()+evaluationOverhead)))
 	relax, logDensity := relaxation{graph.NewLeaf(1), map[claim]*graph.Node{}}, s.logDensity
 	var ends [][]float64
 	if s.hasEvents {
@@ -34,7 +33,7 @@ func (s *Density) searchBranches(env problem.Env) {
 		logDensity = relax.events(logDensity)
 		if whole, ok := s.compileBranch(logDensity, relax.width); ok && whole.relaxed {
 			draws := s.FromPrior(env)
-			for _, draw := range draws[:min(fromPrior, climbs, len(draws))] {
+			for _, draw := range draws[:min(eventStarts, climbs, len(draws))] {
 				ends = append(ends, whole.climb(env.Context, draw))
 			}
 		}
@@ -81,7 +80,6 @@ func isNear(x []float64, mode samplers.Mode) bool {
 
 // searchFrom adds the modes that some points lead to, and reports whether there were any.
 func (s *Density) searchFrom(env problem.Env, points [][]float64) bool {
-	const higher = 1e-3
 	density := s.Target.New()
 	points = slices.DeleteFunc(points, func(x []float64) bool {
 		return !vec.Finite(density.LogDensity(x)) || slices.ContainsFunc(s.Modes, func(m samplers.Mode) bool { return isNear(x, m) })
@@ -90,7 +88,7 @@ func (s *Density) searchFrom(env problem.Env, points [][]float64) bool {
 		return false
 	}
 	modes := s.searchWith(env.Run("branches"), points)
-	rose := modes[0].Covariance != nil && modes[0].LogDensity > s.Modes[0].LogDensity+higher
+	rose := modes[0].Covariance != nil && modes[0].LogDensity > s.Modes[0].LogDensity+sameLogDensity
 	if env.Context.Err() != nil || countPeaks(modes) <= countPeaks(s.Modes) && !rose {
 		return false
 	}
@@ -100,20 +98,19 @@ func (s *Density) searchFrom(env problem.Env, points [][]float64) bool {
 
 // HasSharpBranch reports whether, after a branch has led to a mode, those that hold mass differ greatly in volume.
 func (s *Density) HasSharpBranch() bool {
-	const ratio = 100
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, mode := range s.MainModes() {
 		if logVolume := mode.LogMass - mode.LogDensity; vec.Finite(logVolume) {
 			least, most = min(least, logVolume), max(most, logVolume)
 		}
 	}
-	return s.branched && most-least > math.Log(ratio)
+	return s.branched && most-least > math.Log(sharpVolumeRatio)
 }
 
 // ConditionalPeak serves a cheap model with an `if` on discrete unknowns that are not summed out. It holds them at
 // some draws from the prior, climbs in the others, and gives the values of the unknowns at the highest end, or nil.
 func (s *Forms) ConditionalPeak(p *model.Posterior) []float64 {
-	const draws, iterations, mostCost = 16, 60, 1e4
+	const iterations = 60
 	space, integers := model.UnconstrainContinuous(p.Unknowns)
 	reals := space.Point.Size - integers
 	if integers == 0 || reals == 0 || reals > SmallDim {
@@ -127,12 +124,12 @@ func (s *Forms) ConditionalPeak(p *model.Posterior) []float64 {
 	}
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(logDensity)})
 	g, failure := problem.NewGuesser(p, space.Inverse)
-	if err != nil || failure != nil || program.Cost() > mostCost {
+	if err != nil || failure != nil || program.Cost() > mostCheapCost {
 		return nil
 	}
 	var peak []float64
 	density, slopes, highest := program.Density(), make([]float64, space.Point.Size), math.Inf(-1)
-	for _, point := range g.PriorDraws(s.Env.Key.Named("conditional"), draws) {
+	for _, point := range g.PriorDraws(s.Env.Key.Named("conditional"), conditionalStarts) {
 		top := optim.Maximize(s.Env.Context, func(x, grad []float64) float64 {
 			copy(point, x)
 			value := density.Gradient(point, slopes)

@@ -47,10 +47,8 @@ func (s *Forms) findClosedForm() *ClosedForm {
 
 // linearForm applies to a normal linear model whose variances are known, or known up to one conjugate factor.
 func (s *Forms) linearForm() *ClosedForm {
-	// The work grows as the cube of the dimension, so large models are left to the samplers unless asked for.
-	const mostChosen, mostForced = 100, 1000
 	p := s.Simplified()
-	if p.Dim() > mostForced || p.Dim() > mostChosen && !s.Forced {
+	if p.Dim() > mostForcedLinearDim || p.Dim() > mostLinearDim && !s.Forced {
 		return nil
 	}
 	linear := conjugate.FindLinear(p)

@@ -14,9 +14,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-// A second mode matters if it holds more than this share of the first one's mass.
-const negligibleMass = 1e-4
-
 // Density is a log density over a space of a posterior's unknowns, with points to start from.
 type Density struct {
 	Posterior *model.Posterior
@@ -67,12 +64,12 @@ func Unconstrained(p *problem.Problem, env problem.Env, posterior *model.Posteri
 // startsFor spends more starts on the search for other modes where evaluations are cheap.
 func startsFor(program *compile.Program) int {
 	switch cost := program.Cost(); {
-	case cost < 2e3:
-		return 16
-	case cost < 1e6:
-		return 8
+	case cost < tinyCost:
+		return mostStarts
+	case cost < hugeCost:
+		return mostStarts / 2
 	default:
-		return 4
+		return mostStarts / 4
 	}
 }
 
@@ -89,8 +86,6 @@ func (s *Density) Mode(env problem.Env) samplers.Mode {
 	}
 	return s.Modes[0]
 }
-
-const priorDrawCount = 32
 
 // FromPrior gives up to priorDrawCount points, the same ones each time.
 func (s *Density) FromPrior(env problem.Env) [][]float64 {
@@ -123,13 +118,6 @@ func (s *Density) MultimodalWarning() result.Warning {
 		"the posterior has at least %d modes, which this method may weigh wrongly; "+
 			"use method = \"smc\", or constrain the model so that it has one", s.OtherModes()+1)}
 }
-
-const (
-	// In more dimensions than this, importance weights seldom hold and the pilot is costly.
-	MostLaplaceDim = 200
-	// Up to this dimension the thorough searches, and second tries, are cheap.
-	SmallDim = 16
-)
 
 // searchWith searches again, from the known modes and some more starts.
 func (s *Density) searchWith(run samplers.Run, starts [][]float64) []samplers.Mode {

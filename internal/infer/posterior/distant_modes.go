@@ -14,9 +14,8 @@ import (
 
 // findDistantModes looks, in a cheap model, for modes that lie too far out in the prior for its draws to lead there.
 func (s *Density) findDistantModes(env problem.Env) {
-	const mostCost = 1e4
 	at := slices.IndexFunc(s.Modes, func(m samplers.Mode) bool { return m.Covariance != nil })
-	if at < 0 || s.Target.Dim > SmallDim || s.Program.Cost() > mostCost {
+	if at < 0 || s.Target.Dim > SmallDim || s.Program.Cost() > mostCheapCost {
 		return
 	}
 	wider := s.Target

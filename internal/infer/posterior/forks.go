@@ -8,13 +8,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 )
 
-const (
-	// An array of more elements than this forks only as a whole, with all of them on the same branch.
-	mostForkedElements = 8
-	// A longer array is a mixture of many rows, which puts all its components to use. Multistart is for those.
-	longestForked = 256
-)
-
 // fork is a node of a log density at which the model states alternatives, each of which may have a mode of its own.
 type fork struct {
 	node     *graph.Node

@@ -55,9 +55,6 @@ func CentredEffects(p *model.Posterior) []*model.Site {
 	return group.Unknowns
 }
 
-// UsualUnderflow is a size that only the limits of arithmetic stop an unknown at.
-const UsualUnderflow = 1e-100
-
 // Underflow is smaller than usual for a model whose own
 // constants, or draws from its prior, are of an extreme size, since its variances may be as small as their squares.
 func Underflow(p *model.Posterior) float64 {

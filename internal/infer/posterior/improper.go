@@ -19,7 +19,6 @@ import (
 // no finite integral that way, it says which way that is, as in "nu grows". No sampler need ever notice such
 // a tail, since it may lie far below the peak.
 func (s *Forms) ImproperDirection() string {
-	const budget, fewest = 5e7, 8
 	if s.Written.ImproperPrior() == nil {
 		return ""
 	}
@@ -32,7 +31,7 @@ func (s *Forms) ImproperDirection() string {
 		r.from = compiled.Modes[0].Point
 	}
 	r.x = slices.Clone(r.from)
-	most, first := max(fewest, budget/(compiled.Program.Cost()+1)), 0
+	most, first := max(fewestTails, tailBudget/(compiled.Program.Cost()+1)), 0
 	for _, site := range compiled.Posterior.Unknowns {
 		size := site.FreeSize()
 		for i := 0; i < min(size, most) && !site.Gap && !site.Dist.Proper() && s.Env.Context.Err() == nil; i++ {
@@ -111,7 +110,7 @@ func (r *ray) logMass(k int) float64 { return r.density.LogDensity(r.at(k)) + fl
 
 // hasInfiniteMass reports whether the last intervals that can be computed each hold as much mass as the one before.
 func (r *ray) hasInfiniteMass() bool {
-	const nearest, far, farthest, slack = 5, 64, 1000, 0.01
+	const nearest, far, farthest = 5, 64, 1000
 	const unmeasurable = -1e12 // a log density whose rounding error would hide a slow fall
 	low, high := nearest, far
 	if mass := r.logMass(far); vec.Finite(mass) {
@@ -127,7 +126,7 @@ func (r *ray) hasInfiniteMass() bool {
 	outer := r.logMass(last)
 	for _, k := range []int{last - 1, last - 2, last - 2 - last/8} {
 		inner := r.logMass(k)
-		if !(inner > unmeasurable && outer > inner-slack) {
+		if !(inner > unmeasurable && outer > inner-tailSlack) {
 			return false
 		}
 		outer = inner

@@ -42,15 +42,15 @@ func (d countedDensity) Gradient(x, grad []float64) float64 {
 
 // Multistart searches for modes again from many more starts, if that is cheap.
 func (s *Density) Multistart(env problem.Env) {
-	const budget, evaluationsEach, overhead, fewest, most, drawsEach = 2e7, 100, 200, 16, 96, 4
-	count := min(most, budget/evaluationsEach/(s.Program.Cost()+overhead))
-	if s.multistarted || count < fewest || s.Target.Dim > SmallDim {
+	const drawsEach = 4
+	count := min(mostMultistarts, searchBudget/evaluationsEach/(s.Program.Cost()+evaluationOverhead))
+	if s.multistarted || count < fewestMultistarts || s.Target.Dim > SmallDim {
 		return
 	}
 	s.multistarted = true
 	// Searches that slide down a funnel are many times longer, and nearly all end alike.
 	const slack = 3
-	count = max(fewest, min(count, count*slack*evaluationsEach/max(s.searchLength, 1)))
+	count = max(fewestMultistarts, min(count, count*slack*evaluationsEach/max(s.searchLength, 1)))
 	g, err := problem.NewGuesser(s.Posterior, s.Space.Inverse)
 	if err != nil {
 		return
@@ -58,8 +58,7 @@ func (s *Density) Multistart(env problem.Env) {
 	draws, best, density := g.PriorDraws(env.Key.Named("survey"), drawsEach*count), s.Modes[0], s.Target.New()
 	starts := slices.Concat(startsAround(best.Point, draws[:min(2*count, len(draws))]), coordinateMaxima(density, best.Point, draws))
 	starts = slices.DeleteFunc(starts, func(x []float64) bool { return !vec.Finite(density.LogDensity(x)) })
-	const higher = 1e-3
-	if modes := s.searchWith(env.Run("survey"), starts); env.Context.Err() == nil && (len(modes) > 1 || modes[0].LogDensity > best.LogDensity+higher) {
+	if modes := s.searchWith(env.Run("survey"), starts); env.Context.Err() == nil && (len(modes) > 1 || modes[0].LogDensity > best.LogDensity+sameLogDensity) {
 		s.Modes = modes
 	}
 }

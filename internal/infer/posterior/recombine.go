@@ -11,8 +11,7 @@ import (
 // recombine finds the modes that join the features of others. Where several unknowns have two peaks each, as with
 // outliers, the modes multiply, and scattered starts find only some of the combinations.
 func (s *Density) recombine(env problem.Env) {
-	const mostModes, budget, evaluationsEach, overhead = 64, 4e7, 100, 200
-	most := min(mostModes, budget/evaluationsEach/(s.Program.Cost()+overhead))
+	most := min(mostCombined, combinationBudget/evaluationsEach/(s.Program.Cost()+evaluationOverhead))
 	for len(s.Modes) > 2 && env.Context.Err() == nil {
 		starts := s.combinations(most)
 		if starts == nil {

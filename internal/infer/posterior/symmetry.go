@@ -13,9 +13,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/model"
 )
 
-// Log densities closer than this are taken to be equal by symmetry.
-const sameLogDensity = 1e-3
-
 // modePair is two modes of equal density, and a vector whose values at them are related.
 type modePair struct {
 	compiled *Density
@@ -83,7 +80,7 @@ func (s *Forms) findModePair(related func(*modePair) bool) *modePair {
 func (t *modePair) negated() bool {
 	a, b := t.a[t.site.Leaf], t.b[t.site.Leaf]
 	size := max(slices.Max(a), -slices.Min(a))
-	return size > 1e-3 && slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x+y) <= 0.005*size })
+	return size > 1e-3 && slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x+y) <= sameValueShare*size })
 }
 
 // swapped holds if the elements have changed places, and are not merely alike: unknowns that each have two modes
@@ -94,7 +91,7 @@ func (t *modePair) swapped() bool {
 	within := func(share float64) func(x, y float64) bool {
 		return func(x, y float64) bool { return math.Abs(x-y) <= share*spread }
 	}
-	if slices.EqualFunc(a, b, within(0.05)) || !slices.EqualFunc(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)), within(0.005)) {
+	if slices.EqualFunc(a, b, within(unmovedShare)) || !slices.EqualFunc(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)), within(sameValueShare)) {
 		return false
 	}
 	i, j := t.pair()

@@ -74,7 +74,6 @@ type descent struct {
 }
 
 func newDescent(p *model.Posterior, space *model.Space) (*descent, error) {
-	const mostEvaluations = 400_000
 	violation := violationOf(p)
 	if violation.IsConst() || space.Point.Size == 0 {
 		return &descent{}, nil
@@ -83,7 +82,7 @@ func newDescent(p *model.Posterior, space *model.Space) (*descent, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &descent{machine: program.Machine(), left: min(mostEvaluations, searchBudget/4/(program.Cost()+1))}
+	d := &descent{machine: program.Machine(), left: min(mostDescentSteps, searchBudget/4/(program.Cost()+1))}
 	// Discrete unknowns are only ever in a space that has the values themselves.
 	for _, site := range p.Unknowns {
 		d.whole = append(d.whole, slices.Repeat([]bool{site.Dist.Family.Discrete}, site.Leaf.Size)...)

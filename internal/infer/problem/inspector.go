@@ -164,7 +164,7 @@ func (in *inspector) fault(index, draw int) *parameterFault {
 	}
 	value := graph.Item(in.plain.Output(in.first[index]+1), d.Event.Size(), draw)
 	if breach := d.Family.Breach(params(in.plain)); breach != nil {
-		const mostRounding = 1e-4 // but for a matrix, where an ill-conditioned solve may lose every digit
+		// For a matrix no size proves a fault, since an ill-conditioned solve may lose every digit.
 		return &parameterFault{term, draw, breach.Param.Name, "must " + breach.Words, breachHint(breach.Param.Domain),
 			breach.Size > mostRounding && breach.Param.Domain != dist.PositiveDefinite}
 	}

@@ -21,7 +21,6 @@ import (
 // breaks an equality, such as weights that do not sum to 1, or one that a discrete unknown or a step puts on the
 // edge of its range. It probes the prior, with the same draws whatever the seed.
 func CheckParameters(p *model.Posterior) error {
-	const smoothProbes, steppedProbes, fewUnknowns = 4, 8, 256
 	stepped := steppedIn(p)
 	terms := slices.DeleteFunc(termsOf(p), func(t model.Term) bool { return !stepped.Has(t.Dist.Params...) && !hasEquality(t.Dist) })
 	if len(terms) == 0 {
@@ -138,7 +137,6 @@ func probePrior(p *model.Posterior, count int) (points [][]float64, err error) {
 // confirmFault looks for a state in which a fault is all that is wrong, since values that the rest of the model
 // rules out do no harm. It walks from a possible state toward each suspect one, a draw at a time.
 func confirmFault(p *model.Posterior, stepped *graph.Dependence, suspects [][]float64) error {
-	const negligible = -20 // the log of a prior chance
 	if suspects == nil {
 		return nil
 	}
@@ -165,7 +163,7 @@ func confirmFault(p *model.Posterior, stepped *graph.Dependence, suspects [][]fl
 			width := site.Dist.Event.Size()
 			for draw, density := range all.densities(i) {
 				m := move{site, draw * width, at + draw*width, at + (draw+1)*width}
-				likely := !site.Dist.Family.Discrete || density > negligible
+				likely := !site.Dist.Family.Discrete || density > negligibleLogChance
 				if values := suspect[m.from:m.to]; likely && vec.AllFinite(values) && !slices.Equal(values, start[m.from:m.to]) {
 					moves = append(moves, m)
 				}

@@ -15,16 +15,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// The search for starting points gives up after this many tries, or sooner if each is costly.
-const (
-	mostTries    = 20000
-	fewestTries  = 200
-	searchBudget = 2e8
-)
-
-// plainSpread is the half-width of the first boxes, on the unconstrained scale.
-const plainSpread = 2
-
 // ErrNoStart says that the search for a starting point failed. WhyNoStart can often say more.
 var ErrNoStart = errors.New("no values of the unknowns were found that make the data possible")
 

@@ -21,12 +21,6 @@ import (
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
-const (
-	// FewestReplications is the least that gives each bin of the ranks an expected count of one.
-	FewestReplications = rankBins
-	mostRanked         = 99 // draws that a true value is ranked among
-)
-
 // Calibration is simulation-based calibration (Talts and others, 2018): if data are drawn from the model and
 // fitted, the rank of each true value among its posterior draws is uniform.
 type Calibration struct {

@@ -13,9 +13,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// mostSimulationTries bounds the draws from the prior that one run may take to satisfy the observe statements.
-const mostSimulationTries = 100_000
-
 // jointSimulator draws every variable of a model at once, so that the unknowns are a draw from the posterior of those data.
 type jointSimulator struct {
 	model *model.Model

@@ -12,12 +12,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/goodness"
 )
 
-const (
-	rankBins = 10
-	// falseAlarms is the most that a right method is called miscalibrated, over all the quantities together.
-	falseAlarms = 0.01
-)
-
 // Table tests the ranks of the runs, which are fewer than those wanted only after an interruption.
 // A run fails because of its data, and ranks are uniform given any data, so the others still make a fair test.
 func (c *Calibration) Table(runs []CalibrationRun, wanted int) (*result.Table, error) {

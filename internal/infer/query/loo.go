@@ -26,14 +26,6 @@ const (
 	byRefit       = "refit"
 )
 
-const (
-	// refitBudget bounds the refits of one loo, in units of Program.Cost, unless there are only fewRefits to make.
-	refitBudget = 1e10
-	fewRefits   = 5
-	// doubtfulBudget is for observations that would not warn without a refit, but whose errors may be too small.
-	doubtfulBudget = 1e9
-)
-
 // Loo is a leave-one-out cross-validation.
 type Loo struct {
 	*pointwise
@@ -152,8 +144,6 @@ func (l *Loo) influenceUnit() float64 { return float64(len(l.points)) / (1 << 61
 // reweigh estimates from each element of a log likelihood. It adds the influences to the total or, with a sign
 // of -1, takes them away again.
 func (l *Loo) reweigh(env problem.Env, logLikelihood *graph.Node, sign int64) ([]stats.LeftOut, error) {
-	// Where the likelihood is all but constant, its tail is only that of the errors of rounding and quadrature.
-	const negligibleRange = 0.01
 	var lock sync.Mutex
 	points, design := make([]stats.LeftOut, logLikelihood.Size), l.fit.Design()
 	err := l.fit.EachColumn(env, logLikelihood, design, func(_ *stats.Summarizer, i int, draws []float64) {
@@ -200,9 +190,6 @@ func (l *Loo) rowsWhere(test func(row int32) bool) []int32 {
 
 // refit gives up on the unreliable observations as soon as it is plain that it cannot afford them all.
 func (l *Loo) refit(env problem.Env) error {
-	// The ratios of a doubtful observation may have no variance, which matters unless they are nearly even.
-	// If they are very uneven, the estimate of their tail counts for little.
-	const evenSE, unevenSE = 0.02, 0.06
 	needed := l.rowsWhere(l.unreliable)
 	doubtful := l.rowsWhere(func(row int32) bool {
 		p := l.points[row]

@@ -14,13 +14,10 @@ import (
 	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
-// A discrete unit of fewer states than this is summed over them all, and any other as far as its terms matter.
-const mostSummedStates = 100
-
 // integrateLocally replaces the likelihood of an observation by its density given the other observations and every
 // unknown but one unit, such as its label or its group's effect. The ratios then have the same mean and lighter tails.
 func (l *Loo) integrateLocally(env problem.Env) error {
-	const unitsAtOnce, baseBudget, passes = 256, 1e10, 60
+	const unitsAtOnce = 256
 	chosen, rowsOf := l.chooseUnits()
 	if len(rowsOf) == 0 {
 		return nil
@@ -30,7 +27,7 @@ func (l *Loo) integrateLocally(env problem.Env) error {
 		return err
 	}
 	draws := float64(l.fit.Sample.Count)
-	budget := baseBudget + passes*draws*float64(whole.Cost())
+	budget := integralBudget + integralPasses*draws*float64(whole.Cost())
 	for _, units := range chosen {
 		for _, set := range l.independentSets(units) {
 			for part := range slices.Chunk(set, unitsAtOnce) {
@@ -152,8 +149,6 @@ func (l *Loo) integrable(u *unit) bool {
 
 // gainsFrom reports whether integrating over the unit is likely to correct what is wrong with the observation's ratios.
 func (p *leftOut) gainsFrom(u *unit, o problem.Observation, isLabel bool) bool {
-	// An estimate of k is noisy, and low where the draws have missed the tail. The observation's p_loo is steadier.
-	const leastInfluence = 0.1
 	switch {
 	case o.HasGaps():
 		return u.site.Gap && len(slices.DeleteFunc(slices.Clone(o.Values), func(v float64) bool { return !math.IsNaN(v) })) == 1

@@ -24,14 +24,6 @@ type exclusion struct {
 	abrupt bool
 }
 
-const (
-	// An exclusion of less mass than this moves an elpd by less than its usual error.
-	leastExcludedMass = 1e-3
-	// Where a likelihood fades smoothly, the draws lead up to the mass and their Pareto k tells of it.
-	// So there it takes this many times more.
-	smoothAllowance = 50
-)
-
 // findExclusions moves each unit of some draws, as a Metropolis step would. It adds up the density, without one
 // observation, of the moves that give that observation a weight which would swamp the other draws.
 func (l *Loo) findExclusions(env problem.Env) ([]exclusion, error) {

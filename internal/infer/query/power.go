@@ -15,9 +15,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/pass"
 )
 
-// sensitive is the power-scaling sensitivity above which an unknown is flagged.
-const sensitive = 0.05
-
 // PowerScaling has each unknown's sensitivity to the top-level priors and to the likelihood.
 func PowerScaling(f *fit.Fit, env problem.Env) (*result.Table, error) {
 	if err := f.NeedPosterior("sensitivity"); err != nil {

@@ -194,8 +194,7 @@ func (c *control) adjust(x []float64) {
 }
 
 func (c *control) warnings() []result.Warning {
-	const far = 5
-	if c == nil || math.Abs(c.mean-c.ControlMean) <= far*c.se+1e-9*(1+math.Abs(c.mean)) {
+	if c == nil || math.Abs(c.mean-c.ControlMean) <= controlErrors*c.se+1e-9*(1+math.Abs(c.mean)) {
 		return nil
 	}
 	return []result.Warning{{Code: result.ControlMean, Message: fmt.Sprintf(

@@ -42,9 +42,6 @@ type heldOut struct {
 	ownSE, sharedSE float64
 }
 
-// Past this error, the two fits overlap so little that the evidences may do better.
-const wantedRefitSE = 0.1
-
 func newRefitter(f *fit.Fit, env problem.Env, w *pointwise) *refitter {
 	r := &refitter{pointwise: w, fit: f}
 	env.Share, env.Key = nil, env.Key.Named("all the data")
@@ -210,11 +207,11 @@ func (r *refitter) bridge(env problem.Env, refit *fit.Fit, rows []int32) (heldOu
 
 // evidence is nil if the method gives none, or warns.
 func (r *refitter) evidence(env problem.Env, p *problem.Problem, method string) *evidence.Estimate {
-	const wantedSE, fitsEach = 0.02, 3
+	const fitsEach = 3
 	if r.spent += setUpWork(p); method != "exact" {
 		r.spent += fitsEach * work(r.fit)
 	}
-	e, err := evidence.LogIntegral(p, env, evidence.Request{Method: method, WantedSE: wantedSE})
+	e, err := evidence.LogIntegral(p, env, evidence.Request{Method: method, WantedSE: refitEvidenceSE})
 	if err != nil || e.Warnings != nil || !vec.Finite(e.Value) {
 		return nil
 	}

@@ -92,6 +92,7 @@ func reweight(f *fit.Fit, env problem.Env, other *problem.Problem) (weights []fl
 	if f.Sample.Chains > 0 || f.Sample.IslandSize > 0 {
 		ess *= min(1, f.LeastESS.Value/float64(f.Sample.Count))
 	}
+	// A refit is better if the weights have a heavy tail, a doubtful one and under the target ESS, or a low ESS.
 	if k > fit.MostK || k > fit.DoubtfulK && ess < fit.TargetESS || ess < min(fit.LeastESS, f.LeastESS.Value/2, float64(f.Sample.Count)/2) {
 		return nil, k, nil
 	}

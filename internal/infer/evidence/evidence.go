@@ -90,11 +90,11 @@ type Request struct {
 }
 
 // Of estimates the log marginal likelihood of a model. With 0 draws it takes the default number. fit may be nil.
-func Of(p *problem.Problem, env problem.Env, method string, draws int, fit *fit.Fit) (*result.Estimate, error) {
+func Of(p *problem.Problem, env problem.Env, method string, draws int, f *fit.Fit) (*result.Estimate, error) {
 	if err := checkNormalized(p); err != nil {
 		return nil, err
 	}
-	e, err := LogIntegral(p, env, Request{method, draws, defaultSE, fit})
+	e, err := LogIntegral(p, env, Request{method, draws, defaultSE, f})
 	if partial, ok := errors.AsType[*partialEvidence](err); ok {
 		e = partial.estimate
 	} else if err != nil {

@@ -34,22 +34,22 @@ func (s search) pilotFit(given *fit.Fit) (*fit.Fit, error) {
 	if given != nil {
 		s.Env.Key = given.Env.Key
 	}
-	fit, _ := s.Search.Choose() // The methods of the evidence give their own reasons for failing.
+	f, _ := s.Search.Choose() // The methods of the evidence give their own reasons for failing.
 	s.Env, s.Request, s.ForEvidence, s.FullBudget = env, request, true, false
-	return fit, env.Context.Err()
+	return f, env.Context.Err()
 }
 
 // smcEvidenceOf is the evidence that comes with a fit by smc, or nil for any other fit.
-func smcEvidenceOf(fit *fit.Fit) *Estimate {
-	if fit == nil {
+func smcEvidenceOf(f *fit.Fit) *Estimate {
+	if f == nil {
 		return nil
 	}
-	at := slices.IndexFunc(fit.Diagnostics, func(d result.Diagnostic) bool { return d.Name == "log_evidence" })
-	if at < 0 || fit.Warns(result.NotConverged, result.Divergences) {
+	at := slices.IndexFunc(f.Diagnostics, func(d result.Diagnostic) bool { return d.Name == "log_evidence" })
+	if at < 0 || f.Warns(result.NotConverged, result.Divergences) {
 		return nil
 	}
-	e := &Estimate{Value: fit.Diagnostics[at].Value, SE: fit.Diagnostics[at+1].Value, method: "smc"}
-	e.note("draws", float64(fit.Sample.Count))
+	e := &Estimate{Value: f.Diagnostics[at].Value, SE: f.Diagnostics[at+1].Value, method: "smc"}
+	e.note("draws", float64(f.Sample.Count))
 	return e
 }
 
@@ -75,8 +75,8 @@ func (s search) priorMissesMode(e *Estimate, draws int) bool {
 
 // withinRanges confines each count that has no bound to three times the range of its draws, so that it can be
 // summed out. It is nil if that does not apply, or gives no estimate without a warning.
-func (s search) withinRanges(fit *fit.Fit) *Estimate {
-	if fit == nil || fit.Warnings != nil || s.Summed().Obstacle == nil || s.Summed().Obstacle.TooLarge {
+func (s search) withinRanges(f *fit.Fit) *Estimate {
+	if f == nil || f.Warnings != nil || s.Summed().Obstacle == nil || s.Summed().Obstacle.TooLarge {
 		return nil
 	}
 	bounded, finite := *s.Written, discrete.Finite(s.Written.Unknowns)
@@ -85,7 +85,7 @@ func (s search) withinRanges(fit *fit.Fit) *Estimate {
 		if !site.Dist.Family.Discrete || site.Dist.Event.Size() != 1 || finite(site) {
 			continue
 		}
-		uniform, err := uniformAround(fit, s.Env, site)
+		uniform, err := uniformAround(f, s.Env, site)
 		if err != nil {
 			return nil
 		}

@@ -173,9 +173,9 @@ func meanOver(fit *fit.Fit, values []float64, f func(float64) float64) (mean, se
 	return mean, se
 }
 
-func countAccepted(env problem.Env, fit *fit.Fit, logRatios []float64, logBound float64) (*Estimate, error) {
+func countAccepted(env problem.Env, f *fit.Fit, logRatios []float64, logBound float64) (*Estimate, error) {
 	r, trials := env.Key.Named("accept").Stream(), float64(len(logRatios))
-	acceptance, se := meanOver(fit, logRatios, func(v float64) float64 {
+	acceptance, se := meanOver(f, logRatios, func(v float64) float64 {
 		if v+r.Exponential() >= logBound {
 			return 1
 		}
@@ -186,7 +186,7 @@ func countAccepted(env problem.Env, fit *fit.Fit, logRatios []float64, logBound 
 	}
 	e := &Estimate{Value: math.Log(acceptance) + logBound, SE: max(se/acceptance, 1/trials), method: "rejection"}
 	// The acceptances are bounded, whatever the tails of the unknowns are.
-	e.Warnings = slices.DeleteFunc(slices.Clone(fit.Warnings), func(w result.Warning) bool { return w.Code == result.HeavyTails && fit.Weights == nil })
+	e.Warnings = slices.DeleteFunc(slices.Clone(f.Warnings), func(w result.Warning) bool { return w.Code == result.HeavyTails && f.Weights == nil })
 	e.note("acceptance", acceptance)
 	e.note("trials", trials)
 	e.note("log_bound", logBound)

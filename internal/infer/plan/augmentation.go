@@ -121,14 +121,14 @@ func runSweeps(s *Search, method string) (*fit.Fit, error) {
 		}
 	}
 	sampler := sweep.Sampler(s.Env.Run("gibbs"), s.Chains(), imputations, starts)
-	fit := s.NewFit(method, p, space)
-	if err := s.sampleChains(fit, chainRun{Sampler: sampler, work: work}); err != nil {
+	f := s.NewFit(method, p, space)
+	if err := s.sampleChains(f, chainRun{Sampler: sampler, work: work}); err != nil {
 		return nil, err
 	}
-	checkDiscreteChains(fit, elements)
+	checkDiscreteChains(f, elements)
 	if !s.Forced && s.SmoothObstacle() == nil {
 		if smooth, err := s.Smooth(); err == nil && smooth.OtherModes() > 0 {
-			fit.Warnings = append(fit.Warnings, smooth.MultimodalWarning())
+			f.Warnings = append(f.Warnings, smooth.MultimodalWarning())
 		}
 	}
 	reason := "each unknown is drawn in turn given the others, with " + sweep.Describe()
@@ -140,6 +140,6 @@ func runSweeps(s *Search, method string) (*fit.Fit, error) {
 	} else if early {
 		reason = "the sum over " + model.List(s.Summed().Sum.Sites) + " is dear, so " + reason
 	}
-	fit.SetReason(reason)
-	return s.acceptOrDecline(fit)
+	f.SetReason(reason)
+	return s.acceptOrDecline(f)
 }

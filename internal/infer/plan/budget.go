@@ -20,16 +20,16 @@ type chainRun struct {
 }
 
 // sampleChains is sampleToTarget, but the chooser lengthens chains that do not mix only while its budget lasts.
-func (s *Search) sampleChains(fit *fit.Fit, run chainRun) error {
+func (s *Search) sampleChains(f *fit.Fit, run chainRun) error {
 	if s.Forced {
-		return s.sampleToTarget(fit, run.Sampler)
+		return s.sampleToTarget(f, run.Sampler)
 	}
-	err := s.sampleToTarget(fit, &budgetedRun{run, s, fit})
+	err := s.sampleToTarget(f, &budgetedRun{run, s, f})
 	if errors.Is(err, errSpent) {
-		fit.CheckMixing()
+		f.CheckMixing()
 		err = nil
 	}
-	s.spent += run.work(fit.Sample.Count)
+	s.spent += run.work(f.Sample.Count)
 	return err
 }
 

@@ -91,18 +91,18 @@ func infer(p *problem.Problem, env problem.Env, request fit.Request) (*fit.Fit, 
 			Hintf("%s", cmp.Or(obstacle.Hint, "leave out the method to let mcl choose"))
 	}
 	progress.Method(env.Context, chosen.name)
-	fit, err := chosen.run(s)
+	f, err := chosen.run(s)
 	if failed := (*Declined)(nil); errors.As(err, &failed) {
 		return nil, problem.Refuse("method %q cannot fit this model: %s", chosen.name, failed.Reason).Hintf("leave out the method to let mcl choose")
 	} else if err != nil {
 		return nil, err
 	}
-	if local := fit.Sample.Chains > 0 || fit.Traits.AroundMode; local && !fit.Warns(result.Multimodal, result.Interrupted) {
+	if local := f.Sample.Chains > 0 || f.Traits.AroundMode; local && !f.Warns(result.Multimodal, result.Interrupted) {
 		if parts := s.MultimodalParts(); parts != nil {
-			fit.Warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method", describePart(parts[0]))
+			f.Warn(result.Multimodal, "the posterior of %s has several modes, which this method may weigh wrongly; leave out the method", describePart(parts[0]))
 		}
 	}
-	return s.withModelWarnings(fit), nil
+	return s.withModelWarnings(f), nil
 }
 
 // sweepsFirst reports whether sweeps should come before a long run of rejection. Latent counts leave no
@@ -128,11 +128,11 @@ func (s *Search) Choose() (*fit.Fit, error) {
 		}
 		s.FullBudget = try.fullBudget
 		progress.Method(s.Env.Context, method.name)
-		fit, err := method.run(s)
+		f, err := method.run(s)
 		var failed *Declined
 		switch {
 		case err == nil:
-			return s.withModelWarnings(fit), nil
+			return s.withModelWarnings(f), nil
 		case !errors.As(err, &failed):
 			return nil, err
 		case failed.fit != nil && (s.onlyShort(failed.fit) || failed.fit.CollapsedOnto() != ""),

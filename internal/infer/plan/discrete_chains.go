@@ -53,8 +53,8 @@ func withOpposedStarts(s *Search, sweep *gibbs.Sweep, elements []discreteElement
 		lowest, highest = math.Inf(1), math.Inf(-1)
 		for i := 0; i < burnInSweeps && s.Env.Context.Err() == nil; i++ {
 			if chain.Step(r, state); i >= burnInSweeps/2 {
-				height := density.LogDensity(state)
-				lowest, highest = min(lowest, height), max(highest, height)
+				logDensity := density.LogDensity(state)
+				lowest, highest = min(lowest, logDensity), max(highest, logDensity)
 			}
 		}
 		return state, lowest, highest

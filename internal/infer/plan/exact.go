@@ -30,10 +30,10 @@ func runExact(s *Search) (*fit.Fit, error) {
 			return nil, Decline("%s has no closed form", name)
 		}
 	}
-	fit := s.NewFit("exact", closed.Posterior, model.Flatten(nil))
-	fit.Closed = closed
-	if fit.SetReason(closed.Reason); lacking(s.Problem.Extras) != "" {
-		fit.Reason += "; rows with an mcse above 0 are from independent draws of it"
+	f := s.NewFit("exact", closed.Posterior, model.Flatten(nil))
+	f.Closed = closed
+	if f.SetReason(closed.Reason); lacking(s.Problem.Extras) != "" {
+		f.Reason += "; rows with an mcse above 0 are from independent draws of it"
 	}
-	return fit, s.sampleToTarget(fit, &emptySampler{})
+	return f, s.sampleToTarget(f, &emptySampler{})
 }

@@ -59,18 +59,18 @@ func runGrid(s *Search) (*fit.Fit, error) {
 	case err != nil:
 		return nil, err
 	}
-	fit := s.NewFit("grid", smooth.Posterior, smooth.Space)
-	if err := s.sampleToTarget(fit, sampler); err != nil {
+	f := s.NewFit("grid", smooth.Posterior, smooth.Space)
+	if err := s.sampleToTarget(f, sampler); err != nil {
 		return nil, err
 	}
 	// The shape of the tail of nearly equal weights says nothing.
-	fraction := stats.KishESS(fit.Weights) / float64(fit.Sample.Count)
+	fraction := stats.KishESS(f.Weights) / float64(f.Sample.Count)
 	if fraction > evenGridFraction {
-		fit.Note("ess_fraction", fraction)
+		f.Note("ess_fraction", fraction)
 	} else {
-		fit.CheckWeights()
+		f.CheckWeights()
 	}
-	fit.Note("points", float64(points))
-	fit.SetReason(fmt.Sprintf("draws from a grid of %d points on each axis are weighted to undo its coarseness, and keep %s of their worth", points, FormatRate(fraction)))
-	return fit, nil
+	f.Note("points", float64(points))
+	f.SetReason(fmt.Sprintf("draws from a grid of %d points on each axis are weighted to undo its coarseness, and keep %s of their worth", points, FormatRate(fraction)))
+	return f, nil
 }

@@ -21,11 +21,11 @@ func runImportance(s *Search) (*fit.Fit, error) {
 	if err := checkNormalised(s, t); err != nil {
 		return nil, err
 	}
-	fit := s.NewFit("importance", t.posterior, t.space)
+	f := s.NewFit("importance", t.posterior, t.space)
 	if t.proposal.New == nil {
-		err = weighRecycled(s, fit, t)
+		err = weighRecycled(s, f, t)
 	} else {
-		err = weighFresh(s, fit, t)
+		err = weighFresh(s, f, t)
 	}
 	if err != nil {
 		return nil, err
@@ -34,31 +34,31 @@ func runImportance(s *Search) (*fit.Fit, error) {
 	if s.Request.Proposal != nil {
 		reason = "draws from " + t.origin + " are weighted by the ratio of the target's density to its own"
 	}
-	if fit.CheckWeights(); fit.Warns(result.HeavyTails, result.LowESS) {
+	if f.CheckWeights(); f.Warns(result.HeavyTails, result.LowESS) {
 		reason += ", though few of them come near the posterior"
 	}
 	if s.Request.Unnormalized {
 		reason += "; means are the plain mean(w * h)"
-		fit.Note("mean_weight", fit.MeanWeight)
-		if len(t.posterior.Terms) > 0 && !fit.Warns(result.HeavyTails) {
-			err = checkMeanWeight(fit)
+		f.Note("mean_weight", f.MeanWeight)
+		if len(t.posterior.Terms) > 0 && !f.Warns(result.HeavyTails) {
+			err = checkMeanWeight(f)
 		}
 	}
-	fit.SetReason(reason)
-	return fit, err
+	f.SetReason(reason)
+	return f, err
 }
 
-func weighFresh(s *Search, fit *fit.Fit, t *trialSource) error {
+func weighFresh(s *Search, f *fit.Fit, t *trialSource) error {
 	sampler := samplers.NewImportance(s.Env.Run("importance"), t.proposal)
 	if sampler.Extend(s.Draws()) == nil {
 		if err := t.checkPossible(sampler.Sample()); err != nil {
 			return err
 		}
 	}
-	return s.sampleToTarget(fit, sampler)
+	return s.sampleToTarget(f, sampler)
 }
 
-func weighRecycled(s *Search, fit *fit.Fit, t *trialSource) error {
+func weighRecycled(s *Search, f *fit.Fit, t *trialSource) error {
 	r, err := recycle(s, t, s.Request.Draws)
 	if err != nil {
 		return err
@@ -67,7 +67,7 @@ func weighRecycled(s *Search, fit *fit.Fit, t *trialSource) error {
 	if err := t.checkPossible(sample); err != nil {
 		return err
 	}
-	return adoptSample(fit, sample, r)
+	return adoptSample(f, sample, r)
 }
 
 func (t *trialSource) checkPossible(sample samplers.Sample) error {

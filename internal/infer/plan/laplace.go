@@ -13,8 +13,8 @@ import (
 )
 
 func runLaplace(s *Search) (*fit.Fit, error) {
-	if fit, err := runNested(s); fit != nil || err != nil {
-		return fit, err
+	if f, err := runNested(s); f != nil || err != nil {
+		return f, err
 	}
 	smooth, err := s.Smooth()
 	if err != nil {
@@ -23,11 +23,11 @@ func runLaplace(s *Search) (*fit.Fit, error) {
 	if dim := smooth.Target.Dim; dim > posterior.MostLaplaceDim && !s.Forced {
 		return nil, Decline("importance weights seldom hold in %d dimensions", dim)
 	}
-	fit, err := weighAroundMode(s, smooth)
+	f, err := weighAroundMode(s, smooth)
 	if failed := (*Declined)(nil); errors.As(err, &failed) && !s.Forced {
 		smooth.Multistart(s.Env) // before chains, which would not see another mode
 	}
-	return fit, err
+	return f, err
 }
 
 func weighAroundMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
@@ -48,7 +48,7 @@ func weighAroundMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
 			return nil, notNormal(fraction, k)
 		}
 	}
-	fit, err := drawAroundMode(s, smooth, sampler)
+	f, err := drawAroundMode(s, smooth, sampler)
 	if err != nil {
 		return nil, err
 	}
@@ -57,21 +57,21 @@ func weighAroundMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
 		if !s.Forced {
 			return nil, Decline(fault)
 		}
-		fit.Warn(result.Approximate, fault+", so they miss some of its mass; leave out the method")
+		f.Warn(result.Approximate, fault+", so they miss some of its mass; leave out the method")
 	}
 	if s.Request.Plain {
-		fit.SetReason("the draws come from the normal approximation at the mode")
-		fit.Warn(result.Approximate, "the errors leave out that of the normal approximation, which is unknown; use correct = true to remove it")
+		f.SetReason("the draws come from the normal approximation at the mode")
+		f.Warn(result.Approximate, "the errors leave out that of the normal approximation, which is unknown; use correct = true to remove it")
 	} else {
-		fit.CheckWeights()
-		fit.SetReason("draws around the posterior's mode are corrected by importance weights, which keep " +
-			FormatRate(fit.Diagnostics[0].Value) + " of their worth")
+		f.CheckWeights()
+		f.SetReason("draws around the posterior's mode are corrected by importance weights, which keep " +
+			FormatRate(f.Diagnostics[0].Value) + " of their worth")
 	}
-	fit.Note("evaluations", float64(sampler.Evaluations()))
+	f.Note("evaluations", float64(sampler.Evaluations()))
 	if smooth.OtherModes() > 0 {
-		fit.Warnings = append(fit.Warnings, smooth.MultimodalWarning())
+		f.Warnings = append(f.Warnings, smooth.MultimodalWarning())
 	}
-	return s.acceptOrDecline(fit)
+	return s.acceptOrDecline(f)
 }
 
 // NewLaplace draws around the highest mode. A cheap model of a few dimensions is searched for distant mass too.

@@ -30,14 +30,14 @@ func runMetropolis(s *Search) (*fit.Fit, error) {
 	if mode := smooth.Mode(s.Env); smooth.OtherModes() == 0 {
 		options.Mode = &mode
 	}
-	sampler, fit := samplers.NewMetropolis(s.Env.Run("metropolis"), smooth.Target, options), s.NewFit("metropolis", smooth.Posterior, smooth.Space)
-	if err := s.sampleToTarget(fit, sampler); err != nil {
+	sampler, f := samplers.NewMetropolis(s.Env.Run("metropolis"), smooth.Target, options), s.NewFit("metropolis", smooth.Posterior, smooth.Space)
+	if err := s.sampleToTarget(f, sampler); err != nil {
 		return nil, err
 	}
 	if smooth.OtherModes() > 0 {
-		fit.Warnings = append(fit.Warnings, smooth.MultimodalWarning())
+		f.Warnings = append(f.Warnings, smooth.MultimodalWarning())
 	}
-	fit.Note("acceptance", sampler.Acceptance())
-	fit.SetReason("a random walk, whose steps were tuned in warm-up, accepts " + FormatRate(sampler.Acceptance()) + " of them")
-	return fit, nil
+	f.Note("acceptance", sampler.Acceptance())
+	f.SetReason("a random walk, whose steps were tuned in warm-up, accepts " + FormatRate(sampler.Acceptance()) + " of them")
+	return f, nil
 }

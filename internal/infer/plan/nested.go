@@ -23,16 +23,16 @@ func runNested(s *Search) (*fit.Fit, error) {
 	if sampler == nil {
 		return nil, s.Env.Context.Err()
 	}
-	fit := sampler.fit
-	if err := s.sampleToTarget(fit, sampler); err != nil {
+	f := sampler.fit
+	if err := s.sampleToTarget(f, sampler); err != nil {
 		return nil, s.Env.Context.Err()
 	}
-	fit.CheckWeights()
-	fit.Note("evaluations", float64(sampler.outer.Evaluations()))
-	fit.SetReason(fmt.Sprintf("%s drawn from a normal approximation given the other unknowns, and importance weights, which keep %s of "+
-		"the draws' worth, correct it", model.Subject(sampler.effects), FormatRate(fit.Diagnostics[0].Value)))
-	if fit, err := s.acceptOrDecline(fit); err == nil {
-		return fit, nil
+	f.CheckWeights()
+	f.Note("evaluations", float64(sampler.outer.Evaluations()))
+	f.SetReason(fmt.Sprintf("%s drawn from a normal approximation given the other unknowns, and importance weights, which keep %s of "+
+		"the draws' worth, correct it", model.Subject(sampler.effects), FormatRate(f.Diagnostics[0].Value)))
+	if f, err := s.acceptOrDecline(f); err == nil {
+		return f, nil
 	}
 	return nil, nil
 }

@@ -102,18 +102,18 @@ func nutsFromEachMode(s *Search, smooth *posterior.Density) (*fit.Fit, error) {
 		target.Starts = append(target.Starts, start)
 	}
 	sampler := samplers.NewNUTS(s.Env.Run("nuts"), target, samplers.NUTSOptions{Chains: len(target.Starts), TargetAccept: acceptAcrossModes})
-	fit := s.NewFit("nuts", smooth.Posterior, smooth.Space)
-	willBeDiscarded := func() bool { return sampler.Divergences() > 0 || fit.WorstRHat.Value > mostRHatAcrossModes }
-	if err := s.sampleChains(fit, chainRun{sampler, workOfNUTS(sampler, smooth), willBeDiscarded}); err != nil {
+	f := s.NewFit("nuts", smooth.Posterior, smooth.Space)
+	willBeDiscarded := func() bool { return sampler.Divergences() > 0 || f.WorstRHat.Value > mostRHatAcrossModes }
+	if err := s.sampleChains(f, chainRun{sampler, workOfNUTS(sampler, smooth), willBeDiscarded}); err != nil {
 		return nil, err
 	}
-	fit.Note("divergences", float64(sampler.Divergences()))
-	fit.Note("evaluations", float64(sampler.Evaluations()))
-	fit.SetReason(fmt.Sprintf("the density has %d peaks, but chains that start on each of them mix", smooth.OtherModes()+1))
-	if !fit.Warns(result.Interrupted) && (willBeDiscarded() || fit.Warns(result.NotConverged, result.LowESS) && !s.onlyShort(fit)) {
+	f.Note("divergences", float64(sampler.Divergences()))
+	f.Note("evaluations", float64(sampler.Evaluations()))
+	f.SetReason(fmt.Sprintf("the density has %d peaks, but chains that start on each of them mix", smooth.OtherModes()+1))
+	if !f.Warns(result.Interrupted) && (willBeDiscarded() || f.Warns(result.NotConverged, result.LowESS) && !s.onlyShort(f)) {
 		return nil, Decline("chains that start in its %d modes do not mix", smooth.OtherModes()+1)
 	}
-	return fit, nil
+	return f, nil
 }
 
 // workOfNUTS supposes that further draws cost what those so far did.

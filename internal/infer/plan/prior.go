@@ -23,9 +23,9 @@ func PriorObstacle(s *Search) *diag.Error {
 }
 
 func runPrior(s *Search) (*fit.Fit, error) {
-	fit := s.NewFit("prior", s.Written, model.Flatten(nil))
-	fit.SetReason("no data depend on the unknowns, so each is drawn from its own distribution")
-	return fit, s.sampleToTarget(fit, &emptySampler{})
+	f := s.NewFit("prior", s.Written, model.Flatten(nil))
+	f.SetReason("no data depend on the unknowns, so each is drawn from its own distribution")
+	return f, s.sampleToTarget(f, &emptySampler{})
 }
 
 // emptySampler is the Sampler of a posterior with no unknowns left: every value is drawn when it is asked for.

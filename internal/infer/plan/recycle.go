@@ -142,11 +142,11 @@ func rejectRecycled(s *Search, t *trialSource) (*fit.Fit, error) {
 				sample.LogWeights = append(sample.LogWeights, own[i])
 			}
 		}
-		fit := s.NewFit("rejection", t.posterior, t.space)
-		if err := adoptSample(fit, sample, r); err != nil {
+		f := s.NewFit("rejection", t.posterior, t.space)
+		if err := adoptSample(f, sample, r); err != nil {
 			return nil, err
 		}
-		describeRejection(s, fit, t, run)
-		return fit, nil
+		describeRejection(s, f, t, run)
+		return f, nil
 	}
 }

@@ -35,17 +35,17 @@ func runRejection(s *Search) (*fit.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	fit := s.NewFit("rejection", trials.posterior, trials.space)
-	if err := s.sampleToTarget(fit, sampler); errors.Is(err, samplers.ErrTrials) {
+	f := s.NewFit("rejection", trials.posterior, trials.space)
+	if err := s.sampleToTarget(f, sampler); errors.Is(err, samplers.ErrTrials) {
 		return nil, Decline("it accepted only %d of %d draws from the prior, where its pilot promised %s",
 			sampler.Sample().Count, sampler.Trials(), FormatRate(acceptance))
 	} else if err != nil {
 		return nil, err
 	}
-	fit.Note("acceptance", sampler.Acceptance())
-	fit.Note("trials", float64(sampler.Trials()))
-	fit.SetReason(fmt.Sprintf("the prior is close enough to the posterior that %s of its draws are accepted", FormatRate(sampler.Acceptance())))
-	return s.acceptOrDecline(fit)
+	f.Note("acceptance", sampler.Acceptance())
+	f.Note("trials", float64(sampler.Trials()))
+	f.SetReason(fmt.Sprintf("the prior is close enough to the posterior that %s of its draws are accepted", FormatRate(sampler.Acceptance())))
+	return s.acceptOrDecline(f)
 }
 
 // NewRejection is a sampler from the prior, with the budget of a method that the user has named.

@@ -54,12 +54,12 @@ func runNamedRejection(s *Search, t *trialSource) (*fit.Fit, error) {
 	if fixedTrials(s) > 0 {
 		options.MaxTrials, options.GiveUp = fixedTrials(s), false
 	}
-	sampler, fit := samplers.NewRejection(s.Env.Run("rejection"), t.proposal, options), s.NewFit("rejection", t.posterior, t.space)
+	sampler, f := samplers.NewRejection(s.Env.Run("rejection"), t.proposal, options), s.NewFit("rejection", t.posterior, t.space)
 	var err error
 	if fixedTrials(s) > 0 {
-		err = spendTrials(fit, sampler)
+		err = spendTrials(f, sampler)
 	} else {
-		err = s.sampleToTarget(fit, sampler)
+		err = s.sampleToTarget(f, sampler)
 	}
 	run := rejectionRun{sampler.LogBound(), sampler.Trials(), sampler.LogRatios()}
 	if errors.Is(err, samplers.ErrTrials) {
@@ -67,8 +67,8 @@ func runNamedRejection(s *Search, t *trialSource) (*fit.Fit, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	describeRejection(s, fit, t, run)
-	return fit, nil
+	describeRejection(s, f, t, run)
+	return f, nil
 }
 
 // spendTrials keeps whatever the sampler accepts in all its trials.
@@ -130,17 +130,17 @@ func tooFewAccepted(s *Search, t *trialSource, run rejectionRun) error {
 	return failure.Hintf("give a proposal that is nearer to the posterior, or leave out the method to let mcl choose")
 }
 
-func describeRejection(s *Search, fit *fit.Fit, t *trialSource, run rejectionRun) {
-	fit.Note("acceptance", run.acceptance())
-	fit.Note("trials", float64(run.trials))
-	fit.Note("log_bound", run.logBound)
-	fit.SetReason(fmt.Sprintf("%s is close enough to the posterior that %s of its draws are accepted", t.origin, FormatRate(run.acceptance())))
+func describeRejection(s *Search, f *fit.Fit, t *trialSource, run rejectionRun) {
+	f.Note("acceptance", run.acceptance())
+	f.Note("trials", float64(run.trials))
+	f.Note("log_bound", run.logBound)
+	f.SetReason(fmt.Sprintf("%s is close enough to the posterior that %s of its draws are accepted", t.origin, FormatRate(run.acceptance())))
 	if s.Request.Bound > 0 && run.logBound > t.logBound+1e-9*(1+math.Abs(t.logBound)) {
-		fit.Warn(result.BoundExceeded, "the ratio of target to proposal reached %s, over the bound of %g, so the bound was raised and "+
+		f.Warn(result.BoundExceeded, "the ratio of target to proposal reached %s, over the bound of %g, so the bound was raised and "+
 			"the draws thinned again; give a higher bound, or leave it out", expText(run.logBound), s.Request.Bound)
 	}
 	if (s.Request.Proposal != nil || s.Request.Empirical) && run.stillRising(t.logBound) {
-		fit.Warn(result.BoundExceeded, "the bound kept rising, to %s, so the tails of %s may be too light and the draws may miss the target's; %s",
+		f.Warn(result.BoundExceeded, "the bound kept rising, to %s, so the tails of %s may be too light and the draws may miss the target's; %s",
 			expText(run.logBound), t.origin, lightTailsHint)
 	}
 }

@@ -55,46 +55,46 @@ func (s *Search) sampleToTarget(f *fit.Fit, sampler samplers.Sampler) error {
 }
 
 // acceptOrDecline makes a warning about the sampling a reason for the chooser to move on.
-func (s *Search) acceptOrDecline(fit *fit.Fit) (*fit.Fit, error) {
-	if s.Forced || fit.Warns(result.Interrupted) {
-		return fit, nil
+func (s *Search) acceptOrDecline(f *fit.Fit) (*fit.Fit, error) {
+	if s.Forced || f.Warns(result.Interrupted) {
+		return f, nil
 	}
-	for _, w := range fit.Warnings {
+	for _, w := range f.Warnings {
 		// A user who asks for few draws gets a low ESS from every method.
-		expected := w.Code == result.LowESS && s.Request.Draws > 0 && fit.LeastESS.Value > expectedESSShare*float64(fit.Sample.Count)
+		expected := w.Code == result.LowESS && s.Request.Draws > 0 && f.LeastESS.Value > expectedESSShare*float64(f.Sample.Count)
 		if w.Code != result.HeavyTails && w.Code != result.Undefined && w.Code != result.RareEvent && !expected {
 			fault, _, _ := strings.Cut(w.Message, ";")
-			return nil, &Declined{Reason: fault, fit: fit}
+			return nil, &Declined{Reason: fault, fit: f}
 		}
 	}
-	return fit, nil
+	return f, nil
 }
 
 // withModelWarnings adds the warnings that are about the model, whatever the method.
-func (s *Search) withModelWarnings(fit *fit.Fit) *fit.Fit {
-	fit.WarnOfRoundedDensity()
-	if name := fit.CollapsedOnto(); name != "" {
-		fit.Warnings = slices.Insert(fit.Warnings, 0, result.Warning{Code: result.Improper, Message: "the draws of " + name +
+func (s *Search) withModelWarnings(f *fit.Fit) *fit.Fit {
+	f.WarnOfRoundedDensity()
+	if name := f.CollapsedOnto(); name != "" {
+		f.Warnings = slices.Insert(f.Warnings, 0, result.Warning{Code: result.Improper, Message: "the draws of " + name +
 			" have collapsed onto one value, so the posterior is probably improper, as when a model can fit its data exactly; " +
 			"give each scale a prior that keeps it from 0, such as lognormal"})
 	}
-	if !fit.Warns(result.Improper, result.Interrupted) && fit.Closed == nil {
+	if !f.Warns(result.Improper, result.Interrupted) && f.Closed == nil {
 		if way := s.ImproperDirection(); way != "" {
-			fit.Warnings = slices.Insert(fit.Warnings, 0, result.Warning{Code: result.Improper, Message: posterior.ImproperTail(way) +
+			f.Warnings = slices.Insert(f.Warnings, 0, result.Warning{Code: result.Improper, Message: posterior.ImproperTail(way) +
 				"; the draws describe only a part of it, so give that unknown a proper prior"})
 		}
 	}
 	if advice := s.SymmetryAdvice(); advice != "" {
-		fit.Warn(result.LabelSwitching, "%s", advice)
+		f.Warn(result.LabelSwitching, "%s", advice)
 	}
-	return fit
+	return f
 }
 
 // drawJointly fits a model whose unknowns are all removed: a Gibbs sampler of one block, whose draws are independent.
 func (s *Search) drawJointly(method string) (*fit.Fit, error) {
-	fit := s.NewFit(method, s.Collapsed(), model.Flatten(nil))
-	fit.SetReason("all the unknowns are drawn as one block from their exact joint distribution, so the draws are independent")
-	return fit, s.sampleToTarget(fit, &emptySampler{})
+	f := s.NewFit(method, s.Collapsed(), model.Flatten(nil))
+	f.SetReason("all the unknowns are drawn as one block from their exact joint distribution, so the draws are independent")
+	return f, s.sampleToTarget(f, &emptySampler{})
 }
 
 // WorstRHatOf is the highest R-hat among the coordinates of a sample.

@@ -49,13 +49,13 @@ func axisMaxima(density samplers.Density, mode samplers.Mode) (tops [][]float64)
 			var top []float64
 			for z, last := float64(nearest), mode.LogDensity; z < farthest; z *= growth {
 				x[j] = centre + z*step
-				height := density.LogDensity(x)
-				if height > last+rounding*math.Abs(last) {
+				logDensity := density.LogDensity(x)
+				if logDensity > last+rounding*math.Abs(last) {
 					top = append(top[:0], x...)
-				} else if top != nil || !vec.Finite(height) {
+				} else if top != nil || !vec.Finite(logDensity) {
 					break
 				}
-				last = height
+				last = logDensity
 			}
 			if top != nil {
 				tops = append(tops, top)

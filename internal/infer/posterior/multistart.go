@@ -83,7 +83,7 @@ func startsAround(mode []float64, draws [][]float64) (starts [][]float64) {
 // above their neighbours. At one evaluation each, it can afford the many tries that find a spike.
 func coordinateMaxima(density samplers.Density, mode []float64, draws [][]float64) (starts [][]float64) {
 	const mostEach = 4
-	values, heights, x := make([]float64, len(draws)), make([]float64, len(draws)), slices.Clone(mode)
+	values, logDensities, x := make([]float64, len(draws)), make([]float64, len(draws)), slices.Clone(mode)
 	for j := range mode {
 		for i, draw := range draws {
 			values[i] = draw[j]
@@ -91,15 +91,15 @@ func coordinateMaxima(density samplers.Density, mode []float64, draws [][]float6
 		slices.Sort(values)
 		for i, v := range values {
 			x[j] = v
-			heights[i] = density.LogDensity(x)
+			logDensities[i] = density.LogDensity(x)
 		}
 		var tops []int
 		for i := 1; i+1 < len(values); i++ {
-			if heights[i] > max(heights[i-1], heights[i+1]) {
+			if logDensities[i] > max(logDensities[i-1], logDensities[i+1]) {
 				tops = append(tops, i)
 			}
 		}
-		slices.SortStableFunc(tops, func(a, b int) int { return cmp.Compare(heights[b], heights[a]) })
+		slices.SortStableFunc(tops, func(a, b int) int { return cmp.Compare(logDensities[b], logDensities[a]) })
 		for _, i := range tops[:min(mostEach, len(tops))] {
 			x[j] = values[i]
 			starts = append(starts, slices.Clone(x))

@@ -122,8 +122,8 @@ func (t *modePair) exchangeable() bool {
 	}
 	// Components that lie far apart can swap at a mode by chance, as when unequal weights meet equal counts.
 	a, b := t.shrunk()
-	height := a.logDensityWith(0, 0, 1, 1)
-	same := func(other float64) bool { return math.Abs(other-height) < sameLogDensity+1e-7*math.Abs(height) }
+	logDensity := a.logDensityWith(0, 0, 1, 1)
+	same := func(other float64) bool { return math.Abs(other-logDensity) < sameLogDensity+1e-7*math.Abs(logDensity) }
 	// Two elements have no other order than the two modes show, whatever else swaps with them.
 	for i := 1; i < t.site.Leaf.Size && t.site.Leaf.Size > 2; i++ {
 		if !same(a.logDensityWith(i-1, i, i, i-1)) {

@@ -107,12 +107,12 @@ func (c *Calibration) run(env problem.Env) (run CalibrationRun, err error) {
 		return run, err
 	}
 	env.Key = key.Named("fit")
-	fit, err := c.infer(p, env)
+	f, err := c.infer(p, env)
 	if err != nil {
 		return run, err
 	}
 	r := key.Named("ranks").Stream()
-	columns, err := fit.ColumnsAt(env, nearlyIndependent(fit, r), quantities)
+	columns, err := f.ColumnsAt(env, nearlyIndependent(f, r), quantities)
 	if err != nil {
 		return run, err
 	}
@@ -122,7 +122,7 @@ func (c *Calibration) run(env problem.Env) (run CalibrationRun, err error) {
 		}
 		run.Ranks = append(run.Ranks, rankAmong(draws, truth.Values[i], i >= c.unknowns.Size, r))
 	}
-	for _, w := range fit.Warnings {
+	for _, w := range f.Warnings {
 		if !slices.Contains(run.Warnings, w.Code) {
 			run.Warnings = append(run.Warnings, w.Code)
 		}

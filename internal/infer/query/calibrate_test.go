@@ -46,15 +46,15 @@ func calibrationOf(t *testing.T, sampler standardSampler) *Calibration {
 		if err != nil {
 			return nil, err
 		}
-		data, fit := p.Model.Sites[1].Data, s.NewFit("test", s.Written, model.Flatten(s.Written.Unknowns))
+		data, f := p.Model.Sites[1].Data, s.NewFit("test", s.Written, model.Flatten(s.Written.Unknowns))
 		sample := sampler(env.Key.Stream(), (data[0]+data[1]+data[2]+data[3])/5, math.Sqrt(0.2))
 		if sample.Count == 0 {
 			return nil, problem.Refuse("the sampler gave up")
 		}
-		if fit.Sample = sample; sample.Chains == 0 && sample.LogWeights == nil {
-			return fit, nil // which needs no ESS
+		if f.Sample = sample; sample.Chains == 0 && sample.LogWeights == nil {
+			return f, nil // which needs no ESS
 		}
-		return fit, fit.SetSample(env, sample)
+		return f, f.SetSample(env, sample)
 	}
 	return c
 }

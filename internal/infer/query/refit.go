@@ -188,15 +188,15 @@ func (r *refitter) holdsGap(row int32, gap *unit) bool {
 func (r *refitter) bridge(env problem.Env, refit *fit.Fit, rows []int32) (heldOut, error) {
 	logLikelihood := graph.Sum(graph.Select(r.densities, rows))
 	var sides [2]stats.WeightedDraws
-	for i, fit := range []*fit.Fit{r.fit, refit} {
-		columns, err := fit.Columns(env, logLikelihood)
+	for i, f := range []*fit.Fit{r.fit, refit} {
+		columns, err := f.Columns(env, logLikelihood)
 		if err != nil {
 			return heldOut{}, err
 		}
 		for d, v := range columns[0] {
 			columns[0][d] = compile.Possible(v)
 		}
-		sides[i] = stats.WeightedDraws{Values: columns[0], Weights: fit.Weights}
+		sides[i] = stats.WeightedDraws{Values: columns[0], Weights: f.Weights}
 	}
 	joined := stats.BridgeRatio(sides[0], sides[1])
 	if !(joined.Shared >= evidence.LeastESS) {

@@ -29,12 +29,12 @@ func TestHeldOutDensityOfASet(t *testing.T) {
 		t.Fatal(err)
 	}
 	env := problem.Env{Context: t.Context(), Key: rng.Key(1), Threads: 1}
-	fit, err := plan.Infer(p, env, fit.Request{})
+	f, err := plan.Infer(p, env, fit.Request{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	env.Key = env.Key.Named("refit")
-	got, err := newRefitter(fit, env, newPointwise(p)).heldOutDensity(env, held)
+	got, err := newRefitter(f, env, newPointwise(p)).heldOutDensity(env, held)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,7 +45,7 @@ func TestHeldOutDensityOfASet(t *testing.T) {
 		}
 		return sum
 	}
-	want, se := math.Log(evidence(5, 3.5)/evidence(2, 2.1)), math.Hypot(got.ownSE, errorOfTotal(fit, got.influences))
+	want, se := math.Log(evidence(5, 3.5)/evidence(2, 2.1)), math.Hypot(got.ownSE, errorOfTotal(f, got.influences))
 	if !(math.Abs(got.logDensity-want) < 4*se) || se > 0.05 {
 		t.Errorf("the log density is %.4f ± %.4f; want %.4f", got.logDensity, se, want)
 	}

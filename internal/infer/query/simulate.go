@@ -12,13 +12,13 @@ func Simulate(p *problem.Problem, env problem.Env, draws int) (*fit.Fit, error) 
 	if err != nil {
 		return nil, err
 	}
-	fit, err := plan.Infer(prior, env, fit.Request{Method: "prior", Draws: draws})
+	f, err := plan.Infer(prior, env, fit.Request{Method: "prior", Draws: draws})
 	if err != nil {
 		return nil, err
 	}
-	fit.Generator, fit.Reason = "simulate", "every variable is drawn from its own distribution, without the data"
+	f.Generator, f.Reason = "simulate", "every variable is drawn from its own distribution, without the data"
 	if len(p.Model.Factors) > 0 {
-		fit.Reason += "; factor and observe belong to the likelihood, so they are left out"
+		f.Reason += "; factor and observe belong to the likelihood, so they are left out"
 	}
-	return fit, nil
+	return f, nil
 }

@@ -105,7 +105,7 @@ func runMixture(c *invocation) value {
 		}
 		least = c.elementwise(c.pos, "mixture", ops.Min, least, supportEnd(c, part, part.family.Support.Lower, math.Inf(-1), ops.Max))
 		greatest = c.elementwise(c.pos, "mixture", ops.Max, greatest, supportEnd(c, part, part.family.Support.Upper, math.Inf(1), ops.Min))
-		families[k], params[k] = part.family, columnOf(c, weights, k)
+		families[k], params[k] = part.family, columnOf(weights, k)
 		params = append(params, part.params...)
 	}
 	params[len(parts)], params[len(parts)+1] = least, greatest
@@ -133,7 +133,7 @@ func mixtureComponents(c *invocation, count int) (parts []*distribution) {
 			params := slices.Clone(d.params)
 			for i, param := range params {
 				if len(param.shape) > 0 {
-					params[i] = columnOf(c, param, k)
+					params[i] = columnOf(param, k)
 				}
 			}
 			parts = append(parts, c.newDistribution(pos, d.family, params))
@@ -156,7 +156,7 @@ func mixtureComponents(c *invocation, count int) (parts []*distribution) {
 }
 
 // columnOf takes position k on the last axis of a.
-func columnOf(c *invocation, a *array, k int) *array {
+func columnOf(a *array, k int) *array {
 	column, width := leadingAxes(a, 1), a.shape[len(a.shape)-1]
 	column.over = a.over
 	column.node = graph.Gather(a.node, gridPositions(a.node.Size/width, 1, func(row, _ int) int { return row*width + k }))

@@ -31,7 +31,7 @@ func derivedAndRandom(inst *instance, pos ast.Pos, name string, value *graph.Nod
 		Hintf("put the ~ on what it is made from, or add its log density with factor logpdf(…)")
 }
 
-func asDistribution(f frame, c *clause, v value) *distribution {
+func asDistribution(c *clause, v value) *distribution {
 	d, ok := v.(*distribution)
 	if ok {
 		return d
@@ -51,7 +51,7 @@ func (c *cell) newVariable(cl *clause, given value) value {
 		operands = append(operands, given)
 	}
 	return f.uniformly(operands, func(f frame, operands []value) value {
-		d := asDistribution(f, cl, operands[0])
+		d := asDistribution(cl, operands[0])
 		layout, observed := d.layout(), (*array)(nil)
 		if given != nil {
 			observed = observedData(f, c.def, operands[1])
@@ -149,7 +149,7 @@ func (c *cell) addSites(p *piece, variable *model.Quantity) {
 				s.data[part.node] = graph.Gather(data, part.elements)
 			}
 		}
-		d := layOutDraws(f, p.clause, asDistribution(f, p.clause, f.lift(p.right)), p.selection)
+		d := layOutDraws(f, p.clause, asDistribution(p.clause, f.lift(p.right)), p.selection)
 		c.addSite(p.clause, variable, graph.Take(p.elements, part.elements), part.node, d)
 		parts[g] = part
 	}

@@ -79,7 +79,8 @@ func (inst *instance) reachesConstant(node *graph.Node, eitherBranch bool, isBad
 // reaches reports whether any element of root depends on an element that found picks.
 // eitherBranch counts both sides of a choice that unknowns make. Otherwise neither counts.
 func (inst *instance) reaches(root *graph.Node, eitherBranch bool, found func(n *graph.Node, i int) bool) bool {
-	w := &elementWalk{inst: inst, eitherBranch: eitherBranch, seen: map[*graph.Node][]bool{}, choices: map[*graph.Node]*array{}}
+	w := &elementWalk{inst: inst, eitherBranch: eitherBranch,
+		seen: map[*graph.Node][]bool{}, reads: map[*graph.Node][]analysis.Read{}, choices: map[*graph.Node]*array{}}
 	for i := range root.Size {
 		inst.session.poll()
 		for w.push(root, i); len(w.stack) > 0; {
@@ -99,12 +100,13 @@ type elementWalk struct {
 	eitherBranch bool
 	stack        []analysis.Element
 	seen         map[*graph.Node][]bool
+	reads        map[*graph.Node][]analysis.Read
 	choices      map[*graph.Node]*array
 }
 
 func (w *elementWalk) push(n *graph.Node, at int) {
 	if w.seen[n] == nil {
-		w.seen[n] = make([]bool, n.Size)
+		w.seen[n], w.reads[n] = make([]bool, n.Size), analysis.Reads(n)
 	}
 	if !w.seen[n][at] {
 		w.seen[n][at], w.stack = true, append(w.stack, analysis.Element{Node: n, At: at})
@@ -126,8 +128,13 @@ func (w *elementWalk) choice(n *graph.Node, at int) (float64, bool) {
 }
 
 func (w *elementWalk) expand(e analysis.Element) {
-	if n := e.Node; n.Kind == graph.KindPick || n.Op == ops.Where {
-		operands := e.Operands(nil)
+	n, reads := e.Node, w.reads[e.Node]
+	if n.Kind == graph.KindConcat {
+		part, at := n.Locate(e.At)
+		w.push(n.Args[part], at)
+	}
+	if n.Kind == graph.KindPick || n.Op == ops.Where {
+		operands := e.Operands(nil, reads)
 		w.push(operands[0].Node, operands[0].At)
 		x, settled := w.choice(operands[0].Node, operands[0].At)
 		for k, branch := range operands[1:] {
@@ -139,12 +146,12 @@ func (w *elementWalk) expand(e analysis.Element) {
 		return
 	}
 	const bytesPerElement = 48 // on a stack that grows by copying
-	for _, read := range analysis.Reads(make([]analysis.Read, 0, 3), e.Node, e.At) {
+	for _, read := range reads {
 		if read.Count > 1 {
 			w.inst.session.limiter.reserve(w.inst.session.at, bytesPerElement*float64(read.Count))
 		}
 		for k := read.Count - 1; k >= 0; k-- {
-			w.push(read.Node, read.At(e.At/analysis.ItemSize(e.Node), k))
+			w.push(read.Node, read.At(e.At/analysis.ItemSize(n), k))
 		}
 	}
 }

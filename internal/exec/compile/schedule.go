@@ -48,13 +48,14 @@ const (
 type scheduler struct {
 	*scan
 	members  map[*graph.Node][]int32 // the register of each element
-	imported map[*graph.Node]int32   // the first register of each node from outside
+	reads    map[*graph.Node][]analysis.Read
+	imported map[*graph.Node]int32 // the first register of each node from outside
 }
 
 func newScan(component []*graph.Node, users map[*graph.Node][]*graph.Node) (*scan, error) {
-	s := scheduler{scan: &scan{}, members: map[*graph.Node][]int32{}, imported: map[*graph.Node]int32{}}
+	s := scheduler{scan: &scan{}, members: map[*graph.Node][]int32{}, reads: map[*graph.Node][]analysis.Read{}, imported: map[*graph.Node]int32{}}
 	for _, n := range component {
-		s.members[n] = slices.Repeat([]int32{unscheduled}, n.Size)
+		s.members[n], s.reads[n] = slices.Repeat([]int32{unscheduled}, n.Size), analysis.Reads(n)
 	}
 	for _, n := range component {
 		for _, a := range n.Args {
@@ -104,7 +105,7 @@ func (s *scheduler) scheduleAll(n *graph.Node) error {
 		for len(path) > 0 {
 			top := path[len(path)-1]
 			s.members[top.Node][top.At] = waiting
-			needs, operands = top.Operands(needs[:0]), operands[:0]
+			needs, operands = top.Operands(needs[:0], s.reads[top.Node]), operands[:0]
 			for _, need := range needs {
 				register := s.register(need)
 				if register == waiting {

@@ -36,9 +36,9 @@ type Read struct {
 	Count int
 	// Coef is what a Linear node multiplies them by, and otherwise nil.
 	Coef []float64
-	// An item starts at its entry of index, or if that is nil at first + item*step.
-	index               []int32
-	first, step, stride int
+	// An item starts at its entry of index, or if that is nil at item*step.
+	index        []int32
+	step, stride int
 }
 
 // ReadItems reads n in consecutive items of that size. If n has only one, all share it.
@@ -54,15 +54,15 @@ func (r *Read) At(item, k int) int {
 	if r.index != nil {
 		return int(graph.At(r.index, item)) + k*r.stride
 	}
-	return r.first + item*r.step + k*r.stride
+	return item*r.step + k*r.stride
 }
 
 // Shared reports whether all items read the same elements.
 func (r *Read) Shared() bool { return len(r.index) <= 1 && r.step == 0 }
 
-// Reads appends what element i of n reads. This is the one place that knows it for every kind of node.
-// The result holds for the other elements too, unless n is a Concat. A Pick reads its choice first.
-func Reads(reads []Read, n *graph.Node, i int) []Read {
+// Reads says what the items of n read. This is the one place that knows it for every kind of node.
+// A Pick reads its choice first.
+func Reads(n *graph.Node) (reads []Read) {
 	switch n.Kind {
 	case graph.KindMap, graph.KindRef:
 		for _, a := range n.Args {
@@ -70,9 +70,7 @@ func Reads(reads []Read, n *graph.Node, i int) []Read {
 		}
 	case graph.KindGather:
 		reads = append(reads, Read{Node: n.Args[0], Count: 1, index: n.Index})
-	case graph.KindConcat:
-		part, at := n.Locate(i)
-		reads = append(reads, Read{Node: n.Args[part], Count: 1, first: at})
+	case graph.KindConcat: // has no pattern that its elements share: each copies the one that Locate finds
 	case graph.KindPick:
 		reads = append(reads, ReadItems(n.Args[1], 1), Read{Node: n.Args[0], Count: n.Extent, index: n.Index, stride: n.Stride})
 	case graph.KindSumRows:
@@ -93,9 +91,16 @@ func Reads(reads []Read, n *graph.Node, i int) []Read {
 	return reads
 }
 
-// Operands appends the elements that e is computed from, in the order of Reads.
-func (e Element) Operands(operands []Element) []Element {
-	reads, item := Reads(make([]Read, 0, 3), e.Node, e.At), e.At/ItemSize(e.Node)
+// Operands appends the elements that e is computed from, in order, given the Reads of its node.
+func (e Element) Operands(operands []Element, reads []Read) []Element {
+	n, item := e.Node, e.At
+	if n.Kind == graph.KindConcat {
+		part, at := n.Locate(e.At)
+		return append(operands, Element{n.Args[part], at})
+	}
+	if n.Batch > 0 {
+		item /= ItemSize(n)
+	}
 	for j := range reads {
 		for k := range reads[j].Count {
 			operands = append(operands, Element{reads[j].Node, reads[j].At(item, k)})
@@ -115,7 +120,7 @@ func Propagate[T any](n *graph.Node, known map[*graph.Node][]T, join func(items 
 		return facts
 	}
 	size := max(ItemSize(n), 1)
-	join(facts[:n.Size/size], Reads(nil, n, 0))
+	join(facts[:n.Size/size], Reads(n))
 	for i := n.Size - 1; size > 1 && i > 0; i-- {
 		facts[i] = facts[i/size]
 	}

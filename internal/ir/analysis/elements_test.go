@@ -24,7 +24,7 @@ func readBy(e analysis.Element) (units []int32) {
 	if e.Node.Kind == graph.KindLeaf {
 		return []int32{int32(e.At)}
 	}
-	for _, operand := range e.Operands(nil) {
+	for _, operand := range e.Operands(nil, analysis.Reads(e.Node)) {
 		units = append(units, readBy(operand)...)
 	}
 	slices.Sort(units)
@@ -62,7 +62,8 @@ func TestAnElementReadsWhatMovesIt(t *testing.T) {
 
 func TestAPickReadsItsChoiceAndThenEveryCandidate(t *testing.T) {
 	x, z := graph.NewLeaf(6), graph.NewLeaf(2)
-	got := analysis.Element{Node: graph.Pick(x, z, []int32{0, 1}, 2, 3), At: 1}.Operands(nil)
+	pick := graph.Pick(x, z, []int32{0, 1}, 2, 3)
+	got := analysis.Element{Node: pick, At: 1}.Operands(nil, analysis.Reads(pick))
 	if want := []analysis.Element{{Node: z, At: 1}, {Node: x, At: 1}, {Node: x, At: 3}, {Node: x, At: 5}}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -21,7 +21,8 @@ type attempt struct {
 	condition  func(*Search) bool
 }
 
-// byParts is the attempt to give each independent part of a model a method of its own.
+// byParts is the attempt to give each independent part of a model a method of its own. Early on that is for parts
+// with several modes. With the full budget it is for any parts, once the chains of the whole have disagreed.
 const byParts = "parts"
 
 // chooserOrder is the order in which the chooser tries methods, cheapest first. A long run of rejection, at a low
@@ -42,6 +43,7 @@ func chooserOrder() []attempt {
 		{method: "nuts", fullBudget: true},
 		{method: "rejection", fullBudget: true, condition: (*Search).HasOneMode},
 		{method: "augmentation", fullBudget: true, condition: not(sweepsFirst)},
+		{method: byParts, fullBudget: true},
 		{method: "smc", fullBudget: true, condition: chainsDisagree},
 	}
 }
@@ -117,8 +119,8 @@ func (s *Search) Choose() (*fit.Fit, error) {
 	s.AvoidFunnel()
 	for _, try := range chooserOrder() {
 		if try.method == byParts {
-			if parts := s.MultimodalParts(); parts != nil {
-				return fitApart(s, parts)
+			if parts, why := partsToFit(s, try.fullBudget); parts != nil {
+				return fitApart(s, parts, why)
 			}
 			continue
 		}

@@ -59,6 +59,19 @@ func (s *Search) MultimodalParts() (searches []*Search) {
 	return searches
 }
 
+// partsToFit has a search for each part that is to be fitted apart, or nil, and says why.
+func partsToFit(s *Search, fullBudget bool) (searches []*Search, why string) {
+	if !fullBudget {
+		return s.MultimodalParts(), "there are several modes"
+	}
+	if parts := s.Written.Parts(); len(parts) > 1 && !s.isPart && chainsDisagree(s) {
+		for i, p := range parts {
+			searches = append(searches, partSearch(s, p, i))
+		}
+	}
+	return searches, "chains disagreed"
+}
+
 // mayCutArrays holds for a model so small that it costs little to look for independent elements. Their modes
 // multiply, so a few elements with two each have more than a sampler can start from.
 func mayCutArrays(s *Search) bool {
@@ -89,7 +102,7 @@ func joinPosteriors(parts []*model.Posterior) *model.Posterior {
 }
 
 // fitApart chooses a method for each part, and puts their draws side by side. The first part names the method.
-func fitApart(s *Search, parts []*Search) (*fit.Fit, error) {
+func fitApart(s *Search, parts []*Search, why string) (*fit.Fit, error) {
 	fits := make([]*fit.Fit, len(parts))
 	var clauses []string
 	var warnings []result.Warning
@@ -123,7 +136,7 @@ func fitApart(s *Search, parts []*Search) (*fit.Fit, error) {
 	if len(clauses) > mostShown {
 		clauses = append(clauses[:mostShown-1], fmt.Sprintf("and %d more", len(clauses)-mostShown+1))
 	}
-	f.Reason = "there are several modes, and the model has independent parts, so they are fitted apart: " + strings.Join(clauses, "; ")
+	f.Reason = why + ", and the model has independent parts, so they are fitted apart: " + strings.Join(clauses, "; ")
 	return f, nil
 }
 

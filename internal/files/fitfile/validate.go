@@ -3,8 +3,6 @@ package fitfile
 import (
 	"math"
 	"slices"
-
-	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // validate makes sure that the parts of a file agree, so that its users need check no size.
@@ -22,7 +20,7 @@ func (f *File) validate() error {
 		return corrupt("it does not hold %d draws of %d unknowns", fit.Draws, len(fit.Unknowns))
 	case fit.Chains < 0 || fit.Chains > 0 && fit.Draws%fit.Chains != 0 || fit.IslandSize < 0 || fit.IslandSize > fit.Draws:
 		return corrupt("its draws do not fill its chains")
-	case fit.LogWeights.Count > 0 && (fit.LogWeights.Count != fit.Draws || !vec.Finite(slices.Max(fit.LogWeights.Values))):
+	case fit.LogWeights.Count > 0 && (fit.LogWeights.Count != fit.Draws || !(math.Abs(slices.Max(fit.LogWeights.Values)) < math.Inf(1))):
 		return corrupt("its weights are not those of its draws")
 	case s.Unnormalized && fit.LogWeights.Count == 0:
 		return corrupt("it has no weights")

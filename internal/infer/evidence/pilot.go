@@ -34,7 +34,7 @@ func (s search) pilotFit(given *fit.Fit) (*fit.Fit, error) {
 	if given != nil {
 		s.Env.Key = given.Env.Key
 	}
-	f, _ := s.Search.Choose() // The methods of the evidence give their own reasons for failing.
+	f, _ := s.Choose() // The methods of the evidence give their own reasons for failing.
 	s.Env, s.Request, s.ForEvidence, s.FullBudget = env, request, true, false
 	return f, env.Context.Err()
 }

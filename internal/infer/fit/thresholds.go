@@ -6,10 +6,11 @@ package fit
 // The size of a run. Unless the user fixes it, a run goes on until every unknown has the target bulk ESS.
 // Test: chooser "peaks that chains pass between". No test is aimed at either cap.
 const (
-	DefaultDraws, DefaultChains = 4000, 4    // of the first run
-	TargetESS                   = 1000       // which puts a mean's error at about 3% of its sd
-	DrawsCap                    = 128_000    // the most draws that a run grows to by itself
-	StorageCap                  = 12_000_000 // the most stored numbers that it grows to
+	DefaultDraws  = 4000 // of the first run
+	DefaultChains = 4
+	TargetESS     = 1000       // which puts a mean's error at about 3% of its sd
+	DrawsCap      = 128_000    // the most draws that a run grows to by itself
+	StorageCap    = 12_000_000 // the most stored numbers that it grows to
 )
 
 // Mixing. Tests: chooser "few draws do not change the method", proposals "small pools".
@@ -47,6 +48,6 @@ const (
 	leastRoundedShare                     = 1e-3      // a smaller share of draws that have rounded at a bound does no harm
 )
 
-// After an interruption, summaries read about QuickNumbers numbers, but never fewer draws.
+// QuickNumbers is about how many numbers summaries read after an interruption, though never from fewer draws than fewestQuickDraws.
 // Test: TestAnInterruptedFitKeepsItsDrawsAndHonestErrors.
 const QuickNumbers, fewestQuickDraws = 1 << 19, 100

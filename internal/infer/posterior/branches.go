@@ -119,7 +119,7 @@ func (s *Forms) ConditionalPeak(p *model.Posterior) []float64 {
 	labels := slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return !site.Dist.Family.Discrete })
 	onLabels := graph.DependenceOn(model.LeavesOf(labels)...)
 	logDensity := graph.Sum(p.LogDensity(), space.LogJacobian)
-	if !slices.ContainsFunc(ForksOf(logDensity), func(f fork) bool { return f.condition != nil && onLabels.Has(f.condition) }) {
+	if !slices.ContainsFunc(ForksOf(logDensity), func(f Fork) bool { return f.condition != nil && onLabels.Has(f.condition) }) {
 		return nil
 	}
 	program, err := compile.New(compile.Spec{Inputs: []*graph.Node{space.Point}, Outputs: space.At(logDensity)})

@@ -8,8 +8,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/pass/discrete"
 )
 
-// fork is a node of a log density at which the model states alternatives, each of which may have a mode of its own.
-type fork struct {
+// Fork is a node of a log density at which the model states alternatives, each of which may have a mode of its own.
+type Fork struct {
 	node     *graph.Node
 	branches int
 	// branch is what stands for the node in one alternative.
@@ -20,7 +20,7 @@ type fork struct {
 
 // ForksOf finds the sums over labels and components in a log density, and its choices by `if`, min and max.
 // Those with the fewest branches come first.
-func ForksOf(logDensity *graph.Node) (forks []fork) {
+func ForksOf(logDensity *graph.Node) (forks []Fork) {
 	nested := map[*graph.Node]bool{}
 	graph.Walk(func(n *graph.Node) {
 		for _, a := range n.Args {
@@ -29,23 +29,23 @@ func ForksOf(logDensity *graph.Node) (forks []fork) {
 	}, logDensity)
 	graph.Walk(func(n *graph.Node) {
 		for _, choice := range discrete.Choices(n, mostForkedElements) {
-			forks = append(forks, fork{node: n, branches: choice.States, branch: choice.Given})
+			forks = append(forks, Fork{node: n, branches: choice.States, branch: choice.Given})
 		}
 		if n.Op == ops.Where && n.Args[0].Size == 1 {
-			forks = append(forks, fork{n, 2, func(k int) *graph.Node { return graph.Broadcast(n.Args[1+k], n.Size) }, n.Args[0]})
+			forks = append(forks, Fork{n, 2, func(k int) *graph.Node { return graph.Broadcast(n.Args[1+k], n.Size) }, n.Args[0]})
 		} else if count, term := alternativesOf(n); count > 1 && !nested[n] && n.Size <= longestForked {
 			forks = append(forks, forksByElement(n, count, term)...)
 		}
 	}, logDensity)
-	slices.SortStableFunc(forks, func(a, b fork) int { return a.branches - b.branches })
+	slices.SortStableFunc(forks, func(a, b Fork) int { return a.branches - b.branches })
 	return forks
 }
 
-func forksByElement(n *graph.Node, count int, term func(k int) *graph.Node) []fork {
+func forksByElement(n *graph.Node, count int, term func(k int) *graph.Node) []Fork {
 	whole := func(k int) *graph.Node { return graph.Broadcast(term(k), n.Size) }
-	forks := []fork{{node: n, branches: count, branch: whole}}
+	forks := []Fork{{node: n, branches: count, branch: whole}}
 	for i := 0; 1 < n.Size && n.Size <= mostForkedElements && i < n.Size; i++ {
-		forks = append(forks, fork{node: n, branches: count, branch: func(k int) *graph.Node {
+		forks = append(forks, Fork{node: n, branches: count, branch: func(k int) *graph.Node {
 			// A replacement that held the node itself would make a recurrence.
 			twin, index := *n, graph.Range(0, n.Size)
 			index[i] += int32(n.Size)

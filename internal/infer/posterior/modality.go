@@ -27,7 +27,7 @@ func (s *Forms) WithModes() *Density {
 // in many dimensions, where the alternatives lie further apart.
 func (s *Forms) hasSingleChoice(smooth *Density) bool {
 	isLabel := func(site *model.Site) bool { return site.Dist.Family.Discrete && site.Leaf.Size == 1 }
-	isSum := func(f fork) bool {
+	isSum := func(f Fork) bool {
 		return f.node.Size == 1 && (f.node.Op == ops.LogAddExp || f.node.Op == ops.Log || f.node.Array == ops.LogSumExp)
 	}
 	return slices.ContainsFunc(s.Written.Unknowns, isLabel) || slices.ContainsFunc(ForksOf(smooth.logDensity), isSum)

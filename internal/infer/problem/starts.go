@@ -18,13 +18,13 @@ import (
 // ErrNoStart says that the search for a starting point failed. WhyNoStart can often say more.
 var ErrNoStart = errors.New("no values of the unknowns were found that make the data possible")
 
-// guesser proposes values of the unknowns that lie within their supports.
-type guesser struct {
+// Guesser proposes values of the unknowns that lie within their supports.
+type Guesser struct {
 	prior, box *compile.Machine
 }
 
 // NewGuesser compiles guesses of output, a node in the posterior's leaves.
-func NewGuesser(p *model.Posterior, output *graph.Node) (*guesser, error) {
+func NewGuesser(p *model.Posterior, output *graph.Node) (*Guesser, error) {
 	spread := graph.NewLeaf(1)
 	fromPrior, fromBox := map[*graph.Node]*graph.Node{}, map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
@@ -41,7 +41,7 @@ func NewGuesser(p *model.Posterior, output *graph.Node) (*guesser, error) {
 		}
 		machines[i] = program.Machine()
 	}
-	return &guesser{prior: machines[0], box: machines[1]}, nil
+	return &Guesser{prior: machines[0], box: machines[1]}, nil
 }
 
 // boxGuess is uniform within ±spread on the unconstrained scale. A discrete site is drawn from its
@@ -62,7 +62,7 @@ func boxGuess(site *model.Site, spread *graph.Node) *graph.Node {
 
 // Guess makes try number i: the origin first, and then by turns a draw from the prior and one from a box,
 // which is small at first and then of any size.
-func (g *guesser) Guess(key rng.Key, i int) []float64 {
+func (g *Guesser) Guess(key rng.Key, i int) []float64 {
 	const plainTries, sizes = 32, 24
 	m, spread := g.box, float64(plainSpread)
 	switch {
@@ -81,7 +81,7 @@ func (g *guesser) Guess(key rng.Key, i int) []float64 {
 }
 
 // fromPrior makes draw number i from the prior, or from a small box where the prior has no draws.
-func (g *guesser) fromPrior(key rng.Key, i int) []float64 {
+func (g *Guesser) fromPrior(key rng.Key, i int) []float64 {
 	g.prior.Input(0)[0] = plainSpread
 	g.prior.Seed(key.Split(i))
 	g.prior.Run()
@@ -207,7 +207,7 @@ func FindState(env Env, p *model.Posterior) ([]float64, error) {
 }
 
 // PriorDraws leaves out draws that are not finite on the unconstrained scale.
-func (g *guesser) PriorDraws(key rng.Key, count int) (draws [][]float64) {
+func (g *Guesser) PriorDraws(key rng.Key, count int) (draws [][]float64) {
 	for i := range count {
 		if draw := g.fromPrior(key, i); vec.AllFinite(draw) {
 			draws = append(draws, slices.Clone(draw))

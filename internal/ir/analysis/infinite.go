@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
@@ -23,5 +24,5 @@ func MayBeInfinite(n *graph.Node) bool {
 
 // HasInfinity reports whether n is a constant with an infinite element.
 func HasInfinity(n *graph.Node) bool {
-	return slices.ContainsFunc(n.Values, func(v float64) bool { return n.IsConst() && (v == graph.Infinity || v == graph.NegativeInfinity) })
+	return slices.ContainsFunc(n.Values, func(v float64) bool { return n.IsConst() && math.IsInf(v, 0) })
 }

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/graph"
@@ -26,7 +27,7 @@ func (r *Intervals) Of(n *graph.Node) Interval {
 	if known, ok := r.known[n]; ok {
 		return known
 	}
-	s := Interval{graph.Scalar(graph.NegativeInfinity), graph.Scalar(graph.Infinity)}
+	s := Interval{graph.Scalar(math.Inf(-1)), graph.Scalar(math.Inf(1))}
 	r.known[n] = s // what a cycle sees
 	nonNegative := func(a *graph.Node) bool { return slices.Min(r.Of(a).Low.Values) >= 0 }
 	switch {

@@ -1,16 +1,9 @@
 package graph
 
 import (
-	"math"
-
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
-)
-
-var (
-	Infinity         = math.Inf(1)
-	NegativeInfinity = math.Inf(-1)
 )
 
 // Sampler makes one random item from its arguments.

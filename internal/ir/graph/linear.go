@@ -23,6 +23,7 @@ func selectLinear(n *Node, index []int32) *Node {
 	return &Node{Kind: KindLinear, Size: len(index), Args: n.Args, Linear: kept}
 }
 
+// TakeRows is Take for values that may be one, which all rows share.
 func TakeRows[T float64 | int32](values []T, index []int32) []T {
 	if len(values) == 1 {
 		return values

@@ -167,6 +167,7 @@ func Distinct(index []int32, limit int) (distinct, positions []int32) {
 	return distinct, positions
 }
 
+// NarrowIndex cuts an index whose entries are all the same to one entry.
 func NarrowIndex(index []int32) []int32 {
 	if slices.ContainsFunc(index, func(i int32) bool { return i != index[0] }) {
 		return index

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"math"
+
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -89,8 +91,8 @@ func (t Term) trueValues() (*Site, Term) {
 	from, to := make([]float64, size), make([]float64, size)
 	for i, x := range t.Value.Values {
 		side, edge := t.Dist.Family.Beyond(x, graph.At(first.Values, i), graph.At(second.Values, i))
-		if from[i], to[i] = edge, graph.Infinity; side < 0 {
-			from[i], to[i] = graph.NegativeInfinity, edge
+		if from[i], to[i] = edge, math.Inf(1); side < 0 {
+			from[i], to[i] = math.Inf(-1), edge
 		}
 	}
 	lower, upper := base.Bounds(size)

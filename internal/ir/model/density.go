@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
@@ -116,7 +117,7 @@ func (d Dist) Bounds(size int) (lower, upper *graph.Node) {
 		}
 		return limit
 	}
-	return end(d.Family.Support.Lower, graph.NegativeInfinity, ops.Max), end(d.Family.Support.Upper, graph.Infinity, ops.Min)
+	return end(d.Family.Support.Lower, math.Inf(-1), ops.Max), end(d.Family.Support.Upper, math.Inf(1), ops.Min)
 }
 
 // Proper reports whether the distribution integrates to a finite number.

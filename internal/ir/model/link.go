@@ -86,7 +86,7 @@ func (t Term) WithoutCertainRows() Term {
 	offsets := analysis.AffineInAtoms(link).Of(link).Offset.Values
 	kept := slices.DeleteFunc(graph.Range(0, t.Count()), func(row int32) bool {
 		offset, y := graph.At(offsets, int(row)), t.Value.Values[row]
-		return offset == graph.NegativeInfinity && y == 0 || offset == graph.Infinity && y == graph.At(most.Values, int(row))
+		return offset == math.Inf(-1) && y == 0 || offset == math.Inf(1) && y == graph.At(most.Values, int(row))
 	})
 	if len(kept) == t.Count() {
 		return t

@@ -77,7 +77,7 @@ func orderedInTurn(free, value, lower, upper *graph.Node) Transform {
 		return 1
 	}
 	ceilings := make([]*graph.Node, free.Size)
-	for k, ceiling := free.Size-1, graph.Scalar(graph.Infinity); k >= 0; k-- {
+	for k, ceiling := free.Size-1, graph.Scalar(math.Inf(1)); k >= 0; k-- {
 		ceiling = graph.Map(ops.Min, ceiling, elementOrScalar(upper, k))
 		ceilings[k] = ceiling
 	}
@@ -104,7 +104,7 @@ func (s *Site) gapDist(gaps []int32) Dist {
 	width := s.Dist.Event.Size()
 	below, above := make([]float64, len(gaps)), make([]float64, len(gaps))
 	for i, gap := range gaps {
-		below[i], above[i] = graph.NegativeInfinity, graph.Infinity
+		below[i], above[i] = math.Inf(-1), math.Inf(1)
 		start := int(gap) / width * width
 		for k, x := range s.Data[start : start+width] {
 			if !math.IsNaN(x) && start+k < int(gap) {

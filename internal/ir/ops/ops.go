@@ -62,6 +62,7 @@ type Array struct {
 // Form says how the elements of an Array's result correspond to those of its arguments.
 type Form uint8
 
+// The forms.
 const (
 	General   Form = iota // in none of the ways below
 	Reduction             // one number summarises them all

@@ -27,8 +27,8 @@ func (b predictionBuilder) checkRows(inst *instance, settings map[string]value) 
 		}
 		return nil
 	}
-	if isSeries(fitted.graph(b.pos)) {
-		return nil // a new series, which begins at its own first row
+	if settings[b.names[0]] != nil && isSeries(fitted.graph(b.pos)) {
+		return nil // the user has asked for a new series, which begins at its own first row
 	}
 	rows.count++
 	longer, err := b.firstThatBuilds(b.withFirstRow(settings, rows), rows)

@@ -10,16 +10,19 @@ import (
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
+// openBlock stands for a faulty statement that opens a block.
+const openBlock = "for _ in _ {"
+
 // furtherErrors finds the syntax errors that follow the first. The grammar cannot resume, so the faulty statement
 // is blanked out and the text is parsed again, until it is sound or that has become too much work.
 func (s *stream) furtherErrors(err *diag.Error, bounds *limits.Set) (errs []*diag.Error) {
 	const mostErrors, mostBytes = 100, 4 << 20
 	source := s.source
-	for len(errs) < min(mostErrors, mostBytes/len(source.Text)) && !errors.Is(err, limits.ErrExceeded) {
+	for len(errs) < min(mostErrors, mostBytes/len(source.Text)) && !err.Incomplete && !errors.Is(err, limits.ErrExceeded) {
 		text, last := s.withoutStatementAt(err.Pos), err.Pos
 		s = layOut(scan(&ast.Source{Text: text}), false, bounds)
-		// An error that does not lie further on comes from the blanking, as when a block has lost its brace.
-		if _, err = s.parse(bounds); err == nil || !before(last, err.Pos) {
+		// An error comes from the blanking if it does not lie further on, or if it is that the blanked statement's block never ends.
+		if _, err = s.parse(bounds); err == nil || !before(last, err.Pos) || err.Incomplete && strings.Contains(text, openBlock) {
 			break
 		}
 		err.Pos.Source, errs = source, append(errs, err)
@@ -48,7 +51,7 @@ func (s *stream) withoutStatementAt(fault ast.Pos) string {
 		}
 		return ' '
 	}, s.source.Text[start.start:end])
-	blocks := strings.Repeat("for i in i {", max(braces, 0)) + strings.Repeat("}", min(max(-braces, 0), open))
+	blocks := strings.Repeat(openBlock, max(braces, 0)) + strings.Repeat("}", min(max(-braces, 0), open))
 	return s.source.Text[:start.start] + blank + blocks + s.source.Text[end:]
 }
 

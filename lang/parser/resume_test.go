@@ -21,6 +21,9 @@ func TestEverySyntaxErrorIsFoundOnce(t *testing.T) {
 		"for (i in 1:3) {\n  a[i] = 1 1\n  b[i] = 2\n}\nc = ]\n": "1:5 2:12 5:5",
 		"for i in 1:3 { a[i] = 1 1 }\nb = 1 1\n":                 "1:25 2:7",
 		"model m {\n  a = 1 1 }\n}\nb = 1 1 # {\n":               "2:9 3:1 4:7",
+		"for i in 1:3 {\n  a[i] ~ normal(0, 1)\n":                "1:14",
+		"for (i in 1:3) {\n  a = 1\n":                            "1:5",
+		"a = 1 1\nfor i in 1:3 {\n  b = 1\n":                     "1:7 2:14",
 		"for i in 1:3 {\n  a = 1 1\n":                            "2:9",
 		"é = \"ü\" 1; a < b < c":                                 "1:9 1:18",
 	} {

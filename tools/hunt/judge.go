@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mcl-lang/mcl"
+	"github.com/mcl-lang/mcl/internal/base/parallel"
 )
 
 type verdict int
@@ -45,35 +46,27 @@ type outcome struct {
 func try(script, method string, seed int, truth func() ([]fact, bool)) outcome {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
-	type answer struct {
-		fit *mcl.Fit
-		err error
-	}
-	done := make(chan answer, 1)
-	go func() {
-		var a answer
-		var compiled *mcl.Model
-		if compiled, a.err = mcl.Compile(mcl.Script{Name: "model", Text: script}, mcl.Options{Seed: uint64(seed), Threads: 1}); a.err == nil {
-			a.fit, a.err = compiled.Infer(ctx, mcl.InferOptions{Method: method})
+	fit, err := parallel.Detach(ctx, func() (*mcl.Fit, error) {
+		compiled, err := mcl.Compile(mcl.Script{Name: "model", Text: script}, mcl.Options{Seed: uint64(seed), Threads: 1})
+		if err != nil {
+			return nil, err
 		}
-		done <- a
-	}()
-	select {
-	case <-ctx.Done():
+		return compiled.Infer(ctx, mcl.InferOptions{Method: method})
+	})
+	if ctx.Err() != nil {
 		return outcome{verdict: hung, method: "none"}
-	case a := <-done:
-		if a.err != nil {
-			return failure(a.err)
-		}
-		if warnings := a.fit.Warnings(); len(warnings) > 0 {
-			return outcome{verdict: warned, method: a.fit.Method, detail: warnings[0].Code + ": " + warnings[0].Message}
-		}
-		facts, settled := truth()
-		if !settled {
-			return outcome{verdict: unjudged, method: a.fit.Method}
-		}
-		return judge(a.fit, facts)
 	}
+	if err != nil {
+		return failure(err)
+	}
+	if warnings := fit.Warnings(); len(warnings) > 0 {
+		return outcome{verdict: warned, method: fit.Method, detail: warnings[0].Code + ": " + warnings[0].Message}
+	}
+	facts, settled := truth()
+	if !settled {
+		return outcome{verdict: unjudged, method: fit.Method}
+	}
+	return judge(fit, facts)
 }
 
 // failure tells a refusal from a panic, which mcl reports as an error.

@@ -7,11 +7,9 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"os"
 	"runtime"
-	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/tools/hunt/relations"
@@ -81,37 +79,16 @@ func printModel(w io.Writer, seed int) {
 	}
 }
 
-// tally counts the verdicts under each heading.
-type tally map[string][verdicts]int
-
-func (t tally) add(heading string, v verdict) {
-	row := t[heading]
-	row[v]++
-	t[heading] = row
-}
-
-func (t tally) print(w io.Writer, title string) {
-	fmt.Fprintf(w, "\n%-24s", title)
-	for v := range verdicts {
-		fmt.Fprintf(w, "  %s", v)
-	}
-	for _, heading := range slices.Sorted(maps.Keys(t)) {
-		fmt.Fprintf(w, "\n%-24s", heading)
-		for v, n := range t[heading] {
-			fmt.Fprintf(w, "  %*d", len(verdict(v).String()), n)
-		}
-	}
-	fmt.Fprintln(w)
-}
+type tally = relations.Tally[verdict]
 
 func report(w io.Writer, seeds []int, outcomes []outcome, verbose bool) (faults int) {
 	byFamily, byMethod, total := tally{}, tally{}, tally{}
 	var estimates, covered float64
 	for i, o := range outcomes {
 		family := generate(seeds[i]).family
-		byFamily.add(family, o.verdict)
-		byMethod.add(o.method, o.verdict)
-		total.add("all", o.verdict)
+		byFamily.Add(family, o.verdict)
+		byMethod.Add(o.method, o.verdict)
+		total.Add("all", o.verdict)
 		if o.verdict.isFault() {
 			faults++
 		}
@@ -122,9 +99,9 @@ func report(w io.Writer, seeds []int, outcomes []outcome, verbose bool) (faults 
 			estimates, covered = estimates+1, covered+indicator(math.Abs(z) <= 1.96)
 		}
 	}
-	byFamily.print(w, "family")
-	byMethod.print(w, "method")
-	total.print(w, "")
+	byFamily.Print(w, "family", verdicts)
+	byMethod.Print(w, "method", verdicts)
+	total.Print(w, "", verdicts)
 	fmt.Fprintf(w, "\nOf %.0f estimates with no warning, %.1f%% are within 1.96 errors of the truth.\n", estimates, 100*covered/estimates)
 	return faults
 }

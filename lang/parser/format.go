@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/syntax/precedence"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -95,7 +96,7 @@ func (s *stream) meetsArithmetic(t, step int) bool {
 		case k == kindSymbol || k == kindLabel || k == kindLambda:
 			return false
 		case k == kindOperator && s.word(t) != "^":
-			return precedence(s.word(t)) > levelRange
+			return precedence.Of(s.word(t)) > precedence.Range
 		}
 	}
 	return false

@@ -3,6 +3,7 @@ package parser
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/syntax/precedence"
 )
 
 // role is what a pair of brackets is for.
@@ -242,7 +243,7 @@ func (l *layout) readSymbol(i int) int {
 			return l.emit(kindField, i, next)
 		}
 	default:
-		if precedence(word) > 0 {
+		if precedence.Of(word) > 0 {
 			return l.readOperator(i)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
+	"github.com/mcl-lang/mcl/internal/syntax/precedence"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -16,7 +17,7 @@ type chain struct {
 }
 
 func (l *lowering) expression(e *expression) ast.Expr {
-	return l.climb(&chain{terms: e.Terms, token: e.Terms[0].Pos.Offset}, levelOr)
+	return l.climb(&chain{terms: e.Terms, token: e.Terms[0].Pos.Offset}, precedence.Or)
 }
 
 func (l *lowering) expressions(matched []*expression) []ast.Expr {
@@ -34,16 +35,16 @@ func (l *lowering) climb(c *chain, level int) ast.Expr {
 	for len(c.terms) > 0 && l.err == nil {
 		c.token = c.terms[0].Pos.Offset
 		pos, op := l.at(c.token-1), l.word(c.token-1)
-		own := precedence(op)
+		own := precedence.Of(op)
 		if own < level {
 			break
 		}
-		if own == levelCompare && compared {
+		if own == precedence.Compare && compared {
 			l.fail(diag.Errorf(pos, "comparisons cannot be chained").Hintf(`join them with "and", as in a < b and b < c`))
 		}
-		compared = own == levelCompare
+		compared = own == precedence.Compare
 		node := &ast.Binary{Pos: pos, Op: op, Left: left}
-		if own == levelPower {
+		if own == precedence.Power {
 			node.Right = l.nested(c, own)
 		} else {
 			node.Right = l.climb(c, own+1)
@@ -68,9 +69,9 @@ func (l *lowering) operand(c *chain) ast.Expr {
 	t := c.token
 	if l.kind(t) == kindPrefix {
 		c.token++
-		op, level := l.word(t), levelSign
+		op, level := l.word(t), precedence.Sign
 		if op == "not" {
-			level = levelNot
+			level = precedence.Not
 		}
 		operand := l.nested(c, level)
 		if op == "+" {

@@ -170,37 +170,3 @@ func closing(bracket string) string {
 	}
 	return "}"
 }
-
-// Levels of precedence, from loosest to tightest.
-const (
-	levelOr = iota + 1
-	levelAnd
-	levelNot
-	levelCompare
-	levelRange
-	levelSum
-	levelProduct
-	levelSign
-	levelPower
-)
-
-// precedence is the level of a binary operator, or 0 for any other word.
-func precedence(operator string) int {
-	switch operator {
-	case "or":
-		return levelOr
-	case "and":
-		return levelAnd
-	case "==", "!=", "<", "<=", ">", ">=":
-		return levelCompare
-	case ":":
-		return levelRange
-	case "+", "-":
-		return levelSum
-	case "*", "/", "%", "@":
-		return levelProduct
-	case "^":
-		return levelPower
-	}
-	return 0
-}

@@ -8,22 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/mcl-lang/mcl/internal/syntax/precedence"
 	"github.com/mcl-lang/mcl/lang/ast"
-)
-
-// The levels of precedence, from the loosest.
-const (
-	levelLambda = iota
-	levelOr
-	levelAnd
-	levelNot
-	levelComparison
-	levelRange
-	levelSum
-	levelProduct
-	levelSign
-	levelPower
-	levelPostfix
 )
 
 type writer struct {
@@ -39,10 +25,10 @@ func Statements(statements []ast.Stmt) string {
 }
 
 // Label writes an expression as results and messages name it.
-func Label(e ast.Expr) string { return label(e, levelLambda) }
+func Label(e ast.Expr) string { return label(e, precedence.Lambda) }
 
 // IndexableLabel is Label, in brackets if an index could not follow it.
-func IndexableLabel(e ast.Expr) string { return label(e, levelPostfix) }
+func IndexableLabel(e ast.Expr) string { return label(e, precedence.Postfix) }
 
 func label(e ast.Expr, least int) string {
 	w := writer{forPeople: true}
@@ -77,26 +63,26 @@ func (w *writer) statement(stmt ast.Stmt, indent string) {
 		w.definition(s.Name, s.Index, " ~ ", s.Dist)
 	case *ast.Function:
 		w.put(w.name(s.Name), w.parameters(s.Params), " = ")
-		w.expression(s.Body, levelLambda)
+		w.expression(s.Body, precedence.Lambda)
 	case *ast.For:
 		w.put("for ", w.name(s.Name), " in ")
-		w.expression(s.Values, levelLambda)
+		w.expression(s.Values, precedence.Lambda)
 		body(s.Body)
 	case *ast.Model:
 		w.put("model ", w.name(s.Name))
 		body(s.Body)
 	case *ast.Observe:
 		w.put("observe ")
-		w.expression(s.Condition, levelLambda)
+		w.expression(s.Condition, precedence.Lambda)
 	case *ast.Factor:
 		w.put("factor ")
-		w.expression(s.Value, levelLambda)
+		w.expression(s.Value, precedence.Lambda)
 	case *ast.Data:
 		w.put("data ", text(s.Path))
 	case *ast.Import:
 		w.put("import ", text(s.Path))
 	case *ast.Print:
-		w.expression(s.Value, levelLambda)
+		w.expression(s.Value, precedence.Lambda)
 	}
 }
 
@@ -105,7 +91,7 @@ func (w *writer) definition(target string, index []ast.Expr, sign string, right 
 		w.list(index, ",")
 	}
 	w.put(sign)
-	w.expression(right, levelLambda)
+	w.expression(right, precedence.Lambda)
 }
 
 func (w *writer) list(items []ast.Expr, separator string) {
@@ -114,14 +100,14 @@ func (w *writer) list(items []ast.Expr, separator string) {
 		if i > 0 {
 			w.put(separator)
 		}
-		w.expression(item, levelLambda)
+		w.expression(item, precedence.Lambda)
 	}
 	w.put("]")
 }
 
 // expression puts brackets round e if it binds more loosely than least.
 func (w *writer) expression(e ast.Expr, least int) {
-	level := precedence(e)
+	level := levelOf(e)
 	if level < least {
 		w.put("(")
 		defer w.put(")")
@@ -142,18 +128,18 @@ func (w *writer) expression(e ast.Expr, least int) {
 		w.binary(e, level)
 	case *ast.If:
 		w.put("if ")
-		w.expression(e.Condition, levelLambda)
+		w.expression(e.Condition, precedence.Lambda)
 		w.put(" then ")
-		w.expression(e.Then, levelLambda)
+		w.expression(e.Then, precedence.Lambda)
 		w.put(" else ")
-		w.expression(e.Else, levelLambda)
+		w.expression(e.Else, precedence.Lambda)
 	case *ast.Lambda:
 		w.put(w.parameters(e.Params), " -> ")
-		w.expression(e.Body, levelLambda)
+		w.expression(e.Body, precedence.Lambda)
 	case *ast.Call:
 		w.call(e)
 	case *ast.Index:
-		w.expression(e.Array, levelPostfix)
+		w.expression(e.Array, precedence.Postfix)
 		w.list(e.Index, ",")
 	case *ast.Field:
 		if _, isNumber := e.Value.(*ast.Number); isNumber {
@@ -169,11 +155,11 @@ func (w *writer) expression(e ast.Expr, least int) {
 func (w *writer) binary(e *ast.Binary, level int) {
 	left, right, op := level, level+1, " "+e.Op+" "
 	switch level {
-	case levelPower:
-		left, right, op = level+1, levelSign, e.Op
-	case levelRange:
+	case precedence.Power:
+		left, right, op = level+1, precedence.Sign, e.Op
+	case precedence.Range:
 		left, op = level+1, e.Op
-	case levelComparison:
+	case precedence.Compare:
 		left = level + 1
 	}
 	w.expression(e.Left, left)
@@ -182,7 +168,7 @@ func (w *writer) binary(e *ast.Binary, level int) {
 }
 
 func (w *writer) call(e *ast.Call) {
-	w.expression(e.Function, levelPostfix)
+	w.expression(e.Function, precedence.Postfix)
 	w.put("(")
 	for i, arg := range e.Args {
 		if i > 0 {
@@ -191,42 +177,28 @@ func (w *writer) call(e *ast.Call) {
 		if arg.Name != "" {
 			w.put(w.name(arg.Name), " = ")
 		}
-		w.expression(arg.Value, levelLambda)
+		w.expression(arg.Value, precedence.Lambda)
 	}
 	w.put(")")
 }
 
-func precedence(e ast.Expr) int {
+func levelOf(e ast.Expr) int {
 	switch e := e.(type) {
 	case *ast.Lambda, *ast.If:
-		return levelLambda
+		return precedence.Lambda
 	case *ast.Number:
 		if math.Signbit(e.Value) {
-			return levelSign
+			return precedence.Sign
 		}
 	case *ast.Unary:
 		if e.Op == "not" {
-			return levelNot
+			return precedence.Not
 		}
-		return levelSign
+		return precedence.Sign
 	case *ast.Binary:
-		switch e.Op {
-		case "or":
-			return levelOr
-		case "and":
-			return levelAnd
-		case ":":
-			return levelRange
-		case "+", "-":
-			return levelSum
-		case "*", "/", "%", "@":
-			return levelProduct
-		case "^":
-			return levelPower
-		}
-		return levelComparison
+		return precedence.Of(e.Op)
 	}
-	return levelPostfix
+	return precedence.Postfix
 }
 
 func number(x float64) string {

@@ -78,12 +78,8 @@ func (p problem) read(r result.Result) (value, se float64, err error) {
 		}
 	case *result.Table:
 		for _, row := range r.Rows {
-			fields := map[string]result.Datum{}
-			for _, field := range row {
-				fields[field.Name] = field.Value
-			}
-			if fields["name"] == result.Text(p.name) {
-				return float64(fields["mean"].(result.Number)), float64(fields["mcse"].(result.Number)), nil
+			if name, _ := result.FieldOf[result.Text](row, "name"); string(name) == p.name {
+				return row.Number("mean"), row.Number("mcse"), nil
 			}
 		}
 	}

@@ -30,6 +30,24 @@ func (Bool) datum()   {}
 func (List) datum()   {}
 func (Record) datum() {}
 
+// FieldOf is a record's field of that name and type.
+func FieldOf[T Datum](r Record, name string) (none T, found bool) {
+	for _, field := range r {
+		if value, ok := field.Value.(T); ok && field.Name == name {
+			return value, true
+		}
+	}
+	return none, false
+}
+
+// Number is a record's number of that name, or NA if it has none.
+func (r Record) Number(name string) float64 {
+	if x, found := FieldOf[Number](r, name); found {
+		return float64(x)
+	}
+	return NA()
+}
+
 // A missing value is a quiet NaN with its own payload, as in R, so that arithmetic carries it along.
 const naBits = 0x7ff80000000007a2
 

@@ -98,3 +98,21 @@ type Table struct {
 	Diagnostics []Diagnostic
 	Warnings    []Warning
 }
+
+// Draws are equally weighted draws from a posterior.
+type Draws struct {
+	Names []string
+	// Chains is at least 1. The chains have equal lengths, and lie one after another in each column.
+	Chains int
+	// Columns holds the draws of each name.
+	Columns [][]float64
+}
+
+// Transition describes the move of a NUTS chain that led to a draw.
+type Transition struct {
+	// LogDensity is that of the form that was sampled, and Energy the Hamiltonian, both at the draw.
+	LogDensity, Energy   float64
+	Acceptance, StepSize float64
+	Depth, Steps         int32
+	Divergent            bool
+}

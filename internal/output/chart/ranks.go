@@ -18,11 +18,11 @@ func Ranks(rows []result.Record) Figure {
 	if len(rows) > mostRankPanels {
 		figure.Caption += fmt.Sprintf(" Shown: the %d of %d quantities with the least p-values.", mostRankPanels, len(rows))
 		rows = slices.SortedStableFunc(slices.Values(rows), func(a, b result.Record) int {
-			return cmp.Compare(numberOf(a, "p_value"), numberOf(b, "p_value"))
+			return cmp.Compare(a.Number("p_value"), b.Number("p_value"))
 		})[:mostRankPanels]
 	}
 	for _, row := range rows {
-		counts, _ := fieldOf[result.List](row, "ranks")
+		counts, _ := result.FieldOf[result.List](row, "ranks")
 		band, level, dots := Mark{Shape: Band}, Mark{Thin: true, Detail: true}, Mark{Shape: Dots, Colour: Ink}
 		total, share := 0.0, 1/float64(len(counts))
 		for i, item := range counts {
@@ -32,7 +32,7 @@ func Ranks(rows []result.Record) Figure {
 		}
 		band.step(0, 1, binomialQuantile(0.005, total, share), binomialQuantile(0.995, total, share))
 		level.segment(0, total*share, 1, total*share)
-		panel := Panel{Title: nameOf(row), Note: fmt.Sprintf("adjusted p %.2g", numberOf(row, "adjusted")),
+		panel := Panel{Title: nameOf(row), Note: fmt.Sprintf("adjusted p %.2g", row.Number("adjusted")),
 			X: Axis{Label: "rank of the true value", Max: 1}, Y: fromZero("runs", band.Y, dots.Y), Marks: []Mark{band, level, dots}}
 		panel.Y.Whole = true
 		figure.Panels = append(figure.Panels, panel)

@@ -10,23 +10,8 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
-// fieldOf is a row's field of that name and type.
-func fieldOf[T result.Datum](row result.Record, name string) (value T, found bool) {
-	if i := slices.IndexFunc(row, func(f result.Field) bool { return f.Name == name }); i >= 0 {
-		value, found = row[i].Value.(T)
-	}
-	return value, found
-}
-
-func numberOf(row result.Record, name string) float64 {
-	if x, found := fieldOf[result.Number](row, name); found {
-		return float64(x)
-	}
-	return math.NaN()
-}
-
 func nameOf(row result.Record) string {
-	name, _ := fieldOf[result.Text](row, "name")
+	name, _ := result.FieldOf[result.Text](row, "name")
 	return string(name)
 }
 
@@ -35,20 +20,20 @@ func Table(rows []result.Record) (Figure, bool) {
 	if len(rows) == 0 || nameOf(rows[0]) == "" {
 		return Figure{}, false
 	}
-	if setting, _ := fieldOf[result.Record](rows[0], "setting"); len(setting) > 0 {
+	if setting, _ := result.FieldOf[result.Record](rows[0], "setting"); len(setting) > 0 {
 		return curves(rows), true
 	}
-	if _, found := fieldOf[result.Number](rows[0], "likelihood"); found {
+	if _, found := result.FieldOf[result.Number](rows[0], "likelihood"); found {
 		return powerScaling(rows), true
 	}
-	if ranks, _ := fieldOf[result.List](rows[0], "ranks"); len(ranks) > 0 {
+	if ranks, _ := result.FieldOf[result.List](rows[0], "ranks"); len(ranks) > 0 {
 		return Ranks(rows), true
 	}
 	summaries := make([]result.Summary, len(rows))
 	for i, row := range rows {
-		summaries[i] = result.Summary{Name: nameOf(row), Q5: numberOf(row, "q5"), Q50: numberOf(row, "q50"), Q95: numberOf(row, "q95")}
+		summaries[i] = result.Summary{Name: nameOf(row), Q5: row.Number("q5"), Q50: row.Number("q50"), Q95: row.Number("q95")}
 	}
-	_, found := fieldOf[result.Number](rows[0], "q50")
+	_, found := result.FieldOf[result.Number](rows[0], "q50")
 	return Intervals("", summaries), found
 }
 
@@ -58,7 +43,7 @@ func curves(rows []result.Record) Figure {
 	var titles []string
 	groups, reach := map[string][]result.Record{}, map[string][]float64{}
 	for _, row := range rows {
-		setting, _ := fieldOf[result.Record](row, "setting")
+		setting, _ := result.FieldOf[result.Record](row, "setting")
 		title := nameOf(row)
 		for _, other := range setting[1:] {
 			title += ", " + other.Name + " = " + spell(other.Value)
@@ -67,7 +52,7 @@ func curves(rows []result.Record) Figure {
 			titles = append(titles, title)
 		}
 		groups[title] = append(groups[title], row)
-		mean, sd := numberOf(row, "mean"), numberOf(row, "sd")
+		mean, sd := row.Number("mean"), row.Number("sd")
 		reach[nameOf(row)] = append(reach[nameOf(row)], mean, mean-sd, mean+sd)
 	}
 	figure := Figure{Caption: "Dots: posterior means. Shading: one sd either side."}
@@ -88,7 +73,7 @@ func curves(rows []result.Record) Figure {
 func movement(rows []result.Record) float64 {
 	low, high, sd := math.Inf(1), math.Inf(-1), 0.0
 	for _, row := range rows {
-		low, high, sd = min(low, numberOf(row, "mean")), max(high, numberOf(row, "mean")), max(sd, numberOf(row, "sd"))
+		low, high, sd = min(low, row.Number("mean")), max(high, row.Number("mean")), max(sd, row.Number("sd"))
 	}
 	return (high - low) / sd
 }
@@ -102,9 +87,9 @@ func response(rows []result.Record) Panel {
 	var name string
 	points, numeric := make([]point, len(rows)), true
 	for i, row := range rows {
-		setting, _ := fieldOf[result.Record](row, "setting")
+		setting, _ := result.FieldOf[result.Record](row, "setting")
 		name = setting[0].Name
-		points[i] = point{Tick{numberOf(setting, name), spell(setting[0].Value)}, numberOf(row, "mean"), numberOf(row, "sd")}
+		points[i] = point{Tick{setting.Number(name), spell(setting[0].Value)}, row.Number("mean"), row.Number("sd")}
 		numeric = numeric && drawable(points[i].At)
 	}
 	if numeric {
@@ -159,17 +144,17 @@ func powerScaling(rows []result.Record) Figure {
 	note := ""
 	if len(rows) > most {
 		note, rows = "the "+strconv.Itoa(most)+" of "+strconv.Itoa(len(rows))+" most sensitive to the prior", slices.Clone(rows)
-		slices.SortStableFunc(rows, func(a, b result.Record) int { return cmp.Compare(numberOf(b, "prior"), numberOf(a, "prior")) })
+		slices.SortStableFunc(rows, func(a, b result.Record) int { return cmp.Compare(b.Number("prior"), a.Number("prior")) })
 		rows = rows[:most]
 	}
 	figure, reach := Figure{Caption: "An unknown beyond 0.05 is sensitive."}, []float64{0, threshold}
 	for _, row := range rows {
-		reach = append(reach, numberOf(row, "prior"), numberOf(row, "likelihood"))
+		reach = append(reach, row.Number("prior"), row.Number("likelihood"))
 	}
 	for _, part := range []string{"prior", "likelihood"} {
 		stems := make([]result.Summary, len(rows))
 		for i, row := range rows {
-			stems[i] = result.Summary{Name: nameOf(row), Q50: numberOf(row, part), Q95: numberOf(row, part)}
+			stems[i] = result.Summary{Name: nameOf(row), Q50: row.Number(part), Q95: row.Number(part)}
 		}
 		panel, rule := labelledRows(stems), Mark{Colour: Orange, Thin: true, Detail: true}
 		rule.segment(threshold, panel.Y.Min, threshold, panel.Y.Max)

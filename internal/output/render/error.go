@@ -32,6 +32,13 @@ func Error(err error) string {
 	return b.String()
 }
 
+// Lint returns a doubt about a script as Error would, marked as a warning with its code.
+func Lint(code string, doubt error) string {
+	marked := *diag.Place(ast.Pos{}, doubt)
+	marked.Message = "warning (" + code + "): " + marked.Message
+	return Error(&marked)
+}
+
 func sourceLine(pos ast.Pos) (string, bool) {
 	if pos.Source == nil {
 		return "", false

@@ -54,6 +54,12 @@ func appendJSON(b []byte, d result.Datum) []byte { return new(jsonWriter).append
 // ErrorJSON returns an error as one line of JSON. Its file, line and column are null if it has no place.
 func ErrorJSON(err error) []byte { return append(appendJSON(nil, placedFields("error", err)), '\n') }
 
+// LintJSON returns a doubt about a script as one line of JSON: an error's fields, and its code.
+func LintJSON(code string, doubt error) []byte {
+	fields := append(placedFields("lint", doubt), result.Field{Name: "code", Value: result.Text(code)})
+	return append(appendJSON(nil, fields), '\n')
+}
+
 func placedFields(kind string, err error) result.Record {
 	e := diag.Place(ast.Pos{}, err)
 	var file, line, column result.Datum

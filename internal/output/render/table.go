@@ -17,10 +17,7 @@ func table(rows []result.Record) []string {
 		return []string{"(no rows)"}
 	}
 	// Any other table may be draws, whose columns have names that the user chose.
-	statistical := slices.ContainsFunc(rows[0], func(f result.Field) bool {
-		_, isText := f.Value.(result.Text)
-		return isText && f.Name == "name"
-	})
+	_, statistical := result.FieldOf[result.Text](rows[0], "name")
 	place, ranking := rankingPlace(rows)
 	columns := make([]column, len(rows[0]))
 	for j, field := range rows[0] {
@@ -46,12 +43,12 @@ func table(rows []result.Record) []string {
 // rankingPlace reports whether the rows compare models, and gives the last decimal place that the smallest
 // error of a difference supports. Monte Carlo error leaves no more than two decimals.
 func rankingPlace(rows []result.Record) (place int, ranking bool) {
-	if _, isText := rows[0][0].Value.(result.Text); !isText || rows[0][0].Name != "model" || result.IsNA(numberIn(rows[0], "elpd")) {
+	if _, isText := rows[0][0].Value.(result.Text); !isText || rows[0][0].Name != "model" || result.IsNA(rows[0].Number("elpd")) {
 		return 0, false
 	}
 	least := math.Inf(1)
 	for _, row := range rows {
-		if se := numberIn(row, "se"); isPositive(se) {
+		if se := row.Number("se"); isPositive(se) {
 			least = min(least, se)
 		}
 	}
@@ -76,16 +73,6 @@ func cellText(d result.Datum) string {
 	return inline(d)
 }
 
-// numberIn returns a row's field, or NA if it has none by that name.
-func numberIn(row result.Record, name string) float64 {
-	for _, field := range row {
-		if x, ok := field.Value.(result.Number); ok && field.Name == name {
-			return float64(x)
-		}
-	}
-	return result.NA()
-}
-
 // statistic writes one figure of a row, with the digits that the row's error supports.
 func statistic(name string, x float64, row result.Record) string {
 	switch {
@@ -98,15 +85,15 @@ func statistic(name string, x float64, row result.Record) string {
 	}
 	switch name {
 	case "mean", "mcse", "sd":
-		return moment(name, x, numberIn(row, "mcse"), numberIn(row, "sd"))
+		return moment(name, x, row.Number("mcse"), row.Number("sd"))
 	case "q5", "q50", "q95":
 		return quantile(x, row)
 	case "elpd", "p_loo":
-		if mcse := numberIn(row, "mcse"); isPositive(mcse) {
+		if mcse := row.Number("mcse"); isPositive(mcse) {
 			return rounded(x, errorPlace(mcse))
 		}
 	case "value":
-		if se := numberIn(row, "se"); isPositive(se) && x != 0 {
+		if se := row.Number("se"); isPositive(se) && x != 0 {
 			return rounded(x, placeOf(se, 4))
 		}
 		return plain(x)
@@ -138,12 +125,12 @@ func moment(name string, x, mcse, sd float64) string {
 
 // quantile follows the error of the mean, except where a long tail makes that far coarser than the quantile.
 func quantile(x float64, row result.Record) string {
-	low, middle, high := numberIn(row, "q5"), numberIn(row, "q50"), numberIn(row, "q95")
+	low, middle, high := row.Number("q5"), row.Number("q50"), row.Number("q95")
 	if !isPositive(high-low) || isWhole(low) && isWhole(middle) && isWhole(high) {
 		return plain(x)
 	}
 	place := placeOf(high-low, 4)
-	if mcse, sd := numberIn(row, "mcse"), numberIn(row, "sd"); isPositive(mcse) {
+	if mcse, sd := row.Number("mcse"), row.Number("sd"); isPositive(mcse) {
 		place = min(errorPlace(mcse), placeOf(high-low, 2))
 	} else if isPositive(sd) {
 		place = placeOf(math.Min(sd, high-low), 4)
@@ -213,4 +200,16 @@ func omission(array string, omitted []result.Summary) string {
 		note += " (" + strings.Join(worst, ", ") + ")"
 	}
 	return note + "; summary(" + Printable(array) + ") lists them all"
+}
+
+// Figures are the numbers of a summary as its row of a table shows them, in the order of its fields.
+func Figures(s result.Summary) []string {
+	row := s.Record()
+	var cells []string
+	for _, field := range row {
+		if x, ok := field.Value.(result.Number); ok {
+			cells = append(cells, statistic(field.Name, float64(x), row))
+		}
+	}
+	return cells
 }

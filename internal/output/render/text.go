@@ -43,10 +43,14 @@ func Text(r result.Result) string {
 
 func writeFit(b *strings.Builder, fit *result.Fit) {
 	paragraph(b, "method "+fit.Method+": ", fit.Reason)
-	facts := []string{count(fit.Draws, "draw"), "seed " + strconv.FormatUint(fit.Seed, 10)}
-	paragraph(b, "", strings.Join(append(facts, diagnostics(fit.Diagnostics)...), ", "))
+	paragraph(b, "", strings.Join(Facts(fit), ", "))
 	b.WriteByte('\n')
 	writeLines(b, fitTable(fit.Variables))
+}
+
+// Facts are the size, the seed and the diagnostics of a fit, in words.
+func Facts(fit *result.Fit) []string {
+	return append([]string{count(fit.Draws, "draw"), "seed " + strconv.FormatUint(fit.Seed, 10)}, diagnostics(fit.Diagnostics)...)
 }
 
 func writeOptimum(b *strings.Builder, optimum *result.Optimum) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
@@ -45,11 +46,7 @@ func newFit(fitted *result.Fit, session *eval.Session, dir string) *Fit {
 }
 
 func summariesOf(fitted *result.Fit) []Summary {
-	summaries := make([]Summary, len(fitted.Variables))
-	for i, s := range fitted.Variables {
-		summaries[i] = Summary(s)
-	}
-	return summaries
+	return each.Map(fitted.Variables, func(s result.Summary) Summary { return Summary(s) })
 }
 
 // Variable finds one of Variables by its name.

@@ -2,8 +2,8 @@ package mcl
 
 import (
 	"context"
-	"errors"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/lang/eval"
 )
 
@@ -15,20 +15,13 @@ type Lint struct {
 
 // Lint is Check, and for a file without errors gives its lints, in the order of the source.
 func (s *Session) Lint(ctx context.Context, script Script) ([]Lint, error) {
-	return promptly(ctx, func(ctx context.Context) ([]Lint, error) { return s.lint(ctx, script) })
-}
-
-func (s *Session) lint(ctx context.Context, script Script) ([]Lint, error) {
-	s.turn.Lock()
-	defer s.turn.Unlock()
-	found, err := s.inner.Lint(ctx, eval.Script(script))
-	if err != nil {
-		return nil, publicError(err)
-	}
-	lints := make([]Lint, len(found))
-	for i, l := range found {
-		lints[i].Code = l.Code
-		lints[i].Doubt, _ = errors.AsType[*Error](publicError(l.Doubt))
-	}
-	return lints, nil
+	return promptly(ctx, func(ctx context.Context) ([]Lint, error) {
+		s.turn.Lock()
+		defer s.turn.Unlock()
+		found, err := s.inner.Lint(ctx, eval.Script(script))
+		if err != nil {
+			return nil, publicError(err)
+		}
+		return each.Map(found, func(l eval.Lint) Lint { return Lint{l.Code, newError(l.Doubt)} }), nil
+	})
 }

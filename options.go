@@ -34,17 +34,13 @@ type Options struct {
 	WriteFile func(path string, fill func(io.Writer) error) error
 }
 
-func (o Options) internal() eval.Options {
-	return eval.Options{
+// checked gives the evaluator's options, or says what is wrong with these.
+func (o Options) checked() (eval.Options, error) {
+	inner := eval.Options{
 		Seed: o.Seed, Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Method: o.Method, Draws: o.Draws, Chains: o.Chains,
 		Data: o.Data, Set: o.Set, Limits: *o.Limits.internal(),
 		ReadFile: o.ReadFile, WriteFile: o.WriteFile,
 	}
-}
-
-// checked gives the evaluator's options, or says what is wrong with these.
-func (o Options) checked() (eval.Options, error) {
-	inner := o.internal()
 	if o.Threads < 0 {
 		return inner, &Error{Message: fmt.Sprintf("Threads may not be negative, but it is %d", o.Threads)}
 	}

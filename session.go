@@ -86,6 +86,17 @@ func (s *Session) LastSample(withStats bool) (draws, stats Draws, err error) {
 	return draws, stats, err
 }
 
+// LastReport returns the fit that was made last as one self-contained HTML page, or "" if there is no fit.
+func (s *Session) LastReport(ctx context.Context) (string, error) {
+	return promptly(ctx, func(ctx context.Context) (page string, err error) {
+		err = s.do(func() (err error) {
+			page, err = s.inner.LastReport(ctx)
+			return err
+		})
+		return page, err
+	})
+}
+
 // Incomplete reports whether text stops in the middle of a statement, so that a REPL should read on.
 func Incomplete(text string) bool {
 	_, err := parser.Parse(&ast.Source{Text: text})

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl"
+	"github.com/mcl-lang/mcl/internal/base/each"
 )
 
 func shells() []string { return []string{"bash", "zsh", "fish"} }
@@ -22,11 +23,8 @@ func (a *app) completion(operands []string) error {
 	return a.write([]byte(scripts[operands[0]]()))
 }
 
-func commandNames() (names []string) {
-	for _, c := range commands() {
-		names = append(names, c.name)
-	}
-	return names
+func commandNames() []string {
+	return each.Map(commands(), func(c command) string { return c.name })
 }
 
 // choices are the words that a flag takes, if they can be listed.
@@ -43,9 +41,7 @@ func (c command) choices() string {
 	case "help":
 		words = commandNames()
 		for _, s := range library() {
-			for _, t := range s.topics {
-				words = append(words, t.name)
-			}
+			words = append(words, s.names()...)
 		}
 	}
 	return strings.Join(words, " ")

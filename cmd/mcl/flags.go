@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/pass"
 )
@@ -181,9 +182,6 @@ func (f flag) apply(value string) error {
 }
 
 func unknownFlag(spelling string, known []flag) error {
-	names := make([]string, len(known))
-	for i, f := range known {
-		names[i] = "--" + f.name
-	}
+	names := each.Map(known, func(f flag) string { return "--" + f.name })
 	return usagef("there is no flag %s; the flags are %s", spelling, strings.Join(names, " "))
 }

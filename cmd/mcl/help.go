@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
@@ -74,10 +73,8 @@ func (a *app) flagList(c command) string {
 	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "\nFlags of %s, before or after a file:\n", c.name)
-	for _, f := range a.flags() {
-		if slices.Contains(c.flags, f.name) {
-			fmt.Fprintf(&b, "  %-18s %s\n", "--"+f.name+" "+f.placeholder, f.summary)
-		}
+	for _, f := range a.flagsOf(c) {
+		fmt.Fprintf(&b, "  %-18s %s\n", "--"+f.name+" "+f.placeholder, f.summary)
 	}
 	return b.String()
 }
@@ -85,11 +82,7 @@ func (a *app) flagList(c command) string {
 func libraryIndex() string {
 	var b strings.Builder
 	for _, s := range library() {
-		names := make([]string, len(s.topics))
-		for i, t := range s.topics {
-			names[i] = t.name
-		}
-		b.WriteString(s.title + ":\n" + indented(strings.Join(names, " ")) + "\n")
+		b.WriteString(s.title + ":\n" + indented(strings.Join(s.names(), " ")) + "\n")
 	}
 	return b.String() + "`help NAME` describes any of these.\n"
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/lang/eval"
 	"github.com/mcl-lang/mcl/stdlib"
 )
@@ -15,6 +16,8 @@ type section struct {
 	title  string
 	topics []topic
 }
+
+func (s section) names() []string { return each.Map(s.topics, func(t topic) string { return t.name }) }
 
 func library() []section {
 	var distributions, functions []topic

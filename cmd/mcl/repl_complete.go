@@ -109,9 +109,7 @@ func lastOperand(text string) string {
 
 func topicNames() (names []string) {
 	for _, s := range library() {
-		for _, t := range s.topics {
-			names = append(names, t.name)
-		}
+		names = append(names, s.names()...)
 	}
 	slices.Sort(names)
 	return slices.Compact(names)

@@ -113,10 +113,7 @@ func (a *app) checkOutput(scripts []string) error {
 		return nil
 	}
 	if output, err := os.Stat(a.output); err == nil && output.Mode().IsRegular() {
-		isOutput := func(path string) bool {
-			input, err := os.Stat(path)
-			return err == nil && os.SameFile(input, output)
-		}
+		isOutput := sameFileAs(output)
 		if slices.ContainsFunc(slices.Concat(scripts, a.options.Data), isOutput) {
 			return usagef("--output would overwrite %s, which this run reads", a.output)
 		}
@@ -130,6 +127,14 @@ func (a *app) checkOutput(scripts []string) error {
 	return safefile.Check(a.output)
 }
 
+// sameFileAs returns a test of whether a path leads to the file.
+func sameFileAs(file os.FileInfo) func(path string) bool {
+	return func(path string) bool {
+		info, err := os.Stat(path)
+		return err == nil && os.SameFile(info, file)
+	}
+}
+
 // outputIsStdout reports whether --output names standard output, where a new file would displace the results.
 func (a *app) outputIsStdout() bool {
 	file, isFile := a.stdout.(*os.File)
@@ -137,8 +142,7 @@ func (a *app) outputIsStdout() bool {
 		return a.output == "-"
 	}
 	stdout, _ := file.Stat()
-	output, err := os.Stat(a.output)
-	return err == nil && os.SameFile(stdout, output)
+	return sameFileAs(stdout)(a.output)
 }
 
 func (a *app) writeDraws(ctx context.Context, draws, stats mcl.Draws) error {

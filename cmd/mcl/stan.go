@@ -46,10 +46,7 @@ func (a *app) checkStanOutput(scripts []string) error {
 func (a *app) writeStan(ctx context.Context, draws, stats result.Draws) error {
 	for chain := 1; chain <= draws.Chains; chain++ {
 		path := chainPath(a.output, chain)
-		if old, err := os.Stat(path); err == nil && slices.ContainsFunc(a.inputs, func(input string) bool {
-			info, err := os.Stat(input)
-			return err == nil && os.SameFile(info, old)
-		}) {
+		if old, err := os.Stat(path); err == nil && slices.ContainsFunc(a.inputs, sameFileAs(old)) {
 			return usagef("--output would overwrite %s, which this run reads", path)
 		}
 	}

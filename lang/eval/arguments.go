@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/stdlib"
 )
@@ -36,16 +37,17 @@ func parseSignature(signature string) (name string, p parameters) {
 	return name, p
 }
 
+// plainParams are required, and go by position or by name.
+func plainParams(names []string) []stdlib.Param {
+	return each.Map(names, func(name string) stdlib.Param { return stdlib.Param{Name: name} })
+}
+
 func (p parameters) indexOf(name string) int {
 	return slices.IndexFunc(p.params, func(param stdlib.Param) bool { return param.Name == name })
 }
 
 func (p parameters) names() []string {
-	names := make([]string, len(p.params))
-	for i, param := range p.params {
-		names[i] = param.Name
-	}
-	return names
+	return each.Map(p.params, func(param stdlib.Param) string { return param.Name })
 }
 
 // usage writes a call with the parameters that go by position.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -77,7 +78,7 @@ func (inst *instance) piecesOf(cl *clause) []*piece {
 	indexes := evalIndexes(f, cl.index)
 	for _, group := range f.alike(indexes...) {
 		p := &piece{clause: cl, frame: f.only(group)}
-		p.indexes = p.frame.liftAll(indexes)
+		p.indexes = each.Map(indexes, p.frame.lift)
 		for axis, index := range p.indexes {
 			if pos := cl.index[axis].Position(); index != value(wholeAxis{}) {
 				p.indexes[axis] = f.constant(pos, f.asArray(pos, index, "an index"), "an index on the left of a definition")
@@ -310,10 +311,7 @@ func (as *assembly) build() {
 }
 
 func (as *assembly) shareWords(assigned []*piece) []string {
-	parts := make([]*array, len(assigned))
-	for i, p := range assigned {
-		parts[i] = &array{node: p.node, words: p.words}
-	}
+	parts := each.Map(assigned, func(p *piece) *array { return &array{node: p.node, words: p.words} })
 	parts, ok := shareWords(parts)
 	if d := as.cell.def; !ok || len(parts) > 0 && parts[0].isText() && d.isRandom() {
 		panic(diag.Errorf(d.pos, "%s cannot hold both text and numbers", d.name))

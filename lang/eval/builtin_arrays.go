@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -35,11 +36,7 @@ func argumentShape(c *invocation, name string) ops.Shape {
 func runLength(c *invocation) value { return scalar(float64(argumentShape(c, "x").Size())) }
 
 func runSize(c *invocation) value {
-	extents := []float64{}
-	for _, n := range argumentShape(c, "x") {
-		extents = append(extents, float64(n))
-	}
-	return vector(extents)
+	return vector(each.Map(argumentShape(c, "x"), func(n int) float64 { return float64(n) }))
 }
 
 // rearranged has, in each pass, the elements of a at those positions.
@@ -172,9 +169,6 @@ func runLevels(c *invocation) value {
 
 func runIsNA(c *invocation) value {
 	x := c.constants("x")
-	flags := make([]float64, x.node.Size)
-	for i, element := range x.node.Values {
-		flags[i] = ops.Indicator(math.IsNaN(element))
-	}
+	flags := each.Map(x.node.Values, func(element float64) float64 { return ops.Indicator(math.IsNaN(element)) })
 	return &array{shape: x.shape, axes: x.axes, over: x.over, node: graph.Const(flags), condition: true}
 }

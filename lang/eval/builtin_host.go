@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/host"
 	"github.com/mcl-lang/mcl/stdlib"
@@ -10,7 +11,7 @@ import (
 // They hide those of the same name, so that a later builtin breaks no program.
 func withHost(table builtinTable, o Options) builtinTable {
 	for _, f := range o.Functions {
-		table[f.Name] = numericBuiltin(&stdlib.Function{Name: f.Name, Params: hostParams(f.Params), Elementwise: f.Op()})
+		table[f.Name] = numericBuiltin(&stdlib.Function{Name: f.Name, Params: plainParams(f.Params), Elementwise: f.Op()})
 	}
 	for _, d := range o.Distributions {
 		table[d.Name] = hostDistribution(d, d.Family())
@@ -20,19 +21,7 @@ func withHost(table builtinTable, o Options) builtinTable {
 
 // hostDistribution takes no bounds, since it has no cdf to renormalise with.
 func hostDistribution(d host.Distribution, family *dist.Family) *builtin {
-	return &builtin{name: d.Name, parameters: parameters{params: hostParams(d.Params)}, run: func(c *invocation) value {
-		params := make([]*array, len(d.Params))
-		for i, name := range d.Params {
-			params[i] = c.parameter(name)
-		}
-		return c.newDistribution(c.pos, family, params)
+	return &builtin{name: d.Name, parameters: parameters{params: plainParams(d.Params)}, run: func(c *invocation) value {
+		return c.newDistribution(c.pos, family, each.Map(d.Params, c.parameter))
 	}}
-}
-
-func hostParams(names []string) []stdlib.Param {
-	params := make([]stdlib.Param, len(names))
-	for i, name := range names {
-		params[i].Name = name
-	}
-	return params
 }

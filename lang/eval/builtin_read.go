@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/files/data"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -62,11 +63,8 @@ func readSpellings(c *invocation, name string) []string {
 	if !c.has(name) {
 		return nil
 	}
-	a, words := c.constants(name), []string{}
-	for _, x := range a.node.Values {
-		words = append(words, a.word(x))
-	}
-	return words
+	a := c.constants(name)
+	return each.Map(a.node.Values, a.word)
 }
 
 // readLineNumbers is nil only if the argument is left out.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/lang/ast"
-	"github.com/mcl-lang/mcl/stdlib"
 )
 
 func isFunction(v value) bool {
@@ -115,11 +115,7 @@ func (f frame) callValue(e *ast.Call, function value) value {
 }
 
 func argumentsOf(e *ast.Call) []argument {
-	args := make([]argument, len(e.Args))
-	for i, arg := range e.Args {
-		args[i] = argument{pos: arg.Pos, name: arg.Name, expr: arg.Value}
-	}
-	return args
+	return each.Map(e.Args, func(arg ast.Arg) argument { return argument{pos: arg.Pos, name: arg.Name, expr: arg.Value} })
 }
 
 // within is the frame inside a call, whose draws have streams of their own.
@@ -131,10 +127,7 @@ func (f frame) within(e *ast.Call) frame {
 // invoke calls a function that is a value, once for all the frame's passes.
 func (f frame) invoke(pos ast.Pos, function value, values ...value) value {
 	defer func(calls int) { f.limiter().calls = calls }(f.limiter().calls) // a builtin has its own budget of calls
-	args := make([]argument, len(values))
-	for i, v := range values {
-		args[i] = argument{pos: pos, value: v}
-	}
+	args := each.Map(values, func(v value) argument { return argument{pos: pos, value: v} })
 	return f.callWith(pos, function, args)
 }
 
@@ -143,10 +136,7 @@ func (f frame) callWith(pos ast.Pos, function value, args []argument) value {
 		return f.callBuiltin(pos, b, args)
 	}
 	c := function.(*closure)
-	p := parameters{params: make([]stdlib.Param, len(c.params))}
-	for i, name := range c.params {
-		p.params[i].Name = name
-	}
+	p := parameters{params: plainParams(c.params)}
 	local := &scope{parent: c.scope, values: make(map[string]value, len(args))}
 	if f.predicted != nil {
 		local.call = &callSite{f, map[string]ast.Expr{}}
@@ -164,10 +154,7 @@ func (f frame) callWith(pos ast.Pos, function value, args []argument) value {
 }
 
 func (f frame) callBuiltin(pos ast.Pos, b *builtin, args []argument) value {
-	values := make([]value, len(args))
-	for i, arg := range args {
-		values[i] = arg.value
-	}
+	values := each.Map(args, func(arg argument) value { return arg.value })
 	prepare := func(f frame, values []value) *invocation {
 		own := slices.Clone(args)
 		for i := range own {

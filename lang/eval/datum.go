@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -32,11 +33,7 @@ func (f frame) datum(pos ast.Pos, v value, role string) result.Datum {
 		f.limiter().reservePrinted(pos, known)
 		return known.nest(known.shape, known.node.Values)
 	case list:
-		items := make(result.List, len(v))
-		for i, item := range v {
-			items[i] = f.datum(pos, item, role)
-		}
-		return items
+		return result.List(each.Map(v, func(item value) result.Datum { return f.datum(pos, item, role) }))
 	case record:
 		fields := make(result.Record, len(v))
 		for i, field := range v {
@@ -82,17 +79,10 @@ func valueOf(f frame, pos ast.Pos, d result.Datum) value {
 	case result.List:
 		const bytesPerItem = 400 // each is an array of its own, until they are stacked
 		f.limiter().reserve(pos, bytesPerItem*float64(len(d)))
-		items := make([]value, len(d))
-		for i, item := range d {
-			items[i] = valueOf(f, pos, item)
-		}
+		items := each.Map(d, func(item result.Datum) value { return valueOf(f, pos, item) })
 		return stackOrList(f, pos, items)
 	case result.Record:
-		fields := make(record, len(d))
-		for i, item := range d {
-			fields[i] = field{item.Name, valueOf(f, pos, item.Value)}
-		}
-		return fields
+		return record(each.Map(d, func(item result.Field) field { return field{item.Name, valueOf(f, pos, item.Value)} }))
 	}
 	return scalar(result.NA())
 }
@@ -115,10 +105,7 @@ func (f frame) field(e *ast.Field, v value) value {
 			names = append(names, item.name)
 		}
 	case list:
-		column := make([]value, len(v))
-		for i, row := range v {
-			column[i] = f.field(e, row)
-		}
+		column := each.Map(v, func(row value) value { return f.field(e, row) })
 		return stackOrList(f, e.Pos, column)
 	case *instance:
 		panic(diag.Errorf(e.NamePos, "a model has no fields").Hintf("ask it a query, such as .infer() or .expect(%s)", e.Name))

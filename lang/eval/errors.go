@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/syntax/resolve"
@@ -43,11 +44,7 @@ func describeShape(shape ops.Shape) string {
 	if len(shape) == 0 {
 		return "a scalar shape"
 	}
-	sizes := make([]string, len(shape))
-	for i, n := range shape {
-		sizes[i] = strconv.Itoa(n)
-	}
-	return "shape [" + strings.Join(sizes, ", ") + "]"
+	return "shape [" + strings.Join(each.Map(shape, strconv.Itoa), ", ") + "]"
 }
 
 // listing joins words for a message, leaving out all but the first few.

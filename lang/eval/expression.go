@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/base/rng"
@@ -73,7 +74,7 @@ func (f frame) dispatch(e ast.Expr) value {
 	case *ast.Name:
 		return f.lookup(e)
 	case *ast.Array:
-		return f.uniformly(f.evalAll(e.Elements), func(f frame, items []value) value { return f.stack(e.Pos, items) })
+		return f.uniformly(each.Map(e.Elements, f.eval), func(f frame, items []value) value { return f.stack(e.Pos, items) })
 	case *ast.Unary:
 		return f.uniformly([]value{f.eval(e.Operand)}, func(f frame, v []value) value { return f.unary(e, v[0]) })
 	case *ast.Binary:
@@ -92,14 +93,6 @@ func (f frame) dispatch(e ast.Expr) value {
 		return f.uniformly([]value{f.eval(e.Value)}, func(f frame, v []value) value { return f.field(e, v[0]) })
 	}
 	panic(diag.Errorf(e.Position(), "a bare : stands only among indexes"))
-}
-
-func (f frame) evalAll(expressions []ast.Expr) []value {
-	values := make([]value, len(expressions))
-	for i, e := range expressions {
-		values[i] = f.eval(e)
-	}
-	return values
 }
 
 // builtinConstant gives the names that have a value unless the user defines them.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
@@ -126,10 +127,10 @@ func (k *fork) value(v value) value {
 		own.inst = k.instance(v.inst)
 		return &own
 	case list:
-		return k.list(v)
+		return list(each.Map(v, k.value))
 	case *ragged:
 		own := *v
-		own.parts = k.list(v.parts)
+		own.parts = each.Map(v.parts, k.value)
 		return &own
 	case record:
 		own := slices.Clone(v)
@@ -139,14 +140,6 @@ func (k *fork) value(v value) value {
 		return own
 	}
 	return v
-}
-
-func (k *fork) list(items list) list {
-	own := make(list, len(items))
-	for i, item := range items {
-		own[i] = k.value(item)
-	}
-	return own
 }
 
 // evaluate works out a fresh cell, or takes it from the parent.

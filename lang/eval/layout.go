@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 )
@@ -130,10 +131,7 @@ func (as *assembly) span(axis int) (int, *labels) {
 	if !ok {
 		panic(diag.Errorf(d.pos, "%s is defined both by label and by position along one axis", d.name))
 	}
-	nodes := make([]*graph.Node, len(indexes))
-	for i, index := range indexes {
-		nodes[i] = index.node
-	}
+	nodes := each.Map(indexes, func(index *array) *graph.Node { return index.node })
 	const bytesPerLabel = 64
 	all := graph.Concat(nodes...)
 	as.cell.inst.session.limiter.reserve(d.pos, bytesPerLabel*float64(all.Size))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -184,10 +185,7 @@ func explainElements(f frame, pos ast.Pos, name string, values []float64, operan
 
 // application writes an operator or a function with its operands.
 func application(name string, inputs []float64) string {
-	words := make([]string, len(inputs))
-	for i, x := range inputs {
-		words[i] = number(x)
-	}
+	words := each.Map(inputs, number)
 	if len(name) == 1 && len(words) == 2 {
 		return words[0] + " " + name + " " + words[1]
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/rng"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
@@ -144,17 +145,10 @@ func take(v value, positions []int32, over *passes) value {
 		return taken
 	case *distribution:
 		taken := *v
-		taken.params = slices.Clone(v.params)
-		for i, param := range v.params {
-			taken.params[i] = take(param, positions, over).(*array)
-		}
+		taken.params = each.Map(v.params, func(param *array) *array { return take(param, positions, over).(*array) })
 		return &taken
 	case list:
-		taken := make(list, len(v))
-		for i, item := range v {
-			taken[i] = take(item, positions, over)
-		}
-		return taken
+		return list(each.Map(v, func(item value) value { return take(item, positions, over) }))
 	}
 	r := v.(*ragged)
 	which, at := graph.Take(r.which, positions), graph.Take(r.at, positions)
@@ -232,21 +226,13 @@ func (f frame) inGroups(groups [][]int32, operands []value, op operation) value 
 		f.session().poll()
 		f.limiter().calls = calls // the limit on passes bounds the groups
 		inner := f.only(group)
-		parts[g] = op(inner, inner.liftAll(operands))
+		parts[g] = op(inner, each.Map(operands, inner.lift))
 		if a, ok := parts[g].(*array); ok {
 			elements += a.node.Size
 			f.checkSize(f.session().at, elements)
 		}
 	}
 	return f.merge(groups, parts)
-}
-
-func (f frame) liftAll(values []value) []value {
-	lifted := make([]value, len(values))
-	for i, v := range values {
-		lifted[i] = f.lift(v)
-	}
-	return lifted
 }
 
 // merge makes one value of those of groups that share out the frame's passes.

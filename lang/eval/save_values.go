@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/files/fitfile"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
@@ -53,11 +54,7 @@ func storedArray(a *array) fitfile.Value {
 func loadedValue(stored fitfile.Value) value {
 	switch stored.Kind {
 	case fitfile.KindList:
-		items := make(list, len(stored.Items))
-		for i, item := range stored.Items {
-			items[i] = loadedValue(item)
-		}
-		return items
+		return list(each.Map(stored.Items, loadedValue))
 	case fitfile.KindRecord:
 		fields := make(record, len(stored.Items))
 		for i, item := range stored.Items {

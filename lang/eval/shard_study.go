@@ -2,6 +2,7 @@ package eval
 
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/base/shard"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
@@ -191,10 +192,7 @@ func (r valueRecord) value(over *passes) value {
 	case r.Items == nil:
 		return nothing{}
 	}
-	items := make(list, len(r.Items))
-	for i, item := range r.Items {
-		items[i] = item.value(over)
-	}
+	items := list(each.Map(r.Items, func(item valueRecord) value { return item.value(over) }))
 	switch {
 	case r.Which != nil:
 		return &ragged{over: over, parts: items, which: r.Which, at: r.At}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
@@ -100,10 +101,7 @@ type labels struct {
 // labelsOf makes labels of the distinct values in a constant array.
 func labelsOf(a *array) *labels {
 	values := distinct(a.node.Values)
-	l := &labels{names: make([]string, len(values))}
-	for i, x := range values {
-		l.names[i] = a.word(x)
-	}
+	l := &labels{names: each.Map(values, a.word)}
 	if !a.isText() {
 		l.numbers = values
 	}

@@ -2,6 +2,7 @@ package parser
 
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -20,23 +21,15 @@ func (l *lowering) fail(err *diag.Error) {
 	}
 }
 
-func (l *lowering) statements(matched []*statement) []ast.Stmt {
-	statements := make([]ast.Stmt, len(matched))
-	for i, s := range matched {
-		statements[i] = l.statement(s)
-	}
-	return statements
-}
-
 func (l *lowering) statement(s *statement) ast.Stmt {
 	t := s.Pos.Offset
 	pos, second := l.at(t), int(l.tokens[t+1].first)
 	end := l.endBefore(s.EndPos.Offset - 1) // the statement's last token only ends it
 	switch {
 	case l.is(t, "for"):
-		return &ast.For{Pos: pos, Ending: end, Name: l.name(second), Values: l.expression(s.Parts[0]), Body: l.statements(s.Body)}
+		return &ast.For{Pos: pos, Ending: end, Name: l.name(second), Values: l.expression(s.Parts[0]), Body: each.Map(s.Body, l.statement)}
 	case l.is(t, "model"):
-		return &ast.Model{Pos: pos, Ending: end, Name: l.name(second), Body: l.statements(s.Body)}
+		return &ast.Model{Pos: pos, Ending: end, Name: l.name(second), Body: each.Map(s.Body, l.statement)}
 	case l.is(t, "observe"):
 		return &ast.Observe{Pos: pos, Ending: end, Condition: l.expression(s.Parts[0])}
 	case l.is(t, "factor"):

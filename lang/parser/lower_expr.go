@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/syntax/precedence"
 	"github.com/mcl-lang/mcl/lang/ast"
@@ -18,14 +19,6 @@ type chain struct {
 
 func (l *lowering) expression(e *expression) ast.Expr {
 	return l.climb(&chain{terms: e.Terms, token: e.Terms[0].Pos.Offset}, precedence.Or)
-}
-
-func (l *lowering) expressions(matched []*expression) []ast.Expr {
-	list := make([]ast.Expr, len(matched))
-	for i, e := range matched {
-		list[i] = l.expression(e)
-	}
-	return list
 }
 
 // climb takes from c the longest expression whose operators are at the given level or tighter.
@@ -108,7 +101,7 @@ func (l *lowering) primary(t int, end ast.Ending, parts []*expression) ast.Expr 
 	case kindLambda:
 		return &ast.Lambda{Pos: pos, Ending: end, Params: l.lambdaParameters(l.tokens[t]), Body: l.expression(parts[0])}
 	}
-	list := l.expressions(parts)
+	list := each.Map(parts, l.expression)
 	switch l.word(t) {
 	case "if":
 		return &ast.If{Pos: pos, Ending: end, Condition: list[0], Then: list[1], Else: list[2]}
@@ -126,7 +119,7 @@ func (l *lowering) suffix(pos ast.Pos, value ast.Expr, s *suffix) ast.Expr {
 		return &ast.Field{Pos: pos, Ending: end, Value: value, Name: l.name(name), NamePos: l.position(name)}
 	}
 	if l.is(t, "[") {
-		return &ast.Index{Pos: pos, Ending: end, Array: value, Index: l.expressions(s.Items)}
+		return &ast.Index{Pos: pos, Ending: end, Array: value, Index: each.Map(s.Items, l.expression)}
 	}
 	args := make([]ast.Arg, len(s.Items))
 	for i, item := range s.Items {

@@ -12,9 +12,14 @@ import (
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
+
+// Limits bounds the size and the depth of a script. The zero value gives the defaults.
+// It is an alias so that other modules can name it. Its contents may change.
+type Limits = limits.Set
 
 // Parse parses a script. An error gives the line and column, the cause and a hint.
 func Parse(source *ast.Source) (*ast.File, error) { return ParseWithin(source, &limits.Set{}) }
@@ -77,6 +82,6 @@ func (s *stream) parse(bounds *limits.Set) ([]ast.Stmt, *diag.Error) {
 		return nil, s.explain(tokens.Cursor(), err)
 	}
 	l := lowering{stream: s, bounds: bounds}
-	statements := l.statements(tree.Statements)
+	statements := each.Map(tree.Statements, l.statement)
 	return statements, l.err
 }

@@ -1,5 +1,9 @@
 package result
 
+import (
+	"github.com/mcl-lang/mcl/internal/base/each"
+)
+
 // Fields are kind and value, then warnings if there are any.
 func (v *Value) Fields() Record {
 	fields := Record{{"kind", Text("value")}, {"value", v.Value}}
@@ -23,10 +27,7 @@ func (e *Estimate) Fields() Record {
 
 // Fields are kind, method, reason, seed, draws, variables, diagnostics and warnings.
 func (f *Fit) Fields() Record {
-	variables := make(List, len(f.Variables))
-	for i, s := range f.Variables {
-		variables[i] = s.Record()
-	}
+	variables := List(each.Map(f.Variables, func(s Summary) Datum { return s.Record() }))
 	return Record{
 		{"kind", Text("fit")},
 		{"method", Text(f.Method)},
@@ -57,10 +58,7 @@ func (s Summary) Record() Record {
 
 // Fields are kind, method, variables, log_likelihood, iterations and warnings.
 func (o *Optimum) Fields() Record {
-	variables := make(List, len(o.Variables))
-	for i, p := range o.Variables {
-		variables[i] = p.Record()
-	}
+	variables := List(each.Map(o.Variables, func(p Parameter) Datum { return p.Record() }))
 	return Record{
 		{"kind", Text("optimum")},
 		{"method", Text(o.Method)},
@@ -78,10 +76,7 @@ func (p Parameter) Record() Record {
 
 // Fields are kind, rows and warnings, then diagnostics if there are any.
 func (t *Table) Fields() Record {
-	rows := make(List, len(t.Rows))
-	for i, row := range t.Rows {
-		rows[i] = row
-	}
+	rows := List(each.Map(t.Rows, func(row Record) Datum { return row }))
 	fields := Record{{"kind", Text("table")}, {"rows", rows}, warningsField(t.Warnings)}
 	if len(t.Diagnostics) > 0 {
 		fields = append(fields, diagnosticsField(t.Diagnostics))
@@ -115,11 +110,8 @@ func warningsField(warnings []Warning) Field {
 }
 
 func diagnosticsField(diagnostics []Diagnostic) Field {
-	record := make(Record, len(diagnostics))
-	for i, d := range diagnostics {
-		record[i] = Field{d.Name, Number(d.Value)}
-	}
-	return Field{"diagnostics", record}
+	fields := each.Map(diagnostics, func(d Diagnostic) Field { return Field{d.Name, Number(d.Value)} })
+	return Field{"diagnostics", Record(fields)}
 }
 
 // nest arranges values, which are in row order, as lists of lists. Values that are not there are NA.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
@@ -128,11 +129,7 @@ func spell(d result.Datum) string {
 	case result.Text:
 		return string(d)
 	case result.List:
-		items := make([]string, len(d))
-		for i, item := range d {
-			items[i] = spell(item)
-		}
-		return "[" + strings.Join(items, ", ") + "]"
+		return "[" + strings.Join(each.Map(d, spell), ", ") + "]"
 	}
 	return "…"
 }

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/output/chart"
 	"github.com/mcl-lang/mcl/internal/output/render"
 )
@@ -17,10 +18,7 @@ import (
 // SVG returns a figure as one element, which serves as a file or as part of a page.
 func SVG(figure chart.Figure) string {
 	s, c := newSheet(figure, newTypeface(1.15)), &svgCanvas{}
-	var titles []string
-	for _, p := range figure.Panels {
-		titles = append(titles, p.Title)
-	}
+	titles := each.Map(figure.Panels, func(p chart.Panel) string { return p.Title })
 	fmt.Fprintf(c, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]g" height="%[2]g" viewBox="0 0 %[1]g %[2]g" role="img" aria-label="Plot: %[3]s" `+
 		`font-family="Helvetica,Arial,sans-serif" stroke-linecap="round" stroke-linejoin="round">`+"\n"+`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n",
 		s.size.X, s.size.Y, escape(strings.Join(titles, ", ")))

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
@@ -63,11 +64,7 @@ func writeOptimum(b *strings.Builder, optimum *result.Optimum) {
 		b.WriteString(", log likelihood " + plain(optimum.LogLikelihood))
 	}
 	b.WriteString("\n\n")
-	rows := make([]result.Record, len(optimum.Variables))
-	for i, p := range optimum.Variables {
-		rows[i] = p.Record()
-	}
-	writeLines(b, table(rows))
+	writeLines(b, table(each.Map(optimum.Variables, result.Parameter.Record)))
 }
 
 func writeEstimate(b *strings.Builder, e *result.Estimate) {

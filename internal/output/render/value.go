@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 )
 
@@ -18,26 +19,15 @@ func inline(d result.Datum) string {
 	case result.Bool:
 		return strconv.FormatBool(bool(d))
 	case result.List:
-		return "[" + strings.Join(inlineEach(d), ", ") + "]"
+		return "[" + strings.Join(each.Map(d, inline), ", ") + "]"
 	case result.Record:
 		return "{" + inlineFields(d) + "}"
 	}
 	return "NA"
 }
 
-func inlineEach(list result.List) []string {
-	elements := make([]string, len(list))
-	for i, element := range list {
-		elements[i] = inline(element)
-	}
-	return elements
-}
-
 func inlineFields(record result.Record) string {
-	fields := make([]string, len(record))
-	for i, field := range record {
-		fields[i] = Printable(field.Name) + " = " + inline(field.Value)
-	}
+	fields := each.Map(record, func(f result.Field) string { return Printable(f.Name) + " = " + inline(f.Value) })
 	return strings.Join(fields, ", ")
 }
 
@@ -45,11 +35,7 @@ func inlineFields(record result.Record) string {
 func valueText(d result.Datum) string {
 	switch d := d.(type) {
 	case result.Text:
-		lines := strings.Split(string(d), "\n")
-		for i, line := range lines {
-			lines[i] = Printable(line)
-		}
-		return strings.Join(lines, "\n")
+		return strings.Join(each.Map(strings.Split(string(d), "\n"), Printable), "\n")
 	case result.Record:
 		if len(d) > 0 {
 			return recordText(d)
@@ -77,13 +63,11 @@ func block(d result.Datum, indent int) string {
 		return inline(d)
 	}
 	if !slices.ContainsFunc(list, isCompound) {
-		return flow(inlineEach(list), indent)
+		return flow(each.Map(list, inline), indent)
 	}
 	rows := matrixRows(list, indent+1)
 	if rows == nil {
-		for _, element := range list {
-			rows = append(rows, block(element, indent+1))
-		}
+		rows = each.Map(list, func(element result.Datum) string { return block(element, indent+1) })
 	}
 	return "[" + strings.Join(rows, ",\n"+spaces(indent+1)) + "]"
 }
@@ -108,7 +92,7 @@ func matrixRows(list result.List, indent int) []string {
 		if !ok || len(row) != len(widths) || slices.ContainsFunc(row, isCompound) {
 			return nil
 		}
-		cells[i] = inlineEach(row)
+		cells[i] = each.Map(row, inline)
 		for j, cell := range cells[i] {
 			widths[j] = max(widths[j], Width(cell))
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -92,10 +93,7 @@ func Recursive(statements []ast.Stmt) []*diag.Error {
 	finished := map[*ast.Function]bool{}
 	for _, function := range order {
 		if cycle := findCycle([]*ast.Function{function}, calls, finished); cycle != nil {
-			names := make([]string, len(cycle))
-			for i, step := range cycle {
-				names[i] = step.Name
-			}
+			names := each.Map(cycle, func(step *ast.Function) string { return step.Name })
 			return []*diag.Error{diag.Errorf(cycle[0].Pos, "%s is recursive (%s), and the language has no recursion", names[0], strings.Join(names, " calls ")).
 				Hintf("write a loop in which an element depends on earlier ones")}
 		}

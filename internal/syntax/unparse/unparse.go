@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/syntax/precedence"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
@@ -209,11 +210,7 @@ func number(x float64) string {
 }
 
 func (w *writer) parameters(names []string) string {
-	quoted := make([]string, len(names))
-	for i, n := range names {
-		quoted[i] = w.name(n)
-	}
-	return "(" + strings.Join(quoted, ", ") + ")"
+	return "(" + strings.Join(each.Map(names, w.name), ", ") + ")"
 }
 
 // name adds backticks unless the word can only be read as a name.

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcl-lang/mcl/internal/base/each"
 )
 
 func number(x float64) string {
@@ -17,11 +19,7 @@ func number(x float64) string {
 }
 
 func vector[T any](items []T, text func(T) string) string {
-	texts := make([]string, len(items))
-	for i, item := range items {
-		texts[i] = text(item)
-	}
-	return "[" + strings.Join(texts, ", ") + "]"
+	return "[" + strings.Join(each.Map(items, text), ", ") + "]"
 }
 
 // byLabel orders names as levels does.

@@ -152,15 +152,7 @@ func (a *app) report(err error) {
 func (a *app) write(content []byte) error {
 	a.screen.status.clear()
 	if _, err := a.stdout.Write(content); err != nil {
-		return fmt.Errorf("cannot write the results: %w", withoutPath(err))
+		return fmt.Errorf("cannot write the results: %w", safefile.WithoutPath(err))
 	}
 	return nil
-}
-
-// withoutPath returns the cause of a file's error, for a message that names the file itself.
-func withoutPath(err error) error {
-	if e, ok := errors.AsType[*os.PathError](err); ok {
-		return e.Err
-	}
-	return err
 }

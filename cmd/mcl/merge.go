@@ -12,6 +12,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/internal/base/shard"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
 )
 
 func mergeCommand() command {
@@ -66,7 +67,7 @@ func readShards(paths []string) ([]*shard.File, error) {
 			case errors.Is(err, fs.ErrPermission):
 				hint = ""
 			}
-			return nil, &diag.Error{Message: fmt.Sprintf("cannot merge %s: %v", path, withoutPath(err)), Hint: hint, Cause: err}
+			return nil, &diag.Error{Message: fmt.Sprintf("cannot merge %s: %v", path, safefile.WithoutPath(err)), Hint: hint, Cause: err}
 		}
 		switch job := files[i].Job; {
 		case job.Build != here.Build:

@@ -8,6 +8,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/internal/files/safefile"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -33,7 +34,7 @@ func (a *app) readScript(ctx context.Context, path string) (mcl.Script, error) {
 	}
 	text, err := parallel.Detach(ctx, read)
 	if err != nil {
-		return script, firstError(ctx, diag.About(ast.Pos{}, "cannot read "+script.Name, withoutPath(err)))
+		return script, firstError(ctx, diag.About(ast.Pos{}, "cannot read "+script.Name, safefile.WithoutPath(err)))
 	}
 	script.Text = string(text)
 	return script, nil

@@ -28,8 +28,7 @@ func Compile(script Script, o Options) (*Compiled, error) {
 	c := &Compiled{loader: s}
 	return c, s.guard(context.Background(), func() {
 		c.written, c.given = loadScript(s, script), readFlags(s)
-		statements := withFlags(c.written, c.given)
-		checkAll(resolve.Recursive(statements))
+		checkAll(resolve.Recursive(withFlags(c.written, c.given)))
 	})
 }
 

@@ -112,8 +112,7 @@ func (f frame) field(e *ast.Field, v value) value {
 	default:
 		r := resultOf(v)
 		if r == nil {
-			err := diag.Errorf(e.NamePos, "%s is %s, and has no field %s", subject(e.Value, "this"), v.kind(), e.Name)
-			panic(err)
+			panic(diag.Errorf(e.NamePos, "%s is %s, and has no field %s", subject(e.Value, "this"), v.kind(), e.Name))
 		}
 		f.session().inherit(result.WarningsOf(r))
 		f.limiter().reserveFields(e.Pos, r)

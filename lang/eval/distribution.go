@@ -101,7 +101,7 @@ func (d *distribution) layout() *array {
 			copy(axes[len(d.batch.shape):], param.axes[len(param.shape)-len(shape):])
 		}
 	}
-	if slices.ContainsFunc(axes, func(l *labels) bool { return l != nil }) {
+	if anyLabelled(axes) {
 		layout.axes = axes
 	}
 	return layout

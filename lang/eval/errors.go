@@ -10,6 +10,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/syntax/resolve"
+	"github.com/mcl-lang/mcl/internal/syntax/unparse"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 
@@ -55,3 +56,17 @@ func listing(words []string) string {
 	}
 	return strings.Join(words, ", ")
 }
+
+// subject names an expression in a message, by its source if that is short.
+func subject(e ast.Expr, otherwise string) string {
+	switch e.(type) {
+	case *ast.Name, *ast.Field, *ast.Index:
+		if source := sourceOf(e); len(source) <= 60 {
+			return source
+		}
+	}
+	return otherwise
+}
+
+// sourceOf writes an expression in a standard spelling.
+func sourceOf(e ast.Expr) string { return unparse.Label(e) }

@@ -95,20 +95,8 @@ func (f frame) dispatch(e ast.Expr) value {
 	panic(diag.Errorf(e.Position(), "a bare : stands only among indexes"))
 }
 
-// builtinConstant gives the names that have a value unless the user defines them.
-func builtinConstant(name string) (float64, bool) {
-	switch name {
-	case "true", "false":
-		return ops.Indicator(name == "true"), true
-	case "pi":
-		return math.Pi, true
-	case "inf":
-		return math.Inf(1), true
-	case "NA":
-		return result.NA(), true
-	}
-	return 0, false
-}
+// builtinConstants are the names that have a value unless the user defines them.
+var builtinConstants = map[string]float64{"true": 1, "false": 0, "pi": math.Pi, "inf": math.Inf(1), "NA": result.NA()}
 
 func (f frame) lookup(e *ast.Name) value {
 	if v := f.scope.find(e.Name); v != nil {
@@ -120,7 +108,7 @@ func (f frame) lookup(e *ast.Name) value {
 	if v := f.inst.find(e.Name, f.model); v != nil {
 		return v
 	}
-	if x, ok := builtinConstant(e.Name); ok {
+	if x, ok := builtinConstants[e.Name]; ok {
 		constant := scalar(x)
 		constant.condition = e.Name == "true" || e.Name == "false"
 		return constant

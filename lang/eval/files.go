@@ -46,11 +46,7 @@ func (a *fileAccess) read(pos ast.Pos, path string) []byte {
 	if errors.Is(err, limits.ErrExceeded) {
 		panic(diag.About(pos, "cannot read "+path, err))
 	}
-	reason := err
-	if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
-		reason = pathError.Err
-	}
-	failure := diag.Errorf(pos, "cannot read %s: %v", path, reason)
+	failure := diag.Errorf(pos, "cannot read %s: %v", path, safefile.WithoutPath(err))
 	if failure.Cause = err; errors.Is(err, fs.ErrNotExist) && pos.Source != nil && !filepath.IsAbs(path) {
 		failure = failure.Hintf("a path is relative to the script that names it")
 	}
@@ -66,11 +62,7 @@ func (a *fileAccess) write(pos ast.Pos, path string, fill func(io.Writer) error)
 	s.poll()
 	if err := s.options.WriteFile(path, func(w io.Writer) error { return fill(safefile.Until(s.ctx, w)) }); err != nil {
 		s.poll()
-		reason := err
-		if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
-			reason = pathError.Err
-		}
-		failure := diag.Errorf(pos, "cannot write %s: %v", path, reason)
+		failure := diag.Errorf(pos, "cannot write %s: %v", path, safefile.WithoutPath(err))
 		failure.Cause = err
 		panic(failure)
 	}

@@ -89,7 +89,7 @@ func indexValue(f frame, e *ast.Index, source value, indexes []value) value {
 			selected = pickAxis(f, e.Pos, selected, axis, choices[i])
 		}
 	}
-	if !slices.ContainsFunc(selected.axes, func(l *labels) bool { return l != nil }) {
+	if !anyLabelled(selected.axes) {
 		selected.axes = nil
 	}
 	return selected

@@ -45,7 +45,7 @@ func (as *assembly) findLayout() *array {
 	if !slices.ContainsFunc(d.clauses, func(c *clause) bool { return !c.isRandom() }) {
 		as.cell.inst.session.limiter.checkUnknownCount(d.pos, layout.size())
 	}
-	if !slices.ContainsFunc(layout.axes, func(l *labels) bool { return l != nil }) {
+	if !anyLabelled(layout.axes) {
 		layout.axes = nil
 	}
 	return layout

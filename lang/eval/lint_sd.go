@@ -74,21 +74,14 @@ func (n *namespace) sdOf(e ast.Expr) (family *dist.Family, sd ast.Expr) {
 
 // calledFamily is nil unless e calls a built-in distribution by its name.
 func calledFamily(e ast.Expr) (*dist.Family, []ast.Arg) {
-	if name, args := calledName(e); name != "" {
+	if call, ok := e.(*ast.Call); ok {
 		for _, entry := range stdlib.Distributions() {
-			if entry.Name == name {
-				return entry.Family, args
+			if entry.Name == callName(call) {
+				return entry.Family, call.Args
 			}
 		}
 	}
 	return nil, nil
-}
-
-func calledName(e ast.Expr) (string, []ast.Arg) {
-	if call, ok := e.(*ast.Call); ok {
-		return callName(call), call.Args
-	}
-	return "", nil
 }
 
 func isNumber(e ast.Expr, value float64) bool {
@@ -109,7 +102,7 @@ func (n *namespace) spreadOf(e ast.Expr, followed []string) spread {
 	case *ast.Name:
 		return n.spreadOfName(e.Name, followed)
 	case *ast.Call:
-		if name, _ := calledName(e); name == "var" {
+		if callName(e) == "var" {
 			return spread{"variance", "it comes from var"}
 		}
 	case *ast.Binary:

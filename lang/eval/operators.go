@@ -31,24 +31,8 @@ func comparison(operator string) *ops.Elementwise {
 	return nil
 }
 
-func arithmetic(operator string) *ops.Elementwise {
-	switch operator {
-	case "+":
-		return ops.Add
-	case "-":
-		return ops.Sub
-	case "*":
-		return ops.Mul
-	case "/":
-		return ops.Div
-	case "%":
-		return ops.Mod
-	case "^":
-		return ops.Pow
-	case "and":
-		return ops.And
-	}
-	return ops.Or
+var arithmetic = map[string]*ops.Elementwise{
+	"+": ops.Add, "-": ops.Sub, "*": ops.Mul, "/": ops.Div, "%": ops.Mod, "^": ops.Pow, "and": ops.And, "or": ops.Or,
 }
 
 func (f frame) binary(e *ast.Binary, left, right value) value {
@@ -68,9 +52,9 @@ func (f frame) binary(e *ast.Binary, left, right value) value {
 	case "@":
 		return f.apply(e.Pos, ops.MatMul, a, b)
 	case "and", "or":
-		return f.elementwise(e.Pos, e.Op, arithmetic(e.Op), a, b).asCondition()
+		return f.elementwise(e.Pos, e.Op, arithmetic[e.Op], a, b).asCondition()
 	}
-	return f.elementwise(e.Pos, e.Op, arithmetic(e.Op), a, b)
+	return f.elementwise(e.Pos, e.Op, arithmetic[e.Op], a, b)
 }
 
 // rangeOf makes the range from:to. Passes whose ranges have one length go together.

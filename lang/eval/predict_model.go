@@ -168,7 +168,7 @@ func (b predictionBuilder) firstThatBuilds(settings map[string]value, rows rowCh
 func (b predictionBuilder) resizings(settings map[string]value, rows rowChange) []map[string]value {
 	few, predicted, all := maps.Clone(settings), maps.Clone(settings), maps.Clone(settings)
 	affected := dependents(b.fitted, namesIn(settings))
-	for _, name := range model.Names(observedSites(b.fitted.graph(b.pos))) {
+	for _, name := range observedNames(b.fitted.graph(b.pos)) {
 		data, ok := b.fitted.constantNamed(name).(*array)
 		if !ok || len(data.shape) == 0 || data.shape[0] != rows.fitted || rows.count == rows.fitted {
 			continue

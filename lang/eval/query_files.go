@@ -43,13 +43,6 @@ func runSave(c *invocation) value {
 	return text(name)
 }
 
-func messageOf(err error) string {
-	if known := (*diag.Error)(nil); errors.As(err, &known) {
-		return known.Message
-	}
-	return err.Error()
-}
-
 func runLoad(c *invocation) value {
 	s := c.session()
 	path := s.files.locate(c.pos, c.text("file", ""))
@@ -71,7 +64,7 @@ func runLoad(c *invocation) value {
 }
 
 func cannotLoad(pos ast.Pos, path string, cause error) *diag.Error {
-	err := diag.Errorf(pos, "cannot load %s: %s", path, messageOf(cause))
+	err := diag.Errorf(pos, "cannot load %s: %s", path, diag.Place(pos, cause).Message)
 	switch err.Cause = cause; {
 	case errors.Is(cause, limits.ErrExceeded):
 		return diag.About(pos, "cannot load "+path, cause)

@@ -166,7 +166,7 @@ func (p *plotter) weightsFigure(args []*argument) chart.Figure {
 // namesData reports whether an argument names an observed variable.
 func (p *plotter) namesData(arg *argument) bool {
 	name, ok := arg.expr.(*ast.Name)
-	return ok && slices.Contains(model.Names(observedSites(p.call.inst.graph(p.call.pos))), name.Name)
+	return ok && slices.Contains(observedNames(p.call.inst.graph(p.call.pos)), name.Name)
 }
 
 // predictiveFigure checks the variables that are named, or else all that are observed.
@@ -179,7 +179,7 @@ func (p *plotter) predictiveFigure(args []*argument) (figure chart.Figure) {
 		names = append(names, arg.expr.(*ast.Name).Name)
 	}
 	if names == nil {
-		names = model.Names(observedSites(p.call.inst.graph(p.call.pos)))
+		names = observedNames(p.call.inst.graph(p.call.pos))
 	}
 	if len(names) == 0 {
 		panic(diag.Errorf(p.call.pos, "the model has no observed variable to check"))

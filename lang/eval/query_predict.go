@@ -61,10 +61,7 @@ func runSimulate(c *invocation) value {
 }
 
 func runPredict(c *invocation) value {
-	settings := map[string]value{}
-	for _, arg := range c.settings {
-		settings[arg.name] = c.replacement(arg)
-	}
+	settings := c.replacements()
 	inst, what := predictionBuilder{c.inst, c.pos, predictedNames(c)}.build(settings)
 	posterior := c.posterior()
 	made, err := posterior.Predict(c.session().env(), what)
@@ -83,7 +80,7 @@ func predictedNames(c *invocation) (names []string) {
 		}
 	}
 	if c.problem(); names == nil {
-		names = model.Names(observedSites(c.inst.graph(c.pos)))
+		names = observedNames(c.inst.graph(c.pos))
 	}
 	if names == nil {
 		panic(diag.Errorf(c.pos, "the model has no observed variable to predict").Hintf("name a variable, or use simulate()"))
@@ -91,8 +88,9 @@ func predictedNames(c *invocation) (names []string) {
 	return names
 }
 
-func observedSites(m *model.Model) []*model.Site {
-	return slices.DeleteFunc(slices.Clone(m.Sites), func(s *model.Site) bool { return s.Data == nil })
+// observedNames are those of the variables that have data.
+func observedNames(m *model.Model) []string {
+	return model.Names(slices.DeleteFunc(slices.Clone(m.Sites), func(s *model.Site) bool { return s.Data == nil }))
 }
 
 // redrawnVariable names an observed variable of which the node holds new draws, or gives "".

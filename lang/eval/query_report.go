@@ -10,7 +10,6 @@ import (
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/result"
-	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/output/chart"
 	"github.com/mcl-lang/mcl/internal/output/render"
 	"github.com/mcl-lang/mcl/internal/output/report"
@@ -55,7 +54,7 @@ func reportPage(f frame, pos ast.Pos, made *fitValue) string {
 	s.checkRun(pos, err)
 	var observed []string
 	if !made.Generated() {
-		observed = model.Names(observedSites(made.inst.graph(pos)))
+		observed = observedNames(made.inst.graph(pos))
 	}
 	for _, name := range observed[:min(len(observed), mostChecks)] {
 		data, replicates, err := made.Replicates(env, made.inst.graph(pos), name)

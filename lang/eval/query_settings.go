@@ -13,7 +13,7 @@ import (
 func settingQueries() []*builtin {
 	return []*builtin{
 		{
-			signature: "with(NAME=…)", query: true, stream: noStream, replacesConstants: true, needsNoFit: true, run: func(c *invocation) value { return variantOf(c) },
+			signature: "with(NAME=…)", query: true, stream: noStream, replacesConstants: true, needsNoFit: true, run: runWith,
 			doc:     "The model with some of its constants replaced.",
 			example: "B = 10; mu ~ normal(0, B); with(B = 1).prob(mu > 1)",
 		},
@@ -35,14 +35,16 @@ func (c *invocation) replacement(arg *argument) value {
 	return known
 }
 
-// variantOf is the model with the call's settings in place of its constants.
-func variantOf(c *invocation) *instance {
+// replacements are the new values that the call's NAME=… arguments give.
+func (c *invocation) replacements() map[string]value {
 	settings := map[string]value{}
 	for _, arg := range c.settings {
 		settings[arg.name] = c.replacement(arg)
 	}
-	return c.inst.with(settings)
+	return settings
 }
+
+func runWith(c *invocation) value { return c.inst.with(c.replacements()) }
 
 func runSensitivity(c *invocation) value {
 	if len(c.settings) == 0 {

@@ -130,11 +130,8 @@ func (t *transcriber) part(stmt ast.Stmt) {
 	t.line(stmt.Position(), t.source(stmt))
 }
 
-func allCalls(stmt ast.Stmt) []*ast.Call {
-	calls := ownCalls(stmt)
-	for _, inner := range resolve.Body(stmt) {
-		calls = append(calls, allCalls(inner)...)
-	}
+func allCalls(stmt ast.Stmt) (calls []*ast.Call) {
+	eachStatement([]ast.Stmt{stmt}, func(stmt ast.Stmt) { calls = append(calls, ownCalls(stmt)...) })
 	return calls
 }
 

@@ -7,7 +7,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/lang/ast"
 	"github.com/mcl-lang/mcl/lang/parser"
-	"github.com/mcl-lang/mcl/stdlib"
 )
 
 // Names lists the variables, those of named models too, and the functions, each of which ends in "(".
@@ -40,16 +39,7 @@ func (s *Session) Parameters(function string) (names []string) {
 		return slices.Clone(s.file.space.function(function).Params)
 	}
 	if b := s.builtins[function]; b != nil {
-		for _, p := range b.params {
-			names = append(names, p.Name)
-		}
-	}
-	for _, d := range stdlib.Distributions() {
-		if d.Name == function {
-			for _, alternative := range d.Alternatives {
-				names = append(names, alternative.Name)
-			}
-		}
+		names = b.names()
 	}
 	slices.Sort(names)
 	return slices.Compact(names)

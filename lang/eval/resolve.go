@@ -27,7 +27,7 @@ func checkAll(errs []*diag.Error) {
 type predeclared struct{ session *Session }
 
 func (p predeclared) Defines(name string, called bool) bool {
-	_, constant := builtinConstant(name)
+	_, constant := builtinConstants[name]
 	return p.session.builtins[name] != nil || constant && !called
 }
 

@@ -31,7 +31,7 @@ func archiveOf(inst *instance, pos ast.Pos) *fitfile.File {
 	if a.earlier != nil {
 		statements, a.file.Sources = a.earlier.statements, a.earlier.sources
 	} else {
-		a.record(statements, map[*ast.Source]bool{})
+		a.record(statements)
 	}
 	statements = prune(statements, func(stmt ast.Stmt, _ bool) bool { _, prints := stmt.(*ast.Print); return prints })
 	unstored := nameSet{}
@@ -50,13 +50,13 @@ func archiveOf(inst *instance, pos ast.Pos) *fitfile.File {
 }
 
 // record keeps the text of each script that the statements come from.
-func (a *archiver) record(statements []ast.Stmt, seen map[*ast.Source]bool) {
-	for _, stmt := range statements {
-		if source := stmt.Position().Source; source != nil && !seen[source] {
+func (a *archiver) record(statements []ast.Stmt) {
+	seen := map[*ast.Source]bool{nil: true}
+	eachStatement(statements, func(stmt ast.Stmt) {
+		if source := stmt.Position().Source; !seen[source] {
 			seen[source], a.file.Sources = true, append(a.file.Sources, fitfile.Source{Name: source.Name, Text: source.Text})
 		}
-		a.record(resolve.Body(stmt), seen)
-	}
+	})
 }
 
 // storeConstants stores the values of a file or a named model, whose instance is nil unless the fit sees it.
@@ -201,7 +201,7 @@ func checkArchive(s *Session, pos ast.Pos, made *fitValue, file *fitfile.File) {
 	}
 	if err != nil {
 		s.poll()
-		panic(diag.Errorf(pos, "cannot save this fit: %s", messageOf(err)).
+		panic(diag.Errorf(pos, "cannot save this fit: %s", diag.Place(pos, err).Message).
 			Hintf("where a draw, a read or a query stands inside the model, give it a name of its own, outside any loop"))
 	}
 }

@@ -56,7 +56,7 @@ func rebuildModel(s *Session, pos ast.Pos, name string, file *fitfile.File) (ins
 	// The script's own calls keep their numbers, and forks share the map of keys.
 	counts := s.calls.counts
 	s.calls.keys, s.calls.counts = maps.Clone(s.calls.keys), map[string]int{}
-	s.calls.numberCalls(statements)
+	eachStatement(statements, func(stmt ast.Stmt) { s.calls.numberOwnCalls(stmt) })
 	s.calls.counts = counts
 
 	space := newNamespace(statements, nil)

@@ -144,10 +144,8 @@ func recordOf(v value) (r valueRecord, obstacle string) {
 	case nothing:
 		return r, ""
 	case *array:
-		for _, axis := range v.axes {
-			if axis != nil {
-				return r, "an array with labels"
-			}
+		if anyLabelled(v.axes) {
+			return r, "an array with labels"
 		}
 		r.Array = &arrayRecord{v.shape, v.node.Values, v.words, v.whyText, v.over != nil, v.levels}
 		return r, ""

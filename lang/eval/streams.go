@@ -38,27 +38,15 @@ func callName(call *ast.Call) string {
 
 // ownCalls lists the calls of a statement, without those of its body.
 func ownCalls(stmt ast.Stmt) (calls []*ast.Call) {
-	var visit func(e ast.Expr)
-	visit = func(e ast.Expr) {
-		if call, ok := e.(*ast.Call); ok {
-			calls = append(calls, call)
-		}
-		for _, child := range resolve.Children(e) {
-			visit(child)
-		}
-	}
 	expressions, _ := resolve.Expressions(stmt)
 	for _, e := range expressions {
-		visit(e)
+		eachExpression(e, func(e ast.Expr) {
+			if call, ok := e.(*ast.Call); ok {
+				calls = append(calls, call)
+			}
+		})
 	}
 	return calls
-}
-
-func (n *callNumbers) numberCalls(statements []ast.Stmt) {
-	for _, stmt := range statements {
-		n.numberOwnCalls(stmt)
-		n.numberCalls(resolve.Body(stmt))
-	}
 }
 
 // numberOwnCalls gives each call of a statement, but not of its body, the count of earlier calls by the same name.

@@ -98,6 +98,10 @@ type labels struct {
 	key string
 }
 
+func anyLabelled(axes []*labels) bool {
+	return slices.ContainsFunc(axes, func(l *labels) bool { return l != nil })
+}
+
 // labelsOf makes labels of the distinct values in a constant array.
 func labelsOf(a *array) *labels {
 	values := distinct(a.node.Values)

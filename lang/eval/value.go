@@ -2,7 +2,6 @@ package eval
 
 import (
 	"math"
-	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
@@ -141,7 +140,7 @@ func (a *array) broadcast(p *passes, size int) *graph.Node {
 // quantity gives a a name. In a loop it has a first axis for the passes.
 func (a *array) quantity(name string, pos ast.Pos) *model.Quantity {
 	q := &model.Quantity{Name: name, Shape: a.shape, Value: a.node, Pos: pos}
-	if slices.ContainsFunc(a.axes, func(l *labels) bool { return l != nil }) {
+	if anyLabelled(a.axes) {
 		q.Labels = make([][]string, len(a.shape))
 		for i, l := range a.axes {
 			if l != nil {

@@ -137,3 +137,11 @@ func about(path string, err error) error {
 	}
 	return &fs.PathError{Op: "cannot write", Path: path, Err: err}
 }
+
+// WithoutPath returns the cause of a file's error, for a message that names the file itself.
+func WithoutPath(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return e.Err
+	}
+	return err
+}

@@ -3,7 +3,7 @@ package parser
 import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/limits"
-	"github.com/mcl-lang/mcl/internal/syntax/precedence"
+	"github.com/mcl-lang/mcl/internal/base/precedence"
 )
 
 // role is what a pair of brackets is for.

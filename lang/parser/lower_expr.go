@@ -6,7 +6,7 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
-	"github.com/mcl-lang/mcl/internal/syntax/precedence"
+	"github.com/mcl-lang/mcl/internal/base/precedence"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

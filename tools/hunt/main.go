@@ -12,6 +12,7 @@ import (
 	"runtime"
 
 	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/tools/hunt/internal/tally"
 	"github.com/mcl-lang/mcl/tools/hunt/relations"
 )
 
@@ -79,10 +80,8 @@ func printModel(w io.Writer, seed int) {
 	}
 }
 
-type tally = relations.Tally[verdict]
-
 func report(w io.Writer, seeds []int, outcomes []outcome, verbose bool) (faults int) {
-	byFamily, byMethod, total := tally{}, tally{}, tally{}
+	byFamily, byMethod, total := tally.Table[verdict]{}, tally.Table[verdict]{}, tally.Table[verdict]{}
 	var estimates, covered float64
 	for i, o := range outcomes {
 		family := generate(seeds[i]).family

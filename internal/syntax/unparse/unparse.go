@@ -9,7 +9,7 @@ import (
 	"unicode"
 
 	"github.com/mcl-lang/mcl/internal/base/each"
-	"github.com/mcl-lang/mcl/internal/syntax/precedence"
+	"github.com/mcl-lang/mcl/internal/base/precedence"
 	"github.com/mcl-lang/mcl/lang/ast"
 )
 

@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"maps"
 	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/tools/hunt/internal/tally"
 )
 
 // perScript is how many relations each script checks, which keeps it to about a quarter of a second.
@@ -72,41 +72,9 @@ func report(w io.Writer, outcomes []outcome, verbose bool) (faults int) {
 }
 
 func tabulate(w io.Writer, title string, outcomes []outcome, heading func(outcome) string) {
-	counts := Tally[verdict]{}
+	counts := tally.Table[verdict]{}
 	for _, o := range outcomes {
 		counts.Add(heading(o), o.verdict)
 	}
 	counts.Print(w, title, verdicts)
-}
-
-// Verdict is an enumeration that counts from 0.
-type Verdict interface {
-	~int
-	fmt.Stringer
-}
-
-// Tally counts the verdicts under each heading. The hunt against quadrature uses it too.
-type Tally[V Verdict] map[string]map[V]int
-
-// Add counts one verdict.
-func (t Tally[V]) Add(heading string, v V) {
-	if t[heading] == nil {
-		t[heading] = map[V]int{}
-	}
-	t[heading][v]++
-}
-
-// Print writes a row for each heading, and a column for each of so many verdicts.
-func (t Tally[V]) Print(w io.Writer, title string, verdicts V) {
-	fmt.Fprintf(w, "\n%-24s", title)
-	for v := range verdicts {
-		fmt.Fprintf(w, "  %s", v)
-	}
-	for _, heading := range slices.Sorted(maps.Keys(t)) {
-		fmt.Fprintf(w, "\n%-24s", heading)
-		for v := range verdicts {
-			fmt.Fprintf(w, "  %*d", len(v.String()), t[heading][v])
-		}
-	}
-	fmt.Fprintln(w)
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/files/safefile"
 	"github.com/mcl-lang/mcl/internal/output/render"
@@ -66,7 +67,7 @@ func (a *app) writeStan(ctx context.Context, draws, stats result.Draws) error {
 }
 
 // otherChainFiles lists the files that are named as chains after the last one.
-func otherChainFiles(output string, chains int) (paths []string) {
+func otherChainFiles(output string, chains int) []string {
 	extension := filepath.Ext(output)
 	dir, stem := filepath.Split(strings.TrimSuffix(output, extension) + "_")
 	entries, _ := os.ReadDir(filepath.Clean(dir)) // no reader will find what cannot be listed
@@ -78,8 +79,5 @@ func otherChainFiles(output string, chains int) (paths []string) {
 		}
 	}
 	slices.Sort(numbers)
-	for _, n := range numbers {
-		paths = append(paths, chainPath(output, n))
-	}
-	return paths
+	return each.Map(numbers, func(n int) string { return chainPath(output, n) })
 }

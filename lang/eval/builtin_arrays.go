@@ -134,10 +134,8 @@ func runConcat(c *invocation) value {
 	if len(c.rest) == 0 {
 		return vector(nil)
 	}
-	parts, rows := make([]*array, len(c.rest)), 0
-	for i, arg := range c.rest {
-		parts[i] = c.asArray(arg.pos, arg.value, "an argument of concat")
-	}
+	parts := each.Map(c.rest, func(arg *argument) *array { return c.asArray(arg.pos, arg.value, "an argument of concat") })
+	rows := 0
 	row := func(a *array) ops.Shape { return a.shape[min(1, len(a.shape)):] }
 	for i, part := range parts {
 		if !row(part).Equal(row(parts[0])) {

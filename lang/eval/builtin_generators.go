@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/num/generator"
 	"github.com/mcl-lang/mcl/internal/num/goodness"
@@ -136,10 +137,8 @@ func polynomialGenerator(c *invocation, coefficients ...*big.Int) value {
 }
 
 func runShiftRegister(c *invocation) value {
-	var taps []int
-	for _, tap := range sampleArgument(c, "taps") {
-		taps = append(taps, c.limiter().wholeCount(c.arg("taps").pos, tap, "a tap", 1))
-	}
+	pos := c.arg("taps").pos
+	taps := each.Map(sampleArgument(c, "taps"), func(tap float64) int { return c.limiter().wholeCount(pos, tap, "a tap", 1) })
 	g, err := generator.ShiftRegister(taps, integerArgument(c, "seed"))
 	check(c.pos, err)
 	return &teachingGenerator{g}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
@@ -184,9 +185,7 @@ func fingerprint(v value) string {
 			parts = append(parts, fingerprint(param))
 		}
 	case list:
-		for _, item := range v {
-			parts = append(parts, fingerprint(item))
-		}
+		parts = each.Map(v, fingerprint)
 	case record:
 		for _, column := range v {
 			parts = append(parts, column.name, fingerprint(column.value))

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/diag"
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/infer/fit"
 	"github.com/mcl-lang/mcl/internal/infer/query"
@@ -73,9 +74,6 @@ func runCompare(c *invocation) value {
 	}
 	shared, err := query.SharedResponses(names, fits)
 	check(c.pos, err)
-	loos := make([]*query.Loo, len(args))
-	for i := range loos {
-		loos[i] = c.loo(made[i], shared...)
-	}
+	loos := each.Map(made, func(one *fitValue) *query.Loo { return c.loo(one, shared...) })
 	return outcome{query.Compare(names, loos)}
 }

@@ -102,11 +102,8 @@ func WarningsOf(r Result) []Warning {
 }
 
 func warningsField(warnings []Warning) Field {
-	list := make(List, len(warnings))
-	for i, w := range warnings {
-		list[i] = Record{{"code", Text(w.Code)}, {"message", Text(w.Message)}}
-	}
-	return Field{"warnings", list}
+	list := each.Map(warnings, func(w Warning) Datum { return Record{{"code", Text(w.Code)}, {"message", Text(w.Message)}} })
+	return Field{"warnings", List(list)}
 }
 
 func diagnosticsField(diagnostics []Diagnostic) Field {

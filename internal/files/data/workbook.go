@@ -13,6 +13,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/mcl-lang/mcl/internal/base/each"
 	"github.com/mcl-lang/mcl/internal/base/limits"
 )
 
@@ -160,9 +161,7 @@ func (b *book) readStrings(key string) error {
 		List []richText `xml:"si"`
 	}
 	err := b.parts.decode(key, &shared)
-	for _, text := range shared.List {
-		b.strings = append(b.strings, text.bytes())
-	}
+	b.strings = each.Map(shared.List, richText.bytes)
 	return err
 }
 

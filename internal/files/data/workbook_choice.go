@@ -5,14 +5,13 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/mcl-lang/mcl/internal/base/each"
 )
 
 // find reads the sheet of that name or position. If it could be either, its type decides.
 func (b *book) find(wanted string, isNumber bool) (*sheet, error) {
-	var names []string
-	for _, entry := range b.sheets {
-		names = append(names, entry.Name)
-	}
+	names := each.Map(b.sheets, func(entry sheetEntry) string { return entry.Name })
 	i := slices.Index(names, composed(wanted))
 	if position, err := strconv.Atoi(wanted); err == nil && position >= 1 && position <= len(names) && (isNumber || i < 0) {
 		i = position - 1

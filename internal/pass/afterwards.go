@@ -11,27 +11,16 @@ import (
 // from their own distributions given the rest. An improper one cannot, and stays.
 // Those that o.Keep picks stay too, with whatever they depend on.
 func drawAfterwards(_ context.Context, p *model.Posterior, o Options) Result {
-	siteOf := make(map[*graph.Node]*model.Site, len(p.Unknowns))
 	var roots []*graph.Node
 	for _, site := range p.Unknowns {
-		if siteOf[site.Leaf] = site; !site.Dist.Drawable() || o.Keep != nil && o.Keep(site) {
+		if !site.Dist.Drawable() || o.Keep != nil && o.Keep(site) {
 			roots = append(roots, site.Leaf)
 		}
 	}
 	for _, term := range p.Terms {
 		roots = append(roots, term.Nodes()...)
 	}
-	needed := map[*graph.Node]bool{}
-	for len(roots) > 0 {
-		n := roots[len(roots)-1]
-		if roots = roots[:len(roots)-1]; needed[n] {
-			continue
-		}
-		needed[n], roots = true, append(roots, n.Args...)
-		if site := siteOf[n]; site != nil {
-			roots = append(roots, site.Dist.Params...)
-		}
-	}
+	needed := p.Ancestors(roots...)
 	draws := map[*graph.Node]*graph.Node{}
 	for _, site := range p.Unknowns {
 		if !needed[site.Leaf] {

@@ -35,7 +35,7 @@ type block struct {
 
 // findBlocks groups the normal unknowns. Those that multiply one another go to different blocks.
 func (p *planner) findBlocks() (blocks []*block) {
-	terms := p.allTerms()
+	terms := p.AllTerms()
 	forms := make([]*normalForm, len(terms))
 	for i, term := range terms {
 		forms[i] = normalFormOf(term)

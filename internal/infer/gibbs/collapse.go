@@ -26,7 +26,7 @@ func collapsible(conditionals []conjugate.Full) (chosen []conjugate.Full) {
 // marginalDensity is the log density of the other unknowns with some sites integrated out. It is the joint
 // density over the conditional one, at any value of those sites; their centres lose the fewest digits.
 func (p *planner) marginalDensity(collapsed []conjugate.Full) *graph.Node {
-	density, values := logDensityOf(p.allTerms()), map[*graph.Node]*graph.Node{}
+	density, values := logDensityOf(p.AllTerms()), map[*graph.Node]*graph.Node{}
 	for _, e := range collapsed {
 		centre := e.Centre()
 		values[e.Site.Leaf] = graph.Add(e.Shift, centre)

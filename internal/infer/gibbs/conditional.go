@@ -60,10 +60,7 @@ func rowsOf(term model.Term) []*graph.Node {
 	if term.Dist.Family != nil {
 		rows = logPDF(term.Dist, term.Value)
 	}
-	if term.Weights != nil {
-		rows = graph.Mul(rows, graph.Const(term.Weights))
-	}
-	return []*graph.Node{rows}
+	return []*graph.Node{term.Weighted(rows)}
 }
 
 // logPDF keeps the mass of a truncation apart, since it seldom changes from one evaluation to the next.

@@ -34,7 +34,7 @@ func (p *planner) jointUpdates(conjugate []*model.Site) (updates []update) {
 	})
 	if constrained && len(counts) > 1 {
 		dependence := graph.DependenceOn(leaves...)
-		terms := slices.DeleteFunc(p.allTerms(), func(t model.Term) bool { return !dependence.Has(t.Nodes()...) })
+		terms := slices.DeleteFunc(p.AllTerms(), func(t model.Term) bool { return !dependence.Has(t.Nodes()...) })
 		if j := (&jumping{density: p.compile([]*graph.Node{logDensityOf(terms)}), positions: counts}); p.err == nil {
 			j.tries = min(max(jumpBudget/(j.density.Cost()+1), 1), maxJumps)
 			updates = append(updates, j)

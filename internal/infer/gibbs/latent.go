@@ -117,10 +117,7 @@ func normalFormOfTrials(t model.Term) *normalForm {
 	if slices.Contains(trials, 0) {
 		return normalFormOfTrials(t.Select(slices.DeleteFunc(graph.Range(0, len(trials)), func(i int32) bool { return trials[i] == 0 })))
 	}
-	rows, successes := len(trials), t.Value
-	if t.Weights != nil {
-		successes = graph.Mul(successes, graph.Const(t.Weights))
-	}
+	rows, successes := len(trials), t.Weighted(t.Value)
 	l := &latent{kind: kind, of: nameOf(t), given: []*graph.Node{graph.Broadcast(predictor, rows), successes}}
 	for _, n := range trials {
 		l.count += int(n)

@@ -14,7 +14,7 @@ import (
 func (s *Sweep) Mend(ctx context.Context, r *rng.Stream, guesses [][]float64) (states [][]float64, err error) {
 	const sweeps = 4
 	planner := newPlanner(s.posterior)
-	density := planner.compile([]*graph.Node{logDensityOf(planner.allTerms())})
+	density := planner.compile([]*graph.Node{logDensityOf(planner.AllTerms())})
 	if planner.err != nil {
 		return nil, planner.err
 	}

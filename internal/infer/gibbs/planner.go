@@ -29,15 +29,6 @@ func newPlanner(p *model.Posterior) *planner {
 	return &planner{Posterior: p, starts: starts, size: next, drawings: map[*model.Site]*drawing{}}
 }
 
-// allTerms make the joint density, with the bounds of every unknown.
-func (p *planner) allTerms() []model.Term {
-	terms := slices.Clone(p.Terms)
-	for _, site := range p.Unknowns {
-		terms = append(terms, site.Term())
-	}
-	return terms
-}
-
 // positions are the places of a site's elements in the state.
 func (p *planner) positions(site *model.Site) []int32 {
 	return graph.Range(p.starts[site.Leaf], site.Leaf.Size)

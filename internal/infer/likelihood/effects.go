@@ -37,16 +37,8 @@ type effects struct {
 func (m *latentModel) newEffects(p *model.Posterior) (*effects, error) {
 	latent := model.Unconstrain(p.Unknowns)
 	rows := addends(latent.LogJacobian)
-	terms := slices.Clone(p.Terms)
-	for _, site := range p.Unknowns {
-		terms = append(terms, site.Term())
-	}
-	for _, term := range terms {
-		row := term.LogPDF()
-		if term.Weights != nil {
-			row = graph.Mul(row, graph.Const(term.Weights))
-		}
-		rows = append(rows, addends(row)...)
+	for _, term := range p.AllTerms() {
+		rows = append(rows, addends(term.Weighted(term.LogPDF()))...)
 	}
 	e := &effects{ctx: m.Context, model: m, sites: p.Unknowns, point: latent.Point, rows: graph.Concat(latent.At(analysis.Linearize(rows...)...)...)}
 	total := graph.Sum(analysis.Linearize(p.LogDensity())[0], latent.LogJacobian)

@@ -61,12 +61,7 @@ func CheckParameters(p *model.Posterior) error {
 }
 
 // termsOf lists the densities of the unknowns, and then the likelihood.
-func termsOf(p *model.Posterior) (terms []model.Term) {
-	for _, site := range p.Unknowns {
-		terms = append(terms, site.Term())
-	}
-	return append(terms, p.Terms...)
-}
+func termsOf(p *model.Posterior) []model.Term { return append(p.Priors(), p.Terms...) }
 
 // steppedIn finds the nodes that can have one value, such as 0, with a positive chance.
 func steppedIn(p *model.Posterior) *graph.Dependence {

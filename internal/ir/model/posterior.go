@@ -51,6 +51,14 @@ func (t Term) Weight(i int) float64 {
 	return t.Weights[i]
 }
 
+// Weighted multiplies a value for each draw by how many times that draw counts.
+func (t Term) Weighted(x *graph.Node) *graph.Node {
+	if t.Weights == nil {
+		return x
+	}
+	return graph.Mul(x, graph.Const(t.Weights))
+}
+
 // Nodes are the term's value and parameters.
 func (t Term) Nodes() []*graph.Node { return append([]*graph.Node{t.Value}, t.Dist.Params...) }
 
@@ -118,15 +126,40 @@ func (p *Posterior) LogLikelihood() *graph.Node {
 // LogDensity is the log prior plus the log likelihood.
 func (p *Posterior) LogDensity() *graph.Node { return graph.Sum(p.LogPrior(), p.LogLikelihood()) }
 
+// Priors are the unknowns' own densities, as terms.
+func (p *Posterior) Priors() []Term {
+	terms := make([]Term, len(p.Unknowns))
+	for i, site := range p.Unknowns {
+		terms[i] = site.Term()
+	}
+	return terms
+}
+
+// AllTerms make the joint density, with the bounds of every unknown: the likelihood, and then the priors.
+func (p *Posterior) AllTerms() []Term { return slices.Concat(p.Terms, p.Priors()) }
+
 // Nodes are the values and parameters of all the unknowns and terms.
 func (p *Posterior) Nodes() (nodes []*graph.Node) {
-	for _, site := range p.Unknowns {
-		nodes = append(nodes, site.Term().Nodes()...)
-	}
-	for _, term := range p.Terms {
+	for _, term := range append(p.Priors(), p.Terms...) {
 		nodes = append(nodes, term.Nodes()...)
 	}
 	return nodes
+}
+
+// Ancestors holds for the roots and for all that they depend on, even through the priors of unknowns.
+func (p *Posterior) Ancestors(roots ...*graph.Node) map[*graph.Node]bool {
+	params := make(map[*graph.Node][]*graph.Node, len(p.Unknowns))
+	for _, site := range p.Unknowns {
+		params[site.Leaf] = site.Dist.Params
+	}
+	reached := map[*graph.Node]bool{}
+	for stack := slices.Clone(roots); len(stack) > 0; {
+		n := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; !reached[n] {
+			reached[n], stack = true, append(append(stack, n.Args...), params[n]...)
+		}
+	}
+	return reached
 }
 
 // Leaves are the leaves of the unknowns, in order.

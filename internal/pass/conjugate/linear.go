@@ -48,11 +48,8 @@ func FindLinear(p *model.Posterior) *Linear {
 		}
 	}
 	l.sums = analysis.AffineIn(leaves...)
-	terms, dependence := slices.Clone(p.Terms), graph.DependenceOn(leaves...)
-	for _, site := range p.Unknowns {
-		terms = append(terms, site.Term())
-	}
-	terms = slices.DeleteFunc(terms, func(t model.Term) bool { return t.Dist.Family.IsFlat() || !dependence.Has(t.Nodes()...) })
+	dependence := graph.DependenceOn(leaves...)
+	terms := slices.DeleteFunc(p.AllTerms(), func(t model.Term) bool { return t.Dist.Family.IsFlat() || !dependence.Has(t.Nodes()...) })
 	curved := func(t model.Term) bool {
 		return !isGaussian(t.Dist) || dependence.Has(t.Dist.Params[1]) || l.sums.Of(t.Value) == nil || l.sums.Of(t.Dist.Params[0]) == nil
 	}

@@ -134,10 +134,7 @@ func (t *threshold) table(term model.Term) *graph.Node {
 	// leading sums the densities of the first counts[state] draws in that order.
 	leading := func(comparisons map[*graph.Node]*graph.Node, order, counts []int32) *graph.Node {
 		given := graph.Substitute(comparisons)
-		densities := model.Term{Value: given.Node(term.Value), Dist: model.RewriteDist(given, term.Dist)}.LogPDF()
-		if term.Weights != nil {
-			densities = graph.Mul(densities, graph.Const(term.Weights))
-		}
+		densities := term.Weighted(model.Term{Value: given.Node(term.Value), Dist: model.RewriteDist(given, term.Dist)}.LogPDF())
 		sums := graph.Apply(ops.CumSum, []ops.Shape{{draws}}, 1, graph.Gather(graph.Broadcast(densities, draws), order))
 		return graph.Gather(graph.Concat(graph.Scalar(0), sums), counts)
 	}

@@ -57,17 +57,7 @@ func choose(p *model.Posterior) []*model.Site {
 // without returns the unknowns that the nodes do not depend on, even through the priors of others. So an
 // unknown that stays keeps its own prior, which samplers rely on.
 func without(p *model.Posterior, nodes []*graph.Node) []*model.Site {
-	params := make(map[*graph.Node][]*graph.Node, len(p.Unknowns))
-	for _, site := range p.Unknowns {
-		params[site.Leaf] = site.Dist.Params
-	}
-	reached := map[*graph.Node]bool{}
-	for stack := slices.Clone(nodes); len(stack) > 0; {
-		n := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; !reached[n] {
-			reached[n], stack = true, append(append(stack, n.Args...), params[n]...)
-		}
-	}
+	reached := p.Ancestors(nodes...)
 	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return reached[site.Leaf] })
 }
 

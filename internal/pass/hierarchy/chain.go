@@ -28,7 +28,7 @@ func findChain(p *model.Posterior, site *model.Site) *chain {
 	}
 	link := form.Terms[0]
 	others := slices.Concat(site.Dist.Params[:locationAt], site.Dist.Params[locationAt+1:], []*graph.Node{form.Offset, link.Coef})
-	if descendsFrom(p, others, site.Leaf) {
+	if p.Ancestors(others...)[site.Leaf] {
 		return nil
 	}
 	c := &chain{parents: make(lineage, site.Leaf.Size), offset: form.Offset, slope: graph.Broadcast(link.Coef, site.Leaf.Size)}
@@ -40,22 +40,6 @@ func findChain(p *model.Posterior, site *model.Site) *chain {
 		}
 	}
 	return c
-}
-
-// descendsFrom reports whether the nodes depend on the leaf, even through the priors of other unknowns.
-func descendsFrom(p *model.Posterior, nodes []*graph.Node, leaf *graph.Node) bool {
-	for count := -1; ; {
-		ancestors := graph.Leaves(nodes...)
-		if found := slices.Contains(ancestors, leaf); found || len(ancestors) == count {
-			return found
-		}
-		count, nodes = len(ancestors), slices.Clone(ancestors)
-		for _, site := range p.Unknowns {
-			if slices.Contains(ancestors, site.Leaf) {
-				nodes = append(nodes, site.Dist.Params...)
-			}
-		}
-	}
 }
 
 // isZeroAt reports whether the structure of n alone makes its element i zero.

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
 	"github.com/mcl-lang/mcl/internal/pass/conjugate"
@@ -13,9 +12,7 @@ import (
 )
 
 const (
-	// Testing whether a site can join a block reads the whole model, so at most this many are tested one at a time.
-	maxBlockTrials = 32
-	maxBlocks      = 4
+	maxBlocks = 4
 	// A hyperparameter that moves with its block integrated out mixes alike in centred and non-centred models, but takes
 	// several factorisations in each sweep. These limit their number, and the cost of one factorisation in passes over
 	// the data.
@@ -37,13 +34,16 @@ type block struct {
 func (p *planner) findBlocks() (blocks []*block) {
 	terms := p.AllTerms()
 	forms := make([]*normalForm, len(terms))
+	var normals []model.Term
 	for i, term := range terms {
-		forms[i] = normalFormOf(term)
+		if forms[i] = normalFormOf(term); forms[i] != nil {
+			normals = append(normals, forms[i].normal)
+		}
 	}
 	candidates := p.blockCandidates(terms, forms)
 	taken := map[*model.Site]bool{}
 	for try := 0; try < maxBlocks && len(candidates) > 0; try++ {
-		sites := affineSubset(candidates, forms)
+		sites := gaussian.AffineSubset(candidates, normals)
 		candidates = slices.DeleteFunc(slices.Clone(candidates), func(site *model.Site) bool { return slices.Contains(sites, site) })
 		if b := p.newBlock(sites, terms, forms); b != nil {
 			blocks = append(blocks, b)
@@ -73,27 +73,6 @@ func (p *planner) blockCandidates(terms []model.Term, forms []*normalForm) []*mo
 		barred[leaf] = true
 	}
 	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return barred[site.Leaf] })
-}
-
-// affineSubset is as many of the sites as it can find, largest first, in which every normal term is affine.
-func affineSubset(sites []*model.Site, forms []*normalForm) []*model.Site {
-	isAffine := func(sites []*model.Site) bool {
-		finder := analysis.AffineIn(model.LeavesOf(sites)...)
-		return !slices.ContainsFunc(forms, func(d *normalForm) bool {
-			return d != nil && !d.normal.Dist.Family.IsFlat() && (finder.Of(d.normal.Value) == nil || finder.Of(d.normal.Dist.Params[0]) == nil)
-		})
-	}
-	if isAffine(sites) {
-		return sites
-	}
-	bySize := slices.SortedStableFunc(slices.Values(sites), func(a, b *model.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
-	var chosen []*model.Site
-	for _, site := range bySize[:min(len(bySize), maxBlockTrials)] {
-		if isAffine(append(chosen, site)) {
-			chosen = append(chosen, site)
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(sites), func(site *model.Site) bool { return !slices.Contains(chosen, site) })
 }
 
 // newBlock is nil if a conjugate draw does as well, or if the factor is singular or too costly.

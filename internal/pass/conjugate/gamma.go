@@ -10,31 +10,20 @@ import (
 )
 
 // gamma is the rule for a site that is a rate or a precision.
-func (a *matcher) gamma() (model.Dist, bool) {
-	switch {
-	case a.prior.Family.AsPrior.Kernel == dist.GammaKernel:
-		params := priorParams(a.prior)
-		return a.updateGamma(dist.Gamma, 1, params[0], params[1])
-	case a.isFlat() && a.within(0, math.Inf(1)):
-		return a.updateGamma(dist.Gamma, 1, graph.Scalar(1), graph.Scalar(0))
-	}
-	return model.Dist{}, false
-}
+func (a *matcher) gamma() (model.Dist, bool) { return a.updateGamma(dist.Gamma, 1) }
 
 // inverseGamma is the rule for a site that is the reciprocal of a rate or a precision.
-func (a *matcher) inverseGamma() (model.Dist, bool) {
-	switch {
-	case a.prior.Family.AsPrior.Kernel == dist.InvGammaKernel:
-		params := priorParams(a.prior)
-		return a.updateGamma(dist.InvGamma, -1, params[0], params[1])
-	case a.isFlat() && a.within(0, math.Inf(1)):
-		return a.updateGamma(dist.InvGamma, -1, graph.Scalar(-1), graph.Scalar(0))
-	}
-	return model.Dist{}, false
-}
+func (a *matcher) inverseGamma() (model.Dist, bool) { return a.updateGamma(dist.InvGamma, -1) }
 
 // updateGamma adds the children to the shape and the rate of the gamma distribution of x^sign.
-func (a *matcher) updateGamma(family *dist.Family, sign float64, shape, rate *graph.Node) (model.Dist, bool) {
+func (a *matcher) updateGamma(family *dist.Family, sign float64) (model.Dist, bool) {
+	shape, rate := graph.Scalar(sign), graph.Scalar(0) // of a flat prior
+	if a.prior.Family.AsPrior.Kernel == family.AsPrior.Kernel {
+		params := priorParams(a.prior)
+		shape, rate = params[0], params[1]
+	} else if !a.isFlat() || !a.within(0, math.Inf(1)) {
+		return model.Dist{}, false
+	}
 	known := make(informed, a.leaf.Size)
 	for _, child := range a.children {
 		kernel, ok := a.gammaKernel(child, sign)

@@ -39,15 +39,12 @@ func choose(p *model.Posterior) []*model.Site {
 		}
 	}
 	candidates := without(p, barred)
-	if len(candidates) == 0 || isAffine(p, candidates) {
-		return candidates
+	chosen := AffineSubset(candidates, p.AllTerms())
+	if len(chosen) == len(candidates) {
+		return chosen
 	}
-	slices.SortStableFunc(candidates, func(a, b *model.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
-	var chosen []*model.Site
-	for at, site := range candidates {
-		if at < mostTrials && isAffine(p, append(chosen, site)) {
-			chosen = append(chosen, site)
-		} else {
+	for _, site := range candidates {
+		if !slices.Contains(chosen, site) {
 			barred = append(barred, site.Leaf)
 		}
 	}
@@ -61,12 +58,24 @@ func without(p *model.Posterior, nodes []*graph.Node) []*model.Site {
 	return slices.DeleteFunc(slices.Clone(p.Unknowns), func(site *model.Site) bool { return reached[site.Leaf] })
 }
 
-// isAffine reports whether the value and the mean of every normal density are affine in the sites together.
-func isAffine(p *model.Posterior, sites []*model.Site) bool {
-	finder := analysis.AffineIn(model.LeavesOf(sites)...)
-	fails := func(t model.Term) bool {
-		return IsNormal(t.Dist) && (finder.Of(t.Value) == nil || finder.Of(t.Dist.Params[0]) == nil)
+// AffineSubset is as many of the sites as it can find, largest first, in which the value and the mean of every
+// normal term are affine together. They keep their order.
+func AffineSubset(sites []*model.Site, terms []model.Term) []*model.Site {
+	isAffine := func(sites []*model.Site) bool {
+		finder := analysis.AffineIn(model.LeavesOf(sites)...)
+		return !slices.ContainsFunc(terms, func(t model.Term) bool {
+			return IsNormal(t.Dist) && (finder.Of(t.Value) == nil || finder.Of(t.Dist.Params[0]) == nil)
+		})
 	}
-	return !slices.ContainsFunc(p.Terms, fails) &&
-		!slices.ContainsFunc(p.Unknowns, func(site *model.Site) bool { return fails(site.Term()) })
+	if len(sites) == 0 || isAffine(sites) {
+		return sites
+	}
+	bySize := slices.SortedStableFunc(slices.Values(sites), func(a, b *model.Site) int { return cmp.Compare(b.Leaf.Size, a.Leaf.Size) })
+	var chosen []*model.Site
+	for _, site := range bySize[:min(len(bySize), mostTrials)] {
+		if isAffine(append(chosen, site)) {
+			chosen = append(chosen, site)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(sites), func(site *model.Site) bool { return !slices.Contains(chosen, site) })
 }

@@ -2,6 +2,7 @@ package gaussian
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
@@ -48,11 +49,7 @@ func (s *system) add(t model.Term) bool {
 	}
 	size := t.Value.Size
 	if shared := t.Dist.Params[0].Size; shared < size {
-		index := make([]int32, size)
-		for i := range index {
-			index[i] = int32(i % shared)
-		}
-		mean = mean.Select(index, size)
+		mean = mean.Select(slices.Repeat(graph.Range(0, shared), size/shared), size)
 	}
 	return size*t.Dist.Event.Size() <= mostEntries && s.addRows(t, s.whiten(t, mean.Minus(value)), graph.Scalar(1))
 }
@@ -137,9 +134,6 @@ func precisionRoot(d model.Dist) (root *graph.Node, transposed bool) {
 	if d.Family.Gaussian == dist.Precision {
 		return root, true
 	}
-	identity := make([]float64, shape.Size())
-	for i := range width {
-		identity[i*width+i] = 1
-	}
-	return graph.Apply(ops.SolveLower, []ops.Shape{shape, shape}, matrices, root, graph.Const(identity)), false
+
+	return graph.Apply(ops.SolveLower, []ops.Shape{shape, shape}, matrices, root, graph.Identity(width)), false
 }

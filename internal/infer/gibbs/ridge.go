@@ -2,6 +2,7 @@ package gibbs
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -52,11 +53,8 @@ func (p *planner) ridgeUpdate(sites []*model.Site, warmup int) update {
 	if len(u.isCount) == 0 || len(u.isCount) == 1 && !u.marginal {
 		return nil
 	}
-	point, start := graph.NewLeaf(len(u.isCount)), 0
-	for _, units := range parts {
-		replacements[units] = graph.Slice(point, start, units.Size)
-		start += units.Size
-	}
+	point := graph.NewLeaf(len(u.isCount))
+	maps.Copy(replacements, graph.Split(point, parts))
 	outputs := []*graph.Node{graph.Sum(append(jacobians, p.marginalDensity(collapsed))...), graph.Concat(leaves...)}
 	u.density = p.compile(graph.Substitute(replacements).Nodes(outputs), point)
 	u.inverse = p.compile([]*graph.Node{graph.Concat(inverses...)})

@@ -154,19 +154,16 @@ func describePart(s *Search) string {
 // joinForms lays the points of some fits end to end.
 func joinForms(fits []*fit.Fit) (*model.Posterior, *model.Space) {
 	var posteriors []*model.Posterior
-	var jacobians, inverses []*graph.Node
+	var points, jacobians, inverses []*graph.Node
 	dim := 0
 	for _, f := range fits {
-		posteriors, dim = append(posteriors, f.Posterior), dim+f.Space.Point.Size
+		posteriors, points, dim = append(posteriors, f.Posterior), append(points, f.Space.Point), dim+f.Space.Point.Size
 		jacobians, inverses = append(jacobians, f.Space.LogJacobian), append(inverses, f.Space.Inverse)
 	}
-	space := &model.Space{Point: graph.NewLeaf(dim), Values: map[*graph.Node]*graph.Node{},
-		LogJacobian: graph.Sum(jacobians...), Inverse: graph.Concat(inverses...)}
-	start := 0
+	space := &model.Space{Point: graph.NewLeaf(dim), LogJacobian: graph.Sum(jacobians...), Inverse: graph.Concat(inverses...)}
+	space.Values = graph.Split(space.Point, points)
 	for _, f := range fits {
 		maps.Copy(space.Values, f.Space.Values)
-		space.Values[f.Space.Point] = graph.Slice(space.Point, start, f.Space.Point.Size)
-		start += f.Space.Point.Size
 	}
 	return joinPosteriors(posteriors), space
 }

@@ -117,13 +117,3 @@ func logDensityAnywhere(p *model.Posterior) *graph.Node {
 	}
 	return graph.Sum(parts...)
 }
-
-// leavesFrom says what stands for each of a posterior's leaves, given their values end to end.
-func leavesFrom(p *model.Posterior, values *graph.Node) *graph.Rewriter {
-	parts, start := map[*graph.Node]*graph.Node{}, 0
-	for _, leaf := range p.Leaves() {
-		parts[leaf] = graph.Slice(values, start, leaf.Size)
-		start += leaf.Size
-	}
-	return graph.Substitute(parts)
-}

@@ -66,7 +66,7 @@ func propose(s *Search, t *trialSource, proposal *fit.Proposal) error {
 	}
 	t.origin, t.proposed = "the proposal", graph.Gather(graph.Concat(g.Leaves()...), inProposal)
 	t.logTarget = t.space.At(logDensityAnywhere(t.posterior))[0]
-	t.logProposal = leavesFrom(g, graph.Gather(t.space.Point, inTarget)).Node(logDensityAnywhere(pass.Simplify.Apply(s.Env.Context, g)))
+	t.logProposal = graph.Substitute(graph.Split(graph.Gather(t.space.Point, inTarget), g.Leaves())).Node(logDensityAnywhere(pass.Simplify.Apply(s.Env.Context, g)))
 	t.logRatio = graph.Sub(t.logTarget, t.logProposal)
 	// Rejection needs more draws than a fit has, so it takes fresh ones where that is as cheap.
 	if len(g.Terms) > 0 || g.Undrawable() != nil || proposal.Fit != nil && s.Request.Method != "rejection" {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/mcl-lang/mcl/internal/exec/compile"
-	"github.com/mcl-lang/mcl/internal/infer/problem"
 	"github.com/mcl-lang/mcl/internal/ir/dist"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -58,7 +57,7 @@ func (s *Forms) findModePair(related func(*modePair) bool) *modePair {
 	all, values := compiled.Space.At(graph.Concat(leaves...))[0], make([]map[*graph.Node][]float64, len(compiled.Modes))
 	for i, mode := range compiled.Modes {
 		if flat, err := compile.Eval(all, map[*graph.Node][]float64{compiled.Space.Point: mode.Point}); err == nil && mode.Covariance != nil {
-			values[i] = problem.LeafValues(leaves, flat)
+			values[i] = graph.SplitValues(flat, leaves)
 		}
 	}
 	sites := slices.DeleteFunc(slices.Clone(compiled.Posterior.Unknowns), func(site *model.Site) bool { return site.Leaf.Size < 2 })

@@ -172,7 +172,7 @@ func (p *Problem) WhyNoStart(env Env) error {
 	} else if failures[worst] < tries/2 {
 		when = " for many values of the unknowns, and none were found that suit all the data"
 	}
-	leaves := LeafValues(posterior.Leaves(), g.Guess(env.Key, 2))
+	leaves := graph.SplitValues(g.Guess(env.Key, 2), posterior.Leaves())
 	for i, term := range terms {
 		size := outputs[len(posterior.Unknowns)+i].Size
 		if worst < size {
@@ -181,15 +181,6 @@ func (p *Problem) WhyNoStart(env Env) error {
 		worst -= size
 	}
 	return ErrNoStart
-}
-
-// LeafValues cuts values, which hold the leaves end to end, into one part for each.
-func LeafValues(leaves []*graph.Node, values []float64) map[*graph.Node][]float64 {
-	parts := make(map[*graph.Node][]float64, len(leaves))
-	for _, leaf := range leaves {
-		parts[leaf], values = values[:leaf.Size], values[leaf.Size:]
-	}
-	return parts
 }
 
 // FindState gives values of the unknowns, end to end, at which the density is finite.

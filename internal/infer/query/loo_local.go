@@ -224,15 +224,9 @@ func (w *pointwise) newLocalIntegral(units []*unit, targets map[*unit][]int32) (
 
 // node has the log density of each target, or NaN where its integral does not converge.
 func (g *localIntegral) node() *graph.Node {
-	size, shapes := 0, make([]ops.Shape, len(g.leaves))
+	size := 0
 	for _, u := range g.units {
 		size += len(u.targets)
 	}
-	for i, leaf := range g.leaves {
-		shapes[i] = ops.Shape{leaf.Size}
-	}
-	return graph.Apply(&ops.Array{Name: "local integral",
-		Shape: func([]ops.Shape) (ops.Shape, error) { return ops.Shape{size}, nil },
-		New:   func([]ops.Shape) ops.Kernel { return newQuadrature(g) },
-	}, shapes, 1, g.leaves...)
+	return graph.ApplyKernel("local integral", size, func() ops.Kernel { return newQuadrature(g) }, g.leaves...)
 }

@@ -212,6 +212,19 @@ func Apply(op *ops.Array, shapes []ops.Shape, batch int, args ...*Node) *Node {
 	return Const(out)
 }
 
+// ApplyKernel is a node of that size, which a kernel of the caller's own works out from flat arguments.
+func ApplyKernel(name string, size int, newKernel func() ops.Kernel, args ...*Node) *Node {
+	shapes := make([]ops.Shape, len(args))
+	for i, a := range args {
+		shapes[i] = ops.Shape{a.Size}
+	}
+	return Apply(&ops.Array{
+		Name:  name,
+		Shape: func([]ops.Shape) (ops.Shape, error) { return ops.Shape{size}, nil },
+		New:   func([]ops.Shape) ops.Kernel { return newKernel() },
+	}, shapes, 1, args...)
+}
+
 func innerProducts(a, b *Node, width, batch int) *Node {
 	spread := func(n *Node) *Node {
 		if n.Size == width {

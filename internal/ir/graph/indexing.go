@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"sort"
@@ -33,6 +34,25 @@ func Gather(source *Node, index []int32) *Node {
 
 // Slice is the n elements of source that begin at start.
 func Slice(source *Node, start, n int) *Node { return Gather(source, Range(start, n)) }
+
+// Split says what stands for each of some leaves, given a node that holds them end to end.
+func Split(whole *Node, leaves []*Node) map[*Node]*Node {
+	parts, start := make(map[*Node]*Node, len(leaves)), 0
+	for _, leaf := range leaves {
+		parts[leaf] = Slice(whole, start, leaf.Size)
+		start += leaf.Size
+	}
+	return parts
+}
+
+// SplitValues is Split for numbers.
+func SplitValues(whole []float64, leaves []*Node) map[*Node][]float64 {
+	parts := make(map[*Node][]float64, len(leaves))
+	for _, leaf := range leaves {
+		parts[leaf], whole = whole[:leaf.Size], whole[leaf.Size:]
+	}
+	return parts
+}
 
 // Broadcast repeats a scalar. A node that has the size already is returned as it is.
 func Broadcast(n *Node, size int) *Node {
@@ -92,11 +112,7 @@ func gatherParts(concat *Node, index []int32) *Node {
 	if len(starts) == len(concat.Args) {
 		return nil
 	}
-	touched := make([]int, 0, len(starts))
-	for part := range starts {
-		touched = append(touched, part)
-	}
-	slices.Sort(touched)
+	touched := slices.Sorted(maps.Keys(starts))
 	parts, size := make([]*Node, len(touched)), 0
 	for i, part := range touched {
 		parts[i], starts[part] = concat.Args[part], int32(size)

@@ -60,22 +60,12 @@ func orderedWithin(free, value, lower, upper *graph.Node, count int) Transform {
 	width := free.Size / count
 	shapes := []ops.Shape{{width}, nil, nil}
 	both := graph.Apply(ops.ToOrdered, shapes, count, free, lower, upper)
-	var values, jacobians []int32
-	for draw := range count {
-		values = append(values, graph.Range(draw*(width+1), width)...)
-		jacobians = append(jacobians, int32(draw*(width+1)+width))
-	}
-	return Transform{graph.Gather(both, values), graph.Sum(graph.Gather(both, jacobians)), graph.Apply(ops.FromOrdered, shapes, count, value, lower, upper)}
+	return jointTransform(both, graph.Apply(ops.FromOrdered, shapes, count, value, lower, upper), count, width)
 }
 
 // orderedInTurn puts each element above its own lower bound and the element before, and below every later upper bound.
 func orderedInTurn(free, value, lower, upper *graph.Node) Transform {
-	finite := func(bound *graph.Node) int {
-		if bound.IsConst() && math.IsInf(bound.Values[0], 0) {
-			return 0
-		}
-		return 1
-	}
+
 	ceilings := make([]*graph.Node, free.Size)
 	for k, ceiling := free.Size-1, graph.Scalar(math.Inf(1)); k >= 0; k-- {
 		ceiling = graph.Map(ops.Min, ceiling, elementOrScalar(upper, k))
@@ -84,7 +74,7 @@ func orderedInTurn(free, value, lower, upper *graph.Node) Transform {
 	var values, jacobians, inverses []*graph.Node
 	for k, ceiling := range ceilings {
 		floor, floorOfValue := elementOrScalar(lower, k), elementOrScalar(lower, k)
-		kind := finite(floor) + 2*finite(ceiling)
+		kind := binds(floor, 0) + 2*binds(ceiling, 0)
 		if k > 0 {
 			floor, floorOfValue, kind = graph.Map(ops.Max, floor, values[k-1]), graph.Map(ops.Max, floor, graph.Slice(value, k-1, 1)), kind|1
 		}

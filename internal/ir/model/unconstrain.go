@@ -51,23 +51,31 @@ func (s *Site) Constrain(free *graph.Node) Transform {
 func (s *Site) constrainJoint(free *graph.Node, to, from *ops.Array) Transform {
 	count, width := s.Dist.Count(s.Leaf.Size), s.Dist.Event.Size()
 	both := graph.Apply(to, []ops.Shape{{free.Size / count}}, count, free)
+	return jointTransform(both, graph.Apply(from, []ops.Shape{{width}}, count, s.Leaf), count, width)
+}
+
+// jointTransform takes a node that has, for each draw in turn, its value and then its log Jacobian.
+func jointTransform(both, inverse *graph.Node, count, width int) Transform {
 	var values, jacobians []int32
 	for draw := range count {
 		values = append(values, graph.Range(draw*(width+1), width)...)
 		jacobians = append(jacobians, int32(draw*(width+1)+width))
 	}
-	return Transform{graph.Gather(both, values), graph.Sum(graph.Gather(both, jacobians)), graph.Apply(from, []ops.Shape{{width}}, count, s.Leaf)}
+	return Transform{graph.Gather(both, values), graph.Sum(graph.Gather(both, jacobians)), inverse}
+}
+
+// binds is 0 if element i of a bound is infinite, and else 1.
+func binds(bound *graph.Node, i int) int {
+	if element := elementOrScalar(bound, i); element.IsConst() && math.IsInf(element.Values[0], 0) {
+		return 0
+	}
+	return 1
 }
 
 // constrainInterval treats apart the elements that have no bound, a lower one, an upper one, and both.
 func (s *Site) constrainInterval(free *graph.Node) Transform {
 	lower, upper := s.Dist.Bounds(s.Leaf.Size)
-	binds := func(bound *graph.Node, i int) int {
-		if element := elementOrScalar(bound, i); element.IsConst() && math.IsInf(element.Values[0], 0) {
-			return 0
-		}
-		return 1
-	}
+
 	var groups [4][]int32
 	if lower.Size == 1 && upper.Size == 1 {
 		groups[binds(lower, 0)+2*binds(upper, 0)] = graph.Range(0, free.Size)

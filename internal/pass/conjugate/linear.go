@@ -184,11 +184,7 @@ func (l *Linear) integrate() bool {
 }
 
 func (l *Linear) split(point *graph.Node) map[*graph.Node]*graph.Node {
-	values := map[*graph.Node]*graph.Node{}
-	for _, site := range l.sites {
-		values[site.Leaf] = graph.Slice(point, l.starts[site.Leaf], site.Leaf.Size)
-	}
-	return values
+	return graph.Split(point, model.LeavesOf(l.sites))
 }
 
 // Draws has a joint draw from the posterior, by the leaves of the unknowns.

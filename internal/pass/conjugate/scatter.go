@@ -46,12 +46,7 @@ func (s rowSum) scatter(values *graph.Node) *graph.Node {
 	case s.elements == s.rows && graph.Equal(s.index, elementIndex(graph.Range(0, s.rows))):
 		return values
 	}
-	op := &ops.Array{
-		Name:  "scatter",
-		Shape: func([]ops.Shape) (ops.Shape, error) { return ops.Shape{s.elements}, nil },
-		New:   func([]ops.Shape) ops.Kernel { return scatterKernel{} },
-	}
-	return graph.Apply(op, []ops.Shape{{s.rows}, {s.rows}}, 1, graph.Broadcast(s.index, s.rows), values)
+	return graph.ApplyKernel("scatter", s.elements, func() ops.Kernel { return scatterKernel{} }, graph.Broadcast(s.index, s.rows), values)
 }
 
 // scatterKernel takes an index and values. An index that is NaN, from a choice out of range, spoils the result.

@@ -13,11 +13,11 @@ import (
 const sumName = "sum"
 
 func (p *program) logSum(tables *graph.Node) *graph.Node {
-	return applyKernel(sumName, 1, tables, func() ops.Kernel { return sumKernel{p.newWorker()} })
+	return graph.ApplyKernel(sumName, 1, func() ops.Kernel { return sumKernel{p.newWorker()} }, tables)
 }
 
 func (p *program) expected(tables *graph.Node) *graph.Node {
-	return applyKernel("expected", tables.Size, tables, func() ops.Kernel { return expectedKernel{p.newWorker()} })
+	return graph.ApplyKernel("expected", tables.Size, func() ops.Kernel { return expectedKernel{p.newWorker()} }, tables)
 }
 
 type sumKernel struct{ *worker }

@@ -55,12 +55,9 @@ func SumOut(p *model.Posterior) (*Sum, *Obstacle) {
 	sites := network.vars.sites
 	rest.Terms = append(rest.Terms, model.Term{Value: program.logSum(tables), Pos: sites[0].Pos})
 	values := program.draw(sites[0].ElementName(0), tables, network.vars.lowest)
-	draws := map[*graph.Node]*graph.Node{}
-	for _, site := range sites {
-		draws[site.Leaf] = graph.Slice(values, int(network.vars.first[site.Leaf]), site.Leaf.Size)
-	}
+
 	sum := &Sum{Sites: sites, Tables: tables, Expected: program.expected(tables), Chained: program.chained, source: p}
-	sum.Posterior = rest.Replace(draws)
+	sum.Posterior = rest.Replace(graph.Split(values, model.LeavesOf(sites)))
 	sum.Posterior.Notes = append(sum.Posterior.Notes, sum.note())
 	return sum, nil
 }

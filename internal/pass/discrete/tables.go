@@ -50,17 +50,7 @@ func (t *tableSums) addFactors(factors []*factor) {
 }
 
 func (t *tableSums) apply(entries *graph.Node, size int) *graph.Node {
-	return applyKernel("tables", size, entries, func() ops.Kernel { return t })
-}
-
-// applyKernel is a node of that size, worked out from one flat argument.
-func applyKernel(name string, size int, arg *graph.Node, kernel func() ops.Kernel) *graph.Node {
-	op := &ops.Array{
-		Name:  name,
-		Shape: func([]ops.Shape) (ops.Shape, error) { return ops.Shape{size}, nil },
-		New:   func([]ops.Shape) ops.Kernel { return kernel() },
-	}
-	return graph.Apply(op, []ops.Shape{{arg.Size}}, 1, arg)
+	return graph.ApplyKernel("tables", size, func() ops.Kernel { return t }, entries)
 }
 
 func (t *tableSums) Forward(out []float64, args [][]float64) {

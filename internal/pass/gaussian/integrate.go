@@ -63,11 +63,7 @@ func Integrate(p *model.Posterior) (*model.Posterior, bool) {
 	rest.Notes = append(slices.Clip(p.Notes), model.Subject(sites)+" integrated out")
 
 	draw := m.draw("given the rest: " + sites[0].ElementName(0))
-	draws := make(map[*graph.Node]*graph.Node, len(sites))
-	for _, site := range sites {
-		draws[site.Leaf] = graph.Slice(draw, int(system.starts[site.Leaf]), site.Leaf.Size)
-	}
-	return rest.Replace(draws), true
+	return rest.Replace(graph.Split(draw, model.LeavesOf(sites))), true
 }
 
 func allowedPasses(left int) int {

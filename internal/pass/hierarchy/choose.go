@@ -141,11 +141,7 @@ func (v values) of(leaves []*graph.Node, rewriter *graph.Rewriter) (values, bool
 	if !ok {
 		return nil, false
 	}
-	found := values{}
-	for _, leaf := range leaves {
-		found[leaf], flat = flat[:leaf.Size], flat[leaf.Size:]
-	}
-	return found, true
+	return graph.SplitValues(flat, leaves), true
 }
 
 // climb goes some way to the mode, from the given values if there are any.

@@ -36,13 +36,7 @@ func (l lineage) filter(own, weight, variance *graph.Node) *graph.Node {
 }
 
 func (l lineage) apply(name string, kernel func() ops.Kernel, a, b *graph.Node) *graph.Node {
-	shape := ops.Shape{len(l)}
-	op := &ops.Array{
-		Name:  name,
-		Shape: func([]ops.Shape) (ops.Shape, error) { return shape, nil },
-		New:   func([]ops.Shape) ops.Kernel { return kernel() },
-	}
-	return graph.Apply(op, []ops.Shape{shape, shape}, 1, graph.Broadcast(a, len(l)), graph.Broadcast(b, len(l)))
+	return graph.ApplyKernel(name, len(l), kernel, graph.Broadcast(a, len(l)), graph.Broadcast(b, len(l)))
 }
 
 // The loops keep the latest element in a register: it is nearly always the next that they need.

@@ -80,6 +80,15 @@ func (m *Machine) Run() {
 	m.Rerun()
 }
 
+// RunAt copies in the leading inputs, runs, and returns the first Output.
+func (m *Machine) RunAt(inputs ...[]float64) []float64 {
+	for i, values := range inputs {
+		copy(m.inputs[i], values)
+	}
+	m.Run()
+	return m.outputs[0]
+}
+
 // Prepare works out whatever does not depend on the varying inputs.
 func (m *Machine) Prepare() {
 	for _, forward := range m.fixed {

@@ -155,10 +155,9 @@ func (c *unseenCheck) missed(env problem.Env, p probe, name string, count int) [
 		if env.Context.Err() != nil {
 			return shifts
 		}
-		copy(m.Input(0), f.Sample.Points[draw*dim:][:dim])
 		m.Seed(key.Split(i))
 		t.begin(i)
-		m.Run()
+		m.RunAt(f.Sample.Points[draw*dim:][:dim])
 		weight := t.weight() * math.Exp(m.Output(1)[0]) / float64(count)
 		for at, x := range m.Output(0) {
 			if tails := c.tails[at]; tails != nil && vec.Finite(weight*x) {

@@ -129,7 +129,7 @@ func (m *latentModel) discreteEStep() (eStep, error) {
 		return nil, err
 	}
 	return func(from []float64) objective {
-		copy(q.Input(1), run(expected, from))
+		copy(q.Input(1), expected.RunAt(from))
 		q.Prepare()
 		return func(theta, grad []float64) float64 {
 			copy(q.Input(0), theta)

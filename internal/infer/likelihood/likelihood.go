@@ -86,7 +86,7 @@ func Maximize(p *model.Posterior, r Request) (*result.Optimum, error) {
 	}
 	optimum := &result.Optimum{Method: m.Method, LogLikelihood: e.logLikelihood, Iterations: e.iterations, Warnings: e.warnings}
 	spreads := m.standardErrors(e)
-	for i, value := range run(m.written, e.theta) {
+	for i, value := range m.written.RunAt(e.theta) {
 		optimum.Variables = append(optimum.Variables, result.Parameter{Name: r.Names[i], Value: value, SE: spreads[i]})
 	}
 	return optimum, nil
@@ -134,7 +134,7 @@ func (m *latentModel) standardErrors(e *estimate) []float64 {
 		for _, side := range []float64{-1, 1} {
 			moved := slices.Clone(e.theta)
 			moved[j] += side * step
-			for i, v := range run(m.written, moved) {
+			for i, v := range m.written.RunAt(moved) {
 				slopes[i*dim+j] += side * v / (2 * step)
 			}
 		}
@@ -150,7 +150,7 @@ func (m *latentModel) standardErrors(e *estimate) []float64 {
 func (m *latentModel) describe(theta []float64) string {
 	const shown = 8
 	var parts []string
-	for i, value := range run(m.written, theta) {
+	for i, value := range m.written.RunAt(theta) {
 		if i == shown {
 			parts = append(parts, "…")
 			break

@@ -148,15 +148,6 @@ func (m *latentModel) machine(others []*graph.Node, outputs ...*graph.Node) (*co
 	return program.Machine(), nil
 }
 
-// run gives a machine's first output at the inputs, in the machine's own buffer.
-func run(m *compile.Machine, inputs ...[]float64) []float64 {
-	for i, values := range inputs {
-		copy(m.Input(i), values)
-	}
-	m.Run()
-	return m.Output(0)
-}
-
 // slope gives the first output of a machine from model.machine at the inputs, and its gradient in the machine's buffer.
 func slope(m *compile.Machine, inputs ...[]float64) (float64, []float64) {
 	for i, values := range inputs {

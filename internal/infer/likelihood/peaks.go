@@ -201,7 +201,7 @@ func (m *latentModel) priorDraws(round, count int) (points [][]float64) {
 	machine, key := program.Machine(), m.Key.Named("prior").Split(round)
 	for i := range count {
 		machine.Seed(key.Split(i))
-		if theta := run(machine); vec.Finite(vec.Sum(theta)) {
+		if theta := machine.RunAt(); vec.Finite(vec.Sum(theta)) {
 			points = append(points, slices.Clone(theta))
 		}
 	}

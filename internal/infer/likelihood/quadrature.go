@@ -115,7 +115,7 @@ func (q *quadrature) integrate(theta []float64, order int) (float64, []node) {
 				}
 			}
 		}
-		for row, v := range run(q.byRow, theta, u) {
+		for row, v := range q.byRow.RunAt(theta, u) {
 			logs[q.blockOfRow[row]] += compile.Possible(v)
 		}
 		nodes[k] = node{u, logs}

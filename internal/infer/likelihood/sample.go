@@ -57,7 +57,7 @@ func (m *latentModel) newSampler() (*sampler, error) {
 
 // given is the posterior of the latent values at theta.
 func (s *sampler) given(theta []float64) *model.Posterior {
-	run(s.leaves, theta)
+	s.leaves.RunAt(theta)
 	values := map[*graph.Node]*graph.Node{}
 	for i, site := range s.parameters {
 		values[site.Leaf] = graph.Const(slices.Clone(s.leaves.Output(i)))
@@ -68,7 +68,7 @@ func (s *sampler) given(theta []float64) *model.Posterior {
 // drawAt replaces the draws by that many new ones at theta.
 func (s *sampler) drawAt(theta []float64, count int) error {
 	p := s.given(theta)
-	if s.state == nil || !vec.Finite(run(s.density, theta, s.state)[0]) {
+	if s.state == nil || !vec.Finite(s.density.RunAt(theta, s.state)[0]) {
 		var err error
 		if s.state, err = s.FindState(p); err != nil {
 			return refuse("no values of %s were found that make the data possible at %s", model.List(p.Unknowns), s.describe(theta)).
@@ -101,7 +101,7 @@ func (s *sampler) extend(count int) error {
 func (s *sampler) logs(theta []float64) []float64 {
 	logs := make([]float64, len(s.draws))
 	for k, draw := range s.draws {
-		logs[k] = compile.Possible(run(s.density, theta, draw)[0])
+		logs[k] = compile.Possible(s.density.RunAt(theta, draw)[0])
 	}
 	return logs
 }

@@ -61,8 +61,8 @@ func (g *guesser) given() ([]float64, error) {
 		return nil, refuse("start has %d values, but the named unknowns have %d", len(g.Start), len(g.Names)).
 			Hintf("give one for each element, in the order of the names")
 	}
-	theta := slices.Clone(run(g.inverse, g.Start))
-	back := run(g.written, theta)
+	theta := slices.Clone(g.inverse.RunAt(g.Start))
+	back := g.written.RunAt(theta)
 	for i, value := range g.Start {
 		if !(math.Abs(back[i]-value) <= 1e-3*(1e-3+math.Abs(value))) {
 			return nil, refuse("the start %s = %g is not inside its range", g.Names[i], value).Hintf("a start may not lie on a bound")
@@ -103,7 +103,7 @@ func (g *guesser) guess(i int) []float64 {
 			values[place] = picked[j]
 		}
 	}
-	free, at := run(g.inverse, values), 0
+	free, at := g.inverse.RunAt(values), 0
 	for _, site := range g.parameters {
 		fromData := r.Uniform() < 0.6
 		for range site.FreeSize() {

@@ -51,8 +51,7 @@ type prober struct {
 
 // at gives the target's log density, and whether the proposal can give the point.
 func (p *prober) at(point []float64) (logTarget float64, covered bool) {
-	copy(p.machine.Input(0), point)
-	p.machine.Run()
+	p.machine.RunAt(point)
 	return compile.Possible(p.machine.Output(0)[0]), p.machine.Output(1)[0] > math.Inf(-1)
 }
 

@@ -74,18 +74,8 @@ func (g *Guesser) Guess(key rng.Key, i int) []float64 {
 	if i%2 == 1 {
 		m = g.prior
 	}
-	m.Input(0)[0] = spread
 	m.Seed(key.Split(i))
-	m.Run()
-	return m.Output(0)
-}
-
-// fromPrior makes draw number i from the prior, or from a small box where the prior has no draws.
-func (g *Guesser) fromPrior(key rng.Key, i int) []float64 {
-	g.prior.Input(0)[0] = plainSpread
-	g.prior.Seed(key.Split(i))
-	g.prior.Run()
-	return g.prior.Output(0)
+	return m.RunAt([]float64{spread})
 }
 
 // FindStarts returns up to that many points of the space at which the density is finite, best first.
@@ -197,10 +187,12 @@ func FindState(env Env, p *model.Posterior) ([]float64, error) {
 	return starts[0], nil
 }
 
-// PriorDraws leaves out draws that are not finite on the unconstrained scale.
+// PriorDraws come from the prior, or from a small box where the prior has no draws. It leaves out those that are
+// not finite on the unconstrained scale.
 func (g *Guesser) PriorDraws(key rng.Key, count int) (draws [][]float64) {
 	for i := range count {
-		if draw := g.fromPrior(key, i); vec.AllFinite(draw) {
+		g.prior.Seed(key.Split(i))
+		if draw := g.prior.RunAt([]float64{plainSpread}); vec.AllFinite(draw) {
 			draws = append(draws, slices.Clone(draw))
 		}
 	}

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -49,10 +50,8 @@ func (l *Loo) findExclusions(env problem.Env) ([]exclusion, error) {
 		p := exclusionProbe{machine: program.Machine(), input: i, draws: l.draws, floors: floors, r: env.Key.Named("exclusions").Split(i).Stream()}
 		found[i] = p.run(env, l.independentSets(units), probes)
 	})
-	for _, err := range failures {
-		if err != nil {
-			return nil, err
-		}
+	if err := cmp.Or(failures...); err != nil {
+		return nil, err
 	}
 	return slices.Concat(found...), env.Context.Err()
 }
@@ -75,9 +74,8 @@ func someDraws(f *fit.Fit, env problem.Env, leaves []*graph.Node) ([][][]float64
 	var draws [][][]float64
 	m, dim := program.Machine(), f.Sample.Dim
 	for n, at := range stats.Resample(0.5, weights, min(most, max(fewest, storage/size))) {
-		copy(m.Input(0), f.Sample.Points[at*dim:][:dim])
 		m.Seed(env.Key.Named("some draws").Split(n))
-		m.Run()
+		m.RunAt(f.Sample.Points[at*dim:][:dim])
 		draw := make([][]float64, len(leaves))
 		for i := range draw {
 			draw[i] = slices.Clone(m.Output(i))
@@ -111,10 +109,7 @@ func (p exclusionProbe) run(env problem.Env, sets [][]*unit, probes int) []exclu
 	for n := 0; n < probes && env.Context.Err() == nil; n++ {
 		if n%eachDraw == 0 {
 			draw = p.anyDraw()
-			for i, values := range draw {
-				copy(m.Input(i), values)
-			}
-			m.Run()
+			m.RunAt(draw...)
 			before, lower, upper = append(before[:0], m.Output(0)...), append(lower[:0], m.Output(1)...), append(upper[:0], m.Output(2)...)
 		}
 		set, x := sets[n%len(sets)], m.Input(p.input)

@@ -68,10 +68,7 @@ func (*quadrature) Backward(_ [][]float64, _, _ []float64, _ [][]float64) {}
 func (q *quadrature) Forward(out []float64, args [][]float64) {
 	const roughest = 0.03 // what a jump in the integrand may leave at the finest step
 	m := q.machine
-	for i, values := range args {
-		copy(m.Input(i), values)
-	}
-	m.Run()
+	m.RunAt(args...)
 	for i := range q.axes {
 		a := &q.axes[i]
 		a.lower, a.upper, a.scale, a.settled = graph.At(m.Output(1), int(a.draw)), graph.At(m.Output(2), int(a.draw)), 1, false

@@ -46,8 +46,7 @@ func Mode(p *problem.Problem, env problem.Env) (*result.Optimum, error) {
 	}
 	m := program.Machine()
 	errors := deltaErrors(m, mode)
-	copy(m.Input(0), mode.Point)
-	m.Run()
+	m.RunAt(mode.Point)
 	optimum := &result.Optimum{Method: "mode", LogLikelihood: m.Output(1)[0], Iterations: mode.Iterations}
 	for i, name := range problem.NamesOf(p.Unknowns) {
 		optimum.Variables = append(optimum.Variables, result.Parameter{Name: name, Value: m.Output(0)[i], SE: errors[i]})

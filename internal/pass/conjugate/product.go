@@ -49,8 +49,7 @@ func logEvidence(p *model.Posterior, point map[*graph.Node]*graph.Node, own *gra
 	}
 	m := program.Machine()
 	m.Seed(0)
-	m.Run()
-	value := m.Output(0)[0]
+	value := m.RunAt()[0]
 	return value, vec.Finite(value)
 }
 

@@ -88,16 +88,7 @@ func (s *tailSearch) missed(p *skewT, components []*skewT) (points [][]float64, 
 // cover fits a component to weighted points. It is no narrower than p, and wide where few points inform it.
 func (s *tailSearch) cover(points [][]float64, logShares []float64) *skewT {
 	dim, weights := len(s.near), temper(logShares)
-	centre, factor, offset := make([]float64, dim), make([]float64, dim*dim), make([]float64, dim)
-	for i, x := range points {
-		vec.Axpy(centre, weights[i], x)
-	}
-	for i, x := range points {
-		vec.Sub(offset, x, centre)
-		for j, row := range splitRows(factor, dim) {
-			vec.Axpy(row, weights[i]*offset[j], offset)
-		}
-	}
+	centre, factor := stats.MeanAndCovariance(slices.Concat(points...), weights, dim)
 	doubt := 1 / stats.KishESS(weights)
 	for j, near := range s.near {
 		away := centre[j] - near.centre

@@ -39,21 +39,13 @@ func newStructure(u, rows *graph.Node) *structure {
 	if s.reach == nil {
 		s.reach = slices.Repeat([][]int32{graph.Range(0, u.Size)}, rows.Size)
 	}
-	parent := graph.Range(0, u.Size)
-	root := func(i int32) int32 {
-		for ; parent[i] != i; i = parent[i] {
-			parent[i] = parent[parent[i]]
-		}
-		return i
-	}
+	linked := analysis.Partition(graph.Range(0, u.Size))
 	for _, set := range s.distinctSets() {
-		for _, i := range set {
-			parent[root(i)] = root(set[0])
-		}
+		linked.Join(set...)
 	}
 	roots := make([]int32, u.Size)
 	for i := range roots {
-		roots[i] = root(int32(i))
+		roots[i] = linked.Root(int32(i))
 	}
 	distinct, blockOf := graph.Distinct(roots, u.Size)
 	s.blocks = make([][]int32, len(distinct)+1)

@@ -14,7 +14,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/ir/ops"
 	"github.com/mcl-lang/mcl/internal/num/dense"
 	"github.com/mcl-lang/mcl/internal/num/stats"
-	"github.com/mcl-lang/mcl/internal/num/vec"
 	"github.com/mcl-lang/mcl/runtime/samplers"
 )
 
@@ -51,7 +50,8 @@ func newTransport(s *plan.Search) *transport {
 	if pilot.Extend(max(1024, 100*dim)) != nil {
 		return nil
 	}
-	centre, factor := meanAndCovariance(pilot.Sample())
+	sample := pilot.Sample()
+	centre, factor := stats.MeanAndCovariance(sample.Points, stats.Weights(sample.LogWeights), dim)
 	if !dense.Cholesky(factor, dim) {
 		return nil
 	}
@@ -68,22 +68,6 @@ func newTransport(s *plan.Search) *transport {
 	})
 	logTarget := recovery.Node(graph.Sum(smooth.Posterior.LogDensity(), smooth.Space.LogJacobian))
 	return &transport{"importance", recovery, graph.Sub(logTarget, graph.Sum(t.LogDensity(z, nil), graph.Scalar(mode.LogDensity)))}
-}
-
-func meanAndCovariance(sample samplers.Sample) (mean, covariance []float64) {
-	dim, weights := sample.Dim, stats.Weights(sample.LogWeights)
-	mean, covariance = make([]float64, dim), make([]float64, dim*dim)
-	for i, w := range weights {
-		vec.Axpy(mean, w, sample.Points[i*dim:][:dim])
-	}
-	offset := make([]float64, dim)
-	for i, w := range weights {
-		vec.Sub(offset, sample.Points[i*dim:][:dim], mean)
-		for j, d := range offset {
-			vec.Axpy(covariance[j*dim:][:dim], w*d, offset)
-		}
-	}
-	return mean, covariance
 }
 
 // inverted is the log weight and then a node of the model as written, with each scalar draw made by inversion.

@@ -3,6 +3,7 @@ package model
 import (
 	"slices"
 
+	"github.com/mcl-lang/mcl/internal/ir/analysis"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 )
 
@@ -10,20 +11,13 @@ import (
 // depend on it, and the first has the constant ones too. A site is never cut.
 func (p *Posterior) Parts() []*Posterior {
 	// The sets are of unknowns, by position, and -1 is the set of a node that depends on none.
-	parent, setOf := graph.Range(0, len(p.Unknowns)), map[*graph.Node]int32{}
-	root := func(i int32) int32 {
-		for parent[i] != i {
-			i, parent[i] = parent[i], parent[parent[i]]
-		}
-		return i
-	}
+	linked, setOf := analysis.Partition(graph.Range(0, len(p.Unknowns))), map[*graph.Node]int32{}
 	join := func(set int32, nodes []*graph.Node) int32 {
 		for _, n := range nodes {
 			if other, ok := setOf[n]; ok && set < 0 {
-				set = root(other)
+				set = other
 			} else if ok {
-				a, b := root(set), root(other)
-				set, parent[max(a, b)] = min(a, b), min(a, b)
+				linked.Join(set, other)
 			}
 		}
 		return set
@@ -49,14 +43,14 @@ func (p *Posterior) Parts() []*Posterior {
 	}
 	parts := make([]*Posterior, len(p.Unknowns))
 	for i, site := range p.Unknowns {
-		set := root(int32(i))
+		set := linked.Root(int32(i))
 		if parts[set] == nil {
 			parts[set] = &Posterior{Removed: p.Removed}
 		}
 		parts[set].Unknowns = append(parts[set].Unknowns, site)
 	}
 	for i := 0; i < len(p.Terms) && len(parts) > 0; i++ {
-		part := parts[root(termSets[i])]
+		part := parts[linked.Root(termSets[i])]
 		part.Terms = append(part.Terms, p.Terms[i])
 	}
 	return slices.DeleteFunc(parts, func(part *Posterior) bool { return part == nil })

@@ -70,16 +70,7 @@ func smoothRatios(logRatios []float64, efficiency float64) float64 {
 	} else if length < minTail {
 		return result.NA()
 	}
-	tail, indices := largest(logRatios, length+1)
-	fit := weightTail{logTop: tail[length], indices: indices[1:]}
-	if tail[len(tail)-minTail]-fit.logTop < logUnderflow {
-		return hopelessK
-	}
-	for i, v := range tail {
-		tail[i] = math.Exp(v - fit.logTop)
-	}
-	fit.cutoff = tail[0]
-	fit.k, fit.sigma = fitTail(tail, tieTolerance)
+	fit := fitLargest(logRatios, length, func(float64) float64 { return tieTolerance })
 	fit.smooth(logRatios)
 	return fit.k
 }

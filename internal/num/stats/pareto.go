@@ -63,6 +63,11 @@ func fitWeights(logWeights []float64) weightTail {
 		}
 		return weightTail{k: result.NA()}
 	}
+	return fitLargest(logWeights, length, func(logTop float64) float64 { return math.Exp(logTotal-logTop) / float64(n) })
+}
+
+// fitLargest fits a tail of that length. size gives that of a typical weight, relative to the largest.
+func fitLargest(logWeights []float64, length int, size func(logTop float64) float64) weightTail {
 	tail, indices := largest(logWeights, length+1)
 	logTop := tail[length]
 	if tail[len(tail)-minTail]-logTop < logUnderflow {
@@ -72,7 +77,7 @@ func fitWeights(logWeights []float64) weightTail {
 		tail[i] = math.Exp(v - logTop)
 	}
 	fit := weightTail{cutoff: tail[0], logTop: logTop, indices: indices[1:]}
-	fit.k, fit.sigma = fitTail(tail, math.Exp(logTotal-logTop)/float64(n))
+	fit.k, fit.sigma = fitTail(tail, size(logTop))
 	return fit
 }
 

@@ -91,3 +91,19 @@ func Resample(u float64, weights []float64, n int) []int {
 	}
 	return picks
 }
+
+// MeanAndCovariance are those of rows of dim values, under weights that sum to 1.
+func MeanAndCovariance(points, weights []float64, dim int) (mean, covariance []float64) {
+	mean, covariance = make([]float64, dim), make([]float64, dim*dim)
+	for i, w := range weights {
+		vec.Axpy(mean, w, points[i*dim:][:dim])
+	}
+	offset := make([]float64, dim)
+	for i, w := range weights {
+		vec.Sub(offset, points[i*dim:][:dim], mean)
+		for j, d := range offset {
+			vec.Axpy(covariance[j*dim:][:dim], w*d, offset)
+		}
+	}
+	return mean, covariance
+}

@@ -68,22 +68,13 @@ func (c *component) copies() float64 { return float64(len(c.vars) / c.size) }
 
 // components returns one of each kind, and the place of each variable within its own.
 func components(factors []*factor, count int) (distinct []*component, places []int32) {
-	parent := graph.Range(0, count)
-	root := func(v int32) int32 {
-		for parent[v] != v {
-			parent[v] = parent[parent[v]]
-			v = parent[v]
-		}
-		return v
-	}
+	linked := analysis.Partition(graph.Range(0, count))
 	for _, f := range factors {
-		for _, v := range f.vars[1:] {
-			parent[root(v)] = root(f.vars[0])
-		}
+		linked.Join(f.vars...)
 	}
 	roots := make([]uint64, count)
 	for v := range roots {
-		roots[v] = uint64(root(int32(v)))
+		roots[v] = uint64(linked.Root(int32(v)))
 	}
 	first, owner := analysis.Classes(roots)
 	all, keys := make([]component, len(first)), make([]uint64, len(first))

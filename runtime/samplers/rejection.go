@@ -8,7 +8,6 @@ import (
 	"github.com/mcl-lang/mcl/internal/base/parallel"
 	"github.com/mcl-lang/mcl/internal/base/progress"
 	"github.com/mcl-lang/mcl/internal/base/rng"
-	"github.com/mcl-lang/mcl/internal/num/vec"
 )
 
 // ErrTrials is returned by Rejection.Extend when MaxTrials is spent. The draws accepted so far are kept.
@@ -38,7 +37,6 @@ type Rejection struct {
 	shards    []screened // in a merge
 
 	logBound float64
-	exceeded int
 	points   []float64
 	levels   []float64   // of the accepted draws
 	ratios   []float64   // their log ratios
@@ -168,9 +166,6 @@ func (s *Rejection) judge(c candidate) error {
 }
 
 func (s *Rejection) raise(logBound float64) {
-	if vec.Finite(s.logBound) && logBound-s.logBound > 1e-9+1e-12*math.Abs(logBound) {
-		s.exceeded++
-	}
 	s.logBound = logBound
 	kept := 0
 	for i, level := range s.levels {

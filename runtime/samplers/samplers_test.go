@@ -46,8 +46,8 @@ func TestRaisingTheBoundIsAsIfItHadAlwaysHeld(t *testing.T) {
 	if !reflect.DeepEqual(got, draw(t, fixed, 5000)) || raised.Trials() != fixed.Trials() {
 		t.Error("the draws differ from those under the final bound")
 	}
-	if raised.exceeded == 0 || fixed.exceeded != 0 {
-		t.Errorf("the low bound was exceeded %d times, and the true one %d", raised.exceeded, fixed.exceeded)
+	if raised.LogBound() <= -3 || fixed.LogBound() != raised.LogBound() {
+		t.Errorf("the low bound ended at %g, and the true one at %g", raised.LogBound(), fixed.LogBound())
 	}
 	want := math.Exp(k.logMass - fixed.LogBound())
 	if se := math.Sqrt(want * (1 - want) / float64(fixed.Trials())); math.Abs(fixed.Acceptance()-want) > 4*se {

@@ -11,8 +11,7 @@ import (
 
 // Function is a compiled graph.Function. Any number of goroutines may share it, each with its own Evaluator.
 type Function struct {
-	program *Program // its inputs are those of the function, and then the captures
-	inputs  int
+	program *Program  // its inputs are those of the function, and then the captures
 	pool    sync.Pool // of Evaluators, for Draw and Elementwise
 }
 
@@ -22,7 +21,7 @@ func NewFunction(f *graph.Function) (*Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	compiled := &Function{program: program, inputs: len(f.Inputs)}
+	compiled := &Function{program: program}
 	compiled.pool.New = func() any { return compiled.Evaluator() }
 	return compiled, nil
 }
@@ -34,7 +33,6 @@ func (f *Function) Cost() int { return f.program.Cost() }
 // The slices that it returns are its own: they may not be changed, and later calls overwrite them.
 type Evaluator struct {
 	machine  *Machine
-	captures [][]float64
 	recorded bool
 }
 
@@ -42,36 +40,33 @@ type Evaluator struct {
 func (f *Function) Evaluator() *Evaluator {
 	m := f.program.Machine()
 	m.Prepare()
-	return &Evaluator{machine: m, captures: m.inputs[f.inputs:]}
+	return &Evaluator{machine: m}
 }
 
-// SetCaptures copies the values of the captures, which hold for all later calls.
-func (e *Evaluator) SetCaptures(values [][]float64) { e.load(e.captures, values) }
-
-func (e *Evaluator) load(buffers, values [][]float64) {
-	for i, v := range values {
-		copy(buffers[i], v)
+func (e *Evaluator) load(inputs [][]float64) {
+	for i, values := range inputs {
+		copy(e.machine.inputs[i], values)
 	}
 	e.recorded = false
 }
 
-// Call returns the value of the function.
+// Call returns the value of the function at its inputs and then its captures. Those left out keep their values.
 func (e *Evaluator) Call(inputs ...[]float64) []float64 {
-	e.load(e.machine.inputs, inputs)
+	e.load(inputs)
 	e.machine.Rerun()
 	return e.machine.outputs[0]
 }
 
 // Record is Call, and also prepares for any number of VJPs at these inputs, such as one for each row of a Jacobian.
 func (e *Evaluator) Record(inputs ...[]float64) []float64 {
-	e.load(e.machine.inputs, inputs)
+	e.load(inputs)
 	e.machine.record()
 	e.recorded = true
 	return e.machine.outputs[0]
 }
 
 // VJP is the vector-Jacobian product: the gradient of the value's dot product with cotangent, by each input and
-// then by each capture. It must follow Record, with no Call or SetCaptures in between.
+// then by each capture. It must follow Record, with no Call in between.
 func (e *Evaluator) VJP(cotangent []float64) [][]float64 {
 	if !e.recorded {
 		panic("compile: VJP without Record")

@@ -46,7 +46,7 @@ func checkFunction(t *testing.T, g generator, inputs []*graph.Node, body *graph.
 			args = append(args, slices.Clone(mustEval(t, n, leaves)))
 		}
 		x, captures := args[:len(inputs)], args[len(inputs):]
-		call := func() []float64 { e.SetCaptures(captures); return e.Call(x...) }
+		call := func() []float64 { setCaptures(e, captures); return e.Call(x...) }
 		want := mustEval(t, body, leaves)
 		for _, got := range [][]float64{slices.Clone(call()), e.Record(x...)} {
 			if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-10*(1+math.Abs(b)) }) {
@@ -126,7 +126,7 @@ func TestCapturesAreTheLargestOuterExpressions(t *testing.T) {
 		t.Fatalf("the %d captures are not the rate and the element of the recurrence", len(f.Captures))
 	}
 	e := mustCompile(t, f).Evaluator()
-	e.SetCaptures([][]float64{{3}, {10}})
+	setCaptures(e, [][]float64{{3}, {10}})
 	if got := e.Call([]float64{5})[0]; got != 3*(5*2-3)+10 {
 		t.Errorf("value %v, want 31", got)
 	}
@@ -177,5 +177,12 @@ func TestScalarizedFunctionsShareTheirCaptures(t *testing.T) {
 		if op.Partials(args, got[0], math.MaxUint64, got[1:]); !slices.Equal(got, want) {
 			t.Errorf("function %d gives %v, want %v", i, got, want)
 		}
+	}
+}
+
+// setCaptures fills the trailing inputs, which later calls keep.
+func setCaptures(e *Evaluator, values [][]float64) {
+	for i, buffer := range e.machine.inputs[len(e.machine.inputs)-len(values):] {
+		copy(buffer, values[i])
 	}
 }

@@ -149,7 +149,7 @@ func (b *block) describe() string {
 		}
 	}
 	if latents != nil {
-		text += ", augmented with " + list(latents)
+		text += ", augmented with " + model.JoinNames(latents)
 	}
 	if b.hyperparameters != nil {
 		text += "; slice steps for " + model.List(b.hyperparameters) + " with that block integrated out"

@@ -115,18 +115,10 @@ func (s *Sweep) Describe() string {
 	clauses := slices.Clone(s.blocks)
 	for _, way := range []string{byConjugacy, byEnumeration, bySlice, byMetropolis} {
 		if names := model.Names(s.sites[way]); names != nil {
-			clauses = append(clauses, way+" for "+list(names))
+			clauses = append(clauses, way+" for "+model.JoinNames(names))
 		}
 	}
 	return strings.Join(clauses, "; ")
-}
-
-func list(names []string) string {
-	last := len(names) - 1
-	if last == 0 {
-		return names[0]
-	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
 }
 
 // Cost is a rough count of the arithmetic in one sweep, in the units of compile.Program.Cost.

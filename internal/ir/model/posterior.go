@@ -259,6 +259,11 @@ func List(sites []*Site) string {
 	if len(names) > shown {
 		names = append(names[:shown-1], fmt.Sprintf("%d others", len(names)-shown+1))
 	}
+	return JoinNames(names)
+}
+
+// JoinNames writes "a", "a and b", or "a, b and c".
+func JoinNames(names []string) string {
 	if len(names) < 2 {
 		return strings.Join(names, "")
 	}

@@ -1,6 +1,8 @@
 package lint
 
 import (
+	"slices"
+
 	"github.com/mcl-lang/mcl/internal/base/diag"
 	"github.com/mcl-lang/mcl/internal/ir/graph"
 	"github.com/mcl-lang/mcl/internal/ir/model"
@@ -22,23 +24,15 @@ func uninformed(m *model.Model) (lints []Lint) {
 	if evidence == nil {
 		return nil
 	}
-	parents, children := map[*graph.Node][]*graph.Node{}, map[*graph.Node][]*graph.Node{}
-	for _, site := range p.Unknowns {
-		parents[site.Leaf] = graph.Leaves(site.Dist.Params...)
-		for _, parent := range parents[site.Leaf] {
-			children[parent] = append(children[parent], site.Leaf)
-		}
-	}
+	ancestors := p.Ancestors(evidence...)
+	informed := p.Descendants(slices.DeleteFunc(p.Leaves(), func(leaf *graph.Node) bool { return !ancestors[leaf] })...)
 	excused := map[*model.Quantity]bool{}
 	for _, site := range m.Sites {
 		excused[site.Variable] = excused[site.Variable] || site.Data != nil
 	}
-	informed := map[*graph.Node]bool{}
-	for _, leaf := range closure(closure(graph.Leaves(evidence...), parents), children) {
-		informed[leaf] = true
-	}
+
 	for _, site := range p.Unknowns {
-		excused[site.Variable] = excused[site.Variable] || informed[site.Leaf]
+		excused[site.Variable] = excused[site.Variable] || informed.Has(site.Leaf)
 	}
 	for _, site := range p.Unknowns {
 		if name := site.Variable.Name; !excused[site.Variable] {
@@ -48,15 +42,4 @@ func uninformed(m *model.Model) (lints []Lint) {
 		}
 	}
 	return lints
-}
-
-// closure is the starts and all that links lead to from them.
-func closure(starts []*graph.Node, links map[*graph.Node][]*graph.Node) (reached []*graph.Node) {
-	seen := map[*graph.Node]bool{}
-	for queue := starts; len(queue) > 0; queue = queue[1:] {
-		if n := queue[0]; !seen[n] {
-			seen[n], reached, queue = true, append(reached, n), append(queue, links[n]...)
-		}
-	}
-	return reached
 }

@@ -162,6 +162,21 @@ func (p *Posterior) Ancestors(roots ...*graph.Node) map[*graph.Node]bool {
 	return reached
 }
 
+// Descendants holds for what depends on the leaves, even through the priors of unknowns.
+func (p *Posterior) Descendants(leaves ...*graph.Node) *graph.Dependence {
+	for family := slices.Clone(leaves); ; {
+		dependence, known := graph.DependenceOn(family...), len(family)
+		for _, site := range p.Unknowns {
+			if !dependence.Has(site.Leaf) && dependence.Has(site.Dist.Params...) {
+				family = append(family, site.Leaf)
+			}
+		}
+		if len(family) == known {
+			return dependence
+		}
+	}
+}
+
 // Leaves are the leaves of the unknowns, in order.
 func (p *Posterior) Leaves() []*graph.Node { return LeavesOf(p.Unknowns) }
 

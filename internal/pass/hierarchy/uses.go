@@ -28,7 +28,7 @@ type view struct {
 
 func findUses(p *model.Posterior, site *model.Site) *uses {
 	u := &uses{site: site, users: map[*graph.Node][]*graph.Node{}, roots: p.Nodes()}
-	u.labelled = Labelled(p)
+	u.downstream, u.labelled = p.Descendants(site.Leaf), Labelled(p)
 	own := slices.Index(u.roots, site.Leaf)
 	u.roots = slices.Delete(u.roots, own, own+1)
 	graph.Walk(func(n *graph.Node) {
@@ -36,15 +36,8 @@ func findUses(p *model.Posterior, site *model.Site) *uses {
 			u.users[a] = append(u.users[a], n)
 		}
 	}, u.roots...)
-	for family, known := []*graph.Node{site.Leaf}, 0; len(family) > known; {
-		u.downstream, known = graph.DependenceOn(family...), len(family)
-		for _, other := range p.Unknowns {
-			if !slices.Contains(family, other.Leaf) && u.downstream.Has(other.Dist.Params...) {
-				family = append(family, other.Leaf)
-			}
-		}
-	}
 	return u
+
 }
 
 // Labelled holds for what depends on a discrete unknown.

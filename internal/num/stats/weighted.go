@@ -123,3 +123,51 @@ func (s *Summarizer) indicatorESS(x []float64, q float64, below mass) float64 {
 	}
 	return p * (1 - p) / variance
 }
+
+// islandInflation is the factor by which dependence within islands raises the variance of a weighted mean,
+// given its weighted deviations. It is the jackknife over islands, which allows for their unequal weights,
+// widened so that 1.96 errors make the interval of Student's t.
+func (s *Summarizer) islandInflation(terms []float64) float64 {
+	var jackknife, squaredShares, islands float64
+	for start := 0; start < len(terms); start += s.islandSize {
+		end := min(start+s.islandSize, len(terms))
+		share := vec.Sum(s.weighting.weights[start:end]) / s.weighting.total.sum
+		if share > 1-1e-9 { // One island alone is worth one draw.
+			return 1 / s.weighting.total.squares
+		}
+		shift := vec.Sum(terms[start:end]) / (1 - share)
+		jackknife, squaredShares, islands = jackknife+shift*shift, squaredShares+share*share, islands+1
+	}
+	squares := vec.SumSquares(terms)
+	if squares == 0 {
+		return 1
+	}
+	widening := StudentWidening(1 / squaredShares)
+	return jackknife * (islands - 1) / islands * widening * widening / squares
+}
+
+// StudentWidening is about the ratio of the 97.5% points of Student's t and the normal, for an error
+// estimated from that many independent values.
+func StudentWidening(values float64) float64 { return 1 + 1.25/max(values-2, 0.5) }
+
+// plainMean is the importance estimate that does not divide by the sum of the weights.
+type plainMean struct {
+	weights, products []float64
+	equal             *Summarizer
+}
+
+// newPlainMean is nil for a self-normalised design.
+func newPlainMean(d Design) *plainMean {
+	if d.MeanWeight == 0 {
+		return nil
+	}
+	n := len(d.Weights)
+	p := &plainMean{make([]float64, n), make([]float64, n), NewSummarizer(n, Design{Chains: d.Chains, IslandSize: d.IslandSize})}
+	vec.Scale(p.weights, d.Weights, d.MeanWeight*float64(n))
+	return p
+}
+
+func (p *plainMean) of(x []float64) (mean, se, ess float64) {
+	vec.Mul(p.products, p.weights, x)
+	return p.equal.Mean(p.products)
+}

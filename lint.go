@@ -15,13 +15,14 @@ type Lint struct {
 
 // Lint is Check, and for a file without errors gives its lints, in the order of the source.
 func (s *Session) Lint(ctx context.Context, script Script) ([]Lint, error) {
-	return promptly(ctx, func(ctx context.Context) ([]Lint, error) {
-		s.turn.Lock()
-		defer s.turn.Unlock()
-		found, err := s.inner.Lint(ctx, eval.Script(script))
-		if err != nil {
-			return nil, publicError(err)
-		}
-		return each.Map(found, func(l eval.Lint) Lint { return Lint{l.Code, newError(l.Doubt)} }), nil
+	return promptly(ctx, func(ctx context.Context) (lints []Lint, err error) {
+		err = s.do(func() error {
+			found, err := s.inner.Lint(ctx, eval.Script(script))
+			if err == nil {
+				lints = each.Map(found, func(l eval.Lint) Lint { return Lint{l.Code, newError(l.Doubt)} })
+			}
+			return err
+		})
+		return lints, err
 	})
 }

@@ -12,8 +12,8 @@ import (
 	"runtime"
 
 	"github.com/mcl-lang/mcl/internal/base/parallel"
+	"github.com/mcl-lang/mcl/tools/hunt/internal/relations"
 	"github.com/mcl-lang/mcl/tools/hunt/internal/tally"
-	"github.com/mcl-lang/mcl/tools/hunt/relations"
 )
 
 func main() {

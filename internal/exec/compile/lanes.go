@@ -31,10 +31,7 @@ func (p *Program) SuitsLanes() bool {
 		if n.Kind == graph.KindConst || n.Kind == graph.KindGather || n.Kind == graph.KindConcat {
 			return
 		}
-		size := n.Size
-		for _, a := range n.Args {
-			size = max(size, a.Size)
-		}
+		size := max(n.Size, countOf(n))
 		rows += size
 		suits = suits && size <= longest && n.Kind != graph.KindRef
 	}, p.outputs...)
@@ -183,6 +180,7 @@ func (l *Lanes) bindLinear(n *graph.Node, rows [][]float64) {
 	}
 }
 
+// countOf is the size of the longest argument.
 func countOf(n *graph.Node) (count int) {
 	for _, a := range n.Args {
 		count = max(count, a.Size)

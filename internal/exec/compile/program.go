@@ -159,13 +159,10 @@ func binderOf(n *graph.Node) func(*Machine) step {
 func (p *Program) Cost() (cost int) {
 	const perStage, perScalarCall = 8, 20
 	work := func(n *graph.Node) int {
-		size := n.Size
 		if n.Kind == graph.KindLinear {
-			return size * (1 + len(n.Linear.Terms)) / 4
+			return n.Size * (1 + len(n.Linear.Terms)) / 4
 		}
-		for _, a := range n.Args {
-			size = max(size, a.Size)
-		}
+		size := max(n.Size, countOf(n))
 		if n.Kind == graph.KindDraw || n.Kind == graph.KindMap && n.Op.Forward == nil && n.Op.QuickForward == nil {
 			return size * perScalarCall
 		}

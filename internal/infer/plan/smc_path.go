@@ -141,8 +141,7 @@ type priorPath struct{ draw, density *compile.Machine }
 
 func (p priorPath) Draw(r *rng.Stream, x []float64) {
 	p.draw.Use(r)
-	p.draw.Run()
-	copy(x, p.draw.Output(0))
+	copy(x, p.draw.RunAt())
 }
 
 func (p priorPath) Level(x []float64) samplers.Level {

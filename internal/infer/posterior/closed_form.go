@@ -14,25 +14,11 @@ type ClosedForm struct {
 	Reason    string
 	// LogEvidence is the log of the integral of the prior times the likelihood, even if the prior is improper.
 	LogEvidence float64
-	// summary is the exact row of one element of the model as written, if it has one.
-	summary func(element *graph.Node) (result.Summary, bool)
-	// summaries, if set, does the work of summarize for all elements at once.
-	summaries func(n *graph.Node, rows []result.Summary) (left []int32)
+	// Summarize fills the rows that it can for a node of the model as written, and returns the positions of the others.
+	Summarize summarizer
 }
 
-// Summarize fills the rows that it can, and returns the positions of the others.
-func (c *ClosedForm) Summarize(n *graph.Node, rows []result.Summary) (left []int32) {
-	if c.summaries != nil {
-		return c.summaries(n, rows)
-	}
-	for i := range n.Size {
-		var ok bool
-		if rows[i], ok = c.summary(graph.Slice(n, i, 1)); !ok {
-			left = append(left, int32(i))
-		}
-	}
-	return left
-}
+type summarizer = func(n *graph.Node, rows []result.Summary) (left []int32)
 
 // findClosedForm returns nil if it finds none.
 func (s *Forms) findClosedForm() *ClosedForm {
@@ -59,7 +45,7 @@ func (s *Forms) linearForm() *ClosedForm {
 		Posterior:   p.Replace(linear.Draws()),
 		Reason:      "the model is normal and linear, with conjugate priors for " + model.List(p.Unknowns) + ", so the posterior has a closed form",
 		LogEvidence: linear.LogEvidence,
-		summary:     s.summariesFrom(linear.MarginalOf),
+		Summarize:   s.summariesFrom(linear.MarginalOf),
 	}
 }
 
@@ -74,19 +60,25 @@ func (s *Forms) conjugateForm() *ClosedForm {
 		Posterior:   p.Replace(product.Draws()),
 		Reason:      "the prior of " + model.List(p.Unknowns) + " is conjugate, so the posterior has a closed form",
 		LogEvidence: product.LogEvidence,
-		summary:     s.summariesFrom(product.MarginalOf),
+		Summarize:   s.summariesFrom(product.MarginalOf),
 	}
 }
 
-func (s *Forms) summariesFrom(marginalOf func(*graph.Node) (conjugate.Marginal, bool)) func(*graph.Node) (result.Summary, bool) {
+func (s *Forms) summariesFrom(marginalOf func(*graph.Node) (conjugate.Marginal, bool)) summarizer {
 	withData := s.Problem.Posterior.Recover()
-	return func(element *graph.Node) (result.Summary, bool) {
-		marginal, ok := marginalOf(withData.Node(element))
-		if !ok {
-			return result.Summary{}, false
+	return func(n *graph.Node, rows []result.Summary) (left []int32) {
+		for i := range n.Size {
+			marginal, ok := marginalOf(withData.Node(graph.Slice(n, i, 1)))
+			if ok {
+				var mean, sd float64
+				mean, sd, ok = marginal.Moments()
+				rows[i] = exactSummary(mean, sd, marginal.Quantile)
+			}
+			if !ok {
+				left = append(left, int32(i))
+			}
 		}
-		mean, sd, ok := marginal.Moments()
-		return exactSummary(mean, sd, marginal.Quantile), ok
+		return left
 	}
 }
 

@@ -57,12 +57,7 @@ func (s *Forms) derive() {
 }
 
 // GridForm is the posterior with its finite unknowns summed out.
-func (s *Forms) GridForm() *model.Posterior {
-	if sum := s.Summed().Sum; sum != nil {
-		return sum.Posterior
-	}
-	return s.Written
-}
+func (s *Forms) GridForm() *model.Posterior { return s.Summed().Posterior }
 
 // TemperedForm is the most collapsed posterior that has unknowns, and a prior that can be drawn from. It may be nil.
 func (s *Forms) TemperedForm() *model.Posterior {

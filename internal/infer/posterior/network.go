@@ -38,7 +38,7 @@ func (s *Forms) networkForm() *ClosedForm {
 		Posterior:   sum.Posterior,
 		Reason:      "the unknowns take finitely many values, so their posterior is worked out exactly",
 		LogEvidence: total[0],
-		summaries: func(n *graph.Node, rows []result.Summary) (left []int32) {
+		Summarize: func(n *graph.Node, rows []result.Summary) (left []int32) {
 			for i, atoms := range sum.Distributions(before.Node(n)) {
 				if atoms == nil {
 					left = append(left, int32(i))

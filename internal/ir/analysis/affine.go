@@ -208,11 +208,7 @@ func (f *AffineFinder) factor(n *graph.Node, index []int32, rows int) *Affine {
 }
 
 func shift(index []int32, by int) []int32 {
-	shifted := make([]int32, len(index))
-	for i, at := range index {
-		shifted[i] = at + int32(by)
-	}
-	return shifted
+	return graph.MapIndex(index, func(at int) int { return at + by })
 }
 
 // expandConcat lines up the terms that the parts have in a source, and pads the rest with zeros.

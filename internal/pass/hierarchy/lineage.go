@@ -13,10 +13,7 @@ const orphan = -1
 
 // of has each element's parent in x, or 0.
 func (l lineage) of(x *graph.Node) *graph.Node {
-	index := make([]int32, len(l))
-	for i, parent := range l {
-		index[i] = parent + 1
-	}
+	index := graph.MapIndex(l, func(parent int) int { return parent + 1 })
 	return graph.Gather(graph.Concat(graph.Scalar(0), x), index)
 }
 

@@ -121,11 +121,9 @@ func moments(n, input *graph.Node, point []float64) (mean, sd []float64) {
 		return nil, nil
 	}
 	m := program.Machine()
-	copy(m.Input(0), point)
 	draw := func(i int) []float64 {
 		m.Seed(rng.Key(i))
-		m.Run()
-		return m.Output(0)
+		return m.RunAt(point)
 	}
 	mean, sd = slices.Clone(draw(0)), make([]float64, n.Size)
 	m.Mirror()

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcl-lang/mcl/internal/base/result"
 	"github.com/mcl-lang/mcl/internal/num/vec"
@@ -81,6 +82,14 @@ func smoothRatios(logRatios []float64, efficiency float64) float64 {
 // The measure shrinks as the range of x grows. So it leaves out the tails that as many equal draws would not reach,
 // where a wide proposal leaves draws of almost no weight.
 func PowerSensitivity(x, weights, lower, upper []float64) float64 {
+	x = slices.Clone(x)
+	for i := range x {
+		if math.IsNaN(x[i]) && weights[i] > 0 {
+			return math.NaN()
+		} else if math.IsNaN(x[i]) {
+			x[i] = 0 // a draw of no weight may lie anywhere
+		}
+	}
 	var s sorter
 	s.sort(x)
 	unreached := 0.5 / float64(len(x))

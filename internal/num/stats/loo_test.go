@@ -109,3 +109,23 @@ func TestPowerSensitivityDoesNotDependOnTheProposal(t *testing.T) {
 		t.Errorf("weighted draws give %v, and equal ones %v", got, want)
 	}
 }
+
+func TestPowerSensitivityPassesOverAnUndefinedDrawOfNoWeight(t *testing.T) {
+	const n = 2000
+	x, logs := make([]float64, n), [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
+	for i := range x {
+		x[i] = math.Sin(float64(i))
+		logs[1][i], logs[2][i] = -0.01*x[i], 0.01*x[i]
+	}
+	for _, l := range logs {
+		l[7] = math.Inf(-1)
+	}
+	measure := func() float64 { return PowerSensitivity(x, Weights(logs[0]), Weights(logs[1]), Weights(logs[2])) }
+	want := measure()
+	if x[7] = math.NaN(); !(math.Abs(measure()-want) < 1e-9*want) {
+		t.Errorf("got %g, want %g", measure(), want)
+	}
+	if x[8] = math.NaN(); !math.IsNaN(measure()) {
+		t.Errorf("an undefined draw that has weight gives %g", measure())
+	}
+}
